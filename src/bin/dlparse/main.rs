@@ -1,0 +1,3 @@
+//! The `dlparse` command.
+
+fn main() {}

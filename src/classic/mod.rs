@@ -1,0 +1,1 @@
+//! The classical parsers, for comparison. They evaluate no clauses, and say so.

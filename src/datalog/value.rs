@@ -1,0 +1,63 @@
+//! Constants, packed into one word each.
+
+use hashbrown::DefaultHashBuilder;
+use indexmap::IndexSet;
+
+/// A constant as facts hold it. Equal constants have equal values, but the order of values is not
+/// the order of constants.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Value(u32);
+
+/// Integers below this stand for themselves; the values from here up index [`Constants`].
+const POOLED: u32 = 1 << 31;
+
+impl Value {
+    /// The value of an integer below 2³¹, such as a position.
+    pub fn small(integer: u32) -> Value {
+        debug_assert!(integer < POOLED);
+        Value(integer)
+    }
+
+    /// The integer, if it is one that [`Value::small`] takes.
+    pub fn as_small(self) -> Option<u32> {
+        (self.0 < POOLED).then_some(self.0)
+    }
+}
+
+/// A constant as the user writes it. Integers sort before text.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Constant {
+    /// `42`
+    Integer(i64),
+    /// `a` or `'a'`
+    Text(Box<str>),
+}
+
+/// The constants that do not fit a [`Value`] by themselves.
+#[derive(Clone, Debug, Default)]
+pub struct Constants(IndexSet<Constant, DefaultHashBuilder>);
+
+impl Constants {
+    /// The value of a constant.
+    pub fn intern(&mut self, constant: Constant) -> Value {
+        match constant {
+            Constant::Integer(small) if (0..i64::from(POOLED)).contains(&small) => {
+                Value(small as u32)
+            }
+            _ => Value(POOLED + self.0.insert_full(constant).0 as u32),
+        }
+    }
+
+    /// The value of a text.
+    pub fn text(&mut self, text: &str) -> Value {
+        self.intern(Constant::Text(text.into()))
+    }
+
+    /// The constant behind a value.
+    pub fn get(&self, value: Value) -> Constant {
+        match value.as_small() {
+            Some(small) => Constant::Integer(small.into()),
+            None => self.0[(value.0 - POOLED) as usize].clone(),
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! The derived facts of a chain program, whichever engine holds them.
+
+use super::Position;
+use crate::datalog::RelationId;
+
+/// The two operands of a join, `left(I,K), right(K,J)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Split {
+    /// The relation before the split.
+    pub left: RelationId,
+    /// The relation after it.
+    pub right: RelationId,
+}
+
+/// Questions about every relation of a [`Plan`](super::Plan), the prefixes too.
+///
+/// A fact `m(J)` of one argument counts as `m(J,J)`. The methods take `&mut self` because an engine
+/// may decode facts only when asked.
+pub trait Chart {
+    /// Whether `relation(from,to)` was derived.
+    fn holds(&mut self, relation: RelationId, from: Position, to: Position) -> bool;
+
+    /// Appends, in ascending order, every K with `left(from,K)` and `right(K,to)`. The pair must
+    /// be the body of a join whose head holds over `(from,to)`.
+    fn splits(&mut self, join: Split, from: Position, to: Position, out: &mut Vec<Position>);
+
+    /// Visits every derived fact once, in any order.
+    fn for_each_fact(&mut self, visit: &mut dyn FnMut(RelationId, Position, Position));
+}

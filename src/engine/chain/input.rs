@@ -1,0 +1,38 @@
+//! The given facts of a chain program, in the forms that the tuned engines read.
+
+use index_vec::{IndexVec, define_index_type};
+
+use super::Label;
+
+/// A place in the input: the gap before a token, a state of an automaton, a vertex of a graph.
+pub type Position = u32;
+
+define_index_type! {
+    /// A set of labels that one token bears.
+    pub struct TokenClass = u32;
+    // Classes are made in the lexer's inner loop, and the size of its automaton bounds them.
+    DISABLE_MAX_INDEX_CHECK = true;
+}
+
+/// The labels of each token class.
+pub type Alphabet = IndexVec<TokenClass, Vec<Label>>;
+
+/// A labelled step between two positions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Edge {
+    /// Where it starts.
+    pub from: Position,
+    /// Where it ends.
+    pub to: Position,
+    /// What it reads.
+    pub label: Label,
+}
+
+/// Any input: a string, a lattice, a pattern or a graph.
+#[derive(Clone, Debug, Default)]
+pub struct Automaton {
+    /// Positions run from 0 up to, but not including, this.
+    pub positions: u32,
+    /// In any order.
+    pub edges: Vec<Edge>,
+}

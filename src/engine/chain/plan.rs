@@ -1,0 +1,78 @@
+//! A chain program, cut into links of at most two atoms.
+
+use fixedbitset::FixedBitSet;
+use index_vec::{IndexVec, define_index_type};
+
+use super::Position;
+use crate::datalog::{ClauseId, RelationId, Value};
+
+define_index_type! {
+    /// A kind of edge in the input.
+    pub struct Label = u32;
+}
+
+define_index_type! {
+    /// A set of labels, one of which must leave a fact's end position.
+    pub struct GuardId = u32;
+}
+
+/// One clause of a [`Plan`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "each variant's clause names its fields")]
+pub enum Link {
+    /// `head(at).`
+    Seed { head: RelationId, at: Position },
+    /// `head(I,I) :- demand(I).`
+    Start { head: RelationId, demand: RelationId },
+    /// `head(I,I)` at every position.
+    Everywhere { head: RelationId },
+    /// `head(J) :- from(_,J).`
+    Demand { head: RelationId, from: RelationId },
+    /// `head(I,K) :- from(I,J), edge(J,label,K).`
+    Step { head: RelationId, from: RelationId, label: Label },
+    /// `head(I,K) :- left(I,J), right(J,K).`
+    Join { head: RelationId, left: RelationId, right: RelationId },
+    /// `head(I,J) :- from(I,J).`
+    Copy { head: RelationId, from: RelationId },
+}
+
+/// The given facts that a [`Label`] stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum LabelSource {
+    /// `relation(I,value)` is an edge from I to I+1.
+    Token(RelationId, Value),
+    /// `relation(I,value,J)` is an edge from I to J.
+    Labelled(RelationId, Value),
+    /// `relation(I,J)` is an edge from I to J.
+    Forward(RelationId),
+    /// `relation(J,I)` is an edge from I to J.
+    Backward(RelationId),
+}
+
+/// What the tuned engines evaluate.
+///
+/// The program's relations keep their ids. A longer clause is cut left to right, and its prefixes
+/// get the ids that follow; those are no facts of the program.
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    /// How many relations the program has.
+    pub program_relations: usize,
+    /// The clauses.
+    pub links: Vec<Link>,
+    /// For every relation, the prefixes too: the guard that all its facts must pass.
+    pub guard_of: IndexVec<RelationId, Option<GuardId>>,
+    /// The labels in each guard.
+    pub guards: IndexVec<GuardId, FixedBitSet>,
+    /// Every label that a step or a guard mentions.
+    pub labels: IndexVec<Label, LabelSource>,
+    /// For a clause that was cut, the relation of its empty prefix. The prefix of `k` steps and
+    /// joins is that id plus `k`, and the last of them is copied to the clause's head.
+    pub prefixes: IndexVec<ClauseId, Option<RelationId>>,
+}
+
+impl Plan {
+    /// How many relations there are, the prefixes included.
+    pub fn relation_count(&self) -> usize {
+        self.guard_of.len()
+    }
+}

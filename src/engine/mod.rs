@@ -1,0 +1,5 @@
+//! The evaluators, and the function that chooses among them.
+//!
+//! Nothing here knows of grammars: an engine gets clauses and facts.
+
+pub mod chain;

@@ -1,0 +1,1 @@
+//! Facts to forest, count and tree.

@@ -1,0 +1,229 @@
+//! A context-free grammar in plain productions, whatever notation it was written in.
+
+use std::fmt;
+
+use index_vec::{IndexVec, define_index_type};
+
+use crate::source::Span;
+
+define_index_type! {
+    /// A nonterminal of a [`Grammar`].
+    pub struct NonterminalId = u32;
+}
+
+define_index_type! {
+    /// A terminal of a [`Grammar`].
+    pub struct TerminalId = u32;
+}
+
+define_index_type! {
+    /// A production of a [`Grammar`]. Among those of one nonterminal, the lower is the earlier.
+    pub struct ProductionId = u32;
+}
+
+/// A grammar with EBNF lowered to productions. Spans point into the grammar's source.
+#[derive(Clone, Debug)]
+pub struct Grammar {
+    /// Names are unique.
+    pub nonterminals: IndexVec<NonterminalId, Nonterminal>,
+    /// In the order of their first mention.
+    pub terminals: IndexVec<TerminalId, Terminal>,
+    /// In source order.
+    pub productions: IndexVec<ProductionId, Production>,
+    /// The start symbol.
+    pub start: NonterminalId,
+    /// How text becomes tokens.
+    pub lexing: Lexing,
+}
+
+/// A terminal or a nonterminal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Symbol {
+    /// Matches one token.
+    Terminal(TerminalId),
+    /// Matches what its productions derive.
+    Nonterminal(NonterminalId),
+}
+
+/// A symbol that productions define.
+#[derive(Clone, Debug)]
+pub struct Nonterminal {
+    /// As written, without angle brackets. A helper is named after its owner: `list_star`.
+    pub name: String,
+    /// How it shows in a tree.
+    pub role: Role,
+    /// Its first definition.
+    pub span: Span,
+}
+
+/// How a nonterminal shows in a tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// As a node.
+    Node,
+    /// Not at all: its children take its place. For the helpers that EBNF lowers to.
+    Spliced,
+    /// As one leaf with all its text. For a terminal spelled out in characters.
+    Leaf,
+}
+
+/// A symbol that the lexer matches.
+#[derive(Clone, Debug)]
+pub struct Terminal {
+    /// A token's name, or the text of a literal.
+    pub name: String,
+    /// Whether the name is a token's name, and so is shown without quotes.
+    pub named: bool,
+    /// The text that it matches.
+    pub pattern: Pattern,
+    /// A literal declared `%soft`: it does not beat a regex on a tie.
+    pub soft: bool,
+    /// From `%left` and its kin.
+    pub precedence: Option<Precedence>,
+    /// Its definition, or else its first mention.
+    pub span: Span,
+}
+
+/// The text that a terminal matches.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Pattern {
+    /// Exactly this text, which is not empty.
+    Literal(String),
+    /// Any one of these texts, each with a literal's priority: a Bison token's name and its alias.
+    Literals(Vec<String>),
+    /// A valid regex in the `regex` crate's syntax, its flags inline: `(?i)[a-z]+`.
+    Regex(String),
+    /// No text: yacc's `error` token, which only recovery supplies.
+    Error,
+}
+
+/// `lhs -> rhs`
+#[derive(Clone, Debug)]
+pub struct Production {
+    /// The nonterminal it defines.
+    pub lhs: NonterminalId,
+    /// Empty for ε.
+    pub rhs: Vec<Symbol>,
+    /// From `=> label`.
+    pub label: Option<String>,
+    /// From `%prec`. See [`Grammar::precedence_of`].
+    pub prec: Option<Precedence>,
+    /// From `%dprec`.
+    pub dprec: Option<u32>,
+    /// The alternative as written.
+    pub span: Span,
+}
+
+impl Production {
+    /// A production with no annotation.
+    pub fn new(lhs: NonterminalId, rhs: Vec<Symbol>, span: Span) -> Self {
+        Self { lhs, rhs, label: None, prec: None, dprec: None, span }
+    }
+}
+
+/// One line of precedence declarations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Precedence {
+    /// A higher level binds tighter.
+    pub level: u32,
+    /// What settles a tie.
+    pub associativity: Associativity,
+    /// The declaration.
+    pub span: Span,
+}
+
+/// What settles a conflict within one level of precedence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Associativity {
+    /// `%left`: reduce.
+    Left,
+    /// `%right`: shift.
+    Right,
+    /// `%nonassoc`: neither; a syntax error.
+    NonAssociative,
+    /// `%precedence`: nothing; the conflict stays.
+    Unspecified,
+}
+
+/// How text becomes tokens.
+#[derive(Clone, Debug)]
+pub struct Lexing {
+    /// From `%lexer`, or the format's default.
+    pub mode: LexerMode,
+    /// From `%ignore`.
+    pub ignore: Vec<(Pattern, Span)>,
+    /// Whether white space that no token matches is skipped; `%no-skip` clears it.
+    pub skip_white_space: bool,
+}
+
+impl Default for Lexing {
+    fn default() -> Self {
+        Self { mode: LexerMode::Longest, ignore: Vec::new(), skip_white_space: true }
+    }
+}
+
+/// The ways to cut text into tokens.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LexerMode {
+    /// The longest match. On a tie a literal beats a regex, and tied regexes are all kept.
+    #[default]
+    Longest,
+    /// Each terminal's own longest match; the grammar decides among them.
+    All,
+    /// Split at white space; each word is one whole terminal.
+    Words,
+    /// Each character is a token, and nothing is skipped.
+    Chars,
+}
+
+impl Grammar {
+    /// The productions of each nonterminal, in order.
+    pub fn alternatives(&self) -> IndexVec<NonterminalId, Vec<ProductionId>> {
+        let mut alternatives = IndexVec::from_vec(vec![Vec::new(); self.nonterminals.len()]);
+        for (id, production) in self.productions.iter_enumerated() {
+            alternatives[production.lhs].push(id);
+        }
+        alternatives
+    }
+
+    /// A production's precedence as Bison gives it: its `%prec`, or else its last terminal's.
+    pub fn precedence_of(&self, production: &Production) -> Option<Precedence> {
+        let last_terminal = production.rhs.iter().rev().find_map(|symbol| match symbol {
+            Symbol::Terminal(terminal) => Some(&self.terminals[*terminal]),
+            Symbol::Nonterminal(_) => None,
+        });
+        production.prec.or(last_terminal.and_then(|terminal| terminal.precedence))
+    }
+
+    /// A symbol as messages show it: `expr`, `NUM`, `'+'`.
+    pub fn show_symbol(&self, symbol: Symbol) -> String {
+        match symbol {
+            Symbol::Terminal(terminal) => self.terminals[terminal].to_string(),
+            Symbol::Nonterminal(nonterminal) => self.nonterminals[nonterminal].name.clone(),
+        }
+    }
+
+    /// A production as messages show it, with a dot before the symbol at `dot`: `E -> E . '+' E`.
+    pub fn show_production(&self, production: ProductionId, dot: Option<usize>) -> String {
+        let Production { lhs, rhs, .. } = &self.productions[production];
+        let mut words: Vec<String> = rhs.iter().map(|&symbol| self.show_symbol(symbol)).collect();
+        match dot {
+            Some(dot) => words.insert(dot, ".".into()),
+            None if words.is_empty() => words.push("ε".into()),
+            None => {}
+        }
+        format!("{} -> {}", self.nonterminals[*lhs].name, words.join(" "))
+    }
+}
+
+impl fmt::Display for Terminal {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.named {
+            return out.write_str(&self.name);
+        }
+        let pieces: Vec<String> =
+            self.name.split('"').map(|piece| piece.escape_debug().to_string()).collect();
+        write!(out, "'{}'", pieces.join("\""))
+    }
+}

@@ -1,0 +1,1 @@
+//! Text to tokens, pattern to automaton, edge list to graph.

@@ -1,0 +1,1 @@
+//! The facade that ties grammar, lexer, clauses, engines and forest together.

@@ -1,0 +1,80 @@
+//! Bounds on memory and time, and the error for passing any bound.
+
+use std::time::{Duration, Instant};
+
+/// The bounds that the user may set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// The most bytes that one stage may hold.
+    pub max_memory: usize,
+    /// The longest that one job may take.
+    pub timeout: Option<Duration>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { max_memory: 2 << 30, timeout: None }
+    }
+}
+
+/// A bound was passed. This never means that the input is wrong.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum LimitExceeded {
+    /// The work needs more than [`Limits::max_memory`].
+    #[error("the memory limit of {} MiB was reached", .limit >> 20)]
+    Memory {
+        /// The limit, in bytes.
+        limit: usize,
+    },
+    /// The work takes longer than [`Limits::timeout`].
+    #[error("the time limit of {} s was reached", .limit.as_secs_f64())]
+    Time {
+        /// The limit.
+        limit: Duration,
+    },
+    /// One of the fixed limits.
+    #[error("the limit of {limit} {what} was reached")]
+    Size {
+        /// What was counted, in the plural: "productions", "levels of nesting".
+        what: &'static str,
+        /// The most that is allowed.
+        limit: u64,
+    },
+}
+
+/// [`Limits`] with the clock running. Each stage counts its own bytes, so refusals repeat.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    limits: Limits,
+    started: Instant,
+}
+
+impl Budget {
+    /// Starts the clock.
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, started: Instant::now() }
+    }
+
+    /// The limits being kept.
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// Fails if `bytes` is too much to hold, or time is up. Reads the clock, so call it once in
+    /// some thousands of steps, and before each large allocation.
+    pub fn check(&self, bytes: usize) -> Result<(), LimitExceeded> {
+        if bytes > self.limits.max_memory {
+            return Err(LimitExceeded::Memory { limit: self.limits.max_memory });
+        }
+        match self.limits.timeout {
+            Some(limit) if self.started.elapsed() > limit => Err(LimitExceeded::Time { limit }),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self::new(Limits::default())
+    }
+}
