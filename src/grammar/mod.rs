@@ -1,5 +1,6 @@
 //! Grammars: the model, a reader for each format, analyses, transforms and generation.
 
+pub mod analysis;
 mod model;
 
 pub use model::{

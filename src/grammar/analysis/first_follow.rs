@@ -1,0 +1,155 @@
+//! FIRST and FOLLOW: the facts that a grammar gives to their rules.
+
+use ascent::ascent;
+use index_vec::{IndexVec, define_index_type, index_vec};
+
+use super::TerminalSet;
+use super::derivable::is_productive;
+use crate::grammar::{Grammar, NonterminalId, Production, ProductionId, Symbol, TerminalId};
+
+pub(super) struct FirstFollow {
+    pub first: IndexVec<NonterminalId, TerminalSet>,
+    pub follow: IndexVec<NonterminalId, TerminalSet>,
+}
+
+impl FirstFollow {
+    pub fn of(
+        grammar: &Grammar,
+        nullable: &IndexVec<NonterminalId, bool>,
+        productive: &IndexVec<NonterminalId, bool>,
+        useful: &IndexVec<ProductionId, bool>,
+    ) -> Self {
+        let mut facts = Facts::new(grammar, nullable);
+        if productive[grammar.start] {
+            facts.follow[phrase(grammar.start)].insert_end();
+        }
+        for (id, production) in grammar.productions.iter_enumerated() {
+            if is_productive(production, productive) {
+                facts.add_start(production);
+            }
+            if useful[id] {
+                facts.add_neighbours(production);
+            }
+        }
+        facts.solve()
+    }
+}
+
+define_index_type! {
+    /// A nonterminal, under its own index, or the rest of a production.
+    struct Phrase = u32;
+}
+
+mod rules {
+    include!("../../../rules/first_follow.rs");
+}
+
+ascent! {
+    struct Rules;
+    include_source!(rules::first_follow);
+}
+
+/// What starts the symbols to the right of a place in a production.
+#[derive(Clone, Copy)]
+enum Next {
+    Terminal(TerminalId),
+    Phrase(Phrase),
+}
+
+struct Facts<'a> {
+    nullable: &'a IndexVec<NonterminalId, bool>,
+    empty: TerminalSet,
+    first: IndexVec<Phrase, TerminalSet>,
+    follow: IndexVec<Phrase, TerminalSet>,
+    rules: Rules,
+}
+
+impl<'a> Facts<'a> {
+    fn new(grammar: &Grammar, nullable: &'a IndexVec<NonterminalId, bool>) -> Self {
+        let empty = TerminalSet::new(grammar);
+        let sets = index_vec![empty.clone(); nullable.len()];
+        Self { nullable, empty, first: sets.clone(), follow: sets, rules: Rules::default() }
+    }
+
+    fn add_start(&mut self, production: &Production) {
+        for &symbol in &production.rhs {
+            self.starts_with(phrase(production.lhs), symbol.into());
+            if !self.is_nullable(symbol) {
+                break;
+            }
+        }
+    }
+
+    fn add_neighbours(&mut self, production: &Production) {
+        let mut next = None;
+        let mut at_end = true;
+        for (index, &symbol) in production.rhs.iter().enumerate().rev() {
+            if let Next::Phrase(this) = symbol.into() {
+                match next {
+                    Some(Next::Terminal(terminal)) => self.follow[this].insert(terminal),
+                    Some(Next::Phrase(other)) => self.rules.precedes.push((this, other)),
+                    None => {}
+                }
+                if at_end {
+                    self.rules.ends_with.push((phrase(production.lhs), this));
+                }
+            }
+            let nullable = self.is_nullable(symbol);
+            at_end &= nullable;
+            next = Some(match next {
+                Some(after) if nullable && index > 0 => self.either(symbol.into(), after),
+                _ => symbol.into(),
+            });
+        }
+    }
+
+    fn either(&mut self, one: Next, other: Next) -> Next {
+        let rest = self.first.push(self.empty.clone());
+        self.starts_with(rest, one);
+        self.starts_with(rest, other);
+        Next::Phrase(rest)
+    }
+
+    fn starts_with(&mut self, whole: Phrase, start: Next) {
+        match start {
+            Next::Terminal(terminal) => self.first[whole].insert(terminal),
+            Next::Phrase(part) => self.rules.starts_with.push((whole, part)),
+        }
+    }
+
+    fn is_nullable(&self, symbol: Symbol) -> bool {
+        matches!(symbol, Symbol::Nonterminal(nonterminal) if self.nullable[nonterminal])
+    }
+
+    fn solve(self) -> FirstFollow {
+        let Self { nullable, empty, first, follow, mut rules } = self;
+        for pairs in [&mut rules.starts_with, &mut rules.ends_with, &mut rules.precedes] {
+            pairs.sort_unstable();
+            pairs.dedup();
+        }
+        rules.first = first.into_iter_enumerated().filter(|(_, set)| !set.is_empty()).collect();
+        rules.follow = follow.into_iter_enumerated().filter(|(_, set)| !set.is_empty()).collect();
+        rules.run();
+        let by_nonterminal = |solved: Vec<(Phrase, TerminalSet)>| {
+            let mut sets = vec![empty.clone(); nullable.len()];
+            for (phrase, set) in solved.into_iter().filter(|row| row.0 < nullable.len()) {
+                sets[phrase.index()] = set;
+            }
+            IndexVec::from_vec(sets)
+        };
+        FirstFollow { first: by_nonterminal(rules.first), follow: by_nonterminal(rules.follow) }
+    }
+}
+
+impl From<Symbol> for Next {
+    fn from(symbol: Symbol) -> Self {
+        match symbol {
+            Symbol::Terminal(terminal) => Next::Terminal(terminal),
+            Symbol::Nonterminal(nonterminal) => Next::Phrase(phrase(nonterminal)),
+        }
+    }
+}
+
+fn phrase(nonterminal: NonterminalId) -> Phrase {
+    Phrase::new(nonterminal.index())
+}

@@ -1,0 +1,59 @@
+//! What a grammar's nonterminals derive, computed by the ascent rules in `rules/`.
+
+mod derivable;
+mod first_follow;
+mod terminal_set;
+#[cfg(test)]
+mod tests;
+
+use index_vec::IndexVec;
+
+pub use derivable::{nullable, productive, reachable, useful};
+use first_follow::FirstFollow;
+pub use terminal_set::TerminalSet;
+
+use super::{Grammar, NonterminalId, ProductionId, Symbol};
+
+/// Nullable, FIRST and FOLLOW together.
+///
+/// The sets are exact: FIRST counts only productions that derive some text, and FOLLOW only those
+/// that some sentence uses.
+#[derive(Clone, Debug)]
+pub struct Analysis {
+    /// The nonterminals that derive the empty text.
+    pub nullable: IndexVec<NonterminalId, bool>,
+    /// The nonterminals that derive some text.
+    pub productive: IndexVec<NonterminalId, bool>,
+    /// The productions that some sentence uses.
+    pub useful: IndexVec<ProductionId, bool>,
+    /// The terminals that a nonterminal's texts start with.
+    pub first: IndexVec<NonterminalId, TerminalSet>,
+    /// What comes after a nonterminal in a sentence: terminals, and the end of the input.
+    pub follow: IndexVec<NonterminalId, TerminalSet>,
+}
+
+impl Analysis {
+    /// Analyses a grammar.
+    pub fn of(grammar: &Grammar) -> Self {
+        let nullable = nullable(grammar);
+        let productive = productive(grammar);
+        let useful = useful(grammar, &productive);
+        let FirstFollow { first, follow } =
+            FirstFollow::of(grammar, &nullable, &productive, &useful);
+        Self { nullable, productive, useful, first, follow }
+    }
+
+    /// Adds FIRST of a sequence of symbols to `set`, and tells whether the sequence is nullable.
+    pub fn add_first(&self, symbols: &[Symbol], set: &mut TerminalSet) -> bool {
+        symbols.iter().all(|&symbol| match symbol {
+            Symbol::Terminal(terminal) => {
+                set.insert(terminal);
+                false
+            }
+            Symbol::Nonterminal(nonterminal) => {
+                set.union_with(&self.first[nonterminal]);
+                self.nullable[nonterminal]
+            }
+        })
+    }
+}

@@ -1,0 +1,101 @@
+//! Sets of terminals, as FIRST and FOLLOW hold them.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use ascent::Lattice;
+use fixedbitset::FixedBitSet;
+
+use crate::grammar::{Grammar, TerminalId};
+
+/// Some terminals of one grammar, and perhaps the end of the input. Clones share their bits.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct TerminalSet(Arc<FixedBitSet>);
+
+impl TerminalSet {
+    /// The empty set, with room for the terminals of `grammar`.
+    pub fn new(grammar: &Grammar) -> Self {
+        Self(Arc::new(FixedBitSet::with_capacity(grammar.terminals.len() + 1)))
+    }
+
+    /// Whether it holds the terminal.
+    pub fn contains(&self, terminal: TerminalId) -> bool {
+        self.0.contains(terminal.index())
+    }
+
+    /// Whether it holds the end of the input.
+    pub fn contains_end(&self) -> bool {
+        self.0.contains(self.end())
+    }
+
+    /// How many members it has, the end of the input included.
+    pub fn len(&self) -> usize {
+        self.0.count_ones(..)
+    }
+
+    /// Whether it holds neither a terminal nor the end of the input.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_clear()
+    }
+
+    /// The terminals in ascending order, without the end of the input.
+    pub fn terminals(&self) -> impl Iterator<Item = TerminalId> {
+        self.0.ones().filter(|&bit| bit != self.end()).map(TerminalId::new)
+    }
+
+    /// Adds a terminal.
+    pub fn insert(&mut self, terminal: TerminalId) {
+        Arc::make_mut(&mut self.0).insert(terminal.index());
+    }
+
+    /// Adds the end of the input.
+    pub fn insert_end(&mut self) {
+        let end = self.end();
+        Arc::make_mut(&mut self.0).insert(end);
+    }
+
+    /// Adds the members of `other`, and tells whether any was new.
+    pub fn union_with(&mut self, other: &TerminalSet) -> bool {
+        if other.is_subset(self) {
+            return false;
+        }
+        if self.is_subset(other) {
+            self.clone_from(other);
+        } else {
+            Arc::make_mut(&mut self.0).union_with(&other.0);
+        }
+        true
+    }
+
+    fn is_subset(&self, other: &TerminalSet) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || self.0.is_subset(&other.0)
+    }
+
+    fn end(&self) -> usize {
+        self.0.len() - 1
+    }
+}
+
+/// Ordered by inclusion.
+impl PartialOrd for TerminalSet {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        match (self.is_subset(other), other.is_subset(self)) {
+            (true, true) => Some(Ordering::Equal),
+            (true, false) => Some(Ordering::Less),
+            (false, true) => Some(Ordering::Greater),
+            (false, false) => None,
+        }
+    }
+}
+
+impl Lattice for TerminalSet {
+    fn meet_mut(&mut self, other: Self) -> bool {
+        let shrinks = !self.is_subset(&other);
+        Arc::make_mut(&mut self.0).intersect_with(&other.0);
+        shrinks
+    }
+
+    fn join_mut(&mut self, other: Self) -> bool {
+        self.union_with(&other)
+    }
+}
