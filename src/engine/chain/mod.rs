@@ -1,9 +1,15 @@
 //! Chain programs: the clauses, input and results that the tuned engines share.
 
 mod chart;
+mod grounded;
 mod input;
+mod listed;
 mod plan;
+mod planner;
 
 pub use chart::{Chart, Split};
+pub use grounded::Grounded;
 pub use input::{Alphabet, Automaton, Edge, Position, TokenClass};
+pub use listed::ListedChart;
 pub use plan::{GuardId, Label, LabelSource, Link, Plan};
+pub use planner::{NotChain, Obstacle};

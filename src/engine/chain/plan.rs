@@ -36,6 +36,33 @@ pub enum Link {
     Copy { head: RelationId, from: RelationId },
 }
 
+impl Link {
+    /// The relation that it derives.
+    pub fn head(self) -> RelationId {
+        match self {
+            Link::Seed { head, .. }
+            | Link::Start { head, .. }
+            | Link::Everywhere { head }
+            | Link::Demand { head, .. }
+            | Link::Step { head, .. }
+            | Link::Join { head, .. }
+            | Link::Copy { head, .. } => head,
+        }
+    }
+
+    /// The relation that its body begins with.
+    pub fn first_operand(self) -> Option<RelationId> {
+        match self {
+            Link::Seed { .. } | Link::Everywhere { .. } => None,
+            Link::Start { demand: from, .. }
+            | Link::Demand { from, .. }
+            | Link::Step { from, .. }
+            | Link::Join { left: from, .. }
+            | Link::Copy { from, .. } => Some(from),
+        }
+    }
+}
+
 /// The given facts that a [`Label`] stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum LabelSource {
@@ -47,6 +74,18 @@ pub enum LabelSource {
     Forward(RelationId),
     /// `relation(J,I)` is an edge from I to J.
     Backward(RelationId),
+}
+
+impl LabelSource {
+    /// The relation whose facts these are.
+    pub fn relation(self) -> RelationId {
+        match self {
+            LabelSource::Token(relation, _)
+            | LabelSource::Labelled(relation, _)
+            | LabelSource::Forward(relation)
+            | LabelSource::Backward(relation) => relation,
+        }
+    }
 }
 
 /// What the tuned engines evaluate.
@@ -68,11 +107,29 @@ pub struct Plan {
     /// For a clause that was cut, the relation of its empty prefix. The prefix of `k` steps and
     /// joins is that id plus `k`, and the last of them is copied to the clause's head.
     pub prefixes: IndexVec<ClauseId, Option<RelationId>>,
+    /// The given relations, such as `pos`, that the plan takes to hold at every position.
+    pub every_position: Vec<RelationId>,
 }
 
 impl Plan {
     /// How many relations there are, the prefixes included.
     pub fn relation_count(&self) -> usize {
         self.guard_of.len()
+    }
+
+    /// Whether every fact goes back to a seed, as after magic sets.
+    pub fn is_demand_driven(&self) -> bool {
+        !self.links.iter().any(|link| matches!(link, Link::Everywhere { .. }))
+    }
+
+    /// The labels that some link steps over. Only guards look at the others.
+    pub fn stepped_labels(&self) -> FixedBitSet {
+        let mut stepped = FixedBitSet::with_capacity(self.labels.len());
+        for link in &self.links {
+            if let Link::Step { label, .. } = link {
+                stepped.insert(label.index());
+            }
+        }
+        stepped
     }
 }

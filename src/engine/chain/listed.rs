@@ -1,0 +1,131 @@
+//! A chart over a plain list of facts, such as the general engine derives.
+
+use hashbrown::HashMap;
+
+use super::{Automaton, Chart, Edge, Link, Plan, Position, Split};
+use crate::datalog::RelationId;
+
+/// The facts of a program's own relations, with the plan's prefixes worked out when asked for.
+#[derive(Debug)]
+pub struct ListedChart<'a> {
+    plan: &'a Plan,
+    positions: u32,
+    /// Sorted.
+    facts: Vec<(RelationId, Position, Position)>,
+    /// Sorted.
+    edges: Vec<Edge>,
+    /// The one link that defines each prefix.
+    definitions: Vec<Option<Link>>,
+    /// Where each prefix ends, by origin; ascending.
+    prefix_rows: HashMap<(RelationId, Position), Vec<Position>>,
+}
+
+impl<'a> ListedChart<'a> {
+    /// Takes every fact of the derived relations, with `m(J)` written as `(m,J,J)`, in any order.
+    pub fn new(
+        plan: &'a Plan,
+        input: &Automaton,
+        mut facts: Vec<(RelationId, Position, Position)>,
+    ) -> Self {
+        let mut definitions = vec![None; plan.relation_count() - plan.program_relations];
+        for &link in &plan.links {
+            if let Link::Seed { head, at } = link {
+                facts.push((head, at, at));
+            } else if let Some(prefix) = link.head().index().checked_sub(plan.program_relations) {
+                definitions[prefix] = Some(link);
+            }
+        }
+        facts.sort_unstable();
+        facts.dedup();
+        let mut edges = input.edges.clone();
+        edges.sort_unstable();
+        let (positions, prefix_rows) = (input.positions, HashMap::new());
+        Self { plan, positions, facts, edges, definitions, prefix_rows }
+    }
+
+    fn definition(&self, relation: RelationId) -> Option<Link> {
+        self.definitions[relation.index().checked_sub(self.plan.program_relations)?]
+    }
+
+    /// Works out the row of a prefix, after those of the shorter prefixes that it extends.
+    fn fill(&mut self, relation: RelationId, from: Position) {
+        let mut missing = Vec::new();
+        let mut next = self.definition(relation);
+        while let Some(link) = next.filter(|link| !self.is_filled(link.head(), from)) {
+            missing.push(link);
+            next = link.first_operand().and_then(|shorter| self.definition(shorter));
+        }
+        while let Some(link) = missing.pop() {
+            let mut row = self.apply(link, from);
+            row.sort_unstable();
+            row.dedup();
+            if let Some(guard) = self.plan.guard_of[link.head()] {
+                let guard = &self.plan.guards[guard];
+                row.retain(|&to| self.leaving(to).any(|edge| guard.contains(edge.label.index())));
+            }
+            self.prefix_rows.insert((link.head(), from), row);
+        }
+    }
+
+    fn is_filled(&self, prefix: RelationId, from: Position) -> bool {
+        self.prefix_rows.contains_key(&(prefix, from))
+    }
+
+    fn apply(&mut self, link: Link, origin: Position) -> Vec<Position> {
+        let reached = link.first_operand().map_or(vec![origin], |from| self.row(from, origin));
+        match link {
+            Link::Step { label, .. } => {
+                let edges = reached.into_iter().flat_map(|at| self.leaving(at));
+                edges.filter(|edge| edge.label == label).map(|edge| edge.to).collect()
+            }
+            Link::Join { right, .. } => {
+                reached.into_iter().flat_map(|at| self.row(right, at)).collect()
+            }
+            _ => reached,
+        }
+    }
+
+    /// Every `to` with `relation(from,to)`, ascending.
+    fn row(&mut self, relation: RelationId, from: Position) -> Vec<Position> {
+        if self.definition(relation).is_some() {
+            self.fill(relation, from);
+            return self.prefix_rows[&(relation, from)].clone();
+        }
+        let first = self.facts.partition_point(|fact| (fact.0, fact.1) < (relation, from));
+        let row = self.facts[first..].iter();
+        row.take_while(|fact| (fact.0, fact.1) == (relation, from)).map(|fact| fact.2).collect()
+    }
+
+    fn leaving(&self, at: Position) -> impl Iterator<Item = &Edge> {
+        let first = self.edges.partition_point(|edge| edge.from < at);
+        self.edges[first..].iter().take_while(move |edge| edge.from == at)
+    }
+}
+
+impl Chart for ListedChart<'_> {
+    fn holds(&mut self, relation: RelationId, from: Position, to: Position) -> bool {
+        if self.definition(relation).is_none() {
+            return self.facts.binary_search(&(relation, from, to)).is_ok();
+        }
+        self.fill(relation, from);
+        self.prefix_rows[&(relation, from)].binary_search(&to).is_ok()
+    }
+
+    fn splits(&mut self, join: Split, from: Position, to: Position, out: &mut Vec<Position>) {
+        let middles = self.row(join.left, from);
+        out.extend(middles.into_iter().filter(|&middle| self.holds(join.right, middle, to)));
+    }
+
+    fn for_each_fact(&mut self, visit: &mut dyn FnMut(RelationId, Position, Position)) {
+        for &(relation, from, to) in &self.facts {
+            visit(relation, from, to);
+        }
+        for from in 0..self.positions {
+            for prefix in self.plan.program_relations..self.plan.relation_count() {
+                let prefix = RelationId::new(prefix);
+                self.row(prefix, from).into_iter().for_each(|to| visit(prefix, from, to));
+            }
+            self.prefix_rows.clear();
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! Reads one clause as a walk from its head's first position to its last.
+
+use smallvec::SmallVec;
+
+use super::{Obstacle, Role};
+use crate::datalog::{Atom, Clause, Literal, RelationId, Term, Variable};
+use crate::engine::chain::LabelSource;
+use index_vec::IndexSlice;
+
+/// How far ahead in a body the next atom of the walk may stand. Keeps long bodies linear.
+const SEARCH_WINDOW: usize = 64;
+
+/// One atom of a walk.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Part {
+    /// A given fact leads to the next position.
+    Edge(LabelSource),
+    /// A derived relation leads to the next position.
+    Span(RelationId),
+    /// The current position must be in a relation of one argument.
+    Filter(RelationId),
+}
+
+/// `input(K,T), set(T)` or `input(K,T,_), set(T)`, on the position where a walk ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Lookahead {
+    pub(super) input: RelationId,
+    pub(super) set: RelationId,
+}
+
+/// A position in a clause: a variable plus an offset, or `None` for `_`.
+type Place = Option<(Variable, i32)>;
+
+/// Reads clauses one after another, and appends their parts to one list.
+pub(super) struct Reader<'a> {
+    roles: &'a IndexSlice<RelationId, [Role]>,
+    pub(super) parts: Vec<Part>,
+    /// The relations that were taken to hold at every position, with repeats.
+    pub(super) every_position: Vec<RelationId>,
+    /// For each variable, the number of the last clause whose walk met it.
+    met: Vec<u32>,
+    clause_number: u32,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn new(roles: &'a IndexSlice<RelationId, [Role]>) -> Self {
+        let (parts, every_position, met) = Default::default();
+        Self { roles, parts, every_position, met, clause_number: 0 }
+    }
+
+    /// Appends the clause's parts, and returns its lookahead.
+    pub(super) fn read(&mut self, clause: &Clause) -> Result<Option<Lookahead>, Obstacle> {
+        self.clause_number += 1;
+        let mut atoms = SmallVec::<[&Atom; 8]>::new();
+        for literal in &clause.body {
+            match literal {
+                Literal::Positive(atom) => atoms.push(atom),
+                Literal::Negative(_) => return Err(Obstacle::Negation),
+                Literal::Compare(..) => return Err(Obstacle::Comparison),
+            }
+        }
+        let (start, end) = match clause.head.terms.as_slice() {
+            [start, end] => (Some(start), end),
+            [end] => (None, end),
+            _ => return Err(Obstacle::Arity),
+        };
+        let lookahead = self.take_lookahead(&mut atoms, end);
+        // A head of one argument keeps only the end of a walk, which starts where the body does.
+        let start = start.or_else(|| atoms.first()?.terms.first()).unwrap_or(end);
+        let reached = self.walk(&mut atoms, start)?;
+        if reached.is_none() || reached != end.as_offset() {
+            return Err(Obstacle::NoWalk);
+        }
+        Ok(lookahead)
+    }
+
+    /// Removes the two atoms that test what follows `end`.
+    fn take_lookahead(
+        &mut self,
+        atoms: &mut SmallVec<[&Atom; 8]>,
+        end: &Term,
+    ) -> Option<Lookahead> {
+        let given = |atom: &Atom| !self.roles[atom.relation].derived;
+        let (input_at, label) =
+            atoms.iter().enumerate().rev().find_map(|(at, atom)| match atom.terms.as_slice() {
+                [from, Term::Variable(label)] | [from, Term::Variable(label), Term::Wildcard]
+                    if from == end && given(atom) =>
+                {
+                    Some((at, *label))
+                }
+                _ => None,
+            })?;
+        let is_set = |atom: &&Atom| atom.terms[..] == [Term::Variable(label)] && given(atom);
+        let set_at = atoms.iter().rposition(is_set)?;
+        let lookahead = Lookahead { input: atoms[input_at].relation, set: atoms[set_at].relation };
+        atoms.remove(input_at.max(set_at));
+        atoms.remove(input_at.min(set_at));
+        // The walk must not use the label for anything else.
+        self.meet(label);
+        Some(lookahead)
+    }
+
+    /// Follows all the atoms from `start`, and returns where they lead.
+    fn walk(&mut self, atoms: &mut [&Atom], start: &Term) -> Result<Place, Obstacle> {
+        let mut at = self.arrive(start)?;
+        // `X+1` says that X is an integer. Only a step over a token vouches for that.
+        let mut unvouched = has_offset(at);
+        for done in 0..atoms.len() {
+            let rest = &mut atoms[done..];
+            let (index, part, to) = self.next_atom(rest, at, done == 0).ok_or(Obstacle::NoWalk)?;
+            rest[..=index].rotate_right(1);
+            match to {
+                Move::By(0) => {}
+                Move::By(width) => {
+                    let (variable, offset) = at.ok_or(Obstacle::NoWalk)?;
+                    at = Some((variable, offset.checked_add(width).ok_or(Obstacle::NoWalk)?));
+                    unvouched = false;
+                }
+                Move::To(_) if unvouched => return Err(Obstacle::NoWalk),
+                Move::To(term) => {
+                    at = self.arrive(term)?;
+                    unvouched = has_offset(at);
+                }
+            }
+            match part {
+                Part::Filter(set) if self.roles[set].every_position => {
+                    self.every_position.push(set);
+                }
+                part => self.parts.push(part),
+            }
+        }
+        if unvouched { Err(Obstacle::NoWalk) } else { Ok(at) }
+    }
+
+    /// The atom that goes on from `at`. One that stays there comes before one that leaves.
+    fn next_atom<'c>(
+        &self,
+        atoms: &[&'c Atom],
+        at: Place,
+        is_first: bool,
+    ) -> Option<(usize, Part, Move<'c>)> {
+        // Each `_` is a position of its own, so only the atom that it stands in can leave it.
+        let window = if at.is_some() { SEARCH_WINDOW } else { usize::from(is_first) };
+        let mut leaving = None;
+        for (index, atom) in atoms.iter().enumerate().take(window) {
+            match self.follow(atom, at) {
+                Some((part, Move::By(0))) => return Some((index, part, Move::By(0))),
+                Some((part, to)) if leaving.is_none() => leaving = Some((index, part, to)),
+                _ => {}
+            }
+        }
+        leaving
+    }
+
+    fn follow<'c>(&self, atom: &'c Atom, at: Place) -> Option<(Part, Move<'c>)> {
+        let relation = atom.relation;
+        let role = self.roles[relation];
+        let here = |term: &Term| match term {
+            Term::Wildcard => at.is_none(),
+            _ => at.is_some() && term.as_offset() == at,
+        };
+        let edge = |source, to| Some((Part::Edge(source), to));
+        match atom.terms.as_slice() {
+            [only] if here(only) => Some((Part::Filter(relation), Move::By(0))),
+            [from, to] if role.derived && here(from) => {
+                let fixed = role.width.filter(|_| width(from, to) == role.width);
+                Some((Part::Span(relation), fixed.map_or(Move::To(to), Move::By)))
+            }
+            _ if role.derived => None,
+            [from, Term::Constant(label)] if here(from) => {
+                edge(LabelSource::Token(relation, *label), Move::By(1))
+            }
+            [from, to] if here(from) => edge(LabelSource::Forward(relation), Move::To(to)),
+            [to, from] if here(from) => edge(LabelSource::Backward(relation), Move::To(to)),
+            [from, Term::Constant(label), to] if here(from) => {
+                edge(LabelSource::Labelled(relation, *label), Move::To(to))
+            }
+            _ => None,
+        }
+    }
+
+    /// The place of a term that nothing so far constrains.
+    fn arrive(&mut self, term: &Term) -> Result<Place, Obstacle> {
+        match term.as_offset() {
+            Some((variable, _)) if self.meet(variable) => Ok(term.as_offset()),
+            None if *term == Term::Wildcard => Ok(None),
+            _ => Err(Obstacle::NoWalk),
+        }
+    }
+
+    /// Whether the variable is new in this clause.
+    fn meet(&mut self, variable: Variable) -> bool {
+        if self.met.len() <= variable.index() {
+            self.met.resize(variable.index() + 1, 0);
+        }
+        std::mem::replace(&mut self.met[variable.index()], self.clause_number) != self.clause_number
+    }
+}
+
+/// Where an atom leads.
+#[derive(Clone, Copy)]
+enum Move<'c> {
+    /// A known number of tokens on.
+    By(i32),
+    /// To a new variable.
+    To(&'c Term),
+}
+
+/// `k`, if the terms are `X` and `X+k`.
+pub(super) fn width(from: &Term, to: &Term) -> Option<i32> {
+    let ((left, start), (right, end)) = (from.as_offset()?, to.as_offset()?);
+    end.checked_sub(start).filter(|_| left == right)
+}
+
+fn has_offset(place: Place) -> bool {
+    place.is_some_and(|(_, offset)| offset != 0)
+}
