@@ -2,11 +2,19 @@
 //!
 //! Nothing here knows of grammars.
 
+mod magic;
+mod print;
 mod program;
+mod schedule;
+mod strata;
 mod value;
 
+pub use magic::{ClauseOrigin, Expansion, RelationOrigin, Rewritten, magic_sets};
+pub use print::{Printer, Quoting};
 pub use program::{
     Atom, Clause, ClauseId, Comparison, Literal, Operator, Program, Query, Relation, RelationId,
     Term, Variable,
 };
+pub use schedule::{Bound, schedule};
+pub use strata::{Strata, stratify};
 pub use value::{Constant, Constants, Value};

@@ -1,5 +1,7 @@
 //! Programs as data.
 
+use std::cmp::Ordering;
+
 use hashbrown::DefaultHashBuilder;
 use index_vec::{IndexVec, define_index_type};
 use indexmap::IndexSet;
@@ -52,6 +54,43 @@ impl Program {
     /// The name of a variable.
     pub fn variable_name(&self, variable: Variable) -> &str {
         &self.variables[variable.index()]
+    }
+
+    /// The relation of this name.
+    pub fn find_relation(&self, name: &str) -> Option<RelationId> {
+        self.relations.position(|relation| relation.name == name)
+    }
+
+    /// For each relation, whether some clause derives it.
+    pub fn derived(&self) -> IndexVec<RelationId, bool> {
+        let mut derived = IndexVec::from_vec(vec![false; self.relations.len()]);
+        for clause in &self.clauses {
+            derived[clause.head.relation] = true;
+        }
+        derived
+    }
+
+    /// For each relation, the clauses that derive it.
+    pub fn definitions(&self) -> IndexVec<RelationId, SmallVec<[ClauseId; 4]>> {
+        let mut definitions = IndexVec::from_vec(vec![SmallVec::new(); self.relations.len()]);
+        for (id, clause) in self.clauses.iter_enumerated() {
+            definitions[clause.head.relation].push(id);
+        }
+        definitions
+    }
+
+    /// The same relations, given facts and names, with no clauses and no queries.
+    pub fn without_clauses(&self) -> Program {
+        Program {
+            relations: self.relations.clone(),
+            constants: self.constants.clone(),
+            variables: self.variables.clone(),
+            ..Program::default()
+        }
+    }
+
+    pub(super) fn variable_count(&self) -> usize {
+        self.variables.len()
     }
 }
 
@@ -107,6 +146,33 @@ pub enum Literal {
     Compare(Term, Comparison, Term, Span),
 }
 
+impl Literal {
+    /// The atom, negated or not.
+    pub fn atom(&self) -> Option<&Atom> {
+        match self {
+            Literal::Positive(atom) | Literal::Negative(atom) => Some(atom),
+            Literal::Compare(..) => None,
+        }
+    }
+
+    /// The atom's arguments, or the comparison's two sides.
+    pub fn terms(&self) -> impl DoubleEndedIterator<Item = &Term> {
+        let (first, second): (&[Term], _) = match self {
+            Literal::Positive(atom) | Literal::Negative(atom) => (&atom.terms, None),
+            Literal::Compare(left, _, right, _) => (std::slice::from_ref(left), Some(right)),
+        };
+        first.iter().chain(second)
+    }
+
+    /// Where it is written.
+    pub fn span(&self) -> Span {
+        match self {
+            Literal::Positive(atom) | Literal::Negative(atom) => atom.span,
+            Literal::Compare(.., span) => *span,
+        }
+    }
+}
+
 /// A relation applied to terms.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Atom {
@@ -154,6 +220,34 @@ impl Term {
             _ => None,
         }
     }
+
+    /// Visits each use of a variable, left to right, with the offset added to it there.
+    pub fn for_each_use(&self, visit: &mut impl FnMut(Variable, i32)) {
+        match self {
+            Term::Wildcard | Term::Constant(_) => {}
+            Term::Variable(variable) => visit(*variable, 0),
+            Term::Offset(variable, offset) => visit(*variable, *offset),
+            Term::Arithmetic(parts) => {
+                parts.0.for_each_use(visit);
+                parts.2.for_each_use(visit);
+            }
+        }
+    }
+
+    /// Whether the term has a value once the variables that pass `is_bound` have one.
+    pub fn is_known(&self, is_bound: &impl Fn(Variable) -> bool) -> bool {
+        match self {
+            Term::Wildcard => false,
+            Term::Constant(_) => true,
+            Term::Variable(variable) | Term::Offset(variable, _) => is_bound(*variable),
+            Term::Arithmetic(parts) => parts.0.is_known(is_bound) && parts.2.is_known(is_bound),
+        }
+    }
+
+    /// Whether this is arithmetic that matching cannot undo.
+    pub fn is_arithmetic(&self) -> bool {
+        matches!(self, Term::Arithmetic(_))
+    }
 }
 
 /// An operator on integers.
@@ -165,6 +259,26 @@ pub enum Operator {
     Subtract,
     /// `*`
     Multiply,
+}
+
+impl Operator {
+    /// The result, unless it overflows.
+    pub fn apply(self, left: i64, right: i64) -> Option<i64> {
+        match self {
+            Operator::Add => left.checked_add(right),
+            Operator::Subtract => left.checked_sub(right),
+            Operator::Multiply => left.checked_mul(right),
+        }
+    }
+
+    /// How it is written.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Operator::Add => "+",
+            Operator::Subtract => "-",
+            Operator::Multiply => "*",
+        }
+    }
 }
 
 /// A test on two constants.
@@ -182,4 +296,30 @@ pub enum Comparison {
     Greater,
     /// `>=`
     GreaterOrEqual,
+}
+
+impl Comparison {
+    /// Whether the test passes on two constants that stand in this order.
+    pub fn accepts(self, order: Ordering) -> bool {
+        match self {
+            Comparison::Equal => order.is_eq(),
+            Comparison::NotEqual => order.is_ne(),
+            Comparison::Less => order.is_lt(),
+            Comparison::LessOrEqual => order.is_le(),
+            Comparison::Greater => order.is_gt(),
+            Comparison::GreaterOrEqual => order.is_ge(),
+        }
+    }
+
+    /// How it is written.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Comparison::Equal => "=",
+            Comparison::NotEqual => "!=",
+            Comparison::Less => "<",
+            Comparison::LessOrEqual => "<=",
+            Comparison::Greater => ">",
+            Comparison::GreaterOrEqual => ">=",
+        }
+    }
 }

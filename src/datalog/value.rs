@@ -1,5 +1,7 @@
 //! Constants, packed into one word each.
 
+use std::cmp::Ordering;
+
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
 
@@ -59,5 +61,33 @@ impl Constants {
             Some(small) => Constant::Integer(small.into()),
             None => self.0[(value.0 - POOLED) as usize].clone(),
         }
+    }
+
+    /// The integer behind a value, unless it is a text.
+    pub fn integer(&self, value: Value) -> Option<i64> {
+        match self.pooled(value) {
+            None => Some(value.0.into()),
+            Some(Constant::Integer(integer)) => Some(*integer),
+            Some(Constant::Text(_)) => None,
+        }
+    }
+
+    /// The order of the constants behind two values.
+    pub fn compare(&self, left: Value, right: Value) -> Ordering {
+        match (self.pooled(left), self.pooled(right)) {
+            (None, None) => left.cmp(&right),
+            (None, Some(right)) => Constant::Integer(left.0.into()).cmp(right),
+            (Some(left), None) => left.cmp(&Constant::Integer(right.0.into())),
+            (Some(left), Some(right)) => left.cmp(right),
+        }
+    }
+
+    /// How many constants are pooled.
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    fn pooled(&self, value: Value) -> Option<&Constant> {
+        value.0.checked_sub(POOLED).map(|index| &self.0[index as usize])
     }
 }

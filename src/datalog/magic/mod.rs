@@ -1,0 +1,191 @@
+//! Magic sets: a rewrite after which bottom-up evaluation derives only what the queries demand.
+//!
+//! A call to `p` with some arguments bound (an *adornment*) becomes a fact of the *demand* relation
+//! `want_p`. Each clause of `p` is cut into *supplementary* relations, one for each prefix of its
+//! body, which pass values from left to right:
+//!
+//! ```text
+//! path(X,Z) :- edge(X,Y), path(Y,Z).     want_path(1).
+//! ?- path(1,Z).                          path_1_0(I,I) :- want_path(I).
+//!                                        path_1_1(I,K) :- path_1_0(I,J), edge(J,K).
+//!                                        want_path(J) :- path_1_1(_,J).
+//!                                        path_1_2(I,K) :- path_1_1(I,J), path(J,K).
+//!                                        path(I,J) :- path_1_2(I,J).
+//! ```
+//!
+//! All adornments of a relation put their answers in the relation itself. Every such fact is true
+//! of the source program, so given facts and queries carry over unchanged.
+
+mod expand;
+mod names;
+mod scope;
+
+use index_vec::IndexVec;
+
+use super::strata::Dependencies;
+use super::{ClauseId, Literal, Program, Query, RelationId};
+use expand::Rewriter;
+
+/// A rewritten program, and what each part of it came from.
+#[derive(Clone, Debug)]
+pub struct Rewritten {
+    /// The program. The source's relations keep their ids, and its constants their values. The
+    /// seeds are the given facts of the demand relations.
+    pub program: Program,
+    /// What each clause came from.
+    pub clause_origins: IndexVec<ClauseId, ClauseOrigin>,
+    /// What each relation came from.
+    pub relation_origins: IndexVec<RelationId, RelationOrigin>,
+    /// One for each source clause and adornment that the queries reach.
+    pub expansions: Vec<Expansion>,
+}
+
+/// A source clause under one adornment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Expansion {
+    /// The source clause.
+    pub clause: ClauseId,
+    /// The demand relation of the adornment.
+    pub demand: RelationId,
+    /// The supplementary relation of the empty prefix. That of `k` literals is this id plus `k`.
+    pub first: RelationId,
+}
+
+/// The part that a rewritten clause plays for the source's `clause`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "each variant's comment names its fields")]
+pub enum ClauseOrigin {
+    /// Derives the supplementary relation of the first `length` literals.
+    Prefix { clause: ClauseId, length: usize },
+    /// Demands the literal that follows the first `length`.
+    Demand { clause: ClauseId, length: usize },
+    /// Derives the head from the whole body.
+    Answer { clause: ClauseId },
+    /// Is the clause itself, because all of its relation is needed.
+    Unchanged { clause: ClauseId },
+}
+
+impl ClauseOrigin {
+    /// The source clause.
+    pub fn clause(self) -> ClauseId {
+        let (Self::Prefix { clause, .. }
+        | Self::Demand { clause, .. }
+        | Self::Answer { clause }
+        | Self::Unchanged { clause }) = self;
+        clause
+    }
+}
+
+/// What a relation of the rewritten program holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "each variant's comment names its fields")]
+pub enum RelationOrigin {
+    /// Facts of the source's relation of the same id.
+    Source,
+    /// The bound arguments of calls to `relation`.
+    Demand { relation: RelationId },
+    /// The matches of the first `length` literals of the source's `clause`.
+    Prefix { clause: ClauseId, length: usize },
+}
+
+/// Rewrites a stratified program for `queries`, whose constants are the bound arguments. The result
+/// is stratified too, and gives those queries the same answers.
+///
+/// Every clause must be safe once its head's bound arguments have values.
+pub fn magic_sets(source: &Program, queries: &[Query]) -> Rewritten {
+    let negates = (source.clauses.iter().flat_map(|clause| &clause.body))
+        .any(|literal| matches!(literal, Literal::Negative(_)));
+    let mut unchanged = IndexVec::from_vec(vec![false; source.relations.len()]);
+    loop {
+        let rewritten = Rewriter::new(source, &unchanged).rewrite(queries);
+        if !negates || !exempt_recursive_negations(source, &rewritten.program, &mut unchanged) {
+            return rewritten;
+        }
+    }
+}
+
+/// Demand flows against the dependencies, so it may close a cycle through a negation. Such a
+/// relation, with all that it uses, is to be evaluated in full. Returns whether any was found.
+fn exempt_recursive_negations(
+    source: &Program,
+    rewritten: &Program,
+    unchanged: &mut IndexVec<RelationId, bool>,
+) -> bool {
+    let uses = Dependencies::new(source);
+    let mut found = false;
+    for (_, negated) in Dependencies::new(rewritten).recursive_negations(rewritten) {
+        found |= !unchanged[negated.relation];
+        uses.mark_cone(negated.relation, unchanged);
+    }
+    found
+}
+
+/// Which arguments of a call are bound. Those past the 64th always count as free.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Adornment(u64);
+
+impl Adornment {
+    const FREE: Adornment = Adornment(0);
+
+    fn new(bound: impl Iterator<Item = bool>) -> Self {
+        Self(bound.zip(0..u64::BITS).map(|(bound, bit)| u64::from(bound) << bit).sum())
+    }
+
+    fn is_bound(self, argument: usize) -> bool {
+        argument < u64::BITS as usize && self.0 >> argument & 1 == 1
+    }
+
+    fn bound_count(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
+    /// The arguments that are bound, or else those that are free.
+    fn select<T>(self, arguments: &[T], bound: bool) -> impl Iterator<Item = &T> {
+        let numbered = arguments.iter().enumerate();
+        numbered.filter(move |(index, _)| self.is_bound(*index) == bound).map(|(_, each)| each)
+    }
+}
+
+/// An adornment of a relation, and its demand relation.
+#[derive(Clone, Copy, Debug)]
+struct Call {
+    relation: RelationId,
+    adornment: Adornment,
+    demand: RelationId,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::datalog::{Atom, Clause, Printer, Term, Value};
+
+    #[test]
+    fn a_chain_clause_becomes_earleys_items() {
+        let mut program = Program::default();
+        let [e, tok] = ["e", "tok"].map(|name| program.add_relation(name.into(), 2));
+        let [i, j, k] = ["I", "J", "K"].map(|name| program.variable(name));
+        let plus = Term::Constant(program.constants.text("+"));
+        let at = Term::Variable;
+        let body = [(e, [at(i), at(k)]), (tok, [at(k), plus]), (e, [Term::offset(k, 1), at(j)])];
+        let body = body.map(|(relation, terms)| Literal::Positive(Atom::new(relation, terms)));
+        program.clauses.push(Clause { head: Atom::new(e, [at(i), at(j)]), body: body.into() });
+        let query = Query { atom: Atom::new(e, [Term::Constant(Value::small(0)), at(j)]) };
+
+        let mut text = Vec::new();
+        let rewritten = magic_sets(&program, &[query]);
+        Printer::new(&rewritten.program).write_program(&mut text, |_| None).unwrap();
+        assert_eq!(
+            String::from_utf8(text).unwrap(),
+            "want_e(0).
+e_1_0(I,I) :- want_e(I).
+want_e(J) :- e_1_0(_,J).
+e_1_1(I,K) :- e_1_0(I,J), e(J,K).
+e_1_2(I,J+1) :- e_1_1(I,J), tok(J,'+').
+want_e(J) :- e_1_2(_,J).
+e_1_3(I,K) :- e_1_2(I,J), e(J,K).
+e(I,J) :- e_1_3(I,J).
+?- e(0,J).
+"
+        );
+    }
+}
