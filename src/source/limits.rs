@@ -1,5 +1,6 @@
 //! Bounds on memory and time, and the error for passing any bound.
 
+use std::fmt;
 use std::time::{Duration, Instant};
 
 /// The bounds that the user may set.
@@ -21,7 +22,7 @@ impl Default for Limits {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum LimitExceeded {
     /// The work needs more than [`Limits::max_memory`].
-    #[error("the memory limit of {} MiB was reached", .limit >> 20)]
+    #[error("the memory limit of {} was reached", Bytes(*.limit))]
     Memory {
         /// The limit, in bytes.
         limit: usize,
@@ -76,5 +77,17 @@ impl Budget {
 impl Default for Budget {
     fn default() -> Self {
         Self::new(Limits::default())
+    }
+}
+
+/// A size in the largest binary unit that it fills: `1.5 GiB`.
+struct Bytes(usize);
+
+impl fmt::Display for Bytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let units = [("GiB", 30), ("MiB", 20), ("KiB", 10)];
+        let (unit, shift) = units.into_iter().find(|(_, shift)| self.0 >> shift > 0).unwrap_or(("bytes", 0));
+        let tenths = (self.0 as f64 / f64::from(1 << shift) * 10.0).round();
+        write!(f, "{} {unit}", tenths / 10.0)
     }
 }

@@ -1,9 +1,20 @@
 //! Users' text and what can go wrong with it: decoding, spans, diagnostics and limits.
 
+mod decode;
 mod diagnostic;
+mod encoding;
+mod excerpt;
 mod limits;
+mod lines;
+mod render;
+mod tally;
 mod text;
+mod wording;
 
+pub use decode::{DecodeError, MAX_TEXT_BYTES, text_too_long};
 pub use diagnostic::{Diagnostic, Mark, Problem, Severity};
+pub use encoding::{Encoding, UnknownEncoding};
 pub use limits::{Budget, LimitExceeded, Limits};
+pub use lines::{Position, line_spans};
 pub use text::{Source, Span};
+pub use wording::{escape_for_terminal, nearest_name};

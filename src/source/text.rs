@@ -1,18 +1,30 @@
 //! Decoded text, and places in it.
 
 use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::encoding::Encoding;
+use super::lines::{LineIndex, Position};
+use super::tally::Tally;
 
 /// A named, decoded text: a grammar, an input, a program or a graph.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
     text: String,
+    /// How the file spelled the text.
+    encoding: Encoding,
+    /// The length of the byte-order mark that the file began with.
+    bom_len: usize,
+    // Both indexes are built on first use: most texts never need them.
+    lines: OnceLock<LineIndex>,
+    file_bytes: OnceLock<Tally>,
 }
 
 impl Source {
     /// Wraps text that is already decoded.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: text.into() }
+        Self::decoded(name.into(), text.into(), Encoding::UTF_8, 0)
     }
 
     /// The name that messages give it, usually a path.
@@ -23,6 +35,35 @@ impl Source {
     /// The decoded text.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// The line and column of a byte offset in the text. The first call indexes the text; later
+    /// ones take logarithmic time, however long the line.
+    pub fn position(&self, offset: usize) -> Position {
+        self.lines().position(&self.text, self.text.floor_char_boundary(offset))
+    }
+
+    /// Where a byte offset in the decoded text lies in the file that it was decoded from.
+    #[inline]
+    pub fn file_offset(&self, offset: usize) -> usize {
+        if self.encoding == Encoding::UTF_8 {
+            return self.bom_len + offset;
+        }
+        self.bom_len + self.encoded_len_before(offset)
+    }
+
+    pub(super) fn decoded(name: String, text: String, encoding: Encoding, bom_len: usize) -> Self {
+        Self { name, text, encoding, bom_len, lines: OnceLock::new(), file_bytes: OnceLock::new() }
+    }
+
+    pub(super) fn lines(&self) -> &LineIndex {
+        self.lines.get_or_init(|| LineIndex::new(&self.text))
+    }
+
+    fn encoded_len_before(&self, offset: usize) -> usize {
+        let measure = |text: &str| self.encoding.encoded_len(text);
+        let tally = self.file_bytes.get_or_init(|| Tally::new(&self.text, measure));
+        tally.before(&self.text, self.text.floor_char_boundary(offset), measure)
     }
 }
 

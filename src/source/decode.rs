@@ -1,0 +1,101 @@
+//! From the bytes of a file to text: the one place that settles which encoding they are in.
+
+use super::encoding::{Encoding, Malformed};
+use super::{Diagnostic, LimitExceeded, Problem, Severity, Source, Span};
+
+/// The longest text, both as a file and decoded. Offsets then fit in 31 bits.
+pub const MAX_TEXT_BYTES: usize = 2_000_000_000;
+
+/// The error for passing [`MAX_TEXT_BYTES`].
+pub fn text_too_long() -> LimitExceeded {
+    LimitExceeded::Size { what: "bytes in one text", limit: MAX_TEXT_BYTES as u64 }
+}
+
+/// Why bytes gave no text.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{problem}")]
+pub struct DecodeError {
+    /// What is wrong.
+    pub problem: Problem,
+    /// The text up to the bad byte, which is what the problem's marks refer to.
+    pub readable: Box<Source>,
+}
+
+impl Source {
+    /// Decodes a file, and drops its byte-order mark.
+    ///
+    /// A named encoding is strict. Without one, the mark decides; else the file is UTF-16 if every
+    /// other byte is zero, else UTF-8 if it is valid, else Windows-1252. A guess other than UTF-8
+    /// comes with a note for the user.
+    pub fn decode(
+        name: impl Into<String>,
+        mut bytes: Vec<u8>,
+        encoding: Option<Encoding>,
+    ) -> Result<(Source, Option<Diagnostic>), DecodeError> {
+        let name = name.into();
+        check_size(&name, bytes.len())?;
+        let known = match encoding {
+            Some(encoding) => Some(encoding.applied_to(&bytes)),
+            None => Encoding::by_bom(&bytes),
+        };
+        let (text, encoding, bom_len, note) = match known {
+            Some((encoding, bom_len)) => {
+                bytes.drain(..bom_len);
+                let text = encoding.decode(bytes).map_err(|bad| refuse(&name, encoding, bad))?;
+                (text, encoding, bom_len, None)
+            }
+            None => {
+                let (text, encoding, note) =
+                    guess(bytes).map_err(|bad| refuse(&name, Encoding::FALLBACK, bad))?;
+                (text, encoding, 0, note)
+            }
+        };
+        check_size(&name, text.len())?;
+        Ok((Source::decoded(name, text, encoding, bom_len), note))
+    }
+}
+
+fn guess(mut bytes: Vec<u8>) -> Result<(String, Encoding, Option<Diagnostic>), Malformed> {
+    let note = |message| Diagnostic::new(Severity::Note, message);
+    if let Some(utf16) = Encoding::by_zero_bytes(&bytes) {
+        match utf16.decode(bytes) {
+            Ok(text) => {
+                let message = format!("read as {utf16}, since every other byte is zero");
+                return Ok((text, utf16, Some(note(message))));
+            }
+            Err(bad) => bytes = bad.bytes,
+        }
+    }
+    let Malformed { bytes, at, .. } = match Encoding::UTF_8.decode(bytes) {
+        Ok(text) => return Ok((text, Encoding::UTF_8, None)),
+        Err(bad) => bad,
+    };
+    let (byte, encoding) = (bytes[at], Encoding::FALLBACK);
+    let text = encoding.decode(bytes)?;
+    // The code page has one character for each byte.
+    let start = text.char_indices().nth(at).map_or(text.len(), |(start, _)| start);
+    let note = note(format!("byte 0x{byte:02X} is not UTF-8, so the file was read as {encoding}"))
+        .at(Span::new(start, text.ceil_char_boundary(start + 1)))
+        .hint("if that is wrong, save the file as UTF-8, or name an input's encoding with --encoding");
+    Ok((text, encoding, Some(note)))
+}
+
+fn refuse(name: &str, encoding: Encoding, bad: Malformed) -> DecodeError {
+    let Malformed { bytes, at, valid: mut text } = bad;
+    let start = text.len();
+    text.push(char::REPLACEMENT_CHARACTER);
+    let error = Diagnostic::error(format!("byte 0x{:02X} is not valid {encoding}", bytes[at]))
+        .at(Span::new(start, text.len()));
+    let error = match Encoding::by_bom(&bytes).filter(|&(marked, _)| marked != encoding) {
+        Some((marked, _)) => error.hint(format!("the file starts with the byte-order mark of {marked}")),
+        None => error,
+    };
+    DecodeError { problem: error.into(), readable: Box::new(Source::new(name, text)) }
+}
+
+fn check_size(name: &str, len: usize) -> Result<(), DecodeError> {
+    if len <= MAX_TEXT_BYTES {
+        return Ok(());
+    }
+    Err(DecodeError { problem: text_too_long().into(), readable: Box::new(Source::new(name, "")) })
+}

@@ -1,0 +1,51 @@
+//! Help for messages that quote users' text.
+
+use std::borrow::Cow;
+
+/// Names are compared by at most this many characters, as the comparison is quadratic.
+const LONGEST_NAME: usize = 64;
+
+/// The text with all that could steer a terminal, or hide from the reader, spelled out as an
+/// escape: `\n`, `\t`, `\u{1b}`, `\u{202e}`. Backslashes and quotes stay as they are.
+pub fn escape_for_terminal(text: &str) -> Cow<'_, str> {
+    escape_except(text, &[])
+}
+
+/// The candidate that `name` is most likely a misspelling of, if any is close. Case counts for
+/// least; of equally close candidates the first wins.
+pub fn nearest_name<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let fold = |name: &str| name.chars().take(LONGEST_NAME).collect::<String>().to_lowercase();
+    let folded = fold(name);
+    let len = folded.chars().count();
+    // Any two single characters are one edit apart, which says nothing.
+    let tolerance = if len < 2 { 0 } else { (len / 3).max(1) };
+    let distance = |candidate: &str| {
+        if candidate.chars().take(LONGEST_NAME).count().abs_diff(len) > tolerance {
+            return None;
+        }
+        Some(strsim::osa_distance(&folded, &fold(candidate))).filter(|&edits| edits <= tolerance)
+    };
+    let others = candidates.into_iter().filter(|&candidate| candidate != name);
+    let close = others.filter_map(|candidate| Some((distance(candidate)?, candidate)));
+    close.min_by_key(|&(edits, _)| edits).map(|(_, candidate)| candidate)
+}
+
+/// Like [`escape_for_terminal`], but the `kept` characters stay.
+pub(super) fn escape_except<'a>(text: &'a str, kept: &[char]) -> Cow<'a, str> {
+    let needs_escape = |c: char| is_hidden(c) && !kept.contains(&c);
+    if !text.contains(needs_escape) {
+        return Cow::Borrowed(text);
+    }
+    let mut escaped = String::with_capacity(text.len() + 8);
+    for c in text.chars() {
+        if needs_escape(c) { escaped.extend(c.escape_default()) } else { escaped.push(c) }
+    }
+    Cow::Owned(escaped)
+}
+
+/// Control characters, direction marks, and spaces and separators of no width.
+fn is_hidden(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{ad}' | '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}')
+        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2060}' | '\u{2066}'..='\u{2069}')
+}

@@ -1,0 +1,8 @@
+//! Decoding, places in a text, and how diagnostics look.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod decoding;
+mod places;
+mod rendering;
