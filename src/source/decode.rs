@@ -76,7 +76,9 @@ fn guess(mut bytes: Vec<u8>) -> Result<(String, Encoding, Option<Diagnostic>), M
     let start = text.char_indices().nth(at).map_or(text.len(), |(start, _)| start);
     let note = note(format!("byte 0x{byte:02X} is not UTF-8, so the file was read as {encoding}"))
         .at(Span::new(start, text.ceil_char_boundary(start + 1)))
-        .hint("if that is wrong, save the file as UTF-8, or name an input's encoding with --encoding");
+        .hint(
+            "if that is wrong, save the file as UTF-8, or name an input's encoding with --encoding",
+        );
     Ok((text, encoding, Some(note)))
 }
 
@@ -87,7 +89,9 @@ fn refuse(name: &str, encoding: Encoding, bad: Malformed) -> DecodeError {
     let error = Diagnostic::error(format!("byte 0x{:02X} is not valid {encoding}", bytes[at]))
         .at(Span::new(start, text.len()));
     let error = match Encoding::by_bom(&bytes).filter(|&(marked, _)| marked != encoding) {
-        Some((marked, _)) => error.hint(format!("the file starts with the byte-order mark of {marked}")),
+        Some((marked, _)) => {
+            error.hint(format!("the file starts with the byte-order mark of {marked}"))
+        }
         None => error,
     };
     DecodeError { problem: error.into(), readable: Box::new(Source::new(name, text)) }

@@ -128,7 +128,8 @@ impl FromStr for Encoding {
             _ => {
                 let labelled = |label: &str| encoding_rs::Encoding::for_label(label.as_bytes());
                 // The others have shift states, or are UTF-16 by another name.
-                let stateless = |encoding: &&'static encoding_rs::Encoding| encoding.is_ascii_compatible();
+                let stateless =
+                    |encoding: &&'static encoding_rs::Encoding| encoding.is_ascii_compatible();
                 let found = labelled(name).or_else(|| labelled(&squeezed)).filter(stateless);
                 Kind::Legacy(found.ok_or(UnknownEncoding)?)
             }
@@ -171,7 +172,8 @@ fn valid_prefix(encoding: &'static encoding_rs::Encoding, bytes: &[u8]) -> (Stri
     let (mut text, mut at) = (String::new(), 0);
     loop {
         text.reserve(bytes.len() - at + 16);
-        let (result, read) = decoder.decode_to_string_without_replacement(&bytes[at..], &mut text, true);
+        let (result, read) =
+            decoder.decode_to_string_without_replacement(&bytes[at..], &mut text, true);
         at += read;
         match result {
             DecoderResult::InputEmpty => return (text, at),

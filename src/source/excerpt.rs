@@ -39,7 +39,11 @@ pub(super) fn excerpts<'a>(source: &Source, marks: &'a [Mark]) -> Vec<Excerpt<'a
         let mut underline = |line, label| {
             let whole = index.line_range(text, line);
             let range = start.clamp(whole.start, whole.end)..end.clamp(whole.start, whole.end);
-            by_line.entry(line).or_default().push(Underline { range, label, is_primary: number == 0 });
+            by_line.entry(line).or_default().push(Underline {
+                range,
+                label,
+                is_primary: number == 0,
+            });
         };
         if first < last {
             underline(first, "");

@@ -86,7 +86,8 @@ struct Bytes(usize);
 impl fmt::Display for Bytes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let units = [("GiB", 30), ("MiB", 20), ("KiB", 10)];
-        let (unit, shift) = units.into_iter().find(|(_, shift)| self.0 >> shift > 0).unwrap_or(("bytes", 0));
+        let (unit, shift) =
+            units.into_iter().find(|(_, shift)| self.0 >> shift > 0).unwrap_or(("bytes", 0));
         let tenths = (self.0 as f64 / f64::from(1 << shift) * 10.0).round();
         write!(f, "{} {unit}", tenths / 10.0)
     }

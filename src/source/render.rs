@@ -41,7 +41,8 @@ impl Diagnostic {
             Severity::Warning => Level::WARNING,
             Severity::Note => Level::NOTE,
         };
-        let excerpts = if self.marks.is_empty() { Vec::new() } else { excerpts(source, &self.marks) };
+        let excerpts =
+            if self.marks.is_empty() { Vec::new() } else { excerpts(source, &self.marks) };
         let numbers: Vec<usize> = excerpts.iter().map(|excerpt| excerpt.line).collect();
         let mut group = Group::with_level(level).elements(excerpts.into_iter().map(snippet));
         for (level, remarks) in [(Level::NOTE, &self.notes), (Level::HELP, &self.hints)] {
@@ -76,7 +77,8 @@ fn join_snippets(rendered: &str, line_numbers: &[usize]) -> String {
 
 fn snippet(excerpt: Excerpt<'_>) -> Snippet<'_, annotate_snippets::Annotation<'_>> {
     let annotations = excerpt.underlines.into_iter().map(|underline| {
-        let kind = if underline.is_primary { AnnotationKind::Primary } else { AnnotationKind::Context };
+        let kind =
+            if underline.is_primary { AnnotationKind::Primary } else { AnnotationKind::Context };
         let label = (!underline.label.is_empty()).then(|| escape_for_terminal(underline.label));
         kind.span(underline.range).label(label)
     });

@@ -20,7 +20,12 @@ impl Tally {
     }
 
     /// The measure of `text[..offset]`, given the text and measure that built the tally.
-    pub(super) fn before(&self, text: &str, offset: usize, measure: impl Fn(&str) -> usize) -> usize {
+    pub(super) fn before(
+        &self,
+        text: &str,
+        offset: usize,
+        measure: impl Fn(&str) -> usize,
+    ) -> usize {
         let block = offset / STRIDE;
         self.totals[block] + measure(&text[block_start(text, block)..offset])
     }

@@ -13,7 +13,10 @@ pub fn escape_for_terminal(text: &str) -> Cow<'_, str> {
 
 /// The candidate that `name` is most likely a misspelling of, if any is close. Case counts for
 /// least; of equally close candidates the first wins.
-pub fn nearest_name<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn nearest_name<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     let fold = |name: &str| name.chars().take(LONGEST_NAME).collect::<String>().to_lowercase();
     let folded = fold(name);
     let len = folded.chars().count();

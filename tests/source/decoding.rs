@@ -70,7 +70,10 @@ fn other_bytes_are_a_code_page_with_a_note() {
 #[test]
 fn a_named_encoding_is_strict() {
     let starts = |message: String, start| assert!(message.starts_with(start), "{message}");
-    starts(refusal(b"a\r\n\xc3\xa9\xff", Some("utf-8")), "f:2:2: error: byte 0xFF is not valid UTF-8");
+    starts(
+        refusal(b"a\r\n\xc3\xa9\xff", Some("utf-8")),
+        "f:2:2: error: byte 0xFF is not valid UTF-8",
+    );
     starts(refusal(b"\xef\xbb\xbfa\xe9", None), "f:1:2: error: byte 0xE9");
     starts(refusal(b"caf\xe9", Some("ascii")), "f:1:4: error: byte 0xE9 is not valid ASCII");
     starts(refusal(b"\xff\xfea\0\0\xd8b\0", None), "f:1:2: error: byte 0x00 is not valid UTF-16LE");

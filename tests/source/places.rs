@@ -2,7 +2,8 @@ use dlparse::internal::source::{Position, Source, line_spans, nearest_name};
 
 #[test]
 fn lines_end_at_lf_crlf_or_cr() {
-    let lines = |text: &'static str| line_spans(text).map(|it| &text[it.range()]).collect::<Vec<_>>();
+    let lines =
+        |text: &'static str| line_spans(text).map(|it| &text[it.range()]).collect::<Vec<_>>();
     assert_eq!(lines("a\nb\r\nc\rd"), ["a", "b", "c", "d"]);
     assert_eq!(lines("\n\r\r\na\r\n"), ["", "", "", "a"]);
     assert!(lines("").is_empty());

@@ -6,7 +6,10 @@ fn render(text: &str, diagnostic: Diagnostic) -> String {
 
 #[test]
 fn the_place_comes_first_and_then_the_marked_line() {
-    let error = Diagnostic::error("unexpected `*`").mark(Span::new(8, 9), "here").note("a fact").hint("a way");
+    let error = Diagnostic::error("unexpected `*`")
+        .mark(Span::new(8, 9), "here")
+        .note("a fact")
+        .hint("a way");
     let expected = "\
 in.txt:2:5: error: unexpected `*`
   |
@@ -21,7 +24,8 @@ in.txt:2:5: error: unexpected `*`
 
 #[test]
 fn marks_on_several_lines_are_shown_in_order() {
-    let error = Diagnostic::warning("twice").mark(Span::new(6, 7), "again").mark(Span::new(0, 3), "first");
+    let error =
+        Diagnostic::warning("twice").mark(Span::new(6, 7), "again").mark(Span::new(0, 3), "first");
     let expected = "\
 in.txt:4:1: warning: twice
   |
@@ -39,7 +43,10 @@ in.txt:4:1: warning: twice
 #[test]
 fn without_a_mark_there_is_only_the_name() {
     assert_eq!(render("", Diagnostic::error("empty")), "in.txt: error: empty\n");
-    assert_eq!(render("", Diagnostic::error("empty").hint("fill it")), "in.txt: error: empty\n = help: fill it\n");
+    assert_eq!(
+        render("", Diagnostic::error("empty").hint("fill it")),
+        "in.txt: error: empty\n = help: fill it\n"
+    );
 }
 
 #[test]
@@ -53,7 +60,8 @@ fn the_end_of_the_text_can_be_marked() {
 fn a_long_line_is_clipped_around_the_mark() {
     let text = format!("{}!{}", "é".repeat(100_000), "b".repeat(100_000));
     let shown = render(&text, Diagnostic::error("x").at(Span::new(200_000, 200_001)));
-    let line = format!("1 | ...{}!{}...\n  | {}^\n", "é".repeat(20), "b".repeat(40), " ".repeat(23));
+    let line =
+        format!("1 | ...{}!{}...\n  | {}^\n", "é".repeat(20), "b".repeat(40), " ".repeat(23));
     assert_eq!(shown, format!("in.txt:1:100001: error: x\n  |\n{line}"));
     assert!(render(&text, Diagnostic::error("x").at(Span::new(0, text.len()))).len() < 300);
 }
@@ -78,9 +86,11 @@ fn colour_is_only_added_on_request() {
 #[test]
 fn any_spans_render() {
     let mut random = fastrand::Rng::with_seed(2);
-    let pieces = ["a", "é", "日", "\t", "\n", "\r\n", "\r", "\0", "\u{301}", "\u{200d}", &" ".repeat(70)];
+    let pieces =
+        ["a", "é", "日", "\t", "\n", "\r\n", "\r", "\0", "\u{301}", "\u{200d}", &" ".repeat(70)];
     for _ in 0..1000 {
-        let text: String = (0..random.usize(..12)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+        let text: String =
+            (0..random.usize(..12)).map(|_| pieces[random.usize(..pieces.len())]).collect();
         let mut error = Diagnostic::error("x");
         for _ in 0..random.usize(1..4) {
             let span = Span::new(random.usize(..text.len() + 3), random.usize(..text.len() + 3));

@@ -1,3 +1,47 @@
-//! The `dlparse` command.
+//! The `dlparse` command: reads the arguments, runs one command, and turns its outcome into an
+//! exit code.
 
-fn main() {}
+mod commands;
+#[allow(dead_code, unused_imports)]
+mod shell;
+
+use std::process::ExitCode;
+
+use clap::{ArgMatches, FromArgMatches, Subcommand};
+
+use commands::Command;
+use shell::{Outcome, Output};
+
+#[global_allocator]
+static ALLOCATOR: shell::Allocator = shell::Allocator;
+
+fn main() -> ExitCode {
+    let mut out = Output::new();
+    let words = shell::command_first(std::env::args_os().collect(), interface);
+    let outcome = match interface().try_get_matches_from(words) {
+        Ok(matches) => run(&matches, &mut out),
+        Err(usage) => shell::explain_usage(&usage),
+    };
+    shell::conclude(outcome, out)
+}
+
+/// The whole command line. Parsing is the command that has no name.
+fn interface() -> clap::Command {
+    let root = clap::Command::new("dlparse");
+    Command::augment_subcommands(root)
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Parse with any context-free grammar, by compiling it to Datalog")
+        .long_about(None)
+        .max_term_width(100)
+        .args_override_self(true)
+        .arg_required_else_help(true)
+        .args_conflicts_with_subcommands(true)
+        .subcommand_negates_reqs(true)
+}
+
+fn run(matches: &ArgMatches, out: &mut Output) -> Outcome {
+    match Command::from_arg_matches(matches) {
+        Ok(command) => command.run(out),
+        Err(usage) => shell::explain_usage(&usage),
+    }
+}

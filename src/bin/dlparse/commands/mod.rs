@@ -1,0 +1,25 @@
+//! The named commands, a file for each. A file has an `Args` struct and `run(Args, &mut Output)`.
+
+mod completions;
+mod man;
+
+use crate::shell::{Outcome, Output};
+
+// Deferred, so that start-up builds the arguments of only the command that runs.
+#[derive(clap::Subcommand)]
+#[command(defer = true)]
+pub enum Command {
+    /// Print a script that makes your shell complete dlparse's options
+    Completions(completions::Args),
+    /// Print the manual page
+    Man(man::Args),
+}
+
+impl Command {
+    pub fn run(self, out: &mut Output) -> Outcome {
+        match self {
+            Self::Completions(args) => completions::run(args, out),
+            Self::Man(args) => man::run(args, out),
+        }
+    }
+}

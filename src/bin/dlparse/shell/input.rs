@@ -1,0 +1,193 @@
+//! Reading files, standard input and `-e TEXT`, and the arguments that name them.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use dlparse::internal::source::{Encoding, MAX_TEXT_BYTES, Source, nearest_name, text_too_long};
+
+use super::outcome::reason;
+use super::{Failure, report, to_stderr};
+
+// Plain comments on the argument groups: clap would take doc comments for a command's own help.
+
+// `--encoding`.
+#[derive(clap::Args, Clone, Copy)]
+pub struct EncodingArgs {
+    /// The input's encoding, strictly [default: by its BOM, else UTF-8, else Windows-1252]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
+}
+
+// `[INPUT]`, `-e TEXT` and `--encoding`, for a command that takes one input.
+#[derive(clap::Args)]
+pub struct InputArgs {
+    /// The file to read; `-` is standard input
+    #[arg(value_name = "INPUT", conflicts_with = "text")]
+    file: Option<PathBuf>,
+    /// The input itself, in place of a file
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    text: Option<OsString>,
+    #[command(flatten)]
+    encoding: EncodingArgs,
+}
+
+impl InputArgs {
+    /// Whether the user named an input.
+    pub fn is_given(&self) -> bool {
+        self.file.is_some() || self.text.is_some()
+    }
+
+    /// Reads the input, which is standard input if none was named.
+    pub fn read(&self) -> Result<Source, Failure> {
+        let origin = match (&self.text, &self.file) {
+            (Some(text), _) => Origin::Text(text),
+            (None, file) => Origin::Path(file.as_deref().unwrap_or(Path::new(STDIN))),
+        };
+        Input { origin, encoding: self.encoding.encoding }.read()
+    }
+}
+
+// `[INPUT...]`, `-e TEXT` and `--encoding`, for a command that takes any number of inputs.
+#[derive(clap::Args)]
+pub struct InputsArgs {
+    /// The files to read; `-` or none is standard input
+    #[arg(value_name = "INPUT")]
+    files: Vec<PathBuf>,
+    /// An input itself, in place of a file; may be repeated
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    texts: Vec<OsString>,
+    #[command(flatten)]
+    encoding: EncodingArgs,
+}
+
+impl InputsArgs {
+    /// The inputs, not yet read: the texts, then the files. There is at least one.
+    pub fn inputs(&self) -> Vec<Input<'_>> {
+        let texts = self.texts.iter().map(Origin::Text);
+        let mut origins: Vec<_> =
+            texts.chain(self.files.iter().map(|it| Origin::Path(it))).collect();
+        if origins.is_empty() {
+            origins.push(Origin::Path(Path::new(STDIN)));
+        }
+        origins
+            .into_iter()
+            .map(|origin| Input { origin, encoding: self.encoding.encoding })
+            .collect()
+    }
+}
+
+/// An input that is yet to be read.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    origin: Origin<'a>,
+    encoding: Option<Encoding>,
+}
+
+#[derive(Clone, Copy)]
+enum Origin<'a> {
+    Path(&'a Path),
+    Text(&'a OsString),
+}
+
+impl Input<'_> {
+    /// Reads and decodes it. A guess at its encoding is noted on standard error.
+    pub fn read(&self) -> Result<Source, Failure> {
+        match self.origin {
+            Origin::Path(path) => read_file(path, self.encoding).map_err(|failure| {
+                if !may_be_text(path) {
+                    return failure;
+                }
+                let quoted = path.to_string_lossy().replace('\'', r"'\''");
+                failure.hint(&format!("to give the text itself, write -e '{quoted}'"))
+            }),
+            // Text that reached us as Unicode is decoded already, whatever the files are in.
+            Origin::Text(text) => {
+                let encoding =
+                    if text.to_str().is_some() { Some(Encoding::UTF_8) } else { self.encoding };
+                decode("<text>", text.as_encoded_bytes().to_vec(), encoding)
+            }
+        }
+    }
+}
+
+const STDIN: &str = "-";
+
+/// Reads and decodes any file: a grammar, a program, a graph. `-` is standard input. A guess at
+/// its encoding is noted on standard error.
+pub fn read_file(path: &Path, encoding: Option<Encoding>) -> Result<Source, Failure> {
+    if path == Path::new(STDIN) {
+        return decode("<stdin>", read_stdin()?, encoding);
+    }
+    let name = path.to_string_lossy();
+    let file = File::open(path).map_err(|error| unreadable(path, &error))?;
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    if size > MAX_TEXT_BYTES as u64 {
+        return Err(Failure::of(text_too_long(), &Source::new(name, "")));
+    }
+    let bytes = read_bounded(file, size as usize).map_err(|error| unreadable(path, &error))?;
+    decode(&name, bytes, encoding)
+}
+
+fn read_stdin() -> Result<Vec<u8>, Failure> {
+    static SPENT: AtomicBool = AtomicBool::new(false);
+    if SPENT.swap(true, Ordering::Relaxed) {
+        let failure = Failure::new("standard input can be read only once");
+        return Err(failure.hint("name a file, or give the input with -e TEXT"));
+    }
+    if io::stdin().is_terminal() && io::stderr().is_terminal() {
+        let key = if cfg!(windows) { "Ctrl-Z" } else { "Ctrl-D" };
+        to_stderr(&format!("dlparse: reading standard input; end it with {key}\n"));
+    }
+    read_bounded(io::stdin().lock(), 0)
+        .map_err(|error| Failure::new(format!("cannot read standard input: {}", reason(&error))))
+}
+
+/// Stops one byte past the limit, which decoding then reports.
+fn read_bounded(reader: impl Read, expected: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(expected);
+    reader.take(MAX_TEXT_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn decode(name: &str, bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<Source, Failure> {
+    let (source, note) = Source::decode(name, bytes, encoding)?;
+    if let Some(note) = note {
+        report(&note, &source);
+    }
+    Ok(source)
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> Failure {
+    let name = path.display();
+    if path.is_dir() {
+        return Failure::new(format!("`{name}` is a directory"))
+            .hint(&format!("name a file in it, such as {}", path.join("FILE").display()));
+    }
+    let failure = Failure::new(format!("cannot read `{name}`: {}", reason(error)));
+    match similar_file(path).filter(|_| error.kind() == io::ErrorKind::NotFound) {
+        Some(similar) => failure.hint(&format!("did you mean `{}`?", similar.display())),
+        None => failure,
+    }
+}
+
+fn similar_file(path: &Path) -> Option<PathBuf> {
+    let folder = Path::new(".").join(path.parent()?);
+    let entries = folder.read_dir().ok()?.take(10_000);
+    let mut names: Vec<String> =
+        entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
+    names.sort_unstable();
+    let nearest = nearest_name(path.file_name()?.to_str()?, names.iter().map(String::as_str))?;
+    Some(path.with_file_name(nearest))
+}
+
+/// Whether a would-be path names nothing, and does not end as file names do.
+fn may_be_text(path: &Path) -> bool {
+    let is_plain = |c: char| c.is_alphanumeric() || "._-/\\".contains(c);
+    let has_extension =
+        path.extension().is_some_and(|it| it.to_string_lossy().starts_with(char::is_alphabetic));
+    let looks_like_file = has_extension && path.to_string_lossy().chars().all(is_plain);
+    path != Path::new(STDIN) && !path.exists() && !looks_like_file
+}

@@ -1,0 +1,20 @@
+//! What all commands share: arguments, files, the terminal, limits and exit codes.
+
+mod allocator;
+pub mod backstop;
+mod input;
+mod limits;
+mod outcome;
+mod output;
+mod progress;
+mod terminal;
+mod words;
+
+pub use allocator::Allocator;
+pub use input::{EncodingArgs, Input, InputArgs, InputsArgs, read_file};
+pub use limits::LimitArgs;
+pub use outcome::{Failure, Outcome, Verdict, Within, conclude, explain_usage};
+pub use output::{Output, write_file};
+pub use progress::Progress;
+pub use terminal::{colour_on_stderr, colour_on_stdout, report, to_stderr};
+pub use words::command_first;

@@ -1,0 +1,168 @@
+//! How a command ends, and the exit code for each way.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use dlparse::internal::source::{DecodeError, Diagnostic, LimitExceeded, Problem, Source};
+
+use super::{Output, backstop, colour_on_stderr, to_stderr};
+
+/// The exit code for reaching a limit.
+pub(super) const LIMIT_EXIT: u8 = 3;
+
+/// What every command returns.
+pub type Outcome = Result<Verdict, Failure>;
+
+/// The answer of a command that ran to its end. Of several, the greatest counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    /// Exit 0: accepted, or simply done.
+    Accepted,
+    /// Exit 1: rejected, or nothing matches. The command has already said why.
+    Rejected,
+}
+
+impl Verdict {
+    pub fn accepted_if(accepted: bool) -> Self {
+        if accepted { Self::Accepted } else { Self::Rejected }
+    }
+}
+
+/// Why a command gave no answer.
+#[derive(Debug)]
+pub struct Failure {
+    kind: Kind,
+    /// Ready to print, with its last line ended.
+    message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Invalid,
+    Limit,
+    /// Whoever read our output has seen enough, as `head` does.
+    ClosedPipe,
+}
+
+impl Failure {
+    /// Exit 2, with a message that is about no place in a text.
+    pub fn new(message: impl Into<String>) -> Self {
+        Diagnostic::error(message).into()
+    }
+
+    /// Exit 2 or 3, for a problem with this text.
+    pub fn of(problem: impl Into<Problem>, source: &Source) -> Self {
+        match problem.into() {
+            Problem::Invalid(errors) => Self::rendered(Kind::Invalid, &errors, source),
+            Problem::Limit(limit) => Self::rendered(Kind::Limit, &[describe(&limit)], source),
+        }
+    }
+
+    /// Adds advice.
+    pub fn hint(mut self, hint: &str) -> Self {
+        if self.kind != Kind::ClosedPipe {
+            let rendered = Self::from(Diagnostic::error("").hint(hint)).message;
+            self.message += rendered.split_once('\n').map_or("", |(_headline, hint)| hint);
+        }
+        self
+    }
+
+    /// Tells the user, and gives the exit code.
+    pub fn report(&self) -> u8 {
+        to_stderr(&self.message);
+        match self.kind {
+            Kind::ClosedPipe => 0,
+            Kind::Invalid => 2,
+            Kind::Limit => LIMIT_EXIT,
+        }
+    }
+
+    fn rendered(kind: Kind, errors: &[Diagnostic], source: &Source) -> Self {
+        let message = errors.iter().map(|error| error.render(source, colour_on_stderr())).collect();
+        Self { kind, message }
+    }
+}
+
+/// An error with no marks: exit 2.
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Self {
+        Self::of(error, &nowhere())
+    }
+}
+
+impl From<LimitExceeded> for Failure {
+    fn from(limit: LimitExceeded) -> Self {
+        Self::of(limit, &nowhere())
+    }
+}
+
+impl From<DecodeError> for Failure {
+    fn from(error: DecodeError) -> Self {
+        Self::of(error.problem, &error.readable)
+    }
+}
+
+/// A failed write to standard output. Files have messages of their own, which name them.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        if error.kind() == io::ErrorKind::BrokenPipe {
+            return Self { kind: Kind::ClosedPipe, message: String::new() };
+        }
+        match error.downcast::<LimitExceeded>() {
+            Ok(limit) => limit.into(),
+            Err(error) => Self::new(format!("cannot write the output: {}", reason(&error))),
+        }
+    }
+}
+
+/// Lets `?` take a problem together with the text that it is about: `read(&source).within(&source)?`.
+pub trait Within<T> {
+    fn within(self, source: &Source) -> Result<T, Failure>;
+}
+
+impl<T, E: Into<Problem>> Within<T> for Result<T, E> {
+    fn within(self, source: &Source) -> Result<T, Failure> {
+        self.map_err(|problem| Failure::of(problem, source))
+    }
+}
+
+/// Prints what clap has to say: help, the version, or what is wrong with the arguments.
+pub fn explain_usage(usage: &clap::Error) -> Outcome {
+    let printed = usage.print();
+    if usage.use_stderr() {
+        return Err(Failure { kind: Kind::Invalid, message: String::new() });
+    }
+    printed?;
+    Ok(Verdict::Accepted)
+}
+
+/// Writes out what is still buffered, reports any failure, and gives the exit code.
+pub fn conclude(outcome: Outcome, mut out: Output) -> ExitCode {
+    let unwritten = out.flush().err().map(Failure::from).filter(|it| it.kind != Kind::ClosedPipe);
+    backstop::relax();
+    ExitCode::from(match (outcome, unwritten) {
+        (Err(failure), _) | (Ok(_), Some(failure)) => failure.report(),
+        (Ok(Verdict::Accepted), None) => 0,
+        (Ok(Verdict::Rejected), None) => 1,
+    })
+}
+
+/// The system's words for an error, without its number.
+pub(super) fn reason(error: &io::Error) -> String {
+    let words = error.to_string();
+    words.split(" (os error").next().unwrap_or(&words).to_lowercase()
+}
+
+fn describe(limit: &LimitExceeded) -> Diagnostic {
+    let error = Diagnostic::error(limit.to_string());
+    match limit {
+        LimitExceeded::Memory { .. } => error.hint("--max-memory SIZE raises the limit"),
+        LimitExceeded::Time { .. } => error.hint("--timeout SECONDS raises the limit"),
+        LimitExceeded::Size { .. } => error,
+    }
+}
+
+/// Stands in for the text when a message is about none.
+fn nowhere() -> Source {
+    Source::new("dlparse", "")
+}
