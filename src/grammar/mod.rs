@@ -2,8 +2,12 @@
 
 pub mod analysis;
 mod model;
+mod read;
+mod write;
 
 pub use model::{
     Associativity, Grammar, LexerMode, Lexing, Nonterminal, NonterminalId, Pattern, Precedence,
     Production, ProductionId, Role, Symbol, Terminal, TerminalId,
 };
+pub use read::{Format, ReadOptions, Reading, read};
+pub use write::{quote_literal, quote_name, quote_regex};

@@ -177,7 +177,51 @@ pub enum LexerMode {
     Chars,
 }
 
+impl Associativity {
+    /// The directive that declares it, without the `%`.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Left => "left",
+            Self::Right => "right",
+            Self::NonAssociative => "nonassoc",
+            Self::Unspecified => "precedence",
+        }
+    }
+
+    pub(super) fn from_keyword(keyword: &str) -> Option<Self> {
+        let all = [Self::Left, Self::Right, Self::NonAssociative, Self::Unspecified];
+        all.into_iter().find(|each| each.keyword() == keyword)
+    }
+}
+
+impl LexerMode {
+    /// Its name after `%lexer`.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Longest => "longest",
+            Self::All => "all",
+            Self::Words => "words",
+            Self::Chars => "chars",
+        }
+    }
+
+    pub(super) fn from_keyword(keyword: &str) -> Option<Self> {
+        let all = [Self::Longest, Self::All, Self::Words, Self::Chars];
+        all.into_iter().find(|each| each.keyword() == keyword)
+    }
+}
+
 impl Grammar {
+    /// The same grammar with no `%left` and its kin, `%prec` or `%dprec`.
+    pub fn without_precedence(&self) -> Self {
+        let mut plain = self.clone();
+        plain.terminals.iter_mut().for_each(|terminal| terminal.precedence = None);
+        for production in &mut plain.productions {
+            (production.prec, production.dprec) = (None, None);
+        }
+        plain
+    }
+
     /// The productions of each nonterminal, in order.
     pub fn alternatives(&self) -> IndexVec<NonterminalId, Vec<ProductionId>> {
         let mut alternatives = IndexVec::from_vec(vec![Vec::new(); self.nonterminals.len()]);

@@ -1,0 +1,329 @@
+//! What all readers share: naming symbols, lowering EBNF, limits, and collecting diagnostics.
+
+use hashbrown::{HashMap, HashSet};
+use index_vec::IndexVec;
+
+use super::{ReadOptions, Reading};
+use crate::grammar::{
+    Grammar, Lexing, Nonterminal, NonterminalId, Pattern, Production, ProductionId, Role, Symbol,
+    Terminal, TerminalId,
+};
+use crate::source::{Diagnostic, LimitExceeded, Problem, Severity, Span};
+
+const MAX_PRODUCTIONS: usize = 1_000_000;
+const MAX_SYMBOLS: usize = 10_000_000;
+const MAX_NESTING: usize = 200;
+/// More errors than this help nobody, and each suggestion costs a pass over all names.
+const MAX_DIAGNOSTICS: usize = 100;
+
+/// The right sides of a choice.
+pub(super) type Choice = Vec<Vec<Symbol>>;
+
+/// An EBNF operator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Operator {
+    /// `( )`
+    Group,
+    /// `?`
+    Optional,
+    /// `*`
+    Star,
+    /// `+`
+    Plus,
+}
+
+/// A grammar under construction. Define the author's nonterminals before lowering any EBNF, so
+/// that helpers keep clear of their names.
+#[derive(Default)]
+pub(super) struct Builder {
+    pub(super) nonterminals: IndexVec<NonterminalId, Nonterminal>,
+    pub(super) terminals: IndexVec<TerminalId, Terminal>,
+    pub(super) lexing: Lexing,
+    /// The declared start symbol; by default it is the first nonterminal.
+    pub(super) start: Option<NonterminalId>,
+    productions: IndexVec<ProductionId, Production>,
+    helper_productions: Vec<Production>,
+    symbols_in_productions: usize,
+    names: HashMap<String, Symbol>,
+    reserved: HashSet<String>,
+    literals: HashMap<String, TerminalId>,
+    helpers: HashMap<(Operator, Choice), NonterminalId>,
+    helpers_with_stem: HashMap<String, u32>,
+    errors: Vec<Diagnostic>,
+    remarks: Vec<Diagnostic>,
+}
+
+impl Builder {
+    /// The nonterminal or named token of this name.
+    pub(super) fn lookup(&self, name: &str) -> Option<Symbol> {
+        self.names.get(name).copied()
+    }
+
+    /// Keeps helpers from taking the name of a token that is yet to be mentioned.
+    pub(super) fn reserve(&mut self, name: &str) {
+        self.reserved.insert(name.into());
+    }
+
+    pub(super) fn is_helper(&self, symbol: Symbol) -> bool {
+        matches!(symbol, Symbol::Nonterminal(id) if self.nonterminals[id].role != Role::Node)
+    }
+
+    /// The nonterminal of this name, defined here if it is new.
+    pub(super) fn nonterminal(&mut self, name: &str, span: Span) -> NonterminalId {
+        if let Some(Symbol::Nonterminal(known)) = self.lookup(name) {
+            return known;
+        }
+        let id = self.nonterminals.push(Nonterminal { name: name.into(), role: Role::Node, span });
+        self.names.insert(name.into(), Symbol::Nonterminal(id));
+        id
+    }
+
+    /// The named token of this name, defined here if it is new.
+    pub(super) fn token(&mut self, name: &str, pattern: Pattern, span: Span) -> TerminalId {
+        if let Some(Symbol::Terminal(known)) = self.lookup(name) {
+            return known;
+        }
+        let id = self.push_terminal(name, true, pattern, span);
+        self.names.insert(name.into(), Symbol::Terminal(id));
+        id
+    }
+
+    /// The terminal that stands for `text`, which is not empty.
+    pub(super) fn literal(&mut self, text: &str, span: Span) -> TerminalId {
+        self.known_literal(text).unwrap_or_else(|| {
+            let id = self.push_terminal(text, false, Pattern::Literal(text.into()), span);
+            self.literals.insert(text.into(), id);
+            id
+        })
+    }
+
+    pub(super) fn known_literal(&self, text: &str) -> Option<TerminalId> {
+        self.literals.get(text).copied()
+    }
+
+    pub(super) fn add(&mut self, production: Production) -> Result<(), LimitExceeded> {
+        self.make_room(production.rhs.len())?;
+        self.productions.push(production);
+        Ok(())
+    }
+
+    /// The symbols that stand for `operator` applied to `choice`. Equal expressions share one
+    /// helper. Repetition is left-recursive, and adds no ambiguity of its own.
+    pub(super) fn lower(
+        &mut self,
+        owner: NonterminalId,
+        operator: Operator,
+        mut choice: Choice,
+        span: Span,
+    ) -> Result<Vec<Symbol>, LimitExceeded> {
+        match operator {
+            Operator::Group if choice.len() == 1 => return Ok(choice.remove(0)),
+            Operator::Star | Operator::Plus if choice.len() > 1 => {
+                choice = vec![self.lower(owner, Operator::Group, choice, span)?];
+            }
+            _ => {}
+        }
+        let key = (operator, choice);
+        if let Some(&known) = self.helpers.get(&key) {
+            return Ok(vec![Symbol::Nonterminal(known)]);
+        }
+        let choice = &key.1;
+        let stem = self.helper_stem(owner, operator, choice);
+        let helper = self.helper(stem, Role::Spliced, span);
+        let again = || [&[Symbol::Nonterminal(helper)], &choice[0][..]].concat();
+        let right_sides = match operator {
+            Operator::Group => choice.clone(),
+            Operator::Optional => [&[Vec::new()], &choice[..]].concat(),
+            Operator::Star => vec![Vec::new(), again()],
+            Operator::Plus => vec![choice[0].clone(), again()],
+        };
+        for rhs in right_sides {
+            self.add_to_helper(helper, rhs)?;
+        }
+        self.helpers.insert(key, helper);
+        Ok(vec![Symbol::Nonterminal(helper)])
+    }
+
+    /// A new nonterminal named `stem`, with a number after it if that name is taken.
+    pub(super) fn helper(&mut self, stem: String, role: Role, span: Span) -> NonterminalId {
+        let mut name = stem.clone();
+        let number = self.helpers_with_stem.entry(stem.clone()).or_insert(1);
+        while self.names.contains_key(&name) || self.reserved.contains(&name) {
+            *number += 1;
+            name = format!("{stem}{number}");
+        }
+        let helper = self.nonterminal(&name, span);
+        self.nonterminals[helper].role = role;
+        helper
+    }
+
+    pub(super) fn add_to_helper(
+        &mut self,
+        helper: NonterminalId,
+        rhs: Vec<Symbol>,
+    ) -> Result<(), LimitExceeded> {
+        self.make_room(rhs.len())?;
+        self.helper_productions.push(Production::new(helper, rhs, self.nonterminals[helper].span));
+        Ok(())
+    }
+
+    pub(super) fn report(&mut self, diagnostic: Diagnostic) {
+        let is_error = diagnostic.severity == Severity::Error;
+        let list = if is_error { &mut self.errors } else { &mut self.remarks };
+        if list.len() < MAX_DIAGNOSTICS {
+            list.push(diagnostic);
+        } else if list.len() == MAX_DIAGNOSTICS {
+            let kind = if is_error { "errors" } else { "warnings" };
+            let message = format!("only the first {MAX_DIAGNOSTICS} {kind} are shown");
+            list.push(Diagnostic::new(diagnostic.severity, message));
+        }
+    }
+
+    pub(super) fn error_count(&self) -> usize {
+        self.errors.len()
+    }
+
+    /// Whether further errors would be dropped.
+    pub(super) fn has_said_enough(&self) -> bool {
+        self.errors.len() > MAX_DIAGNOSTICS
+    }
+
+    /// The names of the author's nonterminals.
+    pub(super) fn rule_names(&self) -> impl Iterator<Item = &str> {
+        self.nonterminals.iter().filter(|it| it.role == Role::Node).map(|it| it.name.as_str())
+    }
+
+    /// A hint that offers the rule whose name is nearest to `name`.
+    pub(super) fn suggestion(&self, name: &str) -> Option<String> {
+        let is_shown = !self.has_said_enough() && self.remarks.len() <= MAX_DIAGNOSTICS;
+        is_shown.then(|| suggest(name, self.rule_names())).flatten()
+    }
+
+    /// Applies the options, and gives the grammar unless an error was reported.
+    pub(super) fn finish(mut self, options: &ReadOptions) -> Result<Reading, Problem> {
+        if let Some(name) = &options.start {
+            self.start_at(name);
+        }
+        if self.nonterminals.is_empty() && self.errors.is_empty() {
+            let error = Diagnostic::error("the grammar has no rules");
+            self.report(error.hint("a rule looks like this: S -> a S b | ε"));
+        }
+        if !self.errors.is_empty() {
+            return Err(Problem::Invalid(in_source_order(self.errors)));
+        }
+        let Self { mut nonterminals, terminals, mut productions, mut lexing, .. } = self;
+        let start = self.start.unwrap_or(NonterminalId::new(0));
+        // A tree needs a root.
+        if nonterminals[start].role == Role::Spliced {
+            nonterminals[start].role = Role::Node;
+        }
+        productions.extend(self.helper_productions);
+        lexing.mode = options.lexer.unwrap_or(lexing.mode);
+        let grammar = Grammar { nonterminals, terminals, productions, start, lexing };
+        Ok(Reading { grammar, diagnostics: in_source_order(self.remarks) })
+    }
+
+    fn start_at(&mut self, name: &str) {
+        let bare = name.strip_prefix('<').and_then(|name| name.strip_suffix('>')).unwrap_or(name);
+        if let Some(Symbol::Nonterminal(start)) = self.lookup(name).or(self.lookup(bare)) {
+            self.start = Some(start);
+            return;
+        }
+        let mut error = Diagnostic::error(format!("the start symbol `{bare}` has no rule"));
+        error.hints.extend(self.suggestion(bare));
+        self.report(error);
+    }
+
+    fn push_terminal(
+        &mut self,
+        name: &str,
+        named: bool,
+        pattern: Pattern,
+        span: Span,
+    ) -> TerminalId {
+        let name = name.into();
+        self.terminals.push(Terminal { name, named, pattern, soft: false, precedence: None, span })
+    }
+
+    /// `item_star` for `item*`; for anything longer, `list_star` after the rule that holds it.
+    fn helper_stem(&self, owner: NonterminalId, operator: Operator, choice: &Choice) -> String {
+        let only_symbol = match &choice[..] {
+            [only] if only.len() == 1 => Some(only[0]),
+            _ => None,
+        };
+        let base = match only_symbol {
+            Some(Symbol::Nonterminal(id)) if self.nonterminals[id].role == Role::Node => {
+                &self.nonterminals[id].name
+            }
+            Some(Symbol::Terminal(id)) if super::is_plain_name(&self.terminals[id].name) => {
+                &self.terminals[id].name
+            }
+            _ => &self.nonterminals[owner].name,
+        };
+        let suffix = match operator {
+            Operator::Group => "group",
+            Operator::Optional => "opt",
+            Operator::Star => "star",
+            Operator::Plus => "plus",
+        };
+        format!("{base}_{suffix}")
+    }
+
+    fn make_room(&mut self, symbols: usize) -> Result<(), LimitExceeded> {
+        self.symbols_in_productions += symbols;
+        let productions = self.productions.len() + self.helper_productions.len() + 1;
+        check_size(productions, self.symbols_in_productions)
+    }
+}
+
+/// Refuses a grammar with too many productions, or too many symbols on their right sides.
+pub(in crate::grammar) fn check_size(
+    productions: usize,
+    symbols: usize,
+) -> Result<(), LimitExceeded> {
+    check_limit(productions, MAX_PRODUCTIONS, "productions")?;
+    check_limit(symbols, MAX_SYMBOLS, "symbols in a grammar's productions")
+}
+
+/// Refuses brackets nested so deeply that the readers, which recurse on them, might overflow.
+pub(super) fn check_nesting(depth: usize) -> Result<(), LimitExceeded> {
+    check_limit(depth, MAX_NESTING, "levels of nesting in a rule")
+}
+
+pub(super) fn check_limit(
+    count: usize,
+    limit: usize,
+    what: &'static str,
+) -> Result<(), LimitExceeded> {
+    if count > limit { Err(LimitExceeded::Size { what, limit: limit as u64 }) } else { Ok(()) }
+}
+
+/// A hint that offers the candidate nearest to `name`, if any is near enough to be meant.
+pub(super) fn suggest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
+    const LONGEST_COMPARED: usize = 64;
+    let wanted = name.to_lowercase();
+    let length = wanted.chars().count();
+    let tolerance = length.div_ceil(3).min(length.saturating_sub(1));
+    let (_, nearest) = candidates
+        .filter(|candidate| candidate.len() <= LONGEST_COMPARED && *candidate != name)
+        .filter_map(|candidate| {
+            let lower = candidate.to_lowercase();
+            let shorter = lower.len().min(wanted.len());
+            if shorter >= 3
+                && lower != wanted
+                && lower.bytes().zip(wanted.bytes()).all(|(a, b)| a == b)
+            {
+                return Some((tolerance.min(lower.len().abs_diff(wanted.len())), candidate));
+            }
+            let comparable = lower.chars().count().abs_diff(length) <= tolerance;
+            comparable.then(|| (strsim::osa_distance(&wanted, &lower), candidate))
+        })
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min_by_key(|&(distance, _)| distance)?;
+    Some(format!("did you mean `{nearest}`?"))
+}
+
+fn in_source_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    diagnostics.sort_by_key(|each| each.marks.first().map_or(u32::MAX, |mark| mark.span.start));
+    diagnostics
+}

@@ -1,0 +1,126 @@
+//! A place in a grammar's text, from which every reader scans.
+
+use crate::source::Span;
+
+/// Scans one stretch of a text. Positions count from the start of the whole text.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor<'a> {
+    text: &'a str,
+    position: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub(super) fn new(text: &'a str) -> Self {
+        Self { text, position: 0 }
+    }
+
+    /// A cursor that sees only `span` of the text.
+    pub(super) fn within(text: &'a str, span: Span) -> Self {
+        Self { text: &text[..span.end as usize], position: span.start as usize }
+    }
+
+    pub(super) fn position(&self) -> usize {
+        self.position
+    }
+
+    pub(super) fn rest(&self) -> &'a str {
+        &self.text[self.position..]
+    }
+
+    pub(super) fn peek(&self) -> Option<char> {
+        self.rest().chars().next()
+    }
+
+    pub(super) fn peek_second(&self) -> Option<char> {
+        self.rest().chars().nth(1)
+    }
+
+    pub(super) fn previous(&self) -> Option<char> {
+        self.text[..self.position].chars().next_back()
+    }
+
+    pub(super) fn bump(&mut self) -> Option<char> {
+        let next = self.peek()?;
+        self.position += next.len_utf8();
+        Some(next)
+    }
+
+    /// The next character, unless the line ends here.
+    pub(super) fn bump_on_line(&mut self) -> Option<char> {
+        if self.at_line_end() { None } else { self.bump() }
+    }
+
+    pub(super) fn advance(&mut self, bytes: usize) {
+        self.position += bytes;
+    }
+
+    pub(super) fn eat(&mut self, prefix: &str) -> bool {
+        let found = self.rest().starts_with(prefix);
+        if found {
+            self.position += prefix.len();
+        }
+        found
+    }
+
+    pub(super) fn eat_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let length = rest.find(|next| !wanted(next)).unwrap_or(rest.len());
+        self.position += length;
+        &rest[..length]
+    }
+
+    pub(super) fn at_line_end(&self) -> bool {
+        self.peek().is_none_or(is_line_end)
+    }
+
+    /// Skips white space within the line.
+    pub(super) fn skip_blanks(&mut self) -> &'a str {
+        self.eat_while(|next| is_space(next) && !is_line_end(next))
+    }
+
+    /// Moves to the end of the line.
+    pub(super) fn skip_line(&mut self) -> &'a str {
+        let rest = self.rest();
+        let length = memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len());
+        self.position += length;
+        &rest[..length]
+    }
+
+    /// Skips white space, and comments that run from `marker` to the end of the line.
+    pub(super) fn skip_trivia(&mut self, marker: char) {
+        self.eat_while(is_space);
+        while self.peek() == Some(marker) {
+            self.skip_line();
+            self.eat_while(is_space);
+        }
+    }
+
+    pub(super) fn span_from(&self, start: usize) -> Span {
+        Span::new(start, self.position)
+    }
+
+    pub(super) fn text_from(&self, start: usize) -> &'a str {
+        &self.text[start..self.position]
+    }
+}
+
+/// White space, with the invisible characters that pasted text brings along.
+pub(super) fn is_space(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{200B}' | '\u{2060}' | '\u{FEFF}')
+}
+
+pub(super) fn is_line_end(character: char) -> bool {
+    matches!(character, '\n' | '\r')
+}
+
+/// The characters that close a quotation opened by `opening`, if it opens one. Word processors
+/// curl quotes either way, and sometimes only one of a pair.
+pub(super) fn closing_quotes(opening: char) -> Option<&'static [char]> {
+    match opening {
+        '\'' => Some(&['\'']),
+        '"' => Some(&['"']),
+        '‘' | '’' | '‚' => Some(&['’', '‘', '\'']),
+        '“' | '”' | '„' => Some(&['”', '“', '"']),
+        _ => None,
+    }
+}

@@ -1,0 +1,195 @@
+//! The lines that start with `%`.
+
+use super::lexeme::{Atom, Kind};
+use super::outline::Directive;
+use super::quoted;
+use super::resolve::{Declared, Resolver};
+use crate::grammar::read::builder::suggest;
+use crate::grammar::read::cursor::Cursor;
+use crate::grammar::{Associativity, LexerMode, NonterminalId, Pattern, Precedence, Role, Symbol};
+use crate::source::{Diagnostic, Span};
+
+/// Each directive, with an example of its use.
+const DIRECTIVES: [(&str, &str); 13] = [
+    ("left", "%left '+' '-'"),
+    ("right", "%right '^'"),
+    ("nonassoc", "%nonassoc '<' '>'"),
+    ("precedence", "%precedence NEG"),
+    ("start", "%start program"),
+    ("lexer", "%lexer longest, all, words or chars"),
+    ("ignore", r"%ignore /#[^\n]*/"),
+    ("soft", "%soft 'async'"),
+    ("no-skip", "%no-skip"),
+    ("token", "%token ARROW '->' '→'"),
+    ("splice", "%splice items"),
+    ("leaf", "%leaf number"),
+    ("quoted", "%quoted"),
+];
+
+type Argument<'a> = (Atom<'a>, Span);
+
+impl Directive<'_> {
+    /// Whether it must be applied before the rules are resolved.
+    pub(super) fn is_needed_by_rules(&self) -> bool {
+        self.name == "token" || self.associativity().is_some()
+    }
+
+    fn associativity(&self) -> Option<Associativity> {
+        Associativity::from_keyword(self.name)
+    }
+}
+
+impl<'a> Resolver<'a> {
+    pub(super) fn apply(&mut self, directive: &Directive<'a>) {
+        let Some((_, example)) = DIRECTIVES.iter().find(|(name, _)| *name == directive.name) else {
+            return self.builder.report(unknown(directive));
+        };
+        let errors_before = self.builder.error_count();
+        let understood = self.arguments(directive).and_then(|all| self.understand(directive, all));
+        if understood.is_none() && self.builder.error_count() == errors_before {
+            let error = Diagnostic::error(format!("%{} cannot take this form", directive.name));
+            let error = error.at(directive.name_span.to(directive.body));
+            self.builder.report(error.hint(format!("write it like this: {example}")));
+        }
+    }
+
+    fn arguments(&mut self, directive: &Directive<'a>) -> Option<Vec<Argument<'a>>> {
+        let lexemes = match &self.textbook {
+            Some(textbook) if directive.name != "ignore" => textbook.scan_directive(directive.body),
+            _ => quoted::scan(Cursor::within(self.text, directive.body), &mut self.builder),
+        };
+        let arguments = lexemes.into_iter().map(|lexeme| match lexeme.kind {
+            Kind::Atom(atom) => Some((atom, lexeme.span)),
+            _ => None,
+        });
+        arguments.collect()
+    }
+
+    /// Carries out a directive; none if its arguments are not of the kind it takes.
+    fn understand(
+        &mut self,
+        directive: &Directive<'a>,
+        arguments: Vec<Argument<'a>>,
+    ) -> Option<()> {
+        match (directive.name, &arguments[..]) {
+            ("no-skip", []) => self.builder.lexing.skip_white_space = false,
+            ("quoted", []) => {}
+            (_, []) => return None,
+            ("start", [name]) => {
+                let start = self.rule_named(name)?;
+                if self.builder.start.replace(start).is_some_and(|earlier| earlier != start) {
+                    let error = Diagnostic::error("the start symbol is declared twice").at(name.1);
+                    self.builder.report(error.hint("keep one %start; --start overrides it"));
+                }
+            }
+            ("lexer", [(_, mode)]) => {
+                self.builder.lexing.mode = LexerMode::from_keyword(&self.text[mode.range()])?;
+            }
+            ("token", [(Atom::Name(name), span), texts @ ..]) => {
+                self.define_token(name, literal_pattern(texts)?, *span);
+            }
+            ("ignore", _) => arguments.iter().for_each(|argument| self.ignore(argument)),
+            ("soft", _) => arguments.iter().for_each(|argument| self.soften(argument)),
+            ("splice" | "leaf", _) => {
+                let role = if directive.name == "leaf" { Role::Leaf } else { Role::Spliced };
+                for name in &arguments {
+                    let nonterminal = self.rule_named(name)?;
+                    self.builder.nonterminals[nonterminal].role = role;
+                }
+            }
+            _ => self.declare_precedence(directive.associativity()?, directive, arguments),
+        }
+        Some(())
+    }
+
+    fn declare_precedence(
+        &mut self,
+        associativity: Associativity,
+        directive: &Directive<'a>,
+        arguments: Vec<Argument<'a>>,
+    ) {
+        let level = self.precedences.last().map_or(0, |(_, last)| last.precedence.level) + 1;
+        let span = arguments.iter().fold(directive.name_span, |all, (_, span)| all.to(*span));
+        let precedence = Precedence { level, associativity, span };
+        for (atom, span) in arguments {
+            let written = &self.text[span.range()];
+            if matches!(&atom, Atom::Name(name) if self.builder.lookup(name).is_some()) {
+                let error =
+                    Diagnostic::error(format!("`{written}` has a rule, so it takes no precedence"));
+                let hint = "precedence belongs to terminals; give an alternative one with %prec";
+                self.builder.report(error.at(span).hint(hint));
+            } else if let Some(first) = self.precedences.get(&atom) {
+                let error =
+                    Diagnostic::error(format!("the precedence of `{written}` is declared twice"))
+                        .at(span)
+                        .mark(first.span, "first declared here");
+                let hint =
+                    "for a second use, as in unary minus, declare a name and use it with %prec";
+                self.builder.report(error.hint(hint));
+            } else {
+                self.precedences.insert(atom, Declared { precedence, span, used: false });
+            }
+        }
+    }
+
+    fn ignore(&mut self, (atom, span): &Argument<'a>) {
+        let pattern = match atom {
+            Atom::Literal(text) => Pattern::Literal(text.to_string()),
+            Atom::Regex(regex) => Pattern::Regex(regex.clone()),
+            Atom::Name(name) => match self.ignore_token(name) {
+                Some(pattern) => pattern,
+                None => {
+                    let error = Diagnostic::error(format!("`{name}` is not a token")).at(*span);
+                    let hint = "%ignore takes regexes, literals, and the names of tokens";
+                    return self.builder.report(error.hint(hint));
+                }
+            },
+        };
+        self.builder.lexing.ignore.push((pattern, *span));
+    }
+
+    fn soften(&mut self, (atom, span): &Argument<'a>) {
+        let terminal = self.known_terminal(atom).map(|id| &mut self.builder.terminals[id]);
+        match terminal.filter(|it| matches!(it.pattern, Pattern::Literal(_) | Pattern::Literals(_)))
+        {
+            Some(literal) => literal.soft = true,
+            None => {
+                let written = &self.text[span.range()];
+                let error =
+                    Diagnostic::error(format!("{written} is not a literal of this grammar"));
+                let hint = "%soft names a keyword that the rules use, and that may also be a name";
+                self.builder.report(error.at(*span).hint(hint));
+            }
+        }
+    }
+
+    fn rule_named(&mut self, (atom, span): &Argument<'a>) -> Option<NonterminalId> {
+        if let Atom::Name(name) = atom
+            && let Some(Symbol::Nonterminal(nonterminal)) = self.builder.lookup(name)
+        {
+            return Some(nonterminal);
+        }
+        let written = &self.text[span.range()];
+        let hint = self.builder.suggestion(written).unwrap_or_else(|| "name a rule here".into());
+        self.builder
+            .report(Diagnostic::error(format!("`{written}` has no rule")).at(*span).hint(hint));
+        None
+    }
+}
+
+fn literal_pattern(arguments: &[Argument<'_>]) -> Option<Pattern> {
+    let texts = arguments.iter().map(|(atom, _)| match atom {
+        Atom::Literal(text) => Some(text.to_string()),
+        _ => None,
+    });
+    let mut texts: Vec<String> = texts.collect::<Option<_>>()?;
+    if texts.len() > 1 { Some(Pattern::Literals(texts)) } else { texts.pop().map(Pattern::Literal) }
+}
+
+fn unknown(directive: &Directive<'_>) -> Diagnostic {
+    let names = DIRECTIVES.map(|(name, _)| format!("%{name}"));
+    let written = format!("%{}", directive.name);
+    let hint = suggest(&written, names.iter().map(String::as_str))
+        .unwrap_or_else(|| format!("the directives are {}", names.join(", ")));
+    Diagnostic::error(format!("`{written}` is not a directive")).at(directive.name_span).hint(hint)
+}

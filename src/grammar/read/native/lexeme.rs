@@ -1,0 +1,260 @@
+//! The words of both notations, and scanners for names, literals and regexes.
+
+use std::borrow::Cow;
+
+use crate::grammar::read::builder::Operator;
+use crate::grammar::read::cursor::{Cursor, closing_quotes};
+use crate::source::{Diagnostic, Span};
+
+/// The documented arrows, and what word processors make of them.
+const ARROWS: [&str; 10] = ["->", "→", "::=", "=", "-->", "⟶", "–>", "—>", "−>", "\u{F0E0}"];
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Lexeme<'a> {
+    pub(super) kind: Kind<'a>,
+    pub(super) span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Kind<'a> {
+    Atom(Atom<'a>),
+    Empty,
+    Bar,
+    Open,
+    Close,
+    Postfix(Operator),
+    LabelArrow,
+    Prec,
+    Dprec,
+}
+
+/// What may stand for a symbol.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Atom<'a> {
+    Name(Cow<'a, str>),
+    Literal(Cow<'a, str>),
+    Regex(String),
+}
+
+/// Whether `name` reads back as itself in quoted notation, without angle brackets.
+pub(in crate::grammar) fn is_plain_name(name: &str) -> bool {
+    !is_empty_word(name) && scan_name(&mut Cursor::new(name)).is_some_and(|read| read == name)
+}
+
+pub(super) fn is_name_character(character: char) -> bool {
+    character.is_alphanumeric() || character == '_' || ('\u{300}'..='\u{36F}').contains(&character)
+}
+
+pub(super) fn is_prime(character: char) -> bool {
+    matches!(character, '\'' | '’' | '′')
+}
+
+pub(super) fn is_bar(character: char) -> bool {
+    matches!(character, '|' | '∣' | '｜')
+}
+
+pub(super) fn is_empty_word(word: &str) -> bool {
+    matches!(word, "ε" | "epsilon" | "ϵ" | "𝜀" | "𝜖" | "ɛ")
+}
+
+/// An arrow between a rule's name and its alternatives.
+pub(super) fn scan_arrow<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+    let rest = cursor.rest();
+    if rest.starts_with("=>") || rest.starts_with("==") {
+        return None;
+    }
+    ARROWS.into_iter().find(|arrow| cursor.eat(arrow))
+}
+
+/// `%empty`, `%prec` or `%dprec`: the keywords that stand within an alternative.
+pub(super) fn scan_keyword(cursor: &mut Cursor<'_>) -> Option<Kind<'static>> {
+    let mut ahead = *cursor;
+    if !ahead.eat("%") {
+        return None;
+    }
+    let kind = match ahead.eat_while(is_name_character) {
+        "empty" => Kind::Empty,
+        "prec" => Kind::Prec,
+        "dprec" => Kind::Dprec,
+        _ => return None,
+    };
+    *cursor = ahead;
+    Some(kind)
+}
+
+/// A name without brackets: words joined by hyphens, then any primes.
+pub(super) fn scan_name<'a>(cursor: &mut Cursor<'a>) -> Option<Cow<'a, str>> {
+    let start = cursor.position();
+    if cursor.eat_while(is_name_character).is_empty() {
+        return None;
+    }
+    while cursor.peek() == Some('-') && cursor.peek_second().is_some_and(is_name_character) {
+        cursor.bump();
+        cursor.eat_while(is_name_character);
+    }
+    cursor.eat_while(is_prime);
+    Some(with_straight_primes(cursor.text_from(start)))
+}
+
+pub(super) fn with_straight_primes(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.replace(is_prime, "'").into() }
+}
+
+/// `<name>`. The cursor stays put if there is none.
+pub(super) fn scan_bracketed_name<'a>(cursor: &mut Cursor<'a>) -> Option<Cow<'a, str>> {
+    let mut ahead = *cursor;
+    let (opening, closing) = match ahead.bump()? {
+        '<' => ('<', '>'),
+        '⟨' => ('⟨', '⟩'),
+        _ => return None,
+    };
+    let start = ahead.position();
+    let mut name = String::new();
+    loop {
+        match ahead.bump_on_line()? {
+            '\\' => name.push(scan_escape(&mut ahead).ok()?),
+            next if next == closing => break,
+            next if next == opening => return None,
+            next => name.push(next),
+        }
+    }
+    let written = ahead.text_from(start);
+    if name.is_empty() || written.starts_with(' ') {
+        return None;
+    }
+    *cursor = ahead;
+    Some(name.into())
+}
+
+/// The literal whose opening quote is at the cursor. After an error the cursor is past it.
+pub(super) fn scan_literal<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, Diagnostic> {
+    let start = cursor.position();
+    let closing = cursor.bump().and_then(closing_quotes).unwrap_or_default();
+    let is_plain = |next| !matches!(next, '\\' | '\n' | '\r') && !closing.contains(&next);
+    let mut text = Cow::Borrowed(cursor.eat_while(is_plain));
+    let mut bad_escape = None;
+    loop {
+        match cursor.bump_on_line() {
+            Some('\\') => match scan_escape(cursor) {
+                Ok(character) => text.to_mut().push(character),
+                Err(error) => bad_escape = bad_escape.or(Some(error)),
+            },
+            Some(_) => return bad_escape.map_or(Ok(text), Err),
+            None => {
+                return Err(Diagnostic::error("this literal is not closed")
+                    .at(cursor.span_from(start))
+                    .hint(r#"close it on the same line; a backslash is '\\', and a quote "'""#));
+            }
+        }
+        text.to_mut().push_str(cursor.eat_while(is_plain));
+    }
+}
+
+/// The regex whose opening slash is at the cursor, checked, with its flags inline.
+pub(super) fn scan_regex(cursor: &mut Cursor<'_>) -> Result<String, Diagnostic> {
+    let start = cursor.position();
+    let Some(body) = scan_regex_body(cursor) else {
+        return Err(Diagnostic::error("this regex is not closed")
+            .at(cursor.span_from(start))
+            .hint("end it with `/` on the same line; to match a slash itself, quote it: '/'"));
+    };
+    let flags_start = cursor.position();
+    let flags = cursor.eat_while(is_name_character);
+    if let Some(unknown) = flags.chars().find(|&flag| !"imsuxU".contains(flag)) {
+        return Err(Diagnostic::error(format!("`{unknown}` is not a regex flag"))
+            .at(cursor.span_from(flags_start))
+            .hint(r"the flags are i, m, s, u, x and U; a slash inside a regex is `\/`"));
+    }
+    if body.is_empty() {
+        let error = Diagnostic::error("this regex is empty").at(cursor.span_from(start));
+        return Err(error.hint("a comment starts with `#`"));
+    }
+    let flags = if flags.is_empty() { String::new() } else { format!("(?{flags})") };
+    match regex_syntax::parse(&format!("{flags}{body}")) {
+        Ok(_) => Ok(flags + &without_escaped_slashes(body)),
+        Err(error) => Err(regex_error(&error, start + 1, flags.len())),
+    }
+}
+
+/// The text between two slashes. A slash inside a character class needs no escape.
+pub(super) fn scan_regex_body<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+    cursor.bump();
+    let (start, rest) = (cursor.position(), cursor.rest());
+    let mut in_class = false;
+    // Where the regex ends if its class is never closed, which is then the error to report.
+    let mut slash_in_class = None;
+    loop {
+        let length = cursor.position() - start;
+        match cursor.bump_on_line() {
+            Some('\\') => drop(cursor.bump_on_line()),
+            Some('[') => in_class = true,
+            Some(']') => in_class = false,
+            Some('/') if in_class => slash_in_class = Some((*cursor, length)),
+            Some('/') => return Some(&rest[..length]),
+            Some(_) => {}
+            None => {
+                let (after, length) = slash_in_class.filter(|_| in_class)?;
+                *cursor = after;
+                return Some(&rest[..length]);
+            }
+        }
+    }
+}
+
+/// The character that the escape stands for; the cursor is just past its backslash.
+fn scan_escape(cursor: &mut Cursor<'_>) -> Result<char, Diagnostic> {
+    let start = cursor.position() - 1;
+    let character = match cursor.bump_on_line() {
+        Some('n') => Some('\n'),
+        Some('r') => Some('\r'),
+        Some('t') => Some('\t'),
+        Some('0') => Some('\0'),
+        Some('a') => Some('\x07'),
+        Some('b') => Some('\x08'),
+        Some('v') => Some('\x0B'),
+        Some('f') => Some('\x0C'),
+        Some('e') => Some('\x1B'),
+        Some('x') => scan_hex(cursor, 2),
+        Some('u') if cursor.eat("{") => {
+            let digits = cursor.eat_while(|digit| digit.is_ascii_hexdigit());
+            let code = u32::from_str_radix(digits, 16).ok();
+            code.and_then(char::from_u32).filter(|_| cursor.eat("}"))
+        }
+        Some('u') => scan_hex(cursor, 4),
+        Some('U') => scan_hex(cursor, 8),
+        other => other.filter(|character| !character.is_alphanumeric()),
+    };
+    character.ok_or_else(|| {
+        Diagnostic::error(format!("`{}` is not an escape", cursor.text_from(start)))
+            .at(cursor.span_from(start))
+            .hint(r"write \\ for a backslash; escapes are \n \r \t \0 \xHH \uHHHH and \u{H…}")
+    })
+}
+
+fn scan_hex(cursor: &mut Cursor<'_>, digits: usize) -> Option<char> {
+    let text = cursor.rest().get(..digits)?;
+    let code = text.chars().try_fold(0, |code, digit| Some(code * 16 + digit.to_digit(16)?))?;
+    cursor.advance(digits);
+    char::from_u32(code)
+}
+
+fn without_escaped_slashes(body: &str) -> String {
+    let pieces: Vec<String> = body.split(r"\\").map(|piece| piece.replace(r"\/", "/")).collect();
+    pieces.join(r"\\")
+}
+
+/// Places the error of a regex that starts at `start`, and was parsed behind `prefix` bytes.
+fn regex_error(error: &regex_syntax::Error, start: usize, prefix: usize) -> Diagnostic {
+    let (cause, from, to) = match error {
+        regex_syntax::Error::Parse(error) => {
+            (error.kind().to_string(), error.span().start.offset, error.span().end.offset)
+        }
+        regex_syntax::Error::Translate(error) => {
+            (error.kind().to_string(), error.span().start.offset, error.span().end.offset)
+        }
+        other => (other.to_string(), 0, 0),
+    };
+    Diagnostic::error(format!("invalid regex: {cause}"))
+        .at(Span::new(start + from.saturating_sub(prefix), start + to.saturating_sub(prefix)))
+        .hint(r"regexes have the `regex` crate's syntax; `\` makes a special character plain")
+}

@@ -1,0 +1,152 @@
+//! The lexemes of quoted notation.
+
+use super::lexeme::{
+    Atom, Kind, Lexeme, is_bar, is_empty_word, is_name_character, scan_arrow, scan_bracketed_name,
+    scan_keyword, scan_literal, scan_name, scan_regex,
+};
+use crate::grammar::read::builder::{Builder, Operator};
+use crate::grammar::read::cursor::{Cursor, closing_quotes, is_space};
+use crate::source::Diagnostic;
+
+/// Scans all that the cursor sees. What is in error is reported and left out.
+pub(super) fn scan<'a>(mut cursor: Cursor<'a>, builder: &mut Builder) -> Vec<Lexeme<'a>> {
+    let mut lexemes: Vec<Lexeme<'a>> = Vec::new();
+    loop {
+        cursor.skip_trivia('#');
+        let start = cursor.position();
+        let Some(next) = cursor.peek() else { return lexemes };
+        let touches_operand = lexemes.last().is_some_and(|last| {
+            last.span.end as usize == start
+                && matches!(last.kind, Kind::Atom(_) | Kind::Empty | Kind::Close | Kind::Postfix(_))
+        });
+        match scan_lexeme(&mut cursor, next, touches_operand) {
+            Ok(kind) => {
+                let lexeme = Lexeme { kind, span: cursor.span_from(start) };
+                if cursor.text_from(start).contains('\u{A0}') {
+                    builder.report(no_break_space(&lexeme));
+                }
+                lexemes.push(lexeme);
+            }
+            Err(error) => builder.report(error),
+        }
+    }
+}
+
+fn scan_lexeme<'a>(
+    cursor: &mut Cursor<'a>,
+    next: char,
+    touches_operand: bool,
+) -> Result<Kind<'a>, Diagnostic> {
+    if let Some(name) = scan_name(cursor) {
+        return Ok(if is_empty_word(&name) { Kind::Empty } else { Kind::Atom(Atom::Name(name)) });
+    }
+    if closing_quotes(next).is_some() {
+        let text = scan_literal(cursor)?;
+        return Ok(if text.is_empty() { Kind::Empty } else { Kind::Atom(Atom::Literal(text)) });
+    }
+    if let Some(name) = scan_bracketed_name(cursor) {
+        return Ok(Kind::Atom(Atom::Name(name)));
+    }
+    if let Some(keyword) = scan_keyword(cursor) {
+        return Ok(keyword);
+    }
+    match next {
+        '?' => scan_postfix(cursor, Operator::Optional, touches_operand),
+        '*' => scan_postfix(cursor, Operator::Star, touches_operand),
+        '+' => scan_postfix(cursor, Operator::Plus, touches_operand),
+        '/' if starts_regex(*cursor) => Ok(Kind::Atom(Atom::Regex(scan_regex(cursor)?))),
+        _ if cursor.eat("(") => Ok(Kind::Open),
+        _ if cursor.eat(")") => Ok(Kind::Close),
+        _ if cursor.eat("=>") || cursor.eat("⇒") => Ok(Kind::LabelArrow),
+        _ if is_bar(next) => scan_bar(cursor),
+        _ => Err(scan_stray(cursor)),
+    }
+}
+
+/// Tells a regex from a slash that lacks its quotes, as in `E / E | E // E`.
+fn starts_regex(mut cursor: Cursor<'_>) -> bool {
+    cursor.bump();
+    if !cursor.peek().is_none_or(is_space) {
+        return cursor.peek() != Some('/');
+    }
+    let inside = cursor.eat_while(|next| !matches!(next, '/' | '\n' | '\r'));
+    cursor.eat("/") && (inside.trim().is_empty() || !inside.ends_with(' '))
+}
+
+fn scan_bar(cursor: &mut Cursor<'_>) -> Result<Kind<'static>, Diagnostic> {
+    let start = cursor.position();
+    cursor.bump();
+    if !cursor.eat("|") {
+        return Ok(Kind::Bar);
+    }
+    Err(Diagnostic::error("`||` is not quoted")
+        .at(cursor.span_from(start))
+        .hint("write '||' to match it, or `| ε |` for an empty alternative"))
+}
+
+fn scan_postfix(
+    cursor: &mut Cursor<'_>,
+    operator: Operator,
+    touches_operand: bool,
+) -> Result<Kind<'static>, Diagnostic> {
+    let start = cursor.position();
+    let follows_postfix = matches!(cursor.previous(), Some('?' | '*' | '+'));
+    cursor.bump();
+    let starts_operand =
+        |next| is_name_character(next) || closing_quotes(next).is_some() || "(<".contains(next);
+    let (fault, other_reading) = if !touches_operand {
+        cursor.eat_while(|next| "?*+=".contains(next));
+        ("does not touch an operand", "as an EBNF operator it must touch what it follows")
+    } else if follows_postfix {
+        ("follows another operator", "to apply both operators, use brackets: (x+)?")
+    } else if cursor.peek().is_some_and(starts_operand) {
+        ("touches an operand on each side", "as an EBNF operator it needs a space after it")
+    } else {
+        return Ok(Kind::Postfix(operator));
+    };
+    let sign = cursor.text_from(start);
+    Err(Diagnostic::error(format!("`{sign}` {fault}"))
+        .at(cursor.span_from(start))
+        .hint(format!("to match it, quote it: '{sign}'"))
+        .hint(other_reading))
+}
+
+/// Skips punctuation that means nothing here, and guesses what it was meant for.
+fn scan_stray(cursor: &mut Cursor<'_>) -> Diagnostic {
+    let start = cursor.position();
+    let is_arrow = scan_arrow(&mut { *cursor }).is_some();
+    if cursor.bump() == Some('%') {
+        cursor.eat_while(is_name_character);
+    }
+    cursor.eat_while(|next| next.is_ascii_punctuation() && !"'\"()[]{}<|#_".contains(next));
+    let (stray, span) = (cursor.text_from(start), cursor.span_from(start));
+    let other_reading = match stray {
+        _ if is_arrow => Some("a new rule starts on a line of its own, with one name"),
+        ":" | ":=" => Some("a rule's arrow is `->`, `→`, `::=` or `=`"),
+        ";" | "." => Some("a rule needs no mark at its end"),
+        "," => Some("symbols in a row need only a space between them"),
+        "[" | "]" => Some("an optional part is ( … )?, and a class of characters /[a-z]/"),
+        "{" | "}" => Some("a repeated part is ( … )*"),
+        ".." | "..." | "…" | "-" => Some("a range of characters is a regex: /[a-z]/"),
+        "/" => Some("alternatives are separated by `|`"),
+        "//" => {
+            cursor.skip_line();
+            Some("a comment starts with `#`")
+        }
+        _ if stray.len() > 1 && stray.starts_with('%') => {
+            Some("within a rule only %empty, %prec and %dprec may stand; a directive starts a line")
+        }
+        _ => None,
+    };
+    let mut error = Diagnostic::error(format!("unexpected `{stray}`"))
+        .at(span)
+        .hint(format!("to match it, quote it: {}", crate::grammar::quote_literal(stray)));
+    error.hints.extend(other_reading.map(String::from));
+    error
+}
+
+fn no_break_space(lexeme: &Lexeme<'_>) -> Diagnostic {
+    Diagnostic::warning("this holds a no-break space, which is not the same as a plain one")
+        .at(lexeme.span)
+        .hint(r"type a plain space, or write \u{A0} if a no-break space is meant")
+}

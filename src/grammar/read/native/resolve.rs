@@ -1,0 +1,292 @@
+//! Turns rules as written into productions: names become symbols, and EBNF helpers.
+
+use hashbrown::{HashMap, HashSet};
+use indexmap::IndexMap;
+
+use super::lexeme::{Atom, Kind, Lexeme, is_empty_word};
+use super::outline::{Outline, Rule};
+use super::quoted;
+use super::syntax::{self, Alternative, Item};
+use super::textbook::Textbook;
+use crate::grammar::read::builder::{Builder, Choice, Operator, check_limit, suggest};
+use crate::grammar::read::cursor::Cursor;
+use crate::grammar::{
+    NonterminalId, Pattern, Precedence, Production, Symbol, TerminalId, quote_literal, quote_regex,
+};
+use crate::source::{Diagnostic, LimitExceeded, Span};
+
+const MAX_EXPANSIONS: usize = 4096;
+
+pub(super) struct Resolver<'a> {
+    pub(super) text: &'a str,
+    pub(super) builder: Builder,
+    /// The scanner, if the notation is the textbook's.
+    pub(super) textbook: Option<Textbook<'a>>,
+    pub(super) precedences: IndexMap<Atom<'a>, Declared>,
+    /// Token definitions. Each becomes a terminal at its first mention.
+    tokens: HashMap<String, (Pattern, Span)>,
+    ignored: HashSet<String>,
+    quoted_by: Option<Span>,
+    undefined: HashSet<String>,
+}
+
+/// A symbol in a precedence declaration.
+pub(super) struct Declared {
+    pub(super) precedence: Precedence,
+    pub(super) span: Span,
+    pub(super) used: bool,
+}
+
+impl<'a> Resolver<'a> {
+    pub(super) fn new(text: &'a str, outline: &'a Outline<'a>, mut builder: Builder) -> Self {
+        let quoted_by = outline.quoted_by;
+        let textbook = quoted_by.is_none().then(|| Textbook::new(text, outline, &mut builder));
+        let (precedences, tokens, ignored, undefined) = Default::default();
+        Self { text, builder, textbook, precedences, tokens, ignored, quoted_by, undefined }
+    }
+
+    pub(super) fn resolve(mut self, outline: &Outline<'a>) -> Result<Builder, LimitExceeded> {
+        if self.textbook.is_some() {
+            for rule in &outline.rules {
+                self.builder.nonterminal(&rule.name, rule.name_span);
+            }
+        }
+        let mut rules = Vec::with_capacity(outline.rules.len());
+        for rule in &outline.rules {
+            rules.extend(self.define(rule)?);
+        }
+        let (early, late): (Vec<_>, Vec<_>) =
+            outline.directives.iter().partition(|directive| directive.is_needed_by_rules());
+        early.into_iter().for_each(|directive| self.apply(directive));
+        let tokens = self.tokens_in_order();
+        for (lhs, alternatives) in rules {
+            for alternative in alternatives {
+                self.add_alternative(lhs, alternative)?;
+            }
+        }
+        // A token that is defined only to be ignored is no terminal.
+        let (ignores, late): (Vec<_>, Vec<_>) =
+            late.into_iter().partition(|it| it.name == "ignore");
+        ignores.into_iter().for_each(|directive| self.apply(directive));
+        for name in tokens {
+            if !self.ignored.contains(&name) {
+                self.token(&name);
+            }
+        }
+        late.into_iter().for_each(|directive| self.apply(directive));
+        self.give_terminals_precedence();
+        Ok(self.builder)
+    }
+
+    pub(super) fn define_token(&mut self, name: &str, pattern: Pattern, span: Span) {
+        if let Some(&(_, first)) = self.tokens.get(name) {
+            let error = Diagnostic::error(format!("the token `{name}` is defined twice"));
+            let error = error.at(span).mark(first, "first defined here");
+            return self.builder.report(error.hint("join the two in one regex: /first|second/"));
+        }
+        self.tokens.insert(name.into(), (pattern, span));
+    }
+
+    /// The pattern of a token that `%ignore` names.
+    pub(super) fn ignore_token(&mut self, name: &str) -> Option<Pattern> {
+        self.ignored.insert(name.into());
+        self.tokens.get(name).map(|(pattern, _)| pattern.clone())
+    }
+
+    /// The terminal that `atom` stands for, if the grammar has it.
+    pub(super) fn known_terminal(&self, atom: &Atom<'_>) -> Option<TerminalId> {
+        let symbol = match atom {
+            Atom::Literal(text) => return self.builder.known_literal(text),
+            Atom::Name(name) => self.builder.lookup(name),
+            Atom::Regex(regex) => self.builder.lookup(&quote_regex(regex)),
+        };
+        match symbol? {
+            Symbol::Terminal(terminal) => Some(terminal),
+            Symbol::Nonterminal(_) => None,
+        }
+    }
+
+    /// Defines the rule's name, and parses its alternatives unless it is a token.
+    fn define(
+        &mut self,
+        rule: &Rule<'a>,
+    ) -> Result<Option<(NonterminalId, Vec<Alternative<'a>>)>, LimitExceeded> {
+        let lexemes = match &mut self.textbook {
+            Some(textbook) => textbook.scan_rule(rule, &mut self.builder),
+            None => quoted::scan(Cursor::within(self.text, rule.body), &mut self.builder),
+        };
+        if let ("=", [Lexeme { kind: Kind::Atom(Atom::Regex(regex)), .. }]) =
+            (rule.arrow, &*lexemes)
+        {
+            self.define_token(&rule.name, Pattern::Regex(regex.clone()), rule.name_span);
+            return Ok(None);
+        }
+        if !rule.bracketed && is_empty_word(&rule.name) {
+            let error = Diagnostic::error(format!("`{}` is the empty string", rule.name));
+            let hint = format!("it needs no rule; to use it as a name, write <{}>", rule.name);
+            self.builder.report(error.at(rule.name_span).hint(hint));
+        }
+        let lhs = self.builder.nonterminal(&rule.name, rule.name_span);
+        let arrow_end = rule.body.start as usize;
+        let arrow = Span::new(arrow_end - rule.arrow.len(), arrow_end);
+        Ok(Some((lhs, syntax::parse(lexemes, arrow, &mut self.builder)?)))
+    }
+
+    /// The names of the tokens in source order, once checked against those of the rules.
+    fn tokens_in_order(&mut self) -> Vec<String> {
+        let mut tokens: Vec<_> = self.tokens.iter().map(|(name, token)| (token.1, name)).collect();
+        tokens.sort_unstable();
+        for &(span, name) in &tokens {
+            self.builder.reserve(name);
+            if let Some(Symbol::Nonterminal(rule)) = self.builder.lookup(name) {
+                let error = Diagnostic::error(format!("`{name}` is both a token and a rule"))
+                    .mark(span, "a token")
+                    .mark(self.builder.nonterminals[rule].span, "a rule");
+                self.builder.report(error.hint("rename one of them"));
+            }
+        }
+        tokens.into_iter().map(|(_, name)| name.clone()).collect()
+    }
+
+    fn add_alternative(
+        &mut self,
+        lhs: NonterminalId,
+        alternative: Alternative<'a>,
+    ) -> Result<(), LimitExceeded> {
+        let Alternative { items, label, prec, dprec, span } = alternative;
+        let prec = prec.and_then(|(atom, span)| self.precedence_of(&atom, span));
+        for rhs in self.expand(lhs, &items)? {
+            let label = label.as_deref().map(String::from);
+            self.builder.add(Production { lhs, rhs, label, prec, dprec, span })?;
+        }
+        Ok(())
+    }
+
+    /// The right sides for `items`. Precedence belongs to productions, so a group or an option
+    /// that holds an operator is written out in place: `E ('+' | '-') E` gives two.
+    fn expand(
+        &mut self,
+        owner: NonterminalId,
+        items: &[Item<'a>],
+    ) -> Result<Choice, LimitExceeded> {
+        let mut right_sides = vec![Vec::with_capacity(items.len())];
+        for item in items {
+            let (operator, alternatives, span) = match item {
+                Item::Atom(atom, span) => {
+                    let symbol = self.symbol(atom, *span);
+                    right_sides.iter_mut().for_each(|rhs| rhs.extend(symbol));
+                    continue;
+                }
+                Item::Ebnf(operator, alternatives, span) => (*operator, alternatives, *span),
+            };
+            let mut choice = Vec::new();
+            for alternative in alternatives {
+                choice.append(&mut self.expand(owner, alternative)?);
+            }
+            if !self.holds_operator(item) {
+                let symbols = self.builder.lower(owner, operator, choice, span)?;
+                right_sides.iter_mut().for_each(|rhs| rhs.extend(&symbols));
+                continue;
+            }
+            if operator == Operator::Optional {
+                choice.insert(0, Vec::new());
+            }
+            let what = "combinations of operators in one alternative";
+            check_limit(right_sides.len() * choice.len(), MAX_EXPANSIONS, what)?;
+            right_sides = right_sides
+                .iter()
+                .flat_map(|head| choice.iter().map(move |tail| [&head[..], &tail[..]].concat()))
+                .collect();
+        }
+        Ok(right_sides)
+    }
+
+    fn holds_operator(&self, item: &Item<'a>) -> bool {
+        match item {
+            Item::Atom(atom, _) => self.precedences.contains_key(atom),
+            Item::Ebnf(Operator::Group | Operator::Optional, alternatives, _) => {
+                alternatives.iter().flatten().any(|item| self.holds_operator(item))
+            }
+            Item::Ebnf(..) => false,
+        }
+    }
+
+    fn symbol(&mut self, atom: &Atom<'a>, span: Span) -> Option<Symbol> {
+        let terminal = match atom {
+            Atom::Literal(text) => self.builder.literal(text, span),
+            Atom::Regex(regex) => {
+                self.builder.token(&quote_regex(regex), Pattern::Regex(regex.clone()), span)
+            }
+            Atom::Name(name) => match self.builder.lookup(name).or_else(|| self.token(name)) {
+                Some(symbol) if !self.builder.is_helper(symbol) => return Some(symbol),
+                None if name == "error" => self.builder.token(name, Pattern::Error, span),
+                _ => {
+                    self.report_undefined(name, span);
+                    return None;
+                }
+            },
+        };
+        Some(Symbol::Terminal(terminal))
+    }
+
+    fn token(&mut self, name: &str) -> Option<Symbol> {
+        let (pattern, span) = self.tokens.get(name)?;
+        Some(Symbol::Terminal(self.builder.token(name, pattern.clone(), *span)))
+    }
+
+    fn report_undefined(&mut self, name: &str, span: Span) {
+        if self.builder.has_said_enough() || !self.undefined.insert(name.into()) {
+            return;
+        }
+        let mut error = Diagnostic::error(format!("`{name}` is not defined")).at(span);
+        let mut tokens: Vec<&str> = self.tokens.keys().map(String::as_str).collect();
+        tokens.sort_unstable();
+        let nearest = suggest(name, self.builder.rule_names().chain(tokens));
+        let stem = name.trim_end_matches('\'');
+        if stem != name
+            && self.text[span.end as usize..].starts_with(|next: char| !next.is_whitespace())
+        {
+            error = error
+                .hint(format!("a quote against a name is a prime: put a space after `{stem}`"));
+        } else if let Some(nearest) = nearest {
+            error = error.hint(nearest);
+        } else {
+            let literal = quote_literal(name);
+            error = error.hint(format!(
+                "give it a rule, define a token `{name} = /…/`, or quote it to match its text: {literal}"
+            ));
+            if let Some(quoted_by) = self.quoted_by.filter(|_| self.undefined.len() == 1) {
+                error = error.mark(quoted_by, "because of this, all terminals need quotes");
+            }
+        }
+        self.builder.report(error);
+    }
+
+    fn precedence_of(&mut self, atom: &Atom<'a>, span: Span) -> Option<Precedence> {
+        if let Some(declared) = self.precedences.get_mut(atom) {
+            declared.used = true;
+            return Some(declared.precedence);
+        }
+        let written = &self.text[span.range()];
+        let declared = self.precedences.values().map(|declared| &self.text[declared.span.range()]);
+        let hint = suggest(written, declared.take(1000))
+            .unwrap_or_else(|| format!("declare it on a line of its own: %precedence {written}"));
+        let error = Diagnostic::error(format!("`{written}` has no precedence"));
+        self.builder.report(error.at(span).hint(hint));
+        None
+    }
+
+    fn give_terminals_precedence(&mut self) {
+        for (atom, declared) in &self.precedences {
+            let written = &self.text[declared.span.range()];
+            if let Some(terminal) = self.known_terminal(atom) {
+                self.builder.terminals[terminal].precedence = Some(declared.precedence);
+            } else if !declared.used {
+                let warning =
+                    Diagnostic::warning(format!("the precedence of `{written}` is never used"))
+                        .mark(declared.span, "no rule mentions this");
+                self.builder.report(warning.hint("check its spelling, or remove it"));
+            }
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The alternatives of one rule, as written.
+
+use std::borrow::Cow;
+use std::iter::Peekable;
+use std::vec;
+
+use super::lexeme::{Atom, Kind, Lexeme};
+use crate::grammar::read::builder::{Builder, Operator, check_nesting};
+use crate::source::{Diagnostic, LimitExceeded, Span};
+
+#[derive(Default)]
+pub(super) struct Alternative<'a> {
+    pub(super) items: Vec<Item<'a>>,
+    pub(super) label: Option<Cow<'a, str>>,
+    pub(super) prec: Option<(Atom<'a>, Span)>,
+    pub(super) dprec: Option<u32>,
+    pub(super) span: Span,
+}
+
+pub(super) enum Item<'a> {
+    Atom(Atom<'a>, Span),
+    Ebnf(Operator, Vec<Vec<Item<'a>>>, Span),
+}
+
+/// Parses a rule's body, reporting all its errors. `arrow` is the place of an empty first
+/// alternative.
+pub(super) fn parse<'a>(
+    lexemes: Vec<Lexeme<'a>>,
+    arrow: Span,
+    builder: &mut Builder,
+) -> Result<Vec<Alternative<'a>>, LimitExceeded> {
+    let mut parser = Parser { lexemes: lexemes.into_iter().peekable(), last: arrow, builder };
+    let mut alternatives = vec![parser.alternative()?];
+    while parser.eat(&Kind::Bar) {
+        alternatives.push(parser.alternative()?);
+    }
+    Ok(alternatives)
+}
+
+struct Parser<'a, 'b> {
+    lexemes: Peekable<vec::IntoIter<Lexeme<'a>>>,
+    /// The lexeme last taken.
+    last: Span,
+    builder: &'b mut Builder,
+}
+
+impl<'a> Parser<'a, '_> {
+    fn alternative(&mut self) -> Result<Alternative<'a>, LimitExceeded> {
+        let first = self.lexemes.peek().filter(|next| next.kind != Kind::Bar);
+        let start = first.map_or(self.last, |first| first.span);
+        let mut alternative = Alternative::default();
+        loop {
+            let before = self.last;
+            alternative.items.append(&mut self.sequence(0)?);
+            if alternative.label.is_some() && self.last != before {
+                self.error("a label ends its alternative", "is a `|` missing before this?");
+            }
+            match self.next_if(|kind| *kind != Kind::Bar) {
+                Some(Kind::Close) => {
+                    self.error("this `)` closes nothing", "to match it, quote it: ')'")
+                }
+                Some(annotation) => self.annotation(&annotation, &mut alternative),
+                None => break,
+            }
+        }
+        alternative.span = start.to(self.last);
+        Ok(alternative)
+    }
+
+    fn annotation(&mut self, keyword: &Kind<'a>, alternative: &mut Alternative<'a>) {
+        let argument = match self.next_if(|kind| matches!(kind, Kind::Atom(_))) {
+            Some(Kind::Atom(atom)) => Some(atom),
+            _ => None,
+        };
+        let repeated = match (keyword, argument) {
+            (Kind::LabelArrow, Some(Atom::Name(label))) => {
+                alternative.label.replace(label).is_some()
+            }
+            (Kind::LabelArrow, _) => {
+                return self.error("`=>` needs a name after it", "for example: => add");
+            }
+            (Kind::Prec, Some(atom)) => alternative.prec.replace((atom, self.last)).is_some(),
+            (Kind::Prec, None) => {
+                return self.error("%prec needs a symbol after it", "for example: %prec NEG");
+            }
+            (_, argument) => match argument.as_ref().and_then(as_number) {
+                Some(rank) => alternative.dprec.replace(rank).is_some(),
+                None => {
+                    return self.error("%dprec needs a positive number", "for example: %dprec 2");
+                }
+            },
+        };
+        if repeated {
+            self.error("this alternative already has one of these", "keep only one");
+        }
+    }
+
+    fn sequence(&mut self, depth: usize) -> Result<Vec<Item<'a>>, LimitExceeded> {
+        let in_sequence = |kind: &Kind| {
+            matches!(kind, Kind::Atom(_) | Kind::Empty | Kind::Open | Kind::Postfix(_))
+        };
+        let mut items = Vec::new();
+        while let Some(kind) = self.next_if(in_sequence) {
+            let start = self.last;
+            let choice = match kind {
+                Kind::Atom(atom) if !self.at_postfix() => {
+                    items.push(Item::Atom(atom, start));
+                    continue;
+                }
+                Kind::Atom(atom) => vec![vec![Item::Atom(atom, start)]],
+                Kind::Open => self.group(depth + 1)?,
+                _ if self.at_postfix() => vec![Vec::new()],
+                _ => continue,
+            };
+            let operator = match self.next_if(|kind| matches!(kind, Kind::Postfix(_))) {
+                Some(Kind::Postfix(operator)) => operator,
+                _ => Operator::Group,
+            };
+            items.push(Item::Ebnf(operator, choice, start.to(self.last)));
+        }
+        Ok(items)
+    }
+
+    /// The alternatives after a `(`.
+    fn group(&mut self, depth: usize) -> Result<Vec<Vec<Item<'a>>>, LimitExceeded> {
+        check_nesting(depth)?;
+        let opening = self.last;
+        if self.eat(&Kind::Close) {
+            self.last = opening.to(self.last);
+            self.error("these brackets hold nothing", "to match them, quote them: '(' ')'");
+            return Ok(vec![Vec::new()]);
+        }
+        let mut choice = vec![self.sequence(depth)?];
+        loop {
+            match self.next_if(|_| true) {
+                Some(Kind::Close) => break,
+                Some(Kind::Bar) => {}
+                Some(_) => {
+                    let hint = "close the bracket first, or move the group to a rule of its own";
+                    self.error("this applies to a whole alternative, not inside brackets", hint);
+                    self.next_if(|kind| matches!(kind, Kind::Atom(_)));
+                }
+                None => {
+                    let error = Diagnostic::error("this `(` is not closed").at(opening);
+                    self.builder.report(error.hint("add a `)`; or to match it, quote it: '('"));
+                    break;
+                }
+            }
+            choice.push(self.sequence(depth)?);
+        }
+        Ok(choice)
+    }
+
+    fn at_postfix(&mut self) -> bool {
+        self.lexemes.peek().is_some_and(|next| matches!(next.kind, Kind::Postfix(_)))
+    }
+
+    fn eat(&mut self, wanted: &Kind<'a>) -> bool {
+        self.next_if(|kind| kind == wanted).is_some()
+    }
+
+    fn next_if(&mut self, wanted: impl Fn(&Kind<'a>) -> bool) -> Option<Kind<'a>> {
+        let lexeme = self.lexemes.next_if(|next| wanted(&next.kind))?;
+        self.last = lexeme.span;
+        Some(lexeme.kind)
+    }
+
+    /// Reports an error at the lexeme last taken.
+    fn error(&mut self, message: &str, hint: &str) {
+        self.builder.report(Diagnostic::error(message).at(self.last).hint(hint));
+    }
+}
+
+fn as_number(atom: &Atom<'_>) -> Option<u32> {
+    let (Atom::Name(digits) | Atom::Literal(digits)) = atom else { return None };
+    digits.parse().ok().filter(|&number| number > 0)
+}

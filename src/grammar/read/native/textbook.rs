@@ -1,0 +1,282 @@
+//! The lexemes of textbook notation, where whatever has no rule stands for its own text.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::lexeme::{
+    Atom, Kind, Lexeme, is_bar, is_empty_word, is_name_character, is_prime, scan_bracketed_name,
+    scan_keyword, scan_name, with_straight_primes,
+};
+use super::outline::{Outline, Rule};
+use crate::grammar::read::builder::Builder;
+use crate::grammar::read::cursor::{Cursor, closing_quotes, is_space};
+use crate::source::{Diagnostic, Severity, Span};
+
+/// Scans with the knowledge of which names have rules. It gives those as [`Atom::Name`], and all
+/// other symbols as [`Atom::Literal`].
+pub(super) struct Textbook<'a> {
+    text: &'a str,
+    /// The names that have rules, and whether the rule writes them in angle brackets.
+    defined: HashMap<&'a str, bool>,
+    longest_name: usize,
+    letter_by_letter: bool,
+    /// The terminals that have had their warning.
+    doubted: HashSet<String>,
+}
+
+impl<'a> Textbook<'a> {
+    pub(super) fn new(text: &'a str, outline: &'a Outline<'a>, builder: &mut Builder) -> Self {
+        let defined: HashMap<_, _> =
+            outline.rules.iter().map(|rule| (&*rule.name, rule.bracketed)).collect();
+        let longest_name = defined.keys().map(|name| name.len()).max().unwrap_or(0);
+        let mut textbook =
+            Self { text, defined, longest_name, letter_by_letter: false, doubted: HashSet::new() };
+        if let Some(word) = textbook.find_joined_letters(outline) {
+            textbook.letter_by_letter = true;
+            let letters = textbook.lexemes(Cursor::within(text, word), true);
+            let letters: Vec<&str> = letters.iter().map(|each| &text[each.span.range()]).collect();
+            builder.report(
+                Diagnostic::new(Severity::Note, "this grammar is read letter by letter")
+                    .mark(word, format!("read as `{}`", letters.join(" ")))
+                    .hint("to keep words whole, put spaces between all symbols"),
+            );
+        }
+        textbook
+    }
+
+    /// The lexemes of a rule's body, with warnings where the author may have meant otherwise.
+    pub(super) fn scan_rule(&mut self, rule: &Rule<'_>, builder: &mut Builder) -> Vec<Lexeme<'a>> {
+        let lexemes = self.lexemes(Cursor::within(self.text, rule.body), self.letter_by_letter);
+        for index in 0..lexemes.len() {
+            let doubts = [
+                self.doubt_symbol(&lexemes, index, builder),
+                self.doubt_run(&lexemes[index..], rule),
+            ];
+            doubts.into_iter().flatten().for_each(|doubt| builder.report(doubt));
+        }
+        lexemes
+    }
+
+    /// The lexemes of a directive, whose words are always whole.
+    pub(super) fn scan_directive(&self, body: Span) -> Vec<Lexeme<'a>> {
+        self.lexemes(Cursor::within(self.text, body), false)
+    }
+
+    fn lexemes(&self, mut cursor: Cursor<'a>, letter_by_letter: bool) -> Vec<Lexeme<'a>> {
+        let mut lexemes: Vec<Lexeme<'a>> = Vec::new();
+        loop {
+            cursor.skip_trivia('#');
+            let start = cursor.position();
+            let Some(next) = cursor.peek() else { return lexemes };
+            let is_argument =
+                lexemes.last().is_some_and(|last| matches!(last.kind, Kind::Prec | Kind::Dprec));
+            let kind = if is_name_character(next) {
+                self.scan_word(&mut cursor, letter_by_letter && !is_argument)
+            } else {
+                self.scan_marked(&mut cursor).unwrap_or_else(|| self.scan_punctuation(&mut cursor))
+            };
+            lexemes.push(Lexeme { kind, span: cursor.span_from(start) });
+        }
+    }
+
+    fn scan_word(&self, cursor: &mut Cursor<'a>, letter_by_letter: bool) -> Kind<'a> {
+        let start = cursor.position();
+        if letter_by_letter {
+            if !cursor.eat("epsilon") && cursor.bump().is_some_and(char::is_uppercase) {
+                cursor.eat_while(is_prime);
+            }
+        } else {
+            self.skip_whole_word(cursor);
+        }
+        let word = with_straight_primes(cursor.text_from(start));
+        if self.defined.contains_key(&*word) {
+            Kind::Atom(Atom::Name(word))
+        } else if is_empty_word(&word) {
+            Kind::Empty
+        } else {
+            Kind::Atom(Atom::Literal(word))
+        }
+    }
+
+    /// A hyphen joins words only into a name that has a rule, so that `E-E` is three symbols.
+    fn skip_whole_word(&self, cursor: &mut Cursor<'a>) {
+        let start = cursor.position();
+        let mut ahead = *cursor;
+        let mut longest_defined = None;
+        while !ahead.eat_while(is_name_character).is_empty() {
+            ahead.eat_while(is_prime);
+            let word = with_straight_primes(ahead.text_from(start));
+            if self.defined.contains_key(&*word) {
+                longest_defined = Some(ahead);
+            }
+            if word.len() >= self.longest_name || !ahead.eat("-") {
+                break;
+            }
+        }
+        match longest_defined {
+            Some(after) => *cursor = after,
+            None => drop(cursor.eat_while(|next| is_name_character(next) || is_prime(next))),
+        }
+    }
+
+    /// What is more than punctuation: a bar, a keyword, `""` or `<name>`.
+    fn scan_marked(&self, cursor: &mut Cursor<'a>) -> Option<Kind<'a>> {
+        let mut ahead = *cursor;
+        let next = ahead.bump()?;
+        let kind = if is_bar(next) {
+            Kind::Bar
+        } else if let Some(closing) = closing_quotes(next) {
+            ahead.bump().filter(|second| closing.contains(second)).map(|_| Kind::Empty)?
+        } else if next == '%' {
+            return scan_keyword(cursor);
+        } else {
+            ahead = *cursor;
+            let name = scan_bracketed_name(&mut ahead)?;
+            if self.defined.contains_key(&*name) {
+                Kind::Atom(Atom::Name(name))
+            } else if is_empty_word(&name) || name == "empty" {
+                Kind::Empty
+            } else if is_phrase(&name) {
+                Kind::Atom(Atom::Literal(name))
+            } else {
+                return None;
+            }
+        };
+        *cursor = ahead;
+        Some(kind)
+    }
+
+    fn scan_punctuation(&self, cursor: &mut Cursor<'a>) -> Kind<'a> {
+        let is_bracket = |character| "()[]{}".contains(character);
+        let ends_run = |next| is_bracket(next) || is_space(next) || is_name_character(next);
+        let start = cursor.position();
+        if !cursor.bump().is_some_and(is_bracket) {
+            while cursor.peek().is_some_and(|next| !ends_run(next) && next != '#')
+                && self.scan_marked(&mut { *cursor }).is_none()
+            {
+                cursor.bump();
+            }
+        }
+        Kind::Atom(Atom::Literal(cursor.text_from(start).into()))
+    }
+
+    /// The first word like `aSb`, if all nonterminals are single capitals. A word with two
+    /// capitals that have no rule, like `NUMBER` beside `E`, is taken for a word.
+    fn find_joined_letters(&self, outline: &Outline<'_>) -> Option<Span> {
+        let is_capital = |rule: &Rule<'_>| {
+            let mut letters = rule.name.trim_end_matches('\'').chars();
+            !rule.bracketed
+                && letters.next().is_some_and(char::is_uppercase)
+                && letters.next().is_none()
+        };
+        if !outline.rules.iter().all(is_capital) {
+            return None;
+        }
+        let is_joined = |word: Span| {
+            let written = &self.text[word.range()];
+            let letters = self.lexemes(Cursor::within(self.text, word), true);
+            let names =
+                letters.iter().filter(|each| matches!(each.kind, Kind::Atom(Atom::Name(_))));
+            let (names, capitals) = (names.count(), written.matches(char::is_uppercase).count());
+            letters.len() > 1 && names > 0 && capitals < names + 2 && !written.contains('_')
+        };
+        outline.rules.iter().find_map(|rule| {
+            let mut cursor = Cursor::within(self.text, rule.body);
+            loop {
+                cursor.skip_trivia('#');
+                let start = cursor.position();
+                if let Some(keyword) = scan_keyword(&mut cursor) {
+                    if keyword == Kind::Prec {
+                        cursor.skip_blanks();
+                        scan_name(&mut cursor);
+                    }
+                } else if cursor
+                    .eat_while(|next| is_name_character(next) || is_prime(next))
+                    .is_empty()
+                {
+                    cursor.bump()?;
+                } else if is_joined(cursor.span_from(start)) {
+                    return Some(cursor.span_from(start));
+                }
+            }
+        })
+    }
+
+    /// A warning about a symbol that was probably meant as another.
+    fn doubt_symbol(
+        &mut self,
+        lexemes: &[Lexeme<'a>],
+        index: usize,
+        builder: &Builder,
+    ) -> Option<Diagnostic> {
+        let Lexeme { kind: Kind::Atom(atom), span } = &lexemes[index] else { return None };
+        let written = &self.text[span.range()];
+        let before = index.checked_sub(1).map(|before| &lexemes[before].kind);
+        if before == Some(&Kind::Prec) || self.doubted.contains(written) {
+            return None;
+        }
+        let after = lexemes.get(index + 1).map(|after| &after.kind);
+        let stands_alone =
+            [before, after].iter().all(|kind| matches!(kind, None | Some(Kind::Bar)));
+        let (message, hint) = match atom {
+            Atom::Name(name) if written.starts_with('<') && !self.defined[&**name] => (
+                format!("`{written}` is read as the name `{name}`"),
+                format!("to match the brackets, put spaces inside them: < {name} >"),
+            ),
+            Atom::Literal(text) if stands_alone && matches!(&**text, "λ" | "Λ" | "eps" | "∈") => {
+                (
+                    format!("`{text}` is read as a terminal"),
+                    "the empty string is `ε`, `epsilon`, `%empty`, or nothing at all".into(),
+                )
+            }
+            Atom::Literal(text) if self.looks_like_nonterminal(text, written) => (
+                format!("`{written}` has no rule, so it is a terminal that matches `{text}`"),
+                builder
+                    .suggestion(text)
+                    .unwrap_or_else(|| "if it is a nonterminal, give it a rule".into()),
+            ),
+            _ => return None,
+        };
+        self.doubted.insert(written.into());
+        Some(Diagnostic::warning(message).at(*span).hint(hint))
+    }
+
+    fn looks_like_nonterminal(&self, text: &str, written: &str) -> bool {
+        let is_bracketed = text != written && written.starts_with(['<', '⟨']);
+        let is_capital = text.starts_with(char::is_uppercase);
+        is_bracketed || (is_capital && (self.letter_by_letter || text.ends_with('\'')))
+    }
+
+    /// A warning about lexemes that mean something else in another notation.
+    fn doubt_run(&self, run: &[Lexeme<'a>], rule: &Rule<'_>) -> Option<Diagnostic> {
+        let written = |index: usize| run.get(index).map(|each| &self.text[each.span.range()]);
+        let ends_at = |index: usize| run.get(index).is_none_or(|each| each.kind == Kind::Bar);
+        let is_word = |index: usize| {
+            matches!(run.get(index).map(|each| &each.kind), Some(Kind::Atom(Atom::Literal(word)))
+                if word.len() > 1 && word.starts_with(is_name_character))
+        };
+        let (length, message, hint) = match written(0)? {
+            "|" if written(1) == Some("|") && run[0].span.end == run[1].span.start => (
+                2,
+                "`||` is read as two bars around an empty alternative",
+                "to match it, write '||' and quote the other terminals too",
+            ),
+            "=>" if is_word(1) && ends_at(2) => (
+                2,
+                "this is read as two terminals, and not as a label",
+                "labels need quoted notation: quote the terminals",
+            ),
+            ";" | "," | "." if rule.arrow != "=" && written(2) == Some(rule.arrow) => {
+                (3, "this is read as more of the same rule", "start each rule on a line of its own")
+            }
+            _ => return None,
+        };
+        Some(Diagnostic::warning(message).at(run[0].span.to(run[length - 1].span)).hint(hint))
+    }
+}
+
+/// Whether text between `<` and `>` looks like a name, and not like the middle of `E<E | E>E`.
+fn is_phrase(text: &str) -> bool {
+    text.starts_with(char::is_alphabetic)
+        && !text.ends_with(' ')
+        && text.chars().all(|next| is_name_character(next) || "- '".contains(next))
+}

@@ -1,0 +1,268 @@
+//! A grammar as text in quoted notation, which reads back to the same grammar.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::fmt::{self, Write};
+
+use unicode_width::UnicodeWidthStr;
+
+use super::read::is_plain_name;
+use super::{
+    Associativity, Grammar, LexerMode, NonterminalId, Pattern, Precedence, Production, Role, Symbol,
+};
+
+/// Alternatives share a line while it is no wider than this.
+const LINE_WIDTH: usize = 80;
+
+/// A name as a grammar file writes it: in angle brackets, unless it is plain.
+pub fn quote_name(name: &str) -> Cow<'_, str> {
+    if is_plain_name(name) {
+        return name.into();
+    }
+    let escaped = escape(name, &['<', '>']);
+    // `< ` does not open a name.
+    format!("<{}{escaped}>", if name.starts_with(' ') { "\\" } else { "" }).into()
+}
+
+/// A literal as a grammar file writes it.
+pub fn quote_literal(text: &str) -> String {
+    let quote = if text.contains('\'') && !text.contains('"') { '"' } else { '\'' };
+    format!("{quote}{}{quote}", escape(text, &[quote]))
+}
+
+/// A regex as a grammar file writes it, between slashes.
+pub fn quote_regex(regex: &str) -> String {
+    let mut quoted = String::from("/");
+    let mut escaped = false;
+    for character in regex.chars() {
+        if is_invisible(character) {
+            quoted.truncate(quoted.len() - usize::from(escaped));
+            quoted += &format!("\\x{{{:X}}}", u32::from(character));
+        } else {
+            if character == '/' && !escaped {
+                quoted.push('\\');
+            }
+            quoted.push(character);
+        }
+        escaped = character == '\\' && !escaped;
+    }
+    quoted + "/"
+}
+
+impl Grammar {
+    /// A symbol as a grammar file writes it.
+    pub fn quote_symbol(&self, symbol: Symbol) -> Cow<'_, str> {
+        let terminal = match symbol {
+            Symbol::Nonterminal(id) => return quote_name(&self.nonterminals[id].name),
+            Symbol::Terminal(id) => &self.terminals[id],
+        };
+        match &terminal.pattern {
+            _ if !terminal.named => quote_literal(&terminal.name).into(),
+            Pattern::Regex(regex) if is_inline(&terminal.name, regex) => {
+                terminal.name.as_str().into()
+            }
+            _ => quote_name(&terminal.name),
+        }
+    }
+}
+
+/// The grammar in quoted notation.
+impl fmt::Display for Grammar {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let writer = Writer::new(self);
+        let sections = [writer.rules()?, writer.tokens()?, writer.directives()?];
+        let sections: Vec<String> = sections.into_iter().filter(|text| !text.is_empty()).collect();
+        out.write_str(&sections.join("\n"))
+    }
+}
+
+struct Writer<'a> {
+    grammar: &'a Grammar,
+    /// The symbols declared on each level of precedence.
+    levels: BTreeMap<u32, (Associativity, Vec<Cow<'a, str>>)>,
+    /// Whether a production mentions the terminal.
+    used: Vec<bool>,
+}
+
+impl<'a> Writer<'a> {
+    fn new(grammar: &'a Grammar) -> Self {
+        let mut used = vec![false; grammar.terminals.len()];
+        for symbol in grammar.productions.iter().flat_map(|production| &production.rhs) {
+            if let Symbol::Terminal(terminal) = symbol {
+                used[terminal.index()] = true;
+            }
+        }
+        let mut writer = Self { grammar, levels: BTreeMap::new(), used };
+        for (id, terminal) in grammar.terminals.iter_enumerated() {
+            if let Some(precedence) = terminal.precedence.filter(|_| writer.used[id.index()]) {
+                writer.level(precedence).push(grammar.quote_symbol(Symbol::Terminal(id)));
+            }
+        }
+        for precedence in grammar.productions.iter().filter_map(|production| production.prec) {
+            if writer.level(precedence).is_empty() {
+                let name = writer.unused_name(format!("LEVEL_{}", precedence.level));
+                writer.level(precedence).push(name.into());
+            }
+        }
+        writer
+    }
+
+    fn level(&mut self, precedence: Precedence) -> &mut Vec<Cow<'a, str>> {
+        &mut self.levels.entry(precedence.level).or_insert((precedence.associativity, Vec::new())).1
+    }
+
+    fn unused_name(&self, mut name: String) -> String {
+        let Grammar { nonterminals, terminals, .. } = self.grammar;
+        while nonterminals.iter().any(|it| it.name == name)
+            || terminals.iter().any(|it| it.name == name)
+        {
+            name.push('_');
+        }
+        name
+    }
+
+    fn rules(&self) -> Result<String, fmt::Error> {
+        let mut out = String::new();
+        for (lhs, productions) in self.grammar.alternatives().iter_enumerated() {
+            let name = quote_name(&self.grammar.nonterminals[lhs].name);
+            let mut alternatives: Vec<String> = productions
+                .iter()
+                .map(|&id| self.alternative(&self.grammar.productions[id]))
+                .collect();
+            if alternatives.is_empty() {
+                alternatives.push(format!("{name}  # derives nothing"));
+            }
+            let width: usize = alternatives.iter().map(|text| text.width() + " | ".len()).sum();
+            let separator = if name.width() + 1 + width <= LINE_WIDTH {
+                " | ".into()
+            } else {
+                format!("\n{} | ", " ".repeat(name.width().min(LINE_WIDTH) + 1))
+            };
+            writeln!(out, "{name} -> {}", alternatives.join(&separator))?;
+        }
+        Ok(out)
+    }
+
+    fn alternative(&self, production: &Production) -> String {
+        let mut words: Vec<Cow<'_, str>> =
+            production.rhs.iter().map(|&symbol| self.grammar.quote_symbol(symbol)).collect();
+        if words.is_empty() {
+            words.push("ε".into());
+        }
+        let prec = production.prec.map(|prec| format!("%prec {}", self.levels[&prec.level].1[0]));
+        let dprec = production.dprec.map(|rank| format!("%dprec {rank}"));
+        let label = production.label.as_ref().map(|label| format!("=> {}", quote_name(label)));
+        words.extend([prec, dprec, label].into_iter().flatten().map(Cow::Owned));
+        words.join(" ")
+    }
+
+    fn tokens(&self) -> Result<String, fmt::Error> {
+        let mut out = String::new();
+        for terminal in self.grammar.terminals.iter().filter(|terminal| terminal.named) {
+            let name = quote_name(&terminal.name);
+            match &terminal.pattern {
+                Pattern::Error => {}
+                Pattern::Regex(regex) if is_inline(&terminal.name, regex) => {}
+                Pattern::Regex(regex) => writeln!(out, "{name} = {}", quote_regex(regex))?,
+                literals => writeln!(out, "%token {name} {}", quote_pattern(literals))?,
+            }
+        }
+        Ok(out)
+    }
+
+    fn directives(&self) -> Result<String, fmt::Error> {
+        let Grammar { nonterminals, terminals, start, lexing, productions } = self.grammar;
+        let mut out = String::new();
+        if *start != NonterminalId::new(0) {
+            writeln!(out, "%start {}", quote_name(&nonterminals[*start].name))?;
+        }
+        for (associativity, symbols) in self.levels.values() {
+            writeln!(out, "%{} {}", associativity.keyword(), symbols.join(" "))?;
+        }
+        if lexing.mode != LexerMode::Longest {
+            writeln!(out, "%lexer {}", lexing.mode.keyword())?;
+        }
+        for (pattern, _) in &lexing.ignore {
+            writeln!(out, "%ignore {}", quote_pattern(pattern))?;
+        }
+        if !lexing.skip_white_space {
+            writeln!(out, "%no-skip")?;
+        }
+        let soft = terminals.indices().filter(|&id| terminals[id].soft && self.used[id.index()]);
+        write_list(
+            &mut out,
+            "soft",
+            soft.map(|id| self.grammar.quote_symbol(Symbol::Terminal(id))),
+        )?;
+        for (directive, role) in [("splice", Role::Spliced), ("leaf", Role::Leaf)] {
+            let chosen = nonterminals.iter().filter(|nonterminal| nonterminal.role == role);
+            write_list(
+                &mut out,
+                directive,
+                chosen.map(|nonterminal| quote_name(&nonterminal.name)),
+            )?;
+        }
+        let shows_notation = terminals.iter().zip(&self.used).any(|(terminal, &used)| {
+            used && matches!(terminal.pattern, Pattern::Literal(_))
+                || matches!(&terminal.pattern, Pattern::Regex(regex) if !is_inline(&terminal.name, regex))
+        });
+        let has_labels = productions.iter().any(|production| production.label.is_some());
+        if !shows_notation && (has_labels || !terminals.is_empty()) {
+            writeln!(out, "%quoted")?;
+        }
+        Ok(out)
+    }
+}
+
+/// Writes as many lines of a directive as its arguments need.
+fn write_list<'a>(
+    out: &mut String,
+    directive: &str,
+    arguments: impl Iterator<Item = Cow<'a, str>>,
+) -> fmt::Result {
+    let mut line = String::new();
+    for argument in arguments {
+        if !line.is_empty() && directive.len() + line.len() + argument.len() + 2 > LINE_WIDTH {
+            writeln!(out, "%{directive}{}", std::mem::take(&mut line))?;
+        }
+        write!(line, " {argument}")?;
+    }
+    if line.is_empty() { Ok(()) } else { writeln!(out, "%{directive}{line}") }
+}
+
+/// Whether a token is a regex written in a rule, which has no name but itself.
+fn is_inline(name: &str, regex: &str) -> bool {
+    name.starts_with('/') && name == quote_regex(regex)
+}
+
+fn quote_pattern(pattern: &Pattern) -> String {
+    match pattern {
+        Pattern::Literal(text) => quote_literal(text),
+        Pattern::Literals(texts) => {
+            texts.iter().map(|text| quote_literal(text)).collect::<Vec<_>>().join(" ")
+        }
+        Pattern::Regex(regex) => quote_regex(regex),
+        Pattern::Error => "error".into(),
+    }
+}
+
+fn escape(text: &str, special: &[char]) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        if is_invisible(character) {
+            escaped.extend(character.escape_default());
+            continue;
+        }
+        if character == '\\' || special.contains(&character) {
+            escaped.push('\\');
+        }
+        escaped.push(character);
+    }
+    escaped
+}
+
+fn is_invisible(character: char) -> bool {
+    character.is_control()
+        || (character.is_whitespace() && character != ' ')
+        || matches!(character, '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}'..='\u{2069}' | '\u{FEFF}')
+}

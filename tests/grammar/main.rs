@@ -1,0 +1,4 @@
+//! Reading, writing, checking, converting and generating from grammars.
+
+mod notation;
+mod support;
