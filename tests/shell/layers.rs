@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use crate::common::project;
 
 const LAYERS: [&str; 10] = [
-    "source", "datalog", "engine", "grammar", "input", "compile", "forest", "parser", "classic", "report",
+    "source", "datalog", "engine", "grammar", "input", "compile", "forest", "parser", "classic",
+    "report",
 ];
 
 #[test]
@@ -15,7 +16,8 @@ fn no_module_imports_a_later_one() {
     let mut offences = Vec::new();
     for file in rust_files(&src) {
         let path = file.strip_prefix(&src).unwrap().with_extension("");
-        let parts: Vec<_> = path.iter().map(|part| part.to_str().unwrap()).filter(|&it| it != "mod").collect();
+        let parts: Vec<_> =
+            path.iter().map(|part| part.to_str().unwrap()).filter(|&it| it != "mod").collect();
         if ["lib", "bin"].contains(&parts[0]) {
             continue;
         }
@@ -45,7 +47,9 @@ fn every_way_to_name_another_module_is_seen() {
 fn rust_files(folder: &Path) -> Vec<PathBuf> {
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
     let files = paths.flat_map(|path| if path.is_dir() { rust_files(&path) } else { vec![path] });
-    files.filter(|path| path.extension().is_some_and(|it| it == "rs") && !path.ends_with("tests.rs")).collect()
+    files
+        .filter(|path| path.extension().is_some_and(|it| it == "rs") && !path.ends_with("tests.rs"))
+        .collect()
 }
 
 /// The first name of each path that starts at the crate's root, in a module `depth` below it.
@@ -54,7 +58,9 @@ fn names_from_the_root(code: &str, depth: usize) -> Vec<String> {
     let lines = code.lines().take_while(|line| !line.trim_start().starts_with("mod tests {"));
     let code: String = lines.flat_map(|line| [line.split("//").next().unwrap(), " "]).collect();
     let code = code.replace(&"super::".repeat(depth), "crate::");
-    let first_name = |path: &str| path.trim_start().chars().take_while(|&c| c.is_alphanumeric() || c == '_').collect();
+    let first_name = |path: &str| {
+        path.trim_start().chars().take_while(|&c| c.is_alphanumeric() || c == '_').collect()
+    };
     let paths = code.split("crate::").skip(1).flat_map(|rest| match rest.strip_prefix('{') {
         Some(group) => members(group),
         None => vec![rest],

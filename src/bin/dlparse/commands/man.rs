@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap_mangen::Man;
 
-use crate::shell::{Outcome, Output, Verdict, write_file};
+use crate::shell::{Failure, Outcome, Output, Verdict, write_file};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,6 +26,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         Man::new(root).render(out)?;
         return Ok(Verdict::Accepted);
     };
+    std::fs::create_dir_all(&directory).map_err(|error| Failure::writing(&directory, &error))?;
     for command in root.get_subcommands().chain([&root]) {
         let page = Man::new(command.clone());
         let mut roff = Vec::new();

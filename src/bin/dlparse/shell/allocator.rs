@@ -1,11 +1,15 @@
-//! The global allocator: the system's, with a running total for the backstop, and a clean exit
-//! in place of an abort when memory runs out.
+//! The global allocator: it keeps a running total for the backstop, and exits cleanly in place of
+//! an abort when memory runs out.
 
-use std::alloc::{GlobalAlloc, Layout, System};
+#[cfg(not(target_os = "linux"))]
+use std::alloc::System as Heap;
+use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
 use super::backstop;
+#[cfg(target_os = "linux")]
+use super::huge_pages::HugePages as Heap;
 
 /// A thread adds to the shared total in steps of this size, so small allocations touch no atomic.
 const STEP: usize = 256 << 10;
@@ -18,35 +22,35 @@ thread_local! {
 
 pub struct Allocator;
 
-// SAFETY: every call goes to the system's allocator with the caller's own arguments, and the
+// SAFETY: every call goes to the heap with the caller's own arguments, and the
 // bookkeeping around it neither allocates nor unwinds.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         count(layout.size() as isize);
         // SAFETY: the caller's contract is the same.
-        granted(unsafe { System.alloc(layout) })
+        granted(unsafe { Heap.alloc(layout) })
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         count(layout.size() as isize);
         // SAFETY: the caller's contract is the same.
-        granted(unsafe { System.alloc_zeroed(layout) })
+        granted(unsafe { Heap.alloc_zeroed(layout) })
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         count(size as isize - layout.size() as isize);
         // SAFETY: the caller's contract is the same.
-        granted(unsafe { System.realloc(block, layout, size) })
+        granted(unsafe { Heap.realloc(block, layout, size) })
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         count(-(layout.size() as isize));
         // SAFETY: the caller's contract is the same.
-        unsafe { System.dealloc(block, layout) }
+        unsafe { Heap.dealloc(block, layout) }
     }
 }
 

@@ -2,6 +2,8 @@
 
 mod allocator;
 pub mod backstop;
+#[cfg(target_os = "linux")]
+mod huge_pages;
 mod input;
 mod limits;
 mod outcome;

@@ -1,6 +1,7 @@
 //! How a command ends, and the exit code for each way.
 
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use dlparse::internal::source::{DecodeError, Diagnostic, LimitExceeded, Problem, Source};
@@ -56,6 +57,11 @@ impl Failure {
             Problem::Invalid(errors) => Self::rendered(Kind::Invalid, &errors, source),
             Problem::Limit(limit) => Self::rendered(Kind::Limit, &[describe(&limit)], source),
         }
+    }
+
+    /// Exit 2, for a file that could not be written.
+    pub fn writing(path: &Path, error: &io::Error) -> Self {
+        Self::new(format!("cannot write `{}`: {}", path.display(), reason(error)))
     }
 
     /// Adds advice.

@@ -4,7 +4,6 @@ use std::fs;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
-use super::outcome::reason;
 use super::{Failure, backstop, progress};
 
 /// Buffered standard output. `main` flushes it, so that a full disk is never missed.
@@ -34,9 +33,8 @@ impl Write for Output {
 
 /// Replaces the file with `contents` all at once: a failure leaves what was there before.
 pub fn write_file(path: &Path, contents: &[u8]) -> Result<(), Failure> {
-    backstop::uninterrupted(|| replace(path, contents)).map_err(|error| {
-        Failure::new(format!("cannot write `{}`: {}", path.display(), reason(&error)))
-    })
+    backstop::uninterrupted(|| replace(path, contents))
+        .map_err(|error| Failure::writing(path, &error))
 }
 
 fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
