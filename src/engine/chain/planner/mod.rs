@@ -14,7 +14,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::{GuardId, Label, LabelSource, Link, Plan};
 use crate::datalog::{ClauseId, Program, RelationId, Value};
-use shape::{Lookahead, Part, Reader};
+use shape::{Allowed, Lookahead, Part, Reader};
 
 /// Why the tuned engines cannot take a program.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -303,13 +303,15 @@ impl<'a> Planner<'a> {
         if let Some(&known) = self.guards.get(&lookahead) {
             return known;
         }
-        let Lookahead { input, set } = lookahead;
+        let Lookahead { input, allowed } = lookahead;
         let relations = &self.program.relations;
         let source =
             if relations[input].arity == 2 { LabelSource::Token } else { LabelSource::Labelled };
         let mut labels = FixedBitSet::with_capacity(self.plan.labels.len());
-        for fact in relations[set].facts() {
-            labels.grow_and_insert(self.label(source(input, fact[0])).index());
+        let mut allow = |value| labels.grow_and_insert(self.label(source(input, value)).index());
+        match allowed {
+            Allowed::One(value) => allow(value),
+            Allowed::Set(set) => relations[set].facts().for_each(|fact| allow(fact[0])),
         }
         let guard = self.plan.guards.push(labels);
         self.guards.insert(lookahead, guard);

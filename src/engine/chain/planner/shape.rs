@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Obstacle, Role};
-use crate::datalog::{Atom, Clause, Literal, RelationId, Term, Variable};
+use crate::datalog::{Atom, Clause, Literal, RelationId, Term, Value, Variable};
 use crate::engine::chain::LabelSource;
 use index_vec::IndexSlice;
 
@@ -21,11 +21,19 @@ pub(super) enum Part {
     Filter(RelationId),
 }
 
-/// `input(K,T), set(T)` or `input(K,T,_), set(T)`, on the position where a walk ends.
+/// `input(K,T), set(T)` or `input(K,T,_), set(T)`, on the position where a walk ends. For
+/// one label `t`, also `input(K,t)` or `input(K,t,_)` as the last atom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Lookahead {
     pub(super) input: RelationId,
-    pub(super) set: RelationId,
+    pub(super) allowed: Allowed,
+}
+
+/// The labels that pass a [`Lookahead`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Allowed {
+    One(Value),
+    Set(RelationId),
 }
 
 /// A position in a clause: a variable plus an offset, or `None` for `_`.
@@ -74,13 +82,23 @@ impl<'a> Reader<'a> {
         Ok(lookahead)
     }
 
-    /// Removes the two atoms that test what follows `end`.
+    /// Removes the atoms that test what follows `end`.
     fn take_lookahead(
         &mut self,
         atoms: &mut SmallVec<[&Atom; 8]>,
         end: &Term,
     ) -> Option<Lookahead> {
         let given = |atom: &Atom| !self.roles[atom.relation].derived;
+        let last = *atoms.last()?;
+        if let [from, Term::Constant(label)] | [from, Term::Constant(label), Term::Wildcard] =
+            last.terms.as_slice()
+            && from == end
+            && *end != Term::Wildcard
+            && given(last)
+        {
+            atoms.pop();
+            return Some(Lookahead { input: last.relation, allowed: Allowed::One(*label) });
+        }
         let (input_at, label) =
             atoms.iter().enumerate().rev().find_map(|(at, atom)| match atom.terms.as_slice() {
                 [from, Term::Variable(label)] | [from, Term::Variable(label), Term::Wildcard]
@@ -92,7 +110,8 @@ impl<'a> Reader<'a> {
             })?;
         let is_set = |atom: &&Atom| atom.terms[..] == [Term::Variable(label)] && given(atom);
         let set_at = atoms.iter().rposition(is_set)?;
-        let lookahead = Lookahead { input: atoms[input_at].relation, set: atoms[set_at].relation };
+        let allowed = Allowed::Set(atoms[set_at].relation);
+        let lookahead = Lookahead { input: atoms[input_at].relation, allowed };
         atoms.remove(input_at.max(set_at));
         atoms.remove(input_at.min(set_at));
         // The walk must not use the label for anything else.

@@ -1,0 +1,161 @@
+//! A compiled grammar, and what its parts stand for.
+
+use std::io;
+
+use index_vec::IndexVec;
+
+use super::clauses::Vocabulary;
+use super::{InputKind, Layout};
+use crate::datalog::{
+    Atom, ClauseId, ClauseOrigin, Printer, Program, Query, RelationId, Term, Value,
+};
+use crate::engine::chain::{Plan, Position};
+use crate::grammar::{NonterminalId, ProductionId, Symbol, TerminalId};
+
+/// A comment shows at most this many symbols on each side of an item's dot.
+const SYMBOLS_SHOWN: usize = 24;
+
+/// A grammar as a program.
+#[derive(Clone, Debug)]
+pub struct Compiled {
+    /// The clauses, with no input.
+    pub program: Program,
+    /// The same clauses, for the tuned engines.
+    pub plan: Plan,
+    /// Which relation stands for which part of the grammar.
+    pub layout: Layout,
+    pub(super) vocabulary: Vocabulary,
+    pub(super) productions: IndexVec<ClauseId, ProductionId>,
+    pub(super) origins: IndexVec<ClauseId, ClauseOrigin>,
+    pub(super) meanings: IndexVec<RelationId, Meaning>,
+}
+
+/// What a relation stands for, in terms of [`Layout::grammar`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Meaning {
+    /// The spans that the nonterminal derives.
+    Nonterminal(NonterminalId),
+    /// The spans that the start of a production derives.
+    Item {
+        /// The production.
+        production: ProductionId,
+        /// How many of its symbols.
+        dot: usize,
+    },
+    /// The positions where the nonterminal is wanted.
+    Demand(NonterminalId),
+    /// A set of terminals that may come next.
+    Lookahead,
+    /// The input: `tok`, `edge` or `pos`.
+    Input,
+}
+
+impl Compiled {
+    /// What a relation of the program or of the plan stands for.
+    pub fn meaning(&self, relation: RelationId) -> Meaning {
+        self.meanings[relation]
+    }
+
+    /// The production of [`Layout::grammar`] that a clause came from.
+    pub fn production_of(&self, clause: ClauseId) -> ProductionId {
+        self.productions[self.origins[clause].clause()]
+    }
+
+    /// The constant that stands for a terminal.
+    pub fn constant(&self, terminal: TerminalId) -> Value {
+        self.vocabulary.terminals[terminal]
+    }
+
+    /// The dotted item that a supplementary clause derives: `E -> E . '+' E`.
+    pub fn comment(&self, clause: ClauseId) -> Option<String> {
+        let ClauseOrigin::Prefix { length, .. } = self.origins[clause] else { return None };
+        Some(self.show_item(self.production_of(clause), length))
+    }
+
+    /// Prints `program` with the comments: this one's own, or one that has an input added.
+    pub fn write(&self, program: &Program, out: &mut impl io::Write) -> io::Result<()> {
+        Printer::new(program).write_program(out, |clause| self.comment(clause))
+    }
+
+    /// The program with a string as its input, each token being a set of terminals, and the query
+    /// whether all of it is a sentence.
+    pub fn with_tokens<T: IntoIterator<Item = TerminalId>>(
+        &self,
+        tokens: impl IntoIterator<Item = T>,
+    ) -> Program {
+        let mut program = self.program.clone();
+        let mut end = 0;
+        for token in tokens {
+            for terminal in token {
+                self.add_edge(&mut program, end, self.constant(terminal), end + 1);
+            }
+            end += 1;
+        }
+        self.close(program, end + 1, 0, &[end])
+    }
+
+    /// The program with an automaton as its input, and for each accepting position the query
+    /// whether a sentence leads there from `start`. It must be compiled for [`InputKind::Edges`].
+    pub fn with_edges(
+        &self,
+        positions: u32,
+        edges: impl IntoIterator<Item = (Position, TerminalId, Position)>,
+        start: Position,
+        accepting: &[Position],
+    ) -> Program {
+        debug_assert_eq!(self.vocabulary.kind, InputKind::Edges);
+        let mut program = self.program.clone();
+        for (from, terminal, to) in edges {
+            self.add_edge(&mut program, from, self.constant(terminal), to);
+        }
+        self.close(program, positions, start, accepting)
+    }
+
+    /// Adds the positions, the marks at the ends and the queries.
+    fn close(
+        &self,
+        mut program: Program,
+        count: u32,
+        start: Position,
+        ends: &[Position],
+    ) -> Program {
+        if let Some(positions) = self.vocabulary.positions {
+            (0..count).for_each(|at| program.relations[positions].add_fact(&[Value::small(at)]));
+        }
+        program.queries.clear();
+        for &end in ends {
+            if self.vocabulary.looks_ahead {
+                self.add_edge(&mut program, end, self.vocabulary.end, end);
+            }
+            let span = [start, end].map(|at| Term::Constant(Value::small(at)));
+            program.queries.push(Query { atom: Atom::new(self.vocabulary.start, span) });
+        }
+        program
+    }
+
+    fn add_edge(&self, program: &mut Program, from: Position, label: Value, to: Position) {
+        let input = &mut program.relations[self.vocabulary.input];
+        input.add_fact(&[Value::small(from), label, Value::small(to)][..input.arity]);
+    }
+
+    fn show_item(&self, id: ProductionId, dot: usize) -> String {
+        let grammar = &self.layout.grammar;
+        let production = &grammar.productions[id];
+        let (before, after) = production.rhs.split_at(dot);
+        if before.len().max(after.len()) <= SYMBOLS_SHOWN {
+            return grammar.show_production(id, Some(dot));
+        }
+        let show = |symbols: &[Symbol]| -> String {
+            symbols.iter().map(|&symbol| format!(" {}", grammar.show_symbol(symbol))).collect()
+        };
+        let more = |symbols: &[Symbol]| if symbols.len() > SYMBOLS_SHOWN { " …" } else { "" };
+        format!(
+            "{} ->{}{} .{}{}",
+            grammar.nonterminals[production.lhs].name,
+            more(before),
+            show(&before[dot.saturating_sub(SYMBOLS_SHOWN)..]),
+            show(&after[..after.len().min(SYMBOLS_SHOWN)]),
+            more(after),
+        )
+    }
+}

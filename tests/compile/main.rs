@@ -1,0 +1,4 @@
+//! The compiler: clauses, lookahead and precedence.
+
+mod clauses;
+mod grammars;
