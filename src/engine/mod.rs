@@ -3,3 +3,4 @@
 //! Nothing here knows of grammars: an engine gets clauses and facts.
 
 pub mod chain;
+pub mod sweep;

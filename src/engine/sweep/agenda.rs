@@ -1,0 +1,230 @@
+//! The spans of the current column that are not closed yet, handed out nearest origin first.
+//!
+//! They begin as a sorted list. When the same origins are reached again and again, the column is
+//! dense, and the list hands over to rows of bits: one row for each pending state.
+
+use super::columns::{Column, ones};
+use super::memo::{Memo, StateId};
+
+/// A span that is yet to be closed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pending {
+    pub origin: Column,
+    pub state: StateId,
+    pub cause: Cause,
+}
+
+/// Which spans of the same column were joined into a span.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Cause(pub u32);
+
+impl Cause {
+    /// None: it came over an edge. Any lower value is the one span's place in the column.
+    pub const EDGE: Cause = Cause(u32::MAX - 1);
+    /// Several, or not known.
+    pub const MANY: Cause = Cause(u32::MAX);
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Agenda {
+    /// Ascending by origin.
+    list: Vec<Pending>,
+    rows: Rows,
+    /// How many more origins may be reached twice before the hand-over.
+    patience: usize,
+    columns: Column,
+    pub dense: bool,
+}
+
+impl Agenda {
+    /// Starts a column that has `columns` before it.
+    pub fn begin(&mut self, columns: Column, patience: usize) {
+        if self.dense {
+            self.rows.clear();
+        }
+        self.list.clear();
+        (self.columns, self.patience, self.dense) = (columns, patience, false);
+    }
+
+    #[inline]
+    pub fn add(&mut self, new: Pending, memo: &mut Memo) {
+        if self.dense {
+            return self.rows.add(new.state, new.origin / 64, &[1 << (new.origin % 64)], memo);
+        }
+        if self.list.last().is_none_or(|last| last.origin < new.origin) {
+            return self.list.push(new);
+        }
+        match self.list.binary_search_by_key(&new.origin, |pending| pending.origin) {
+            Ok(at) => {
+                let old = &mut self.list[at];
+                old.state = memo.union(old.state, new.state);
+                old.cause = if old.cause == Cause::EDGE { new.cause } else { Cause::MANY };
+                self.spend(1, memo);
+            }
+            Err(at) => {
+                self.list.insert(at, new);
+                self.spend((self.list.len() - at) / 64, memo);
+            }
+        }
+    }
+
+    /// Adds a state at every origin in a stretch of a row.
+    #[inline]
+    pub fn add_row(&mut self, state: StateId, first_word: u32, words: &[u64], memo: &mut Memo) {
+        if !self.dense {
+            self.hand_over(memo);
+        }
+        self.rows.add(state, first_word, words, memo);
+    }
+
+    #[inline]
+    pub fn pop(&mut self, memo: &mut Memo) -> Option<Pending> {
+        if self.dense {
+            return self.rows.pop(memo);
+        }
+        self.patience = self.patience.saturating_add(2);
+        self.list.pop()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.rows.rows.iter().map(|row| row.words.len() * 8).sum()
+    }
+
+    fn spend(&mut self, work: usize, memo: &mut Memo) {
+        match self.patience.checked_sub(work) {
+            Some(left) => self.patience = left,
+            None => self.hand_over(memo),
+        }
+    }
+
+    #[cold]
+    fn hand_over(&mut self, memo: &mut Memo) {
+        self.dense = true;
+        self.rows.begin(self.columns);
+        for pending in std::mem::take(&mut self.list) {
+            self.add(pending, memo);
+        }
+    }
+}
+
+/// The dense form. It works down one word of 64 origins at a time.
+#[derive(Debug, Default)]
+struct Rows {
+    /// The first `used` are this column's. All others are zero.
+    rows: Vec<Row>,
+    used: usize,
+    /// For each state, one more than the number of its row.
+    row_of: Vec<u32>,
+    /// A bit for each word that may have origins, so that gaps are passed quickly.
+    touched: Vec<u64>,
+    width: usize,
+    /// The current word, its origins that are still pending, and the merged state of each.
+    word: usize,
+    pending: u64,
+    states: Vec<StateId>,
+}
+
+#[derive(Debug)]
+struct Row {
+    state: StateId,
+    words: Vec<u64>,
+}
+
+impl Rows {
+    fn begin(&mut self, columns: Column) {
+        self.word = columns.div_ceil(64) as usize;
+        self.width = self.word + 1;
+        self.touched.resize(self.width.div_ceil(64), 0);
+        self.states.resize(64, StateId::NONE);
+    }
+
+    /// Zeroes whatever is left, which is nothing unless the column was given up early.
+    fn clear(&mut self) {
+        while self.next_word() {}
+        for row in &self.rows[..self.used] {
+            self.row_of[row.state.index()] = 0;
+        }
+        (self.used, self.pending) = (0, 0);
+    }
+
+    #[inline]
+    fn add(&mut self, state: StateId, first_word: u32, words: &[u64], memo: &mut Memo) {
+        let (first, mut end) = (first_word as usize, first_word as usize + words.len());
+        let row = self.row(state);
+        if end > self.word {
+            end -= 1;
+            let new = words[words.len() - 1] & !self.rows[row].words[end];
+            self.merge(state, new, memo);
+        }
+        for (word, new) in self.rows[row].words[first..].iter_mut().zip(words) {
+            *word |= new;
+        }
+        let mut at = first;
+        while at < end {
+            let count = (end - at).min(64 - at % 64);
+            self.touched[at / 64] |= u64::MAX >> (64 - count) << (at % 64);
+            at += count;
+        }
+    }
+
+    #[inline]
+    fn pop(&mut self, memo: &mut Memo) -> Option<Pending> {
+        while self.pending == 0 {
+            if !self.next_word() {
+                return None;
+            }
+            for row in 0..self.used {
+                self.merge(self.rows[row].state, self.rows[row].words[self.word], memo);
+            }
+        }
+        let bit = self.pending.ilog2();
+        self.pending ^= 1 << bit;
+        let origin = self.word as u32 * 64 + bit;
+        Some(Pending { origin, state: self.states[bit as usize], cause: Cause::MANY })
+    }
+
+    /// Adds a state to some origins of the current word.
+    #[inline]
+    fn merge(&mut self, state: StateId, origins: u64, memo: &mut Memo) {
+        for bit in ones(origins) {
+            let slot = &mut self.states[bit as usize];
+            *slot = if self.pending >> bit & 1 == 1 { memo.union(*slot, state) } else { state };
+        }
+        self.pending |= origins;
+    }
+
+    /// Zeroes the current word, and moves to the next lower one that was touched.
+    fn next_word(&mut self) -> bool {
+        for row in &mut self.rows[..self.used] {
+            row.words[self.word] = 0;
+        }
+        let Some(at) = self.touched[..=self.word / 64].iter().rposition(|&bits| bits != 0) else {
+            return false;
+        };
+        let bit = self.touched[at].ilog2();
+        self.touched[at] ^= 1 << bit;
+        self.word = at * 64 + bit as usize;
+        true
+    }
+
+    #[inline]
+    fn row(&mut self, state: StateId) -> usize {
+        match self.row_of.get(state.index()) {
+            Some(&row) if row > 0 => row as usize - 1,
+            _ => self.new_row(state),
+        }
+    }
+
+    fn new_row(&mut self, state: StateId) -> usize {
+        if self.used == self.rows.len() {
+            self.rows.push(Row { state, words: Vec::new() });
+        }
+        let row = &mut self.rows[self.used];
+        row.state = state;
+        row.words.resize(row.words.len().max(self.width), 0);
+        self.used += 1;
+        self.row_of.resize(self.row_of.len().max(state.index() + 1), 0);
+        self.row_of[state.index()] = self.used as u32;
+        self.used - 1
+    }
+}

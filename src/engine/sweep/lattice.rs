@@ -1,0 +1,81 @@
+//! The sweep over any automaton whose edges all run forward.
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashMap;
+
+use super::columns::{Column, Keep};
+use super::memo::{Lookahead, Members, StateId};
+use super::run::Sweep;
+use super::sets::SetId;
+use crate::engine::chain::{Automaton, Position};
+use crate::source::{Budget, LimitExceeded};
+
+impl Sweep {
+    /// Evaluates the plan on a whole automaton, in which every edge leads to a higher position.
+    /// Returns the last position that any span reaches, and leaves the frontier there.
+    pub fn read_lattice(
+        &mut self,
+        lattice: &Automaton,
+        budget: Budget,
+    ) -> Result<Position, LimitExceeded> {
+        self.begin(Keep::Facts, budget);
+        let mut edges = lattice.edges.clone();
+        edges.sort_unstable();
+        let mut edges = edges.as_slice();
+        let mut ahead: BTreeMap<Position, Vec<(Column, StateId)>> = BTreeMap::new();
+        let mut steps = HashMap::new();
+        let (mut furthest, mut last_frontier) = (0, self.frontier.clone());
+        for position in 0..lattice.positions {
+            let leaving;
+            let count = edges.iter().take_while(|edge| edge.from == position).count();
+            (leaving, edges) = edges.split_at(count);
+            self.frontier.seeds = self.seeds_at(position);
+            self.frontier.threads = ahead.remove(&position).unwrap_or_default();
+            self.frontier.threads.sort_unstable();
+            let next = self.memo.lookahead(leaving.iter().map(|edge| edge.label));
+            let storage = self.evaluate(next)?;
+            let opening = self.memo.openings[storage.opening];
+            for parallel in leaving.chunk_by(|first, second| first.to == second.to) {
+                let edge = self.memo.lookahead(parallel.iter().map(|edge| edge.label));
+                let mut threads = Vec::new();
+                for at in 0..self.spans.len() {
+                    let (origin, id) = (self.spans[at].origin, self.spans[at].closure());
+                    let closure = self.memo.closures[id];
+                    let context = self.memo.states[closure.state].0;
+                    let from = (context, self.memo.closure_members[id], closure.scanned);
+                    threads.push((origin, self.step(from, next, edge, &mut steps)));
+                }
+                let from = (opening.context, opening.relations, opening.scanned);
+                threads.push((position, self.step(from, next, edge, &mut steps)));
+                threads.retain(|&(_, state)| state != StateId::NONE);
+                ahead.entry(parallel[0].to).or_default().append(&mut threads);
+            }
+            self.store(storage);
+            if !self.frontier.threads.is_empty() {
+                furthest = position;
+                std::mem::swap(&mut last_frontier, &mut self.frontier);
+            }
+        }
+        self.frontier = last_frontier;
+        Ok(furthest)
+    }
+
+    /// What a closed set leads to over one edge, given what it leads to over all that leave.
+    fn step(
+        &mut self,
+        (context, relations, over_all): (SetId, Members, StateId),
+        all: Lookahead,
+        edge: Lookahead,
+        known: &mut HashMap<(Members, SetId), StateId>,
+    ) -> StateId {
+        if edge == all || over_all == StateId::NONE {
+            return over_all;
+        }
+        if known.len() >= self.tuning.memo_capacity {
+            known.clear();
+        }
+        let derive = || self.memo.derive_step(context, relations, edge);
+        *known.entry((relations, edge.0)).or_insert_with(derive)
+    }
+}

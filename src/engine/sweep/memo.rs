@@ -1,0 +1,362 @@
+//! The interned sets of relations, and the tables that remember what the clauses do to them.
+
+use std::sync::Arc;
+
+use index_vec::{IndexVec, define_index_type, index_vec};
+
+use super::closure::Scratch;
+use super::index::Index;
+use super::sets::{SetId, Sets};
+use super::table::Table;
+use crate::datalog::RelationId;
+use crate::engine::chain::Label;
+
+/// The labels on the edges that leave a position; for a string, those of its next token.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Lookahead(pub(super) SetId);
+
+define_index_type! {
+    /// Relations that hold over a span, or joins that wait at its end, paired with the span's
+    /// *context*: the joins that wait over the empty span at its origin.
+    pub(super) struct StateId = u32;
+}
+
+define_index_type! {
+    /// The right operands that hold over a span, paired with the lookahead at its end.
+    pub(super) struct FinishedId = u32;
+}
+
+define_index_type! {
+    /// A [`Closure`].
+    pub(super) struct ClosureId = u32;
+}
+
+define_index_type! {
+    /// An [`Opening`].
+    pub(super) struct OpeningId = u32;
+}
+
+impl StateId {
+    pub const NONE: StateId = StateId::from_raw_unchecked(0);
+}
+
+impl FinishedId {
+    pub const NONE: FinishedId = FinishedId::from_raw_unchecked(0);
+}
+
+impl ClosureId {
+    /// The closure of nothing.
+    pub const NONE: ClosureId = ClosureId::from_raw_unchecked(0);
+}
+
+/// All that follows inside one span from a state, under one lookahead.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Closure {
+    pub finished: FinishedId,
+    pub waiting: StateId,
+    /// What to do when this is the column's only live span, and the state that it leads to.
+    pub action: Action,
+    pub next: StateId,
+    /// What holds one edge further.
+    pub scanned: StateId,
+    pub demanded: SetId,
+    /// What it is the closure of.
+    pub state: StateId,
+    pub lookahead: Lookahead,
+}
+
+impl Closure {
+    /// Whether its only effect is to finish something for an earlier span.
+    pub fn only_finishes(&self) -> bool {
+        self.finished != FinishedId::NONE
+            && (self.waiting, self.scanned) == (StateId::NONE, StateId::NONE)
+            && self.demanded == SetId::EMPTY
+    }
+}
+
+/// How a span goes on over the next edge. Worked out when first needed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Action {
+    /// It grows by the edge.
+    Extend,
+    /// It waits, and a span that it demanded starts with the edge.
+    Descend,
+    /// It does neither.
+    End,
+    /// It does both.
+    Fork,
+    Unknown,
+}
+
+/// All that holds over the empty span at a position.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Opening {
+    pub relations: Members,
+    pub context: SetId,
+    pub scanned: StateId,
+}
+
+/// A stretch of [`Memo::members`]. Only a long one is sorted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Members {
+    start: usize,
+    len: u32,
+}
+
+/// Up to here a vectorised scan finds a member sooner than sorting would pay off.
+const UNSORTED_MEMBERS: usize = 128;
+
+/// What the sweep has learnt about a plan. It stays valid from one input to the next.
+#[derive(Debug)]
+pub(super) struct Memo {
+    pub index: Arc<Index>,
+    pub sets: Sets,
+    pub states: IndexVec<StateId, (SetId, SetId)>,
+    pub finished: IndexVec<FinishedId, (SetId, Lookahead)>,
+    pub closures: IndexVec<ClosureId, Closure>,
+    pub closure_members: IndexVec<ClosureId, Members>,
+    pub openings: IndexVec<OpeningId, Opening>,
+    pub scratch: Scratch,
+    members: Vec<u32>,
+    // Interning gives ids their meaning, so these two never forget.
+    state_ids: Table,
+    finished_ids: Table,
+    closes: Table,
+    opens: Table,
+    advances: Table,
+    advances_closed: Table,
+    state_unions: Table,
+    set_unions: Table,
+}
+
+impl Memo {
+    /// Empty tables that hold up to `capacity` entries each.
+    pub fn new(index: Arc<Index>, capacity: usize) -> Self {
+        let none = Lookahead(SetId::EMPTY);
+        let nothing = Closure {
+            finished: FinishedId::NONE,
+            waiting: StateId::NONE,
+            action: Action::End,
+            next: StateId::NONE,
+            scanned: StateId::NONE,
+            demanded: SetId::EMPTY,
+            state: StateId::NONE,
+            lookahead: none,
+        };
+        Memo {
+            scratch: Scratch::new(index.relation_count()),
+            index,
+            sets: Sets::new(),
+            states: index_vec![(SetId::EMPTY, SetId::EMPTY)],
+            finished: index_vec![(SetId::EMPTY, none)],
+            closures: index_vec![nothing],
+            closure_members: index_vec![Members::default()],
+            openings: IndexVec::new(),
+            members: Vec::new(),
+            state_ids: Table::new(usize::MAX),
+            finished_ids: Table::new(usize::MAX),
+            closes: Table::new(capacity),
+            opens: Table::new(capacity),
+            advances: Table::new(capacity),
+            advances_closed: Table::new(capacity),
+            state_unions: Table::new(capacity),
+            set_unions: Table::new(capacity),
+        }
+    }
+
+    pub fn lookahead(&mut self, labels: impl IntoIterator<Item = Label>) -> Lookahead {
+        Lookahead(self.set_of(labels.into_iter().map(Label::raw)))
+    }
+
+    pub fn set_of(&mut self, members: impl IntoIterator<Item = u32>) -> SetId {
+        self.scratch.list.extend(members);
+        self.sets.intern(&mut self.scratch.list)
+    }
+
+    /// All that follows inside one span.
+    #[inline(always)]
+    pub fn close(&mut self, state: StateId, next: Lookahead) -> ClosureId {
+        match self.closes.get(state.raw(), next.0.raw()) {
+            Some(closure) => ClosureId::from_raw_unchecked(closure),
+            None => self.close_anew(state, next),
+        }
+    }
+
+    /// All that holds over the empty span where these relations are demanded.
+    pub fn open(&mut self, demanded: SetId, next: Lookahead) -> OpeningId {
+        if let Some(opening) = self.opens.get(demanded.raw(), next.0.raw()) {
+            return OpeningId::from_raw_unchecked(opening);
+        }
+        let opening = self.derive_opening(demanded, next);
+        let opening = self.openings.push(opening);
+        self.opens.insert(demanded.raw(), next.0.raw(), opening.raw());
+        opening
+    }
+
+    /// The join of what waits over (I,K) with what finished over (K,J).
+    #[inline(always)]
+    pub fn advance(&mut self, waiting: StateId, finished: FinishedId) -> StateId {
+        match self.advances.get(waiting.raw(), finished.raw()) {
+            Some(state) => StateId::from_raw_unchecked(state),
+            None => self.advance_anew(waiting, finished),
+        }
+    }
+
+    /// [`Memo::advance`] and [`Memo::close`] in one look-up.
+    #[inline(always)]
+    pub fn advance_and_close(&mut self, waiting: StateId, finished: FinishedId) -> ClosureId {
+        match self.advances_closed.get(waiting.raw(), finished.raw()) {
+            Some(closure) => ClosureId::from_raw_unchecked(closure),
+            None => self.advance_and_close_anew(waiting, finished),
+        }
+    }
+
+    /// Merges two states of one span.
+    #[inline]
+    pub fn union(&mut self, first: StateId, second: StateId) -> StateId {
+        if first == second {
+            return first;
+        }
+        if let Some(state) = self.state_unions.get(first.raw(), second.raw()) {
+            return StateId::from_raw_unchecked(state);
+        }
+        let (context, relations) = self.states[first];
+        let relations = self.merge(relations, self.states[second].1);
+        let state = self.state(context, relations);
+        self.state_unions.insert(first.raw(), second.raw(), state.raw());
+        state
+    }
+
+    #[inline]
+    pub fn union_of_sets(&mut self, first: SetId, second: SetId) -> SetId {
+        if first == second || first == SetId::EMPTY || second == SetId::EMPTY {
+            return first.max(second);
+        }
+        if let Some(set) = self.set_unions.get(first.raw(), second.raw()) {
+            return SetId::from_raw_unchecked(set);
+        }
+        let set = self.merge(first, second);
+        self.set_unions.insert(first.raw(), second.raw(), set.raw());
+        set
+    }
+
+    /// Works out a closure's [`Action`].
+    #[cold]
+    pub fn decide(&mut self, id: ClosureId) {
+        let Closure { scanned, demanded, lookahead, .. } = self.closures[id];
+        let opening = self.open(demanded, lookahead);
+        let closure = &mut self.closures[id];
+        (closure.action, closure.next) = match (scanned, self.openings[opening].scanned) {
+            (StateId::NONE, StateId::NONE) => (Action::End, StateId::NONE),
+            (extended, StateId::NONE) => (Action::Extend, extended),
+            (StateId::NONE, started) => (Action::Descend, started),
+            _ => (Action::Fork, StateId::NONE),
+        };
+    }
+
+    pub fn state(&mut self, context: SetId, set: SetId) -> StateId {
+        if set == SetId::EMPTY {
+            return StateId::NONE;
+        }
+        if let Some(state) = self.state_ids.get(context.raw(), set.raw()) {
+            return StateId::from_raw_unchecked(state);
+        }
+        let state = self.states.push((context, set));
+        self.state_ids.insert(context.raw(), set.raw(), state.raw());
+        state
+    }
+
+    pub fn finished_id(&mut self, set: SetId, next: Lookahead) -> FinishedId {
+        if set == SetId::EMPTY {
+            return FinishedId::NONE;
+        }
+        if let Some(finished) = self.finished_ids.get(set.raw(), next.0.raw()) {
+            return FinishedId::from_raw_unchecked(finished);
+        }
+        let finished = self.finished.push((set, next));
+        self.finished_ids.insert(set.raw(), next.0.raw(), finished.raw());
+        finished
+    }
+
+    pub fn store_members(&mut self, relations: &[u32]) -> Members {
+        let start = self.members.len();
+        self.members.extend_from_slice(relations);
+        if relations.len() > UNSORTED_MEMBERS {
+            self.members[start..].sort_unstable();
+        }
+        Members { start, len: relations.len() as u32 }
+    }
+
+    pub fn relations(&self, members: Members) -> impl Iterator<Item = RelationId> {
+        self.slice(members).iter().copied().map(RelationId::from_raw)
+    }
+
+    pub fn contains(&self, members: Members, relation: RelationId) -> bool {
+        match self.slice(members) {
+            short if short.len() <= UNSORTED_MEMBERS => short.contains(&relation.raw()),
+            sorted => sorted.binary_search(&relation.raw()).is_ok(),
+        }
+    }
+
+    pub fn member_count(&self, members: Members) -> usize {
+        self.slice(members).len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        let tables = [
+            &self.state_ids,
+            &self.finished_ids,
+            &self.closes,
+            &self.opens,
+            &self.advances,
+            &self.advances_closed,
+            &self.state_unions,
+            &self.set_unions,
+        ];
+        tables.iter().map(|table| table.bytes()).sum::<usize>()
+            + self.sets.bytes()
+            + self.members.len() * 4
+            + (self.states.len() + self.finished.len()) * 8
+            + self.closures.len() * (size_of::<Closure>() + size_of::<Members>())
+            + self.openings.len() * size_of::<Opening>()
+    }
+
+    fn slice(&self, members: Members) -> &[u32] {
+        &self.members[members.start..][..members.len as usize]
+    }
+
+    fn merge(&mut self, first: SetId, second: SetId) -> SetId {
+        let list = &mut self.scratch.list;
+        list.extend_from_slice(self.sets.get(first));
+        list.extend_from_slice(self.sets.get(second));
+        // A stable sort finds the two runs and merges them.
+        list.sort();
+        self.sets.intern(list)
+    }
+
+    #[cold]
+    fn close_anew(&mut self, state: StateId, next: Lookahead) -> ClosureId {
+        let (closure, members) = self.derive_closure(state, next);
+        self.closure_members.push(members);
+        let closure = self.closures.push(closure);
+        self.closes.insert(state.raw(), next.0.raw(), closure.raw());
+        closure
+    }
+
+    #[cold]
+    fn advance_anew(&mut self, waiting: StateId, finished: FinishedId) -> StateId {
+        let state = self.derive_join(waiting, finished);
+        self.advances.insert(waiting.raw(), finished.raw(), state.raw());
+        state
+    }
+
+    #[cold]
+    fn advance_and_close_anew(&mut self, waiting: StateId, finished: FinishedId) -> ClosureId {
+        let closure = match self.derive_join(waiting, finished) {
+            StateId::NONE => ClosureId::NONE,
+            state => self.close(state, self.finished[finished].1),
+        };
+        self.advances_closed.insert(waiting.raw(), finished.raw(), closure.raw());
+        closure
+    }
+}

@@ -1,0 +1,390 @@
+//! The sweep over a string, one column at a time.
+
+use std::sync::Arc;
+
+use super::agenda::{Agenda, Cause, Pending};
+use super::chart::Decoded;
+use super::columns::{Column, Columns, Header, Keep, NARROW, Record, Storage};
+use super::index::{Index, Use};
+use super::memo::{FinishedId, Lookahead, Memo, OpeningId, StateId};
+use super::sets::SetId;
+use super::shortcuts::Shortcuts;
+use crate::datalog::RelationId;
+use crate::engine::chain::{Label, Position};
+use crate::source::{Budget, LimitExceeded};
+
+/// Evaluates one plan on one input after another, and keeps its memo tables warm between them.
+#[derive(Debug)]
+pub struct Sweep {
+    pub(super) memo: Memo,
+    pub(super) columns: Columns,
+    pub(super) shortcuts: Shortcuts,
+    pub(super) frontier: Frontier,
+    /// The spans of the column that was evaluated last.
+    pub(super) spans: Vec<Record>,
+    pub(super) decoded: Decoded,
+    pub(super) keep: Keep,
+    pub(super) tuning: Tuning,
+    pub(super) work: Work,
+    agenda: Agenda,
+    /// For each of `spans`: whether it is a link inside a chain, and how many spans it advanced.
+    chained: Vec<(bool, u32)>,
+    budget: Budget,
+    next_check: u64,
+}
+
+/// All that the input so far means for the rest: the spans that reach its end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Frontier {
+    /// Ascending by origin.
+    pub(super) threads: Vec<(Column, StateId)>,
+    pub(super) seeds: SetId,
+}
+
+/// The sweep's optimisations. They change its speed, never its facts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tuning {
+    /// The entries that a memo table holds before it is cleared.
+    pub memo_capacity: usize,
+    /// Whether stretches with one live span take the loop that is made for them.
+    pub single_span_loop: bool,
+    /// The length from which a chain of completions gets a shortcut.
+    pub shortcut_from: Option<usize>,
+    /// How often a column may reach an origin again before it hands over to rows of bits.
+    pub rows_from: Option<usize>,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Tuning {
+            memo_capacity: 1 << 20,
+            single_span_loop: true,
+            shortcut_from: Some(NARROW),
+            rows_from: Some(64),
+        }
+    }
+}
+
+/// What one input cost, in counts that repeat from run to run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Work {
+    /// Spans closed, and joins of sets or of rows.
+    pub steps: u64,
+    /// Columns that are stored as rows of bits.
+    pub dense_columns: u64,
+    /// Shortcuts taken.
+    pub leaps: u64,
+}
+
+/// Memo tables larger than this are dropped between inputs.
+const WARM_BYTES: usize = 64 << 20;
+const STEPS_PER_CHECK: u64 = 1 << 14;
+
+impl Sweep {
+    /// A sweep with cold tables. Call [`Sweep::begin`] before each input.
+    pub fn new(index: Arc<Index>, tuning: Tuning) -> Self {
+        Sweep {
+            memo: Memo::new(index, tuning.memo_capacity),
+            columns: Columns::default(),
+            shortcuts: Shortcuts::default(),
+            frontier: Frontier { threads: Vec::new(), seeds: SetId::EMPTY },
+            spans: Vec::new(),
+            decoded: Decoded::default(),
+            keep: Keep::Facts,
+            tuning,
+            work: Work::default(),
+            agenda: Agenda::default(),
+            chained: Vec::new(),
+            budget: Budget::default(),
+            next_check: 0,
+        }
+    }
+
+    /// Whether the tables have grown so large that a new sweep should take the next input.
+    pub fn is_bloated(&self) -> bool {
+        self.memo.bytes() > WARM_BYTES
+    }
+
+    /// Forgets the last input, and stands at position 0 of the next.
+    pub fn begin(&mut self, keep: Keep, budget: Budget) {
+        self.columns.truncate(0);
+        (self.shortcuts, self.decoded, self.work) = Default::default();
+        (self.keep, self.budget, self.next_check) = (keep, budget, STEPS_PER_CHECK);
+        self.frontier.threads.clear();
+        self.frontier.seeds = self.seeds_at(0);
+    }
+
+    /// Names a set of labels. The name lasts as long as this sweep.
+    pub fn lookahead(&mut self, labels: impl IntoIterator<Item = Label>) -> Lookahead {
+        self.memo.lookahead(labels)
+    }
+
+    /// Reads tokens until one fits no span, and returns how many did. The sweep then stands before
+    /// that token. Only the seeds at position 0 count: others need [`Sweep::read_lattice`].
+    pub fn read<T: Copy>(
+        &mut self,
+        tokens: &[T],
+        labels: impl Fn(T) -> Lookahead + Copy,
+    ) -> Result<usize, LimitExceeded> {
+        let mut done = 0;
+        while done < tokens.len() {
+            let batch = &tokens[done..tokens.len().min(done + STEPS_PER_CHECK as usize)];
+            let single = self.read_single_spans(batch, labels);
+            done += single;
+            self.check_limits()?;
+            if let Some(&token) = batch.get(single) {
+                if !self.read_one(labels(token))? {
+                    break;
+                }
+                done += 1;
+            }
+        }
+        Ok(done)
+    }
+
+    /// Reads one token if it fits some span, and says whether it did.
+    pub fn read_one(&mut self, token: Lookahead) -> Result<bool, LimitExceeded> {
+        let storage = self.evaluate(token)?;
+        let opened = self.memo.openings[storage.opening].scanned;
+        let closures = &self.memo.closures;
+        let mut extended = (self.spans.iter().rev())
+            .map(|span| (span.origin, closures[span.closure()].scanned))
+            .filter(|&(_, state)| state != StateId::NONE)
+            .peekable();
+        if opened == StateId::NONE && extended.peek().is_none() {
+            return Ok(false);
+        }
+        self.frontier.threads.clear();
+        self.frontier.threads.extend(extended);
+        self.frontier.seeds = SetId::EMPTY;
+        if self.keep == Keep::Waiting {
+            let waits = |span: &Record| closures[span.closure()].waiting != StateId::NONE;
+            self.spans.retain(|span| opened != StateId::NONE && waits(span));
+            let nearest_waiting = self.spans.first().map(|span| span.origin);
+            let nearest = self.frontier.threads.last().map(|thread| thread.0).max(nearest_waiting);
+            // Column 0 keeps its number, since the goal is told by it.
+            self.columns.truncate(nearest.unwrap_or(0) + 1);
+        }
+        if opened != StateId::NONE {
+            self.frontier.threads.push((self.columns.len(), opened));
+        }
+        if opened != StateId::NONE || self.keep == Keep::Facts {
+            self.store(storage);
+        }
+        Ok(true)
+    }
+
+    /// Whether `goal` would hold over the whole input, if `end` came next.
+    pub fn reaches(&mut self, goal: RelationId, end: Lookahead) -> Result<bool, LimitExceeded> {
+        let storage = self.evaluate(end)?;
+        Ok(self.spans_goal(goal, storage.opening))
+    }
+
+    /// Like [`Sweep::reaches`], but if so, adds the last column, which completes the chart.
+    pub fn finish(&mut self, goal: RelationId, end: Lookahead) -> Result<bool, LimitExceeded> {
+        let storage = self.evaluate(end)?;
+        let reached = self.spans_goal(goal, storage.opening);
+        if reached && self.keep == Keep::Facts {
+            self.store(storage);
+        }
+        Ok(reached)
+    }
+
+    /// The labels that some span could read next, ascending.
+    pub fn expected(&mut self) -> Result<Vec<Label>, LimitExceeded> {
+        let any = self.memo.lookahead((0..self.memo.index.label_count).map(Label::new));
+        let storage = self.evaluate(any)?;
+        let memo = &self.memo;
+        let mut closures: Vec<_> = self.spans.iter().map(|span| span.closure()).collect();
+        closures.sort_unstable();
+        closures.dedup();
+        let sets = closures.into_iter().map(|closure| memo.closure_members[closure]);
+        let sets = sets.chain([memo.openings[storage.opening].relations]);
+        let uses = sets.flat_map(|set| memo.relations(set)).flat_map(|r| memo.index.uses(r));
+        let mut labels: Vec<Label> = uses
+            .filter_map(|used| if let Use::Steps(label, _) = used { Some(*label) } else { None })
+            .collect();
+        labels.sort_unstable();
+        labels.dedup();
+        Ok(labels)
+    }
+
+    /// Where the sweep stands.
+    pub fn frontier(&self) -> &Frontier {
+        &self.frontier
+    }
+
+    /// Goes on from an earlier frontier, leaving the columns read since in place, so that several
+    /// continuations can be tried side by side. Needs [`Keep::Facts`]; columns are positions again
+    /// only after [`Sweep::rewind`].
+    pub fn branch_from(&mut self, frontier: &Frontier) {
+        self.frontier.threads.clone_from(&frontier.threads);
+        self.frontier.seeds = frontier.seeds;
+    }
+
+    /// Goes back to stand after `position` tokens. Needs [`Keep::Facts`].
+    pub fn rewind(&mut self, position: Position) {
+        self.columns.truncate(position);
+        self.frontier = self.frontier_at(position);
+    }
+
+    /// Where the sweep stood after `position` tokens. Needs [`Keep::Facts`].
+    pub fn frontier_at(&mut self, position: Position) -> Frontier {
+        let Some(column) = position.checked_sub(1) else {
+            return Frontier { threads: Vec::new(), seeds: self.seeds_at(0) };
+        };
+        let opening = self.opening_at(column);
+        let scanned = |span: Record| (span.origin, self.memo.closures[span.closure()].scanned);
+        let mut threads: Vec<_> = self.stored_spans(column).map(scanned).collect();
+        threads.push((column, self.memo.openings[opening].scanned));
+        threads.retain(|&(_, state)| state != StateId::NONE);
+        threads.sort_unstable();
+        Frontier { threads, seeds: SetId::EMPTY }
+    }
+
+    /// What this input has cost so far.
+    pub fn work(&self) -> Work {
+        self.work
+    }
+
+    /// The bytes held for columns and memo tables.
+    pub fn bytes(&self) -> usize {
+        self.columns.bytes()
+            + self.memo.bytes()
+            + self.shortcuts.bytes()
+            + self.agenda.bytes()
+            + self.decoded.bytes()
+    }
+
+    /// Closes every span that ends here into `spans`. Nothing else that matters changes.
+    pub(super) fn evaluate(&mut self, next: Lookahead) -> Result<Storage, LimitExceeded> {
+        self.check_limits()?;
+        let leaps_before = self.work.leaps;
+        let threads = std::mem::take(&mut self.frontier.threads);
+        self.close_spans(threads.iter().copied(), next, None);
+        self.frontier.threads = threads;
+        let leaps = self.work.leaps > leaps_before;
+        let dense = self.agenda.dense;
+        if let Some(stride) = self.tuning.shortcut_from
+            && (leaps || self.spans.len() > stride)
+            && !dense
+        {
+            self.learn_shortcuts(stride);
+        }
+        let mut demanded = self.frontier.seeds;
+        for span in &self.spans {
+            let more = self.memo.closures[span.closure()].demanded;
+            demanded = self.memo.union_of_sets(demanded, more);
+        }
+        let seeded = self.frontier.seeds != SetId::EMPTY;
+        Ok(Storage { opening: self.memo.open(demanded, next), seeded, dense, leaps })
+    }
+
+    /// Takes origins from the nearest to the farthest. Each is closed once, since what it finishes
+    /// only adds to earlier origins. With `in_full_to`, takes no shortcut and stops past that origin.
+    pub(super) fn close_spans(
+        &mut self,
+        threads: impl Iterator<Item = (Column, StateId)>,
+        next: Lookahead,
+        in_full_to: Option<Column>,
+    ) {
+        let Sweep { memo, columns, agenda, spans, chained, shortcuts, work, .. } = self;
+        agenda.begin(columns.len(), self.tuning.rows_from.unwrap_or(usize::MAX));
+        for (origin, state) in threads {
+            agenda.add(Pending { origin, state, cause: Cause::EDGE }, memo);
+        }
+        spans.clear();
+        chained.clear();
+        while let Some(Pending { origin, state, cause }) = agenda.pop(memo) {
+            if in_full_to.is_some_and(|farthest| origin < farthest) {
+                break;
+            }
+            let id = memo.close(state, next);
+            let here = Cause(spans.len() as u32);
+            let tangled = cause != Cause::EDGE && cause.0 != here.0.wrapping_sub(1);
+            spans.push(Record::new(origin, id, tangled || cause == Cause::MANY));
+            let finished = memo.closures[id].finished;
+            let mut advanced = 0;
+            work.steps += 1;
+            if finished == FinishedId::NONE {
+                // Nothing waits for this span.
+            } else if let Some(target) = shortcuts.get(columns, origin, finished)
+                && in_full_to.is_none()
+            {
+                let (origin, state) = (target.origin, target.state);
+                agenda.add(Pending { origin, state, cause: Cause::MANY }, memo);
+                work.leaps += 1;
+            } else {
+                let (records, runs) = columns.waiters(origin);
+                work.steps += (records.len() + runs.len()) as u64;
+                for record in records {
+                    let state = memo.advance(memo.closures[record.closure()].waiting, finished);
+                    if state != StateId::NONE {
+                        agenda.add(Pending { origin: record.origin, state, cause: here }, memo);
+                        advanced += 1;
+                    }
+                }
+                for run in runs {
+                    let state = memo.advance(run.waiting, finished);
+                    if state != StateId::NONE {
+                        agenda.add_row(state, run.first_word, columns.words(run), memo);
+                    }
+                }
+            }
+            if !agenda.dense {
+                let sole_effect = chained.get(cause.0 as usize).is_some_and(|link| link.1 == 1);
+                chained.push((sole_effect && memo.closures[id].only_finishes(), advanced));
+            }
+        }
+    }
+
+    /// Adds `spans` as the next column.
+    pub(super) fn store(&mut self, storage: Storage) {
+        self.work.dense_columns += u64::from(self.columns.push(&self.spans, storage, &self.memo));
+    }
+
+    pub(super) fn seeds_at(&mut self, position: Position) -> SetId {
+        let index = self.memo.index.clone();
+        let first = index.seeds.partition_point(|seed| seed.0 < position);
+        let seeds = index.seeds[first..].iter().take_while(|seed| seed.0 == position);
+        self.memo.set_of(seeds.map(|seed| seed.1.raw()))
+    }
+
+    /// Column 0 has no waiting spans, so no shortcut passes over the goal.
+    fn spans_goal(&self, goal: RelationId, opening: OpeningId) -> bool {
+        let whole = match self.spans.last() {
+            Some(span) if span.origin == 0 => self.memo.closure_members[span.closure()],
+            _ if self.frontier.threads.is_empty() => self.memo.openings[opening].relations,
+            _ => return false,
+        };
+        self.memo.contains(whole, goal)
+    }
+
+    /// Looks for a chain from every span that is not inside one, the farthest first.
+    fn learn_shortcuts(&mut self, stride: usize) {
+        for (span, &(inside, advanced)) in self.spans.iter().zip(&self.chained).rev() {
+            if !inside && advanced == 1 {
+                let start = (span.origin, self.memo.closures[span.closure()].finished);
+                let links = self.shortcuts.learn(&mut self.columns, &mut self.memo, start, stride);
+                self.work.steps += links as u64;
+            }
+        }
+    }
+
+    #[inline]
+    fn check_limits(&mut self) -> Result<(), LimitExceeded> {
+        if self.work.steps < self.next_check {
+            return Ok(());
+        }
+        self.next_check = self.work.steps + STEPS_PER_CHECK;
+        // One column adds a record for each earlier one at most.
+        if (self.columns.records.len() + 2 * STEPS_PER_CHECK as usize * NARROW)
+            + self.columns.headers.len()
+            >= Header::MAX_RECORDS
+        {
+            let limit = Header::MAX_RECORDS as u64;
+            return Err(LimitExceeded::Size { what: "spans in a chart", limit });
+        }
+        self.budget.check(self.bytes())
+    }
+}

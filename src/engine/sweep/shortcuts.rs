@@ -1,0 +1,125 @@
+//! Leo's idea: skip a chain of spans that do nothing but finish one another.
+//!
+//! Right recursion walks the same ever longer chain in every column. A shortcut remembers where the
+//! chain ends. The skipped facts still hold, and the chart fills them in when asked.
+
+use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use super::columns::{Column, Columns, Header};
+use super::memo::{ClosureId, FinishedId, Memo, StateId};
+use crate::datalog::RelationId;
+
+/// The span at the end of a chain.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Target {
+    pub origin: Column,
+    pub state: StateId,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Shortcuts {
+    /// Valid only for a column whose header says so; a column's number may be used again.
+    from: HashMap<Column, SmallVec<[(FinishedId, Target); 1]>>,
+    skipped_closures: FixedBitSet,
+    skipped_relations: FixedBitSet,
+    /// While learning: each link of the chain, and the closure that it leads to.
+    path: Vec<(Column, FinishedId, ClosureId)>,
+}
+
+impl Shortcuts {
+    /// Where the chain ends that begins when these relations finish from this column.
+    #[inline]
+    pub fn get(&self, columns: &Columns, column: Column, finished: FinishedId) -> Option<Target> {
+        if !columns.headers[column as usize].has(Header::SHORTCUT) {
+            return None;
+        }
+        self.from[&column].iter().find(|known| known.0 == finished).map(|known| known.1)
+    }
+
+    /// Whether any shortcut passes over a fact of this relation.
+    #[inline]
+    pub fn skips(&self, relation: RelationId) -> bool {
+        self.skipped_relations.contains(relation.index())
+    }
+
+    /// Walks a chain. If it is long, or leads into a known one, leaves a shortcut every `stride`
+    /// links. Returns the number of links walked.
+    pub fn learn(
+        &mut self,
+        columns: &mut Columns,
+        memo: &mut Memo,
+        (mut column, mut finished): (Column, FinishedId),
+        stride: usize,
+    ) -> usize {
+        let next = memo.finished[finished].1;
+        let (mut target, mut joins_known) = (None, false);
+        self.path.clear();
+        loop {
+            if let Some(known) = self.get(columns, column, finished) {
+                (target, joins_known) = (Some(known), true);
+                break;
+            }
+            let Some(link) = only_advance(columns, memo, column, finished) else { break };
+            let closure = memo.close(link.state, next);
+            self.path.push((column, finished, closure));
+            target = Some(link);
+            if !memo.closures[closure].only_finishes() {
+                break;
+            }
+            (column, finished) = (link.origin, memo.closures[closure].finished);
+        }
+        let links = self.path.len();
+        if let Some(target) = target.filter(|_| joins_known || links > stride) {
+            self.remember(columns, memo, target, links - usize::from(!joins_known), stride);
+        }
+        links
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.from.allocation_size()
+    }
+
+    fn remember(
+        &mut self,
+        columns: &mut Columns,
+        memo: &Memo,
+        target: Target,
+        skipped: usize,
+        stride: usize,
+    ) {
+        self.skipped_closures.grow(memo.closures.len());
+        self.skipped_relations.grow(memo.index.relation_count());
+        for &(_, _, closure) in &self.path[..skipped] {
+            if !self.skipped_closures.put(closure.index()) {
+                let relations = memo.relations(memo.closure_members[closure]);
+                self.skipped_relations.extend(relations.map(RelationId::index));
+            }
+        }
+        for &(column, finished, _) in self.path[..skipped].iter().step_by(stride) {
+            let header = &mut columns.headers[column as usize];
+            let known = self.from.entry(column).or_default();
+            if !header.has(Header::SHORTCUT) {
+                header.0 |= Header::SHORTCUT;
+                known.clear();
+            }
+            known.push((finished, target));
+        }
+    }
+}
+
+/// The one span that these finished relations advance, if there is exactly one.
+fn only_advance(
+    columns: &Columns,
+    memo: &mut Memo,
+    column: Column,
+    finished: FinishedId,
+) -> Option<Target> {
+    let (records, runs) = columns.waiters(column);
+    let mut advanced = records.iter().filter_map(|record| {
+        let state = memo.advance(memo.closures[record.closure()].waiting, finished);
+        (state != StateId::NONE).then_some(Target { origin: record.origin, state })
+    });
+    advanced.next().filter(|_| runs.is_empty() && advanced.next().is_none())
+}

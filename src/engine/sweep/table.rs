@@ -1,0 +1,86 @@
+//! The memo table of the inner loop.
+
+/// A bounded cache from two ids to one.
+///
+/// Its look-ups form the chain of dependent loads that sets the pace of a parse, so it is plain
+/// linear probing: one multiplication and, nearly always, one load.
+#[derive(Debug)]
+pub(super) struct Table {
+    slots: Vec<Slot>,
+    shift: u32,
+    len: usize,
+    capacity: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[repr(C, packed(4))]
+struct Slot {
+    key: u64,
+    value: u32,
+}
+
+const VACANT: Slot = Slot { key: u64::MAX, value: 0 };
+const INITIAL_SLOTS: usize = 256;
+
+impl Table {
+    /// A table that forgets everything when it would pass `capacity` entries.
+    pub fn new(capacity: usize) -> Self {
+        let shift = 64 - INITIAL_SLOTS.ilog2();
+        Table { slots: vec![VACANT; INITIAL_SLOTS], shift, len: 0, capacity }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, first: u32, second: u32) -> Option<u32> {
+        let key = pack(first, second);
+        let mut at = self.home(key);
+        loop {
+            let slot = self.slots[at];
+            if slot.key == key {
+                return Some(slot.value);
+            }
+            if slot.key == VACANT.key {
+                return None;
+            }
+            at = (at + 1) & (self.slots.len() - 1);
+        }
+    }
+
+    /// Adds a key that is not there.
+    pub fn insert(&mut self, first: u32, second: u32, value: u32) {
+        if self.len >= self.capacity {
+            *self = Table::new(self.capacity);
+        }
+        // A second probe is a mispredicted branch, so small tables stay mostly empty.
+        let slots_per_entry = if self.slots.len() < 2048 { 8 } else { 2 };
+        if (self.len + 1) * slots_per_entry > self.slots.len() {
+            let larger = vec![VACANT; self.slots.len() * 2];
+            self.shift -= 1;
+            let old = std::mem::replace(&mut self.slots, larger);
+            old.into_iter().filter(|slot| slot.key != VACANT.key).for_each(|slot| self.place(slot));
+        }
+        self.place(Slot { key: pack(first, second), value });
+        self.len += 1;
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.slots.as_slice())
+    }
+
+    fn place(&mut self, slot: Slot) {
+        let mut at = self.home(slot.key);
+        while self.slots[at].key != VACANT.key {
+            at = (at + 1) & (self.slots.len() - 1);
+        }
+        self.slots[at] = slot;
+    }
+
+    #[inline(always)]
+    fn home(&self, key: u64) -> usize {
+        (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> self.shift) as usize
+    }
+}
+
+#[inline(always)]
+fn pack(first: u32, second: u32) -> u64 {
+    u64::from(second) << 32 | u64::from(first)
+}
