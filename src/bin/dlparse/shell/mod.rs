@@ -2,6 +2,7 @@
 
 mod allocator;
 pub mod backstop;
+mod grammar;
 #[cfg(target_os = "linux")]
 mod huge_pages;
 mod input;
@@ -13,6 +14,7 @@ mod terminal;
 mod words;
 
 pub use allocator::Allocator;
+pub use grammar::{GrammarArgs, LoadedGrammar};
 pub use input::{EncodingArgs, Input, InputArgs, InputsArgs, read_file};
 pub use limits::LimitArgs;
 pub use outcome::{Failure, Outcome, Verdict, Within, conclude, explain_usage};

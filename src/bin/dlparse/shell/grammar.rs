@@ -1,0 +1,91 @@
+//! The arguments that name a grammar and say how to read it.
+
+use std::path::PathBuf;
+
+use dlparse::internal::grammar::{self, Format, Grammar, LexerMode, ReadOptions};
+use dlparse::internal::source::Source;
+
+use super::{Failure, Within, read_file, report};
+
+// `GRAMMAR` and its options. It is flattened in before the other operands.
+#[derive(clap::Args)]
+pub struct GrammarArgs {
+    /// The grammar's file
+    #[arg(value_name = "GRAMMAR")]
+    grammar: PathBuf,
+    /// The start symbol [default: by %start, else the first rule's name]
+    #[arg(long, value_name = "NAME", help_heading = "Grammar")]
+    start: Option<String>,
+    /// The grammar's format [default: by its extension or content]
+    #[arg(long, value_name = "FORMAT", help_heading = "Grammar")]
+    from: Option<FormatName>,
+    /// How text becomes tokens [default: by %lexer, else by the format]
+    #[arg(long, value_name = "MODE", help_heading = "Grammar")]
+    lexer: Option<LexerName>,
+    /// Ignore all precedence declarations
+    #[arg(long, help_heading = "Grammar")]
+    no_precedence: bool,
+}
+
+/// A grammar, with the text that its spans refer to.
+pub struct LoadedGrammar {
+    pub grammar: Grammar,
+    pub source: Source,
+}
+
+impl GrammarArgs {
+    /// Reads the grammar, and shows its notes and warnings on standard error.
+    pub fn load(&self) -> Result<LoadedGrammar, Failure> {
+        let source = read_file(&self.grammar, None)?;
+        let options = ReadOptions {
+            format: self.from.map(Format::from),
+            start: self.start.clone(),
+            lexer: self.lexer.map(LexerMode::from),
+        };
+        let reading = grammar::read(&source, &options).within(&source)?;
+        for diagnostic in &reading.diagnostics {
+            report(diagnostic, &source);
+        }
+        let grammar =
+            if self.no_precedence { reading.grammar.without_precedence() } else { reading.grammar };
+        Ok(LoadedGrammar { grammar, source })
+    }
+}
+
+#[derive(clap::ValueEnum, Clone, Copy)]
+enum FormatName {
+    /// dlparse's own: textbook or quoted notation
+    #[value(aliases = ["dlparse", "bnf", "ebnf"])]
+    Native,
+}
+
+impl From<FormatName> for Format {
+    fn from(name: FormatName) -> Self {
+        match name {
+            FormatName::Native => Self::Native,
+        }
+    }
+}
+
+#[derive(clap::ValueEnum, Clone, Copy)]
+enum LexerName {
+    /// The longest match; on a tie a literal beats a regex
+    Longest,
+    /// Each terminal's own longest match, and the grammar decides
+    All,
+    /// Split at white space; each word is one whole terminal
+    Words,
+    /// Each character is a token, and nothing is skipped
+    Chars,
+}
+
+impl From<LexerName> for LexerMode {
+    fn from(name: LexerName) -> Self {
+        match name {
+            LexerName::Longest => Self::Longest,
+            LexerName::All => Self::All,
+            LexerName::Words => Self::Words,
+            LexerName::Chars => Self::Chars,
+        }
+    }
+}
