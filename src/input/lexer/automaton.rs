@@ -1,0 +1,242 @@
+//! The one DFA: a pattern for each terminal, then the `%ignore` patterns, then white space.
+
+use index_vec::IndexVec;
+use regex_automata::hybrid::dfa::DFA;
+use regex_automata::nfa::thompson::pikevm::PikeVM;
+use regex_automata::nfa::thompson::{self, NFA, State, Transition, WhichCaptures};
+use regex_automata::util::primitives::StateID;
+use regex_automata::{MatchKind, PatternID};
+use regex_syntax::hir::Hir;
+use regex_syntax::utf8::Utf8Sequences;
+
+use super::char_dfa::CharDfa;
+use super::pattern;
+use crate::grammar::{Grammar, LexerMode, Pattern, Terminal, TerminalId};
+use crate::source::{Diagnostic, LimitExceeded, Problem, Span};
+
+/// The most bytes that the patterns may compile to.
+const MAX_NFA_BYTES: usize = 64 << 20;
+
+/// The bytes of DFA states that a cache holds before it starts afresh.
+const CACHE_BYTES: usize = 16 << 20;
+
+/// All patterns of a grammar, matched at once.
+#[derive(Clone, Debug)]
+pub(super) struct Automaton {
+    pub(super) dfa: DFA,
+    /// The patterns with Unicode word boundaries, for which the DFA is right only on ASCII.
+    pub(super) word_matchers: Vec<(PatternID, PikeVM)>,
+    wins_ties: IndexVec<TerminalId, bool>,
+    ignore_count: usize,
+}
+
+impl Automaton {
+    pub(super) fn new(grammar: &Grammar) -> Result<Self, Problem> {
+        Self::with_cache_size(grammar, CACHE_BYTES)
+    }
+
+    pub(super) fn with_cache_size(grammar: &Grammar, bytes: usize) -> Result<Self, Problem> {
+        let mode = grammar.lexing.mode;
+        let is_chars = mode == LexerMode::Chars;
+        let ignore = if is_chars { &[][..] } else { &grammar.lexing.ignore };
+        let terminals = grammar.terminals.iter().map(|terminal| (&terminal.pattern, terminal.span));
+        let patterns = terminals.chain(ignore.iter().map(|(pattern, span)| (pattern, *span)));
+        let names_return = patterns.clone().any(|it| pattern::names_carriage_return(it.0));
+
+        let mut assembly = Assembly::new(!is_chars && !names_return);
+        let mut errors = Vec::new();
+        for (pattern, span) in patterns {
+            match assembly.add_pattern(pattern, span) {
+                Err(Problem::Invalid(more)) => errors.extend(more),
+                other => other?,
+            }
+        }
+        if !errors.is_empty() {
+            errors.sort_by_key(|error| error.marks.first().map(|mark| mark.span));
+            return Err(Problem::Invalid(errors));
+        }
+        if grammar.lexing.skip_white_space && matches!(mode, LexerMode::Longest | LexerMode::All) {
+            assembly.add(|assembly, accept| assembly.regex(&pattern::white_space(), accept))?;
+        }
+
+        let start = assembly.nfa.add_union(assembly.starts).map_err(too_large)?;
+        let nfa = assembly.nfa.build(start, start).map_err(too_large)?;
+        let config = DFA::config()
+            .match_kind(MatchKind::All)
+            .starts_for_each_pattern(true)
+            .cache_capacity(bytes + 4 * nfa.memory_usage())
+            .skip_cache_capacity_check(true);
+        let wins_ties = |terminal: &Terminal| {
+            !is_chars && !terminal.soft && !matches!(terminal.pattern, Pattern::Regex(_))
+        };
+        Ok(Self {
+            dfa: DFA::builder().configure(config).build_from_nfa(nfa).map_err(too_large)?,
+            word_matchers: assembly.word_matchers,
+            wins_ties: grammar.terminals.iter().map(wins_ties).collect(),
+            ignore_count: ignore.len(),
+        })
+    }
+
+    /// The terminal that a pattern stands for; `None` if what it matches is skipped.
+    pub(super) fn terminal(&self, pattern: PatternID) -> Option<TerminalId> {
+        (pattern.as_usize() < self.wins_ties.len()).then(|| TerminalId::new(pattern.as_usize()))
+    }
+
+    /// Whether the pattern is the one for white space that nothing else matches.
+    pub(super) fn is_white_space(&self, pattern: PatternID) -> bool {
+        pattern.as_usize() == self.wins_ties.len() + self.ignore_count
+    }
+
+    /// Whether the grammar has `%ignore` patterns.
+    pub(super) fn ignores(&self) -> bool {
+        self.ignore_count > 0
+    }
+
+    /// Whether the terminal beats a regex that matches the same text.
+    pub(super) fn wins_ties(&self, terminal: TerminalId) -> bool {
+        self.wins_ties[terminal]
+    }
+}
+
+/// The NFA of one pattern.
+pub(super) fn compile(hir: &Hir, captures: WhichCaptures) -> Result<NFA, LimitExceeded> {
+    let config = NFA::config().utf8(false).which_captures(captures);
+    thompson::Compiler::new()
+        .configure(config.nfa_size_limit(Some(MAX_NFA_BYTES)))
+        .build_from_hir(hir)
+        .map_err(too_large)
+}
+
+/// Size is all that can fail once a pattern has parsed.
+pub(super) fn too_large<E>(_: E) -> LimitExceeded {
+    LimitExceeded::Size { what: "bytes of compiled token patterns", limit: MAX_NFA_BYTES as u64 }
+}
+
+/// The NFA of all patterns, under construction.
+struct Assembly {
+    nfa: thompson::Builder,
+    starts: Vec<StateID>,
+    word_matchers: Vec<(PatternID, PikeVM)>,
+    folds_line_ends: bool,
+}
+
+/// The state at which a piece of the NFA starts.
+type Piece = Result<StateID, LimitExceeded>;
+
+impl Assembly {
+    fn new(folds_line_ends: bool) -> Self {
+        let mut nfa = thompson::Builder::new();
+        nfa.set_size_limit(Some(MAX_NFA_BYTES)).expect("an empty NFA is within the limit");
+        Self { nfa, starts: Vec::new(), word_matchers: Vec::new(), folds_line_ends }
+    }
+
+    fn add_pattern(&mut self, pattern: &Pattern, span: Span) -> Result<(), Problem> {
+        let texts = match pattern {
+            Pattern::Literal(text) => Some(std::slice::from_ref(text)),
+            Pattern::Literals(texts) => Some(&texts[..]),
+            Pattern::Regex(_) | Pattern::Error => None,
+        };
+        if let Some(texts) = texts.filter(|texts| !texts.iter().any(|text| text.contains('\n'))) {
+            return Ok(self.add(|assembly, accept| assembly.literals(texts, accept))?);
+        }
+        let mut hir = pattern::parse(pattern, span)?;
+        if self.folds_line_ends {
+            hir = pattern::fold_line_ends(&hir);
+        }
+        let looks = hir.properties().look_set();
+        if pattern::is_lazy(&hir) {
+            if !looks.is_empty() {
+                return Err(lazy_with_anchor(span).into());
+            }
+            let dfa = CharDfa::new(&hir)?;
+            return Ok(self.add(|assembly, accept| assembly.char_dfa(&dfa, accept))?);
+        }
+        if looks.contains_word_unicode() {
+            let nfa = compile(&hir, WhichCaptures::Implicit)?;
+            let longest = PikeVM::config().match_kind(MatchKind::All);
+            let matcher = PikeVM::builder().configure(longest).build_from_nfa(nfa);
+            let pattern = PatternID::must(self.starts.len());
+            self.word_matchers.push((pattern, matcher.map_err(too_large)?));
+        }
+        Ok(self.add(|assembly, accept| assembly.regex(&hir, accept))?)
+    }
+
+    /// Adds a pattern, given how to build the piece that leads to its accepting state.
+    fn add(
+        &mut self,
+        piece: impl FnOnce(&mut Self, StateID) -> Piece,
+    ) -> Result<(), LimitExceeded> {
+        self.nfa.start_pattern().map_err(too_large)?;
+        let accept = self.nfa.add_match().map_err(too_large)?;
+        let start = piece(self, accept)?;
+        self.nfa.finish_pattern(start).map_err(too_large)?;
+        self.starts.push(start);
+        Ok(())
+    }
+
+    fn literals(&mut self, texts: &[String], accept: StateID) -> Piece {
+        let chain = |text: &String| self.chain(text.bytes().map(|byte| (byte, byte)), accept);
+        let starts = texts.iter().map(chain).collect::<Result<_, _>>()?;
+        self.nfa.add_union(starts).map_err(too_large)
+    }
+
+    /// One byte from each of the ranges, in order.
+    fn chain(&mut self, ranges: impl DoubleEndedIterator<Item = (u8, u8)>, next: StateID) -> Piece {
+        ranges.rev().try_fold(next, |next, (start, end)| {
+            self.nfa.add_range(Transition { start, end, next }).map_err(too_large)
+        })
+    }
+
+    /// Compiles the pattern alone, and copies its states.
+    fn regex(&mut self, hir: &Hir, accept: StateID) -> Piece {
+        let own = compile(&pattern::to_bytes(hir), WhichCaptures::None)?;
+        // The builder numbers states in order, and `accept` was the last.
+        let moved = |state: StateID| StateID::must(accept.one_more() + state.as_usize());
+        let step = |step: &Transition| Transition { next: moved(step.next), ..*step };
+        for state in own.states() {
+            let added = match state {
+                State::ByteRange { trans } => self.nfa.add_range(step(trans)),
+                State::Sparse(it) => self.nfa.add_sparse(it.transitions.iter().map(step).collect()),
+                State::Look { look, next } => self.nfa.add_look(moved(*next), *look),
+                State::Union { alternates } => {
+                    self.nfa.add_union(alternates.iter().copied().map(moved).collect())
+                }
+                State::BinaryUnion { alt1, alt2 } => {
+                    self.nfa.add_union(vec![moved(*alt1), moved(*alt2)])
+                }
+                State::Match { .. } => self.nfa.add_union(vec![accept]),
+                State::Fail => self.nfa.add_fail(),
+                State::Dense(_) | State::Capture { .. } => {
+                    unreachable!("the compiler makes no dense states, and captures are off")
+                }
+            };
+            added.map_err(too_large)?;
+        }
+        Ok(moved(own.start_anchored()))
+    }
+
+    /// The one DFA has no notion of preference, so a lazy pattern joins it already determinised.
+    fn char_dfa(&mut self, dfa: &CharDfa, accept: StateID) -> Piece {
+        let hubs = dfa.states.iter().map(|_| self.nfa.add_union(Vec::new()).map_err(too_large));
+        let hubs = hubs.collect::<Result<Vec<_>, _>>()?;
+        for (state, &hub) in dfa.states.iter().zip(&hubs) {
+            if state.accepts {
+                self.nfa.patch(hub, accept).map_err(too_large)?;
+            }
+            for (class, target) in &state.steps {
+                for bytes in class.iter().flat_map(|it| Utf8Sequences::new(it.start(), it.end())) {
+                    let ranges = bytes.as_slice().iter().map(|range| (range.start, range.end));
+                    let start = self.chain(ranges, hubs[*target])?;
+                    self.nfa.patch(hub, start).map_err(too_large)?;
+                }
+            }
+        }
+        Ok(hubs[0])
+    }
+}
+
+fn lazy_with_anchor(span: Span) -> Diagnostic {
+    Diagnostic::error("a token cannot have both a lazy quantifier and an anchor or word boundary")
+        .at(span)
+        .hint(r"say which characters may repeat: /#[^\n]*/ in place of /#.*?$/")
+}

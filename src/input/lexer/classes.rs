@@ -1,0 +1,44 @@
+//! Token classes: interned sets of terminals, and the rules that settle a tie.
+
+use hashbrown::HashMap;
+use index_vec::{IndexSlice, IndexVec};
+use regex_automata::PatternID;
+use smallvec::SmallVec;
+
+use super::automaton::Automaton;
+use crate::engine::chain::TokenClass;
+use crate::grammar::TerminalId;
+
+/// The few terminals that match one piece of text.
+pub(super) type Tied = SmallVec<[TerminalId; 4]>;
+
+/// The sets of terminals that tokens have borne.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Classes {
+    terminals: IndexVec<TokenClass, Vec<TerminalId>>,
+    ids: HashMap<Tied, TokenClass>,
+}
+
+impl Classes {
+    pub(super) fn terminals(&self) -> &IndexSlice<TokenClass, [Vec<TerminalId>]> {
+        &self.terminals
+    }
+
+    /// The class of a text that all of `patterns` match, or `None` if none is a terminal's.
+    pub(super) fn settle(
+        &mut self,
+        automaton: &Automaton,
+        patterns: impl Iterator<Item = PatternID>,
+    ) -> Option<TokenClass> {
+        let mut tied: Tied = patterns.filter_map(|pattern| automaton.terminal(pattern)).collect();
+        if tied.iter().any(|&terminal| automaton.wins_ties(terminal)) {
+            tied.retain(|terminal| automaton.wins_ties(*terminal));
+        }
+        (!tied.is_empty()).then(|| self.intern(tied))
+    }
+
+    pub(super) fn intern(&mut self, mut tied: Tied) -> TokenClass {
+        tied.sort_unstable();
+        *self.ids.entry(tied).or_insert_with_key(|tied| self.terminals.push(tied.to_vec()))
+    }
+}

@@ -1,0 +1,302 @@
+//! Runs the DFA from one offset, to find each pattern's longest match there.
+//!
+//! The DFA reports a match one byte late: entering a match state says that the text *before* the
+//! byte just read is a match.
+
+use hashbrown::HashMap;
+use regex_automata::hybrid::LazyStateID;
+use regex_automata::hybrid::dfa::Cache;
+use regex_automata::nfa::thompson::pikevm;
+use regex_automata::util::start;
+use regex_automata::{Anchored, Input, PatternID};
+use smallvec::SmallVec;
+
+use super::PartialMatch;
+use super::automaton::Automaton;
+use crate::source::Span;
+
+/// A walk looks for an earlier one in the same state at each multiple of this many bytes.
+pub(super) const CHECKPOINT: usize = 32;
+
+/// The most checkpoints kept, beyond one for each [`CHECKPOINT`] bytes of the text.
+const SPARE_CHECKPOINTS: usize = 1 << 20;
+
+const NEVER_GIVES_UP: &str = "the DFA has no quit bytes, and may clear its cache without limit";
+
+/// What the DFA finds from one offset.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Walk {
+    /// Each pattern that matches, with the end of its longest match. None is empty.
+    pub(super) matches: SmallVec<[(PatternID, usize); 2]>,
+    /// The offset of the byte at which the DFA died; the length of the text, if it did not.
+    pub(super) reach: usize,
+}
+
+/// The states of the lazy DFA, and notes on the current text.
+#[derive(Clone, Debug)]
+pub(super) struct Walker {
+    states: Cache,
+    word_caches: Vec<pikevm::Cache>,
+    walk: Walk,
+    trails: Trails,
+    /// The bytes that walks have read.
+    pub(super) work: usize,
+}
+
+/// Long walks already made. One that joins another's trail must end as that one did, so no byte
+/// is read twice in the same state, and maximal munch is linear.
+#[derive(Clone, Debug, Default)]
+struct Trails {
+    /// The address and length of the text.
+    text: (usize, usize),
+    /// Where the last scan of it began.
+    offset: usize,
+    /// How often the DFA had cleared its states when the notes were made.
+    generation: usize,
+    checkpoints: HashMap<(usize, LazyStateID), usize>,
+    walks: Vec<Walk>,
+    /// The greatest reach of any of them.
+    horizon: usize,
+}
+
+impl Walk {
+    /// The end of the longest match.
+    pub(super) fn longest(&self) -> Option<usize> {
+        self.matches.iter().map(|&(_, end)| end).max()
+    }
+
+    /// The patterns whose longest match ends at `end`.
+    pub(super) fn ending_at(&self, end: usize) -> impl Iterator<Item = PatternID> {
+        self.matches.iter().filter(move |it| it.1 == end).map(|it| it.0)
+    }
+
+    fn record(&mut self, pattern: PatternID, end: usize) {
+        match self.matches.iter_mut().find(|it| it.0 == pattern) {
+            Some(shorter) => shorter.1 = end,
+            None => self.matches.push((pattern, end)),
+        }
+    }
+}
+
+impl Walker {
+    pub(super) fn new(automaton: &Automaton) -> Self {
+        Self {
+            states: automaton.dfa.create_cache(),
+            word_caches: automaton.word_matchers.iter().map(|it| it.1.create_cache()).collect(),
+            walk: Walk::default(),
+            trails: Trails::default(),
+            work: 0,
+        }
+    }
+
+    /// Drops the notes unless this goes on with the same text.
+    pub(super) fn resume(&mut self, text: &str, offset: usize) {
+        let identity = (text.as_ptr().addr(), text.len());
+        if offset == 0 || offset < self.trails.offset || identity != self.trails.text {
+            self.trails = Trails { text: identity, ..Trails::default() };
+        }
+        self.trails.offset = offset;
+    }
+
+    /// Walks from `start`, in the text last given to [`Walker::resume`].
+    pub(super) fn walk(&mut self, automaton: &Automaton, text: &str, start: usize) -> &Walk {
+        self.run(automaton, text, start, true)
+    }
+
+    /// The patterns that match the whole of `word`, taken as a text of its own.
+    pub(super) fn whole(
+        &mut self,
+        automaton: &Automaton,
+        word: &str,
+    ) -> impl Iterator<Item = PatternID> {
+        self.run(automaton, word, 0, false).ending_at(word.len())
+    }
+
+    /// See [`super::Lexer::partial_match`].
+    pub(super) fn partial_match(
+        &mut self,
+        automaton: &Automaton,
+        text: &str,
+        start: usize,
+    ) -> Option<PartialMatch> {
+        let patterns = automaton.dfa.get_nfa().patterns();
+        let ends: Vec<_> =
+            patterns.map(|it| (it, self.prefix_end(automaton, it, text, start))).collect();
+        let end = ends.iter().map(|it| it.1).max().filter(|&end| end > start)?;
+        let furthest = ends.iter().filter(|it| it.1 == end).map(|it| automaton.terminal(it.0));
+        Some(PartialMatch {
+            span: Span::new(start, end),
+            terminals: furthest.clone().flatten().collect(),
+            ignored: furthest.clone().any(|terminal| terminal.is_none()),
+        })
+    }
+
+    /// How often the DFA has cleared its cache. That voids every id but the one last returned.
+    pub(super) fn generation(&self) -> usize {
+        self.states.clear_count()
+    }
+
+    /// The state in which a token starts after the byte `before`.
+    pub(super) fn start(&mut self, automaton: &Automaton, before: Option<u8>) -> LazyStateID {
+        self.start_of(automaton, Anchored::Yes, before)
+    }
+
+    /// The state after a byte, or with `None` after the end of the text.
+    #[inline]
+    pub(super) fn step(
+        &mut self,
+        automaton: &Automaton,
+        state: LazyStateID,
+        byte: Option<u8>,
+    ) -> LazyStateID {
+        match byte {
+            Some(byte) => automaton.dfa.next_state(&mut self.states, state, byte),
+            None => automaton.dfa.next_eoi_state(&mut self.states, state),
+        }
+        .expect(NEVER_GIVES_UP)
+    }
+
+    /// The patterns that matched just before the byte that led to `state`.
+    pub(super) fn matched(
+        &self,
+        automaton: &Automaton,
+        state: LazyStateID,
+    ) -> impl Iterator<Item = PatternID> {
+        let count = if state.is_match() { automaton.dfa.match_len(&self.states, state) } else { 0 };
+        (0..count).map(move |index| automaton.dfa.match_pattern(&self.states, state, index))
+    }
+
+    /// Whether no match can end at or after the position of `state`. It may still report one that
+    /// ended before.
+    pub(super) fn is_spent(&mut self, automaton: &Automaton, state: LazyStateID) -> bool {
+        // A state that reports nothing and has no future is the dead one. And the step that clears
+        // the cache is one that found a new state, so `state` is never used once it is void.
+        state.is_dead()
+            || state.is_match()
+                && (automaton.dfa.byte_classes().representatives(..))
+                    .all(|unit| self.step(automaton, state, unit.as_u8()).is_dead())
+    }
+
+    fn start_of(&mut self, automaton: &Automaton, of: Anchored, before: Option<u8>) -> LazyStateID {
+        let config = start::Config::new().anchored(of).look_behind(before);
+        automaton.dfa.start_state(&mut self.states, &config).expect(NEVER_GIVES_UP)
+    }
+
+    fn run(&mut self, automaton: &Automaton, text: &str, start: usize, notes: bool) -> &Walk {
+        let bytes = text.as_bytes();
+        let mut walk = Walk::default();
+        let mut passed = Vec::new();
+        let generation = self.generation();
+        let mut state = self.start(automaton, bytes[..start].last().copied());
+        let mut at = start;
+        walk.reach = loop {
+            if notes && at.is_multiple_of(CHECKPOINT) && at >= start + CHECKPOINT {
+                if let Some(earlier) = self.trails.find(self.generation(), at, state) {
+                    let ahead = earlier.matches.iter().filter(|it| it.1 >= at);
+                    ahead.for_each(|&(pattern, end)| walk.record(pattern, end));
+                    break earlier.reach;
+                }
+                passed.push((at, state));
+            }
+            state = self.step(automaton, state, bytes.get(at).copied());
+            if state.is_match() && at > start {
+                self.matched(automaton, state).for_each(|pattern| walk.record(pattern, at));
+            }
+            if state.is_dead() || at == bytes.len() {
+                break at;
+            }
+            at += 1;
+        };
+        self.work += at - start + 1;
+        // The next walk starts where the shortest match ends, or further on.
+        let next_start = walk.matches.iter().map(|it| it.1).min().unwrap_or(start);
+        passed.retain(|&(at, _)| at >= next_start + CHECKPOINT);
+        if !passed.is_empty() && generation == self.generation() {
+            self.trails.add(generation, passed, &walk);
+        }
+        self.walk = walk;
+        if !automaton.word_matchers.is_empty() {
+            self.mend_word_boundaries(automaton, text, start);
+        }
+        &self.walk
+    }
+
+    /// Matches the patterns with Unicode word boundaries again, unless the DFA saw only ASCII.
+    fn mend_word_boundaries(&mut self, automaton: &Automaton, text: &str, start: usize) {
+        let seen = &text.as_bytes()[start.saturating_sub(1)..text.len().min(self.walk.reach + 1)];
+        self.work += seen.len();
+        if seen.is_ascii() {
+            return;
+        }
+        let input = Input::new(text).range(start..).anchored(Anchored::Yes);
+        for ((pattern, matcher), cache) in automaton.word_matchers.iter().zip(&mut self.word_caches)
+        {
+            self.walk.matches.retain(|it| it.0 != *pattern);
+            if let Some(found) = matcher.find(cache, input.clone()).filter(|it| !it.is_empty()) {
+                self.walk.record(*pattern, found.end());
+            }
+        }
+        // The matchers do not tell how far they looked.
+        self.walk.reach = text.len();
+    }
+
+    /// The end of the longest text at `start` that one pattern could go on from.
+    fn prefix_end(
+        &mut self,
+        automaton: &Automaton,
+        pattern: PatternID,
+        text: &str,
+        start: usize,
+    ) -> usize {
+        let bytes = text.as_bytes();
+        let before = bytes[..start].last().copied();
+        // Probing a state may void it, so each probe has a walk of its own.
+        let run = |walker: &mut Self, end: usize| {
+            let mut state = walker.start_of(automaton, Anchored::Pattern(pattern), before);
+            for (at, &byte) in bytes.iter().enumerate().take(end).skip(start) {
+                state = walker.step(automaton, state, Some(byte));
+                if state.is_dead() {
+                    return Err(at);
+                }
+            }
+            Ok(state)
+        };
+        let mut end = text.floor_char_boundary(run(self, bytes.len()).err().unwrap_or(bytes.len()));
+        while end > start {
+            let mut probed = None;
+            let units = automaton.dfa.byte_classes().representatives(..);
+            for byte in units.filter_map(|unit| unit.as_u8()) {
+                let state = match probed {
+                    Some((generation, state)) if generation == self.generation() => state,
+                    _ => run(self, end).expect("the pattern has read this far before"),
+                };
+                probed = Some((self.generation(), state));
+                let next = self.step(automaton, state, Some(byte));
+                if !self.is_spent(automaton, next) {
+                    return end;
+                }
+            }
+            end = text.floor_char_boundary(end - 1);
+        }
+        start
+    }
+}
+
+impl Trails {
+    fn find(&self, generation: usize, at: usize, state: LazyStateID) -> Option<&Walk> {
+        let is_current = generation == self.generation && at <= self.horizon;
+        is_current.then(|| self.checkpoints.get(&(at, state)))?.map(|&walk| &self.walks[walk])
+    }
+
+    fn add(&mut self, generation: usize, passed: Vec<(usize, LazyStateID)>, walk: &Walk) {
+        let is_behind = passed.first().is_some_and(|&(at, _)| at > self.horizon);
+        let is_full = self.checkpoints.len() > self.text.1 / CHECKPOINT + SPARE_CHECKPOINTS;
+        if generation != self.generation || is_behind || is_full {
+            (self.checkpoints, self.walks) = Default::default();
+            self.generation = generation;
+        }
+        self.checkpoints.extend(passed.into_iter().map(|it| (it, self.walks.len())));
+        self.walks.push(walk.clone());
+        self.horizon = self.horizon.max(walk.reach);
+    }
+}
