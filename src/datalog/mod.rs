@@ -16,5 +16,6 @@ pub use program::{
     Term, Variable,
 };
 pub use schedule::{Bound, schedule};
+pub(crate) use strata::components;
 pub use strata::{Strata, stratify};
 pub use value::{Constant, Constants, Value};

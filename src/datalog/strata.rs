@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use hashbrown::HashMap;
-use index_vec::IndexVec;
+use index_vec::{Idx, IndexVec};
 use smallvec::SmallVec;
 
 use super::{Atom, Clause, Literal, Program, RelationId};
@@ -141,10 +141,10 @@ impl Dependencies {
     }
 }
 
-/// Tarjan's algorithm, with an explicit stack.
-fn components(uses: &Uses) -> IndexVec<RelationId, usize> {
+/// Each vertex's strongly connected component, by Tarjan's algorithm with an explicit stack.
+pub(crate) fn components<I: Idx>(uses: &IndexVec<I, SmallVec<[I; 4]>>) -> IndexVec<I, usize> {
     const UNSET: usize = usize::MAX;
-    let unset = || IndexVec::<RelationId, usize>::from_vec(vec![UNSET; uses.len()]);
+    let unset = || IndexVec::<I, usize>::from_vec(vec![UNSET; uses.len()]);
     let (mut component, mut low) = (unset(), unset());
     let (mut open, mut calls, mut count) = (Vec::new(), Vec::new(), 0);
     for root in uses.indices() {

@@ -1,1 +1,24 @@
 //! Facts to forest, count and tree.
+//!
+//! A [`Forest`] asks a chart which productions derive a span and where they split it, and knows
+//! nothing of the engine behind. Its nodes are *constituents*, each a nonterminal over a span; a
+//! *reading* of one is a production with a span for each symbol. A reading for each node from the
+//! root down makes a [`Derivation`], and that with the text makes a [`Tree`].
+
+mod cursor;
+mod cuts;
+mod derivation;
+mod first;
+mod guide;
+mod input;
+mod loops;
+mod reading;
+mod tree;
+mod walk;
+
+pub use derivation::{Derivation, Step};
+pub use guide::Guide;
+pub use input::Input;
+pub use reading::Forest;
+pub use tree::{Node, Repair, Tree};
+pub use walk::{Children, Event, Walk};

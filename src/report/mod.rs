@@ -1,1 +1,7 @@
 //! Results as text, JSON, DOT and HTML.
+
+mod escape;
+mod tree;
+
+pub use escape::{push_dot_string, push_json_string};
+pub use tree::{TreeFormat, TreeStyle, write_tree};

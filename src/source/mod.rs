@@ -17,4 +17,5 @@ pub use encoding::{Encoding, UnknownEncoding};
 pub use limits::{Budget, LimitExceeded, Limits};
 pub use lines::{Position, line_spans};
 pub use text::{Source, Span};
+pub(crate) use wording::is_hidden;
 pub use wording::{escape_for_terminal, nearest_name};

@@ -47,7 +47,7 @@ pub(super) fn escape_except<'a>(text: &'a str, kept: &[char]) -> Cow<'a, str> {
 }
 
 /// Control characters, direction marks, and spaces and separators of no width.
-fn is_hidden(c: char) -> bool {
+pub(crate) fn is_hidden(c: char) -> bool {
     c.is_control()
         || matches!(c, '\u{ad}' | '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}')
         || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2060}' | '\u{2066}'..='\u{2069}')

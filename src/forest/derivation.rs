@@ -1,0 +1,201 @@
+//! One derivation, flat, and the loop that builds it from a forest.
+
+use std::sync::Arc;
+
+use super::Forest;
+use super::reading::{Constituent, Reading};
+use crate::engine::chain::{Chart, Position};
+use crate::grammar::{Grammar, ProductionId, Role, Symbol, TerminalId};
+use crate::source::{Budget, LimitExceeded};
+
+/// The most nodes and tokens in one tree, well within what a `u32` can index.
+const MAX_SIZE: usize = 1 << 31;
+/// How many nodes are expanded between two looks at the budget.
+const CHECK_EVERY: usize = 1 << 14;
+/// The depth of whatever lies inside a node that shows as a leaf.
+const HIDDEN: u32 = u32::MAX;
+
+/// One derivation. With a text, it makes a [`Tree`](super::Tree).
+#[derive(Clone, Debug)]
+pub struct Derivation {
+    /// The layout's grammar under the user's names.
+    pub(super) grammar: Arc<Grammar>,
+    /// The root is first.
+    pub(super) slots: Vec<Slot>,
+    /// How many nodes show, leaves apart.
+    pub(super) nodes: usize,
+    /// The most of them on one path from the root.
+    pub(super) depth: u32,
+    /// Its nodes that have another reading.
+    pub(super) forks: Vec<Constituent>,
+    path: Vec<Step>,
+}
+
+/// An inner node. Its leaves are implicit in its production, and its start in its left neighbour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Slot {
+    pub(super) production: ProductionId,
+    /// How many of the derivation's tokens lie before the node's end.
+    pub(super) end: u32,
+    /// The slot of its first nonterminal child; the others follow.
+    pub(super) children: u32,
+}
+
+/// An edge of the input that a derivation reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Step {
+    /// Where it starts.
+    pub from: Position,
+    /// Where it ends.
+    pub to: Position,
+    /// What it is read as.
+    pub terminal: TerminalId,
+}
+
+impl Derivation {
+    /// The edges that it reads, in order. Not kept for a string, where they are all the tokens.
+    pub fn path(&self) -> &[Step] {
+        &self.path
+    }
+
+    /// Whether some node has another reading, so that its span has more than one tree.
+    pub fn is_ambiguous(&self) -> bool {
+        !self.forks.is_empty()
+    }
+}
+
+impl<C: Chart + ?Sized> Forest<'_, C> {
+    /// The first tree: at each node the earlier production, then the longer leftmost child.
+    pub fn first_tree(&mut self) -> Result<Option<Derivation>, LimitExceeded> {
+        let Some(&root) = self.roots.first() else { return Ok(None) };
+        self.derive(root, Self::first_reading).map(Some)
+    }
+
+    /// Builds the derivation in which `choose` gives each node its reading, and says whether
+    /// there was a choice. It is asked about a node before its children, and those right to left.
+    pub(super) fn derive(
+        &mut self,
+        root: Constituent,
+        mut choose: impl FnMut(&mut Self, Constituent) -> (Reading, bool),
+    ) -> Result<Derivation, LimitExceeded> {
+        let mut builder = Builder::new(&self.guide.shown, root, self.input.is_string());
+        let mut expanded = 0;
+        while let Some(pending) = builder.next() {
+            let (reading, choice) = choose(self, pending.node);
+            if choice {
+                builder.built.forks.push(pending.node);
+            }
+            builder.expand(pending, &reading);
+            expanded += 1;
+            if expanded % CHECK_EVERY == 0 {
+                builder.check(&self.budget)?;
+            }
+        }
+        Ok(builder.finish())
+    }
+}
+
+/// A node that has its slot, but no reading yet.
+#[derive(Clone, Copy)]
+struct Pending {
+    node: Constituent,
+    slot: u32,
+    /// How many nodes show above it, or [`HIDDEN`].
+    depth: u32,
+}
+
+struct Builder<'a> {
+    grammar: &'a Grammar,
+    built: Derivation,
+    /// The rightmost is on top.
+    pending: Vec<Pending>,
+    /// Over a string, positions count tokens already. Over other input the path is gathered from
+    /// the right, and until [`Builder::finish`] a slot's `end` counts the tokens after it.
+    is_string: bool,
+    /// Edges still to join the path, each with the number of pending nodes to its left.
+    steps: Vec<(Step, usize)>,
+}
+
+impl Slot {
+    const VACANT: Slot =
+        Slot { production: ProductionId::from_raw_unchecked(0), end: 0, children: 0 };
+}
+
+impl<'a> Builder<'a> {
+    fn new(grammar: &'a Arc<Grammar>, root: Constituent, is_string: bool) -> Self {
+        let built = Derivation {
+            grammar: Arc::clone(grammar),
+            slots: vec![Slot::VACANT],
+            nodes: 0,
+            depth: 0,
+            forks: Vec::new(),
+            path: Vec::new(),
+        };
+        let pending = vec![Pending { node: root, slot: 0, depth: 0 }];
+        Self { grammar, built, pending, is_string, steps: Vec::new() }
+    }
+
+    fn next(&mut self) -> Option<Pending> {
+        while let Some((step, _)) = self.steps.pop_if(|step| step.1 == self.pending.len()) {
+            self.built.path.push(step);
+        }
+        self.pending.pop()
+    }
+
+    /// Fills the node's slot, and gives its children theirs.
+    fn expand(&mut self, Pending { node, slot, depth }: Pending, reading: &Reading) {
+        let depth = self.count(self.grammar.nonterminals[node.nonterminal].role, slot, depth);
+        let slots = &mut self.built.slots;
+        slots[slot as usize] = Slot {
+            production: reading.production,
+            end: if self.is_string { node.to } else { self.built.path.len() as u32 },
+            children: slots.len() as u32,
+        };
+        for (symbol, from, to) in reading.parts(self.grammar) {
+            match symbol {
+                Symbol::Nonterminal(nonterminal) => {
+                    let node = Constituent { nonterminal, from, to };
+                    self.pending.push(Pending { node, slot: slots.len() as u32, depth });
+                    slots.push(Slot::VACANT);
+                }
+                Symbol::Terminal(_) if self.is_string => {}
+                Symbol::Terminal(terminal) => {
+                    self.steps.push((Step { from, to, terminal }, self.pending.len()));
+                }
+            }
+        }
+    }
+
+    /// Counts a node if it shows, and gives the depth of its children.
+    fn count(&mut self, role: Role, slot: u32, depth: u32) -> u32 {
+        match role {
+            _ if depth == HIDDEN => HIDDEN,
+            Role::Leaf => HIDDEN,
+            Role::Spliced if slot != 0 => depth,
+            Role::Node | Role::Spliced => {
+                self.built.nodes += 1;
+                self.built.depth = self.built.depth.max(depth + 1);
+                depth + 1
+            }
+        }
+    }
+
+    fn check(&self, budget: &Budget) -> Result<(), LimitExceeded> {
+        let Derivation { slots, forks, path, .. } = &self.built;
+        if slots.len() + path.len() > MAX_SIZE {
+            return Err(LimitExceeded::Size { what: "nodes in a tree", limit: MAX_SIZE as u64 });
+        }
+        let built = size_of_val(&slots[..]) + size_of_val(&forks[..]) + size_of_val(&path[..]);
+        budget.check(built + size_of_val(&self.pending[..]) + size_of_val(&self.steps[..]))
+    }
+
+    fn finish(mut self) -> Derivation {
+        if !self.is_string {
+            self.built.path.reverse();
+            for slot in &mut self.built.slots {
+                slot.end = self.built.path.len() as u32 - slot.end;
+            }
+        }
+        self.built
+    }
+}

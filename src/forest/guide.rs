@@ -1,0 +1,78 @@
+//! What reading a chart needs to know of a grammar, worked out once.
+
+use std::sync::{Arc, OnceLock};
+
+use index_vec::IndexVec;
+
+use super::loops::Loops;
+use crate::compile::Layout;
+use crate::datalog::RelationId;
+use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
+
+/// Tables over a [`Layout`], shared by all the forests of one grammar.
+#[derive(Debug)]
+pub struct Guide {
+    /// The layout's grammar under the user's names: what trees refer to.
+    pub(super) shown: Arc<Grammar>,
+    /// Each nonterminal's productions that have clauses, in the user's order.
+    pub(super) alternatives: IndexVec<NonterminalId, Vec<Alternative>>,
+    pub(super) has_dprec: bool,
+    loops: OnceLock<Loops>,
+}
+
+/// A production that a tree may show for some nonterminal.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Alternative {
+    pub(super) production: ProductionId,
+    /// The relation of its finished item.
+    pub(super) finished: RelationId,
+    /// How many terminals it has.
+    terminals: u32,
+    has_nonterminal: bool,
+}
+
+impl Guide {
+    /// The guide to `layout`, which was compiled from `written`. It serves no other layout.
+    pub fn new(layout: &Layout, written: &Grammar) -> Self {
+        let mut shown = layout.grammar.clone();
+        for (nonterminal, &id) in shown.nonterminals.iter_mut().zip(&layout.written_nonterminal) {
+            nonterminal.clone_from(&written.nonterminals[id]);
+        }
+        let compiled = |productions: Vec<ProductionId>| {
+            productions.into_iter().filter_map(|id| Alternative::new(layout, id)).collect()
+        };
+        Self {
+            has_dprec: shown.productions.iter().any(|production| production.dprec.is_some()),
+            shown: Arc::new(shown),
+            alternatives: layout.alternatives().into_iter().map(compiled).collect(),
+            loops: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn loops(&self) -> &Loops {
+        self.loops.get_or_init(|| Loops::of(&self.shown))
+    }
+}
+
+impl Alternative {
+    fn new(layout: &Layout, production: ProductionId) -> Option<Self> {
+        let rhs = &layout.grammar.productions[production].rhs;
+        let terminals = rhs.iter().filter(|symbol| matches!(symbol, Symbol::Terminal(_))).count();
+        Some(Self {
+            production,
+            finished: layout.item(production, rhs.len())?,
+            terminals: terminals as u32,
+            has_nonterminal: terminals < rhs.len(),
+        })
+    }
+
+    /// Whether its terminals alone do not rule out a string of so many tokens.
+    pub(super) fn may_span(&self, tokens: u32) -> bool {
+        tokens == self.terminals || (self.has_nonterminal && tokens > self.terminals)
+    }
+}
+
+/// The relation of an item, for a production that the clauses spell.
+pub(super) fn item(layout: &Layout, production: ProductionId, dot: usize) -> RelationId {
+    layout.item(production, dot).expect("the guide lists only productions that have clauses")
+}

@@ -1,0 +1,214 @@
+//! The forest that is implicit in a chart, and the readings of its nodes.
+
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use super::cuts::{Cuts, Keep};
+use super::guide::item;
+use super::{Guide, Input};
+use crate::compile::Layout;
+use crate::engine::chain::{Chart, Position, Split};
+use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
+use crate::source::Budget;
+
+/// All the trees of an input. Nothing is stored: each question is answered from the chart.
+pub struct Forest<'a, C: Chart + ?Sized> {
+    pub(super) chart: &'a mut C,
+    pub(super) layout: &'a Layout,
+    pub(super) guide: &'a Guide,
+    pub(super) input: &'a Input,
+    pub(super) budget: Budget,
+    /// The start symbol over each span that it derives.
+    pub(super) roots: Vec<Constituent>,
+    /// The readings that lead out of the cycles met lately.
+    pub(super) exits: HashMap<Constituent, Reading>,
+    scratch: Vec<Position>,
+}
+
+/// A node of the forest: one of the layout's nonterminals over a span that it derives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Constituent {
+    pub(super) nonterminal: NonterminalId,
+    pub(super) from: Position,
+    pub(super) to: Position,
+}
+
+/// One way to derive a constituent from its children.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Reading {
+    /// One of the layout's productions, and never a pass-through.
+    pub(super) production: ProductionId,
+    /// Where each of its symbols starts, and the last one ends.
+    pub(super) bounds: Bounds,
+}
+
+pub(super) type Bounds = SmallVec<[Position; 8]>;
+pub(super) type Productions = SmallVec<[ProductionId; 4]>;
+
+impl<'a, C: Chart + ?Sized> Forest<'a, C> {
+    /// The forest of the start symbol over `spans`, each from an initial to an accepting position.
+    /// Those that it does not derive are left out.
+    pub fn new(
+        chart: &'a mut C,
+        layout: &'a Layout,
+        guide: &'a Guide,
+        input: &'a Input,
+        spans: impl IntoIterator<Item = (Position, Position)>,
+        budget: Budget,
+    ) -> Self {
+        let nonterminal = layout.grammar.start;
+        let mut roots: Vec<_> = spans
+            .into_iter()
+            .filter(|&(from, to)| chart.holds(layout.relation[nonterminal], from, to))
+            .map(|(from, to)| Constituent { nonterminal, from, to })
+            .collect();
+        roots.sort_unstable_by_key(|root| (root.from, root.to));
+        roots.dedup();
+        let (exits, scratch) = Default::default();
+        Self { chart, layout, guide, input, budget, roots, exits, scratch }
+    }
+
+    /// Whether there is no tree.
+    pub fn is_empty(&self) -> bool {
+        self.roots.is_empty()
+    }
+
+    /// The node's reading by the earliest production and then the longest leftmost child, and
+    /// whether it has another.
+    pub(super) fn earliest_reading(&mut self, node: Constituent) -> (Reading, bool) {
+        let productions = self.productions(node);
+        let (mut reading, several_cuts) = self.longest_cut(productions[0], node);
+        // Precedence may have made several productions of the one that the user wrote.
+        for &twin in &productions[1..] {
+            if self.layout.written_production[twin]
+                != self.layout.written_production[productions[0]]
+            {
+                break;
+            }
+            let (other, _) = self.longest_cut(twin, node);
+            if other.bounds > reading.bounds {
+                reading = other;
+            }
+        }
+        (reading, several_cuts || productions.len() > 1)
+    }
+
+    /// The productions that derive the node and that `%dprec` leaves, earliest first.
+    pub(super) fn productions(&mut self, node: Constituent) -> Productions {
+        let Constituent { nonterminal, from, to } = node;
+        let alternatives = &self.guide.alternatives[nonterminal];
+        let mut found = Productions::new();
+        for alternative in alternatives {
+            let fits = !self.input.is_string() || alternative.may_span(to - from);
+            if alternatives.len() == 1 || fits && self.chart.holds(alternative.finished, from, to) {
+                found.push(alternative.production);
+            }
+        }
+        if found.len() > 1 && self.guide.has_dprec && self.input.is_text() {
+            self.apply_dprec(&mut found);
+        }
+        found
+    }
+
+    /// Appends, in ascending order, where the symbol after `dot` may start, given that the
+    /// production's symbols up to and including it derive `(from, to)`.
+    pub(super) fn splits(
+        &mut self,
+        production: ProductionId,
+        dot: usize,
+        (from, to): (Position, Position),
+        out: &mut Vec<Position>,
+    ) {
+        let rhs = self.rhs(production);
+        let left = item(self.layout, production, dot);
+        match rhs[dot] {
+            _ if dot == 0 => out.push(from),
+            Symbol::Terminal(_) if self.input.is_string() => out.push(to - 1),
+            Symbol::Terminal(terminal) => {
+                let label = self.layout.label[terminal].expect("a clause steps over the terminal");
+                let sources = self.input.sources(label, to);
+                out.extend(sources.filter(|&source| self.chart.holds(left, from, source)));
+            }
+            Symbol::Nonterminal(_)
+                if self.input.is_string()
+                    && rhs[..dot].iter().all(|symbol| matches!(symbol, Symbol::Terminal(_))) =>
+            {
+                out.push(from + dot as Position);
+            }
+            Symbol::Nonterminal(child) => {
+                let join = Split { left, right: self.layout.relation[child] };
+                self.chart.splits(join, from, to, out);
+            }
+        }
+    }
+
+    pub(super) fn rhs(&self, production: ProductionId) -> &'a [Symbol] {
+        &self.layout.grammar.productions[production].rhs
+    }
+
+    /// The production's reading with the longest leftmost child, and whether it has another.
+    fn longest_cut(&mut self, production: ProductionId, node: Constituent) -> (Reading, bool) {
+        let length = self.rhs(production).len();
+        let mut bounds = Bounds::from_elem(node.from, length + 1);
+        bounds[length] = node.to;
+        let mut splits = std::mem::take(&mut self.scratch);
+        let mut several = false;
+        for dot in (1..length).rev() {
+            splits.clear();
+            self.splits(production, dot, (node.from, bounds[dot + 1]), &mut splits);
+            several = splits.len() > 1;
+            if several && dot > 1 {
+                // Which split lets the children before it be longest shows only from the left.
+                let cuts = Cuts::of(self, production, node, Keep::Longest);
+                bounds = cuts.first().expect("the production derives the node");
+                break;
+            }
+            bounds[dot] = *splits.last().expect("a derived item has a split");
+        }
+        self.scratch = splits;
+        (Reading { production, bounds }, several)
+    }
+
+    /// As in Bison, a production loses only to a higher rank, and only if it has one itself.
+    /// One that lies on a cycle beats nothing, or no finite tree might be left.
+    fn apply_dprec(&self, productions: &mut Productions) {
+        let rank = |production: ProductionId| self.layout.grammar.productions[production].dprec;
+        let loops = self.guide.loops();
+        let contenders = productions.iter().filter(|&&production| !loops.on_cycle(production));
+        let best = contenders.map(|&production| rank(production)).max().flatten();
+        productions.retain(|production| rank(*production).is_none() || rank(*production) >= best);
+    }
+}
+
+impl Reading {
+    /// Each symbol with its span, left to right.
+    pub(super) fn parts<'a>(
+        &'a self,
+        grammar: &'a Grammar,
+    ) -> impl Iterator<Item = (Symbol, Position, Position)> + 'a {
+        let rhs = &grammar.productions[self.production].rhs;
+        rhs.iter().zip(self.bounds.windows(2)).map(|(&symbol, span)| (symbol, span[0], span[1]))
+    }
+
+    /// The constituents among its parts.
+    pub(super) fn children<'a>(
+        &'a self,
+        grammar: &'a Grammar,
+    ) -> impl Iterator<Item = Constituent> + 'a {
+        self.parts(grammar).filter_map(|(symbol, from, to)| Constituent::of(symbol, from, to))
+    }
+}
+
+impl Constituent {
+    /// None for a terminal.
+    pub(super) fn of(symbol: Symbol, from: Position, to: Position) -> Option<Self> {
+        match symbol {
+            Symbol::Nonterminal(nonterminal) => Some(Self { nonterminal, from, to }),
+            Symbol::Terminal(_) => None,
+        }
+    }
+
+    pub(super) fn span(self) -> (Position, Position) {
+        (self.from, self.to)
+    }
+}

@@ -1,0 +1,229 @@
+//! A derivation together with its text, and the nodes that a user sees in it.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Derivation;
+use super::derivation::Slot;
+use crate::grammar::{Grammar, LexerMode, Pattern, Production, Role, Terminal, TerminalId};
+use crate::source::Span;
+
+/// A parse tree. It borrows the parsed text and owns the rest.
+///
+/// The tree is stored flat, so no depth of nesting can overflow the stack, whether it is walked,
+/// printed or dropped. It displays as an S-expression.
+#[derive(Clone)]
+pub struct Tree<'t> {
+    pub(super) grammar: Arc<Grammar>,
+    pub(super) slots: Vec<Slot>,
+    pub(super) tokens: Vec<Span>,
+    /// Each with the index of the token after it.
+    pub(super) skipped: Vec<(u32, Span)>,
+    /// The indices of the tokens that recovery supplied.
+    supplied: Vec<u32>,
+    is_repaired: bool,
+    text: &'t str,
+    nodes: usize,
+    depth: usize,
+}
+
+/// A node of a [`Tree`]: a nonterminal with its children, or a leaf.
+///
+/// It is a cursor, cheap to copy. It displays as an S-expression.
+#[derive(Clone, Copy)]
+pub struct Node<'t> {
+    pub(super) tree: &'t Tree<'t>,
+    pub(super) kind: Kind,
+    /// How many tokens lie before it.
+    pub(super) from: u32,
+    pub(super) span: Span,
+    /// Whether it is seen through [`Tree::ast`].
+    pub(super) is_ast: bool,
+}
+
+/// What error recovery did at a leaf.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Repair {
+    /// The token was missing. Its text is empty.
+    Inserted,
+    /// The text did not fit, and was passed over.
+    Skipped,
+    /// The grammar's `error` token stands for the text.
+    Error,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Kind {
+    /// The nonterminal in this slot.
+    Branch(u32),
+    /// The nonterminal in this slot, shown as a leaf.
+    Spelled(u32),
+    Token(TerminalId),
+    Skipped,
+}
+
+impl<'t> Tree<'t> {
+    /// The root of the concrete tree, whose leaves are all the tokens.
+    pub fn root(&self) -> Node<'_> {
+        let ends = [self.tokens.first(), self.tokens.last()].into_iter().flatten();
+        let skips = [self.skipped.first(), self.skipped.last()].into_iter().flatten();
+        let span = ends.chain(skips.map(|skip| &skip.1)).copied().reduce(Span::to);
+        let kind = if self.skipped.is_empty() { self.kind(0, 0) } else { Kind::Branch(0) };
+        Node { tree: self, kind, from: 0, span: span.unwrap_or_default(), is_ast: false }
+    }
+
+    /// The root of the abstract tree: a view without punctuation, in which a node that has one
+    /// child and no label gives way to that child.
+    pub fn ast(&self) -> Node<'_> {
+        self.root().abstracted()
+    }
+
+    pub(super) fn production(&self, slot: u32) -> &Production {
+        &self.grammar.productions[self.slots[slot as usize].production]
+    }
+
+    pub(super) fn role(&self, slot: u32) -> Role {
+        self.grammar.nonterminals[self.production(slot).lhs].role
+    }
+
+    /// How the nonterminal in a slot shows. A leaf is opened rather than hide a repair.
+    pub(super) fn kind(&self, slot: u32, from: u32) -> Kind {
+        let hides_repair = || {
+            let end = self.slots[slot as usize].end;
+            let skipped = &self.skipped[self.skipped.partition_point(|skip| skip.0 <= from)..];
+            let supplied = &self.supplied[self.supplied.partition_point(|&token| token < from)..];
+            skipped.first().is_some_and(|skip| skip.0 < end)
+                || supplied.first().is_some_and(|&token| token < end)
+        };
+        if self.role(slot) == Role::Leaf && !hides_repair() {
+            Kind::Spelled(slot)
+        } else {
+            Kind::Branch(slot)
+        }
+    }
+
+    pub(crate) fn token_count(&self) -> usize {
+        self.tokens.len()
+    }
+
+    /// The concrete tree's number of inner nodes and its depth, unless repairs may have changed them.
+    pub(crate) fn known_size(&self) -> Option<(usize, usize)> {
+        (!self.is_repaired).then_some((self.nodes, self.depth))
+    }
+}
+
+impl Derivation {
+    /// The tree of this derivation. `tokens` are the spans in `text` of
+    /// what it reads, in order: all the tokens of a string, or else those of [`Derivation::path`].
+    pub fn into_tree(self, text: &str, tokens: Vec<Span>) -> Tree<'_> {
+        let Derivation { grammar, slots, nodes, depth, .. } = self;
+        assert_eq!(slots[0].end as usize, tokens.len(), "a span for each token");
+        let (skipped, supplied) = Default::default();
+        let depth = depth as usize;
+        Tree { grammar, slots, tokens, skipped, supplied, is_repaired: false, text, nodes, depth }
+    }
+
+    /// The tree of a repaired input, whose inserted tokens have empty spans. Each stretch of
+    /// `skipped` text comes with the index of the token after it, and they are in order.
+    pub fn into_repaired_tree(
+        self,
+        text: &str,
+        tokens: Vec<Span>,
+        skipped: Vec<(u32, Span)>,
+    ) -> Tree<'_> {
+        let empty = (0..).zip(&tokens).filter(|(_, span)| span.start == span.end);
+        let supplied = empty.map(|(index, _)| index).collect();
+        Tree { skipped, supplied, is_repaired: true, ..self.into_tree(text, tokens) }
+    }
+}
+
+impl<'t> Node<'t> {
+    /// The name of its nonterminal or token, or the text of its literal. Empty for skipped text.
+    pub fn symbol(self) -> &'t str {
+        let grammar = &*self.tree.grammar;
+        match self.kind {
+            Kind::Branch(slot) | Kind::Spelled(slot) => {
+                &grammar.nonterminals[self.tree.production(slot).lhs].name
+            }
+            Kind::Token(terminal) => &grammar.terminals[terminal].name,
+            Kind::Skipped => "",
+        }
+    }
+
+    /// The `=> label` of its production.
+    pub fn label(self) -> Option<&'t str> {
+        match self.kind {
+            Kind::Branch(slot) | Kind::Spelled(slot) => self.tree.production(slot).label.as_deref(),
+            Kind::Token(_) | Kind::Skipped => None,
+        }
+    }
+
+    /// Its bytes in the parsed text, from its first token to its last. A node without tokens has
+    /// an empty span within its parent's.
+    pub fn span(self) -> Range<usize> {
+        self.span.range()
+    }
+
+    /// The text of its [span](Node::span).
+    pub fn text(self) -> &'t str {
+        &self.tree.text[self.span.range()]
+    }
+
+    /// Whether it stands for text. A nonterminal that matched nothing has no children, but is no leaf.
+    pub fn is_leaf(self) -> bool {
+        !matches!(self.kind, Kind::Branch(_))
+    }
+
+    /// What error recovery did here, if this leaf is its work.
+    pub fn repair(self) -> Option<Repair> {
+        match (self.kind, self.terminal()) {
+            (Kind::Skipped, _) => Some(Repair::Skipped),
+            (_, Some(Terminal { pattern: Pattern::Error, .. })) => Some(Repair::Error),
+            (_, Some(_)) if self.span.start == self.span.end => Some(Repair::Inserted),
+            _ => None,
+        }
+    }
+
+    /// The name that the formats print: in an abstract tree, the label before the symbol.
+    pub(crate) fn name(self) -> &'t str {
+        if self.is_ast { self.label().unwrap_or_else(|| self.symbol()) } else { self.symbol() }
+    }
+
+    /// The text that its span points into.
+    pub(crate) fn whole_text(self) -> &'t str {
+        self.tree.text
+    }
+
+    /// Whether it is a token whose terminal has no name of its own.
+    pub(crate) fn is_anonymous(self) -> bool {
+        self.terminal().is_some_and(|terminal| !terminal.named)
+    }
+
+    /// Whether it is one of the characters that the `chars` lexer cuts a text into.
+    pub(crate) fn is_character(self) -> bool {
+        self.tree.grammar.lexing.mode == LexerMode::Chars
+            && self.is_anonymous()
+            && self.repair().is_none()
+    }
+
+    pub(super) fn terminal(self) -> Option<&'t Terminal> {
+        match self.kind {
+            Kind::Token(terminal) => Some(&self.tree.grammar.terminals[terminal]),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Debug for Tree<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Tree").field(&self.root()).finish()
+    }
+}
+
+impl fmt::Debug for Node<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}@{:?}", self.symbol(), self.span())
+    }
+}

@@ -1,0 +1,102 @@
+//! The ways through a tree. None of them recurses.
+
+use std::iter::FusedIterator;
+use std::vec::Drain;
+
+use super::Node;
+use super::cursor::Cursor;
+
+/// The children of a node, left to right. See [`Node::children`].
+#[derive(Clone, Debug)]
+pub struct Children<'t> {
+    parent: Node<'t>,
+    cursor: Cursor,
+}
+
+/// A node and all below it, depth first. See [`Node::walk`].
+#[derive(Clone, Debug)]
+pub struct Walk<'t> {
+    /// The node to start from, until it is entered.
+    start: Option<Node<'t>>,
+    /// The nodes entered and not yet left.
+    open: Vec<Node<'t>>,
+    cursor: Cursor,
+}
+
+/// One step of a [`Walk`].
+#[derive(Clone, Copy, Debug)]
+pub enum Event<'t> {
+    /// An inner node, before its children.
+    Enter(Node<'t>),
+    /// A leaf.
+    Leaf(Node<'t>),
+    /// An inner node, after its children.
+    Leave(Node<'t>),
+}
+
+impl<'t> Node<'t> {
+    /// Its children, left to right. What `?`, `*`, `+` and groups match is spliced in among them.
+    pub fn children(self) -> Children<'t> {
+        let mut cursor = Cursor::default();
+        cursor.enter(self);
+        Children { parent: self, cursor }
+    }
+
+    /// Visits this node and all below it, depth first and left to right.
+    pub fn walk(self) -> Walk<'t> {
+        Walk { start: Some(self), open: Vec::new(), cursor: Cursor::default() }
+    }
+
+    /// Computes a value bottom-up: `combine` gets each node, leaves too, with the values of its
+    /// children. It does not recurse, so a tree of any depth is safe.
+    pub fn fold<T>(self, mut combine: impl FnMut(Node<'t>, Drain<'_, T>) -> T) -> T {
+        let (mut values, mut starts) = (Vec::new(), Vec::new());
+        for event in self.walk() {
+            let (node, start) = match event {
+                Event::Enter(_) => {
+                    starts.push(values.len());
+                    continue;
+                }
+                Event::Leaf(node) => (node, values.len()),
+                Event::Leave(node) => (node, starts.pop().expect("the node was entered")),
+            };
+            let value = combine(node, values.drain(start..));
+            values.push(value);
+        }
+        values.pop().expect("a walk ends with the node that it starts from")
+    }
+}
+
+impl<'t> Iterator for Children<'t> {
+    type Item = Node<'t>;
+
+    fn next(&mut self) -> Option<Node<'t>> {
+        self.cursor.next(self.parent)
+    }
+}
+
+impl<'t> Iterator for Walk<'t> {
+    type Item = Event<'t>;
+
+    fn next(&mut self) -> Option<Event<'t>> {
+        let next = match self.open.last() {
+            Some(&parent) => self.cursor.next(parent),
+            None => Some(self.start.take()?),
+        };
+        match next {
+            Some(node) if node.is_leaf() => Some(Event::Leaf(node)),
+            Some(node) => {
+                self.cursor.enter(node);
+                self.open.push(node);
+                Some(Event::Enter(node))
+            }
+            None => {
+                self.cursor.leave();
+                self.open.pop().map(Event::Leave)
+            }
+        }
+    }
+}
+
+impl FusedIterator for Children<'_> {}
+impl FusedIterator for Walk<'_> {}
