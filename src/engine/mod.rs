@@ -4,3 +4,4 @@
 
 pub mod chain;
 pub mod sweep;
+pub mod matrix;

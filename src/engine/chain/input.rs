@@ -2,7 +2,7 @@
 
 use index_vec::{IndexVec, define_index_type};
 
-use super::Label;
+use super::{Label, Plan};
 
 /// A place in the input: the gap before a token, a state of an automaton, a vertex of a graph.
 pub type Position = u32;
@@ -35,4 +35,12 @@ pub struct Automaton {
     pub positions: u32,
     /// In any order.
     pub edges: Vec<Edge>,
+}
+
+impl Automaton {
+    /// Whether every edge that the plan steps over leads to a later position.
+    pub fn runs_forward(&self, plan: &Plan) -> bool {
+        let stepped = plan.stepped_labels();
+        self.edges.iter().all(|edge| edge.from < edge.to || !stepped.contains(edge.label.index()))
+    }
 }

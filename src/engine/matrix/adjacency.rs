@@ -1,0 +1,77 @@
+//! The input's edges, grouped by the position at one end.
+
+use crate::engine::chain::{Automaton, Label, Position};
+
+/// An edge as seen from one end: its label, and the other end.
+pub(super) type Arc = (Label, Position);
+
+/// Each position's arcs, sorted.
+#[derive(Debug)]
+pub(super) struct Adjacency {
+    starts: Vec<u32>,
+    arcs: Vec<Arc>,
+}
+
+impl Adjacency {
+    pub(super) fn leaving(input: &Automaton) -> Self {
+        let arcs = input.edges.iter().map(|edge| (edge.from, (edge.label, edge.to)));
+        Self::group(input.positions, arcs)
+    }
+
+    /// The same edges, seen from their other ends.
+    pub(super) fn reversed(&self) -> Self {
+        Self::group(self.positions(), self.all().map(|(from, (label, to))| (to, (label, from))))
+    }
+
+    pub(super) fn positions(&self) -> u32 {
+        self.starts.len() as u32 - 1
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&*self.starts) + size_of_val(&*self.arcs)
+    }
+
+    #[inline]
+    pub(super) fn at(&self, position: Position) -> &[Arc] {
+        let position = position as usize;
+        &self.arcs[self.starts[position] as usize..self.starts[position + 1] as usize]
+    }
+
+    /// Where the arcs with this label lead.
+    pub(super) fn over(&self, position: Position, label: Label) -> impl Iterator<Item = Position> {
+        with_label(self.at(position), label).map(|&(_, to)| to)
+    }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = (Position, Arc)> + Clone {
+        (0..self.positions()).flat_map(|from| self.at(from).iter().map(move |&arc| (from, arc)))
+    }
+
+    fn group(positions: u32, all: impl Iterator<Item = (Position, Arc)> + Clone) -> Self {
+        let mut starts = vec![0; positions as usize + 1];
+        all.clone().for_each(|(at, _)| starts[at as usize] += 1);
+        let mut total = 0;
+        for start in &mut starts {
+            total += *start;
+            *start = total;
+        }
+        let mut arcs = vec![(Label::new(0), 0); total as usize];
+        for (at, arc) in all {
+            starts[at as usize] -= 1;
+            arcs[starts[at as usize] as usize] = arc;
+        }
+        for ends in starts.windows(2) {
+            arcs[ends[0] as usize..ends[1] as usize].sort_unstable();
+        }
+        Self { starts, arcs }
+    }
+}
+
+/// The entries of a sorted list that have this label.
+#[inline]
+pub(super) fn with_label<T>(
+    sorted: &[(Label, T)],
+    label: Label,
+) -> impl Iterator<Item = &(Label, T)> {
+    let first = sorted.partition_point(|entry| entry.0 < label);
+    sorted[first..].iter().take_while(move |entry| entry.0 == label)
+}

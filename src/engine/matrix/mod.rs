@@ -1,0 +1,56 @@
+//! The matrix engine: chain programs on dense relations and on cyclic input.
+//!
+//! A relation is a row of end positions for each origin, a join is an OR of rows, and only new bits
+//! propagate. On input that runs forward, origins are taken last to first, so a join only ever
+//! reads finished rows. Otherwise a row that reads another waits on it for what comes later.
+
+mod adjacency;
+mod chart;
+mod forecast;
+mod guards;
+mod network;
+mod rows;
+mod set;
+mod solver;
+mod vector;
+mod worklist;
+
+pub use chart::MatrixChart;
+
+use super::chain::{Automaton, Plan};
+use crate::datalog::RelationId;
+use crate::source::{Budget, LimitExceeded};
+
+/// The relations that a chart will be asked about.
+#[derive(Clone, Copy, Debug)]
+pub enum Wanted<'a> {
+    /// All of them, the prefixes too, as reading trees needs.
+    All,
+    /// Just these. The others are stored only as far as these need them, and count as empty.
+    Only(&'a [RelationId]),
+}
+
+/// Derives the facts of a plan over an input.
+pub fn evaluate(
+    plan: &Plan,
+    input: &Automaton,
+    wanted: Wanted,
+    budget: &Budget,
+) -> Result<MatrixChart, LimitExceeded> {
+    evaluate_with_progress(plan, input, wanted, budget, &mut |_| {})
+}
+
+/// As [`evaluate`], and now and then tells `progress` how many facts are stored so far.
+pub fn evaluate_with_progress(
+    plan: &Plan,
+    input: &Automaton,
+    wanted: Wanted,
+    budget: &Budget,
+    progress: &mut dyn FnMut(u64),
+) -> Result<MatrixChart, LimitExceeded> {
+    let network = network::Network::new(plan, wanted);
+    let edges = adjacency::Adjacency::leaving(input);
+    let is_forward = input.runs_forward(plan);
+    let (rows, work) = solver::solve(&network, &edges, is_forward, budget, progress)?;
+    Ok(MatrixChart::new(network, edges, rows, is_forward, work))
+}

@@ -1,0 +1,277 @@
+//! Sets of positions whose size follows their members: a sorted list, or a window of bits.
+
+use smallvec::SmallVec;
+
+use super::vector::{Block, vectorised};
+use crate::engine::chain::Position;
+
+/// A list becomes bits once it has this many members for each block that they would take.
+const DENSE_MEMBERS: usize = 6;
+/// Bits go back to a list rather than grow to fewer members for each block than this.
+const SPARSE_MEMBERS: usize = 2;
+
+/// The end positions of one row.
+#[derive(Clone, Debug)]
+pub(super) enum Set {
+    /// Ascending.
+    Sparse(SmallVec<[Position; 4]>),
+    Dense { first: u32, len: u32, blocks: Box<[Block]> },
+}
+
+/// A stretch of blocks, starting at the block of index `first`. All else is empty.
+#[derive(Clone, Copy)]
+pub(super) struct Window<'a> {
+    pub(super) first: usize,
+    pub(super) blocks: &'a [Block],
+}
+
+impl<'a> Window<'a> {
+    #[inline(always)]
+    fn block(self, index: usize) -> &'a Block {
+        self.blocks.get(index.wrapping_sub(self.first)).unwrap_or(&Block::EMPTY)
+    }
+}
+
+impl Default for Set {
+    fn default() -> Self {
+        Set::Sparse(SmallVec::new())
+    }
+}
+
+impl Set {
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Set::Sparse(members) => members.len(),
+            Set::Dense { len, .. } => *len as usize,
+        }
+    }
+
+    #[inline]
+    pub(super) fn heap_bytes(&self) -> usize {
+        match self {
+            Set::Sparse(members) if members.spilled() => members.capacity() * size_of::<Position>(),
+            Set::Sparse(_) => 0,
+            Set::Dense { blocks, .. } => size_of_val(&**blocks),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn window(&self) -> Option<Window<'_>> {
+        match self {
+            Set::Sparse(_) => None,
+            Set::Dense { first, blocks, .. } => Some(Window { first: *first as usize, blocks }),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn contains(&self, position: Position) -> bool {
+        match self {
+            Set::Sparse(members) => {
+                members.last().is_some_and(|&last| position <= last)
+                    && members.binary_search(&position).is_ok()
+            }
+            Set::Dense { first, blocks, .. } => {
+                Window { first: *first as usize, blocks }
+                    .block(Block::index(position))
+                    .contains(position)
+            }
+        }
+    }
+
+    /// Appends the members up to and including `last`, in order.
+    pub(super) fn list_through(&self, last: Position, out: &mut Vec<Position>) {
+        match self {
+            Set::Sparse(members) => {
+                out.extend_from_slice(&members[..members.partition_point(|&at| at <= last)]);
+            }
+            Set::Dense { first, blocks, .. } => {
+                let start = out.len();
+                for (index, block) in (*first as usize..=Block::index(last)).zip(blocks) {
+                    block.list(index, out);
+                }
+                out.truncate(start + out[start..].partition_point(|&at| at <= last));
+            }
+        }
+    }
+
+    /// Appends the members in order.
+    pub(super) fn list(&self, out: &mut Vec<Position>) {
+        self.list_through(Position::MAX, out);
+    }
+
+    /// Lists in order what `source` has, `mask` allows, and this set lacks.
+    pub(super) fn lacking(&self, source: Window, mask: Option<&[Block]>, out: &mut Vec<Position>) {
+        out.clear();
+        let ours = self.window().unwrap_or(Window { first: 0, blocks: &[] });
+        vectorised(
+            #[inline(always)]
+            || {
+                for (index, block) in (source.first..).zip(source.blocks) {
+                    let fresh = block.without(ours.block(index));
+                    mask.map_or(fresh, |mask| fresh.and(&mask[index])).list(index, out);
+                }
+            },
+        );
+        if let Set::Sparse(_) = self {
+            out.retain(|&position| !self.contains(position));
+        }
+    }
+
+    /// Adds positions that are ascending, and not yet members.
+    #[inline]
+    pub(super) fn add(&mut self, fresh: &[Position]) {
+        let (Some(&low), Some(&high)) = (fresh.first(), fresh.last()) else { return };
+        match self {
+            Set::Dense { first, len, blocks } => {
+                let first = *first as usize;
+                if Block::index(low) < first || Block::index(high) >= first + blocks.len() {
+                    return self.widen_and_add(fresh);
+                }
+                *len += fresh.len() as u32;
+                for &position in fresh {
+                    blocks[Block::index(position) - first].insert(position);
+                }
+            }
+            Set::Sparse(members) => {
+                merge(members, fresh);
+                let (low, high) = (members[0], members[members.len() - 1]);
+                let (first, end) = (Block::index(low), Block::index(high) + 1);
+                if members.len() >= (end - first) * DENSE_MEMBERS {
+                    let members = std::mem::take(members);
+                    let blocks = vec![Block::EMPTY; end - first].into();
+                    *self = Set::Dense { first: first as u32, len: 0, blocks };
+                    self.add(&members);
+                }
+            }
+        }
+    }
+
+    #[cold]
+    fn widen_and_add(&mut self, fresh: &[Position]) {
+        let Some(old) = self.window() else { return };
+        let first = old.first.min(Block::index(fresh[0]));
+        let end = (old.first + old.blocks.len()).max(Block::index(fresh[fresh.len() - 1]) + 1);
+        *self = if self.len() + fresh.len() < (end - first) * SPARSE_MEMBERS {
+            let mut members = Vec::with_capacity(self.len() + fresh.len());
+            self.list(&mut members);
+            Set::Sparse(members.into())
+        } else {
+            let blocks = (first..end).map(|index| *old.block(index)).collect();
+            Set::Dense { first: first as u32, len: self.len() as u32, blocks }
+        };
+        self.add(fresh);
+    }
+}
+
+/// Merges from the back, so that adding at the end moves nothing.
+#[inline]
+fn merge(members: &mut SmallVec<[Position; 4]>, fresh: &[Position]) {
+    let mut unmoved = members.len();
+    members.extend_from_slice(fresh);
+    let members = members.as_mut_slice();
+    if unmoved == 0 || members[unmoved - 1] < fresh[0] {
+        return;
+    }
+    for (before, &position) in fresh.iter().enumerate().rev() {
+        let at = members[..unmoved].partition_point(|&member| member < position);
+        members.copy_within(at..unmoved, at + before + 1);
+        members[at + before] = position;
+        unmoved = at;
+    }
+}
+
+/// The union of some sets, gathered in bits that span the whole input.
+pub(super) struct Union {
+    blocks: Vec<Block>,
+    /// The blocks that dense sets went into.
+    touched: std::ops::Range<usize>,
+    /// What sparse sets brought, without repeats.
+    listed: Vec<Position>,
+}
+
+impl Union {
+    pub(super) fn new(positions: u32) -> Self {
+        let blocks = vec![Block::EMPTY; Block::index(positions) + 1];
+        Self { blocks, touched: 0..0, listed: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub(super) fn add(&mut self, set: &Set) {
+        match set {
+            Set::Sparse(members) => members.iter().for_each(|&position| self.insert(position)),
+            Set::Dense { first, blocks, .. } => {
+                let range = *first as usize..*first as usize + blocks.len();
+                for (ours, theirs) in self.blocks[range.clone()].iter_mut().zip(blocks) {
+                    *ours = ours.or(theirs);
+                }
+                let start = if self.touched.is_empty() { range.start } else { self.touched.start };
+                self.touched = start.min(range.start)..self.touched.end.max(range.end);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn insert(&mut self, position: Position) {
+        if self.blocks[Block::index(position)].insert(position) {
+            self.listed.push(position);
+        }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.touched.is_empty() && self.listed.is_empty()
+    }
+
+    /// The union in two parts, which may overlap.
+    pub(super) fn parts(&self) -> (Window<'_>, &[Position]) {
+        let blocks = &self.blocks[self.touched.clone()];
+        (Window { first: self.touched.start, blocks }, &self.listed)
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.blocks[std::mem::take(&mut self.touched)].fill(Block::EMPTY);
+        for position in self.listed.drain(..) {
+            self.blocks[Block::index(position)].remove(position);
+        }
+    }
+
+    /// Appends the members in order, and empties the union.
+    pub(super) fn drain_into(&mut self, out: &mut Vec<Position>) {
+        let start = out.len();
+        for index in self.touched.clone() {
+            self.blocks[index].list(index, out);
+        }
+        out.extend(self.listed.iter().filter(|&&at| !self.touched.contains(&Block::index(at))));
+        out[start..].sort_unstable();
+        self.clear();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn sets_agree_with_a_tree_and_stay_small() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..100 {
+            let (mut set, mut oracle) = (Set::default(), BTreeSet::new());
+            for _ in 0..20 {
+                let (base, spread) = (random.u32(..1 << 14), 1 << random.u32(1..20));
+                let batch = (0..random.usize(..80)).map(|_| base + random.u32(..spread));
+                let fresh: BTreeSet<u32> = batch.filter(|&at| !set.contains(at)).collect();
+                assert!(fresh.is_disjoint(&oracle));
+                set.add(&Vec::from_iter(fresh.iter().copied()));
+                oracle.extend(fresh);
+
+                let mut members = Vec::new();
+                set.list_through(base, &mut members);
+                assert!(members.iter().eq(oracle.range(..=base)));
+                assert_eq!(set.len(), oracle.len());
+                assert!(set.heap_bytes() <= 32 * set.len());
+            }
+        }
+    }
+}
