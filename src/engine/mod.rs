@@ -3,5 +3,9 @@
 //! Nothing here knows of grammars: an engine gets clauses and facts.
 
 pub mod chain;
-pub mod sweep;
 pub mod matrix;
+pub mod sweep;
+
+mod choose;
+
+pub use choose::{Choice, Engine, Evaluator, Refusal, choose};

@@ -12,9 +12,15 @@ fn compiled(grammar: &str, strategy: Strategy) -> Compiled {
 }
 
 /// Terminals are given by their numbers, in the order that the grammar first mentions them.
-fn run(compiled: &Compiled, tokens: &[usize], limits: Limits) -> Result<MatrixChart, LimitExceeded> {
-    let edge = |(from, &terminal): (u32, &usize)| {
-        Edge { from, to: from + 1, label: compiled.layout.label[terminal].unwrap() }
+fn run(
+    compiled: &Compiled,
+    tokens: &[usize],
+    limits: Limits,
+) -> Result<MatrixChart, LimitExceeded> {
+    let edge = |(from, &terminal): (u32, &usize)| Edge {
+        from,
+        to: from + 1,
+        label: compiled.layout.label[terminal].unwrap(),
     };
     let edges = (0..).zip(tokens).map(edge).collect();
     let input = Automaton { positions: tokens.len() as u32 + 1, edges };

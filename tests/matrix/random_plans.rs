@@ -20,7 +20,8 @@ const UNARY: usize = 2;
 fn random_input(random: &mut Rng) -> (Automaton, Vec<Position>) {
     let count = random.u32(1..24);
     let is_wide = random.u8(..8) == 0;
-    let places: Vec<_> = (0..count).map(|at| if is_wide { at + at / 9 * 600 } else { at }).collect();
+    let places: Vec<_> =
+        (0..count).map(|at| if is_wide { at + at / 9 * 600 } else { at }).collect();
     let is_forward = random.bool();
     let mut edges = Vec::new();
     for _ in 0..random.u32(..3 * count) {
@@ -37,7 +38,8 @@ fn random_plan(random: &mut Rng, places: &[Position]) -> Plan {
     let token = |label| LabelSource::Token(RelationId::new(0), Value::small(label as u32));
     let mut plan = Plan { labels: (0..LABELS).map(token).collect(), ..Plan::default() };
     plan.guards.extend([vec![0], vec![1, 2]].map(|labels| labels.into_iter().collect()));
-    plan.guard_of.extend((0..count).map(|_| (random.u8(..6) == 0).then(|| random.usize(..2).into())));
+    plan.guard_of
+        .extend((0..count).map(|_| (random.u8(..6) == 0).then(|| random.usize(..2).into())));
     let has_demands = random.bool();
     for head in (0..count).map(RelationId::new) {
         for _ in 0..[1, 1, 1, 2, 3][random.usize(..5)] {
@@ -113,7 +115,7 @@ fn sorted_facts(chart: &mut dyn Chart) -> Vec<Fact> {
 #[test]
 fn every_question_has_the_plain_answer() {
     let mut total = 0;
-    for seed in 0..500 {
+    for seed in 0..1000 {
         let mut random = Rng::with_seed(seed);
         let (input, places) = random_input(&mut random);
         let plan = random_plan(&mut random, &places);

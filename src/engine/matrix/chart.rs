@@ -148,7 +148,8 @@ impl MatrixChart {
         match self.columns.get_mut(&right) {
             Some(Columns::Transposed(columns)) => {
                 let Some(column) = columns.get(&to) else { return };
-                let (few, many) = if row.len() < column.len() { (row, column) } else { (column, row) };
+                let (few, many) =
+                    if row.len() < column.len() { (row, column) } else { (column, row) };
                 few.list_through(last, out);
                 retain_from(out, start, just_one, |middle| many.contains(middle));
             }

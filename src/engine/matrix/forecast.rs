@@ -28,7 +28,8 @@ impl Forecast {
         if bytes >= self.newer.bytes + self.newer.bytes / 2 {
             self.older = std::mem::replace(&mut self.newer, Sample { bytes, remaining });
         }
-        let (grown, done) = (bytes.saturating_sub(self.older.bytes), self.older.remaining - remaining);
+        let (grown, done) =
+            (bytes.saturating_sub(self.older.bytes), self.older.remaining - remaining);
         if bytes < FIRST_FORECAST || done == 0 {
             return bytes;
         }

@@ -15,7 +15,11 @@ const SPARSE_MEMBERS: usize = 2;
 pub(super) enum Set {
     /// Ascending.
     Sparse(SmallVec<[Position; 4]>),
-    Dense { first: u32, len: u32, blocks: Box<[Block]> },
+    Dense {
+        first: u32,
+        len: u32,
+        blocks: Box<[Block]>,
+    },
 }
 
 /// A stretch of blocks, starting at the block of index `first`. All else is empty.
@@ -71,11 +75,9 @@ impl Set {
                 members.last().is_some_and(|&last| position <= last)
                     && members.binary_search(&position).is_ok()
             }
-            Set::Dense { first, blocks, .. } => {
-                Window { first: *first as usize, blocks }
-                    .block(Block::index(position))
-                    .contains(position)
-            }
+            Set::Dense { first, blocks, .. } => Window { first: *first as usize, blocks }
+                .block(Block::index(position))
+                .contains(position),
         }
     }
 

@@ -149,7 +149,13 @@ impl Solver<'_> {
     }
 
     /// Gives `head` at `origin` the rows of `right` at each of the middles, now and as they grow.
-    fn join(&mut self, head: RelationId, origin: Position, middles: &[Position], right: RelationId) {
+    fn join(
+        &mut self,
+        head: RelationId,
+        origin: Position,
+        middles: &[Position],
+        right: RelationId,
+    ) {
         let Store { rows, worklist, .. } = &mut self.store;
         let unfinished = match self.by_origin {
             true if middles.contains(&origin) => &[origin][..],
@@ -192,7 +198,8 @@ impl Solver<'_> {
     fn check(&mut self) -> Result<(), LimitExceeded> {
         let Store { rows, worklist, guards, .. } = &self.store;
         // One unit of work can add a whole row, so long rows call for more frequent looks.
-        self.next_check = self.work + CHECK_INTERVAL / (1 + u64::from(self.edges.positions() >> 17));
+        self.next_check =
+            self.work + CHECK_INTERVAL / (1 + u64::from(self.edges.positions() >> 17));
         (self.progress)(rows.facts);
         self.budget.check(self.edges.bytes() + rows.bytes() + worklist.bytes() + guards.bytes)
     }

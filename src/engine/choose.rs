@@ -1,0 +1,136 @@
+//! Which engine evaluates a program, and why. The choice changes speed, never facts.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::chain::{Automaton, Chart, NotChain, Plan};
+use super::matrix::{self, Wanted};
+use super::sweep::{Index, Sweep, Tuning, Unsupported};
+use crate::source::{Budget, LimitExceeded};
+
+/// The engine to ask for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Engine {
+    /// The quickest that can take the job
+    #[default]
+    Auto,
+    /// Plain semi-naive evaluation, for any program
+    General,
+    /// Column by column, for chain programs on input that only runs forward
+    Sweep,
+    /// Rows of bits, for chain programs on any input
+    Matrix,
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(match self {
+            Engine::Auto => "auto",
+            Engine::General => "general",
+            Engine::Sweep => "sweep",
+            Engine::Matrix => "matrix",
+        })
+    }
+}
+
+/// The engine that will run.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    /// The engine.
+    pub evaluator: Evaluator,
+    /// Why, in words that can follow "because".
+    pub reason: String,
+}
+
+/// An engine, with what was prepared for it in making the choice.
+#[derive(Clone, Debug)]
+pub enum Evaluator {
+    /// See [`Engine::General`].
+    General,
+    /// See [`Engine::Sweep`].
+    Sweep(Arc<Index>),
+    /// See [`Engine::Matrix`].
+    Matrix,
+}
+
+/// Why the engine that was asked for cannot take the job.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Refusal {
+    /// The program is no chain program.
+    #[error("the {0} engine takes only chain programs, and {1}")]
+    NotChain(Engine, NotChain),
+    /// The sweep was asked to read a cycle, or an edge that leads back.
+    #[error("the sweep engine takes only input whose edges all run forward")]
+    NotForward,
+    /// The sweep cannot order the program's joins.
+    #[error("the sweep engine cannot take this program: {0}")]
+    Unsupported(#[from] Unsupported),
+}
+
+/// Chooses the engine for a program, given its plan or the reason why it has none, and whether its
+/// input [runs forward](Automaton::runs_forward). Under [`Engine::Auto`] this never fails.
+pub fn choose(
+    asked: Engine,
+    plan: Result<&Plan, &NotChain>,
+    is_forward: bool,
+) -> Result<Choice, Refusal> {
+    let evaluator = match (asked, plan) {
+        (Engine::Auto, _) => return Ok(quickest(plan, is_forward)),
+        (Engine::General, _) => Evaluator::General,
+        (_, Err(why)) => return Err(Refusal::NotChain(asked, why.clone())),
+        (Engine::Matrix, Ok(_)) => Evaluator::Matrix,
+        (Engine::Sweep, Ok(_)) if !is_forward => return Err(Refusal::NotForward),
+        (Engine::Sweep, Ok(plan)) => Evaluator::Sweep(Arc::new(Index::new(plan)?)),
+    };
+    Ok(Choice { evaluator, reason: "it was asked for".into() })
+}
+
+fn quickest(plan: Result<&Plan, &NotChain>, is_forward: bool) -> Choice {
+    let matrix = |reason: &str| (Evaluator::Matrix, reason.into());
+    let (evaluator, reason) = match plan {
+        Err(why) => (Evaluator::General, format!("this is no chain program: {why}")),
+        Ok(plan) if !plan.is_demand_driven() => matrix("the clauses apply at every position"),
+        Ok(_) if !is_forward => matrix("the input has edges that lead back"),
+        Ok(plan) => match Index::new(plan) {
+            Ok(index) => (
+                Evaluator::Sweep(Arc::new(index)),
+                "the clauses follow demand, and the input runs forward".into(),
+            ),
+            Err(why) => matrix(&why.to_string()),
+        },
+    };
+    Choice { evaluator, reason }
+}
+
+impl Evaluator {
+    /// The engine's name.
+    pub fn engine(&self) -> Engine {
+        match self {
+            Evaluator::General => Engine::General,
+            Evaluator::Sweep(_) => Engine::Sweep,
+            Evaluator::Matrix => Engine::Matrix,
+        }
+    }
+
+    /// Runs a tuned engine over a whole automaton. Gives `None` for the general engine, which
+    /// takes clauses and facts instead.
+    pub fn chart(
+        &self,
+        plan: &Plan,
+        input: &Automaton,
+        wanted: Wanted,
+        budget: &Budget,
+    ) -> Result<Option<Box<dyn Chart>>, LimitExceeded> {
+        Ok(match self {
+            Evaluator::General => None,
+            Evaluator::Sweep(index) => {
+                let mut sweep = Sweep::new(index.clone(), Tuning::default());
+                sweep.read_lattice(input, *budget)?;
+                Some(Box::new(sweep))
+            }
+            Evaluator::Matrix => Some(Box::new(matrix::evaluate(plan, input, wanted, budget)?)),
+        })
+    }
+}
