@@ -5,6 +5,7 @@
 mod magic;
 mod print;
 mod program;
+mod read;
 mod schedule;
 mod strata;
 mod value;
@@ -15,6 +16,7 @@ pub use program::{
     Atom, Clause, ClauseId, Comparison, Literal, Operator, Program, Query, Relation, RelationId,
     Term, Variable,
 };
+pub use read::{read_more, read_program, read_query};
 pub use schedule::{Bound, schedule};
 pub(crate) use strata::components;
 pub use strata::{Strata, stratify};

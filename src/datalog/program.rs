@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use smallvec::SmallVec;
 
 use super::{Constants, Value};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span, nearest_name};
 
 define_index_type! {
     /// A relation of a [`Program`].
@@ -59,6 +59,20 @@ impl Program {
     /// The relation of this name.
     pub fn find_relation(&self, name: &str) -> Option<RelationId> {
         self.relations.position(|relation| relation.name == name)
+    }
+
+    /// Adds a hint that names the `eligible` relation most like `name`, if one is close.
+    pub fn suggest_relation(
+        &self,
+        error: Diagnostic,
+        name: &str,
+        eligible: impl Fn(RelationId) -> bool,
+    ) -> Diagnostic {
+        let names = self.relations.indices().filter(|&id| eligible(id));
+        match nearest_name(name, names.map(|id| self.relations[id].name.as_str())) {
+            Some(other) => error.hint(format!("did you mean `{other}`?")),
+            None => error,
+        }
     }
 
     /// For each relation, whether some clause derives it.
@@ -162,6 +176,11 @@ impl Literal {
             Literal::Compare(left, _, right, _) => (std::slice::from_ref(left), Some(right)),
         };
         first.iter().chain(second)
+    }
+
+    /// Whether this is a positive atom that can be matched with nothing known.
+    pub fn is_plain(&self) -> bool {
+        matches!(self, Literal::Positive(atom) if !atom.terms.iter().any(Term::is_arithmetic))
     }
 
     /// Where it is written.

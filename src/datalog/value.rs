@@ -24,6 +24,11 @@ impl Value {
     pub fn as_small(self) -> Option<u32> {
         (self.0 < POOLED).then_some(self.0)
     }
+
+    /// The word itself, which sorts as the value does.
+    pub fn bits(self) -> u32 {
+        self.0
+    }
 }
 
 /// A constant as the user writes it. Integers sort before text.
@@ -41,6 +46,7 @@ pub struct Constants(IndexSet<Constant, DefaultHashBuilder>);
 
 impl Constants {
     /// The value of a constant.
+    #[inline]
     pub fn intern(&mut self, constant: Constant) -> Value {
         match constant {
             Constant::Integer(small) if (0..i64::from(POOLED)).contains(&small) => {
@@ -64,6 +70,7 @@ impl Constants {
     }
 
     /// The integer behind a value, unless it is a text.
+    #[inline]
     pub fn integer(&self, value: Value) -> Option<i64> {
         match self.pooled(value) {
             None => Some(value.0.into()),

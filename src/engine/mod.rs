@@ -3,6 +3,7 @@
 //! Nothing here knows of grammars: an engine gets clauses and facts.
 
 pub mod chain;
+pub mod general;
 pub mod matrix;
 pub mod sweep;
 

@@ -153,39 +153,3 @@ struct Call {
     adornment: Adornment,
     demand: RelationId,
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::datalog::{Atom, Clause, Printer, Term, Value};
-
-    #[test]
-    fn a_chain_clause_becomes_earleys_items() {
-        let mut program = Program::default();
-        let [e, tok] = ["e", "tok"].map(|name| program.add_relation(name.into(), 2));
-        let [i, j, k] = ["I", "J", "K"].map(|name| program.variable(name));
-        let plus = Term::Constant(program.constants.text("+"));
-        let at = Term::Variable;
-        let body = [(e, [at(i), at(k)]), (tok, [at(k), plus]), (e, [Term::offset(k, 1), at(j)])];
-        let body = body.map(|(relation, terms)| Literal::Positive(Atom::new(relation, terms)));
-        program.clauses.push(Clause { head: Atom::new(e, [at(i), at(j)]), body: body.into() });
-        let query = Query { atom: Atom::new(e, [Term::Constant(Value::small(0)), at(j)]) };
-
-        let mut text = Vec::new();
-        let rewritten = magic_sets(&program, &[query]);
-        Printer::new(&rewritten.program).write_program(&mut text, |_| None).unwrap();
-        assert_eq!(
-            String::from_utf8(text).unwrap(),
-            "want_e(0).
-e_1_0(I,I) :- want_e(I).
-want_e(J) :- e_1_0(_,J).
-e_1_1(I,K) :- e_1_0(I,J), e(J,K).
-e_1_2(I,J+1) :- e_1_1(I,J), tok(J,'+').
-want_e(J) :- e_1_2(_,J).
-e_1_3(I,K) :- e_1_2(I,J), e(J,K).
-e(I,J) :- e_1_3(I,J).
-?- e(0,J).
-"
-        );
-    }
-}

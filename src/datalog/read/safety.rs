@@ -1,0 +1,90 @@
+//! Safety: every variable gets its values from facts, so that every relation can be listed.
+
+use hashbrown::HashSet;
+
+use crate::datalog::{Atom, Bound, Literal, Program, Term, Variable, schedule};
+use crate::source::{Diagnostic, Span};
+
+/// An error for each unsafe variable of a clause or, with no head, of a query. `mentions` has the
+/// variables as written, in order, `None` being `_`.
+pub(super) fn check_safety(
+    program: &Program,
+    head: Option<&Atom>,
+    body: &[Literal],
+    mentions: &[(Option<Variable>, Span)],
+) -> Vec<Diagnostic> {
+    let mut bound = Bound::default();
+    schedule(body, &mut bound);
+    // An atom that waits for one variable holds up its others too. Blame those only as a last resort.
+    let mut blameless = bound.clone();
+    let atoms = body.iter().filter(|literal| matches!(literal, Literal::Positive(_)));
+    blameless.bind(atoms.flat_map(Literal::terms));
+    let errors = unbound(program, head, body, mentions, &blameless);
+    if errors.is_empty() { unbound(program, head, body, mentions, &bound) } else { errors }
+}
+
+fn unbound(
+    program: &Program,
+    head: Option<&Atom>,
+    body: &[Literal],
+    mentions: &[(Option<Variable>, Span)],
+    bound: &Bound,
+) -> Vec<Diagnostic> {
+    // Whether each `_` is a whole argument in the body, in the order written.
+    let mut harmless = Vec::new();
+    head.iter().flat_map(|head| &head.terms).for_each(|t| note_wildcards(t, false, &mut harmless));
+    for literal in body {
+        literal.terms().for_each(|t| note_wildcards(t, literal.atom().is_some(), &mut harmless));
+    }
+    let mut harmless = harmless.into_iter();
+
+    let mut reported = HashSet::new();
+    let error = |&(variable, span): &(Option<Variable>, Span)| match variable {
+        None => (harmless.next() == Some(false)).then(|| {
+            Diagnostic::error("`_` is unsafe here: it has no value")
+                .at(span)
+                .hint("`_` can only be a whole argument of an atom in the body")
+        }),
+        Some(variable) => (!bound.contains(variable) && reported.insert(variable))
+            .then(|| unsafe_variable(program.variable_name(variable), variable, body).at(span)),
+    };
+    mentions.iter().filter_map(error).collect()
+}
+
+fn note_wildcards(term: &Term, is_harmless: bool, out: &mut Vec<bool>) {
+    match term {
+        Term::Wildcard => out.push(is_harmless),
+        Term::Arithmetic(parts) => {
+            note_wildcards(&parts.0, false, out);
+            note_wildcards(&parts.2, false, out);
+        }
+        _ => {}
+    }
+}
+
+fn unsafe_variable(name: &str, variable: Variable, body: &[Literal]) -> Diagnostic {
+    let error = Diagnostic::error(format!("unsafe variable `{name}`: nothing gives it a value"));
+    let mentions_it = |literal: &&Literal| {
+        let mut found = false;
+        literal
+            .terms()
+            .for_each(|term| term.for_each_use(&mut |used, _| found |= used == variable));
+        found
+    };
+    let add_atom = format!("add an atom with `{name}` as an argument to the body");
+    match body.iter().find(mentions_it) {
+        None if body.is_empty() => {
+            error.hint(format!("a fact has no variables; for the text, write '{name}'"))
+        }
+        None => error.hint(add_atom),
+        Some(Literal::Negative(_)) => error
+            .note("a negated atom only tests values")
+            .hint(format!("{add_atom}, or write `_` to mean \"for no value at all\"")),
+        Some(Literal::Compare(..)) => error
+            .note("a comparison only tests values, but for `X = ...` with the other side known")
+            .hint(add_atom),
+        Some(Literal::Positive(_)) => error
+            .note("matching a fact can undo `X+1` or `X-1`, but no other arithmetic")
+            .hint(add_atom),
+    }
+}

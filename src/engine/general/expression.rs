@@ -1,0 +1,82 @@
+//! Terms over registers: computing them, and matching values against them.
+
+use crate::datalog::{Constant, Constants, Operator, Value};
+
+/// A term whose variables all have values.
+#[derive(Clone, Debug)]
+pub(super) enum Expression {
+    Register(usize),
+    Constant(Value),
+    Offset(usize, i32),
+    Arithmetic(Box<(Expression, Operator, Expression)>),
+}
+
+/// Why an expression has no value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Undefined {
+    /// Arithmetic on text. The literal simply does not hold.
+    NotInteger,
+    Overflow,
+}
+
+impl Expression {
+    #[inline]
+    pub(super) fn value(
+        &self,
+        registers: &[Value],
+        constants: &mut Constants,
+    ) -> Result<Value, Undefined> {
+        match self {
+            Expression::Register(register) => Ok(registers[*register]),
+            Expression::Constant(value) => Ok(*value),
+            _ => Ok(constants.intern(Constant::Integer(self.integer(registers, constants)?))),
+        }
+    }
+
+    fn integer(&self, registers: &[Value], constants: &Constants) -> Result<i64, Undefined> {
+        let integer = |value| constants.integer(value).ok_or(Undefined::NotInteger);
+        let (left, operator, right) = match self {
+            Expression::Register(register) => return integer(registers[*register]),
+            Expression::Constant(value) => return integer(*value),
+            Expression::Offset(register, offset) => {
+                (integer(registers[*register])?, Operator::Add, i64::from(*offset))
+            }
+            Expression::Arithmetic(parts) => {
+                let left = parts.0.integer(registers, constants)?;
+                (left, parts.1, parts.2.integer(registers, constants)?)
+            }
+        };
+        operator.apply(left, right).ok_or(Undefined::Overflow)
+    }
+}
+
+/// What to do with a value that meets a term.
+#[derive(Clone, Debug)]
+pub(super) enum Pattern {
+    Bind(usize),
+    /// Binds the register to the value less the offset.
+    BindOffset(usize, i32),
+    Equal(Expression),
+}
+
+impl Pattern {
+    #[inline]
+    pub(super) fn matches(
+        &self,
+        value: Value,
+        registers: &mut [Value],
+        constants: &mut Constants,
+    ) -> Result<bool, Undefined> {
+        match self {
+            Pattern::Bind(register) => registers[*register] = value,
+            Pattern::BindOffset(register, offset) => {
+                let integer =
+                    constants.integer(value).and_then(|n| n.checked_sub((*offset).into()));
+                let Some(integer) = integer else { return Ok(false) };
+                registers[*register] = constants.intern(Constant::Integer(integer));
+            }
+            Pattern::Equal(expected) => return Ok(expected.value(registers, constants)? == value),
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,172 @@
+//! Rounds of derivation, stratum by stratum, until nothing is new.
+
+use std::ops::ControlFlow;
+
+use index_vec::IndexVec;
+
+use super::join::{Database, Join, Meter, Sink, Tables};
+use super::model::{History, Model};
+use super::plan::plan;
+use super::table::Pending;
+use crate::datalog::{Clause, Literal, Program, RelationId, Value, stratify};
+use crate::source::{Budget, LimitExceeded, Problem};
+
+/// A program that counts for ever derives one fact a round, and would take minutes to fill memory.
+const MAX_ROUNDS: u64 = 10_000_000;
+
+/// Honest work on a long input takes more rounds than that.
+const MORE_ROUNDS_PER_GIVEN_FACT: u64 = 100;
+
+/// Derives all that follows from a safe program. It is invalid if it has no strata, or overflows.
+pub fn evaluate(program: &Program, budget: &Budget) -> Result<Model, Problem> {
+    Fixpoint::new(program, budget, None).reach()
+}
+
+/// Like [`evaluate`], and keeps the round that first derived each fact: see [`Model::steps`].
+pub fn evaluate_in_steps(program: &Program, budget: &Budget) -> Result<Model, Problem> {
+    Fixpoint::new(program, budget, Some(History::default())).reach()
+}
+
+struct Fixpoint<'p> {
+    program: &'p Program,
+    database: Database,
+    pending: IndexVec<RelationId, Pending>,
+    /// The relations with something pending.
+    touched: Vec<RelationId>,
+    /// The relations with recent facts.
+    changed: Vec<RelationId>,
+    rounds: u64,
+    max_rounds: u64,
+    history: Option<History>,
+}
+
+/// A clause to run when the relation of its literal `delta` has changed.
+struct Trigger<'p> {
+    clause: &'p Clause,
+    delta: Option<usize>,
+    /// Planned when first needed: most clauses of a large grammar never are.
+    join: Option<Join>,
+}
+
+impl<'p> Fixpoint<'p> {
+    fn new(program: &'p Program, budget: &Budget, history: Option<History>) -> Self {
+        let given: usize = program.relations.iter().map(|relation| relation.facts().len()).sum();
+        Self {
+            program,
+            database: Database::new(program, budget),
+            pending: program.relations.iter().map(|_| Pending::default()).collect(),
+            touched: Vec::new(),
+            changed: Vec::new(),
+            rounds: 0,
+            max_rounds: MAX_ROUNDS + MORE_ROUNDS_PER_GIVEN_FACT * given as u64,
+            history,
+        }
+    }
+
+    fn reach(mut self) -> Result<Model, Problem> {
+        let program = self.program;
+        let strata = stratify(program).map_err(Problem::Invalid)?;
+        let derived = program.derived();
+        let mut triggers: IndexVec<_, Vec<Trigger>> = derived.iter().map(|_| Vec::new()).collect();
+        let mut clauses: Vec<&Clause> = program.clauses.iter().collect();
+        let stratum = |clause: &Clause| strata.of(clause.head.relation);
+        clauses.sort_by_key(|clause| stratum(clause));
+        self.database.meter.check(&self.database.constants)?;
+
+        for clauses in clauses.chunk_by(|first, second| stratum(first) == stratum(second)) {
+            for &clause in clauses {
+                self.fire(&mut Trigger { clause, delta: None, join: None })?;
+                for (index, literal) in clause.body.iter().enumerate() {
+                    if let Literal::Positive(atom) = literal
+                        && derived[atom.relation]
+                        && strata.of(atom.relation) == stratum(clause)
+                    {
+                        let trigger = Trigger { clause, delta: Some(index), join: None };
+                        triggers[atom.relation].push(trigger);
+                    }
+                }
+            }
+            while self.end_round()? {
+                for index in 0..self.changed.len() {
+                    triggers[self.changed[index]]
+                        .iter_mut()
+                        .try_for_each(|each| self.fire(each))?;
+                }
+            }
+            if stratum(clauses[0]) + 1 < strata.count() {
+                clauses.iter().for_each(|c| self.database.tables[c.head.relation].compact());
+            }
+        }
+        Ok(Model::new(program, self.database, self.rounds, self.history))
+    }
+
+    fn fire(&mut self, trigger: &mut Trigger) -> Result<(), Problem> {
+        let Clause { head, body } = trigger.clause;
+        let join = match &mut trigger.join {
+            Some(join) => join,
+            unplanned => {
+                let tables = &self.database.tables;
+                let is_empty = |literal: &Literal| matches!(literal, Literal::Positive(atom) if tables[atom.relation].len() == 0);
+                if body.iter().any(is_empty) {
+                    return Ok(());
+                }
+                let join = plan(body, trigger.delta, (&head.terms, head.span), &mut self.database);
+                self.database.meter.bytes += join.bytes();
+                self.database.meter.check(&self.database.constants)?;
+                unplanned.insert(join)
+            }
+        };
+        let pending = &mut self.pending[head.relation];
+        let was_idle = pending.is_idle();
+        let room = pending.room(&self.database.tables[head.relation]);
+        join.run(&mut self.database, &mut Derive { relation: head.relation, pending, room })?;
+        if was_idle && !self.pending[head.relation].is_idle() {
+            self.touched.push(head.relation);
+        }
+        Ok(())
+    }
+
+    /// Makes the pending facts recent, and says whether any was new.
+    fn end_round(&mut self) -> Result<bool, LimitExceeded> {
+        let database = &mut self.database;
+        self.changed.drain(..).for_each(|relation| database.tables[relation].settle());
+        for relation in self.touched.drain(..) {
+            let table = &database.tables[relation];
+            let Some(run) = self.pending[relation].take(table, &mut database.meter.bytes) else {
+                continue;
+            };
+            if let Some(history) = &mut self.history {
+                let arity = self.program.relations[relation].arity;
+                database.meter.bytes += history.record(self.rounds + 1, relation, arity, &run);
+            }
+            database.change(relation, |table| table.push_recent(run));
+            self.changed.push(relation);
+        }
+        self.rounds += u64::from(!self.changed.is_empty());
+        if self.rounds > self.max_rounds {
+            return Err(LimitExceeded::Size {
+                what: "rounds of derivation",
+                limit: self.max_rounds,
+            });
+        }
+        Ok(!self.changed.is_empty())
+    }
+}
+
+/// Makes a join's rows pending facts.
+struct Derive<'f> {
+    relation: RelationId,
+    pending: &'f mut Pending,
+    room: usize,
+}
+
+impl Sink for Derive<'_> {
+    #[inline]
+    fn accept(&mut self, row: &[Value], tables: &Tables, meter: &mut Meter) -> ControlFlow<()> {
+        if self.pending.push(row, &mut meter.bytes) >= self.room {
+            self.pending.sift(&tables[self.relation], &mut meter.bytes);
+            self.room = self.pending.room(&tables[self.relation]);
+        }
+        ControlFlow::Continue(())
+    }
+}

@@ -1,0 +1,261 @@
+//! Running a planned join over the tables.
+
+use std::ops::{ControlFlow, Range};
+
+use index_vec::IndexVec;
+
+use super::expression::{Expression, Pattern, Undefined};
+use super::run::Run;
+use super::table::{Table, View};
+use crate::datalog::{Comparison, Constants, Program, RelationId, Value};
+use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span};
+
+/// The budget is checked once in this many steps.
+const CHECK_EVERY: u64 = 1 << 14;
+
+/// What one pooled constant takes, with its hash table entry.
+const BYTES_PER_CONSTANT: usize = 48;
+
+pub(super) type Tables = IndexVec<RelationId, Table>;
+
+/// The facts so far, and what it took to find them.
+pub(super) struct Database {
+    pub(super) tables: Tables,
+    pub(super) constants: Constants,
+    pub(super) meter: Meter,
+    registers: Vec<Value>,
+}
+
+impl Database {
+    pub(super) fn new(program: &Program, budget: &Budget) -> Self {
+        let tables: Tables = program.relations.iter().map(Table::new).collect();
+        let bytes = tables.iter().map(Table::bytes).sum();
+        let meter = Meter { budget: *budget, bytes, steps: 0 };
+        Self { tables, constants: program.constants.clone(), meter, registers: Vec::new() }
+    }
+
+    /// Lets a table grow, and counts the bytes.
+    pub(super) fn change<T>(&mut self, id: RelationId, change: impl FnOnce(&mut Table) -> T) -> T {
+        let table = &mut self.tables[id];
+        let before = table.bytes();
+        let result = change(table);
+        self.meter.bytes += table.bytes() - before;
+        result
+    }
+}
+
+/// Counts work and memory against the budget.
+pub(super) struct Meter {
+    budget: Budget,
+    pub(super) bytes: usize,
+    pub(super) steps: u64,
+}
+
+impl Meter {
+    pub(super) fn check(&self, constants: &Constants) -> Result<(), LimitExceeded> {
+        // Merging two runs briefly takes their size again.
+        self.budget.check(2 * self.bytes + BYTES_PER_CONSTANT * constants.count())
+    }
+
+    #[inline]
+    fn step(&mut self, constants: &Constants) -> Result<(), LimitExceeded> {
+        self.steps += 1;
+        if self.steps.is_multiple_of(CHECK_EVERY) { self.check(constants) } else { Ok(()) }
+    }
+}
+
+/// Nested loops, outermost first.
+pub(super) struct Join {
+    pub(super) steps: Vec<Step>,
+    /// The row that each match gives.
+    pub(super) output: Vec<Expression>,
+    /// Where the output is written.
+    pub(super) span: Span,
+    pub(super) register_count: usize,
+}
+
+/// One literal of a join.
+pub(super) struct Step {
+    pub(super) action: Action,
+    pub(super) span: Span,
+}
+
+pub(super) enum Action {
+    /// Goes on once for each row found that matches the patterns, at their places in the row.
+    Each(Lookup, Vec<(usize, Pattern)>),
+    /// Goes on if some row is found or, given `false`, if none is.
+    Exists(Lookup, bool),
+    Compare(Expression, Comparison, Expression),
+    Assign(Expression, Pattern),
+}
+
+/// A search for the rows of an index that start with a key.
+pub(super) struct Lookup {
+    pub(super) relation: RelationId,
+    pub(super) index: usize,
+    pub(super) view: View,
+    pub(super) key: Vec<Expression>,
+    /// The first of the registers that hold the key.
+    pub(super) key_at: usize,
+}
+
+/// Where a join's rows go.
+pub(super) trait Sink {
+    /// Takes one row, and says whether more are wanted.
+    fn accept(&mut self, row: &[Value], tables: &Tables, meter: &mut Meter) -> ControlFlow<()>;
+}
+
+/// An open loop over the rows that one step found.
+struct Cursor<'j> {
+    step: usize,
+    patterns: &'j [(usize, Pattern)],
+    key: Range<usize>,
+    /// The run being read, and those still to read.
+    runs: &'j [Run],
+    rows: Range<usize>,
+}
+
+impl Join {
+    /// Gives the sink a row for every match.
+    pub(super) fn run(&self, database: &mut Database, sink: &mut impl Sink) -> Result<(), Problem> {
+        let Database { tables, constants, meter, registers } = database;
+        registers.resize(self.register_count + self.output.len(), Value::default());
+        let mut machine = Machine { tables, constants, registers };
+        let mut cursors = smallvec::SmallVec::<[Cursor; 4]>::new();
+        let mut step = 0;
+        loop {
+            // Go inwards until a test fails, a loop opens or the match is complete.
+            while let Some(Step { action, span }) = self.steps.get(step) {
+                if !holds(machine.enter(action, step, &mut |cursor| cursors.push(cursor)), *span)? {
+                    break;
+                }
+                step += 1;
+            }
+            if step == self.steps.len()
+                && holds(machine.load(&self.output, self.register_count).map(|()| true), self.span)?
+                && sink.accept(&machine.registers[self.register_count..], tables, meter).is_break()
+            {
+                return Ok(());
+            }
+            // Then on to the next row of the innermost loop that has one.
+            step = loop {
+                meter.step(machine.constants)?;
+                let Some(cursor) = cursors.last_mut() else { return Ok(()) };
+                let Some(row) = cursor.next(machine.registers) else {
+                    cursors.pop();
+                    continue;
+                };
+                if holds(machine.match_row(cursor.patterns, row), self.steps[cursor.step].span)? {
+                    break cursor.step + 1;
+                }
+            };
+        }
+    }
+
+    /// Roughly what the plan itself takes.
+    pub(super) fn bytes(&self) -> usize {
+        self.steps.len() * size_of::<Step>() + self.register_count * size_of::<(usize, Pattern)>()
+    }
+}
+
+#[inline]
+fn holds(outcome: Result<bool, Undefined>, span: Span) -> Result<bool, Problem> {
+    match outcome {
+        Ok(holds) => Ok(holds),
+        Err(Undefined::NotInteger) => Ok(false),
+        Err(Undefined::Overflow) => Err(overflow(span)),
+    }
+}
+
+#[cold]
+fn overflow(span: Span) -> Problem {
+    Diagnostic::error("integer overflow")
+        .mark(span, "the result does not fit in 64 bits")
+        .hint("bound the values with a comparison, such as `X < 1000`")
+        .into()
+}
+
+impl<'j> Cursor<'j> {
+    #[inline]
+    fn next(&mut self, registers: &[Value]) -> Option<&'j [Value]> {
+        loop {
+            if let Some(row) = self.rows.next() {
+                return Some(self.runs[0].row(row));
+            }
+            self.runs = &self.runs[1..];
+            self.rows = self.runs.first()?.seek(&registers[self.key.clone()]);
+        }
+    }
+}
+
+struct Machine<'j> {
+    tables: &'j Tables,
+    constants: &'j mut Constants,
+    registers: &'j mut [Value],
+}
+
+impl<'j> Machine<'j> {
+    /// Whether to go on to the next step at once. A loop is opened instead, before its first row.
+    #[inline]
+    fn enter(
+        &mut self,
+        action: &'j Action,
+        step: usize,
+        open: &mut impl FnMut(Cursor<'j>),
+    ) -> Result<bool, Undefined> {
+        match action {
+            Action::Each(lookup, patterns) => {
+                let (runs, key) = self.look_up(lookup)?;
+                if let Some(run) = runs.first() {
+                    let rows = run.seek(&self.registers[key.clone()]);
+                    open(Cursor { step, patterns, key, runs, rows });
+                }
+                Ok(false)
+            }
+            Action::Exists(lookup, wanted) => {
+                let (runs, key) = self.look_up(lookup)?;
+                let key = &self.registers[key];
+                Ok(runs.iter().any(|run| !run.seek(key).is_empty()) == *wanted)
+            }
+            Action::Compare(left, comparison, right) => {
+                let left = left.value(self.registers, self.constants)?;
+                let right = right.value(self.registers, self.constants)?;
+                Ok(comparison.accepts(self.constants.compare(left, right)))
+            }
+            Action::Assign(expression, pattern) => {
+                let value = expression.value(self.registers, self.constants)?;
+                pattern.matches(value, self.registers, self.constants)
+            }
+        }
+    }
+
+    /// The runs to search, and the registers that now hold the key.
+    #[inline]
+    fn look_up(&mut self, lookup: &Lookup) -> Result<(&'j [Run], Range<usize>), Undefined> {
+        self.load(&lookup.key, lookup.key_at)?;
+        let runs = self.tables[lookup.relation].runs(lookup.index, lookup.view);
+        Ok((runs, lookup.key_at..lookup.key_at + lookup.key.len()))
+    }
+
+    #[inline]
+    fn load(&mut self, expressions: &[Expression], first: usize) -> Result<(), Undefined> {
+        for (register, expression) in (first..).zip(expressions) {
+            self.registers[register] = expression.value(self.registers, self.constants)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn match_row(
+        &mut self,
+        patterns: &[(usize, Pattern)],
+        row: &[Value],
+    ) -> Result<bool, Undefined> {
+        for (place, pattern) in patterns {
+            if !pattern.matches(row[*place], self.registers, self.constants)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,163 @@
+//! From a clause's body to the nested look-ups that enumerate its matches.
+
+use std::collections::VecDeque;
+
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use super::expression::{Expression, Pattern};
+use super::join::{Action, Database, Join, Lookup, Step};
+use super::table::{Columns, View};
+use crate::datalog::{Atom, Bound, Literal, Term, Value, Variable, schedule};
+use crate::source::Span;
+
+/// How many of the nearest atoms compete to be next, so that planning a long body is linear.
+const WINDOW: usize = 16;
+
+/// Plans a safe body, whose matches are to give the `output` terms, written at `span`.
+///
+/// With a `delta`, the join finds just the matches in which that literal is the first to use a
+/// recent fact. Indexes that it needs are built.
+pub(super) fn plan(
+    body: &[Literal],
+    delta: Option<usize>,
+    (output, span): (&[Term], Span),
+    database: &mut Database,
+) -> Join {
+    let mut planner = Planner { database, registers: HashMap::new(), register_count: 0 };
+    let step = |index: usize| {
+        let view = match delta {
+            Some(delta) if index < delta => View::Stable,
+            Some(delta) if index == delta => View::Recent,
+            _ => View::All,
+        };
+        Step { action: planner.action(&body[index], view), span: body[index].span() }
+    };
+    let steps = order(body, delta).into_iter().map(step).collect();
+    let mut output: Vec<_> = output.iter().map(|term| planner.expression(term)).collect();
+    if output.is_empty() {
+        output.push(Expression::Constant(Value::default()));
+    }
+    Join { steps, output, span, register_count: planner.register_count }
+}
+
+/// The recent facts first, as they are few; each condition as soon as it is ready; and else the
+/// atom of which most is known. Arithmetic waits for all that is written before it, which may be
+/// there to keep it from overflowing.
+fn order(body: &[Literal], delta: Option<usize>) -> Vec<usize> {
+    let computes = |index: usize| body[index].terms().any(Term::is_arithmetic);
+    let is_plain_atom = |index: &usize| body[*index].is_plain();
+    let mut written = VecDeque::from(schedule(body, &mut Bound::default()));
+    let mut conditions: Vec<_> = written.iter().copied().filter(|i| !is_plain_atom(i)).collect();
+    let start = delta.unwrap_or(0);
+    let outwards = (start..body.len()).chain((0..start).rev());
+    let mut atoms: VecDeque<_> = outwards.filter(is_plain_atom).collect();
+
+    let (mut bound, mut placed) = (Bound::default(), vec![false; body.len()]);
+    let mut order = Vec::with_capacity(body.len());
+    let mut first = delta.filter(is_plain_atom).and_then(|_| atoms.pop_front());
+    loop {
+        while written.pop_front_if(|index| placed[*index]).is_some() {}
+        let is_due = |&index: &usize| {
+            bound.is_ready(&body[index]) && (!computes(index) || written.front() == Some(&index))
+        };
+        let next = (first.take())
+            .or_else(|| Some(conditions.remove(conditions.iter().position(is_due)?)))
+            .or_else(|| {
+                let rank = |&at: &usize| selectivity(&body[atoms[at]], &bound);
+                atoms.remove((0..atoms.len().min(WINDOW)).rev().max_by_key(rank)?)
+            });
+        let Some(next) = next else { return order };
+        bound.bind(body[next].terms());
+        placed[next] = true;
+        order.push(next);
+    }
+}
+
+/// Higher for an atom that is likely to have fewer matches.
+fn selectivity(literal: &Literal, bound: &Bound) -> impl Ord + use<> {
+    let known = || literal.terms().filter(|term| bound.knows(term));
+    let binds_nothing = literal.terms().all(|term| *term == Term::Wildcard || bound.knows(term));
+    (binds_nothing, known().filter(|term| term.as_offset().is_some()).count(), known().count())
+}
+
+struct Planner<'d> {
+    database: &'d mut Database,
+    registers: HashMap<Variable, usize>,
+    register_count: usize,
+}
+
+impl Planner<'_> {
+    fn action(&mut self, literal: &Literal, view: View) -> Action {
+        match literal {
+            Literal::Positive(atom) => {
+                let lookup = self.lookup(atom, view);
+                let columns = self.database.tables[atom.relation].columns(lookup.index);
+                let mut rest: SmallVec<[(usize, &Term); 4]> = (columns.iter().enumerate())
+                    .skip(lookup.key.len())
+                    .filter_map(|(place, &column)| Some((place, atom.terms.get(column)?)))
+                    .filter(|(_, term)| **term != Term::Wildcard)
+                    .collect();
+                // Arithmetic may use a variable that this very atom binds.
+                rest.sort_by_key(|(_, term)| term.is_arithmetic());
+                let patterns: Vec<_> =
+                    rest.into_iter().map(|(place, term)| (place, self.pattern(term))).collect();
+                if patterns.is_empty() {
+                    Action::Exists(lookup, true)
+                } else {
+                    Action::Each(lookup, patterns)
+                }
+            }
+            Literal::Negative(atom) => Action::Exists(self.lookup(atom, View::All), false),
+            Literal::Compare(left, comparison, right, _) => {
+                match (self.knows(left), self.knows(right)) {
+                    (true, true) => {
+                        Action::Compare(self.expression(left), *comparison, self.expression(right))
+                    }
+                    (true, false) => Action::Assign(self.expression(left), self.pattern(right)),
+                    (false, _) => Action::Assign(self.expression(right), self.pattern(left)),
+                }
+            }
+        }
+    }
+
+    fn lookup(&mut self, atom: &Atom, view: View) -> Lookup {
+        // Recent facts are read once, so an index just for their constants would not pay.
+        let is_read_once = view == View::Recent && self.registers.is_empty();
+        let known = (0..atom.terms.len()).filter(|&column| self.knows(&atom.terms[column]));
+        let known: Columns = known.filter(|_| !is_read_once).collect();
+        let index = self.database.change(atom.relation, |table| table.index_on(&known));
+        let columns = &self.database.tables[atom.relation].columns(index)[..known.len()];
+        let key = columns.iter().map(|&column| self.expression(&atom.terms[column])).collect();
+        let key_at = self.register_count;
+        self.register_count += known.len();
+        Lookup { relation: atom.relation, index, view, key, key_at }
+    }
+
+    fn knows(&self, term: &Term) -> bool {
+        term.is_known(&|variable| self.registers.contains_key(&variable))
+    }
+
+    fn pattern(&mut self, term: &Term) -> Pattern {
+        let Some((variable, offset)) = term.as_offset().filter(|_| !self.knows(term)) else {
+            return Pattern::Equal(self.expression(term));
+        };
+        let register = self.register_count;
+        self.register_count += 1;
+        self.registers.insert(variable, register);
+        if offset == 0 { Pattern::Bind(register) } else { Pattern::BindOffset(register, offset) }
+    }
+
+    fn expression(&self, term: &Term) -> Expression {
+        match term {
+            Term::Variable(variable) => Expression::Register(self.registers[variable]),
+            Term::Constant(value) => Expression::Constant(*value),
+            Term::Offset(variable, offset) => Expression::Offset(self.registers[variable], *offset),
+            Term::Arithmetic(parts) => {
+                let (left, right) = (self.expression(&parts.0), self.expression(&parts.2));
+                Expression::Arithmetic(Box::new((left, parts.1, right)))
+            }
+            Term::Wildcard => unreachable!("a safe clause never needs the value of `_`"),
+        }
+    }
+}

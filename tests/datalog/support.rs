@@ -1,0 +1,58 @@
+//! Short ways from a program's text to its results.
+
+use std::ops::ControlFlow;
+
+use dlparse::internal::datalog::{Literal, Printer, Program, Quoting, magic_sets, read_program};
+use dlparse::internal::engine::general::{Model, evaluate};
+use dlparse::internal::report::FactList;
+use dlparse::internal::source::Budget;
+
+pub fn program(text: &str) -> Program {
+    read_program(text).unwrap_or_else(|problem| panic!("{problem}\nin\n{text}"))
+}
+
+pub fn rewritten(source: &Program) -> Program {
+    magic_sets(source, &source.queries).program
+}
+
+pub fn printed(program: &Program) -> String {
+    let mut text = Vec::new();
+    Printer::new(program).write_program(&mut text, |_| None).unwrap();
+    String::from_utf8(text).unwrap()
+}
+
+pub fn model(program: &Program) -> Model {
+    evaluate(program, &Budget::default()).unwrap_or_else(|e| panic!("{e}\n{}", printed(program)))
+}
+
+/// The facts as printed, on one line.
+pub fn listed(facts: FactList, program: &Program, model: &Model) -> String {
+    let printer = Printer::new(program).with_constants(model.constants());
+    let mut text = Vec::new();
+    facts.write(&mut text, printer.quoting(Quoting::WhereNeeded)).unwrap();
+    String::from_utf8(text).unwrap().lines().collect::<Vec<_>>().join(" ")
+}
+
+/// The answers to all the queries, none of which may hold `_`.
+pub fn answers(program: &Program) -> String {
+    let mut model = model(program);
+    let mut facts = FactList::default();
+    for query in &program.queries {
+        let body = [Literal::Positive(query.atom.clone())];
+        let add = |fact: &[_]| {
+            facts.push(query.atom.relation, fact);
+            ControlFlow::Continue(())
+        };
+        model.solve(&body, &query.atom.terms, add).unwrap();
+    }
+    listed(facts, program, &model)
+}
+
+/// Asserts the answers, both as written and under magic sets.
+#[track_caller]
+pub fn assert_answers(text: &str, expected: &str) {
+    let source = program(text);
+    assert_eq!(answers(&source), expected, "as written:\n{text}");
+    let magic = rewritten(&source);
+    assert_eq!(answers(&magic), expected, "rewritten:\n{}\nfrom:\n{text}", printed(&magic));
+}
