@@ -26,6 +26,8 @@ pub(super) struct Automaton {
     pub(super) dfa: DFA,
     /// The patterns with Unicode word boundaries, for which the DFA is right only on ASCII.
     pub(super) word_matchers: Vec<(PatternID, PikeVM)>,
+    /// Whether the mode is `words`.
+    pub(super) splits_words: bool,
     wins_ties: IndexVec<TerminalId, bool>,
     ignore_count: usize,
 }
@@ -72,6 +74,7 @@ impl Automaton {
         Ok(Self {
             dfa: DFA::builder().configure(config).build_from_nfa(nfa).map_err(too_large)?,
             word_matchers: assembly.word_matchers,
+            splits_words: mode == LexerMode::Words,
             wins_ties: grammar.terminals.iter().map(wins_ties).collect(),
             ignore_count: ignore.len(),
         })
@@ -85,6 +88,11 @@ impl Automaton {
     /// Whether the pattern is the one for white space that nothing else matches.
     pub(super) fn is_white_space(&self, pattern: PatternID) -> bool {
         pattern.as_usize() == self.wins_ties.len() + self.ignore_count
+    }
+
+    /// Whether the DFA can be trusted where it meets this byte.
+    pub(super) fn is_exact_on(&self, byte: u8) -> bool {
+        byte.is_ascii() || self.word_matchers.is_empty()
     }
 
     /// Whether the grammar has `%ignore` patterns.

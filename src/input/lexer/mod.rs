@@ -12,12 +12,15 @@ mod automaton;
 mod char_dfa;
 mod chars;
 mod classes;
+mod lanes;
 mod lattice;
-mod longest;
 mod pattern;
+mod scan;
 mod spell;
+mod table;
 #[cfg(test)]
 mod tests;
+mod vector;
 mod walk;
 mod words;
 
@@ -45,13 +48,15 @@ pub struct Lexer {
 pub struct LexerCache {
     walker: Walker,
     classes: Classes,
+    table: table::Table,
+    lanes: lanes::Lanes,
     chars: chars::CharMemo,
 }
 
 /// Why a scan returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
-    /// The batch is full, or took so much work that the caller should look at the clock.
+    /// The batch is full or nearly so, or took so much work that it is time to look at the clock.
     Full,
     /// The text is used up. In a chunk, the offset is at the first token that may be unfinished.
     End,
@@ -81,6 +86,8 @@ impl Lexer {
         LexerCache {
             walker: Walker::new(&self.automaton),
             classes: Classes::default(),
+            table: table::Table::new(0),
+            lanes: lanes::Lanes::new(),
             chars: chars::CharMemo::default(),
         }
     }
@@ -88,8 +95,8 @@ impl Lexer {
     /// Appends up to `max_tokens` tokens from `offset` on, and moves `offset` past them. Mode `all`
     /// scans as `longest` does; its own tokens come from [`Lexer::lattice`].
     ///
-    /// The cache keeps notes on the text, so that maximal munch stays linear. It drops them when
-    /// the text's address or length changes, or when the offset is 0 or has gone back.
+    /// The cache keeps notes on the text, so that maximal munch stays linear. It drops them at
+    /// the end, when the text's address or length changes, and when the offset is 0 or has gone back.
     pub fn scan(
         &self,
         cache: &mut LexerCache,
@@ -161,13 +168,15 @@ impl Lexer {
 
     fn fill(&self, cache: &mut LexerCache, text: Text, offset: &mut usize, batch: Batch) -> Stop {
         cache.walker.resume(text.text, *offset);
-        match self.mode {
-            LexerMode::Longest | LexerMode::All => {
-                longest::scan(&self.automaton, cache, text, offset, batch)
-            }
-            LexerMode::Words => words::scan(&self.automaton, cache, text, offset, batch),
+        let stop = match self.mode {
             LexerMode::Chars => chars::scan(&self.automaton, cache, text.text, offset, batch),
+            _ => scan::scan(&self.automaton, cache, text, offset, batch),
+        };
+        if stop == Stop::End {
+            // The next chunk may well arrive in the same buffer.
+            cache.walker.resume("", 0);
         }
+        stop
     }
 }
 

@@ -16,7 +16,7 @@ use super::automaton::Automaton;
 use crate::source::Span;
 
 /// A walk looks for an earlier one in the same state at each multiple of this many bytes.
-pub(super) const CHECKPOINT: usize = 32;
+const CHECKPOINT: usize = 32;
 
 /// The most checkpoints kept, beyond one for each [`CHECKPOINT`] bytes of the text.
 const SPARE_CHECKPOINTS: usize = 1 << 20;
@@ -57,6 +57,8 @@ struct Trails {
     walks: Vec<Walk>,
     /// The greatest reach of any of them.
     horizon: usize,
+    /// See [`Walker::duty_end`].
+    duty_end: usize,
 }
 
 impl Walk {
@@ -96,6 +98,15 @@ impl Walker {
             self.trails = Trails { text: identity, ..Trails::default() };
         }
         self.trails.offset = offset;
+    }
+
+    /// Tokens that start before this offset are the walker's to read: the table has failed there.
+    pub(super) fn duty_end(&self) -> usize {
+        self.trails.duty_end
+    }
+
+    pub(super) fn extend_duty(&mut self, end: usize) {
+        self.trails.duty_end = end;
     }
 
     /// Walks from `start`, in the text last given to [`Walker::resume`].

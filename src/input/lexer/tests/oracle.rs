@@ -284,3 +284,40 @@ fn a_spelled_out_token_derives_each_of_its_texts_once() {
     }
     assert!(matched > 200, "only {matched} texts matched");
 }
+
+/// Texts of many windows, and terminals that lanes misread when they start inside one.
+#[test]
+fn lanes_agree_with_the_oracle() {
+    const QUOTED: [&str; 3] = ["/c[^c]*c/", "/(?s)cc.*?cb/", "/c[^c\\n]*c/"];
+    let (mut tokens, mut walked, mut bytes) = (0, 0, 0);
+    for seed in 0..60 {
+        let rng = &mut Rng::with_seed(seed);
+        let mode = if seed % 4 == 0 { LexerMode::Words } else { LexerMode::Longest };
+        let extras = rng.choice([PLAIN, PLAIN, LAZY, ANCHORS]).unwrap();
+        let random = format!("/{}/", random_regex(rng, 2, extras));
+        let any = if mode == LexerMode::Words { "/.+/" } else { "/[a-é]/" };
+        let grammar = grammar(mode, &["ab", " b", &random, rng.choice(QUOTED).unwrap(), any], &[]);
+        let mut text = random_text(rng, 1200);
+        if extras == ANCHORS {
+            text = text.replace('é', "b") + &text[..text.floor_char_boundary(200)] + "a";
+        }
+        let oracle = Oracle::new(&grammar);
+        let expected =
+            if mode == LexerMode::Words { oracle.words(&text) } else { oracle.longest(&text) };
+        let lexer = Lexer::new(&grammar).unwrap();
+        let mut cache = lexer.cache();
+        for (batch, chunk) in [(100_000, text.len()), (rng.usize(512..600), 2500)] {
+            assert_eq!(scan(&lexer, &mut cache, &text, batch, chunk), expected, "seed {seed}");
+        }
+        let mut classes = Vec::new();
+        let before = cache.walker.work;
+        lexer.scan(&mut cache, &text, &mut 0, &mut classes, None, usize::MAX);
+        let terminals = classes.iter().map(|&class| &cache.classes()[class]);
+        assert!(terminals.eq(expected.0.iter().map(|it| &it.1)), "seed {seed}");
+        tokens += classes.len();
+        walked += cache.walker.work - before;
+        bytes += text.len();
+    }
+    assert!(tokens > 30_000, "only {tokens} tokens were compared");
+    assert!(walked < 2 * bytes, "the walker read {walked} bytes for {bytes}");
+}

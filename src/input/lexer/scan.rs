@@ -1,0 +1,96 @@
+//! The scanning loop of modes `longest` and `words`. It has three gears, which give the same tokens:
+//! lanes, which guess; the table, a token at a time; and the walker, for all that the table leaves.
+
+use super::automaton::Automaton;
+use super::lanes::WINDOW;
+use super::table::{Code, Filler};
+use super::{Batch, LexerCache, Stop, Text, words};
+
+/// A scan returns once the walker has read this many bytes, so that a time limit can stop it.
+const MAX_WORK: usize = 1 << 24;
+
+/// Lanes read a whole window ahead, which a batch with less room than this would waste.
+const MIN_ROOM_FOR_LANES: usize = 512;
+
+pub(super) fn scan(
+    automaton: &Automaton,
+    cache: &mut LexerCache,
+    text: Text,
+    offset: &mut usize,
+    mut batch: Batch,
+) -> Stop {
+    let bytes = text.text.as_bytes();
+    let work_limit = cache.walker.work + MAX_WORK;
+    let uses_lanes = batch.room >= MIN_ROOM_FOR_LANES;
+    let initial_room = batch.room;
+    let mut window = 0..0;
+    while *offset < bytes.len() {
+        if batch.room == 0 || cache.walker.work > work_limit {
+            return Stop::Full;
+        }
+        let start = *offset;
+        if start < cache.walker.duty_end()
+            || !step_by_table(automaton, cache, bytes, offset, &mut batch)
+        {
+            let step = if automaton.splits_words { words::step } else { step_by_walker };
+            if let Some(stop) = step(automaton, cache, text, offset, &mut batch) {
+                return stop;
+            }
+        }
+        if window.contains(offset) {
+            cache.lanes.harvest(window.start, offset, &mut batch);
+        } else if uses_lanes
+            && let Some(ahead) = bytes[*offset..].first_chunk::<WINDOW>()
+            && cache.lanes.are_due(*offset - start)
+        {
+            if batch.room < cache.lanes.expected_tokens() && batch.room < initial_room / 2 {
+                return Stop::Full;
+            }
+            cache.lanes.run(&mut cache.table, ahead);
+            window = *offset..*offset + WINDOW;
+        }
+    }
+    Stop::End
+}
+
+/// Reads one token, or one stretch to skip, if the table can tell where it ends.
+#[inline]
+fn step_by_table(
+    automaton: &Automaton,
+    LexerCache { walker, classes, table, .. }: &mut LexerCache,
+    bytes: &[u8],
+    offset: &mut usize,
+    batch: &mut Batch,
+) -> bool {
+    let (code, end) = table.read(&mut Filler { automaton, walker, classes }, bytes, *offset);
+    if code == Code::UNKNOWN {
+        // Only the walker takes notes, so the table must not read this stretch again.
+        walker.extend_duty(end);
+        return false;
+    }
+    if code.is_token() {
+        batch.push(code.class(), *offset, end);
+    }
+    *offset = end;
+    true
+}
+
+/// Mode `longest`: the longest match wins, and on a tie a token beats what would be skipped.
+fn step_by_walker(
+    automaton: &Automaton,
+    cache: &mut LexerCache,
+    Text { text, is_whole }: Text,
+    offset: &mut usize,
+    batch: &mut Batch,
+) -> Option<Stop> {
+    let walk = cache.walker.walk(automaton, text, *offset);
+    if !is_whole && walk.reach == text.len() {
+        return Some(Stop::End);
+    }
+    let Some(end) = walk.longest() else { return Some(Stop::NoMatch) };
+    if let Some(class) = cache.classes.settle(automaton, walk.ending_at(end)) {
+        batch.push(class, *offset, end);
+    }
+    *offset = end;
+    None
+}

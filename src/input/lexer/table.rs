@@ -1,0 +1,346 @@
+//! A flat transition table, filled from the lazy DFA as the input asks for it.
+//!
+//! The cell for the byte after a token names that token, and leads on into the next one. So the
+//! table can read any number of tokens with one load a byte and no branch. It covers only tokens
+//! that end where the DFA dies: one that needs backtracking is left to the walker.
+
+use hashbrown::HashMap;
+use indexmap::IndexSet;
+use regex_automata::hybrid::LazyStateID;
+
+use super::automaton::Automaton;
+use super::classes::Classes;
+use super::vector::ByteSet;
+use super::walk::Walker;
+use crate::engine::chain::TokenClass;
+
+/// A full table stops growing, and leaves the rest to the walker. A row takes 1 KiB.
+const MAX_ROWS: usize = 8192;
+
+/// After this many bytes of one token, it is worth looking for a run to skip.
+const STRIDE: usize = 12;
+
+/// What a cell says about the gap before its byte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
+pub(super) struct Code(pub(super) u16);
+
+impl Code {
+    /// The table cannot tell, or not yet.
+    pub(super) const UNKNOWN: Self = Self(0);
+    /// It is inside a token.
+    pub(super) const INSIDE: Self = Self(1);
+    /// Something to skip ends there.
+    const SKIP: Self = Self(2);
+    const FIRST_TOKEN: u16 = 3;
+
+    fn token(class: TokenClass) -> Option<Self> {
+        u16::try_from(class.index()).ok()?.checked_add(Self::FIRST_TOKEN).map(Self)
+    }
+
+    /// Whether a token ends there.
+    pub(super) fn is_token(self) -> bool {
+        self.0 >= Self::FIRST_TOKEN
+    }
+
+    /// That token's class; nonsense if there is none.
+    pub(super) fn class(self) -> TokenClass {
+        TokenClass::from_raw(u32::from(self.0).wrapping_sub(Self::FIRST_TOKEN.into()))
+    }
+}
+
+/// A [`Code`], and the row for the next byte.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Cell(u32);
+
+impl Cell {
+    fn new(code: Code, row: usize) -> Self {
+        Self((row as u32) << 16 | u32::from(code.0))
+    }
+
+    pub(super) fn code(self) -> Code {
+        Code(self.0 as u16)
+    }
+
+    pub(super) fn row(self) -> usize {
+        (self.0 >> 16) as usize
+    }
+}
+
+/// The row that an empty cell leads to. All its codes are unknown.
+const LOST: usize = 0;
+
+/// Every cell leads to a row that exists.
+#[derive(Clone, Debug)]
+pub(super) struct Table {
+    rows: Vec<[Cell; 256]>,
+    /// What each row stands for.
+    keys: IndexSet<Key, hashbrown::DefaultHashBuilder>,
+    /// For each row, the bytes known to keep it inside the token and in that row.
+    loops: Vec<ByteSet>,
+    /// The row with the most of them.
+    widest: usize,
+    /// The row in which a token starts after each byte, and last at the start of the text.
+    starts: [u16; 257],
+    /// The verdicts of [`Walker::is_spent`].
+    spent: HashMap<LazyStateID, bool>,
+    /// The generation of the DFA's states that the keys name.
+    generation: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Key {
+    Lost,
+    /// Before the first byte of a token.
+    Start(LazyStateID),
+    /// Inside a token. Anchors look back, so the last byte decides where the next token restarts.
+    Inside {
+        state: LazyStateID,
+        restart: LazyStateID,
+    },
+    /// Between words.
+    Gap(LazyStateID),
+}
+
+/// What it takes to fill a cell.
+pub(super) struct Filler<'a> {
+    pub(super) automaton: &'a Automaton,
+    pub(super) walker: &'a mut Walker,
+    pub(super) classes: &'a mut Classes,
+}
+
+impl Table {
+    pub(super) fn new(generation: usize) -> Self {
+        Self {
+            rows: vec![[Cell::default(); 256]],
+            keys: IndexSet::from_iter([Key::Lost]),
+            loops: vec![ByteSet::default()],
+            widest: LOST,
+            starts: [LOST as u16; 257],
+            spent: HashMap::new(),
+            generation,
+        }
+    }
+
+    /// Reads from `at`, where a token starts, to the first code that is not [`Code::INSIDE`].
+    #[inline]
+    pub(super) fn read(
+        &mut self,
+        filler: &mut Filler,
+        bytes: &[u8],
+        mut at: usize,
+    ) -> (Code, usize) {
+        let before = bytes[..at].last().copied();
+        let mut row = match usize::from(self.starts[before.map_or(256, usize::from)]) {
+            LOST => self.fill_start(filler, before),
+            row => row,
+        };
+        while at < bytes.len() {
+            for &byte in bytes[at..].iter().take(STRIDE) {
+                let mut cell = self.rows[row][usize::from(byte)];
+                if cell.code() != Code::INSIDE {
+                    if cell.code() == Code::UNKNOWN {
+                        cell = self.fill(filler, row, byte);
+                    }
+                    if cell.code() != Code::INSIDE {
+                        return (cell.code(), at);
+                    }
+                }
+                row = cell.row();
+                at += 1;
+            }
+            at += self.loops[row].run_length(&bytes[at..]);
+        }
+        (Code::UNKNOWN, at)
+    }
+
+    /// The rows, and a cell to start in, for a reader that has to guess its state.
+    ///
+    /// A wrong guess soon meets an empty cell. Most likely it began inside a string or a comment,
+    /// so the row that it then falls into goes on as the row with the widest loop would.
+    pub(super) fn for_guessing(&mut self) -> (&[[Cell; 256]], Cell) {
+        let start = self.starts.iter().copied().max().map_or(LOST, usize::from);
+        let model = if self.widest == LOST { start } else { self.widest };
+        self.rows[LOST] = self.rows[model].map(|cell| Cell::new(Code::UNKNOWN, cell.row()));
+        (&self.rows, Cell::new(Code::UNKNOWN, start))
+    }
+
+    #[cold]
+    fn fill_start(&mut self, filler: &mut Filler, before: Option<u8>) -> usize {
+        let automaton = filler.automaton;
+        let has_anchors = !automaton.dfa.get_nfa().look_set_any().is_empty();
+        // A word is a text of its own to terminals, but not to what is ignored.
+        let has_two_starts = automaton.splits_words && automaton.ignores() && has_anchors;
+        if has_two_starts || before.is_some_and(|byte| !automaton.is_exact_on(byte)) {
+            return LOST;
+        }
+        let state = filler.walker.start(automaton, before.filter(|_| !automaton.splits_words));
+        self.renew(filler);
+        let row = self.row(Key::Start(state)).unwrap_or(LOST);
+        self.starts[before.map_or(256, usize::from)] = row as u16;
+        row
+    }
+
+    /// Fills the cell, and those of the bytes that the DFA cannot tell from this one.
+    #[cold]
+    fn fill(&mut self, filler: &mut Filler, row: usize, byte: u8) -> Cell {
+        let automaton = filler.automaton;
+        if self.renew(filler) || !automaton.is_exact_on(byte) {
+            return Cell::default();
+        }
+        let cell = match automaton.splits_words {
+            true => self.word_cell(filler, row, byte),
+            false => self.longest_cell(filler, row, byte),
+        };
+        let (false, Some(cell)) = (self.renew(filler), cell) else { return Cell::default() };
+        let classes = automaton.dfa.byte_classes();
+        let is_alike = |&other: &u8| {
+            classes.get(other) == classes.get(byte)
+                && automaton.is_exact_on(other)
+                && (!automaton.splits_words || Spacing::of(other) == Spacing::of(byte))
+        };
+        let below = (0..byte).rev().take_while(is_alike);
+        for byte in below.chain((byte..=u8::MAX).take_while(is_alike)) {
+            self.rows[row][usize::from(byte)] = cell;
+            if cell == Cell::new(Code::INSIDE, row) {
+                self.loops[row].insert(byte);
+            }
+        }
+        if cell.row() == row && self.loops[row].len() > self.loops[self.widest].len() {
+            self.widest = row;
+        }
+        cell
+    }
+
+    fn longest_cell(&mut self, filler: &mut Filler, row: usize, byte: u8) -> Option<Cell> {
+        let (state, restart) = match self.keys[row] {
+            Key::Start(state) => (state, None),
+            Key::Inside { state, restart } => (state, Some(restart)),
+            Key::Lost | Key::Gap(_) => return None,
+        };
+        let next = self.step(filler, state, Some(byte))?;
+        if !self.is_spent(filler, next)? {
+            return Some(Cell::new(Code::INSIDE, self.inside(filler, next, byte)?));
+        }
+        let restart = restart.filter(|_| next.is_match())?;
+        let code = filler.settle(next).map_or(Some(Code::SKIP), Code::token)?;
+        let target = self.first_step(filler, restart, byte)?;
+        // Blanks are skipped one by one. Where none can begin a token, they make one run.
+        let is_run = code == Code::SKIP && target == row && self.must_end(filler, state)?;
+        Some(Cell::new(if is_run { Code::INSIDE } else { code }, target))
+    }
+
+    fn word_cell(&mut self, filler: &mut Filler, row: usize, byte: u8) -> Option<Cell> {
+        match (self.keys[row], Spacing::of(byte)) {
+            (Key::Lost, _) | (_, Spacing::Perhaps) => None,
+            (Key::Start(start) | Key::Gap(start), Spacing::Blank) => {
+                Some(Cell::new(Code::INSIDE, self.row(Key::Gap(start))?))
+            }
+            (Key::Gap(start), Spacing::Solid) => {
+                Some(Cell::new(Code::SKIP, self.first_step(filler, start, byte)?))
+            }
+            (Key::Start(state) | Key::Inside { state, .. }, Spacing::Solid) => {
+                let next = self.step(filler, state, Some(byte)).filter(|next| !next.is_dead())?;
+                Some(Cell::new(Code::INSIDE, self.inside(filler, next, byte)?))
+            }
+            (Key::Inside { state, restart }, Spacing::Blank) => {
+                if filler.automaton.ignores() {
+                    let next = self.step(filler, state, Some(byte))?;
+                    self.is_spent(filler, next)?.then_some(())?;
+                }
+                let end = self.step(filler, state, None)?;
+                Some(Cell::new(Code::token(filler.settle(end)?)?, self.row(Key::Gap(restart))?))
+            }
+        }
+    }
+
+    /// The row after the first byte of a token.
+    fn first_step(&mut self, filler: &mut Filler, start: LazyStateID, byte: u8) -> Option<usize> {
+        let next = self.step(filler, start, Some(byte))?;
+        if next.is_dead() { Some(LOST) } else { self.inside(filler, next, byte) }
+    }
+
+    fn inside(&mut self, filler: &mut Filler, state: LazyStateID, last: u8) -> Option<usize> {
+        let before = (!filler.automaton.splits_words).then_some(last);
+        let restart = filler.walker.start(filler.automaton, before);
+        self.is_current(filler).then(|| self.row(Key::Inside { state, restart }))?
+    }
+
+    /// Whether no byte at all can lengthen a match in this state.
+    fn must_end(&mut self, filler: &mut Filler, state: LazyStateID) -> Option<bool> {
+        for unit in filler.automaton.dfa.byte_classes().representatives(..) {
+            let next = self.step(filler, state, unit.as_u8())?;
+            if !next.is_match() || !self.is_spent(filler, next)? {
+                return Some(false);
+            }
+        }
+        Some(true)
+    }
+
+    /// Like all that asks the DFA, this gives `None` if the DFA cleared its cache to answer.
+    fn step(
+        &self,
+        filler: &mut Filler,
+        state: LazyStateID,
+        byte: Option<u8>,
+    ) -> Option<LazyStateID> {
+        let next = filler.walker.step(filler.automaton, state, byte);
+        self.is_current(filler).then_some(next)
+    }
+
+    fn is_spent(&mut self, filler: &mut Filler, state: LazyStateID) -> Option<bool> {
+        let probe = || filler.walker.is_spent(filler.automaton, state);
+        let is_spent = *self.spent.entry(state).or_insert_with(probe);
+        self.is_current(filler).then_some(is_spent)
+    }
+
+    fn row(&mut self, key: Key) -> Option<usize> {
+        if self.rows.len() == MAX_ROWS {
+            return self.keys.get_index_of(&key);
+        }
+        let (row, is_new) = self.keys.insert_full(key);
+        if is_new {
+            self.rows.push([Cell::default(); 256]);
+            self.loops.push(ByteSet::default());
+        }
+        Some(row)
+    }
+
+    fn is_current(&self, filler: &Filler) -> bool {
+        self.generation == filler.walker.generation()
+    }
+
+    /// Empties the table if the DFA has cleared its cache, and tells whether it did.
+    fn renew(&mut self, filler: &Filler) -> bool {
+        let is_void = !self.is_current(filler);
+        if is_void {
+            *self = Self::new(filler.walker.generation());
+        }
+        is_void
+    }
+}
+
+impl Filler<'_> {
+    fn settle(&mut self, state: LazyStateID) -> Option<TokenClass> {
+        self.classes.settle(self.automaton, self.walker.matched(self.automaton, state))
+    }
+}
+
+/// Whether a byte parts two words.
+#[derive(PartialEq, Eq)]
+enum Spacing {
+    Blank,
+    Solid,
+    /// It starts characters of both kinds.
+    Perhaps,
+}
+
+impl Spacing {
+    fn of(byte: u8) -> Self {
+        match byte {
+            b'\t'..=b'\r' | b' ' => Self::Blank,
+            0xC2 | 0xE1..=0xE3 => Self::Perhaps,
+            _ => Self::Solid,
+        }
+    }
+}
