@@ -7,13 +7,13 @@ ascent::ascent_source! {
     derivable:
 
     // Given: the nonterminal after a slot, and the left side of the production that a slot ends.
-    relation needs(u32, NonterminalId);
-    relation ends(u32, NonterminalId);
+    relation needs(Slot, Nonterminal);
+    relation ends(Slot, Nonterminal);
     // Everything before the slot derives a text. Given for the first slot of each production.
-    relation passed(u32);
+    relation passed(Slot);
 
-    relation waits(NonterminalId, u32);
-    relation derives(NonterminalId);
+    relation waits(Nonterminal, Slot);
+    relation derives(Nonterminal);
 
     waits(b, slot) <-- passed(slot), needs(slot, b);
     passed(slot + 1) <-- waits(b, slot), derives(b);

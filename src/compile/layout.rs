@@ -14,9 +14,9 @@ pub struct Layout {
     pub grammar: Grammar,
     /// The user's nonterminal behind each of `grammar`'s.
     pub written_nonterminal: IndexVec<NonterminalId, NonterminalId>,
-    /// The user's production behind each of `grammar`'s, whose EBNF helpers it may have written
-    /// out. `None` marks a pass-through `E -> E_2` between layers of precedence, which is no node
-    /// of any tree. See [`Layout::alternatives`].
+    /// The user's production behind each of `grammar`'s. `None` marks a pass-through `E -> E2`
+    /// between layers of precedence, which is no node of any tree.
+    /// See [`Layout::alternatives`].
     pub written_production: IndexVec<ProductionId, Option<ProductionId>>,
     /// Each nonterminal's relation.
     pub relation: IndexVec<NonterminalId, RelationId>,

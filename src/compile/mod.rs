@@ -8,6 +8,7 @@ mod compiled;
 mod layout;
 mod lookahead;
 mod names;
+mod precedence;
 mod specialised;
 
 use index_vec::{IndexVec, index_vec};
@@ -73,9 +74,10 @@ impl Default for Options {
     }
 }
 
-/// Compiles a grammar.
+/// Compiles a grammar. Fails only when precedence passes one of its limits.
 pub fn compile(grammar: &Grammar, options: &Options) -> Result<Compiled, Problem> {
-    let specialised = Specialised::unchanged(grammar);
+    let specialised = precedence::specialise(grammar)?;
+    let specialised = specialised.unwrap_or_else(|| Specialised::unchanged(grammar));
     let draft = match options.strategy {
         Strategy::Naive => naive(&specialised.grammar, options),
         Strategy::Magic => magic(&specialised.grammar, options),

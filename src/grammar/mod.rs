@@ -1,6 +1,7 @@
 //! Grammars: the model, a reader for each format, analyses, transforms and generation.
 
 pub mod analysis;
+pub mod lr;
 mod model;
 mod read;
 mod write;

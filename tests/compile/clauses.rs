@@ -4,9 +4,9 @@ use dlparse::internal::compile::{Compiled, InputKind, Options, Strategy, compile
 use dlparse::internal::datalog::Program;
 use dlparse::internal::grammar::TerminalId;
 
-use crate::grammars::grammar;
+use crate::grammar;
 
-const SUMS: &str = "E -> a\nE -> E + E\nE -> E * E";
+const SUMS: &str = "E -> a | E + E | E * E";
 
 fn compiled(text: &str, strategy: Strategy, input: InputKind) -> Compiled {
     compile(&grammar(text), &Options { strategy, input, ..Options::default() }).unwrap()

@@ -1,4 +1,22 @@
 //! The compiler: clauses, lookahead and precedence.
 
+#[path = "../common/mod.rs"]
+mod common;
+
+mod bison;
 mod clauses;
-mod grammars;
+mod conflicts;
+mod layers;
+
+use dlparse::internal::compile::{Compiled, Options, Strategy, compile};
+use dlparse::internal::grammar::{Grammar, ReadOptions, read};
+use dlparse::internal::source::Source;
+
+fn grammar(text: &str) -> Grammar {
+    let reading = read(&Source::new("grammar.txt", text), &ReadOptions::default());
+    reading.unwrap_or_else(|problem| panic!("{problem}\n{text}")).grammar
+}
+
+fn naive(grammar: &Grammar) -> Compiled {
+    compile(grammar, &Options { strategy: Strategy::Naive, ..Options::default() }).unwrap()
+}

@@ -7,12 +7,12 @@ use crate::grammar::{Grammar, NonterminalId, Production, ProductionId, Symbol};
 
 /// For each nonterminal, whether it derives the empty text.
 pub fn nullable(grammar: &Grammar) -> IndexVec<NonterminalId, bool> {
-    derivable(grammar, |production| nonterminals(production).count() == production.rhs.len())
+    derivable_by(grammar, |production| nonterminals(production).count() == production.rhs.len())
 }
 
 /// For each nonterminal, whether it derives any text.
 pub fn productive(grammar: &Grammar) -> IndexVec<NonterminalId, bool> {
-    derivable(grammar, |_| true)
+    derivable_by(grammar, |_| true)
 }
 
 /// For each nonterminal, whether the start symbol leads to it, by any productions.
@@ -30,12 +30,45 @@ pub fn useful(
     grammar.productions.iter().map(is_useful).collect()
 }
 
+/// Which of `count` numbered nonterminals derive a text, given each production as its left side
+/// and the nonterminals on its right.
+pub fn derivable(
+    count: usize,
+    productions: impl Iterator<Item = (u32, impl Iterator<Item = u32>)> + Clone,
+) -> Vec<bool> {
+    // Most nonterminals have a production that needs no other, which settles them at once.
+    let mut derives = vec![false; count];
+    for (lhs, mut needs) in productions.clone() {
+        derives[lhs as usize] |= needs.next().is_none();
+    }
+    if !derives.contains(&true) {
+        return derives;
+    }
+    let mut rules = Derivable::default();
+    let mut slot = 0;
+    for (lhs, needs) in productions.filter(|(lhs, _)| !derives[*lhs as usize]) {
+        rules.passed.push((slot,));
+        for needed in needs.filter(|&needed| !derives[needed as usize]) {
+            rules.needs.push((slot, needed));
+            slot += 1;
+        }
+        rules.ends.push((slot, lhs));
+        slot += 1;
+    }
+    rules.run();
+    rules.derives.into_iter().for_each(|(nonterminal,)| derives[nonterminal as usize] = true);
+    derives
+}
+
 pub(super) fn is_productive(
     production: &Production,
     productive: &IndexVec<NonterminalId, bool>,
 ) -> bool {
     nonterminals(production).all(|nonterminal| productive[nonterminal])
 }
+
+type Nonterminal = u32;
+type Slot = u32;
 
 mod rules {
     include!("../../../rules/derivable.rs");
@@ -52,33 +85,13 @@ ascent! {
     include_source!(rules::reachable);
 }
 
-fn derivable(
+fn derivable_by(
     grammar: &Grammar,
     usable: impl Fn(&Production) -> bool,
 ) -> IndexVec<NonterminalId, bool> {
-    // Most nonterminals have a production that needs no other, which settles them at once.
-    let productions = || grammar.productions.iter().filter(|production| usable(production));
-    let at_once = productions().filter(|production| nonterminals(production).next().is_none());
-    let mut derives = flags(grammar, at_once.map(|production| production.lhs));
-    if !derives.contains(&true) {
-        return derives;
-    }
-    let mut rules = Derivable::default();
-    let mut slot = 0;
-    for production in productions().filter(|production| !derives[production.lhs]) {
-        rules.passed.push((slot,));
-        for needed in nonterminals(production).filter(|&needed| !derives[needed]) {
-            rules.needs.push((slot, needed));
-            slot += 1;
-        }
-        rules.ends.push((slot, production.lhs));
-        slot += 1;
-    }
-    rules.run();
-    for (nonterminal,) in rules.derives {
-        derives[nonterminal] = true;
-    }
-    derives
+    let productions = grammar.productions.iter().filter(|production| usable(production));
+    let needs = productions.map(|it| (it.lhs.raw(), nonterminals(it).map(NonterminalId::raw)));
+    derivable(grammar.nonterminals.len(), needs).into()
 }
 
 fn reachable_by(
@@ -93,7 +106,9 @@ fn reachable_by(
     rules.mentions.dedup();
     rules.reached.push((grammar.start,));
     rules.run();
-    flags(grammar, rules.reached.into_iter().map(|(nonterminal,)| nonterminal))
+    let mut reached = index_vec![false; grammar.nonterminals.len()];
+    rules.reached.into_iter().for_each(|(nonterminal,)| reached[nonterminal] = true);
+    reached
 }
 
 fn nonterminals(production: &Production) -> impl Iterator<Item = NonterminalId> {
@@ -101,13 +116,4 @@ fn nonterminals(production: &Production) -> impl Iterator<Item = NonterminalId> 
         Symbol::Nonterminal(nonterminal) => Some(nonterminal),
         Symbol::Terminal(_) => None,
     })
-}
-
-fn flags(
-    grammar: &Grammar,
-    members: impl Iterator<Item = NonterminalId>,
-) -> IndexVec<NonterminalId, bool> {
-    let mut flags = index_vec![false; grammar.nonterminals.len()];
-    members.for_each(|member| flags[member] = true);
-    flags
 }

@@ -2,14 +2,16 @@
 
 mod derivable;
 mod first_follow;
+mod inclusion;
 mod terminal_set;
 #[cfg(test)]
 mod tests;
 
 use index_vec::IndexVec;
 
-pub use derivable::{nullable, productive, reachable, useful};
+pub use derivable::{derivable, nullable, productive, reachable, useful};
 use first_follow::FirstFollow;
+pub use inclusion::close_under_inclusion;
 pub use terminal_set::TerminalSet;
 
 use super::{Grammar, NonterminalId, ProductionId, Symbol};

@@ -67,6 +67,11 @@ impl TerminalSet {
         true
     }
 
+    /// The members of both.
+    pub fn intersection(&self, other: &TerminalSet) -> TerminalSet {
+        self.clone().meet(other.clone())
+    }
+
     fn is_subset(&self, other: &TerminalSet) -> bool {
         Arc::ptr_eq(&self.0, &other.0) || self.0.is_subset(&other.0)
     }

@@ -1,0 +1,66 @@
+//! Variants by left context: one for each state in which a nonterminal may begin.
+
+use index_vec::{IndexVec, index_vec};
+use indexmap::IndexSet;
+use smallvec::SmallVec;
+
+use super::variants::{Alternative, BanId, Variant, VariantId, Variants};
+use crate::grammar::lr::{Automaton, GotoId, Overruled, StateId};
+use crate::grammar::{Grammar, ProductionId, Symbol, TerminalId};
+use crate::source::LimitExceeded;
+
+/// The terminals of each ban, sorted.
+pub(super) type Bans = IndexVec<BanId, Vec<TerminalId>>;
+
+/// The trees that need no removed shift. A removed reduction is left as a ban on its alternative.
+pub(super) fn split_by_state(
+    grammar: &Grammar,
+    automaton: &Automaton,
+    overruled: &IndexVec<StateId, Overruled>,
+) -> Result<(Variants, Bans), LimitExceeded> {
+    let (ban_of, bans) = intern_bans(overruled);
+    let start = automaton.goto(Automaton::START, grammar.start).expect("the start has a goto");
+    let mut gotos: IndexVec<VariantId, GotoId> = index_vec![start];
+    let mut variant_of = index_vec![None; automaton.gotos.len()];
+    variant_of[start] = Some(Variants::START);
+
+    let mut variants = Variants::default();
+    while let Some(goto) = gotos.get(variants.all.len()).map(|&id| automaton.gotos[id]) {
+        let alternative = |&production: &ProductionId| {
+            let mut state = goto.from;
+            let mut children = SmallVec::new();
+            for &symbol in &grammar.productions[production].rhs {
+                if let Symbol::Terminal(terminal) = symbol
+                    && overruled[state].shifts.binary_search(&terminal).is_ok()
+                {
+                    return None;
+                }
+                if let Some(inner) = automaton.advance(&mut state, symbol) {
+                    children.push(*variant_of[inner].get_or_insert_with(|| gotos.push(inner)));
+                }
+            }
+            let ban = ban_of[state].iter().find(|pair| pair.0 == production).map(|pair| pair.1);
+            Some(Alternative { production, ban, children })
+        };
+        let productions = &automaton.alternatives[goto.on];
+        let mut alternatives = Vec::with_capacity(productions.len());
+        alternatives.extend(productions.iter().filter_map(alternative));
+        variants.push(Variant { written: goto.on, alternatives })?;
+    }
+    Ok((variants, bans))
+}
+
+/// The ban on each production in each state, and the distinct bans.
+fn intern_bans(
+    overruled: &IndexVec<StateId, Overruled>,
+) -> (IndexVec<StateId, Vec<(ProductionId, BanId)>>, Bans) {
+    let mut bans: IndexSet<Vec<TerminalId>> = IndexSet::new();
+    let mut intern = |pairs: &[(ProductionId, TerminalId)]| {
+        let (index, _) = bans.insert_full(pairs.iter().map(|pair| pair.1).collect());
+        (pairs[0].0, BanId::new(index))
+    };
+    let ban_of = (overruled.iter())
+        .map(|state| state.reductions.chunk_by(|a, b| a.0 == b.0).map(&mut intern).collect())
+        .collect();
+    (ban_of, bans.into_iter().collect())
+}

@@ -1,0 +1,312 @@
+//! Variants by right context: the token that comes next.
+//!
+//! That token is known where a terminal follows. Where a nonterminal follows, as in `E op E`, that
+//! one is split too, by how its text begins.
+
+use hashbrown::{DefaultHashBuilder, HashMap};
+use index_vec::{IndexVec, index_vec};
+use indexmap::{IndexMap, IndexSet};
+use smallvec::SmallVec;
+
+use super::left::Bans;
+use super::variants::{Alternative, Variant, VariantId, Variants};
+use crate::grammar::analysis::{Analysis, TerminalSet, close_under_inclusion};
+use crate::grammar::{Grammar, Symbol, TerminalId};
+use crate::source::LimitExceeded;
+
+/// The trees of `source` in which no production ends before a terminal of its ban.
+pub(super) fn split_by_next_token(
+    grammar: &Grammar,
+    analysis: &Analysis,
+    source: &Variants,
+    bans: &Bans,
+) -> Result<Variants, LimitExceeded> {
+    let mut splitter = Splitter {
+        grammar,
+        analysis,
+        source,
+        bans,
+        class: classes(grammar, bans),
+        heeded: heeded(grammar, analysis, source, bans),
+        contexts: IndexSet::default(),
+        variants: Variants::default(),
+    };
+    splitter.contexts.insert(Context { variant: Variants::START, next: None, lead: Lead::Any });
+    while let Some(context) = splitter.contexts.get_index(splitter.variants.all.len()).cloned() {
+        let variant = &source.all[context.variant];
+        let mut alternatives = Vec::new();
+        for alternative in &variant.alternatives {
+            splitter.add_cases(alternative, &context, &mut alternatives)?;
+        }
+        splitter.variants.push(Variant { written: variant.written, alternatives })?;
+    }
+    Ok(splitter.variants)
+}
+
+/// The token that comes next, by the first terminal of its class. `None` if no ban cares.
+type Next = Option<TerminalId>;
+
+/// How the text of a nonterminal begins.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Lead {
+    Any,
+    Empty,
+    OneOf(TerminalSet),
+}
+
+/// A variant of the source, in the place that makes a new variant of it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Context {
+    variant: VariantId,
+    next: Next,
+    lead: Lead,
+}
+
+/// A symbol of an alternative, with what has been assumed of it.
+#[derive(Clone)]
+enum Place {
+    Terminal(TerminalId),
+    Child(Context),
+}
+
+/// An alternative in which the next token is known for the places before `settled`.
+#[derive(Clone)]
+struct Case {
+    places: SmallVec<[Place; 4]>,
+    settled: usize,
+}
+
+struct Splitter<'a> {
+    grammar: &'a Grammar,
+    analysis: &'a Analysis,
+    source: &'a Variants,
+    bans: &'a Bans,
+    class: IndexVec<TerminalId, TerminalId>,
+    heeded: IndexVec<VariantId, TerminalSet>,
+    /// That of each new variant, made or still to make.
+    contexts: IndexSet<Context, DefaultHashBuilder>,
+    variants: Variants,
+}
+
+impl Splitter<'_> {
+    /// Adds what becomes of an alternative in a context: nothing, or one for each case.
+    fn add_cases(
+        &mut self,
+        alternative: &Alternative,
+        context: &Context,
+        out: &mut Vec<Alternative>,
+    ) -> Result<(), LimitExceeded> {
+        if let (Some(ban), Some(next)) = (alternative.ban, context.next)
+            && self.bans[ban].binary_search(&next).is_ok()
+        {
+            return Ok(());
+        }
+        let mut cases = self.cases_by_lead(alternative, &context.lead);
+        while let Some(mut case) = cases.pop() {
+            if !self.settle(&mut case, context.next, &mut cases) {
+                continue;
+            }
+            let children = case.places.into_iter().filter_map(|place| match place {
+                Place::Terminal(_) => None,
+                Place::Child(child) => Some(VariantId::new(self.contexts.insert_full(child).0)),
+            });
+            let (production, children) = (alternative.production, children.collect());
+            out.push(Alternative { production, ban: None, children });
+            self.variants.check_room(out.len())?;
+        }
+        Ok(())
+    }
+
+    /// The ways in which an alternative can begin as `lead` says.
+    fn cases_by_lead(&self, alternative: &Alternative, lead: &Lead) -> SmallVec<[Case; 1]> {
+        let mut children = alternative.children.iter();
+        let place = |symbol: &Symbol| match *symbol {
+            Symbol::Terminal(terminal) => Place::Terminal(terminal),
+            Symbol::Nonterminal(_) => {
+                let variant = *children.next().expect("each nonterminal has a variant");
+                Place::Child(Context { variant, next: None, lead: Lead::Any })
+            }
+        };
+        let rhs = &self.grammar.productions[alternative.production].rhs;
+        let mut case = Case { places: rhs.iter().map(place).collect(), settled: 0 };
+        let mut cases = SmallVec::new();
+        if *lead == Lead::Any {
+            cases.push(case);
+            return cases;
+        }
+        for index in 0..rhs.len() {
+            let child = match (&case.places[index], lead) {
+                (Place::Terminal(terminal), Lead::OneOf(set)) if set.contains(*terminal) => {
+                    cases.push(case);
+                    return cases;
+                }
+                (Place::Terminal(_), _) => return cases,
+                (Place::Child(child), _) => child,
+            };
+            if let Lead::OneOf(set) = lead {
+                let starts = set.intersection(self.first(child));
+                cases.extend(self.starting_with(&case, index, starts));
+            }
+            if !self.may_be_empty(child) {
+                return cases;
+            }
+            case.assume(index, Lead::Empty);
+        }
+        cases.extend((*lead == Lead::Empty).then_some(case));
+        cases
+    }
+
+    /// Finds the next token of every child, and tells whether it could. If the token after a child
+    /// is open, adds narrower cases instead.
+    fn settle(&self, case: &mut Case, beyond: Next, cases: &mut SmallVec<[Case; 1]>) -> bool {
+        while let Some(place) = case.places.get(case.settled) {
+            if let Place::Child(child) = place {
+                let heeded = &self.heeded[child.variant];
+                let Some(next) = self.only_next(&case.places[case.settled + 1..], beyond, heeded)
+                else {
+                    self.narrow(case, heeded, cases);
+                    return false;
+                };
+                case.child(case.settled).next = next;
+            }
+            case.settled += 1;
+        }
+        true
+    }
+
+    /// The first token of `places` and `beyond`, if all that it may be is alike to `heeded`.
+    fn only_next(&self, places: &[Place], beyond: Next, heeded: &TerminalSet) -> Option<Next> {
+        if heeded.is_empty() {
+            return Some(None);
+        }
+        let mut only = None;
+        let mut agrees = |token: Next| {
+            let next = token.and_then(|terminal| self.next(terminal, heeded));
+            *only.get_or_insert(next) == next
+        };
+        let mut last = beyond;
+        for place in places {
+            match place {
+                Place::Terminal(terminal) => {
+                    last = Some(*terminal);
+                    break;
+                }
+                Place::Child(child) if child.lead == Lead::Empty => {}
+                Place::Child(child) => {
+                    if !self.first(child).terminals().all(|terminal| agrees(Some(terminal))) {
+                        return None;
+                    }
+                    if !self.may_be_empty(child) {
+                        return only;
+                    }
+                }
+            }
+        }
+        if agrees(last) { only } else { None }
+    }
+
+    /// Splits a case by how the first child begins that is after the unsettled one and not empty.
+    fn narrow(&self, case: &Case, heeded: &TerminalSet, cases: &mut SmallVec<[Case; 1]>) {
+        let mut later = case.places.iter().enumerate().skip(case.settled + 1);
+        let open = later.find_map(|(index, place)| match place {
+            Place::Child(child) if child.lead != Lead::Empty => Some((index, child)),
+            _ => None,
+        });
+        let (index, child) = open.expect("only a child leaves the next token open");
+        let mut groups: IndexMap<Next, TerminalSet> = IndexMap::new();
+        for terminal in self.first(child).terminals() {
+            let group = groups.entry(self.next(terminal, heeded));
+            group.or_insert_with(|| TerminalSet::new(self.grammar)).insert(terminal);
+        }
+        let narrower = groups.into_values().rev();
+        cases.extend(narrower.filter_map(|starts| self.starting_with(case, index, starts)));
+        if self.may_be_empty(child) {
+            let mut case = case.clone();
+            case.assume(index, Lead::Empty);
+            cases.push(case);
+        }
+    }
+
+    /// The case in which the child at `index` starts with one of `starts`, unless there are none.
+    fn starting_with(&self, case: &Case, index: usize, starts: TerminalSet) -> Option<Case> {
+        let mut case = (!starts.is_empty()).then(|| case.clone())?;
+        let child = case.child(index);
+        if self.may_be_empty(child) || starts != *self.first(child) {
+            child.lead = Lead::OneOf(starts);
+        }
+        Some(case)
+    }
+
+    fn next(&self, terminal: TerminalId, heeded: &TerminalSet) -> Next {
+        heeded.contains(terminal).then(|| self.class[terminal])
+    }
+
+    /// The terminals that a child may start with, if it is not empty.
+    fn first<'s>(&'s self, child: &'s Context) -> &'s TerminalSet {
+        match &child.lead {
+            Lead::OneOf(starts) => starts,
+            _ => &self.analysis.first[self.source.all[child.variant].written],
+        }
+    }
+
+    fn may_be_empty(&self, child: &Context) -> bool {
+        let written = self.source.all[child.variant].written;
+        !matches!(child.lead, Lead::OneOf(_)) && self.analysis.nullable[written]
+    }
+}
+
+impl Case {
+    fn child(&mut self, index: usize) -> &mut Context {
+        match &mut self.places[index] {
+            Place::Child(child) => child,
+            Place::Terminal(_) => unreachable!("nothing is assumed of a terminal"),
+        }
+    }
+
+    fn assume(&mut self, index: usize, lead: Lead) {
+        self.child(index).lead = lead;
+    }
+}
+
+/// For each terminal, the first that is in just the same bans.
+fn classes(grammar: &Grammar, bans: &Bans) -> IndexVec<TerminalId, TerminalId> {
+    let mut banned_in = index_vec![Vec::new(); grammar.terminals.len()];
+    for (ban, terminals) in bans.iter_enumerated() {
+        terminals.iter().for_each(|&terminal| banned_in[terminal].push(ban));
+    }
+    let mut firsts = HashMap::new();
+    banned_in.into_iter_enumerated().map(|(id, bans)| *firsts.entry(bans).or_insert(id)).collect()
+}
+
+/// For each variant, the terminals that some of its trees may not stand before.
+fn heeded(
+    grammar: &Grammar,
+    analysis: &Analysis,
+    source: &Variants,
+    bans: &Bans,
+) -> IndexVec<VariantId, TerminalSet> {
+    let empty = TerminalSet::new(grammar);
+    let mut banned = index_vec![empty.clone(); bans.len()];
+    for (ban, terminals) in bans.iter_enumerated() {
+        terminals.iter().for_each(|&terminal| banned[ban].insert(terminal));
+    }
+    let mut heeded = index_vec![empty; source.all.len()];
+    let mut includes = Vec::new();
+    for (id, variant) in source.all.iter_enumerated() {
+        for Alternative { production, ban, children } in &variant.alternatives {
+            if let Some(ban) = *ban {
+                heeded[id].union_with(&banned[ban]);
+            }
+            let rhs = grammar.productions[*production].rhs.iter().rev();
+            for (symbol, child) in rhs.zip(children.iter().rev()) {
+                let Symbol::Nonterminal(last) = *symbol else { break };
+                includes.push((id.raw(), child.raw()));
+                if !analysis.nullable[last] {
+                    break;
+                }
+            }
+        }
+    }
+    close_under_inclusion(&mut heeded.raw, includes);
+    heeded
+}

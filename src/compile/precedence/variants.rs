@@ -1,0 +1,171 @@
+//! A grammar of variants of the user's nonterminals, and how to make it small.
+
+use hashbrown::HashMap;
+use index_vec::{IndexVec, define_index_type, index_vec};
+use smallvec::SmallVec;
+
+use crate::grammar::analysis::derivable;
+use crate::grammar::{NonterminalId, ProductionId};
+use crate::source::LimitExceeded;
+
+/// The most alternatives of all variants together, before those that are alike are merged.
+const MOST_ALTERNATIVES: usize = 8_000_000;
+
+define_index_type! {
+    pub(super) struct VariantId = u32;
+}
+
+define_index_type! {
+    /// A set of terminals before which some production may not end.
+    pub(super) struct BanId = u32;
+}
+
+/// The first variant is the start symbol's.
+#[derive(Default)]
+pub(super) struct Variants {
+    pub all: IndexVec<VariantId, Variant>,
+    alternatives: usize,
+}
+
+/// A nonterminal with only some of its trees.
+pub(super) struct Variant {
+    pub written: NonterminalId,
+    /// In the order of their productions. No two have a tree in common.
+    pub alternatives: Vec<Alternative>,
+}
+
+/// A production with a variant for each of its nonterminals.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Alternative {
+    pub production: ProductionId,
+    pub ban: Option<BanId>,
+    pub children: SmallVec<[VariantId; 4]>,
+}
+
+impl Variants {
+    pub const START: VariantId = VariantId::from_raw_unchecked(0);
+
+    pub fn push(&mut self, variant: Variant) -> Result<(), LimitExceeded> {
+        self.check_room(variant.alternatives.len())?;
+        self.alternatives += variant.alternatives.len();
+        self.all.push(variant);
+        Ok(())
+    }
+
+    pub fn check_room(&self, more: usize) -> Result<(), LimitExceeded> {
+        if self.alternatives + more > MOST_ALTERNATIVES {
+            let what = "productions in all contexts of precedence";
+            return Err(LimitExceeded::Size { what, limit: MOST_ALTERNATIVES as u64 });
+        }
+        Ok(())
+    }
+
+    /// The same trees, with no variant that is useless or alike another.
+    pub fn reduced(mut self) -> Self {
+        self.drop_unproductive();
+        let block_of = Partition::coarsest(&self.all);
+        let mut renumbered: Vec<Option<VariantId>> = vec![None; self.all.len()];
+        let mut kept: IndexVec<VariantId, VariantId> = index_vec![Self::START];
+        renumbered[block_of[Self::START]] = Some(Self::START);
+        let mut reduced = Self::default();
+        while let Some(&old) = kept.get(reduced.all.len()) {
+            let mut alternatives = std::mem::take(&mut self.all[old].alternatives);
+            for child in alternatives.iter_mut().flat_map(|each| &mut each.children) {
+                *child = *renumbered[block_of[*child]].get_or_insert_with(|| kept.push(*child));
+            }
+            reduced.all.push(Variant { written: self.all[old].written, alternatives });
+        }
+        reduced
+    }
+
+    fn drop_unproductive(&mut self) {
+        let alternatives = self.all.iter_enumerated().flat_map(|(id, variant)| {
+            let needs = variant.alternatives.iter().map(|each| each.children.iter());
+            needs.map(move |children| (id.raw(), children.map(|child| child.raw())))
+        });
+        let productive = derivable(self.all.len(), alternatives);
+        for variant in &mut self.all {
+            let is_productive = |child: &VariantId| productive[child.index()];
+            variant.alternatives.retain(|each| each.children.iter().all(is_productive));
+        }
+    }
+}
+
+/// Blocks of variants that nothing so far tells apart.
+struct Partition<'a> {
+    variants: &'a IndexVec<VariantId, Variant>,
+    block_of: IndexVec<VariantId, usize>,
+    sizes: Vec<usize>,
+}
+
+impl<'a> Partition<'a> {
+    /// The block of each variant, where those of one block have the same alternatives, with
+    /// children from the same blocks.
+    fn coarsest(variants: &'a IndexVec<VariantId, Variant>) -> IndexVec<VariantId, usize> {
+        let mut parents: IndexVec<VariantId, Vec<VariantId>> =
+            index_vec![Vec::new(); variants.len()];
+        for (id, variant) in variants.iter_enumerated() {
+            for &child in variant.alternatives.iter().flat_map(|each| &each.children) {
+                if parents[child].last() != Some(&id) {
+                    parents[child].push(id);
+                }
+            }
+        }
+        let mut blocks = HashMap::new();
+        let mut block = |variant: &Variant| {
+            let fresh = blocks.len();
+            *blocks.entry(variant.written).or_insert(fresh)
+        };
+        let block_of: IndexVec<VariantId, usize> = variants.iter().map(&mut block).collect();
+        let mut sizes = vec![0; blocks.len()];
+        block_of.iter().for_each(|&block| sizes[block] += 1);
+
+        let mut partition = Self { variants, block_of, sizes };
+        let mut doubtful: Vec<VariantId> = variants.indices().collect();
+        while !doubtful.is_empty() {
+            let moved = partition.split(&doubtful);
+            doubtful = moved.iter().flat_map(|&child| &parents[child]).copied().collect();
+            doubtful.sort_unstable();
+            doubtful.dedup();
+        }
+        partition.block_of
+    }
+
+    /// Gives new blocks to those that differ from the rest of theirs, and returns them. A variant
+    /// is in doubt when a child has a new block, so it differs from all that are not.
+    fn split(&mut self, doubtful: &[VariantId]) -> Vec<VariantId> {
+        let mut groups: Vec<Vec<VariantId>> = Vec::new();
+        let mut by_signature: HashMap<Vec<u32>, usize> = HashMap::new();
+        let mut signature = Vec::new();
+        for &id in doubtful.iter().filter(|&&id| self.sizes[self.block_of[id]] > 1) {
+            self.write_signature(id, &mut signature);
+            let group = *by_signature.entry_ref(&signature[..]).or_insert(groups.len());
+            if group == groups.len() {
+                groups.push(Vec::new());
+            }
+            groups[group].push(id);
+        }
+        // The small groups leave first, so that the largest may find itself alone.
+        groups.sort_by_key(Vec::len);
+        let mut moved = Vec::new();
+        for group in groups {
+            let old = self.block_of[group[0]];
+            if self.sizes[old] > group.len() {
+                self.sizes[old] -= group.len();
+                group.iter().for_each(|&id| self.block_of[id] = self.sizes.len());
+                self.sizes.push(group.len());
+                moved.extend(group);
+            }
+        }
+        moved
+    }
+
+    fn write_signature(&self, id: VariantId, signature: &mut Vec<u32>) {
+        signature.clear();
+        signature.push(self.block_of[id] as u32);
+        for Alternative { production, ban, children } in &self.variants[id].alternatives {
+            signature.extend([production.raw(), ban.map_or(u32::MAX, BanId::raw)]);
+            signature.extend(children.iter().map(|&child| self.block_of[child] as u32));
+        }
+    }
+}

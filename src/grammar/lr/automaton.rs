@@ -1,0 +1,221 @@
+//! The LR(0) automaton.
+
+use std::ops::Range;
+
+use hashbrown::HashMap;
+use index_vec::{IndexVec, define_index_type, index_vec};
+
+use crate::grammar::analysis::Analysis;
+use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
+use crate::source::LimitExceeded;
+
+/// The most items in the closures of all states together.
+const MOST_ITEMS: usize = 20_000_000;
+
+define_index_type! {
+    /// A state of an [`Automaton`].
+    pub struct StateId = u32;
+}
+
+define_index_type! {
+    /// A transition on a nonterminal.
+    pub struct GotoId = u32;
+}
+
+/// The LR(0) automaton of a grammar's useful productions.
+///
+/// The grammar counts as augmented by `$accept -> start $end`, but no kernel lists those items,
+/// and there is no state after `$end`. Bison therefore counts one state more.
+#[derive(Clone, Debug)]
+pub struct Automaton {
+    /// [`Automaton::START`], [`Automaton::ACCEPT`], and the others breadth first.
+    pub states: IndexVec<StateId, State>,
+    /// Ordered by state, then by nonterminal.
+    pub gotos: IndexVec<GotoId, Goto>,
+    /// The useful productions of each nonterminal.
+    pub alternatives: IndexVec<NonterminalId, Vec<ProductionId>>,
+}
+
+/// A set of items. Each list is sorted.
+#[derive(Clone, Debug, Default)]
+pub struct State {
+    /// The items whose dot is not first.
+    pub kernel: Vec<Item>,
+    /// The transitions on terminals.
+    pub shifts: Vec<(TerminalId, StateId)>,
+    /// Where its transitions on nonterminals are in [`Automaton::gotos`].
+    pub gotos: Range<usize>,
+    /// The productions whose items are complete.
+    pub reductions: Vec<ProductionId>,
+}
+
+/// A production with a dot in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Item {
+    /// The production.
+    pub production: ProductionId,
+    /// How many symbols come before the dot.
+    pub dot: u32,
+}
+
+/// A transition on a nonterminal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Goto {
+    /// The state before.
+    pub from: StateId,
+    /// The nonterminal.
+    pub on: NonterminalId,
+    /// The state after.
+    pub to: StateId,
+}
+
+impl Automaton {
+    /// The state of `$accept -> . start $end`.
+    pub const START: StateId = StateId::from_raw_unchecked(0);
+    /// The state of `$accept -> start . $end`.
+    pub const ACCEPT: StateId = StateId::from_raw_unchecked(1);
+
+    /// Builds the automaton.
+    pub fn new(grammar: &Grammar, analysis: &Analysis) -> Result<Self, LimitExceeded> {
+        let mut builder = Builder::new(grammar, analysis);
+        let mut items = 0;
+        let mut state = Self::START;
+        while state < builder.automaton.states.len() {
+            items += builder.expand(state);
+            if items > MOST_ITEMS {
+                let what = "items in the grammar's LR automaton";
+                return Err(LimitExceeded::Size { what, limit: MOST_ITEMS as u64 });
+            }
+            state += 1;
+        }
+        Ok(builder.automaton)
+    }
+
+    /// The state after a terminal.
+    pub fn shift(&self, state: StateId, terminal: TerminalId) -> Option<StateId> {
+        let shifts = &self.states[state].shifts;
+        shifts.binary_search_by_key(&terminal, |shift| shift.0).ok().map(|found| shifts[found].1)
+    }
+
+    /// The transition on a nonterminal.
+    pub fn goto(&self, state: StateId, nonterminal: NonterminalId) -> Option<GotoId> {
+        let range = self.states[state].gotos.clone();
+        let found =
+            self.gotos.raw[range.clone()].binary_search_by_key(&nonterminal, |goto| goto.on);
+        found.ok().map(|index| GotoId::new(range.start + index))
+    }
+
+    /// Moves `state` over the symbol after the dot of one of its items. Returns the transition, if
+    /// it is on a nonterminal.
+    pub fn advance(&self, state: &mut StateId, symbol: Symbol) -> Option<GotoId> {
+        const HAS_TRANSITION: &str = "a state has a transition for each of its items";
+        match symbol {
+            Symbol::Terminal(terminal) => {
+                *state = self.shift(*state, terminal).expect(HAS_TRANSITION);
+                None
+            }
+            Symbol::Nonterminal(nonterminal) => {
+                let goto = self.goto(*state, nonterminal).expect(HAS_TRANSITION);
+                *state = self.gotos[goto].to;
+                Some(goto)
+            }
+        }
+    }
+}
+
+struct Builder<'a> {
+    grammar: &'a Grammar,
+    automaton: Automaton,
+    by_kernel: HashMap<Vec<Item>, StateId>,
+    /// The last state whose closure took in each nonterminal.
+    predicted_in: IndexVec<NonterminalId, Option<StateId>>,
+    closure: Vec<Item>,
+    /// The items of the state at hand, each moved over its next symbol.
+    moves: Vec<(Symbol, Item)>,
+}
+
+impl<'a> Builder<'a> {
+    fn new(grammar: &'a Grammar, analysis: &Analysis) -> Self {
+        let mut alternatives = grammar.alternatives();
+        alternatives.iter_mut().for_each(|ids| ids.retain(|&id| analysis.useful[id]));
+        let states = index_vec![State::default(); 2];
+        let automaton = Automaton { states, gotos: IndexVec::new(), alternatives };
+        let predicted_in = index_vec![None; grammar.nonterminals.len()];
+        let (by_kernel, closure, moves) = Default::default();
+        Self { grammar, automaton, by_kernel, predicted_in, closure, moves }
+    }
+
+    /// Gives a state its transitions and reductions, and returns the size of its closure.
+    fn expand(&mut self, state: StateId) -> usize {
+        let size = self.close(state);
+        let mut moves = std::mem::take(&mut self.moves);
+        moves.sort_unstable();
+        let first_goto = self.automaton.gotos.len();
+        let start = self.grammar.start;
+        let mut kernel = Vec::new();
+        for group in moves.chunk_by(|a, b| a.0 == b.0) {
+            kernel.clear();
+            kernel.extend(group.iter().map(|&(_, item)| item));
+            match group[0].0 {
+                Symbol::Terminal(terminal) => {
+                    let to = self.state_of(&kernel);
+                    self.automaton.states[state].shifts.push((terminal, to));
+                }
+                Symbol::Nonterminal(on) if on == start && state == Automaton::START => {
+                    self.automaton.states[Automaton::ACCEPT].kernel.clone_from(&kernel);
+                }
+                Symbol::Nonterminal(on) => {
+                    let to = self.state_of(&kernel);
+                    self.automaton.gotos.push(Goto { from: state, on, to });
+                }
+            }
+        }
+        if state == Automaton::START {
+            self.automaton.gotos.push(Goto { from: state, on: start, to: Automaton::ACCEPT });
+            self.automaton.gotos.sort_by_key(|goto| goto.on);
+        }
+        self.automaton.states[state].gotos = first_goto..self.automaton.gotos.len();
+        self.moves = moves;
+        size
+    }
+
+    /// Sorts the items of the closure into moves and reductions, and returns their number.
+    fn close(&mut self, state: StateId) -> usize {
+        self.closure.clone_from(&self.automaton.states[state].kernel);
+        if state == Automaton::START {
+            self.predict(self.grammar.start, state);
+        }
+        self.moves.clear();
+        let mut reductions = Vec::new();
+        while let Some(Item { production, dot }) = self.closure.pop() {
+            let Some(&next) = self.grammar.productions[production].rhs.get(dot as usize) else {
+                reductions.push(production);
+                continue;
+            };
+            self.moves.push((next, Item { production, dot: dot + 1 }));
+            if let Symbol::Nonterminal(nonterminal) = next {
+                self.predict(nonterminal, state);
+            }
+        }
+        reductions.sort_unstable();
+        let size = self.moves.len() + reductions.len();
+        self.automaton.states[state].reductions = reductions;
+        size
+    }
+
+    fn predict(&mut self, nonterminal: NonterminalId, state: StateId) {
+        if self.predicted_in[nonterminal].replace(state) != Some(state) {
+            let productions = self.automaton.alternatives[nonterminal].iter().rev();
+            self.closure.extend(productions.map(|&production| Item { production, dot: 0 }));
+        }
+    }
+
+    fn state_of(&mut self, kernel: &[Item]) -> StateId {
+        if let Some(&known) = self.by_kernel.get(kernel) {
+            return known;
+        }
+        let state = self.automaton.states.push(State { kernel: kernel.into(), ..State::default() });
+        self.by_kernel.insert(kernel.into(), state);
+        state
+    }
+}

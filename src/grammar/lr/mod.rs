@@ -1,0 +1,10 @@
+//! The LR(0) automaton, its LALR(1) lookaheads, and what precedence makes of its conflicts.
+//!
+//! Precedence declarations mean what they do in Bison, and Bison defines them on this automaton.
+
+mod automaton;
+mod lalr;
+mod overrule;
+
+pub use automaton::{Automaton, Goto, GotoId, Item, State, StateId};
+pub use overrule::Overruled;

@@ -1,0 +1,72 @@
+//! Bison's way of settling a conflict between a shift and a reduction.
+
+use std::cmp::Ordering;
+
+use super::State;
+use crate::grammar::analysis::TerminalSet;
+use crate::grammar::{Associativity, Grammar, Precedence, ProductionId, TerminalId};
+
+/// The actions of one state that precedence removes. Each list is sorted.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Overruled {
+    /// The terminals that are no longer shifted.
+    pub shifts: Vec<TerminalId>,
+    /// Each production, with a terminal before which it is no longer reduced.
+    pub reductions: Vec<(ProductionId, TerminalId)>,
+}
+
+impl Overruled {
+    /// Settles the conflicts of a state, given the lookahead set of each of its reductions.
+    pub fn in_state(grammar: &Grammar, state: &State, lookaheads: &[TerminalSet]) -> Self {
+        let mut overruled = Self::default();
+        if state.reductions.is_empty() {
+            return overruled;
+        }
+        for &(terminal, _) in &state.shifts {
+            let Some(shift) = grammar.terminals[terminal].precedence else { continue };
+            let rivals = (state.reductions.iter().zip(lookaheads))
+                .filter(|(_, lookahead)| lookahead.contains(terminal))
+                .map(|(&production, _)| production);
+            // Once the shift has lost, later reductions have nothing to lose against.
+            for production in rivals.clone() {
+                let reduce = grammar.precedence_of(&grammar.productions[production]);
+                match reduce.and_then(|reduce| winner(shift, reduce)) {
+                    None => continue,
+                    Some(Winner::Shift) => {
+                        overruled.reductions.push((production, terminal));
+                        continue;
+                    }
+                    Some(Winner::Reduce) => {}
+                    Some(Winner::Error) => {
+                        overruled.reductions.extend(rivals.map(|rival| (rival, terminal)));
+                    }
+                }
+                overruled.shifts.push(terminal);
+                break;
+            }
+        }
+        overruled.reductions.sort_unstable();
+        overruled.reductions.dedup();
+        overruled
+    }
+
+    /// Whether precedence changes nothing in the state.
+    pub fn is_empty(&self) -> bool {
+        self.shifts.is_empty() && self.reductions.is_empty()
+    }
+}
+
+enum Winner {
+    Shift,
+    Reduce,
+    Error,
+}
+
+fn winner(shift: Precedence, reduce: Precedence) -> Option<Winner> {
+    match (shift.level.cmp(&reduce.level), shift.associativity) {
+        (Ordering::Greater, _) | (Ordering::Equal, Associativity::Right) => Some(Winner::Shift),
+        (Ordering::Less, _) | (Ordering::Equal, Associativity::Left) => Some(Winner::Reduce),
+        (Ordering::Equal, Associativity::NonAssociative) => Some(Winner::Error),
+        (Ordering::Equal, Associativity::Unspecified) => None,
+    }
+}
