@@ -11,6 +11,7 @@ use regex_syntax::utf8::Utf8Sequences;
 
 use super::char_dfa::CharDfa;
 use super::pattern;
+use super::words::Blanks;
 use crate::grammar::{Grammar, LexerMode, Pattern, Terminal, TerminalId};
 use crate::source::{Diagnostic, LimitExceeded, Problem, Span};
 
@@ -28,6 +29,7 @@ pub(super) struct Automaton {
     pub(super) word_matchers: Vec<(PatternID, PikeVM)>,
     /// Whether the mode is `words`.
     pub(super) splits_words: bool,
+    pub(super) blanks: Blanks,
     wins_ties: IndexVec<TerminalId, bool>,
     ignore_count: usize,
 }
@@ -75,6 +77,7 @@ impl Automaton {
             dfa: DFA::builder().configure(config).build_from_nfa(nfa).map_err(too_large)?,
             word_matchers: assembly.word_matchers,
             splits_words: mode == LexerMode::Words,
+            blanks: Blanks::new(grammar, assembly.folds_line_ends),
             wins_ties: grammar.terminals.iter().map(wins_ties).collect(),
             ignore_count: ignore.len(),
         })
@@ -139,12 +142,8 @@ impl Assembly {
     }
 
     fn add_pattern(&mut self, pattern: &Pattern, span: Span) -> Result<(), Problem> {
-        let texts = match pattern {
-            Pattern::Literal(text) => Some(std::slice::from_ref(text)),
-            Pattern::Literals(texts) => Some(&texts[..]),
-            Pattern::Regex(_) | Pattern::Error => None,
-        };
-        if let Some(texts) = texts.filter(|texts| !texts.iter().any(|text| text.contains('\n'))) {
+        let texts = pattern::texts(pattern);
+        if !texts.is_empty() && !texts.iter().any(|text| text.contains('\n')) {
             return Ok(self.add(|assembly, accept| assembly.literals(texts, accept))?);
         }
         let mut hir = pattern::parse(pattern, span)?;

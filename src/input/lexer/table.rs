@@ -197,7 +197,8 @@ impl Table {
         let is_alike = |&other: &u8| {
             classes.get(other) == classes.get(byte)
                 && automaton.is_exact_on(other)
-                && (!automaton.splits_words || Spacing::of(other) == Spacing::of(byte))
+                && (!automaton.splits_words
+                    || Spacing::of(other, automaton) == Spacing::of(byte, automaton))
         };
         let below = (0..byte).rev().take_while(is_alike);
         for byte in below.chain((byte..=u8::MAX).take_while(is_alike)) {
@@ -231,8 +232,8 @@ impl Table {
     }
 
     fn word_cell(&mut self, filler: &mut Filler, row: usize, byte: u8) -> Option<Cell> {
-        match (self.keys[row], Spacing::of(byte)) {
-            (Key::Lost, _) | (_, Spacing::Perhaps) => None,
+        match (self.keys[row], Spacing::of(byte, filler.automaton)) {
+            (Key::Lost, _) | (_, Spacing::Special) => None,
             (Key::Start(start) | Key::Gap(start), Spacing::Blank) => {
                 Some(Cell::new(Code::INSIDE, self.row(Key::Gap(start))?))
             }
@@ -331,15 +332,16 @@ impl Filler<'_> {
 enum Spacing {
     Blank,
     Solid,
-    /// It starts characters of both kinds.
-    Perhaps,
+    /// It starts characters of both kinds, or is a blank that is a word.
+    Special,
 }
 
 impl Spacing {
-    fn of(byte: u8) -> Self {
+    fn of(byte: u8, automaton: &Automaton) -> Self {
         match byte {
+            _ if byte.is_ascii() && automaton.blanks.contains(byte.into()) => Self::Special,
             b'\t'..=b'\r' | b' ' => Self::Blank,
-            0xC2 | 0xE1..=0xE3 => Self::Perhaps,
+            0xC2 | 0xE1..=0xE3 => Self::Special,
             _ => Self::Solid,
         }
     }

@@ -1,10 +1,35 @@
 //! Mode `words`: white space separates, and each word is one whole terminal.
 //!
+//! A white-space character that is itself a literal, like yacc's `'\n'`, is a word of its own.
 //! An `%ignore` pattern is tried where a word starts. It wins if it matches more than the word, as
 //! a comment does, or if the word is no terminal.
 
 use super::automaton::Automaton;
-use super::{Batch, LexerCache, Stop, Text};
+use super::{Batch, LexerCache, Stop, Text, pattern};
+use crate::grammar::Grammar;
+
+/// The white-space characters that are words.
+#[derive(Clone, Debug)]
+pub(super) struct Blanks {
+    characters: Vec<char>,
+    /// Whether CRLF is one word, which stands for LF.
+    joins_crlf: bool,
+}
+
+impl Blanks {
+    pub(super) fn new(grammar: &Grammar, folds_line_ends: bool) -> Self {
+        let texts = grammar.terminals.iter().flat_map(|terminal| pattern::texts(&terminal.pattern));
+        let characters = texts.filter_map(|text| text.parse::<char>().ok());
+        let mut characters: Vec<char> = characters.filter(|it| it.is_whitespace()).collect();
+        let joins_crlf = folds_line_ends && characters.contains(&'\n');
+        characters.extend(joins_crlf.then_some('\r'));
+        Self { characters, joins_crlf }
+    }
+
+    pub(super) fn contains(&self, character: char) -> bool {
+        self.characters.contains(&character)
+    }
+}
 
 /// The end of the word that starts at `start`.
 pub(super) fn word_end(text: &str, start: usize) -> usize {
@@ -19,7 +44,10 @@ pub(super) fn step(
     offset: &mut usize,
     batch: &mut Batch,
 ) -> Option<Stop> {
-    let start = text.len() - text[*offset..].trim_start().len();
+    let blanks = &automaton.blanks;
+    let rest =
+        text[*offset..].trim_start_matches(|it: char| it.is_whitespace() && !blanks.contains(it));
+    let start = text.len() - rest.len();
     *offset = start;
     let mut ignored_end = None;
     if automaton.ignores() {
@@ -30,7 +58,11 @@ pub(super) fn step(
         let ignored = walk.matches.iter().filter(|it| automaton.terminal(it.0).is_none());
         ignored_end = ignored.map(|it| it.1).max();
     }
-    let end = word_end(text, start);
+    let end = match rest.chars().next() {
+        Some('\r') if blanks.joins_crlf && rest.starts_with("\r\n") => start + 2,
+        Some(blank) if blank.is_whitespace() => start + blank.len_utf8(),
+        _ => word_end(text, start),
+    };
     cache.walker.work += end - start;
     if start == end || end == text.len() && !is_whole {
         return Some(Stop::End);

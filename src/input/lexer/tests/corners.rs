@@ -99,6 +99,12 @@ fn a_word_is_one_whole_terminal() {
 }
 
 #[test]
+fn a_blank_that_is_a_literal_is_a_word() {
+    let grammar = grammar(Words, &["\n", "/[^b]+/"], &[]);
+    assert_eq!(show(&grammar, "a\n \ta a\r\n\ra"), "a=1 \n=0 a=1 a=1 \r\n=0 \r=0 a=1");
+}
+
+#[test]
 fn a_character_bears_all_that_match_it() {
     let grammar = grammar(Chars, &["a", "/[a-zé]/", "\n"], &["/ /"]);
     assert_eq!(show(&grammar, "aé\nb a"), "a=01 é=1 \n=2 b=1 ! ");
