@@ -45,6 +45,16 @@ pub enum Symbol {
     Nonterminal(NonterminalId),
 }
 
+impl Symbol {
+    /// The nonterminal, if it is one.
+    pub fn nonterminal(self) -> Option<NonterminalId> {
+        match self {
+            Self::Nonterminal(nonterminal) => Some(nonterminal),
+            Self::Terminal(_) => None,
+        }
+    }
+}
+
 /// A symbol that productions define.
 #[derive(Clone, Debug)]
 pub struct Nonterminal {
@@ -119,6 +129,11 @@ impl Production {
     pub fn new(lhs: NonterminalId, rhs: Vec<Symbol>, span: Span) -> Self {
         Self { lhs, rhs, label: None, prec: None, dprec: None, span }
     }
+
+    /// The nonterminals on its right side, in order.
+    pub fn nonterminals(&self) -> impl Iterator<Item = NonterminalId> {
+        self.rhs.iter().filter_map(|symbol| symbol.nonterminal())
+    }
 }
 
 /// One line of precedence declarations.
@@ -175,6 +190,26 @@ pub enum LexerMode {
     Words,
     /// Each character is a token, and nothing is skipped.
     Chars,
+}
+
+impl Pattern {
+    /// The texts of a literal; none for a regex.
+    pub fn texts(&self) -> &[String] {
+        match self {
+            Self::Literal(text) => std::slice::from_ref(text),
+            Self::Literals(texts) => texts,
+            Self::Regex(_) | Self::Error => &[],
+        }
+    }
+}
+
+impl Precedence {
+    /// As a `%prec`, this keeps a production from taking its last terminal's precedence.
+    pub const NONE: Self = Self {
+        level: 0,
+        associativity: Associativity::Unspecified,
+        span: Span { start: 0, end: 0 },
+    };
 }
 
 impl Associativity {
@@ -237,7 +272,8 @@ impl Grammar {
             Symbol::Terminal(terminal) => Some(&self.terminals[*terminal]),
             Symbol::Nonterminal(_) => None,
         });
-        production.prec.or(last_terminal.and_then(|terminal| terminal.precedence))
+        let precedence = production.prec.or(last_terminal.and_then(|terminal| terminal.precedence));
+        precedence.filter(|precedence| *precedence != Precedence::NONE)
     }
 
     /// A symbol as messages show it: `expr`, `NUM`, `'+'`.

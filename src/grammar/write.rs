@@ -99,7 +99,7 @@ impl<'a> Writer<'a> {
             }
         }
         for precedence in grammar.productions.iter().filter_map(|production| production.prec) {
-            if writer.level(precedence).is_empty() {
+            if precedence != Precedence::NONE && writer.level(precedence).is_empty() {
                 let name = writer.unused_name(format!("LEVEL_{}", precedence.level));
                 writer.level(precedence).push(name.into());
             }
@@ -149,7 +149,12 @@ impl<'a> Writer<'a> {
         if words.is_empty() {
             words.push("ε".into());
         }
-        let prec = production.prec.map(|prec| format!("%prec {}", self.levels[&prec.level].1[0]));
+        let prec = production.prec.map(|prec| {
+            format!(
+                "%prec {}",
+                self.levels.get(&prec.level).map_or("ε", |(_, symbols)| &symbols[0])
+            )
+        });
         let dprec = production.dprec.map(|rank| format!("%dprec {rank}"));
         let label = production.label.as_ref().map(|label| format!("=> {}", quote_name(label)));
         words.extend([prec, dprec, label].into_iter().flatten().map(Cow::Owned));
@@ -237,12 +242,8 @@ fn is_inline(name: &str, regex: &str) -> bool {
 
 fn quote_pattern(pattern: &Pattern) -> String {
     match pattern {
-        Pattern::Literal(text) => quote_literal(text),
-        Pattern::Literals(texts) => {
-            texts.iter().map(|text| quote_literal(text)).collect::<Vec<_>>().join(" ")
-        }
         Pattern::Regex(regex) => quote_regex(regex),
-        Pattern::Error => "error".into(),
+        _ => pattern.texts().iter().map(|text| quote_literal(text)).collect::<Vec<_>>().join(" "),
     }
 }
 

@@ -6,65 +6,71 @@ use dlparse::internal::grammar::{
 use dlparse::internal::source::Problem;
 use proptest::prelude::*;
 
-use crate::support::{assert_only, describe, errors, productions, read, try_read};
-
-fn assert_reads(cases: &[(&str, &str)]) {
-    for (text, expected) in cases {
-        let grammar = read("g.txt", text).grammar;
-        assert_eq!(productions(&grammar), *expected, "{text}");
-        let written = grammar.to_string();
-        assert_eq!(read("g.txt", &written).grammar.to_string(), written);
-    }
-}
+use crate::support::{assert_only, assert_reads, errors, productions, read, try_read, warnings};
 
 #[test]
 fn textbook_notation() {
-    assert_reads(&[
-        ("E -> a | E+E | (E)", "E -> 'a'; E -> E '+' E; E -> '(' E ')'"),
-        (
-            "s → id := e $$\ne ::= (()) | e-e",
-            "s -> 'id' ':=' e '$$'; e -> '(' '(' ')' ')'; e -> e '-' e",
-        ),
-        ("s = ε | epsilon | %empty | \"\" |", "s -> ε; s -> ε; s -> ε; s -> ε; s -> ε"),
-        ("E -> T E'\nE' -> + T E' | ε\nT -> id", "E -> T E'; E' -> '+' T E'; E' -> ε; T -> 'id'"),
-        ("s -> a # it's 'b'\n  b\n\n | c\ns\n -> d", "s -> 'a' 'b'; s -> 'c'; s -> 'd'"),
-        ("<a b> ::= x<c>;\n<c> ::= y", "a b -> 'x' c ';'; c -> 'y'"),
-        ("e -> e<e | e>e | e % e", "e -> e '<' e; e -> e '>' e; e -> e '%' e"),
-        ("t -> t -> t | i", "t -> t '->' t; t -> 'i'"),
-        ("op = / | * | //", "op -> '/'; op -> '*'; op -> '//'"),
-        ("s ->\n  id = s", "s -> 'id' '=' s"),
-        ("a-b -> a-b-c don't", r"a-b -> a-b '-' 'c' 'don\'t'"),
-        ("s -> ' s | error", r"s -> '\'' s; s -> 'error'"),
-        ("E -> E + E | NUMBER", "E -> E '+' E; E -> 'NUMBER'"),
-    ]);
+    assert_reads(
+        "g.txt",
+        &[
+            ("E -> a | E+E | (E)", "E -> 'a'; E -> E '+' E; E -> '(' E ')'"),
+            (
+                "s → id := e $$\ne ::= (()) | e-e",
+                "s -> 'id' ':=' e '$$'; e -> '(' '(' ')' ')'; e -> e '-' e",
+            ),
+            ("s = ε | epsilon | %empty | \"\" |", "s -> ε; s -> ε; s -> ε; s -> ε; s -> ε"),
+            (
+                "E -> T E'\nE' -> + T E' | ε\nT -> id",
+                "E -> T E'; E' -> '+' T E'; E' -> ε; T -> 'id'",
+            ),
+            ("s -> a # it's 'b'\n  b\n\n | c\ns\n -> d", "s -> 'a' 'b'; s -> 'c'; s -> 'd'"),
+            ("<a b> ::= x<c>;\n<c> ::= y", "a b -> 'x' c ';'; c -> 'y'"),
+            ("e -> e<e | e>e | e % e", "e -> e '<' e; e -> e '>' e; e -> e '%' e"),
+            ("t -> t -> t | i", "t -> t '->' t; t -> 'i'"),
+            ("op = / | * | //", "op -> '/'; op -> '*'; op -> '//'"),
+            ("s ->\n  id = s", "s -> 'id' '=' s"),
+            ("a-b -> a-b-c don't", r"a-b -> a-b '-' 'c' 'don\'t'"),
+            ("s -> ' s | error", r"s -> '\'' s; s -> 'error'"),
+            ("E -> E + E | NUMBER", "E -> E '+' E; E -> 'NUMBER'"),
+        ],
+    );
 }
 
 #[test]
 fn letter_by_letter() {
-    assert_reads(&[
-        ("S -> aSb | epsilon", "S -> 'a' S 'b'; S -> ε"),
-        ("A -> Ba | ab\nB -> 0B1", "A -> B 'a'; A -> 'a' 'b'; B -> '0' B '1'"),
-        ("E -> aE'\nE' -> +aE'|ε", "E -> 'a' E'; E' -> '+' 'a' E'; E' -> ε"),
-        ("E -> -E %prec NEG | ab\n%right NEG", "E -> '-' E; E -> 'ab'"),
-    ]);
+    assert_reads(
+        "g.txt",
+        &[
+            ("S -> aSb | epsilon", "S -> 'a' S 'b'; S -> ε"),
+            ("A -> Ba | ab\nB -> 0B1", "A -> B 'a'; A -> 'a' 'b'; B -> '0' B '1'"),
+            ("E -> aE'\nE' -> +aE'|ε", "E -> 'a' E'; E' -> '+' 'a' E'; E' -> ε"),
+            ("E -> -E %prec NEG | ab\n%right NEG", "E -> '-' E; E -> 'ab'"),
+        ],
+    );
     let text = "S -> aSb | ε";
-    let notes = describe(text, &read("g.txt", text).diagnostics);
+    let notes = warnings("g.txt", text);
     assert_only(&notes, "aSb: this grammar is read letter by letter", "spaces");
 }
 
 #[test]
 fn ebnf_lowers_to_left_recursive_helpers() {
-    assert_reads(&[
-        ("s -> x* x*\nx -> 'a'", "s -> x_star x_star; x -> 'a'; x_star -> ε; x_star -> x_star x"),
-        ("s -> (',' s)+", "s -> s_plus; s_plus -> ',' s; s_plus -> s_plus ',' s"),
-        (
-            "s -> ('a' | 'b')? ('c' 'd')",
-            "s -> s_opt 'c' 'd'; s_opt -> ε; s_opt -> 'a'; s_opt -> 'b'",
-        ),
-        ("s -> s? s_opt\ns_opt = /a/", "s -> s_opt2 s_opt; s_opt2 -> ε; s_opt2 -> s"),
-        ("e -> e ('+' | '-') e\n%left '+' '-'", "e -> e '+' e; e -> e '-' e"),
-        ("s -> 'i' s ('e' s)?\n%right 'i' 'e'", "s -> 'i' s; s -> 'i' s 'e' s"),
-    ]);
+    assert_reads(
+        "g.txt",
+        &[
+            (
+                "s -> x* x*\nx -> 'a'",
+                "s -> x_star x_star; x -> 'a'; x_star -> ε; x_star -> x_star x",
+            ),
+            ("s -> (',' s)+", "s -> s_plus; s_plus -> ',' s; s_plus -> s_plus ',' s"),
+            (
+                "s -> ('a' | 'b')? ('c' 'd')",
+                "s -> s_opt 'c' 'd'; s_opt -> ε; s_opt -> 'a'; s_opt -> 'b'",
+            ),
+            ("s -> s? s_opt\ns_opt = /a/", "s -> s_opt2 s_opt; s_opt2 -> ε; s_opt2 -> s"),
+            ("e -> e ('+' | '-') e\n%left '+' '-'", "e -> e '+' e; e -> e '-' e"),
+            ("s -> 'i' s ('e' s)?\n%right 'i' 'e'", "s -> 'i' s; s -> 'i' s 'e' s"),
+        ],
+    );
     assert_eq!(read("g.txt", "s -> 'a'*").grammar.nonterminals[1].role, Role::Spliced);
 }
 
@@ -159,7 +165,7 @@ fn doubtful_textbook_grammars_get_a_warning() {
         ("s -> a\nb", "b: this line is read as more", "`|`"),
         ("e -> e + e\n%left +-", "+-: the precedence", "spelling"),
     ] {
-        assert_only(&describe(text, &read("g.txt", text).diagnostics), start, hint);
+        assert_only(&warnings("g.txt", text), start, hint);
     }
 }
 

@@ -38,3 +38,36 @@ pub fn assert_only(diagnostics: &[String], start: &str, hint: &str) {
     let fits = matches!(diagnostics, [only] if only.starts_with(start) && only.contains(hint));
     assert!(fits, "expected `{start}` with `{hint}`, but got {diagnostics:#?}");
 }
+
+/// Asserts the productions of each text, and that the grammar is written so as to read back.
+pub fn assert_reads(name: &str, cases: &[(&str, &str)]) {
+    for (text, expected) in cases {
+        let grammar = read(name, text).grammar;
+        assert_eq!(productions(&grammar), *expected, "{text}");
+        assert_reads_back(&grammar);
+    }
+}
+
+pub fn assert_reads_back(grammar: &Grammar) {
+    let written = grammar.to_string();
+    let again = read("written.txt", &written);
+    assert_eq!(again.diagnostics, []);
+    let essence = |grammar: &Grammar| {
+        let describe = |id| {
+            let production = &grammar.productions[id];
+            let associativity = grammar.precedence_of(production).map(|it| it.associativity);
+            let role = grammar.nonterminals[production.lhs].role;
+            format!("{} {associativity:?} {role:?}", grammar.show_production(id, None))
+        };
+        let alternatives = grammar.alternatives();
+        alternatives.iter().flatten().map(|&id| describe(id)).collect::<Vec<_>>()
+    };
+    // A nonterminal without productions is written as deriving only itself.
+    if !written.contains("# derives nothing") {
+        assert_eq!(essence(&again.grammar), essence(grammar), "{written}");
+    }
+}
+
+pub fn warnings(name: &str, text: &str) -> Vec<String> {
+    describe(text, &read(name, text).diagnostics)
+}

@@ -1,14 +1,17 @@
 //! What all readers share: naming symbols, lowering EBNF, limits, and collecting diagnostics.
 
+use std::mem::take;
+
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 
-use super::{ReadOptions, Reading};
+use super::{Format, ReadOptions, Reading};
+use crate::grammar::analysis::reachable;
 use crate::grammar::{
     Grammar, Lexing, Nonterminal, NonterminalId, Pattern, Production, ProductionId, Role, Symbol,
     Terminal, TerminalId,
 };
-use crate::source::{Diagnostic, LimitExceeded, Problem, Severity, Span};
+use crate::source::{Diagnostic, LimitExceeded, Problem, Severity, Span, nearest_name};
 
 const MAX_PRODUCTIONS: usize = 1_000_000;
 const MAX_SYMBOLS: usize = 10_000_000;
@@ -49,6 +52,8 @@ pub(super) struct Builder {
     literals: HashMap<String, TerminalId>,
     helpers: HashMap<(Operator, Choice), NonterminalId>,
     helpers_with_stem: HashMap<String, u32>,
+    /// The nonterminals that are an error only if the start symbol leads to them.
+    missing: Vec<(NonterminalId, Diagnostic)>,
     errors: Vec<Diagnostic>,
     remarks: Vec<Diagnostic>,
 }
@@ -78,6 +83,28 @@ impl Builder {
         id
     }
 
+    /// The nonterminal of this name; that there is none is reported.
+    pub(super) fn rule_named(&mut self, name: &str, span: Span) -> Option<NonterminalId> {
+        if let Some(Symbol::Nonterminal(nonterminal)) = self.lookup(name) {
+            return Some(nonterminal);
+        }
+        let hint = self.suggestion(name).unwrap_or_else(|| "name a rule here".into());
+        self.report(Diagnostic::error(format!("`{name}` has no rule")).at(span).hint(hint));
+        None
+    }
+
+    /// Lets `nonterminal` be looked up by another name too.
+    pub(super) fn answer_to(&mut self, name: &str, nonterminal: NonterminalId) {
+        self.names.insert(name.into(), Symbol::Nonterminal(nonterminal));
+    }
+
+    /// A nonterminal without productions. If the start symbol leads to it, `error` is reported.
+    pub(super) fn missing(&mut self, name: &str, error: Diagnostic) -> NonterminalId {
+        let nonterminal = self.helper(name.into(), Role::Spliced, error.marks[0].span);
+        self.missing.push((nonterminal, error));
+        nonterminal
+    }
+
     /// The named token of this name, defined here if it is new.
     pub(super) fn token(&mut self, name: &str, pattern: Pattern, span: Span) -> TerminalId {
         if let Some(Symbol::Terminal(known)) = self.lookup(name) {
@@ -99,6 +126,10 @@ impl Builder {
 
     pub(super) fn known_literal(&self, text: &str) -> Option<TerminalId> {
         self.literals.get(text).copied()
+    }
+
+    pub(super) fn productions(&self) -> impl Iterator<Item = &Production> {
+        self.productions.iter().chain(&self.helper_productions)
     }
 
     pub(super) fn add(&mut self, production: Production) -> Result<(), LimitExceeded> {
@@ -200,27 +231,60 @@ impl Builder {
     }
 
     /// Applies the options, and gives the grammar unless an error was reported.
-    pub(super) fn finish(mut self, options: &ReadOptions) -> Result<Reading, Problem> {
+    pub(super) fn finish(
+        mut self,
+        format: Format,
+        options: &ReadOptions,
+    ) -> Result<Reading, Problem> {
         if let Some(name) = &options.start {
             self.start_at(name);
         }
-        if self.nonterminals.is_empty() && self.errors.is_empty() {
+        if let Some(tokens) = &options.tokens {
+            tokens.apply(&mut self);
+        }
+        self.lexing.mode = options.lexer.unwrap_or(self.lexing.mode);
+        if self.nonterminals.is_empty() {
+            self.fail_on_errors()?;
+            let example = match format {
+                Format::Native => "S -> a S b | ε",
+                Format::Bison => "s: 'a' s 'b' | %empty ;",
+                Format::Abnf => r#"s = ["a" s "b"]"#,
+                Format::Nltk => "S -> 'a' S 'b' |",
+            };
             let error = Diagnostic::error("the grammar has no rules");
-            self.report(error.hint("a rule looks like this: S -> a S b | ε"));
+            return Err(error.hint(format!("a rule looks like this: {example}")).into());
         }
-        if !self.errors.is_empty() {
-            return Err(Problem::Invalid(in_source_order(self.errors)));
+        let grammar = self.take_grammar();
+        if !self.missing.is_empty() {
+            let reachable = reachable(&grammar);
+            let missing = take(&mut self.missing).into_iter().filter(|(id, _)| reachable[*id]);
+            missing.for_each(|(_, error)| self.report(error));
         }
-        let Self { mut nonterminals, terminals, mut productions, mut lexing, .. } = self;
+        self.fail_on_errors()?;
+        Ok(Reading { grammar, format, diagnostics: in_source_order(self.remarks) })
+    }
+
+    pub(super) fn fail_on_errors(&mut self) -> Result<(), Problem> {
+        if self.errors.is_empty() {
+            return Ok(());
+        }
+        Err(Problem::Invalid(in_source_order(take(&mut self.errors))))
+    }
+
+    fn take_grammar(&mut self) -> Grammar {
         let start = self.start.unwrap_or(NonterminalId::new(0));
         // A tree needs a root.
-        if nonterminals[start].role == Role::Spliced {
-            nonterminals[start].role = Role::Node;
+        if self.nonterminals[start].role == Role::Spliced {
+            self.nonterminals[start].role = Role::Node;
         }
-        productions.extend(self.helper_productions);
-        lexing.mode = options.lexer.unwrap_or(lexing.mode);
-        let grammar = Grammar { nonterminals, terminals, productions, start, lexing };
-        Ok(Reading { grammar, diagnostics: in_source_order(self.remarks) })
+        self.productions.extend(take(&mut self.helper_productions));
+        Grammar {
+            nonterminals: take(&mut self.nonterminals),
+            terminals: take(&mut self.terminals),
+            productions: take(&mut self.productions),
+            start,
+            lexing: take(&mut self.lexing),
+        }
     }
 
     fn start_at(&mut self, name: &str) {
@@ -300,26 +364,14 @@ pub(super) fn check_limit(
 
 /// A hint that offers the candidate nearest to `name`, if any is near enough to be meant.
 pub(super) fn suggest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
-    const LONGEST_COMPARED: usize = 64;
-    let wanted = name.to_lowercase();
-    let length = wanted.chars().count();
-    let tolerance = length.div_ceil(3).min(length.saturating_sub(1));
-    let (_, nearest) = candidates
-        .filter(|candidate| candidate.len() <= LONGEST_COMPARED && *candidate != name)
-        .filter_map(|candidate| {
-            let lower = candidate.to_lowercase();
-            let shorter = lower.len().min(wanted.len());
-            if shorter >= 3
-                && lower != wanted
-                && lower.bytes().zip(wanted.bytes()).all(|(a, b)| a == b)
-            {
-                return Some((tolerance.min(lower.len().abs_diff(wanted.len())), candidate));
-            }
-            let comparable = lower.chars().count().abs_diff(length) <= tolerance;
-            comparable.then(|| (strsim::osa_distance(&wanted, &lower), candidate))
-        })
-        .filter(|&(distance, _)| distance <= tolerance)
-        .min_by_key(|&(distance, _)| distance)?;
+    let candidates: Vec<&str> = candidates.collect();
+    let abbreviates =
+        |short: &str, long: &str| short.len() >= 3 && short != long && long.starts_with(short);
+    let nearest = nearest_name(name, candidates.iter().copied()).or_else(|| {
+        let related =
+            candidates.into_iter().filter(|it| abbreviates(it, name) || abbreviates(name, it));
+        related.min_by_key(|candidate| candidate.len().abs_diff(name.len()))
+    })?;
     Some(format!("did you mean `{nearest}`?"))
 }
 

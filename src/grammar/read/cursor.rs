@@ -69,6 +69,13 @@ impl<'a> Cursor<'a> {
         &rest[..length]
     }
 
+    /// The text of the quotation that opens here, if it closes on its line. It has no escapes.
+    pub(super) fn eat_quotation(&mut self) -> Option<&'a str> {
+        let closing = self.bump().and_then(closing_quotes)?;
+        let text = self.eat_while(|next| !closing.contains(&next) && !is_line_end(next));
+        self.bump_on_line().map(|_| text)
+    }
+
     pub(super) fn at_line_end(&self) -> bool {
         self.peek().is_none_or(is_line_end)
     }

@@ -1,13 +1,20 @@
 //! Text to [`Grammar`]: a reader for each format, over one builder.
 
+mod abnf;
+mod bison;
 mod builder;
 mod cursor;
+mod detect;
 mod native;
+mod nltk;
+mod tokens;
 
 use super::{Grammar, LexerMode};
 use crate::source::{Diagnostic, Problem, Source};
 
+pub(super) use builder::check_size;
 pub(super) use native::is_plain_name;
+pub use tokens::TokenDefinitions;
 
 /// The notations that a grammar file may be in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +22,12 @@ pub(super) use native::is_plain_name;
 pub enum Format {
     /// dlparse's own: textbook or quoted notation.
     Native,
+    /// Bison and yacc.
+    Bison,
+    /// ABNF, of RFC 5234 and RFC 7405.
+    Abnf,
+    /// NLTK's context-free grammars.
+    Nltk,
 }
 
 /// What overrides the grammar file.
@@ -26,6 +39,8 @@ pub struct ReadOptions {
     pub start: Option<String>,
     /// How text becomes tokens.
     pub lexer: Option<LexerMode>,
+    /// The text that the grammar's terminals match, where the grammar only names them.
+    pub tokens: Option<TokenDefinitions>,
 }
 
 /// A grammar, and what its reader has to say about it.
@@ -33,6 +48,8 @@ pub struct ReadOptions {
 pub struct Reading {
     /// The grammar.
     pub grammar: Grammar,
+    /// The format that it was read in.
+    pub format: Format,
     /// Notes and warnings about the source, in source order.
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -42,8 +59,18 @@ pub struct Reading {
 /// # Errors
 /// Every error in the text, or the limit that it passes.
 pub fn read(source: &Source, options: &ReadOptions) -> Result<Reading, Problem> {
-    let builder = match options.format.unwrap_or(Format::Native) {
-        Format::Native => native::read(source.text())?,
+    let text = source.text();
+    let read_as = |format| {
+        let builder = match format {
+            Format::Native => native::read(text)?,
+            Format::Bison => bison::read(text, options.tokens.is_some())?,
+            Format::Abnf => abnf::read(text, options.start.as_deref())?,
+            Format::Nltk => nltk::read(text)?,
+        };
+        builder.finish(format, options)
     };
-    builder.finish(options)
+    match options.format {
+        Some(format) => read_as(format),
+        None => detect::read_in_likeliest_format(source, read_as),
+    }
 }

@@ -1,8 +1,8 @@
 //! The arguments that name a grammar and say how to read it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use dlparse::internal::grammar::{self, Format, Grammar, LexerMode, ReadOptions};
+use dlparse::internal::grammar::{self, Format, Grammar, LexerMode, ReadOptions, TokenDefinitions};
 use dlparse::internal::source::Source;
 
 use super::{Failure, Within, read_file, report};
@@ -22,6 +22,9 @@ pub struct GrammarArgs {
     /// How text becomes tokens [default: by %lexer, else by the format]
     #[arg(long, value_name = "MODE", help_heading = "Grammar")]
     lexer: Option<LexerName>,
+    /// A file that defines the text of the grammar's tokens, as in NUM = /[0-9]+/
+    #[arg(long, value_name = "FILE", help_heading = "Grammar")]
+    tokens: Option<PathBuf>,
     /// Ignore all precedence declarations
     #[arg(long, help_heading = "Grammar")]
     no_precedence: bool,
@@ -41,6 +44,7 @@ impl GrammarArgs {
             format: self.from.map(Format::from),
             start: self.start.clone(),
             lexer: self.lexer.map(LexerMode::from),
+            tokens: self.tokens.as_deref().map(read_tokens).transpose()?,
         };
         let reading = grammar::read(&source, &options).within(&source)?;
         for diagnostic in &reading.diagnostics {
@@ -52,17 +56,33 @@ impl GrammarArgs {
     }
 }
 
+fn read_tokens(path: &Path) -> Result<TokenDefinitions, Failure> {
+    let source = read_file(path, None)?;
+    TokenDefinitions::read(&source).within(&source)
+}
+
 #[derive(clap::ValueEnum, Clone, Copy)]
 enum FormatName {
     /// dlparse's own: textbook or quoted notation
     #[value(aliases = ["dlparse", "bnf", "ebnf"])]
     Native,
+    /// Bison and yacc
+    #[value(aliases = ["yacc", "y", "yy"])]
+    Bison,
+    /// ABNF, of RFC 5234 and RFC 7405
+    Abnf,
+    /// NLTK's context-free grammars
+    #[value(alias = "cfg")]
+    Nltk,
 }
 
 impl From<FormatName> for Format {
     fn from(name: FormatName) -> Self {
         match name {
             FormatName::Native => Self::Native,
+            FormatName::Bison => Self::Bison,
+            FormatName::Abnf => Self::Abnf,
+            FormatName::Nltk => Self::Nltk,
         }
     }
 }

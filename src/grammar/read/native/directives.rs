@@ -6,7 +6,7 @@ use super::quoted;
 use super::resolve::{Declared, Resolver};
 use crate::grammar::read::builder::suggest;
 use crate::grammar::read::cursor::Cursor;
-use crate::grammar::{Associativity, LexerMode, NonterminalId, Pattern, Precedence, Role, Symbol};
+use crate::grammar::{Associativity, LexerMode, NonterminalId, Pattern, Precedence, Role};
 use crate::source::{Diagnostic, Span};
 
 /// Each directive, with an example of its use.
@@ -149,6 +149,14 @@ impl<'a> Resolver<'a> {
     }
 
     fn soften(&mut self, (atom, span): &Argument<'a>) {
+        // The keyword is in the grammar, where it is looked up later by its name or its text.
+        if self.is_token_file
+            && let Atom::Name(word) | Atom::Literal(word) = atom
+        {
+            let keyword = self.builder.literal(word, *span);
+            self.builder.terminals[keyword].soft = true;
+            return;
+        }
         let terminal = self.known_terminal(atom).map(|id| &mut self.builder.terminals[id]);
         match terminal.filter(|it| matches!(it.pattern, Pattern::Literal(_) | Pattern::Literals(_)))
         {
@@ -164,16 +172,10 @@ impl<'a> Resolver<'a> {
     }
 
     fn rule_named(&mut self, (atom, span): &Argument<'a>) -> Option<NonterminalId> {
-        if let Atom::Name(name) = atom
-            && let Some(Symbol::Nonterminal(nonterminal)) = self.builder.lookup(name)
-        {
-            return Some(nonterminal);
+        match atom {
+            Atom::Name(name) | Atom::Literal(name) => self.builder.rule_named(name, *span),
+            Atom::Regex(_) => None,
         }
-        let written = &self.text[span.range()];
-        let hint = self.builder.suggestion(written).unwrap_or_else(|| "name a rule here".into());
-        self.builder
-            .report(Diagnostic::error(format!("`{written}` has no rule")).at(*span).hint(hint));
-        None
     }
 }
 

@@ -13,7 +13,7 @@ mod syntax;
 mod textbook;
 
 use super::builder::Builder;
-use crate::source::LimitExceeded;
+use crate::source::{LimitExceeded, Span};
 use outline::Outline;
 use resolve::Resolver;
 
@@ -21,6 +21,15 @@ pub(in crate::grammar) use lexeme::is_plain_name;
 
 pub(super) fn read(text: &str) -> Result<Builder, LimitExceeded> {
     let mut builder = Builder::default();
-    let outline = Outline::new(text, &mut builder);
+    let outline = Outline::new(text, None, &mut builder);
     Resolver::new(text, &outline, builder).resolve(&outline)
+}
+
+/// Reads a file of token definitions, which is always in quoted notation.
+pub(super) fn read_tokens(text: &str) -> Result<Builder, LimitExceeded> {
+    let mut builder = Builder::default();
+    let outline = Outline::new(text, Some(Span::default()), &mut builder);
+    let mut resolver = Resolver::new(text, &outline, builder);
+    resolver.is_token_file = true;
+    resolver.resolve(&outline)
 }

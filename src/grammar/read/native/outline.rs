@@ -35,8 +35,8 @@ pub(super) struct Directive<'a> {
 }
 
 impl<'a> Outline<'a> {
-    pub(super) fn new(text: &'a str, builder: &mut Builder) -> Self {
-        let mut outline = Self { rules: Vec::new(), directives: Vec::new(), quoted_by: None };
+    pub(super) fn new(text: &'a str, quoted_by: Option<Span>, builder: &mut Builder) -> Self {
+        let mut outline = Self { rules: Vec::new(), directives: Vec::new(), quoted_by };
         let mut cursor = Cursor::new(text);
         let mut in_rule = false;
         // Lines that add to an alternative, though they stand where a rule would.

@@ -22,6 +22,8 @@ pub(super) struct Resolver<'a> {
     pub(super) builder: Builder,
     /// The scanner, if the notation is the textbook's.
     pub(super) textbook: Option<Textbook<'a>>,
+    /// Whether the file only defines tokens, for a grammar elsewhere.
+    pub(super) is_token_file: bool,
     pub(super) precedences: IndexMap<Atom<'a>, Declared>,
     /// Token definitions. Each becomes a terminal at its first mention.
     tokens: HashMap<String, (Pattern, Span)>,
@@ -42,7 +44,17 @@ impl<'a> Resolver<'a> {
         let quoted_by = outline.quoted_by;
         let textbook = quoted_by.is_none().then(|| Textbook::new(text, outline, &mut builder));
         let (precedences, tokens, ignored, undefined) = Default::default();
-        Self { text, builder, textbook, precedences, tokens, ignored, quoted_by, undefined }
+        Self {
+            text,
+            builder,
+            textbook,
+            is_token_file: false,
+            precedences,
+            tokens,
+            ignored,
+            quoted_by,
+            undefined,
+        }
     }
 
     pub(super) fn resolve(mut self, outline: &Outline<'a>) -> Result<Builder, LimitExceeded> {
@@ -154,7 +166,10 @@ impl<'a> Resolver<'a> {
         alternative: Alternative<'a>,
     ) -> Result<(), LimitExceeded> {
         let Alternative { items, label, prec, dprec, span } = alternative;
-        let prec = prec.and_then(|(atom, span)| self.precedence_of(&atom, span));
+        let prec = prec.and_then(|(atom, span)| match atom {
+            Some(atom) => self.precedence_of(&atom, span),
+            None => Some(Precedence::NONE),
+        });
         for rhs in self.expand(lhs, &items)? {
             let label = label.as_deref().map(String::from);
             self.builder.add(Production { lhs, rhs, label, prec, dprec, span })?;
@@ -255,7 +270,9 @@ impl<'a> Resolver<'a> {
             error = error.hint(format!(
                 "give it a rule, define a token `{name} = /…/`, or quote it to match its text: {literal}"
             ));
-            if let Some(quoted_by) = self.quoted_by.filter(|_| self.undefined.len() == 1) {
+            if let Some(quoted_by) =
+                self.quoted_by.filter(|_| self.undefined.len() == 1 && !self.is_token_file)
+            {
                 error = error.mark(quoted_by, "because of this, all terminals need quotes");
             }
         }

@@ -12,7 +12,8 @@ use crate::source::{Diagnostic, LimitExceeded, Span};
 pub(super) struct Alternative<'a> {
     pub(super) items: Vec<Item<'a>>,
     pub(super) label: Option<Cow<'a, str>>,
-    pub(super) prec: Option<(Atom<'a>, Span)>,
+    /// The symbol after `%prec`; `%prec ε` has none.
+    pub(super) prec: Option<(Option<Atom<'a>>, Span)>,
     pub(super) dprec: Option<u32>,
     pub(super) span: Span,
 }
@@ -79,8 +80,10 @@ impl<'a> Parser<'a, '_> {
             (Kind::LabelArrow, _) => {
                 return self.error("`=>` needs a name after it", "for example: => add");
             }
-            (Kind::Prec, Some(atom)) => alternative.prec.replace((atom, self.last)).is_some(),
-            (Kind::Prec, None) => {
+            (Kind::Prec, atom) if atom.is_some() || self.eat(&Kind::Empty) => {
+                alternative.prec.replace((atom, self.last)).is_some()
+            }
+            (Kind::Prec, _) => {
                 return self.error("%prec needs a symbol after it", "for example: %prec NEG");
             }
             (_, argument) => match argument.as_ref().and_then(as_number) {

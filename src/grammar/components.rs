@@ -1,0 +1,32 @@
+//! Cycles among nonterminals.
+
+use index_vec::{IndexVec, index_vec};
+use smallvec::SmallVec;
+
+use super::NonterminalId;
+use crate::datalog::components;
+
+/// The strongly connected components of a graph on nonterminals.
+pub(super) struct Components {
+    /// The members of each, in order. A component comes after those it leads to.
+    pub(super) members: Vec<Vec<NonterminalId>>,
+    /// The index of each nonterminal's component.
+    pub(super) index: IndexVec<NonterminalId, usize>,
+    /// Whether a nonterminal leads back to itself.
+    pub(super) on_cycle: IndexVec<NonterminalId, bool>,
+}
+
+impl Components {
+    pub(super) fn new(nonterminals: usize, edges: &[(NonterminalId, NonterminalId)]) -> Self {
+        let mut successors = index_vec![SmallVec::new(); nonterminals];
+        edges.iter().for_each(|&(from, to)| successors[from].push(to));
+        let index = components(&successors);
+        let mut members = vec![Vec::new(); index.iter().max().map_or(0, |last| last + 1)];
+        index.iter_enumerated().for_each(|(member, &component)| members[component].push(member));
+        let mut on_cycle = index_vec![false; nonterminals];
+        for &(from, to) in edges {
+            on_cycle[from] |= index[from] == index[to];
+        }
+        Self { members, index, on_cycle }
+    }
+}

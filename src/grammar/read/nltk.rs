@@ -1,0 +1,201 @@
+//! NLTK's format: a rule on each line, terminals in quotes, and every bare word a nonterminal.
+
+use hashbrown::HashSet;
+
+use super::builder::Builder;
+use super::cursor::{Cursor, closing_quotes, is_space};
+use crate::grammar::{LexerMode, NonterminalId, Production, Symbol};
+use crate::source::{Diagnostic, LimitExceeded, Span};
+
+pub(super) fn read(text: &str) -> Result<Builder, LimitExceeded> {
+    let mut reader =
+        Reader { cursor: Cursor::new(text), builder: Builder::default(), rules: Vec::new() };
+    reader.builder.lexing.mode = LexerMode::Words;
+    let mut start = None;
+    loop {
+        reader.cursor.skip_trivia('#');
+        let line = match reader.cursor.peek() {
+            None => break,
+            Some('%') => reader.start_directive().map(|name| start = Some(name)),
+            Some(_) => reader.rule(),
+        };
+        if let Err(error) = line {
+            reader.builder.report(error);
+            reader.cursor.skip_line();
+        }
+    }
+    reader.resolve(start)
+}
+
+struct Reader<'a> {
+    cursor: Cursor<'a>,
+    builder: Builder,
+    /// One for each alternative.
+    rules: Vec<(NonterminalId, Vec<Word<'a>>, Span)>,
+}
+
+#[derive(Clone, Copy)]
+struct Word<'a> {
+    text: &'a str,
+    quoted: bool,
+    span: Span,
+}
+
+impl<'a> Reader<'a> {
+    fn start_directive(&mut self) -> Result<Word<'a>, Diagnostic> {
+        self.cursor.bump();
+        self.skip_blanks();
+        if !self.cursor.eat("start") {
+            return Err(
+                self.expected("`start`", "the only directive of NLTK's format is %start NAME")
+            );
+        }
+        self.skip_blanks();
+        let name = self.name()?;
+        self.skip_blanks();
+        if self.at_rule_end() {
+            Ok(name)
+        } else {
+            Err(self.expected("the end of the line", "%start takes one name"))
+        }
+    }
+
+    fn rule(&mut self) -> Result<(), Diagnostic> {
+        let name = self.name()?;
+        self.skip_blanks();
+        let mut span = Span::new(self.cursor.position(), self.cursor.position() + "->".len());
+        if !["->", "→", "–>"].iter().any(|arrow| self.cursor.eat(arrow)) {
+            return Err(self.expected("`->`", "a rule looks like this: NP -> Det N | 'I'"));
+        }
+        span.end = self.cursor.position() as u32;
+        let lhs = self.builder.nonterminal(name.text, name.span);
+        let mut words: Vec<Word<'a>> = Vec::new();
+        loop {
+            self.skip_blanks();
+            let start = self.cursor.position();
+            let ends_rule = self.at_rule_end();
+            if ends_rule || self.cursor.eat("|") {
+                let written = words.iter().map(|word| word.span).reduce(Span::to);
+                self.rules.push((lhs, std::mem::take(&mut words), written.unwrap_or(span)));
+                span = self.cursor.span_from(start);
+                if ends_rule {
+                    return Ok(());
+                }
+            } else if !self.skip_probability() {
+                let is_quoted = self.cursor.peek().and_then(closing_quotes).is_some();
+                words.push(if is_quoted { self.terminal()? } else { self.name()? });
+            }
+        }
+    }
+
+    fn name(&mut self) -> Result<Word<'a>, Diagnostic> {
+        let start = self.cursor.position();
+        let starts_name = |next: char| next.is_alphanumeric() || next == '_' || next == '/';
+        if !self.cursor.peek().is_some_and(starts_name) {
+            let hint = "in NLTK's format a terminal is quoted, and there is no EBNF";
+            return Err(self.expected("a name", hint));
+        }
+        while self.cursor.peek().is_some_and(|next| starts_name(next) || "^<>-".contains(next))
+            && !self.cursor.rest().starts_with("->")
+        {
+            self.cursor.bump();
+        }
+        Ok(Word {
+            text: self.cursor.text_from(start),
+            quoted: false,
+            span: self.cursor.span_from(start),
+        })
+    }
+
+    /// NLTK's terminals have no escapes.
+    fn terminal(&mut self) -> Result<Word<'a>, Diagnostic> {
+        let start = self.cursor.position();
+        let text = self.cursor.eat_quotation().ok_or_else(|| {
+            let error =
+                Diagnostic::error("this terminal is not closed").at(self.cursor.span_from(start));
+            error.hint(r#"close it on the same line; one with an apostrophe is written "it's""#)
+        })?;
+        Ok(Word { text, quoted: true, span: self.cursor.span_from(start) })
+    }
+
+    /// Skips the `[0.25]` of a probabilistic grammar, which leaves its language alone.
+    fn skip_probability(&mut self) -> bool {
+        let mut ahead = self.cursor;
+        let is_probability = ahead.eat("[")
+            && !ahead.eat_while(|next| next.is_ascii_digit() || next == '.').is_empty()
+            && ahead.eat("]");
+        if is_probability {
+            self.cursor = ahead;
+        }
+        is_probability
+    }
+
+    /// A backslash joins its line to the next.
+    fn skip_blanks(&mut self) {
+        loop {
+            self.cursor.skip_blanks();
+            let mut ahead = self.cursor;
+            if !ahead.eat("\\") {
+                return;
+            }
+            ahead.skip_blanks();
+            if !ahead.at_line_end() {
+                return;
+            }
+            ahead.eat("\r");
+            ahead.eat("\n");
+            self.cursor = ahead;
+        }
+    }
+
+    fn at_rule_end(&self) -> bool {
+        self.cursor.at_line_end() || self.cursor.peek() == Some('#')
+    }
+
+    fn expected(&mut self, what: &str, hint: &str) -> Diagnostic {
+        let start = self.cursor.position();
+        self.cursor.eat_while(|next| !is_space(next));
+        Diagnostic::error(format!("expected {what}")).at(self.cursor.span_from(start)).hint(hint)
+    }
+
+    fn resolve(self, start: Option<Word<'a>>) -> Result<Builder, LimitExceeded> {
+        let Self { mut builder, rules, .. } = self;
+        if let Some(Word { text, span, .. }) = start {
+            builder.start = builder.rule_named(text, span);
+        }
+        let mut seen = HashSet::with_capacity(rules.len());
+        for (lhs, words, span) in rules {
+            let rhs: Vec<Symbol> =
+                words.iter().filter_map(|word| symbol(word, &mut builder)).collect();
+            if seen.insert((lhs, rhs.clone())) {
+                builder.add(Production::new(lhs, rhs, span))?;
+            } else {
+                let warning = Diagnostic::warning("this production is repeated").at(span);
+                builder.report(warning.hint("remove it; as in NLTK, it counts only once"));
+            }
+        }
+        Ok(builder)
+    }
+}
+
+fn symbol(&Word { text, quoted, span }: &Word<'_>, builder: &mut Builder) -> Option<Symbol> {
+    if text.is_empty() {
+        let warning = Diagnostic::warning("an empty terminal is read as the empty string").at(span);
+        builder.report(warning.hint("in NLTK an empty alternative is written as nothing at all"));
+        return None;
+    }
+    if quoted {
+        return Some(Symbol::Terminal(builder.literal(text, span)));
+    }
+    if builder.lookup(text).is_none() {
+        let hint = match text {
+            "ε" | "epsilon" => "in NLTK an empty alternative is written as nothing at all".into(),
+            _ => {
+                builder.suggestion(text).unwrap_or_else(|| format!("for the word, write '{text}'"))
+            }
+        };
+        let warning = Diagnostic::warning(format!("`{text}` has no rule, so it derives nothing"));
+        builder.report(warning.at(span).hint(hint));
+    }
+    Some(Symbol::Nonterminal(builder.nonterminal(text, span)))
+}

@@ -1,0 +1,78 @@
+//! Conversions keep the sentences, and have the form they promise.
+
+use std::collections::BTreeSet;
+
+use dlparse::internal::grammar::analysis::nullable;
+use dlparse::internal::grammar::{Grammar, Symbol, chomsky_normal_form, without_left_recursion};
+
+use crate::oracle::{random_grammar, sentences};
+use crate::support::read;
+
+fn is_in_chomsky_form(grammar: &Grammar) -> bool {
+    grammar.productions.iter().all(|production| match production.rhs[..] {
+        [] => production.lhs == grammar.start,
+        [Symbol::Terminal(_)] => true,
+        [Symbol::Nonterminal(left), Symbol::Nonterminal(right)] => {
+            ![left, right].contains(&grammar.start)
+        }
+        _ => false,
+    })
+}
+
+fn is_free_of_left_recursion(grammar: &Grammar) -> bool {
+    let (nullable, alternatives) = (nullable(grammar), grammar.alternatives());
+    grammar.nonterminals.indices().all(|goal| {
+        let (mut corners, mut pending) = (BTreeSet::new(), vec![goal]);
+        while let Some(next) = pending.pop() {
+            for &production in &alternatives[next] {
+                for corner in
+                    grammar.productions[production].rhs.iter().map_while(|it| it.nonterminal())
+                {
+                    pending.extend(corners.insert(corner).then_some(corner));
+                    if !nullable[corner] {
+                        break;
+                    }
+                }
+            }
+        }
+        !corners.contains(&goal)
+    })
+}
+
+#[test]
+fn conversions_of_random_grammars() {
+    for seed in 0..1000 {
+        let text = random_grammar(seed);
+        let grammar = read("g.txt", &text).grammar;
+        let expected: Vec<String> = sentences(&grammar, 4).into_keys().collect();
+        let check = |converted: Grammar, has_form: fn(&Grammar) -> bool| {
+            let converted = read("g.txt", &converted.to_string()).grammar;
+            assert!(has_form(&converted), "{text}\nbecame\n{converted}");
+            let found: Vec<String> = sentences(&converted, 4).into_keys().collect();
+            assert_eq!(found, expected, "{text}\nbecame\n{converted}");
+        };
+        check(grammar.clone(), |_| true);
+        check(chomsky_normal_form(&grammar).unwrap(), is_in_chomsky_form);
+        check(without_left_recursion(&grammar).unwrap(), is_free_of_left_recursion);
+    }
+}
+
+#[test]
+fn direct_left_recursion_goes_as_in_the_textbook() {
+    let grammar = read("g.txt", "E -> E + T | T\nT -> T * F | F\nF -> ( E ) | id").grammar;
+    let expected =
+        "E -> T E'\nE' -> '+' T E' | ε\nT -> F T'\nT' -> '*' F T' | ε\nF -> '(' E ')' | 'id'\n";
+    assert_eq!(without_left_recursion(&grammar).unwrap().to_string(), expected);
+}
+
+#[test]
+fn results_stay_small_where_the_naive_methods_are_exponential() {
+    let optional: String = (0..30).map(|index| format!(" '{index}'?")).collect();
+    let grammar = read("g.txt", &format!("s ->{optional}")).grammar;
+    assert!(chomsky_normal_form(&grammar).unwrap().productions.len() < 1500);
+
+    let rule = |index| format!("n{index} -> n{0} 'a' | n{0} 'b' | 'c'\n", (index + 1) % 30);
+    let grammar = read("g.txt", &(0..30).map(rule).collect::<String>()).grammar;
+    let converted = without_left_recursion(&grammar).unwrap();
+    assert!(is_free_of_left_recursion(&converted) && converted.productions.len() < 100);
+}
