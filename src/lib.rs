@@ -1,4 +1,20 @@
 //! A general parser that compiles any context-free grammar to Datalog.
+//!
+//! The grammar is text, given at run time. It may be ambiguous, left recursive or cyclic. Its
+//! clauses, evaluated bottom-up, are CYK; rewritten by magic sets, as they are by default, Earley.
+//!
+//! ```
+//! let parser = dlparse::Parser::new(
+//!     "sum -> sum '+' NUM | NUM
+//!      NUM = /[0-9]+/",
+//! )?;
+//! let tree = parser.parse("1 + 20")?;
+//! assert_eq!(tree.to_string(), r#"(sum (sum "1") "+" "20")"#);
+//!
+//! let texts: Vec<_> = tree.root().children().map(|child| child.text()).collect();
+//! assert_eq!(texts, ["1", "+", "20"]);
+//! # Ok::<(), dlparse::Error>(())
+//! ```
 
 // Much of the crate serves only the command line.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
@@ -22,6 +38,12 @@ mod parser;
 mod classic;
 
 mod report;
+
+pub use compile::Strategy;
+pub use engine::Engine;
+pub use forest::{Children, Event, Node, Repair, Tree, Walk};
+pub use grammar::{Format, LexerMode};
+pub use parser::{Error, GrammarError, LimitError, Options, Parser, SyntaxError, Terminal};
 
 /// What the `dlparse` binary, the tests and the benchmarks need beyond the library's API.
 /// Nothing here is stable.

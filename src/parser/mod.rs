@@ -1,1 +1,25 @@
 //! The facade that ties grammar, lexer, clauses, engines and forest together.
+//!
+//! A [`Pipeline`] is all that follows from a grammar, and never changes. A [`Session`] runs it on
+//! one input after another, and holds one thread's caches. [`Parser`] is the two behind the
+//! library's stable API.
+
+mod api;
+mod error;
+mod evaluation;
+mod options;
+mod pipeline;
+mod reader;
+mod rejection;
+mod retokenise;
+mod session;
+mod tokens;
+
+pub use api::Parser;
+pub use error::{Error, GrammarError, LimitError, SyntaxError, Terminal};
+pub use evaluation::{Costs, Evaluation};
+pub use options::Options;
+pub use pipeline::{Pipeline, Route, Settings};
+pub use rejection::Rejection;
+pub use session::{Need, Session};
+pub use tokens::{TokenString, Tokens};

@@ -39,6 +39,14 @@ pub struct Frontier {
     /// Ascending by origin.
     pub(super) threads: Vec<(Column, StateId)>,
     pub(super) seeds: SetId,
+    /// The column of position 0, which is column 0 unless a branch set out from there.
+    root: Column,
+}
+
+impl Frontier {
+    fn of(threads: Vec<(Column, StateId)>, seeds: SetId) -> Self {
+        Frontier { threads, seeds, root: 0 }
+    }
 }
 
 /// The sweep's optimisations. They change its speed, never its facts.
@@ -87,7 +95,7 @@ impl Sweep {
             memo: Memo::new(index, tuning.memo_capacity),
             columns: Columns::default(),
             shortcuts: Shortcuts::default(),
-            frontier: Frontier { threads: Vec::new(), seeds: SetId::EMPTY },
+            frontier: Frontier::of(Vec::new(), SetId::EMPTY),
             spans: Vec::new(),
             decoded: Decoded::default(),
             keep: Keep::Facts,
@@ -105,13 +113,20 @@ impl Sweep {
         self.memo.bytes() > WARM_BYTES
     }
 
+    /// Frees the last input's columns, unless they are small enough to keep for the next.
+    pub fn release(&mut self) {
+        if self.columns.records.capacity() + self.columns.bytes() > 1 << 20 {
+            (self.columns, self.shortcuts, self.decoded, self.agenda) = Default::default();
+        }
+    }
+
     /// Forgets the last input, and stands at position 0 of the next.
     pub fn begin(&mut self, keep: Keep, budget: Budget) {
         self.columns.truncate(0);
         (self.shortcuts, self.decoded, self.work) = Default::default();
         (self.keep, self.budget, self.next_check) = (keep, budget, STEPS_PER_CHECK);
         self.frontier.threads.clear();
-        self.frontier.seeds = self.seeds_at(0);
+        (self.frontier.seeds, self.frontier.root) = (self.seeds_at(0), 0);
     }
 
     /// Names a set of labels. The name lasts as long as this sweep.
@@ -154,6 +169,9 @@ impl Sweep {
         if opened == StateId::NONE && extended.peek().is_none() {
             return Ok(false);
         }
+        if self.frontier.threads.is_empty() {
+            self.frontier.root = self.columns.len();
+        }
         self.frontier.threads.clear();
         self.frontier.threads.extend(extended);
         self.frontier.seeds = SetId::EMPTY;
@@ -180,11 +198,11 @@ impl Sweep {
         Ok(self.spans_goal(goal, storage.opening))
     }
 
-    /// Like [`Sweep::reaches`], but if so, adds the last column, which completes the chart.
+    /// Like [`Sweep::reaches`], but adds the last column, which completes the chart.
     pub fn finish(&mut self, goal: RelationId, end: Lookahead) -> Result<bool, LimitExceeded> {
         let storage = self.evaluate(end)?;
         let reached = self.spans_goal(goal, storage.opening);
-        if reached && self.keep == Keep::Facts {
+        if self.keep == Keep::Facts {
             self.store(storage);
         }
         Ok(reached)
@@ -219,7 +237,7 @@ impl Sweep {
     /// only after [`Sweep::rewind`].
     pub fn branch_from(&mut self, frontier: &Frontier) {
         self.frontier.threads.clone_from(&frontier.threads);
-        self.frontier.seeds = frontier.seeds;
+        (self.frontier.seeds, self.frontier.root) = (frontier.seeds, frontier.root);
     }
 
     /// Goes back to stand after `position` tokens. Needs [`Keep::Facts`].
@@ -231,7 +249,7 @@ impl Sweep {
     /// Where the sweep stood after `position` tokens. Needs [`Keep::Facts`].
     pub fn frontier_at(&mut self, position: Position) -> Frontier {
         let Some(column) = position.checked_sub(1) else {
-            return Frontier { threads: Vec::new(), seeds: self.seeds_at(0) };
+            return Frontier::of(Vec::new(), self.seeds_at(0));
         };
         let opening = self.opening_at(column);
         let scanned = |span: Record| (span.origin, self.memo.closures[span.closure()].scanned);
@@ -239,7 +257,7 @@ impl Sweep {
         threads.push((column, self.memo.openings[opening].scanned));
         threads.retain(|&(_, state)| state != StateId::NONE);
         threads.sort_unstable();
-        Frontier { threads, seeds: SetId::EMPTY }
+        Frontier::of(threads, SetId::EMPTY)
     }
 
     /// What this input has cost so far.
@@ -353,7 +371,7 @@ impl Sweep {
     /// Column 0 has no waiting spans, so no shortcut passes over the goal.
     fn spans_goal(&self, goal: RelationId, opening: OpeningId) -> bool {
         let whole = match self.spans.last() {
-            Some(span) if span.origin == 0 => self.memo.closure_members[span.closure()],
+            Some(span) if span.origin == self.frontier.root => self.memo.closure_members[span.closure()],
             _ if self.frontier.threads.is_empty() => self.memo.openings[opening].relations,
             _ => return false,
         };

@@ -1,0 +1,115 @@
+//! The library's way in.
+
+use std::fmt;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::{Error, Need, Options, Pipeline, Session, SyntaxError};
+use crate::forest::Tree;
+use crate::grammar;
+use crate::source::{Budget, Limits, Problem, Source};
+
+/// A compiled grammar. Make it once, and parse with it from any number of threads.
+///
+/// It remembers what each parse worked out about the grammar, so later inputs go faster.
+///
+/// ```
+/// let parser = dlparse::Parser::new("S -> ( S ) S | ε")?;
+/// std::thread::scope(|scope| {
+///     for text in ["()", "(())()"] {
+///         let parser = &parser;
+///         scope.spawn(move || assert_eq!(parser.parse(text).unwrap().root().text(), text));
+///     }
+/// });
+/// # Ok::<(), dlparse::Error>(())
+/// ```
+pub struct Parser {
+    pub(super) pipeline: Arc<Pipeline>,
+    pub(super) source: Source,
+    pub(super) limits: Limits,
+    /// As many as have ever run at once.
+    idle: Mutex<Vec<Session>>,
+}
+
+impl Parser {
+    /// Compiles a grammar.
+    ///
+    /// # Errors
+    /// [`Error::Grammar`] with all that is wrong with it, or [`Error::Limit`].
+    pub fn new(grammar: &str) -> Result<Self, Error> {
+        Self::with_options(grammar, &Options::new())
+    }
+
+    /// Compiles a grammar as the options say.
+    ///
+    /// # Errors
+    /// As for [`Parser::new`].
+    pub fn with_options(grammar: &str, options: &Options) -> Result<Self, Error> {
+        let source = Source::new("grammar", grammar.strip_prefix('\u{feff}').unwrap_or(grammar));
+        let compile = || {
+            let read = grammar::read(&source, &options.read)?.grammar;
+            let grammar = if options.ignores_precedence { read.without_precedence() } else { read };
+            Pipeline::new(grammar, options.settings)
+        };
+        let pipeline = Arc::new(compile().map_err(|problem| Error::of(problem, &source))?);
+        Ok(Self { pipeline, source, limits: options.limits, idle: Mutex::default() })
+    }
+
+    /// The tree of a text. Of several trees it gives the first: at each node the earlier
+    /// production, then the longer leftmost child.
+    ///
+    /// # Errors
+    /// [`Error::Syntax`] if the text is no sentence, or [`Error::Limit`].
+    pub fn parse<'t>(&self, text: &'t str) -> Result<Tree<'t>, Error> {
+        self.or_explain(text, |session, budget| {
+            let mut evaluation = session.evaluate(text, Need::Facts, budget)?;
+            let first = evaluation.forest().first_tree()?;
+            Ok(first.map(|derivation| evaluation.into_tree(derivation, text)))
+        })
+    }
+
+    /// Checks that a text is a sentence, sooner and in less memory than [`Parser::parse`].
+    ///
+    /// # Errors
+    /// As for [`Parser::parse`].
+    pub fn recognise(&self, text: &str) -> Result<(), Error> {
+        self.or_explain(text, |session, budget| {
+            Ok(session.evaluate(text, Need::Verdict, budget)?.is_accepted().then_some(()))
+        })
+    }
+
+    pub(super) fn with_session<T>(
+        &self,
+        work: impl FnOnce(&mut Session, Budget) -> Result<T, Problem>,
+    ) -> Result<T, Error> {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = idle().pop();
+        let mut session = known.unwrap_or_else(|| Session::new(self.pipeline.clone()));
+        let result = work(&mut session, Budget::new(self.limits));
+        session.release();
+        idle().push(session);
+        result.map_err(|problem| Error::of(problem, &self.source))
+    }
+
+    /// The result of `work`, or the syntax error if it has none.
+    fn or_explain<T>(
+        &self,
+        text: &str,
+        work: impl FnOnce(&mut Session, Budget) -> Result<Option<T>, Problem>,
+    ) -> Result<T, Error> {
+        let result = self.with_session(|session, budget| match work(session, budget)? {
+            Some(result) => Ok(Ok(result)),
+            None => session.explain(text, budget).map(Err),
+        })?;
+        result.map_err(|rejection| {
+            SyntaxError::new(&rejection, &self.pipeline.grammar, &Source::new("input", text)).into()
+        })
+    }
+}
+
+impl fmt::Debug for Parser {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let grammar = &self.pipeline.grammar;
+        let start = &grammar.nonterminals[grammar.start].name;
+        out.debug_struct("Parser").field("start", start).finish_non_exhaustive()
+    }
+}

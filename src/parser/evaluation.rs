@@ -1,0 +1,183 @@
+//! The facts that were derived from one input, and the way from them to its trees.
+
+use std::time::Duration;
+
+use super::tokens::span_between;
+use super::{Route, TokenString, Tokens};
+use crate::datalog::RelationId;
+use crate::engine::chain::{Automaton, Chart, Position};
+use crate::engine::sweep::Sweep;
+use crate::forest::{Derivation, Forest, Input, Tree};
+use crate::input::LexerCache;
+use crate::source::{Budget, Span};
+
+/// The result of [`Session::evaluate`](super::Session::evaluate). After
+/// [`Need::Verdict`](super::Need::Verdict), only the verdict and the costs mean anything.
+pub struct Evaluation<'s> {
+    /// The program that ran, and its engine.
+    pub route: &'s Route,
+    /// What it took.
+    pub costs: Costs,
+    cache: &'s LexerCache,
+    facts: Facts<'s>,
+    tokens: Tokens,
+    input: Input,
+    /// The positions at which a sentence ends with the text.
+    ends: Vec<Position>,
+    budget: Budget,
+}
+
+/// What an evaluation took.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Costs {
+    /// The tokens lexed.
+    pub tokens: usize,
+    /// The time in the lexer.
+    pub lexing: Duration,
+    /// The time in the engine.
+    pub evaluation: Duration,
+    /// The memory that the engine held at the end.
+    pub bytes: usize,
+    /// The engine's own count of its work, the same on every run.
+    pub steps: u64,
+    /// The columns that the sweep stored as rows of bits.
+    pub dense_columns: u64,
+    /// The shortcuts that the sweep took.
+    pub leaps: u64,
+}
+
+pub(super) enum Facts<'s> {
+    Sweep(&'s mut Sweep),
+    Other(Box<dyn Chart + 's>),
+}
+
+impl<'s> Facts<'s> {
+    fn chart(&mut self) -> &mut (dyn Chart + 's) {
+        match self {
+            Facts::Sweep(sweep) => *sweep,
+            Facts::Other(chart) => chart.as_mut(),
+        }
+    }
+}
+
+impl<'s> Evaluation<'s> {
+    pub(super) fn new(
+        route: &'s Route,
+        cache: &'s LexerCache,
+        mut facts: Facts<'s>,
+        (tokens, automaton): (Tokens, &Automaton),
+        costs: Costs,
+        budget: Budget,
+    ) -> Self {
+        let input = match tokens {
+            Tokens::String(_) => Input::string(),
+            Tokens::Lattice(_) => Input::lattice(automaton),
+        };
+        let mut ends = tokens.ends();
+        ends.retain(|&end| facts.chart().holds(route.goal(), 0, end));
+        Self { route, costs, cache, facts, tokens, input, ends, budget }.with_sweep_costs()
+    }
+
+    pub(super) fn of_string(
+        route: &'s Route,
+        cache: &'s LexerCache,
+        sweep: &'s mut Sweep,
+        spans: Vec<Span>,
+        accepted: bool,
+        costs: Costs,
+        budget: Budget,
+    ) -> Self {
+        let ends = Vec::from_iter(accepted.then_some(spans.len() as Position));
+        let tokens = Tokens::String(TokenString { spans, ..TokenString::default() });
+        let (facts, input) = (Facts::Sweep(sweep), Input::string());
+        Self { route, costs, cache, facts, tokens, input, ends, budget }.with_sweep_costs()
+    }
+
+    /// Whether the input is a sentence.
+    pub fn is_accepted(&self) -> bool {
+        !self.ends.is_empty()
+    }
+
+    /// The facts, the plan's prefixes included.
+    pub fn chart(&mut self) -> &mut (dyn Chart + 's) {
+        self.facts.chart()
+    }
+
+    /// Visits every derived fact of the program, `m(J)` as `(J,J)`.
+    pub fn for_each_fact(&mut self, mut visit: impl FnMut(RelationId, Position, Position)) {
+        let of_program = self.route.compiled.plan.program_relations;
+        self.chart().for_each_fact(&mut |relation, from, to| {
+            if relation.index() < of_program {
+                visit(relation, from, to);
+            }
+        });
+    }
+
+    /// How many facts the engine stored: all, but for those that the sweep's shortcuts passed over.
+    pub fn stored_facts(&mut self) -> u64 {
+        let plan = &self.route.compiled.plan;
+        if let Facts::Sweep(sweep) = &mut self.facts
+            && plan.relation_count() == plan.program_relations
+        {
+            return sweep.stored_facts();
+        }
+        let mut count = 0;
+        self.for_each_fact(|_, _, _| count += 1);
+        count
+    }
+
+    /// All the input's trees.
+    pub fn forest(&mut self) -> Forest<'_, dyn Chart + 's> {
+        let (layout, guide) = (&self.route.compiled.layout, self.route.guide());
+        let spans = self.ends.iter().map(|&end| (0, end));
+        Forest::new(self.facts.chart(), layout, guide, &self.input, spans, self.budget)
+    }
+
+    /// The text between two positions.
+    pub fn span(&self, from: Position, to: Position) -> Span {
+        match &self.tokens {
+            Tokens::String(TokenString { spans, .. }) if from < to => {
+                spans[from as usize].to(spans[to as usize - 1])
+            }
+            Tokens::String(TokenString { spans, .. }) => {
+                let after = spans.get(from as usize).map(|token| token.start);
+                let at = after.or(spans.last().map(|token| token.end)).unwrap_or(0);
+                Span { start: at, end: at }
+            }
+            Tokens::Lattice(lattice) => {
+                let start = lattice.offsets[from as usize];
+                let before = &lattice.edges[..lattice.edges.partition_point(|it| it.from < to)];
+                let last = before.iter().rev().find(|edge| from < to && edge.to == to);
+                Span { start, end: last.map_or(start, |edge| edge.span.end) }
+            }
+        }
+    }
+
+    /// One of the forest's derivations as a tree over the text.
+    pub fn tree<'t>(&self, derivation: Derivation, text: &'t str) -> Tree<'t> {
+        let spans = match &self.tokens {
+            Tokens::String(string) => string.spans.clone(),
+            Tokens::Lattice(lattice) => (derivation.path().iter())
+                .map(|step| span_between(lattice, self.cache, (step.from, step.terminal, step.to)))
+                .collect(),
+        };
+        derivation.into_tree(text, spans)
+    }
+
+    /// As [`Evaluation::tree`], without copying the tokens.
+    pub fn into_tree(self, derivation: Derivation, text: &str) -> Tree<'_> {
+        match self.tokens {
+            Tokens::String(string) => derivation.into_tree(text, string.spans),
+            Tokens::Lattice(_) => self.tree(derivation, text),
+        }
+    }
+
+    fn with_sweep_costs(mut self) -> Self {
+        if let Facts::Sweep(sweep) = &self.facts {
+            let (work, costs) = (sweep.work(), &mut self.costs);
+            (costs.bytes, costs.steps) = (sweep.bytes(), work.steps);
+            (costs.dense_columns, costs.leaps) = (work.dense_columns, work.leaps);
+        }
+        self
+    }
+}

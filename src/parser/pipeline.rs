@@ -1,0 +1,142 @@
+//! All that follows from a grammar: its lexer, its clauses, and the engine for them.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::compile::{self, Compiled, InputKind, Strategy};
+use crate::datalog::RelationId;
+use crate::engine::sweep::Tuning;
+use crate::engine::{Choice, Engine, choose};
+use crate::forest::Guide;
+use crate::grammar::{Associativity, Grammar, LexerMode};
+use crate::input::{Lexer, spell_out};
+use crate::source::{Diagnostic, Problem};
+
+/// How to parse. None of it changes the verdict, the tree or the errors.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Settings {
+    /// Naive or magic.
+    pub strategy: Strategy,
+    /// Whether to leave out lookahead and every other optimising rewrite.
+    pub textbook: bool,
+    /// Who evaluates.
+    pub engine: Engine,
+    /// The sweep's optimisations.
+    pub tuning: Tuning,
+}
+
+/// A grammar, ready to parse with. Threads share it.
+#[derive(Debug)]
+pub struct Pipeline {
+    /// The user's grammar; in mode `chars`, with its terminals spelled out.
+    pub grammar: Arc<Grammar>,
+    /// Its lexer.
+    pub lexer: Lexer,
+    /// The clauses that the settings ask for.
+    pub route: Arc<Route>,
+    /// What it was made with.
+    pub settings: Settings,
+    side_routes: [OnceLock<Result<Arc<Route>, Problem>>; SideRoute::COUNT],
+}
+
+/// One program for a grammar, and the engine that evaluates it.
+#[derive(Debug)]
+pub struct Route {
+    /// The program.
+    pub compiled: Compiled,
+    /// The engine, and why.
+    pub choice: Choice,
+    written: Arc<Grammar>,
+    guide: OnceLock<Guide>,
+}
+
+/// The magic programs that explain a rejection. They are the same whatever the settings, and so
+/// are the errors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum SideRoute {
+    /// The grammar as it is.
+    Plain,
+    /// With `%nonassoc` read as `%left`.
+    Associative,
+    /// With no precedence.
+    Unranked,
+}
+
+impl SideRoute {
+    pub const COUNT: usize = 3;
+}
+
+impl Pipeline {
+    /// Builds the lexer, compiles the grammar and chooses the engine.
+    pub fn new(grammar: Grammar, settings: Settings) -> Result<Self, Problem> {
+        let is_chars = grammar.lexing.mode == LexerMode::Chars;
+        let grammar = Arc::new(if is_chars { spell_out(&grammar)? } else { grammar });
+        Self::assemble(Lexer::new(&grammar)?, grammar, settings)
+    }
+
+    /// The same grammar under other settings.
+    pub fn with_settings(&self, settings: Settings) -> Result<Self, Problem> {
+        Self::assemble(self.lexer.clone(), self.grammar.clone(), settings)
+    }
+
+    /// Whether the input is a lattice of tokens rather than a string.
+    pub fn reads_lattice(&self) -> bool {
+        self.grammar.lexing.mode == LexerMode::All
+    }
+
+    fn assemble(lexer: Lexer, grammar: Arc<Grammar>, settings: Settings) -> Result<Self, Problem> {
+        let route = Route::new(grammar.clone(), settings)?;
+        Ok(Self { grammar, lexer, route, settings, side_routes: Default::default() })
+    }
+
+    pub(super) fn side_route(&self, which: SideRoute) -> Result<Arc<Route>, Problem> {
+        let Settings { strategy, textbook, engine, .. } = self.settings;
+        let is_plain = strategy == Strategy::Magic && !textbook;
+        let build = || {
+            let grammar = match which {
+                SideRoute::Plain if is_plain && matches!(engine, Engine::Auto | Engine::Sweep) => {
+                    return Ok(self.route.clone());
+                }
+                SideRoute::Plain => self.grammar.clone(),
+                SideRoute::Associative => Arc::new(associative(&self.grammar)),
+                SideRoute::Unranked => Arc::new((*self.grammar).clone().without_precedence()),
+            };
+            Route::new(grammar, Settings::default())
+        };
+        self.side_routes[which as usize].get_or_init(build).clone()
+    }
+}
+
+impl Route {
+    fn new(written: Arc<Grammar>, settings: Settings) -> Result<Arc<Self>, Problem> {
+        let Settings { strategy, textbook, engine, .. } = settings;
+        let is_lattice = written.lexing.mode == LexerMode::All;
+        let input = if is_lattice { InputKind::Edges } else { InputKind::Tokens };
+        let options = compile::Options { strategy, textbook, input, ..Default::default() };
+        let compiled = compile::compile(&written, &options)?;
+        let choice = choose(engine, Ok(&compiled.plan), true)
+            .map_err(|refusal| Diagnostic::error(refusal.to_string()))?;
+        Ok(Arc::new(Self { compiled, choice, written, guide: OnceLock::new() }))
+    }
+
+    /// The relation of the start symbol.
+    pub fn goal(&self) -> RelationId {
+        let layout = &self.compiled.layout;
+        layout.relation[layout.grammar.start]
+    }
+
+    pub(super) fn guide(&self) -> &Guide {
+        self.guide.get_or_init(|| Guide::new(&self.compiled.layout, &self.written))
+    }
+}
+
+fn associative(grammar: &Grammar) -> Grammar {
+    let mut grammar = grammar.clone();
+    let of_terminals = grammar.terminals.iter_mut().map(|terminal| &mut terminal.precedence);
+    let of_productions = grammar.productions.iter_mut().map(|production| &mut production.prec);
+    for precedence in of_terminals.chain(of_productions).flatten() {
+        if precedence.associativity == Associativity::NonAssociative {
+            precedence.associativity = Associativity::Left;
+        }
+    }
+    grammar
+}

@@ -1,0 +1,83 @@
+//! A sweep that is spoken to in a grammar's terms.
+
+use std::sync::Arc;
+
+use index_vec::{IndexVec, index_vec};
+
+use super::Route;
+use crate::engine::Evaluator;
+use crate::engine::chain::{Label, TokenClass};
+use crate::engine::sweep::{Lookahead, Sweep, Tuning};
+use crate::grammar::{Pattern, TerminalId};
+use crate::input::LexerCache;
+use crate::source::LimitExceeded;
+
+/// One route's sweep. It serves one lexer cache, whose token classes it knows by number.
+#[derive(Debug)]
+pub(super) struct Reader {
+    pub route: Arc<Route>,
+    pub sweep: Sweep,
+    /// What follows the last token.
+    pub end: Lookahead,
+    of_class: IndexVec<TokenClass, Lookahead>,
+    /// Filled when first needed. Yacc's `error` is left out, since no text is one.
+    terminal_of: IndexVec<Label, Option<TerminalId>>,
+}
+
+impl Reader {
+    /// `None` unless the route's engine is the sweep.
+    pub fn new(route: Arc<Route>, tuning: Tuning) -> Option<Self> {
+        let Evaluator::Sweep(index) = &route.choice.evaluator else { return None };
+        let mut sweep = Sweep::new(index.clone(), tuning);
+        let end = sweep.lookahead(route.compiled.layout.end_label);
+        Some(Self { route, sweep, end, of_class: IndexVec::new(), terminal_of: IndexVec::new() })
+    }
+
+    /// A token that is any of these terminals.
+    pub fn token(&mut self, terminals: &[TerminalId]) -> Lookahead {
+        let labels = &self.route.compiled.layout.label;
+        self.sweep.lookahead(terminals.iter().filter_map(|&terminal| labels[terminal]))
+    }
+
+    /// A token of this class.
+    pub fn class(&mut self, class: TokenClass, cache: &LexerCache) -> Lookahead {
+        self.learn_classes(cache);
+        self.of_class[class]
+    }
+
+    /// Reads tokens until one does not fit, and returns how many did.
+    pub fn read(&mut self, tokens: &[TokenClass], cache: &LexerCache) -> Result<usize, LimitExceeded> {
+        self.learn_classes(cache);
+        let of_class = self.of_class.as_raw_slice();
+        self.sweep.read(tokens, |class| of_class[class.index()])
+    }
+
+    /// Whether what has been read is a sentence.
+    pub fn is_sentence(&mut self) -> Result<bool, LimitExceeded> {
+        self.sweep.reaches(self.route.goal(), self.end)
+    }
+
+    /// The terminals that may come next, in the grammar's order.
+    pub fn expected(&mut self) -> Result<Vec<TerminalId>, LimitExceeded> {
+        let compiled = &self.route.compiled;
+        if self.terminal_of.is_empty() {
+            self.terminal_of = index_vec![None; compiled.plan.labels.len()];
+            for (id, terminal) in compiled.layout.grammar.terminals.iter_enumerated() {
+                if let Some(label) = compiled.layout.label[id] {
+                    self.terminal_of[label] = (terminal.pattern != Pattern::Error).then_some(id);
+                }
+            }
+        }
+        let labels = self.sweep.expected()?;
+        let mut terminals: Vec<_> = labels.iter().filter_map(|&it| self.terminal_of[it]).collect();
+        terminals.sort_unstable();
+        Ok(terminals)
+    }
+
+    fn learn_classes(&mut self, cache: &LexerCache) {
+        for terminals in &cache.classes().as_raw_slice()[self.of_class.len()..] {
+            let token = self.token(terminals);
+            self.of_class.push(token);
+        }
+    }
+}

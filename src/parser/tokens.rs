@@ -1,0 +1,126 @@
+//! An input's tokens, and the forms in which the engines take them.
+
+use crate::compile::{Compiled, Layout};
+use crate::datalog::Program;
+use crate::engine::chain::{Automaton, Edge, Position, TokenClass};
+use crate::grammar::TerminalId;
+use crate::input::{Lattice, Lexer, LexerCache, Stop};
+use crate::source::{Budget, LimitExceeded, Span};
+
+/// How many tokens are lexed at a time: enough to forget the calls, few enough to stay in cache.
+pub(super) const BATCH: usize = 4096;
+
+/// A text, cut into tokens.
+#[derive(Clone, Debug)]
+pub enum Tokens {
+    /// In one way.
+    String(TokenString),
+    /// In every way, by mode `all`.
+    Lattice(Lattice),
+}
+
+/// The tokens of a text, up to the first place where none matches.
+#[derive(Clone, Debug, Default)]
+pub struct TokenString {
+    /// The terminals of each token, as a class of the lexer's cache.
+    pub classes: Vec<TokenClass>,
+    /// The text of each token.
+    pub spans: Vec<Span>,
+    /// The offset at which no token matched. The engines see one more token there, of no terminal.
+    pub unmatched: Option<usize>,
+}
+
+impl TokenString {
+    /// Lexes from `offset` on, and appends the tokens.
+    pub(super) fn extend(
+        &mut self,
+        (lexer, cache): (&Lexer, &mut LexerCache),
+        text: &str,
+        mut offset: usize,
+        budget: &Budget,
+    ) -> Result<(), LimitExceeded> {
+        loop {
+            let spans = Some(&mut self.spans);
+            let stop = lexer.scan(cache, text, &mut offset, &mut self.classes, spans, BATCH);
+            self.unmatched = (stop == Stop::NoMatch).then_some(offset);
+            budget.check(size_of_val(&self.spans[..]) + size_of_val(&self.classes[..]))?;
+            if stop != Stop::Full {
+                return Ok(());
+            }
+        }
+    }
+}
+
+impl Tokens {
+    /// How many tokens there are; in a lattice, in all its paths together.
+    pub fn count(&self) -> usize {
+        match self {
+            Tokens::String(string) => string.spans.len(),
+            Tokens::Lattice(lattice) => lattice.edges.len(),
+        }
+    }
+
+    /// The positions at which the whole text has been read, the last one last.
+    pub fn ends(&self) -> Vec<Position> {
+        match self {
+            Tokens::String(string) => {
+                vec![(string.spans.len() + usize::from(string.unmatched.is_some())) as Position]
+            }
+            Tokens::Lattice(lattice) if lattice.may_be_empty && lattice.accept != 0 => {
+                vec![0, lattice.accept]
+            }
+            Tokens::Lattice(lattice) => vec![lattice.accept],
+        }
+    }
+
+    /// The program with these tokens as its facts, and the query whether they are a sentence.
+    pub fn program(&self, compiled: &Compiled, cache: &LexerCache) -> Program {
+        match self {
+            Tokens::String(string) => {
+                let tokens = string.classes.iter().map(|&class| cache.classes()[class].as_slice());
+                let stray = string.unmatched.map(|_| &[][..]);
+                compiled.with_tokens(tokens.chain(stray).map(|token| token.iter().copied()))
+            }
+            Tokens::Lattice(lattice) => {
+                compiled.with_edges(lattice.accept + 1, self.edges(cache), 0, &self.ends())
+            }
+        }
+    }
+
+    /// The same facts for the tuned engines.
+    pub(super) fn automaton(&self, layout: &Layout, cache: &LexerCache) -> Automaton {
+        let labelled = |(from, terminal, to): (_, TerminalId, _)| {
+            Some(Edge { from, to, label: layout.label[terminal]? })
+        };
+        let mut edges: Vec<Edge> = self.edges(cache).filter_map(labelled).collect();
+        let ends = self.ends();
+        if let Some(label) = layout.end_label {
+            edges.extend(ends.iter().map(|&end| Edge { from: end, to: end, label }));
+        }
+        Automaton { positions: ends[ends.len() - 1] + 1, edges }
+    }
+
+    fn edges(&self, cache: &LexerCache) -> impl Iterator<Item = (Position, TerminalId, Position)> {
+        let (string, lattice) = match self {
+            Tokens::String(string) => (&string.classes[..], &[][..]),
+            Tokens::Lattice(lattice) => (&[][..], &lattice.edges[..]),
+        };
+        let string = string.iter().zip(0..).map(|(&class, at)| (at, class, at + 1));
+        let tokens = string.chain(lattice.iter().map(|edge| (edge.from, edge.class, edge.to)));
+        tokens.flat_map(|(from, class, to)| {
+            cache.classes()[class].iter().map(move |&terminal| (from, terminal, to))
+        })
+    }
+}
+
+/// The text of the lattice's token between two positions that bears this terminal.
+pub(super) fn span_between(
+    lattice: &Lattice,
+    cache: &LexerCache,
+    (from, terminal, to): (Position, TerminalId, Position),
+) -> Span {
+    let first = lattice.edges.partition_point(|edge| (edge.from, edge.to) < (from, to));
+    let mut edges = lattice.edges[first..].iter();
+    let edge = edges.find(|edge| cache.classes()[edge.class].contains(&terminal));
+    edge.expect("a derivation reads edges of its lattice").span
+}
