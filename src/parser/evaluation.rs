@@ -133,6 +133,11 @@ impl<'s> Evaluation<'s> {
         Forest::new(self.facts.chart(), layout, guide, &self.input, spans, self.budget)
     }
 
+    /// How many tokens were lexed, unless they form a lattice.
+    pub fn string_length(&self) -> Option<Position> {
+        matches!(self.tokens, Tokens::String(_)).then(|| self.tokens.count() as Position)
+    }
+
     /// The text between two positions.
     pub fn span(&self, from: Position, to: Position) -> Span {
         match &self.tokens {

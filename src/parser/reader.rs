@@ -46,7 +46,11 @@ impl Reader {
     }
 
     /// Reads tokens until one does not fit, and returns how many did.
-    pub fn read(&mut self, tokens: &[TokenClass], cache: &LexerCache) -> Result<usize, LimitExceeded> {
+    pub fn read(
+        &mut self,
+        tokens: &[TokenClass],
+        cache: &LexerCache,
+    ) -> Result<usize, LimitExceeded> {
         self.learn_classes(cache);
         let of_class = self.of_class.as_raw_slice();
         self.sweep.read(tokens, |class| of_class[class.index()])

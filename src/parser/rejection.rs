@@ -48,7 +48,8 @@ impl Session {
         let (fitted, mut rejection) = self.with_reader(SideRoute::Plain, |session, reader| {
             reader.sweep.begin(Keep::Waiting, budget);
             let fitted = reader.read(&string.classes, &session.cache)?;
-            let terminals = string.classes.get(fitted).map(|&it| session.cache.classes()[it].clone());
+            let terminals =
+                string.classes.get(fitted).map(|&it| session.cache.classes()[it].clone());
             let found = match (&terminals, string.unmatched) {
                 (Some(terminals), _) => Found::Token(terminals, string.spans[fitted]),
                 (None, Some(offset)) => Found::Stray(offset),
@@ -85,7 +86,8 @@ impl Session {
             Found::End(offset) => {
                 let span = Span::new(offset, offset);
                 let error = Diagnostic::error(format!("unexpected end of input, {wanted}"));
-                let label = if offset == 0 { "there is no token" } else { "the input ends too soon" };
+                let label =
+                    if offset == 0 { "there is no token" } else { "the input ends too soon" };
                 (span, error.mark(span, label))
             }
         };

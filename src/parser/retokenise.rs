@@ -54,7 +54,8 @@ impl Session {
         for at in (misfit.saturating_sub(KEYWORDS_BACK)..classes.len().min(misfit + 1)).rev() {
             let span = spans[at].range();
             let matches = self.pipeline.lexer.matches_at(&mut self.cache, text, span.start);
-            let tied: Vec<_> = matches.iter().filter(|it| it.1 == span.len()).map(|it| it.0).collect();
+            let tied: Vec<_> =
+                matches.iter().filter(|it| it.1 == span.len()).map(|it| it.0).collect();
             if tied.len() <= self.cache.classes()[classes[at]].len() {
                 continue;
             }
@@ -86,7 +87,8 @@ impl Session {
         if text.len() > LATTICE_BYTES {
             return Ok(false);
         }
-        let tokens = Tokens::Lattice(self.pipeline.lexer.lattice(&mut self.cache, text, &budget)?);
+        let tokens =
+            Tokens::Lattice(self.pipeline.lexer.lattice(&mut self.cache, text, &budget)?);
         self.with_reader(SideRoute::Plain, |session, reader| {
             let input = tokens.automaton(&reader.route.compiled.layout, &session.cache);
             let end = input.positions - 1;

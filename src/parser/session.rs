@@ -82,7 +82,8 @@ impl Session {
         }
         let started = Instant::now();
         let tokens = self.tokens(text, &budget)?;
-        let mut costs = Costs { tokens: tokens.count(), lexing: started.elapsed(), ..Costs::default() };
+        let mut costs =
+            Costs { tokens: tokens.count(), lexing: started.elapsed(), ..Costs::default() };
         let started = Instant::now();
         let (route, cache) = (&*self.pipeline.route, &self.cache);
         let plan = &route.compiled.plan;
@@ -215,7 +216,8 @@ impl Session {
         let mut started = Instant::now();
         let misfit = loop {
             batch.clear();
-            let stop = lexer.scan(cache, text, &mut offset, batch, keeps.then_some(&mut spans), BATCH);
+            let stop =
+                lexer.scan(cache, text, &mut offset, batch, keeps.then_some(&mut spans), BATCH);
             costs.tokens += batch.len();
             let lexed = Instant::now();
             costs.lexing += lexed - started;

@@ -7,9 +7,9 @@ mod shell;
 
 use std::process::ExitCode;
 
-use clap::{ArgMatches, FromArgMatches, Subcommand};
+use clap::{ArgMatches, Args, FromArgMatches, Subcommand};
 
-use commands::Command;
+use commands::{Command, parse};
 use shell::{Outcome, Output};
 
 #[global_allocator]
@@ -27,7 +27,7 @@ fn main() -> ExitCode {
 
 /// The whole command line. Parsing is the command that has no name.
 fn interface() -> clap::Command {
-    let root = clap::Command::new("dlparse");
+    let root = parse::Args::augment_args(clap::Command::new("dlparse"));
     Command::augment_subcommands(root)
         .version(env!("CARGO_PKG_VERSION"))
         .about("Parse with any context-free grammar, by compiling it to Datalog")
@@ -40,8 +40,9 @@ fn interface() -> clap::Command {
 }
 
 fn run(matches: &ArgMatches, out: &mut Output) -> Outcome {
-    match Command::from_arg_matches(matches) {
-        Ok(command) => command.run(out),
-        Err(usage) => shell::explain_usage(&usage),
-    }
+    let outcome = match matches.subcommand() {
+        Some(_) => Command::from_arg_matches(matches).map(|command| command.run(out)),
+        None => parse::Args::from_arg_matches(matches).map(|args| parse::run(args, out)),
+    };
+    outcome.unwrap_or_else(|usage| shell::explain_usage(&usage))
 }

@@ -371,7 +371,9 @@ impl Sweep {
     /// Column 0 has no waiting spans, so no shortcut passes over the goal.
     fn spans_goal(&self, goal: RelationId, opening: OpeningId) -> bool {
         let whole = match self.spans.last() {
-            Some(span) if span.origin == self.frontier.root => self.memo.closure_members[span.closure()],
+            Some(span) if span.origin == self.frontier.root => {
+                self.memo.closure_members[span.closure()]
+            }
             _ if self.frontier.threads.is_empty() => self.memo.openings[opening].relations,
             _ => return false,
         };

@@ -2,6 +2,8 @@
 
 mod completions;
 mod man;
+pub mod parse;
+mod rules;
 
 use crate::shell::{Outcome, Output};
 
@@ -9,6 +11,8 @@ use crate::shell::{Outcome, Output};
 #[derive(clap::Subcommand)]
 #[command(defer = true)]
 pub enum Command {
+    /// Print the Datalog program that a grammar becomes
+    Rules(rules::Args),
     /// Print a script that makes your shell complete dlparse's options
     Completions(completions::Args),
     /// Print the manual page
@@ -18,6 +22,7 @@ pub enum Command {
 impl Command {
     pub fn run(self, out: &mut Output) -> Outcome {
         match self {
+            Self::Rules(args) => rules::run(args, out),
             Self::Completions(args) => completions::run(args, out),
             Self::Man(args) => man::run(args, out),
         }

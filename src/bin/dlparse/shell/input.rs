@@ -6,7 +6,9 @@ use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use dlparse::internal::source::{Encoding, MAX_TEXT_BYTES, Source, nearest_name, text_too_long};
+use dlparse::internal::source::{
+    Diagnostic, Encoding, MAX_TEXT_BYTES, Source, nearest_name, text_too_long,
+};
 
 use super::outcome::reason;
 use super::{Failure, report, to_stderr};
@@ -95,8 +97,20 @@ enum Origin<'a> {
 impl Input<'_> {
     /// Reads and decodes it. A guess at its encoding is noted on standard error.
     pub fn read(&self) -> Result<Source, Failure> {
+        self.read_with_note().map(show_note)
+    }
+
+    /// Its file, unless it has none or is said to be in an encoding other than UTF-8.
+    pub fn path_if_utf8(&self) -> Option<&Path> {
+        let Origin::Path(path) = self.origin else { return None };
+        let may_be_utf8 = self.encoding.is_none_or(|encoding| encoding == Encoding::UTF_8);
+        (may_be_utf8 && path != Path::new(STDIN)).then_some(path)
+    }
+
+    /// As [`Input::read`], leaving the note to the caller.
+    pub fn read_with_note(&self) -> Result<Noted, Failure> {
         match self.origin {
-            Origin::Path(path) => read_file(path, self.encoding).map_err(|failure| {
+            Origin::Path(path) => read_noted(path, self.encoding).map_err(|failure| {
                 if !may_be_text(path) {
                     return failure;
                 }
@@ -113,11 +127,18 @@ impl Input<'_> {
     }
 }
 
+/// A text, and the note on a guess at its encoding.
+type Noted = (Source, Option<Diagnostic>);
+
 const STDIN: &str = "-";
 
 /// Reads and decodes any file: a grammar, a program, a graph. `-` is standard input. A guess at
 /// its encoding is noted on standard error.
 pub fn read_file(path: &Path, encoding: Option<Encoding>) -> Result<Source, Failure> {
+    read_noted(path, encoding).map(show_note)
+}
+
+fn read_noted(path: &Path, encoding: Option<Encoding>) -> Result<Noted, Failure> {
     if path == Path::new(STDIN) {
         return decode("<stdin>", read_stdin()?, encoding);
     }
@@ -152,12 +173,15 @@ fn read_bounded(reader: impl Read, expected: usize) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn decode(name: &str, bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<Source, Failure> {
-    let (source, note) = Source::decode(name, bytes, encoding)?;
+fn decode(name: &str, bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<Noted, Failure> {
+    Ok(Source::decode(name, bytes, encoding)?)
+}
+
+fn show_note((source, note): Noted) -> Source {
     if let Some(note) = note {
         report(&note, &source);
     }
-    Ok(source)
+    source
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> Failure {

@@ -41,6 +41,8 @@ pub struct Failure {
 enum Kind {
     Invalid,
     Limit,
+    /// Standard output takes no more.
+    Unwritten,
     /// Whoever read our output has seen enough, as `head` does.
     ClosedPipe,
 }
@@ -76,9 +78,23 @@ impl Failure {
     /// Tells the user, and gives the exit code.
     pub fn report(&self) -> u8 {
         to_stderr(&self.message);
+        self.exit_code()
+    }
+
+    /// The message, for a caller that tells the user itself.
+    pub fn take_message(&mut self) -> String {
+        std::mem::take(&mut self.message)
+    }
+
+    /// Whether standard output failed, so that going on to other inputs is pointless.
+    pub fn is_of_output(&self) -> bool {
+        matches!(self.kind, Kind::Unwritten | Kind::ClosedPipe)
+    }
+
+    pub fn exit_code(&self) -> u8 {
         match self.kind {
             Kind::ClosedPipe => 0,
-            Kind::Invalid => 2,
+            Kind::Invalid | Kind::Unwritten => 2,
             Kind::Limit => LIMIT_EXIT,
         }
     }
@@ -116,7 +132,10 @@ impl From<io::Error> for Failure {
         }
         match error.downcast::<LimitExceeded>() {
             Ok(limit) => limit.into(),
-            Err(error) => Self::new(format!("cannot write the output: {}", reason(&error))),
+            Err(error) => {
+                let failure = Self::new(format!("cannot write the output: {}", reason(&error)));
+                Self { kind: Kind::Unwritten, ..failure }
+            }
         }
     }
 }

@@ -1,0 +1,104 @@
+//! The parse command's arguments.
+
+use dlparse::internal::parser::Settings;
+use dlparse::internal::report::TreeFormat;
+use dlparse::{Engine, Strategy};
+
+use crate::shell::{Failure, GrammarArgs, InputsArgs, LimitArgs};
+
+const EXAMPLES: &str = "\
+Examples:
+  dlparse examples/json.txt data.json                  print the tree
+  dlparse -q examples/json.txt *.json                  only check; exit 1 if any is rejected
+  dlparse --naive --steps examples/sum.txt -e 'a+a*a'  watch CYK derive its facts
+  dlparse --chart examples/sum.txt -e 'a+a'            print the Earley sets
+  dlparse --compare examples/sum.txt -e 'a+a*a'        naive beside magic
+
+Exit codes: 0 accepted, 1 rejected, 2 bad usage, grammar or file, 3 a limit was reached.";
+
+const EVALUATION: &str = "Evaluation";
+const TREES: &str = "Trees";
+const INSPECTION: &str = "Inspection";
+
+// Each option of the group `view` says what goes to standard output, so they exclude one another.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    pub grammar: GrammarArgs,
+    #[command(flatten)]
+    pub inputs: InputsArgs,
+    /// Take each line as an input of its own
+    #[arg(long)]
+    pub lines: bool,
+    /// Only recognise; print nothing on standard output
+    #[arg(short, long, group = "view")]
+    pub quiet: bool,
+
+    /// Evaluate the clauses after magic-set rewriting: Earley (the default)
+    #[arg(long, overrides_with = "naive", help_heading = EVALUATION)]
+    magic: bool,
+    /// Evaluate the clauses as compiled, bottom-up: CYK
+    #[arg(long, help_heading = EVALUATION)]
+    naive: bool,
+    /// Leave out lookahead and every other optimising rewrite
+    #[arg(long, help_heading = EVALUATION)]
+    textbook: bool,
+    /// Who evaluates; the facts are the same
+    #[arg(long, value_enum, default_value_t, hide_default_value = true, help_heading = EVALUATION)]
+    engine: Engine,
+
+    /// How to print a tree
+    #[arg(long, value_enum, default_value_t, hide_default_value = true, help_heading = TREES)]
+    pub format: TreeFormat,
+    /// Name nodes by their `=> label`, and drop punctuation and wrappers
+    #[arg(long, help_heading = TREES)]
+    pub ast: bool,
+
+    /// Print the derived facts, or those of one relation
+    #[arg(long, value_name = "RELATION", num_args = 0..=1, require_equals = true)]
+    #[arg(group = "view", help_heading = INSPECTION)]
+    pub facts: Option<Option<String>>,
+    /// Print the facts by the round that first derives them
+    #[arg(long, conflicts_with_all = ["quiet", "chart"], help_heading = INSPECTION)]
+    pub steps: bool,
+    /// Print the CYK table (--naive) or the Earley sets; implies --textbook
+    #[arg(long, group = "view", help_heading = INSPECTION)]
+    pub chart: bool,
+    /// Report tokens, facts, memory, time and the engine on standard error
+    #[arg(long, help_heading = INSPECTION)]
+    pub stats: bool,
+
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+impl Args {
+    pub(super) fn settings(&self) -> Result<Settings, Failure> {
+        let engine = match self.engine {
+            Engine::Auto | Engine::General if self.steps => Engine::General,
+            engine if self.steps => {
+                let message =
+                    format!("the {engine} engine does not work in rounds, as --steps needs");
+                return Err(Failure::new(message).hint("leave out --engine, or use --facts"));
+            }
+            engine => engine,
+        };
+        Ok(Settings {
+            strategy: if self.naive { Strategy::Naive } else { Strategy::Magic },
+            textbook: self.textbook || self.chart,
+            engine,
+            ..Settings::default()
+        })
+    }
+
+    /// Whether nothing of an accepted input is looked at but that it is accepted.
+    pub(super) fn wants_only_verdict(&self) -> bool {
+        self.quiet && !self.stats
+    }
+
+    /// Whether facts are printed in place of trees.
+    pub(super) fn inspects(&self) -> bool {
+        self.facts.is_some() || self.steps || self.chart
+    }
+}

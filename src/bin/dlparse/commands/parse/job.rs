@@ -1,0 +1,132 @@
+//! What is done with one input.
+
+use std::time::Instant;
+
+use dlparse::Strategy;
+use dlparse::internal::forest::Tree;
+use dlparse::internal::parser::{Evaluation, Need, Session};
+use dlparse::internal::report::{TreeFormat, TreeStyle, write_tree};
+use dlparse::internal::source::{Budget, Diagnostic, Problem, Source, Span, escape_for_terminal};
+
+use super::Args;
+use super::batch::Sink;
+use super::stats::Stats;
+use crate::shell::{Failure, Outcome, Verdict};
+
+/// What all inputs share.
+pub struct Job<'a> {
+    pub args: &'a Args,
+    /// The grammar's text.
+    pub grammar: &'a Source,
+    pub budget: Budget,
+    pub is_one_of_many: bool,
+}
+
+/// One input: a file, or a line of it.
+#[derive(Clone, Copy)]
+pub struct Text<'a> {
+    pub source: &'a Source,
+    pub span: Span,
+}
+
+impl<'a> Text<'a> {
+    pub fn as_str(self) -> &'a str {
+        &self.source.text()[self.span.range()]
+    }
+
+    /// The file's name, and the line's number if it is a line.
+    pub fn name(self, is_line: bool) -> String {
+        let file = escape_for_terminal(self.source.name());
+        if !is_line {
+            return file.into_owned();
+        }
+        format!("{file}:{}", self.source.position(self.span.start as usize).line)
+    }
+
+    /// Reports a diagnostic whose places count from the start of this text.
+    pub fn report(self, mut diagnostic: Diagnostic, sink: &mut Sink) {
+        for mark in &mut diagnostic.marks {
+            mark.span.start += self.span.start;
+            mark.span.end += self.span.start;
+        }
+        sink.report(&diagnostic, self.source);
+    }
+}
+
+impl Job<'_> {
+    pub fn run(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome {
+        let need = if self.args.wants_only_verdict() { Need::Verdict } else { Need::Facts };
+        let shows_facts = self.shows_given_facts_or_steps(session);
+        let mut run = (session.evaluate(text.as_str(), need, self.budget))
+            .map_err(|problem| self.failure(problem, text))?;
+        let mut stats = self.args.stats.then(|| Stats::of(&mut run));
+        let accepted = run.is_accepted();
+        if shows_facts {
+            drop(run);
+            self.write_from_general_engine(text, session, sink)?;
+        } else if self.args.inspects() {
+            self.write_from_chart(&mut run, text, sink)?;
+            drop(run);
+        } else {
+            self.write_trees(run, text, &mut stats, sink)?;
+        }
+        if !accepted {
+            let rejection = session.explain(text.as_str(), self.budget);
+            text.report(rejection.map_err(|problem| self.failure(problem, text))?.diagnostic, sink);
+        }
+        if let Some(stats) = stats {
+            sink.say(&stats.render(&text.name(self.args.lines)));
+        }
+        Ok(Verdict::accepted_if(accepted))
+    }
+
+    /// What stands for the result of an input that has none, so that results and inputs stay in step.
+    pub fn placeholder(&self) -> Option<&'static str> {
+        let prints_trees = !self.args.quiet && !self.args.inspects();
+        (self.is_one_of_many && prints_trees).then_some(match self.args.format {
+            TreeFormat::Json => "null",
+            TreeFormat::Dot => "digraph {}",
+            _ => "no tree",
+        })
+    }
+
+    /// A limit is about the input. Anything else is about the grammar.
+    pub fn failure(&self, problem: impl Into<Problem>, text: Text) -> Failure {
+        let problem = problem.into();
+        if let Problem::Invalid(_) = problem {
+            return Failure::of(problem, self.grammar);
+        }
+        let failure = Failure::of(problem, text.source);
+        match self.args.settings() {
+            Ok(settings) if settings.strategy == Strategy::Naive => {
+                failure.hint("--naive derives facts for every span; --magic only those in demand")
+            }
+            _ => failure,
+        }
+    }
+
+    fn write_trees(
+        &self,
+        mut run: Evaluation,
+        text: Text,
+        stats: &mut Option<Stats>,
+        sink: &mut Sink,
+    ) -> Result<(), Failure> {
+        if self.args.quiet {
+            return Ok(());
+        }
+        let started = Instant::now();
+        let first = run.forest().first_tree().map_err(|limit| self.failure(limit, text))?;
+        let Some(derivation) = first else { return Ok(()) };
+        let tree = run.into_tree(derivation, text.as_str());
+        stats.iter_mut().for_each(|stats| stats.add_stage("tree", started.elapsed()));
+        self.write_tree(&tree, text, sink)
+    }
+
+    pub fn write_tree(&self, tree: &Tree, text: Text, sink: &mut Sink) -> Result<(), Failure> {
+        let in_file = |offset| text.source.file_offset(text.span.start as usize + offset);
+        let style =
+            TreeStyle { format: self.args.format, ast: self.args.ast, file_offset: Some(&in_file) };
+        Ok(write_tree(sink, tree, style)?)
+    }
+}
