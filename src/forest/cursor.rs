@@ -138,9 +138,10 @@ impl Node<'_> {
 
     /// Whether it is a literal with no letter or digit, and not the work of recovery.
     fn is_punctuation(self) -> bool {
-        let is_literal = self.terminal().is_some_and(|terminal| {
-            !terminal.named && matches!(terminal.pattern, Pattern::Literal(_))
-        });
+        let is_literal = match self.terminal() {
+            Some(terminal) => !terminal.named && matches!(terminal.pattern, Pattern::Literal(_)),
+            None => self.is_anonymous(),
+        };
         is_literal && self.repair().is_none() && !self.text().chars().any(char::is_alphanumeric)
     }
 

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::Forest;
-use super::reading::{Bounds, Constituent};
+use super::reading::{Bounds, Constituent, Productions, Reading};
 use crate::engine::chain::{Chart, Position};
 use crate::grammar::ProductionId;
 
@@ -28,6 +28,37 @@ pub(super) enum Keep<'a> {
     Children(&'a dyn Fn(Constituent) -> bool),
 }
 
+/// The readings of one node, earliest first, found as they are asked for.
+pub(super) struct Readings {
+    node: Constituent,
+    productions: <Productions as IntoIterator>::IntoIter,
+    /// The reading last given, and the cuts of its production.
+    last: Option<(Reading, Cuts)>,
+}
+
+impl Readings {
+    pub(super) fn of<C: Chart + ?Sized>(forest: &mut Forest<'_, C>, node: Constituent) -> Self {
+        Self { node, productions: forest.productions(node).into_iter(), last: None }
+    }
+
+    pub(super) fn next<C: Chart + ?Sized>(
+        &mut self,
+        forest: &mut Forest<'_, C>,
+    ) -> Option<Reading> {
+        if let Some((reading, cuts)) = &mut self.last
+            && let Some(bounds) = cuts.after(&reading.bounds)
+        {
+            reading.bounds = bounds;
+            return Some(reading.clone());
+        }
+        let production = self.productions.next()?;
+        let cuts = Cuts::of(forest, production, self.node, Keep::All);
+        let reading = Reading { production, bounds: cuts.first()? };
+        self.last = Some((reading.clone(), cuts));
+        Some(reading)
+    }
+}
+
 impl Cuts {
     /// The cuts of `node` by a production that derives it.
     pub(super) fn of<C: Chart + ?Sized>(
@@ -41,8 +72,7 @@ impl Cuts {
         let (mut ends, mut starts) = (vec![node.to], Vec::new());
         for (dot, layer) in layers.iter_mut().enumerate().rev() {
             // Of where the second symbol starts, only the farthest matters to the longest cut.
-            let farthest_only =
-                matches!(keep, Keep::Longest) && dot == 1 && forest.input.runs_forward();
+            let farthest_only = matches!(keep, Keep::Longest) && dot == 1 && forest.input.is_text();
             let mut farthest = None;
             for &end in ends.iter().rev() {
                 if farthest_only && farthest >= Some(end) {
@@ -75,6 +105,18 @@ impl Cuts {
     /// The spans that the symbol after `dot` takes in some cut.
     pub(super) fn spans(&self, dot: usize) -> impl Iterator<Item = (Position, Position)> {
         self.layers[dot].iter().map(|&(start, Reverse(end))| (start, end))
+    }
+
+    /// The cut after `bounds`, in the order that [`Cuts::first`] starts.
+    fn after(&self, bounds: &Bounds) -> Option<Bounds> {
+        let (dot, end) = self.layers.iter().enumerate().rev().find_map(|(dot, layer)| {
+            let taken = (bounds[dot], Reverse(bounds[dot + 1]));
+            let &(start, Reverse(end)) = layer.get(layer.partition_point(|&span| span <= taken))?;
+            (start == bounds[dot]).then_some((dot, end))
+        })?;
+        let mut next = Bounds::from_slice(&bounds[..=dot]);
+        next.push(end);
+        self.complete(&mut next).then_some(next)
     }
 
     /// Extends the start of a cut with the longest children. Only an empty start can fail.

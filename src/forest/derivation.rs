@@ -4,14 +4,13 @@ use std::sync::Arc;
 
 use super::Forest;
 use super::reading::{Constituent, Reading};
+use super::vertex::Meter;
 use crate::engine::chain::{Chart, Position};
 use crate::grammar::{Grammar, ProductionId, Role, Symbol, TerminalId};
-use crate::source::{Budget, LimitExceeded};
+use crate::source::LimitExceeded;
 
 /// The most nodes and tokens in one tree, well within what a `u32` can index.
 const MAX_SIZE: usize = 1 << 31;
-/// How many nodes are expanded between two looks at the budget.
-const CHECK_EVERY: usize = 1 << 14;
 /// The depth of whatever lies inside a node that shows as a leaf.
 const HIDDEN: u32 = u32::MAX;
 
@@ -57,16 +56,15 @@ impl Derivation {
     pub fn path(&self) -> &[Step] {
         &self.path
     }
-
-    /// Whether some node has another reading, so that its span has more than one tree.
-    pub fn is_ambiguous(&self) -> bool {
-        !self.forks.is_empty()
-    }
 }
 
 impl<C: Chart + ?Sized> Forest<'_, C> {
     /// The first tree: at each node the earlier production, then the longer leftmost child.
+    /// Over a pattern or a graph no child is the longest, and it is the shortest tree.
     pub fn first_tree(&mut self) -> Result<Option<Derivation>, LimitExceeded> {
+        if !self.input.is_text() {
+            return self.shortest_tree();
+        }
         let Some(&root) = self.roots.first() else { return Ok(None) };
         self.derive(root, Self::first_reading).map(Some)
     }
@@ -79,17 +77,14 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
         mut choose: impl FnMut(&mut Self, Constituent) -> (Reading, bool),
     ) -> Result<Derivation, LimitExceeded> {
         let mut builder = Builder::new(&self.guide.shown, root, self.input.is_string());
-        let mut expanded = 0;
+        let mut meter = Meter::new(self.budget);
         while let Some(pending) = builder.next() {
             let (reading, choice) = choose(self, pending.node);
             if choice {
                 builder.built.forks.push(pending.node);
             }
             builder.expand(pending, &reading);
-            expanded += 1;
-            if expanded % CHECK_EVERY == 0 {
-                builder.check(&self.budget)?;
-            }
+            meter.spend(1, builder.bytes()?)?;
         }
         Ok(builder.finish())
     }
@@ -180,13 +175,14 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn check(&self, budget: &Budget) -> Result<(), LimitExceeded> {
+    /// How much is held, unless the tree is too large for any memory limit.
+    fn bytes(&self) -> Result<usize, LimitExceeded> {
         let Derivation { slots, forks, path, .. } = &self.built;
         if slots.len() + path.len() > MAX_SIZE {
             return Err(LimitExceeded::Size { what: "nodes in a tree", limit: MAX_SIZE as u64 });
         }
         let built = size_of_val(&slots[..]) + size_of_val(&forks[..]) + size_of_val(&path[..]);
-        budget.check(built + size_of_val(&self.pending[..]) + size_of_val(&self.steps[..]))
+        Ok(built + size_of_val(&self.pending[..]) + size_of_val(&self.steps[..]))
     }
 
     fn finish(mut self) -> Derivation {

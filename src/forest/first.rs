@@ -26,7 +26,7 @@ struct Member {
 
 impl<C: Chart + ?Sized> Forest<'_, C> {
     /// The node's reading in the first tree, and whether it has another. It depends on the node
-    /// alone, not on where in a tree the node is. The input must run forward.
+    /// alone, not on where in a tree the node is. The input must be a text.
     pub(super) fn first_reading(&mut self, node: Constituent) -> (Reading, bool) {
         let (reading, choice) = self.earliest_reading(node);
         if !choice || !reading.children(&self.layout.grammar).any(|child| self.tied(node, child)) {

@@ -8,7 +8,6 @@ pub struct Input {
     /// None for a string, whose every step leads from one position to the next.
     incoming: Option<Incoming>,
     is_text: bool,
-    runs_forward: bool,
 }
 
 /// Edges, grouped by where they end.
@@ -23,15 +22,16 @@ struct Incoming {
 impl Input {
     /// A string of tokens.
     pub fn string() -> Self {
-        Self { incoming: None, is_text: true, runs_forward: true }
+        Self { incoming: None, is_text: true }
     }
 
-    /// The ways to cut one text into tokens. Every edge must lead to a higher position.
+    /// The ways to cut one text into tokens. Every token must lead to a higher position.
     pub fn lattice(lattice: &Automaton) -> Self {
         Self { is_text: true, ..Self::automaton(lattice) }
     }
 
-    /// A pattern or a graph. Its paths spell different sentences, so `%dprec` removes none.
+    /// A pattern or a graph. Its paths spell different sentences, so `%dprec` removes none,
+    /// and the first tree is a shortest one.
     pub fn automaton(automaton: &Automaton) -> Self {
         let mut edges = automaton.edges.clone();
         edges.sort_unstable_by_key(|edge| (edge.to, edge.label, edge.from));
@@ -43,31 +43,27 @@ impl Input {
         for position in 1..starts.len() {
             starts[position] += starts[position - 1];
         }
-        let runs_forward = edges.iter().all(|edge| edge.from < edge.to);
         let edges = edges.iter().map(|edge| (edge.label, edge.from)).collect();
-        Self { incoming: Some(Incoming { starts, edges }), is_text: false, runs_forward }
+        Self { incoming: Some(Incoming { starts, edges }), is_text: false }
     }
 
     pub(super) fn is_string(&self) -> bool {
         self.incoming.is_none()
     }
 
-    /// Whether all paths between two positions spell the same text.
+    /// Whether all paths between two positions spell the same text, and lead to the higher.
     pub(super) fn is_text(&self) -> bool {
         self.is_text
     }
 
-    /// Whether every edge leads to a higher position.
-    pub(super) fn runs_forward(&self) -> bool {
-        self.runs_forward
-    }
-
-    /// Where the edges with this label into `to` start, in ascending order. A string lists none.
+    /// Where the edges with this label into `to` start, in ascending order. A string is
+    /// taken to have the edge.
     pub(super) fn sources(&self, label: Label, to: Position) -> impl Iterator<Item = Position> {
         let group = self.incoming.as_ref().map_or(&[][..], |Incoming { starts, edges }| {
             &edges[starts[to as usize]..starts[to as usize + 1]]
         });
         let first = group.partition_point(|edge| edge.0 < label);
-        group[first..].iter().take_while(move |edge| edge.0 == label).map(|edge| edge.1)
+        let edges = group[first..].iter().take_while(move |edge| edge.0 == label);
+        edges.map(|edge| edge.1).chain(self.is_string().then(|| to - 1))
     }
 }

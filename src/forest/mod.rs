@@ -5,6 +5,8 @@
 //! *reading* of one is a production with a span for each symbol. A reading for each node from the
 //! root down makes a [`Derivation`], and that with the text makes a [`Tree`].
 
+mod ambiguity;
+mod count;
 mod cursor;
 mod cuts;
 mod derivation;
@@ -13,12 +15,21 @@ mod guide;
 mod input;
 mod loops;
 mod reading;
+mod shared;
+mod shortest;
 mod tree;
+mod trees;
+mod vertex;
 mod walk;
 
+pub use ambiguity::{Ambiguity, Rival};
+pub use count::Count;
 pub use derivation::{Derivation, Step};
 pub use guide::Guide;
 pub use input::Input;
 pub use reading::Forest;
+pub use shared::{Head, Part, SharedForest};
+pub use shortest::Shortest;
 pub use tree::{Node, Repair, Tree};
+pub use trees::Trees;
 pub use walk::{Children, Event, Walk};

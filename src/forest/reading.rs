@@ -1,5 +1,7 @@
 //! The forest that is implicit in a chart, and the readings of its nodes.
 
+use std::cmp::Reverse;
+
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
@@ -7,8 +9,8 @@ use super::cuts::{Cuts, Keep};
 use super::guide::item;
 use super::{Guide, Input};
 use crate::compile::Layout;
-use crate::engine::chain::{Chart, Position, Split};
-use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
+use crate::engine::chain::{Chart, Label, Position, Split};
+use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::source::Budget;
 
 /// All the trees of an input. Nothing is stored: each question is answered from the chart.
@@ -18,7 +20,7 @@ pub struct Forest<'a, C: Chart + ?Sized> {
     pub(super) guide: &'a Guide,
     pub(super) input: &'a Input,
     pub(super) budget: Budget,
-    /// The start symbol over each span that it derives.
+    /// The start symbol over each span that it derives, the longer first.
     pub(super) roots: Vec<Constituent>,
     /// The readings that lead out of the cycles met lately.
     pub(super) exits: HashMap<Constituent, Reading>,
@@ -62,7 +64,7 @@ impl<'a, C: Chart + ?Sized> Forest<'a, C> {
             .filter(|&(from, to)| chart.holds(layout.relation[nonterminal], from, to))
             .map(|(from, to)| Constituent { nonterminal, from, to })
             .collect();
-        roots.sort_unstable_by_key(|root| (root.from, root.to));
+        roots.sort_unstable_by_key(|root| (root.from, Reverse(root.to)));
         roots.dedup();
         let (exits, scratch) = Default::default();
         Self { chart, layout, guide, input, budget, roots, exits, scratch }
@@ -125,8 +127,7 @@ impl<'a, C: Chart + ?Sized> Forest<'a, C> {
             _ if dot == 0 => out.push(from),
             Symbol::Terminal(_) if self.input.is_string() => out.push(to - 1),
             Symbol::Terminal(terminal) => {
-                let label = self.layout.label[terminal].expect("a clause steps over the terminal");
-                let sources = self.input.sources(label, to);
+                let sources = self.input.sources(self.label(terminal), to);
                 out.extend(sources.filter(|&source| self.chart.holds(left, from, source)));
             }
             Symbol::Nonterminal(_)
@@ -140,6 +141,10 @@ impl<'a, C: Chart + ?Sized> Forest<'a, C> {
                 self.chart.splits(join, from, to, out);
             }
         }
+    }
+
+    pub(super) fn label(&self, terminal: TerminalId) -> Label {
+        self.layout.label[terminal].expect("a clause steps over the terminal")
     }
 
     pub(super) fn rhs(&self, production: ProductionId) -> &'a [Symbol] {

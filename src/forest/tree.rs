@@ -196,15 +196,18 @@ impl<'t> Node<'t> {
         self.tree.text
     }
 
-    /// Whether it is a token whose terminal has no name of its own.
+    /// Whether it is a leaf whose symbol is a literal or a class of characters, not a name.
     pub(crate) fn is_anonymous(self) -> bool {
-        self.terminal().is_some_and(|terminal| !terminal.named)
+        match self.kind {
+            Kind::Spelled(_) => self.symbol().starts_with(['\'', '"', '%']),
+            _ => self.is_character() || self.terminal().is_some_and(|terminal| !terminal.named),
+        }
     }
 
     /// Whether it is one of the characters that the `chars` lexer cuts a text into.
     pub(crate) fn is_character(self) -> bool {
         self.tree.grammar.lexing.mode == LexerMode::Chars
-            && self.is_anonymous()
+            && self.terminal().is_some()
             && self.repair().is_none()
     }
 

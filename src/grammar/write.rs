@@ -50,6 +50,12 @@ pub fn quote_regex(regex: &str) -> String {
 }
 
 impl Grammar {
+    /// All of the grammar's text but its rules: token definitions and directives.
+    pub fn declarations(&self) -> String {
+        let writer = Writer::new(self);
+        [writer.tokens(), writer.directives()].into_iter().flatten().collect()
+    }
+
     /// A symbol as a grammar file writes it.
     pub fn quote_symbol(&self, symbol: Symbol) -> Cow<'_, str> {
         let terminal = match symbol {

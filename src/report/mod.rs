@@ -1,13 +1,17 @@
 //! Results as text, JSON, DOT and HTML.
 
+mod ambiguity;
 mod chart;
 mod escape;
 mod facts;
+mod forest;
 mod time;
 mod tree;
 
+pub use ambiguity::AmbiguityContext;
 pub use chart::{write_cyk_table, write_earley_sets};
 pub use escape::{push_dot_string, push_json_string};
 pub use facts::FactList;
+pub use forest::{ForestError, write_forest, write_forest_dot};
 pub use time::show_time;
 pub use tree::{TreeFormat, TreeStyle, write_tree};

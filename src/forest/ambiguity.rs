@@ -1,0 +1,108 @@
+//! Where an input is ambiguous.
+
+use hashbrown::HashSet;
+
+use super::cuts::{Cuts, Keep, Readings};
+use super::reading::{Constituent, Reading};
+use super::{Derivation, Forest};
+use crate::engine::chain::{Chart, Position};
+use crate::grammar::{ProductionId, Symbol};
+
+/// How many of the forest's edges the search may follow, whatever the input.
+const BASE_WORK: usize = 10_000;
+/// It may follow one more for so many nodes of the first tree.
+const NODES_PER_EDGE: usize = 64;
+
+/// Two readings of one span.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ambiguity {
+    /// Where the span starts.
+    pub from: Position,
+    /// Where it ends.
+    pub to: Position,
+    /// The reading that is preferred, and the next.
+    pub readings: [Rival; 2],
+}
+
+/// One reading in an [`Ambiguity`], in terms of the user's grammar.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rival {
+    /// Its production.
+    pub production: ProductionId,
+    /// Each symbol with its span.
+    pub parts: Vec<(Symbol, Position, Position)>,
+}
+
+impl<C: Chart + ?Sized> Forest<'_, C> {
+    /// The smallest ambiguous span of a text, and of those the leftmost, given its first tree.
+    ///
+    /// It is none, at no cost, unless that tree had a choice. The spans of that tree are always
+    /// considered, and those of other trees within a bound on counted work.
+    pub fn ambiguity(&mut self, first: &Derivation) -> Option<Ambiguity> {
+        let work = BASE_WORK + first.slots.len() / NODES_PER_EDGE;
+        let (node, readings) = match self.smallest_fork(&first.forks, work) {
+            Some(node) => {
+                let (preferred, _) = self.first_reading(node);
+                let mut readings = Readings::of(self, node);
+                let other =
+                    std::iter::from_fn(|| readings.next(self)).find(|it| *it != preferred)?;
+                (node, [preferred, other])
+            }
+            // A text that can be skipped whole may also be read as tokens.
+            None => {
+                let [longer, shorter, ..] = self.roots[..] else { return None };
+                (longer, [longer, shorter].map(|root| self.first_reading(root).0))
+            }
+        };
+        let readings = readings.map(|reading| self.rival(&reading));
+        Some(Ambiguity { from: node.from, to: node.to, readings })
+    }
+
+    /// Searches below the forks of one tree, the small ones first. All other trees lie there.
+    fn smallest_fork(&mut self, forks: &[Constituent], mut work: usize) -> Option<Constituent> {
+        let size = |node: &Constituent| (node.to - node.from, node.from, node.nonterminal);
+        let mut pending = forks.to_vec();
+        if pending.len() > work {
+            pending.select_nth_unstable_by_key(work, size);
+            pending.truncate(work);
+        }
+        pending.sort_unstable_by_key(|node| std::cmp::Reverse(size(node)));
+        let mut best = *pending.last()?;
+        let mut seen = HashSet::new();
+        while let Some(node) = pending.pop().filter(|_| work > 0) {
+            if !seen.insert(node) {
+                continue;
+            }
+            let productions = self.productions(node);
+            let mut is_fork = productions.len() > 1;
+            for production in productions {
+                let cuts = Cuts::of(self, production, node, Keep::All);
+                for (dot, &symbol) in self.rhs(production).iter().enumerate() {
+                    for (index, (from, to)) in cuts.spans(dot).enumerate() {
+                        is_fork |= index > 0;
+                        work = work.saturating_sub(1);
+                        pending.extend(Constituent::of(symbol, from, to));
+                    }
+                }
+            }
+            if is_fork && size(&node) < size(&best) {
+                best = node;
+            }
+        }
+        Some(best)
+    }
+
+    fn rival(&self, reading: &Reading) -> Rival {
+        let layout = self.layout;
+        let written = |(symbol, from, to)| match symbol {
+            Symbol::Nonterminal(id) => {
+                (Symbol::Nonterminal(layout.written_nonterminal[id]), from, to)
+            }
+            Symbol::Terminal(_) => (symbol, from, to),
+        };
+        Rival {
+            production: layout.written_production[reading.production].expect("not a pass-through"),
+            parts: reading.parts(&layout.grammar).map(written).collect(),
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The forest as a grammar, whose nonterminals are the forest's nodes.
+
+use super::reading::Constituent;
+use super::vertex::{Meter, Prefix, Vertex, Vertices};
+use super::{Forest, Step};
+use crate::engine::chain::{Chart, Position};
+use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
+use crate::source::LimitExceeded;
+
+/// The start of a production that has more cuts than this becomes a nonterminal of its own, which
+/// keeps the grammar cubic in size.
+const MAX_CUTS: usize = 16;
+
+/// Lists the cleaned parse-forest grammar: only what is in some tree. See [`Forest::shared`].
+pub struct SharedForest<'f, 'a, C: Chart + ?Sized> {
+    forest: &'f mut Forest<'a, C>,
+    /// Numbered as they are first mentioned, the roots first.
+    heads: Vertices,
+    meter: Meter,
+}
+
+/// A nonterminal of the parse-forest grammar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Head {
+    /// The nonterminal that it stands for.
+    pub nonterminal: NonterminalId,
+    /// If it stands only for the start of one of that nonterminal's productions: how many symbols.
+    pub dot: Option<u32>,
+    /// Where its span starts.
+    pub from: Position,
+    /// Where its span ends.
+    pub to: Position,
+}
+
+/// A symbol in a production of the parse-forest grammar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    /// The head of this number.
+    Head(usize),
+    /// A terminal, where it is read.
+    Token(Step),
+}
+
+impl<'a, C: Chart + ?Sized> Forest<'a, C> {
+    /// The forest as a grammar, worked out one head at a time.
+    pub fn shared(&mut self) -> SharedForest<'_, 'a, C> {
+        let mut roots = self.roots.clone();
+        roots.sort_unstable_by_key(|root| root.span());
+        let heads = roots.into_iter().map(Vertex::Whole).collect();
+        SharedForest { heads, meter: Meter::new(self.budget), forest: self }
+    }
+}
+
+impl<'a, C: Chart + ?Sized> SharedForest<'_, 'a, C> {
+    /// The grammar whose symbols the heads and tokens name.
+    pub fn grammar(&self) -> &'a Grammar {
+        &self.forest.guide.shown
+    }
+
+    /// How many heads have been mentioned. Before any is expanded, they are the roots.
+    pub fn head_count(&self) -> usize {
+        self.heads.len()
+    }
+
+    /// The head of a number below [`SharedForest::head_count`].
+    pub fn head(&self, number: usize) -> Head {
+        match self.heads[number] {
+            Vertex::Whole(Constituent { nonterminal, from, to }) => {
+                Head { nonterminal, dot: None, from, to }
+            }
+            Vertex::Prefix(Prefix { production, dot, from, to }) => {
+                let nonterminal = self.grammar().productions[production].lhs;
+                Head { nonterminal, dot: Some(dot), from, to }
+            }
+        }
+    }
+
+    /// The right-hand sides of a head. The heads that they mention for the first time get the
+    /// next numbers.
+    pub fn expand(&mut self, number: usize) -> Result<Vec<Vec<Part>>, LimitExceeded> {
+        let mut bodies = Vec::new();
+        match self.heads[number] {
+            Vertex::Prefix(prefix) => self.push_bodies(prefix, &mut bodies),
+            Vertex::Whole(node) => {
+                for production in self.forest.productions(node) {
+                    self.push_bodies(self.forest.finished(production, node), &mut bodies);
+                }
+            }
+        }
+        // Whoever prints the heads holds a name for each.
+        let bytes = self.heads.capacity() * (2 * size_of::<Vertex>() + 4 * size_of::<String>());
+        self.meter.spend(bodies.len(), bytes)?;
+        Ok(bodies)
+    }
+
+    fn push_bodies(&mut self, prefix: Prefix, bodies: &mut Vec<Vec<Part>>) {
+        if prefix.dot == 0 {
+            return bodies.push(Vec::new());
+        }
+        let mut splits = Vec::new();
+        self.forest.prefix_splits(prefix, &mut splits);
+        for split in splits {
+            let (shorter, _) = self.forest.cut_prefix(prefix, split);
+            let starts = match self.few_cuts(shorter) {
+                Some(cuts) => cuts.iter().map(|cut| self.parts(prefix.production, cut)).collect(),
+                None => vec![vec![Part::Head(self.heads.insert_full(Vertex::Prefix(shorter)).0)]],
+            };
+            let last = self.part(prefix.production, shorter.dot as usize, split, prefix.to);
+            bodies.extend(starts.into_iter().map(|mut body: Vec<Part>| {
+                body.push(last);
+                body
+            }));
+        }
+    }
+
+    /// The bounds of the prefix's symbols in each of its cuts, unless those are many.
+    fn few_cuts(&mut self, prefix: Prefix) -> Option<Vec<Vec<Position>>> {
+        if self.heads.contains(&Vertex::Prefix(prefix)) {
+            return None;
+        }
+        // Each is built from the right, and no start of one is a dead end.
+        let (mut cuts, mut splits) = (vec![vec![prefix.to]], Vec::new());
+        for dot in (1..=prefix.dot).rev() {
+            for index in 0..cuts.len() {
+                let to = cuts[index][cuts[index].len() - 1];
+                self.forest.prefix_splits(Prefix { dot, to, ..prefix }, &mut splits);
+                if cuts.len() + splits.len() > MAX_CUTS + 1 {
+                    return None;
+                }
+                for &split in &splits[1..] {
+                    cuts.push([&cuts[index][..], &[split]].concat());
+                }
+                cuts[index].push(splits[0]);
+                splits.clear();
+            }
+        }
+        cuts.iter_mut().for_each(|cut| cut.reverse());
+        cuts.sort_unstable();
+        Some(cuts)
+    }
+
+    fn parts(&mut self, production: ProductionId, bounds: &[Position]) -> Vec<Part> {
+        let spans = bounds.windows(2).enumerate();
+        spans.map(|(dot, span)| self.part(production, dot, span[0], span[1])).collect()
+    }
+
+    fn part(&mut self, production: ProductionId, dot: usize, from: Position, to: Position) -> Part {
+        match self.forest.rhs(production)[dot] {
+            Symbol::Terminal(terminal) => Part::Token(Step { from, to, terminal }),
+            Symbol::Nonterminal(nonterminal) => {
+                let node = Constituent { nonterminal, from, to };
+                Part::Head(self.heads.insert_full(Vertex::Whole(node)).0)
+            }
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Every tree of a forest, one at a time.
+//!
+//! Each node has a usual reading, the one in the first tree, and usual readings alone always end.
+//! So any tree is a finite list of departures from them. Trees come in order of how many departures
+//! they make. Each number has finitely many, which makes the order fair in an infinite forest too.
+
+use super::cuts::Readings;
+use super::reading::{Constituent, Reading};
+use super::vertex::Meter;
+use super::{Derivation, Forest, Shortest};
+use crate::engine::chain::Chart;
+use crate::source::LimitExceeded;
+
+/// The trees of a forest. See [`Forest::trees`].
+pub struct Trees<'f, 'a, C: Chart + ?Sized> {
+    forest: &'f mut Forest<'a, C>,
+    /// Gives the usual readings, over a pattern or a graph.
+    shortest: Option<Shortest>,
+    /// The trees known so far. Those before `listed` were listed.
+    variants: Vec<Variant>,
+    listed: usize,
+    /// How many variants have been departed from, or are being.
+    parents: usize,
+    /// The forks of the latest parent that are yet to be departed at, the next one last.
+    forks: Vec<(usize, Constituent)>,
+    /// The fork being departed at, with its usual reading and those yet to be taken.
+    current: Option<(usize, Reading, Readings)>,
+    meter: Meter,
+}
+
+enum Variant {
+    /// The usual readings below a root.
+    Usual(Constituent),
+    /// An earlier variant, with another reading at a fork after those where that one departs.
+    /// Forks are numbered in the order in which they are built.
+    Departure { parent: usize, fork: usize, reading: Reading },
+}
+
+impl<'a, C: Chart + ?Sized> Forest<'a, C> {
+    /// Lists every tree once, starting with [the first](Forest::first_tree). Each costs time in
+    /// its own size, however many there are.
+    pub fn trees(&mut self) -> Result<Trees<'_, 'a, C>, LimitExceeded> {
+        let shortest = (!self.input.is_text()).then(|| self.shortest()).transpose()?;
+        let mut roots = self.roots.clone();
+        if let Some(shortest) = &shortest {
+            roots.sort_by_key(|&root| shortest.cost(root));
+        }
+        Ok(Trees {
+            meter: Meter::new(self.budget),
+            forest: self,
+            shortest,
+            variants: roots.into_iter().map(Variant::Usual).collect(),
+            listed: 0,
+            parents: 0,
+            forks: Vec::new(),
+            current: None,
+        })
+    }
+}
+
+impl<C: Chart + ?Sized> Iterator for Trees<'_, '_, C> {
+    type Item = Result<Derivation, LimitExceeded>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.try_next().transpose()
+    }
+}
+
+impl<C: Chart + ?Sized> Trees<'_, '_, C> {
+    fn try_next(&mut self) -> Result<Option<Derivation>, LimitExceeded> {
+        while self.listed == self.variants.len() {
+            if let Some((fork, usual, readings)) = &mut self.current {
+                match readings.next(self.forest) {
+                    Some(reading) if reading == *usual => {}
+                    Some(reading) => {
+                        let (parent, fork) = (self.parents - 1, *fork);
+                        self.variants.push(Variant::Departure { parent, fork, reading });
+                    }
+                    None => self.current = None,
+                }
+            } else if let Some((fork, node)) = self.forks.pop() {
+                let (usual, _) = usual_reading(self.forest, self.shortest.as_ref(), node);
+                self.current = Some((fork, usual, Readings::of(self.forest, node)));
+            } else if self.parents < self.variants.len() {
+                self.take_next_parent()?;
+            } else {
+                return Ok(None);
+            }
+        }
+        self.listed += 1;
+        self.build(self.listed - 1).map(Some)
+    }
+
+    fn take_next_parent(&mut self) -> Result<(), LimitExceeded> {
+        let passed = match self.variants[self.parents] {
+            Variant::Usual(_) => 0,
+            Variant::Departure { fork, .. } => fork + 1,
+        };
+        let forks = self.build(self.parents)?.forks;
+        self.forks = forks.into_iter().enumerate().skip(passed).rev().collect();
+        self.parents += 1;
+        Ok(())
+    }
+
+    fn build(&mut self, mut variant: usize) -> Result<Derivation, LimitExceeded> {
+        let mut departures = Vec::new();
+        let root = loop {
+            match &self.variants[variant] {
+                Variant::Usual(root) => break *root,
+                Variant::Departure { parent, fork, reading } => {
+                    departures.push((*fork, reading));
+                    variant = *parent;
+                }
+            }
+        };
+        let (shortest, mut forks) = (self.shortest.as_ref(), 0);
+        let derivation = self.forest.derive(root, |forest, node| {
+            let (usual, choice) = usual_reading(forest, shortest, node);
+            let departure = departures.pop_if(|departure| choice && departure.0 == forks);
+            forks += usize::from(choice);
+            (departure.map_or(usual, |departure| departure.1.clone()), choice)
+        })?;
+        self.meter.spend(derivation.slots.len(), size_of_val(&self.variants[..]))?;
+        Ok(derivation)
+    }
+}
+
+fn usual_reading<C: Chart + ?Sized>(
+    forest: &mut Forest<'_, C>,
+    shortest: Option<&Shortest>,
+    node: Constituent,
+) -> (Reading, bool) {
+    match shortest {
+        Some(shortest) => (shortest.reading(forest, node), forest.earliest_reading(node).1),
+        None => forest.first_reading(node),
+    }
+}

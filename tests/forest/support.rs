@@ -1,0 +1,145 @@
+//! From a grammar and a labelled graph to its forest, by each way of evaluating.
+
+use dlparse::internal::compile::{Compiled, InputKind, Options, Strategy, compile};
+use dlparse::internal::engine::chain::{Automaton, Chart, Edge, ListedChart, Position};
+use dlparse::internal::engine::matrix::Wanted;
+use dlparse::internal::engine::{Engine, choose, general};
+use dlparse::internal::forest::{self, Derivation, Guide, Input, Tree};
+use dlparse::internal::grammar::{Grammar, ReadOptions, TerminalId, read};
+use dlparse::internal::report::write_forest;
+use dlparse::internal::source::{Budget, Source, Span};
+
+pub type Forest<'a> = forest::Forest<'a, dyn Chart + 'a>;
+
+/// Reads a grammar whose terminals are single characters.
+pub fn grammar(text: &str) -> Grammar {
+    let source = Source::new("grammar", text);
+    read(&source, &ReadOptions::default()).unwrap_or_else(|error| panic!("{text}\n{error}")).grammar
+}
+
+/// An input that starts at position 0, and whose labels are characters.
+#[derive(Clone, Debug)]
+pub struct Graph {
+    pub positions: u32,
+    pub edges: Vec<(Position, char, Position)>,
+    pub accepting: Vec<Position>,
+    pub is_string: bool,
+}
+
+impl Graph {
+    pub fn string(text: &str) -> Self {
+        let edges: Vec<_> = (0..).zip(text.chars()).map(|(at, c)| (at, c, at + 1)).collect();
+        let end = edges.len() as u32;
+        Self { positions: end + 1, edges, accepting: vec![end], is_string: true }
+    }
+
+    /// The edges that some terminal reads.
+    pub fn steps(&self, grammar: &Grammar) -> Vec<(Position, TerminalId, Position)> {
+        let terminal = |c: char| grammar.terminals.position(|it| it.name.chars().eq([c]));
+        self.edges.iter().filter_map(|&(from, c, to)| Some((from, terminal(c)?, to))).collect()
+    }
+}
+
+/// A program and the engine that evaluates it.
+#[derive(Clone, Copy, Debug)]
+pub struct Way {
+    pub strategy: Strategy,
+    pub textbook: bool,
+    pub engine: Engine,
+}
+
+pub const USUAL: Way = Way { strategy: Strategy::Magic, textbook: false, engine: Engine::Auto };
+
+pub const WAYS: [Way; 7] = [
+    Way { strategy: Strategy::Naive, textbook: false, engine: Engine::General },
+    Way { strategy: Strategy::Naive, textbook: false, engine: Engine::Matrix },
+    Way { strategy: Strategy::Magic, textbook: false, engine: Engine::General },
+    Way { strategy: Strategy::Magic, textbook: false, engine: Engine::Matrix },
+    Way { strategy: Strategy::Magic, textbook: true, engine: Engine::Matrix },
+    Way { strategy: Strategy::Magic, textbook: true, engine: Engine::Auto },
+    USUAL,
+];
+
+impl Way {
+    /// Evaluates, and lets `ask` question the forest.
+    pub fn forest<T>(
+        self,
+        grammar: &Grammar,
+        graph: &Graph,
+        ask: impl FnOnce(&mut Forest<'_>, &Compiled) -> T,
+    ) -> T {
+        self.through(grammar, graph, |chart| chart, ask)
+    }
+
+    /// The same, with the chart seen through a wrapper.
+    pub fn through<T>(
+        self,
+        grammar: &Grammar,
+        graph: &Graph,
+        wrap: impl for<'c> FnOnce(Box<dyn Chart + 'c>) -> Box<dyn Chart + 'c>,
+        ask: impl FnOnce(&mut Forest<'_>, &Compiled) -> T,
+    ) -> T {
+        let input = if graph.is_string { InputKind::Tokens } else { InputKind::Edges };
+        let Way { strategy, textbook, .. } = self;
+        let options = Options { strategy, textbook, input, ..Options::default() };
+        let compiled = compile(grammar, &options).unwrap();
+        let automaton = automaton(&compiled, graph);
+        let mut chart = wrap(self.chart(&compiled, graph, &automaton));
+        let input = if graph.is_string { Input::string() } else { Input::automaton(&automaton) };
+        let (layout, spans) = (&compiled.layout, graph.accepting.iter().map(|&end| (0, end)));
+        let guide = Guide::new(layout, grammar);
+        let mut forest = Forest::new(&mut *chart, layout, &guide, &input, spans, Budget::default());
+        ask(&mut forest, &compiled)
+    }
+
+    fn chart<'c>(
+        self,
+        compiled: &'c Compiled,
+        graph: &Graph,
+        input: &Automaton,
+    ) -> Box<dyn Chart + 'c> {
+        let (plan, budget) = (&compiled.plan, Budget::default());
+        let choice = choose(self.engine, Ok(plan), input.runs_forward(plan)).unwrap();
+        if let Some(chart) = choice.evaluator.chart(plan, input, Wanted::All, &budget).unwrap() {
+            return chart;
+        }
+        let steps = graph.steps(&compiled.layout.grammar);
+        let program = if graph.is_string {
+            let token = |at| steps.iter().find(|step| step.0 == at).map(|step| step.1);
+            compiled.with_tokens((0..graph.positions - 1).map(token))
+        } else {
+            compiled.with_edges(graph.positions, steps, 0, &graph.accepting)
+        };
+        let model = general::evaluate(&program, &budget).unwrap();
+        let mut facts = Vec::new();
+        for (relation, _) in program.derived().iter_enumerated().filter(|it| *it.1) {
+            for fact in model.facts(relation) {
+                let [from, to] = [fact[0], fact[fact.len() - 1]].map(|it| it.as_small().unwrap());
+                facts.push((relation, from, to));
+            }
+        }
+        Box::new(ListedChart::new(plan, input, facts))
+    }
+}
+
+fn automaton(compiled: &Compiled, graph: &Graph) -> Automaton {
+    let layout = &compiled.layout;
+    let steps = graph.steps(&layout.grammar).into_iter().map(|(i, t, j)| (i, layout.label[t], j));
+    let step = u32::from(graph.is_string);
+    let ends = graph.accepting.iter().map(|&end| (end, layout.end_label, end + step));
+    let edge = |(from, label, to): (_, Option<_>, _)| Some(Edge { from, to, label: label? });
+    let edges = steps.chain(ends).filter_map(edge).collect();
+    Automaton { positions: graph.positions + step * u32::from(layout.end_label.is_some()), edges }
+}
+
+/// The tree over a text whose every byte is a token.
+pub fn tree(derivation: Derivation, text: &str) -> Tree<'_> {
+    derivation.into_tree(text, (0..text.len()).map(|at| Span::new(at, at + 1)).collect())
+}
+
+/// The forest as a grammar.
+pub fn forest_text(forest: &mut Forest<'_>) -> String {
+    let mut out = Vec::new();
+    write_forest(&mut out, forest, &|position| position.to_string()).unwrap();
+    String::from_utf8(out).unwrap()
+}
