@@ -21,9 +21,12 @@ fn read() -> Grammar {
 fn preparing(criterion: &mut Criterion) {
     let (mut group, grammar) = (criterion.benchmark_group("grammar"), read());
     group.bench_function("read", |bench| bench.iter(read));
-    for (name, strategy) in [("compile", Strategy::Naive), ("compile and rewrite", Strategy::Magic)] {
+    for (name, strategy) in [("compile", Strategy::Naive), ("compile and rewrite", Strategy::Magic)]
+    {
         let options = compile::Options { strategy, ..Default::default() };
-        group.bench_function(name, |bench| bench.iter(|| compile::compile(&grammar, &options).unwrap()));
+        group.bench_function(name, |bench| {
+            bench.iter(|| compile::compile(&grammar, &options).unwrap())
+        });
     }
 }
 
@@ -71,7 +74,9 @@ fn json_text() -> String {
 }
 
 fn json_value(random: &mut fastrand::Rng, depth: usize) -> serde_json::Value {
-    let word = |random: &mut fastrand::Rng| (0..random.usize(1..16)).map(|_| random.lowercase()).collect::<String>();
+    let word = |random: &mut fastrand::Rng| {
+        (0..random.usize(1..16)).map(|_| random.lowercase()).collect::<String>()
+    };
     let width = 0..random.usize(..8);
     match random.usize(..if depth == 0 { 4 } else { 6 }) {
         0 => random.bool().into(),

@@ -3,13 +3,19 @@
 
 use std::time::Duration;
 
-use criterion::{AxisScale, BenchmarkId, Criterion, PlotConfiguration, SamplingMode, criterion_group, criterion_main};
+use criterion::{
+    AxisScale, BenchmarkId, Criterion, PlotConfiguration, SamplingMode, criterion_group,
+    criterion_main,
+};
 use dlparse::{Engine, Options, Parser, Strategy};
 
 /// Magic sets saves most here: few of the sub-expressions start where one can.
 fn expressions(criterion: &mut Criterion) {
     let mut random = fastrand::Rng::with_seed(3);
-    let mut expression = |tokens| "n".to_owned() + &(0..tokens / 2).map(|_| ["+n", "*n"][random.usize(..2)]).collect::<String>();
+    let mut expression = |tokens| {
+        "n".to_owned()
+            + &(0..tokens / 2).map(|_| ["+n", "*n"][random.usize(..2)]).collect::<String>()
+    };
     let inputs = [16, 64, 256, 1024].map(|tokens| (tokens, expression(tokens)));
     compare(criterion, "expression", include_str!("grammars/layers.txt"), &inputs);
 }
@@ -31,9 +37,13 @@ fn compare(criterion: &mut Criterion, name: &str, grammar: &str, inputs: &[(usiz
         ("naive, tuned", Strategy::Naive, Engine::Auto),
         ("magic, tuned", Strategy::Magic, Engine::Auto),
     ] {
-        let parser = Parser::with_options(grammar, &Options::new().strategy(strategy).engine(engine)).unwrap();
+        let parser =
+            Parser::with_options(grammar, &Options::new().strategy(strategy).engine(engine))
+                .unwrap();
         for (tokens, text) in inputs {
-            group.bench_function(BenchmarkId::new(line, tokens), |bench| bench.iter(|| parser.recognise(text).unwrap()));
+            group.bench_function(BenchmarkId::new(line, tokens), |bench| {
+                bench.iter(|| parser.recognise(text).unwrap())
+            });
         }
     }
 }

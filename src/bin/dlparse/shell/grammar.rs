@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use dlparse::internal::grammar::{self, Format, Grammar, LexerMode, ReadOptions, TokenDefinitions};
-use dlparse::internal::source::Source;
+use dlparse::internal::source::{Source, nearest_name};
 
 use super::{Failure, Within, read_file, report};
 
@@ -39,7 +39,7 @@ pub struct LoadedGrammar {
 impl GrammarArgs {
     /// Reads the grammar, and shows its notes and warnings on standard error.
     pub fn load(&self) -> Result<LoadedGrammar, Failure> {
-        let source = read_file(&self.grammar, None)?;
+        let source = read_file(&self.grammar, None).map_err(|failure| self.advise(failure))?;
         let options = ReadOptions {
             format: self.from.map(Format::from),
             start: self.start.clone(),
@@ -53,6 +53,26 @@ impl GrammarArgs {
         let grammar =
             if self.no_precedence { reading.grammar.without_precedence() } else { reading.grammar };
         Ok(LoadedGrammar { grammar, source })
+    }
+
+    /// The first operand may have been meant as a command, or as the grammar's text.
+    fn advise(&self, failure: Failure) -> Failure {
+        if self.grammar.exists() {
+            return failure;
+        }
+        let word = self.grammar.to_string_lossy();
+        if ["->", "→", "="].iter().any(|arrow| word.contains(arrow)) {
+            return failure
+                .hint("the grammar goes in a file; or pipe it in, and write - in its place");
+        }
+        if word == "parse" {
+            return failure.hint("parsing needs no command: dlparse GRAMMAR INPUT");
+        }
+        let interface = crate::interface();
+        match nearest_name(&word, interface.get_subcommands().map(clap::Command::get_name)) {
+            Some(command) => failure.hint(&format!("did you mean the command `{command}`?")),
+            None => failure,
+        }
     }
 }
 

@@ -43,6 +43,12 @@ fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
         // A device or a pipe is written to, never replaced.
         return fs::write(path, contents);
     }
+    // SAFETY: ignoring a signal installs no handler. Passing `ulimit -f` is then an error like any
+    // other, where it would kill the process and leave the temporary file behind.
+    #[cfg(unix)]
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN)
+    };
     // Through a link, to the file behind it.
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let folder = path.parent().unwrap_or(&path);
