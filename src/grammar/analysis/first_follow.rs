@@ -5,6 +5,7 @@ use index_vec::{IndexVec, define_index_type, index_vec};
 
 use super::TerminalSet;
 use super::derivable::is_productive;
+use super::inclusion::{MANY_SETS, head_start};
 use crate::grammar::{Grammar, NonterminalId, Production, ProductionId, Symbol, TerminalId};
 
 pub(super) struct FirstFollow {
@@ -122,10 +123,15 @@ impl<'a> Facts<'a> {
     }
 
     fn solve(self) -> FirstFollow {
-        let Self { nullable, empty, first, follow, mut rules } = self;
+        let Self { nullable, empty, mut first, mut follow, mut rules } = self;
         for pairs in [&mut rules.starts_with, &mut rules.ends_with, &mut rules.precedes] {
             pairs.sort_unstable();
             pairs.dedup();
+        }
+        if first.len() >= MANY_SETS {
+            head_start(&mut first.raw, rules.starts_with.iter().map(|(a, b)| (a.raw(), b.raw())));
+            rules.precedes.iter().for_each(|&(a, b)| _ = follow[a].union_with(&first[b]));
+            head_start(&mut follow.raw, rules.ends_with.iter().map(|(a, b)| (b.raw(), a.raw())));
         }
         rules.first = first.into_iter_enumerated().filter(|(_, set)| !set.is_empty()).collect();
         rules.follow = follow.into_iter_enumerated().filter(|(_, set)| !set.is_empty()).collect();

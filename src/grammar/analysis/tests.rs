@@ -79,7 +79,11 @@ fn members(set: &TerminalSet, with_none: bool) -> Heads {
 fn random_grammars_match_the_definitions() {
     for seed in 0..400 {
         let grammar = random_grammar(seed);
-        let analysis = Analysis::of(&grammar);
+        // Idle nonterminals change no set, but make the grammar one that gets a head start.
+        let mut padded = grammar.clone();
+        let idle = grammar.nonterminals[0].clone();
+        padded.nonterminals.resize(if seed % 2 == 0 { SIZE } else { inclusion::MANY_SETS }, idle);
+        let analysis = Analysis::of(&padded);
         let [first, follow] = by_definition(&grammar);
         for id in grammar.nonterminals.indices() {
             assert_eq!(members(&analysis.first[id], analysis.nullable[id]), first[id], "{seed}");
