@@ -7,6 +7,7 @@ mod bison;
 mod clauses;
 mod conflicts;
 mod layers;
+mod operators;
 
 use dlparse::internal::compile::{Compiled, Options, Strategy, compile};
 use dlparse::internal::grammar::{Grammar, ReadOptions, read};
