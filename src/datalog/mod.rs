@@ -2,21 +2,29 @@
 //!
 //! Nothing here knows of grammars.
 
+mod columns;
+mod dialect;
 mod magic;
 mod print;
 mod program;
+mod query;
 mod read;
 mod schedule;
 mod strata;
 mod value;
 
+pub use columns::Columns;
+pub use dialect::{prolog_atom, prolog_names, write_asp, write_prolog};
 pub use magic::{ClauseOrigin, Expansion, RelationOrigin, Rewritten, magic_sets};
 pub use print::{Printer, Quoting};
 pub use program::{
-    Atom, Clause, ClauseId, Comparison, Literal, Operator, Program, Query, Relation, RelationId,
-    Term, Variable,
+    Atom, Clause, ClauseId, Comparison, Literal, Operator, Program, Relation, RelationId, Term,
+    Variable,
 };
-pub use read::{read_more, read_program, read_query};
+pub use query::Query;
+pub use read::{
+    TableFormat, read_fact, read_more, read_program, read_query, read_table, undefined_relations,
+};
 pub use schedule::{Bound, schedule};
 pub(crate) use strata::components;
 pub use strata::{Strata, stratify};

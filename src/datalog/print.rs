@@ -9,6 +9,7 @@ use super::{
     Atom, Clause, ClauseId, Constant, Constants, Literal, Operator, Program, RelationId, Term,
     Value,
 };
+use crate::source::is_hidden;
 
 /// Comments line up after the longest clause that is no wider than this.
 const WIDEST_ALIGNED: usize = 72;
@@ -158,7 +159,7 @@ pub(super) fn write_commented(
 }
 
 /// Writes `(a,b)`, or nothing when there are no arguments.
-pub(super) fn write_arguments(
+fn write_arguments(
     f: &mut Formatter,
     arguments: impl Iterator<Item = impl Display>,
 ) -> fmt::Result {
@@ -228,10 +229,7 @@ fn write_quoted(f: &mut Formatter, text: &str) -> fmt::Result {
 
 /// Escapes what would end a line, drive a terminal or go unseen.
 fn write_visible(f: &mut Formatter, character: char) -> fmt::Result {
-    let is_invisible = character.is_control()
-        || (character.is_whitespace() && character != ' ')
-        || matches!(character, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
-        || matches!(character, '\u{2060}'..='\u{2069}' | '\u{feff}');
+    let is_invisible = is_hidden(character) || (character.is_whitespace() && character != ' ');
     match character {
         '\n' => f.write_str("\\n"),
         '\r' => f.write_str("\\r"),

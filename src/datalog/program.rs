@@ -7,7 +7,7 @@ use index_vec::{IndexVec, define_index_type};
 use indexmap::IndexSet;
 use smallvec::SmallVec;
 
-use super::{Constants, Value};
+use super::{Constants, Query, Value};
 use crate::source::{Diagnostic, Span, nearest_name};
 
 define_index_type! {
@@ -103,7 +103,8 @@ impl Program {
         }
     }
 
-    pub(super) fn variable_count(&self) -> usize {
+    /// How many variable names there are. The ids from here up are unused.
+    pub fn variable_count(&self) -> usize {
         self.variables.len()
     }
 }
@@ -140,13 +141,6 @@ pub struct Clause {
     pub head: Atom,
     /// What must hold.
     pub body: Vec<Literal>,
-}
-
-/// `?- atom.`
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Query {
-    /// The pattern that answers match.
-    pub atom: Atom,
 }
 
 /// One condition in a clause's body.
@@ -208,6 +202,11 @@ impl Atom {
     pub fn new(relation: RelationId, terms: impl IntoIterator<Item = Term>) -> Self {
         Self { relation, terms: terms.into_iter().collect(), span: Span::default() }
     }
+
+    /// The arguments, if they are all constants.
+    pub fn values(&self) -> Option<SmallVec<[Value; 4]>> {
+        self.terms.iter().map(Term::as_constant).collect()
+    }
 }
 
 /// An argument.
@@ -236,6 +235,14 @@ impl Term {
         match *self {
             Term::Variable(variable) => Some((variable, 0)),
             Term::Offset(variable, offset) => Some((variable, offset)),
+            _ => None,
+        }
+    }
+
+    /// The value, if this is a constant.
+    pub fn as_constant(&self) -> Option<Value> {
+        match *self {
+            Term::Constant(value) => Some(value),
             _ => None,
         }
     }

@@ -94,6 +94,11 @@ impl Constants {
         self.0.len()
     }
 
+    /// The text, and the integers that are negative or large.
+    pub(super) fn pooled_constants(&self) -> impl Iterator<Item = &Constant> {
+        self.0.iter()
+    }
+
     fn pooled(&self, value: Value) -> Option<&Constant> {
         value.0.checked_sub(POOLED).map(|index| &self.0[index as usize])
     }

@@ -3,10 +3,13 @@
 //! Nothing here knows of grammars: an engine gets clauses and facts.
 
 pub mod chain;
+pub mod explain;
 pub mod general;
 pub mod matrix;
 pub mod sweep;
 
 mod choose;
+mod job;
 
 pub use choose::{Choice, Engine, Evaluator, Refusal, choose};
+pub use job::{Derived, Job};

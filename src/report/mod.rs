@@ -3,6 +3,7 @@
 mod ambiguity;
 mod chart;
 mod escape;
+mod explanation;
 mod facts;
 mod forest;
 mod time;
@@ -11,6 +12,7 @@ mod tree;
 pub use ambiguity::AmbiguityContext;
 pub use chart::{write_cyk_table, write_earley_sets};
 pub use escape::{push_dot_string, push_json_string};
+pub use explanation::write_explanation;
 pub use facts::FactList;
 pub use forest::{ForestError, write_forest, write_forest_dot};
 pub use time::show_time;

@@ -7,7 +7,7 @@ use super::escape::{push_dot_string, push_json_string, push_name};
 use crate::forest::{Event, Node, Repair, Tree};
 
 /// Deeper lines are indented no further, and give their depth instead.
-const MAX_INDENT: usize = 32;
+pub(super) const MAX_INDENT: usize = 32;
 /// How much output is gathered for each write.
 const CHUNK: usize = 1 << 16;
 

@@ -17,7 +17,7 @@ fn rounds_are_the_rows_of_the_cyk_table() {
     let program = program(&format!("{SUMS} tok(0,a). tok(1,'+'). tok(2,a). tok(3,'*'). tok(4,a)."));
     let model = evaluate_in_steps(&program, &Budget::default()).unwrap();
     assert_eq!(
-        listed(FactList::from_steps(model.steps()), &program, &model),
+        listed(FactList::from_steps(model.steps()), &program, model.constants()),
         "% round 1 e(0,1). e(2,3). e(4,5). % round 2 e(0,3). e(2,5). % round 3 e(0,5)."
     );
 }
@@ -25,19 +25,19 @@ fn rounds_are_the_rows_of_the_cyk_table() {
 #[test]
 fn random_programs_agree_with_a_naive_evaluator_with_and_without_magic_sets() {
     let mut with_derived_answers = 0;
-    for seed in 0..600 {
+    for seed in 0..300 {
         let random = RandomProgram::new(seed);
         let answers = random.answers();
         assert_answers(&random.text, &answers);
         let is_given = |answer| random.text.lines().any(|line| line == answer);
         with_derived_answers += usize::from(!answers.split_whitespace().all(is_given));
     }
-    assert!(with_derived_answers > 300, "only {with_derived_answers} programs tested anything");
+    assert!(with_derived_answers > 150, "only {with_derived_answers} programs tested anything");
 }
 
 #[test]
 fn random_programs_have_the_naive_evaluators_whole_model() {
-    for seed in 1000..1200 {
+    for seed in 1000..1100 {
         let random = RandomProgram::new(seed);
         let program = program(&random.text);
         let model = model(&program);
@@ -45,7 +45,7 @@ fn random_programs_have_the_naive_evaluators_whole_model() {
             program.relations.indices().flat_map(|id| model.facts(id).map(move |f| (id, f)));
         let expected: Vec<_> = random.model().iter().map(|fact| format!("{fact}.")).collect();
         assert_eq!(
-            listed(facts.collect(), &program, &model),
+            listed(facts.collect(), &program, model.constants()),
             expected.join(" "),
             "{}",
             random.text

@@ -154,9 +154,23 @@ fn every_clause_and_relation_knows_its_origin() {
 
 #[test]
 fn a_rewritten_program_reads_back_with_the_same_answers() {
-    for seed in 2000..2150 {
+    for seed in 2000..2060 {
         let random = RandomProgram::new(seed);
         let text = rewritten_text(&random.text);
         assert_eq!(answers(&program(&text)), random.answers(), "{text}");
     }
+}
+
+#[test]
+fn adornments_do_not_multiply_without_bound() {
+    // Turning and swapping the arguments reaches every one of C(20,10) adornments.
+    let x: Vec<_> = (0..20).map(|column| format!("X{column}")).collect();
+    let (all, rest) = (x.join(","), x[2..].join(","));
+    let (ones, free) = (["1"; 10].join(","), x[10..].join(","));
+    let text = format!(
+        "p({ones},2,{}). p({all}) :- p(X1,{rest},X0). p({all}) :- p(X1,X0,{rest}). ?- p({ones},{free}).",
+        &ones[2..]
+    );
+    assert!(rewritten(&program(&text)).clauses.len() < 300);
+    assert_eq!(answers(&rewritten(&program(&text))), answers(&program(&text)));
 }

@@ -1,7 +1,15 @@
 //! The Datalog language, magic sets, the general engine, and the commands that expose them.
 
+#[path = "../common/mod.rs"]
+mod common;
+
+mod dialects;
 mod engine;
+mod explain;
 mod magic;
 mod random;
 mod reader;
+mod run;
+mod shipped;
 mod support;
+mod tables;

@@ -1,6 +1,6 @@
 //! Random stratified programs, and a naive evaluator that shares no code with the product.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display};
 
 use fastrand::Rng;
@@ -104,6 +104,22 @@ impl RandomProgram {
             }
         }
         model
+    }
+
+    /// The least depth of a proof of each fact, 0 for one that is given.
+    pub fn depths(&self) -> BTreeMap<Fact, usize> {
+        let model = self.model();
+        let mut depths: BTreeMap<_, _> = self.facts.iter().map(|fact| (fact.clone(), 0)).collect();
+        for depth in 1.. {
+            if depths.len() == model.len() {
+                break;
+            }
+            let known = depths.keys().cloned().collect();
+            for fact in self.clauses.iter().flat_map(|c| consequences(c, &known, &model)) {
+                depths.entry(fact).or_insert(depth);
+            }
+        }
+        depths
     }
 
     fn atom(&self, relation: usize, rng: &mut Rng, mut term: impl FnMut(&mut Rng) -> Term) -> Atom {

@@ -67,7 +67,7 @@ fn errors_name_their_cause_and_place() {
         ("p(X) :- q(X*2).", "unsafe variable `X`", "X"),
         ("p(_) :- q(_).", "`_` is unsafe", "_"),
         ("p(X) :- q(X,_+1).", "`_` is unsafe", "_"),
-        ("?- p(X*2).", "unsafe variable `X`", "X"),
+        ("?- p(X*2).", "a query can add", "p(X*2)"),
         ("p(1). p(1,2).", "`p` has 1 argument, not 2", "p(1,2)"),
         ("p(f(1)).", "no compound terms", "f("),
         ("p([1]).", "no lists", "["),

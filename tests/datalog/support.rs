@@ -1,9 +1,9 @@
 //! Short ways from a program's text to its results.
 
-use std::ops::ControlFlow;
-
-use dlparse::internal::datalog::{Literal, Printer, Program, Quoting, magic_sets, read_program};
+use dlparse::internal::datalog::{Constants, Printer, Program, Quoting, magic_sets, read_program};
 use dlparse::internal::engine::general::{Model, evaluate};
+use dlparse::internal::engine::matrix::Wanted;
+use dlparse::internal::engine::{Engine, Job};
 use dlparse::internal::report::FactList;
 use dlparse::internal::source::Budget;
 
@@ -26,26 +26,20 @@ pub fn model(program: &Program) -> Model {
 }
 
 /// The facts as printed, on one line.
-pub fn listed(facts: FactList, program: &Program, model: &Model) -> String {
-    let printer = Printer::new(program).with_constants(model.constants());
+pub fn listed(facts: FactList, program: &Program, constants: &Constants) -> String {
+    let printer = Printer::new(program).with_constants(constants);
     let mut text = Vec::new();
     facts.write(&mut text, printer.quoting(Quoting::WhereNeeded)).unwrap();
     String::from_utf8(text).unwrap().lines().collect::<Vec<_>>().join(" ")
 }
 
-/// The answers to all the queries, none of which may hold `_`.
+/// The answers to all the queries, on the engine that suits the program.
 pub fn answers(program: &Program) -> String {
-    let mut model = model(program);
+    let job = Job::new(program, Engine::Auto).unwrap();
+    let mut derived = job.run(Wanted::All, &Budget::default()).unwrap();
     let mut facts = FactList::default();
-    for query in &program.queries {
-        let body = [Literal::Positive(query.atom.clone())];
-        let add = |fact: &[_]| {
-            facts.push(query.atom.relation, fact);
-            ControlFlow::Continue(())
-        };
-        model.solve(&body, &query.atom.terms, add).unwrap();
-    }
-    listed(facts, program, &model)
+    derived.for_each_answer(|_, relation, fact| facts.push(relation, fact));
+    listed(facts, program, derived.constants())
 }
 
 /// Asserts the answers, both as written and under magic sets.

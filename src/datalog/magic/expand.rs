@@ -2,7 +2,6 @@
 
 use std::cell::OnceCell;
 
-use hashbrown::HashMap;
 use index_vec::IndexVec;
 use smallvec::SmallVec;
 
@@ -14,6 +13,9 @@ use crate::datalog::{
     Atom, Bound, Clause, ClauseId, Literal, Program, Query, RelationId, Term, Value, schedule,
 };
 
+/// A relation of many arguments has exponentially many adornments. Past this many, calls share.
+const MAX_ADORNMENTS: usize = 32;
+
 pub(super) struct Rewriter<'p> {
     source: &'p Program,
     unchanged: &'p IndexVec<RelationId, bool>,
@@ -22,7 +24,7 @@ pub(super) struct Rewriter<'p> {
     dependencies: OnceCell<Dependencies>,
     /// Every call so far, which is also the list of work to do.
     calls: Vec<Call>,
-    demands: HashMap<(RelationId, Adornment), RelationId>,
+    calls_to: IndexVec<RelationId, SmallVec<[Call; 1]>>,
     scope: Scope,
     out: Rewritten,
 }
@@ -44,7 +46,7 @@ impl<'p> Rewriter<'p> {
             complete: derived.iter().zip(unchanged).map(|(&is, &whole)| !is || whole).collect(),
             dependencies: OnceCell::new(),
             calls: Vec::with_capacity(source.relations.len()),
-            demands: HashMap::with_capacity(source.relations.len()),
+            calls_to: IndexVec::from_vec(vec![SmallVec::new(); source.relations.len()]),
             scope: Scope::new(source),
             out: Rewritten {
                 program,
@@ -76,29 +78,35 @@ impl<'p> Rewriter<'p> {
     }
 
     fn seed(&mut self, queries: &[Query]) {
-        let constant = |term: &Term| match term {
-            Term::Constant(value) => Some(*value),
-            _ => None,
-        };
         for Query { atom } in queries {
             if self.complete[atom.relation] {
                 continue;
             }
-            let adornment = Adornment::new(atom.terms.iter().map(|term| constant(term).is_some()));
+            let known = Adornment::new(atom.terms.iter().map(|term| term.as_constant().is_some()));
+            let Call { adornment, demand, .. } = self.call(atom.relation, known);
             let seed: Vec<Value> =
-                adornment.select(&atom.terms, true).filter_map(constant).collect();
-            let demand = self.demand_relation(atom.relation, adornment);
+                adornment.select(&atom.terms, true).filter_map(Term::as_constant).collect();
             self.out.program.relations[demand].add_fact(&seed);
             self.complete[atom.relation] = adornment == Adornment::FREE;
         }
     }
 
-    fn demand_relation(&mut self, relation: RelationId, adornment: Adornment) -> RelationId {
-        *self.demands.entry((relation, adornment)).or_insert_with(|| {
+    /// The call that binds the `known` arguments, or at least some of them.
+    fn call(&mut self, relation: RelationId, known: Adornment) -> Call {
+        let calls = &mut self.calls_to[relation];
+        let adornment = if calls.len() < MAX_ADORNMENTS {
+            known
+        } else {
+            let usable = calls.iter().map(|call| call.adornment).filter(|it| it.is_within(known));
+            usable.max_by_key(|it| it.bound_count()).unwrap_or(Adornment::FREE)
+        };
+        calls.iter().copied().find(|call| call.adornment == adornment).unwrap_or_else(|| {
             let demand = self.out.program.add_relation(String::new(), adornment.bound_count());
             self.out.relation_origins.push(RelationOrigin::Demand { relation });
-            self.calls.push(Call { relation, adornment, demand });
-            demand
+            let call = Call { relation, adornment, demand };
+            calls.push(call);
+            self.calls.push(call);
+            call
         })
     }
 
@@ -177,9 +185,10 @@ impl<'p> Rewriter<'p> {
             let dependencies = self.dependencies.get_or_init(|| Dependencies::new(self.source));
             dependencies.are_recursive(call.relation, atom.relation)
         };
-        let adornment = Adornment::new(atom.terms.iter().map(|term| {
+        let known = Adornment::new(atom.terms.iter().map(|term| {
             self.scope.knows(term) && (self.scope.is_finite_demand(term) || !is_recursive())
         }));
+        let Call { adornment, demand: relation, .. } = self.call(atom.relation, known);
         let bound = adornment.select(&atom.terms, true);
         let terms: Terms = bound.map(|term| self.scope.spell(term)).collect();
         let mut columns = self.scope.columns();
@@ -191,7 +200,6 @@ impl<'p> Rewriter<'p> {
                 *column = Term::Wildcard;
             }
         }
-        let relation = self.demand_relation(atom.relation, adornment);
         let body = vec![Literal::Positive(self.atom(expansion, expansion.first + length, columns))];
         let origin = ClauseOrigin::Demand { clause: expansion.clause, length };
         self.emit(Atom { relation, terms, span: atom.span }, body, origin);

@@ -135,6 +135,10 @@ impl Adornment {
         argument < u64::BITS as usize && self.0 >> argument & 1 == 1
     }
 
+    fn is_within(self, other: Adornment) -> bool {
+        self.0 & !other.0 == 0
+    }
+
     fn bound_count(self) -> usize {
         self.0.count_ones() as usize
     }

@@ -2,12 +2,19 @@
 
 mod parser;
 mod safety;
+mod table;
 mod terms;
 mod tokens;
+mod undefined;
 
-use super::{Program, Query, stratify};
-use crate::source::Problem;
+use super::{Atom, Program, Query, stratify};
+use crate::source::{Diagnostic, Problem};
 use parser::Parser;
+pub use table::{TableFormat, read_table};
+pub use undefined::undefined_relations;
+
+/// After this many errors or warnings, more would not help.
+const MAX_DIAGNOSTICS: usize = 20;
 
 /// Reads a program, and checks that its clauses are safe and that it has strata.
 pub fn read_program(text: &str) -> Result<Program, Problem> {
@@ -24,4 +31,14 @@ pub fn read_more(mut program: Program, text: &str) -> Result<Program, Problem> {
 /// Reads one atom over the program's relations, such as `p(1,X)`. The `?-` and `.` are optional.
 pub fn read_query(program: &mut Program, text: &str) -> Result<Query, Problem> {
     Parser::new(program, text).lone_query()
+}
+
+/// Like [`read_query`], for an atom whose arguments are all constants.
+pub fn read_fact(program: &mut Program, text: &str) -> Result<Atom, Problem> {
+    let Query { atom } = read_query(program, text)?;
+    if atom.values().is_some() {
+        return Ok(atom);
+    }
+    let error = Diagnostic::error("a fact has no variables").at(atom.span);
+    Err(error.hint("--facts lists the facts; quote text that starts with a capital").into())
 }

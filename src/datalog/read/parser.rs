@@ -5,11 +5,8 @@ use smallvec::SmallVec;
 
 use super::safety::check_safety;
 use super::tokens::{Token, Tokens};
-use crate::datalog::{Atom, Clause, Literal, Program, Query, RelationId, Term, Value, Variable};
+use crate::datalog::{Atom, Clause, Literal, Program, Query, RelationId, Term, Variable};
 use crate::source::{Diagnostic, LimitExceeded, Problem, Span};
-
-/// Reading stops after this many errors: the file is probably not Datalog.
-const MAX_ERRORS: usize = 20;
 
 /// Planning a clause takes time that is quadratic in its arguments at worst.
 const MAX_ARGUMENTS: usize = 1000;
@@ -55,7 +52,7 @@ impl<'t, 'p> Parser<'t, 'p> {
 
     pub(super) fn statements(mut self) -> Result<(), Problem> {
         let mut errors = Vec::new();
-        while self.token != Token::End && errors.len() < MAX_ERRORS {
+        while self.token != Token::End && errors.len() < super::MAX_DIAGNOSTICS {
             self.mentions.clear();
             match self.statement() {
                 Ok(unsafe_variables) => errors.extend(unsafe_variables),
@@ -97,16 +94,11 @@ impl<'t, 'p> Parser<'t, 'p> {
         let body = if self.eat(&Token::If) { self.body()? } else { Vec::new() };
         self.expect(&Token::Stop, if body.is_empty() { "`.` or `:-`" } else { "`,` or `.`" })?;
 
-        let constant = |term: &Term| match term {
-            Term::Constant(value) => Some(*value),
-            _ => None,
-        };
-        let fact: Option<SmallVec<[Value; 8]>> = head.terms.iter().map(constant).collect();
-        if let Some(fact) = fact.filter(|_| body.is_empty()) {
+        if let Some(fact) = head.values().filter(|_| body.is_empty()) {
             self.program.relations[head.relation].add_fact(&fact);
             return Ok(Vec::new());
         }
-        let errors = check_safety(self.program, Some(&head), &body, &self.mentions);
+        let errors = check_safety(self.program, &head, &body, &self.mentions);
         self.program.clauses.push(Clause { head, body });
         Ok(errors)
     }
@@ -117,9 +109,11 @@ impl<'t, 'p> Parser<'t, 'p> {
             let hint = "name the conjunction: `answer(X) :- p(X), q(X).` and `?- answer(X).`";
             return Err(Diagnostic::error("a query is one atom").at(self.span).hint(hint).into());
         }
-        let body = [Literal::Positive(atom.clone())];
-        let errors = check_safety(self.program, None, &body, &self.mentions);
-        if errors.is_empty() { Ok(Query { atom }) } else { Err(Problem::Invalid(errors)) }
+        if atom.terms.iter().any(Term::is_arithmetic) {
+            let error = Diagnostic::error("a query can add a number to a variable, and no more");
+            return Err(error.at(atom.span).hint("do the arithmetic in a clause").into());
+        }
+        Ok(Query { atom })
     }
 
     fn body(&mut self) -> Result<Vec<Literal>, Problem> {

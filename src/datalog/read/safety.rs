@@ -5,11 +5,11 @@ use hashbrown::HashSet;
 use crate::datalog::{Atom, Bound, Literal, Program, Term, Variable, schedule};
 use crate::source::{Diagnostic, Span};
 
-/// An error for each unsafe variable of a clause or, with no head, of a query. `mentions` has the
-/// variables as written, in order, `None` being `_`.
+/// An error for each unsafe variable of a clause. `mentions` has the variables as written, in
+/// order, `None` being `_`.
 pub(super) fn check_safety(
     program: &Program,
-    head: Option<&Atom>,
+    head: &Atom,
     body: &[Literal],
     mentions: &[(Option<Variable>, Span)],
 ) -> Vec<Diagnostic> {
@@ -25,14 +25,14 @@ pub(super) fn check_safety(
 
 fn unbound(
     program: &Program,
-    head: Option<&Atom>,
+    head: &Atom,
     body: &[Literal],
     mentions: &[(Option<Variable>, Span)],
     bound: &Bound,
 ) -> Vec<Diagnostic> {
     // Whether each `_` is a whole argument in the body, in the order written.
     let mut harmless = Vec::new();
-    head.iter().flat_map(|head| &head.terms).for_each(|t| note_wildcards(t, false, &mut harmless));
+    head.terms.iter().for_each(|t| note_wildcards(t, false, &mut harmless));
     for literal in body {
         literal.terms().for_each(|t| note_wildcards(t, literal.atom().is_some(), &mut harmless));
     }

@@ -61,6 +61,11 @@ impl Model {
         &self.database.constants
     }
 
+    /// The same, for adding to.
+    pub(crate) fn constants_mut(&mut self) -> &mut Constants {
+        &mut self.database.constants
+    }
+
     /// How many rounds derived something.
     pub fn rounds(&self) -> u64 {
         self.rounds

@@ -4,6 +4,7 @@ mod completions;
 mod man;
 pub mod parse;
 mod rules;
+mod run;
 
 use crate::shell::{Outcome, Output};
 
@@ -13,6 +14,8 @@ use crate::shell::{Outcome, Output};
 pub enum Command {
     /// Print the Datalog program that a grammar becomes
     Rules(rules::Args),
+    /// Evaluate any stratified Datalog program, and print the answers to its queries
+    Run(run::Args),
     /// Print a script that makes your shell complete dlparse's options
     Completions(completions::Args),
     /// Print the manual page
@@ -23,6 +26,7 @@ impl Command {
     pub fn run(self, out: &mut Output) -> Outcome {
         match self {
             Self::Rules(args) => rules::run(args, out),
+            Self::Run(args) => run::run(args, out),
             Self::Completions(args) => completions::run(args, out),
             Self::Man(args) => man::run(args, out),
         }

@@ -190,7 +190,7 @@ fn unreadable(path: &Path, error: &io::Error) -> Failure {
         return Failure::new(format!("`{name}` is a directory"))
             .hint(&format!("name a file in it, such as {}", path.join("FILE").display()));
     }
-    let failure = Failure::new(format!("cannot read `{name}`: {}", reason(error)));
+    let failure = Failure::reading(path, error);
     match similar_file(path).filter(|_| error.kind() == io::ErrorKind::NotFound) {
         Some(similar) => failure.hint(&format!("did you mean `{}`?", similar.display())),
         None => failure,

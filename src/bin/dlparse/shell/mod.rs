@@ -2,6 +2,7 @@
 
 mod allocator;
 pub mod backstop;
+mod datalog;
 mod grammar;
 #[cfg(target_os = "linux")]
 mod huge_pages;
@@ -14,6 +15,7 @@ mod terminal;
 mod words;
 
 pub use allocator::Allocator;
+pub use datalog::{Dialect, QueryArgs, Question};
 pub use grammar::{GrammarArgs, LoadedGrammar};
 pub use input::{EncodingArgs, Input, InputArgs, InputsArgs, read_file};
 pub use limits::LimitArgs;

@@ -61,6 +61,11 @@ impl Failure {
         }
     }
 
+    /// Exit 2, for a file or folder that could not be read.
+    pub fn reading(path: &Path, error: &io::Error) -> Self {
+        Self::new(format!("cannot read `{}`: {}", path.display(), reason(error)))
+    }
+
     /// Exit 2, for a file that could not be written.
     pub fn writing(path: &Path, error: &io::Error) -> Self {
         Self::new(format!("cannot write `{}`: {}", path.display(), reason(error)))

@@ -1,0 +1,102 @@
+//! One evaluation, and its answers, facts or steps.
+
+use std::io::Write;
+use std::time::Instant;
+
+use dlparse::internal::datalog::{Program, RelationId};
+use dlparse::internal::engine::general::evaluate_in_steps;
+use dlparse::internal::engine::matrix::Wanted;
+use dlparse::internal::engine::{Derived, Engine, Job};
+use dlparse::internal::report::FactList;
+use dlparse::internal::source::{Budget, Diagnostic, Source};
+
+use super::{Args, printer};
+use crate::shell::{Failure, Outcome, Output, Progress, Verdict, Within, backstop, to_stderr};
+
+pub fn run(
+    args: &Args,
+    program: &Program,
+    source: &Source,
+    (budget, started): (&Budget, Instant),
+    out: &mut Output,
+) -> Outcome {
+    let listed = listed_relations(args, program)?;
+    let is_listed = |relation: RelationId| listed.as_ref().is_some_and(|it| it[relation.index()]);
+    let prepared = started.elapsed();
+
+    let progress = Progress::start("evaluating");
+    let mut steps = None;
+    let (mut derived, engine) = if args.steps {
+        if !matches!(args.engine, Engine::Auto | Engine::General) {
+            return Err(Failure::new("only the general engine works in rounds, as --steps needs"));
+        }
+        let model = evaluate_in_steps(program, budget).within(source)?;
+        steps = Some(FactList::from_steps(model.steps().filter(|step| is_listed(step.1))));
+        (Derived::of_model(program, model), "general, because it works in rounds".to_owned())
+    } else {
+        let job = Job::new(program, args.engine).map_err(|it| Failure::new(it.to_string()))?;
+        let engine =
+            format!("{}, because {}", job.choice().evaluator.engine(), job.choice().reason);
+        let queried: Vec<_> = program.queries.iter().map(|query| query.atom.relation).collect();
+        let wanted =
+            if listed.is_some() || args.stats { Wanted::All } else { Wanted::Only(&queried) };
+        (job.run(wanted, budget).within(source)?, engine)
+    };
+    drop(progress);
+    if args.stats {
+        let evaluated = started.elapsed() - prepared;
+        let given: usize = program.relations.iter().map(|relation| relation.facts().len()).sum();
+        to_stderr(&format!(
+            "engine    {engine}\nfacts     {given} given, {} in derived relations\n\
+             memory    {:.1} MiB\nread      {prepared:.2?}\nevaluate  {evaluated:.2?}\n",
+            derived.count(),
+            backstop::memory_in_use() as f64 / f64::from(1 << 20),
+        ));
+    }
+
+    let shows_answers = listed.is_none() && !args.count && !args.quiet;
+    let mut counts = vec![0_u64; program.queries.len()];
+    let mut answers = vec![FactList::default(); program.queries.len()];
+    derived.for_each_answer(|query, relation, fact| {
+        counts[query] += 1;
+        if shows_answers {
+            answers[query].push(relation, fact);
+        }
+    });
+    let lists = match (steps, &listed) {
+        (Some(steps), _) => vec![steps],
+        (None, Some(_)) if args.count => {
+            let mut count = 0_u64;
+            derived.for_each_fact(is_listed, |_, _, _| count += 1);
+            writeln!(out, "{count}")?;
+            Vec::new()
+        }
+        (None, Some(_)) if !args.quiet => {
+            let mut facts = FactList::default();
+            derived.for_each_fact(is_listed, |relation, fact, _| facts.push(relation, fact));
+            vec![facts]
+        }
+        _ if args.count => {
+            counts.iter().try_for_each(|count| writeln!(out, "{count}"))?;
+            Vec::new()
+        }
+        _ => answers,
+    };
+    let printer = printer(program).with_constants(derived.constants());
+    lists.into_iter().try_for_each(|facts| facts.write(out, printer))?;
+    Ok(Verdict::accepted_if(counts.is_empty() || counts.iter().any(|&count| count > 0)))
+}
+
+/// For each relation, whether its facts are to be shown in place of the answers.
+fn listed_relations(args: &Args, program: &Program) -> Result<Option<Vec<bool>>, Failure> {
+    let Some(Some(name)) = &args.facts else {
+        let lists_all = args.facts.is_some() || args.steps || program.queries.is_empty();
+        return Ok(lists_all.then(|| program.derived().raw));
+    };
+    let unknown = || {
+        let error = Diagnostic::error(format!("there is no relation `{name}`"));
+        program.suggest_relation(error, name, |_| true)
+    };
+    let relation = program.find_relation(name).ok_or_else(unknown)?;
+    Ok(Some(program.relations.indices().map(|id| id == relation).collect()))
+}

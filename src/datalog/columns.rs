@@ -1,0 +1,71 @@
+//! Where the values in some columns can end up.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::{Clause, Comparison, Literal, Program, RelationId, Term, Variable};
+
+/// A set of columns, closed under the copying that a program's clauses do.
+#[derive(Clone, Debug)]
+pub struct Columns(HashSet<(RelationId, usize)>);
+
+impl Columns {
+    /// The `sources`, and every column that may get a value from one of them unchanged.
+    pub fn reached(program: &Program, sources: impl Iterator<Item = (RelationId, usize)>) -> Self {
+        let mut readers: HashMap<RelationId, Vec<&Clause>> = HashMap::new();
+        for clause in &program.clauses {
+            for atom in clause.body.iter().filter_map(Literal::atom) {
+                let readers = readers.entry(atom.relation).or_default();
+                if readers.last().is_none_or(|last| !std::ptr::eq(*last, clause)) {
+                    readers.push(clause);
+                }
+            }
+        }
+        let mut grown: Vec<_> = sources.collect();
+        let mut columns = Self(grown.iter().copied().collect());
+        while let Some((relation, _)) = grown.pop() {
+            for clause in readers.get(&relation).into_iter().flatten() {
+                let variables = columns.variables(clause);
+                for (column, term) in clause.head.terms.iter().enumerate() {
+                    if matches!(term, Term::Variable(variable) if variables.contains(variable))
+                        && columns.0.insert((clause.head.relation, column))
+                    {
+                        grown.push((clause.head.relation, column));
+                    }
+                }
+            }
+        }
+        columns
+    }
+
+    /// Whether the column, counted from 0, is in the set.
+    pub fn contains(&self, relation: RelationId, column: usize) -> bool {
+        self.0.contains(&(relation, column))
+    }
+
+    /// The clause's variables that may take a value from one of the columns.
+    pub(super) fn variables(&self, clause: &Clause) -> HashSet<Variable> {
+        let mut variables = HashSet::new();
+        let mut equal = Vec::new();
+        for literal in &clause.body {
+            match literal {
+                Literal::Positive(atom) => {
+                    variables.extend(atom.terms.iter().enumerate().filter_map(|(column, term)| {
+                        let Term::Variable(variable) = *term else { return None };
+                        self.contains(atom.relation, column).then_some(variable)
+                    }));
+                }
+                &Literal::Compare(
+                    Term::Variable(left),
+                    Comparison::Equal,
+                    Term::Variable(right),
+                    _,
+                ) => {
+                    equal.extend([(left, right), (right, left)]);
+                }
+                _ => {}
+            }
+        }
+        while equal.iter().any(|(from, to)| variables.contains(from) && variables.insert(*to)) {}
+        variables
+    }
+}

@@ -1,0 +1,121 @@
+//! Clauses with values in place of their variables.
+
+use std::ops::Range;
+
+use hashbrown::HashMap;
+
+use crate::datalog::{
+    Atom, Clause, Comparison, Constant, Constants, Literal, Operator, Program, Term, Value,
+    Variable,
+};
+
+/// The clause's body, with a variable of its own for each `_` of a positive atom, so that a match
+/// says which fact it used.
+pub(super) fn named_body(program: &Program, clause: &Clause) -> Vec<Literal> {
+    let mut body = clause.body.clone();
+    let mut unused = (program.variable_count()..).map(Variable::new);
+    for literal in &mut body {
+        let Literal::Positive(atom) = literal else { continue };
+        for (term, variable) in
+            atom.terms.iter_mut().filter(|t| **t == Term::Wildcard).zip(&mut unused)
+        {
+            *term = Term::Variable(variable);
+        }
+    }
+    body
+}
+
+/// A body between the equations that make `head` the fact, and where in the result the body lies.
+/// Those that compute come last, because the body may be what keeps them from overflowing.
+pub(super) fn conditions(
+    head: &Atom,
+    fact: &Atom,
+    body: &[Literal],
+) -> (Vec<Literal>, Range<usize>) {
+    let equations = |computes| {
+        let pairs = head.terms.iter().cloned().zip(fact.terms.iter().cloned());
+        let pairs = pairs.filter(move |(term, _)| term.is_arithmetic() == computes);
+        pairs.map(|(term, value)| Literal::Compare(term, Comparison::Equal, value, head.span))
+    };
+    let start = equations(false).count();
+    let all = equations(false).chain(body.iter().cloned()).chain(equations(true));
+    (all.collect(), start..start + body.len())
+}
+
+/// The variables of some literals, and where each stands in a row of their values.
+pub(super) struct Substitution {
+    /// The variables, in the order of a row.
+    pub(super) output: Vec<Term>,
+    places: HashMap<Variable, usize>,
+}
+
+impl Substitution {
+    pub(super) fn new(literals: &[Literal]) -> Self {
+        let (mut output, mut places) = (Vec::new(), HashMap::new());
+        let mut add = |variable, _| {
+            places.entry(variable).or_insert_with(|| {
+                output.push(Term::Variable(variable));
+                output.len() - 1
+            });
+        };
+        literals.iter().flat_map(Literal::terms).for_each(|term| term.for_each_use(&mut add));
+        Self { output, places }
+    }
+
+    /// The literal under the row's values. An atom's arithmetic is worked out, and a comparison's
+    /// is left to be seen.
+    pub(super) fn apply(
+        &self,
+        literal: &Literal,
+        row: &[Value],
+        constants: &mut Constants,
+    ) -> Literal {
+        let mut atom = |atom: &Atom| {
+            let computed = |term| {
+                let term = self.term(term, row, constants);
+                let value = integer(&term, constants).map(Constant::Integer);
+                value.map_or(term, |value| Term::Constant(constants.intern(value)))
+            };
+            Atom { terms: atom.terms.iter().map(computed).collect(), ..*atom }
+        };
+        match literal {
+            Literal::Positive(positive) => Literal::Positive(atom(positive)),
+            Literal::Negative(negative) => Literal::Negative(atom(negative)),
+            Literal::Compare(left, comparison, right, span) => {
+                let left = self.term(left, row, constants);
+                Literal::Compare(left, *comparison, self.term(right, row, constants), *span)
+            }
+        }
+    }
+
+    fn term(&self, term: &Term, row: &[Value], constants: &mut Constants) -> Term {
+        if let Term::Arithmetic(parts) = term {
+            let left = self.term(&parts.0, row, constants);
+            return Term::Arithmetic(Box::new((
+                left,
+                parts.1,
+                self.term(&parts.2, row, constants),
+            )));
+        }
+        let known = |(variable, offset)| Some((row[*self.places.get(&variable)?], offset));
+        match term.as_offset().and_then(known) {
+            None => term.clone(),
+            Some((value, 0)) => Term::Constant(value),
+            Some((value, offset)) => {
+                let operator = if offset < 0 { Operator::Subtract } else { Operator::Add };
+                let size = constants.intern(Constant::Integer(i64::from(offset).abs()));
+                Term::Arithmetic(Box::new((Term::Constant(value), operator, Term::Constant(size))))
+            }
+        }
+    }
+}
+
+fn integer(term: &Term, constants: &Constants) -> Option<i64> {
+    match term {
+        Term::Constant(value) => constants.integer(*value),
+        Term::Arithmetic(parts) => {
+            parts.1.apply(integer(&parts.0, constants)?, integer(&parts.2, constants)?)
+        }
+        _ => None,
+    }
+}

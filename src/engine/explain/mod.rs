@@ -1,0 +1,76 @@
+//! Why a fact holds, or why it does not.
+//!
+//! Evaluation keeps no provenance. The program is run again in rounds, which gives every fact the
+//! least depth of a proof, and a proof is then read from the top: each step is a match of some
+//! clause among shallower facts.
+
+mod depths;
+mod instance;
+mod near_miss;
+mod proof;
+
+use super::general::evaluate;
+use crate::datalog::{Atom, Constants, Literal, Program, Query, Term, magic_sets};
+use crate::source::{Budget, Problem};
+pub use near_miss::NearMiss;
+pub use proof::{Proof, Reason, Step, StepId};
+
+/// The answer to "why?".
+#[derive(Clone, Debug)]
+pub struct Explanation {
+    /// The fact in question.
+    pub fact: Atom,
+    /// What was found.
+    pub finding: Finding,
+    /// What the values stand for.
+    pub constants: Constants,
+}
+
+/// Whether a fact holds, with the evidence.
+#[derive(Clone, Debug)]
+pub enum Finding {
+    /// It holds, and no proof is shallower than this.
+    Holds(Proof),
+    /// It does not. These clauses have a head that fits; the nearest come first.
+    Fails(Vec<NearMiss>),
+}
+
+/// Explains a fact, all of whose arguments are constants, by the clauses of a safe program.
+///
+/// With a `demand`, which the fact must match, only what magic sets derive for that query is
+/// evaluated. The explanation is in the program's own terms either way.
+pub fn explain(
+    program: &Program,
+    fact: &Atom,
+    demand: Option<&Query>,
+    budget: &Budget,
+) -> Result<Explanation, Problem> {
+    let values = fact.values().expect("a fact has only constants");
+    let mut model = match demand {
+        None => evaluate(program, budget)?,
+        Some(query) => {
+            evaluate(&magic_sets(program, &with_negated(program, query)).program, budget)?
+        }
+    };
+    let (finding, constants) = if model.contains(fact.relation, &values) {
+        let mut depths = depths::Depths::new(program, model, budget)?;
+        (Finding::Holds(proof::prove(program, &mut depths, fact, budget)?), depths.into_constants())
+    } else {
+        (
+            Finding::Fails(near_miss::near_misses(program, &mut model, fact)?),
+            model.constants().clone(),
+        )
+    };
+    Ok(Explanation { fact: fact.clone(), finding, constants })
+}
+
+/// The query, and one for all of each negated relation: a fact must never seem absent only because
+/// nothing asked for it.
+fn with_negated(program: &Program, query: &Query) -> Vec<Query> {
+    let literals = program.clauses.iter().flat_map(|clause| &clause.body);
+    let whole = literals.filter_map(|literal| {
+        let Literal::Negative(atom) = literal else { return None };
+        Some(Query { atom: Atom::new(atom.relation, atom.terms.iter().map(|_| Term::Wildcard)) })
+    });
+    whole.chain([query.clone()]).collect()
+}

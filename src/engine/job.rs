@@ -1,0 +1,132 @@
+//! Evaluating a program that brings its own facts, on whichever engine suits it.
+
+use index_vec::IndexVec;
+
+use super::chain::{Chart, Grounded};
+use super::general::{self, Model};
+use super::matrix::Wanted;
+use super::{Choice, Engine, Refusal, choose};
+use crate::datalog::{Constants, Program, RelationId, Value};
+use crate::source::{Budget, Problem};
+
+/// A program, and the engine that is to evaluate it.
+pub struct Job<'p> {
+    program: &'p Program,
+    choice: Choice,
+    grounded: Option<Grounded>,
+}
+
+impl<'p> Job<'p> {
+    /// Chooses the engine. A chain program gets a tuned one, whoever wrote it.
+    pub fn new(program: &'p Program, asked: Engine) -> Result<Self, Refusal> {
+        let grounded = Grounded::new(program);
+        let is_forward = grounded.as_ref().is_ok_and(|it| it.automaton.runs_forward(&it.plan));
+        let choice = choose(asked, grounded.as_ref().map(|it| &it.plan), is_forward)?;
+        let grounded = grounded.ok().filter(|_| choice.evaluator.engine() != Engine::General);
+        Ok(Self { program, choice, grounded })
+    }
+
+    /// The program.
+    pub fn program(&self) -> &'p Program {
+        self.program
+    }
+
+    /// Which engine it is, and why.
+    pub fn choice(&self) -> &Choice {
+        &self.choice
+    }
+
+    /// Derives the facts of the `wanted` relations, and perhaps of others.
+    pub fn run(self, wanted: Wanted, budget: &Budget) -> Result<Derived<'p>, Problem> {
+        if let Some(grounded) = self.grounded {
+            let Grounded { plan, automaton, .. } = &grounded;
+            if let Some(chart) = self.choice.evaluator.chart(plan, automaton, wanted, budget)? {
+                let store = Store::Chart(Box::new(grounded), chart);
+                return Ok(Derived { program: self.program, store });
+            }
+        }
+        Ok(Derived::of_model(self.program, general::evaluate(self.program, budget)?))
+    }
+}
+
+/// The facts of a program, whichever engine holds them.
+pub struct Derived<'p> {
+    program: &'p Program,
+    store: Store,
+}
+
+enum Store {
+    Model(Box<Model>),
+    Chart(Box<Grounded>, Box<dyn Chart>),
+}
+
+impl<'p> Derived<'p> {
+    /// The facts that the general engine found for the program.
+    pub fn of_model(program: &'p Program, model: Model) -> Self {
+        Self { program, store: Store::Model(Box::new(model)) }
+    }
+
+    /// What the values stand for.
+    pub fn constants(&self) -> &Constants {
+        match &self.store {
+            Store::Model(model) => model.constants(),
+            Store::Chart(..) => &self.program.constants,
+        }
+    }
+
+    /// How many facts the relations that have clauses hold.
+    pub fn count(&mut self) -> u64 {
+        let (derived, mut count) = (self.program.derived(), 0);
+        self.for_each_fact(|relation| derived[relation], |_, _, _| count += 1);
+        count
+    }
+
+    /// Visits each answer to each of the program's queries, with that query's index, in any order.
+    pub fn for_each_answer(&mut self, mut visit: impl FnMut(usize, RelationId, &[Value])) {
+        let mut asked: IndexVec<_, Vec<_>> =
+            self.program.relations.iter().map(|_| vec![]).collect();
+        for (index, query) in self.program.queries.iter().enumerate() {
+            asked[query.atom.relation].push((index, query));
+        }
+        self.for_each_fact(
+            |relation| !asked[relation].is_empty(),
+            |relation, fact, constants| {
+                for (index, _) in asked[relation].iter().filter(|it| it.1.matches(fact, constants))
+                {
+                    visit(*index, relation, fact);
+                }
+            },
+        );
+    }
+
+    /// Visits each fact of the relations that are `selected` once, in any order.
+    pub fn for_each_fact(
+        &mut self,
+        selected: impl Fn(RelationId) -> bool,
+        mut visit: impl FnMut(RelationId, &[Value], &Constants),
+    ) {
+        let program = self.program;
+        let relations = program.relations.indices().filter(|&relation| selected(relation));
+        match &mut self.store {
+            Store::Model(model) => {
+                for relation in relations {
+                    model.facts(relation).for_each(|fact| visit(relation, fact, model.constants()));
+                }
+            }
+            Store::Chart(grounded, chart) => {
+                let derived = program.derived();
+                grounded.for_each_fact(program, chart.as_mut(), |relation, fact| {
+                    if derived[relation] && selected(relation) {
+                        visit(relation, fact, &program.constants);
+                    }
+                });
+                for relation in relations.filter(|&relation| !derived[relation]) {
+                    let mut given: Vec<_> = program.relations[relation].facts().collect();
+                    given.sort_unstable();
+                    given.dedup();
+                    given.into_iter().for_each(|fact| visit(relation, fact, &program.constants));
+                }
+            }
+        }
+    }
+}
