@@ -40,21 +40,13 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
     /// considered, and those of other trees within a bound on counted work.
     pub fn ambiguity(&mut self, first: &Derivation) -> Option<Ambiguity> {
         let work = BASE_WORK + first.slots.len() / NODES_PER_EDGE;
-        let (node, readings) = match self.smallest_fork(&first.forks, work) {
-            Some(node) => {
-                let (preferred, _) = self.first_reading(node);
-                let mut readings = Readings::of(self, node);
-                let other =
-                    std::iter::from_fn(|| readings.next(self)).find(|it| *it != preferred)?;
-                (node, [preferred, other])
-            }
-            // A text that can be skipped whole may also be read as tokens.
-            None => {
-                let [longer, shorter, ..] = self.roots[..] else { return None };
-                (longer, [longer, shorter].map(|root| self.first_reading(root).0))
-            }
-        };
-        let readings = readings.map(|reading| self.rival(&reading));
+        let node = self.smallest_fork(&first.forks, work)?;
+        let (preferred, _) = self.first_reading(node);
+        let mut readings = Readings::of(self, node);
+        let other = std::iter::from_fn(|| readings.next(self)).find(|other| *other != preferred);
+        // A text that can be skipped whole may also be read as tokens, and then has two roots.
+        let other = other.or_else(|| Some(self.first_reading(*self.roots.get(1)?).0))?;
+        let readings = [preferred, other].map(|reading| self.rival(&reading));
         Some(Ambiguity { from: node.from, to: node.to, readings })
     }
 

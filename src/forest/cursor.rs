@@ -69,7 +69,7 @@ impl Cursor {
                 Symbol::Terminal(terminal) => (Kind::Token(terminal), from + 1),
                 Symbol::Nonterminal(_) => {
                     let end = tree.slots[frame.child as usize].end;
-                    if tree.role(frame.child) == Role::Spliced {
+                    if tree.nonterminal(frame.child).role == Role::Spliced {
                         self.pass(symbol, end);
                         self.frames.push(Frame::new(tree, frame.child, from));
                         continue;

@@ -66,7 +66,9 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
             return self.shortest_tree();
         }
         let Some(&root) = self.roots.first() else { return Ok(None) };
-        self.derive(root, Self::first_reading).map(Some)
+        let mut first = self.derive(root, Self::first_reading)?;
+        first.forks.extend((self.roots.len() > 1).then_some(root));
+        Ok(Some(first))
     }
 
     /// Builds the derivation in which `choose` gives each node its reading, and says whether

@@ -6,13 +6,26 @@ use std::sync::Arc;
 
 use super::Derivation;
 use super::derivation::Slot;
-use crate::grammar::{Grammar, LexerMode, Pattern, Production, Role, Terminal, TerminalId};
+use crate::grammar::{
+    Grammar, LexerMode, Nonterminal, Pattern, Production, Role, Terminal, TerminalId,
+};
 use crate::source::Span;
 
 /// A parse tree. It borrows the parsed text and owns the rest.
 ///
 /// The tree is stored flat, so no depth of nesting can overflow the stack, whether it is walked,
 /// printed or dropped. It displays as an S-expression.
+///
+/// ```
+/// let parser = dlparse::Parser::new(
+///     "sum -> sum '+' NUM => add | NUM
+///      NUM = /[0-9]+/",
+/// )?;
+/// let tree = parser.parse("1 + 20")?;
+/// assert_eq!(tree.to_string(), r#"(sum (sum "1") "+" "20")"#);
+/// assert_eq!(tree.ast().to_string(), r#"(add "1" "20")"#);
+/// # Ok::<(), dlparse::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Tree<'t> {
     pub(super) grammar: Arc<Grammar>,
@@ -23,6 +36,7 @@ pub struct Tree<'t> {
     /// The indices of the tokens that recovery supplied.
     supplied: Vec<u32>,
     is_repaired: bool,
+    is_ambiguous: bool,
     text: &'t str,
     nodes: usize,
     depth: usize,
@@ -31,6 +45,14 @@ pub struct Tree<'t> {
 /// A node of a [`Tree`]: a nonterminal with its children, or a leaf.
 ///
 /// It is a cursor, cheap to copy. It displays as an S-expression.
+///
+/// ```
+/// let tree = dlparse::Parser::new("pair -> WORD '=' WORD\n WORD = /[a-z]+/")?.parse("key = value")?;
+/// let last = tree.root().children().last().unwrap();
+/// assert!(last.is_leaf());
+/// assert_eq!((last.symbol(), last.text(), last.span()), ("WORD", "value", 6..11));
+/// # Ok::<(), dlparse::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Node<'t> {
     pub(super) tree: &'t Tree<'t>,
@@ -80,12 +102,22 @@ impl<'t> Tree<'t> {
         self.root().abstracted()
     }
 
+    /// Whether the text has another tree.
+    pub fn is_ambiguous(&self) -> bool {
+        self.is_ambiguous
+    }
+
+    /// About how much memory it holds.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&self.slots[..]) + size_of_val(&self.tokens[..])
+    }
+
     pub(super) fn production(&self, slot: u32) -> &Production {
         &self.grammar.productions[self.slots[slot as usize].production]
     }
 
-    pub(super) fn role(&self, slot: u32) -> Role {
-        self.grammar.nonterminals[self.production(slot).lhs].role
+    pub(super) fn nonterminal(&self, slot: u32) -> &Nonterminal {
+        &self.grammar.nonterminals[self.production(slot).lhs]
     }
 
     /// How the nonterminal in a slot shows. A leaf is opened rather than hide a repair.
@@ -97,7 +129,7 @@ impl<'t> Tree<'t> {
             skipped.first().is_some_and(|skip| skip.0 < end)
                 || supplied.first().is_some_and(|&token| token < end)
         };
-        if self.role(slot) == Role::Leaf && !hides_repair() {
+        if self.nonterminal(slot).role == Role::Leaf && !hides_repair() {
             Kind::Spelled(slot)
         } else {
             Kind::Branch(slot)
@@ -118,11 +150,22 @@ impl Derivation {
     /// The tree of this derivation. `tokens` are the spans in `text` of
     /// what it reads, in order: all the tokens of a string, or else those of [`Derivation::path`].
     pub fn into_tree(self, text: &str, tokens: Vec<Span>) -> Tree<'_> {
-        let Derivation { grammar, slots, nodes, depth, .. } = self;
+        let Derivation { grammar, slots, nodes, depth, forks, .. } = self;
         assert_eq!(slots[0].end as usize, tokens.len(), "a span for each token");
         let (skipped, supplied) = Default::default();
-        let depth = depth as usize;
-        Tree { grammar, slots, tokens, skipped, supplied, is_repaired: false, text, nodes, depth }
+        let (depth, is_repaired, is_ambiguous) = (depth as usize, false, !forks.is_empty());
+        Tree {
+            grammar,
+            slots,
+            tokens,
+            skipped,
+            supplied,
+            is_repaired,
+            is_ambiguous,
+            text,
+            nodes,
+            depth,
+        }
     }
 
     /// The tree of a repaired input, whose inserted tokens have empty spans. Each stretch of
@@ -142,12 +185,12 @@ impl Derivation {
 impl<'t> Node<'t> {
     /// The name of its nonterminal or token, or the text of its literal. Empty for skipped text.
     pub fn symbol(self) -> &'t str {
-        let grammar = &*self.tree.grammar;
+        let name = |slot| self.tree.nonterminal(slot).name.as_str();
         match self.kind {
-            Kind::Branch(slot) | Kind::Spelled(slot) => {
-                &grammar.nonterminals[self.tree.production(slot).lhs].name
-            }
-            Kind::Token(terminal) => &grammar.terminals[terminal].name,
+            // A literal is the same leaf whether the lexer or the grammar spells it.
+            Kind::Spelled(slot) if name(slot).starts_with('\'') => self.text(),
+            Kind::Branch(slot) | Kind::Spelled(slot) => name(slot),
+            Kind::Token(terminal) => &self.tree.grammar.terminals[terminal].name,
             Kind::Skipped => "",
         }
     }
@@ -199,7 +242,7 @@ impl<'t> Node<'t> {
     /// Whether it is a leaf whose symbol is a literal or a class of characters, not a name.
     pub(crate) fn is_anonymous(self) -> bool {
         match self.kind {
-            Kind::Spelled(_) => self.symbol().starts_with(['\'', '"', '%']),
+            Kind::Spelled(slot) => self.tree.nonterminal(slot).name.starts_with(['\'', '"', '%']),
             _ => self.is_character() || self.terminal().is_some_and(|terminal| !terminal.named),
         }
     }

@@ -43,12 +43,31 @@ impl<'t> Node<'t> {
     }
 
     /// Visits this node and all below it, depth first and left to right.
+    ///
+    /// ```
+    /// use dlparse::{Event, Parser};
+    ///
+    /// let tree = Parser::new("S -> ( S ) S | ε")?.parse("(())()")?;
+    /// let leaves = tree.root().walk().filter(|event| matches!(event, Event::Leaf(_)));
+    /// assert_eq!(leaves.count(), 6);
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
     pub fn walk(self) -> Walk<'t> {
         Walk { start: Some(self), open: Vec::new(), cursor: Cursor::default() }
     }
 
     /// Computes a value bottom-up: `combine` gets each node, leaves too, with the values of its
     /// children. It does not recurse, so a tree of any depth is safe.
+    ///
+    /// ```
+    /// let tree = dlparse::Parser::new("sum -> sum '+' N | N\n N = /[0-9]+/")?.parse("1 + 2 + 30")?;
+    /// let total: u32 = tree.ast().fold(|node, values| match node.is_leaf() {
+    ///     true => node.text().parse().unwrap(),
+    ///     false => values.sum(),
+    /// });
+    /// assert_eq!(total, 33);
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
     pub fn fold<T>(self, mut combine: impl FnMut(Node<'t>, Drain<'_, T>) -> T) -> T {
         let (mut values, mut starts) = (Vec::new(), Vec::new());
         for event in self.walk() {

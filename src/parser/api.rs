@@ -67,6 +67,31 @@ impl Parser {
         })
     }
 
+    /// Up to `most` trees of a text, starting with the one that [`Parser::parse`] gives. Only those
+    /// are built, so the text may have any number, or infinitely many.
+    ///
+    /// ```
+    /// let parser = dlparse::Parser::new("E -> E + E | n")?;
+    /// assert!(parser.parse("n+n+n")?.is_ambiguous());
+    /// assert_eq!(parser.trees("n+n+n", 100)?.len(), 2);
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Parser::parse`].
+    pub fn trees<'t>(&self, text: &'t str, most: usize) -> Result<Vec<Tree<'t>>, Error> {
+        self.or_explain(text, |session, budget| {
+            let mut evaluation = session.evaluate(text, Need::Facts, budget)?;
+            let (mut trees, mut bytes) = (Vec::new(), 0);
+            evaluation.for_each_tree(text, most, |tree| {
+                bytes += tree.bytes();
+                trees.push(tree);
+                budget.check(bytes)
+            })?;
+            Ok(evaluation.is_accepted().then_some(trees))
+        })
+    }
+
     /// Checks that a text is a sentence, sooner and in less memory than [`Parser::parse`].
     ///
     /// # Errors

@@ -9,7 +9,7 @@ use crate::engine::chain::{Automaton, Chart, Position};
 use crate::engine::sweep::Sweep;
 use crate::forest::{Derivation, Forest, Input, Tree};
 use crate::input::LexerCache;
-use crate::source::{Budget, Span};
+use crate::source::{Budget, LimitExceeded, Span};
 
 /// The result of [`Session::evaluate`](super::Session::evaluate). After
 /// [`Need::Verdict`](super::Need::Verdict), only the verdict and the costs mean anything.
@@ -160,13 +160,24 @@ impl<'s> Evaluation<'s> {
 
     /// One of the forest's derivations as a tree over the text.
     pub fn tree<'t>(&self, derivation: Derivation, text: &'t str) -> Tree<'t> {
-        let spans = match &self.tokens {
-            Tokens::String(string) => string.spans.clone(),
-            Tokens::Lattice(lattice) => (derivation.path().iter())
-                .map(|step| span_between(lattice, self.cache, (step.from, step.terminal, step.to)))
-                .collect(),
-        };
-        derivation.into_tree(text, spans)
+        tree_over(&self.tokens, self.cache, derivation, text)
+    }
+
+    /// Visits the first `most` trees, each as soon as it is found, and says whether there are more.
+    pub fn for_each_tree<'t, E: From<LimitExceeded>>(
+        &mut self,
+        text: &'t str,
+        most: usize,
+        mut visit: impl FnMut(Tree<'t>) -> Result<(), E>,
+    ) -> Result<bool, E> {
+        // The forest borrows all of `self`. Each tree copies its tokens anyway.
+        let (tokens, cache) = (self.tokens.clone(), self.cache);
+        let mut forest = self.forest();
+        let mut trees = forest.trees()?;
+        for derivation in trees.by_ref().take(most) {
+            visit(tree_over(&tokens, cache, derivation?, text))?;
+        }
+        Ok(trees.next().transpose()?.is_some())
     }
 
     /// As [`Evaluation::tree`], without copying the tokens.
@@ -185,4 +196,19 @@ impl<'s> Evaluation<'s> {
         }
         self
     }
+}
+
+fn tree_over<'t>(
+    tokens: &Tokens,
+    cache: &LexerCache,
+    derivation: Derivation,
+    text: &'t str,
+) -> Tree<'t> {
+    let spans = match tokens {
+        Tokens::String(string) => string.spans.clone(),
+        Tokens::Lattice(lattice) => (derivation.path().iter())
+            .map(|step| span_between(lattice, cache, (step.from, step.terminal, step.to)))
+            .collect(),
+    };
+    derivation.into_tree(text, spans)
 }

@@ -45,7 +45,8 @@ pub struct Route {
     pub compiled: Compiled,
     /// The engine, and why.
     pub choice: Choice,
-    written: Arc<Grammar>,
+    /// The grammar that it was compiled from.
+    pub written: Arc<Grammar>,
     guide: OnceLock<Guide>,
 }
 

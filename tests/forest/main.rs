@@ -1,6 +1,10 @@
 //! Trees and forests: every answer against brute force, on every engine.
 
+#[path = "../common/mod.rs"]
+mod common;
+
 mod automata;
+mod command;
 mod oracle;
 mod random;
 mod strings;

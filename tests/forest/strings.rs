@@ -138,6 +138,29 @@ fn random_ranks_agree_with_brute_force_and_always_leave_a_tree() {
 }
 
 #[test]
+fn precedence_leaves_some_of_the_trees_and_all_answers_agree_on_which() {
+    let mut removed = 0;
+    let declarations = ["%left 'a'\n%left 'b'", "%right 'b'\n%right 'a'", "%left 'a' 'b'"];
+    for ((plain, text), declared) in cases(5, false).take(120).zip(declarations.iter().cycle()) {
+        let oracle = Oracle::new(&plain, &Graph::string(&text));
+        let Some(total) = oracle.count().filter(|&total| total <= LISTED as u128) else { continue };
+        let ranked = grammar(&format!("{plain}{declared}"));
+        let (found, case) = (agreed(&ranked, &text), format!("{text:?} by\n{ranked}"));
+        let mut rest = oracle.trees(oracle.roots[0], oracle.readings.len(), usize::MAX);
+        for tree in &found.trees {
+            rest.remove(rest.iter().position(|it| it == tree).expect(&case));
+        }
+        assert_eq!(found.count, Count::Finite(found.trees.len().into()), "{case}");
+        assert_eq!(found.ambiguity.is_some(), found.trees.len() > 1, "{case}");
+        if !found.trees.is_empty() {
+            assert_eq!(count(&grammar(&found.grammar), &text), found.count, "{case}");
+        }
+        removed += usize::from((found.trees.len() as u128) < total);
+    }
+    assert!(removed >= 5, "{removed}");
+}
+
+#[test]
 fn useful_facts_are_those_in_some_tree() {
     for (grammar, text) in cases(3, false).take(80) {
         let graph = Graph::string(&text);

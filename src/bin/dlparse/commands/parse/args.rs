@@ -1,5 +1,7 @@
 //! The parse command's arguments.
 
+use std::num::NonZeroUsize;
+
 use dlparse::internal::parser::Settings;
 use dlparse::internal::report::TreeFormat;
 use dlparse::{Engine, Strategy};
@@ -10,6 +12,7 @@ const EXAMPLES: &str = "\
 Examples:
   dlparse examples/json.txt data.json                  print the tree
   dlparse -q examples/json.txt *.json                  only check; exit 1 if any is rejected
+  dlparse --count examples/sum.txt -e 'a+a*a'          count the trees; --all lists them
   dlparse --naive --steps examples/sum.txt -e 'a+a*a'  watch CYK derive its facts
   dlparse --chart examples/sum.txt -e 'a+a'            print the Earley sets
   dlparse --compare examples/sum.txt -e 'a+a*a'        naive beside magic
@@ -54,6 +57,19 @@ pub struct Args {
     /// Name nodes by their `=> label`, and drop punctuation and wrappers
     #[arg(long, help_heading = TREES)]
     pub ast: bool,
+    /// Print the exact number of trees, or `infinite`
+    #[arg(long, group = "view", conflicts_with = "steps", help_heading = TREES)]
+    pub count: bool,
+    /// Print every tree, up to N [default: 100]
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "100", group = "view", conflicts_with = "steps", help_heading = TREES)]
+    pub all: Option<NonZeroUsize>,
+    /// Print all trees as one grammar, or with --format dot as a graph
+    #[arg(long, group = "view", conflicts_with_all = ["steps", "ast"], help_heading = TREES)]
+    pub forest: bool,
+    /// Reject an input that has more than one tree
+    #[arg(long, help_heading = TREES)]
+    pub strict: bool,
 
     /// Print the derived facts, or those of one relation
     #[arg(long, value_name = "RELATION", num_args = 0..=1, require_equals = true)]
@@ -75,6 +91,10 @@ pub struct Args {
 
 impl Args {
     pub(super) fn settings(&self) -> Result<Settings, Failure> {
+        if self.forest && !matches!(self.format, TreeFormat::Tree | TreeFormat::Dot) {
+            let failure = Failure::new("--forest prints a grammar, or with --format dot a graph");
+            return Err(failure.hint("--all prints the trees one by one, in any format"));
+        }
         let engine = match self.engine {
             Engine::Auto | Engine::General if self.steps => Engine::General,
             engine if self.steps => {
@@ -94,7 +114,7 @@ impl Args {
 
     /// Whether nothing of an accepted input is looked at but that it is accepted.
     pub(super) fn wants_only_verdict(&self) -> bool {
-        self.quiet && !self.stats
+        self.quiet && !self.stats && !self.strict
     }
 
     /// Whether facts are printed in place of trees.

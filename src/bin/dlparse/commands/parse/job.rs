@@ -1,11 +1,8 @@
 //! What is done with one input.
 
-use std::time::Instant;
-
 use dlparse::Strategy;
-use dlparse::internal::forest::Tree;
-use dlparse::internal::parser::{Evaluation, Need, Session};
-use dlparse::internal::report::{TreeFormat, TreeStyle, write_tree};
+use dlparse::internal::parser::{Need, Session};
+use dlparse::internal::report::TreeFormat;
 use dlparse::internal::source::{Budget, Diagnostic, Problem, Source, Span, escape_for_terminal};
 
 use super::Args;
@@ -61,14 +58,23 @@ impl Job<'_> {
             .map_err(|problem| self.failure(problem, text))?;
         let mut stats = self.args.stats.then(|| Stats::of(&mut run));
         let accepted = run.is_accepted();
+        let mut stands = accepted;
+        if accepted && self.args.inspects() {
+            stands = self.passes_strict(&mut run, text, sink)?;
+        }
         if shows_facts {
             drop(run);
             self.write_from_general_engine(text, session, sink)?;
         } else if self.args.inspects() {
             self.write_from_chart(&mut run, text, sink)?;
             drop(run);
+        } else if accepted {
+            stands = self.write_trees(run, text, &mut stats, sink)?;
         } else {
-            self.write_trees(run, text, &mut stats, sink)?;
+            drop(run);
+        }
+        if !stands {
+            self.write_no_trees(text, sink)?;
         }
         if !accepted {
             let rejection = session.explain(text.as_str(), self.budget);
@@ -77,13 +83,14 @@ impl Job<'_> {
         if let Some(stats) = stats {
             sink.say(&stats.render(&text.name(self.args.lines)));
         }
-        Ok(Verdict::accepted_if(accepted))
+        Ok(Verdict::accepted_if(stands))
     }
 
     /// What stands for the result of an input that has none, so that results and inputs stay in step.
     pub fn placeholder(&self) -> Option<&'static str> {
         let prints_trees = !self.args.quiet && !self.args.inspects();
         (self.is_one_of_many && prints_trees).then_some(match self.args.format {
+            _ if self.args.count => "unknown",
             TreeFormat::Json => "null",
             TreeFormat::Dot => "digraph {}",
             _ => "no tree",
@@ -103,30 +110,5 @@ impl Job<'_> {
             }
             _ => failure,
         }
-    }
-
-    fn write_trees(
-        &self,
-        mut run: Evaluation,
-        text: Text,
-        stats: &mut Option<Stats>,
-        sink: &mut Sink,
-    ) -> Result<(), Failure> {
-        if self.args.quiet {
-            return Ok(());
-        }
-        let started = Instant::now();
-        let first = run.forest().first_tree().map_err(|limit| self.failure(limit, text))?;
-        let Some(derivation) = first else { return Ok(()) };
-        let tree = run.into_tree(derivation, text.as_str());
-        stats.iter_mut().for_each(|stats| stats.add_stage("tree", started.elapsed()));
-        self.write_tree(&tree, text, sink)
-    }
-
-    pub fn write_tree(&self, tree: &Tree, text: Text, sink: &mut Sink) -> Result<(), Failure> {
-        let in_file = |offset| text.source.file_offset(text.span.start as usize + offset);
-        let style =
-            TreeStyle { format: self.args.format, ast: self.args.ast, file_offset: Some(&in_file) };
-        Ok(write_tree(sink, tree, style)?)
     }
 }

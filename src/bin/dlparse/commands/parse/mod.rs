@@ -6,6 +6,7 @@ mod inspect;
 mod job;
 mod pieces;
 mod stats;
+mod trees;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};

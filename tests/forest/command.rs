@@ -1,0 +1,133 @@
+//! The options for trees and forests, as a user types them.
+
+use crate::common::{Run, Sandbox, has_program};
+
+const SUM: &str = "E -> a | E + E | E * E";
+
+fn run(grammar: &str, input: &str, options: &[&str]) -> Run {
+    Sandbox::new()
+        .with("g.txt", grammar)
+        .with("in", input)
+        .run(&[&["g.txt", "in"], options].concat())
+}
+
+#[test]
+fn an_ambiguity_is_a_warning_that_shows_the_smallest_span() {
+    let run = run(SUM, "a+a*a+a", &["--format", "sexp"])
+        .says("in:1:1: warning: the input is ambiguous")
+        .says("| ^^^^^ `E` matches")
+        .says(r#"`E -> E '+' E` (g.txt:1:10): (E (E "a") "+" (E "a*a"))"#)
+        .says(r#"`E -> E '*' E` (g.txt:1:18): (E (E "a+a") "*" (E "a"))"#);
+    let first = r#"(E (E (E "a") "+" (E (E "a") "*" (E "a"))) "+" (E "a"))"#;
+    assert_eq!(run.exits(0).stdout.trim_end(), first);
+}
+
+#[test]
+fn the_smallest_span_need_not_be_in_the_first_tree() {
+    run("S -> x y z | x B z\nB -> y | C\nC -> y", "xyz", &[]).exits(0).says("in:1:2: warning");
+}
+
+#[test]
+fn one_tree_has_no_warning() {
+    assert_eq!(run(SUM, "a+a", &["--strict"]).exits(0).stderr, "");
+    assert_eq!(
+        run(&format!("{SUM}\n%left +\n%left *"), "a+a*a+a", &["--strict"]).exits(0).stderr,
+        ""
+    );
+}
+
+#[test]
+fn strict_rejects_whatever_is_printed() {
+    for (view, printed) in
+        [("--ast", ""), ("-q", ""), ("--all", ""), ("--forest", ""), ("--count", "0\n")]
+    {
+        let run =
+            run(SUM, "a+a+a", &["--strict", view]).exits(1).says("error: the input is ambiguous");
+        assert_eq!(run.stdout, printed);
+    }
+    run(SUM, "a+a+a", &["--strict", "--facts"]).exits(1);
+}
+
+#[test]
+fn each_line_has_a_count() {
+    let counts = run(SUM, "a+a+a+a\na+\na\n", &["--count", "--lines"]).exits(1).says("in:2:");
+    assert_eq!(counts.stdout, "5\n0\n1\n");
+    assert_eq!(run("X -> X | a", "a", &["--count"]).ok(), "infinite\n");
+}
+
+#[test]
+fn all_stops_at_its_limit_and_says_so() {
+    let lines = |run: Run| run.exits(0).stdout.lines().count();
+    let endless = run("X -> X | a", "a", &["--all", "--format", "sexp"]);
+    assert_eq!(lines(endless.says("more trees than 100")), 100);
+    let exact = run(SUM, "a+a+a", &["--all=2", "--format", "sexp"]);
+    assert_eq!(exact.stderr, "");
+    assert_eq!(lines(exact), 2);
+    run(SUM, "a", &["--all=0"]).exits(2);
+}
+
+#[test]
+fn all_keeps_the_inputs_apart() {
+    let input = "a+a+a\n+\na";
+    let listed = run(SUM, input, &["--all", "--lines", "--format", "json"]).exits(1).stdout;
+    let length = |line| serde_json::from_str::<Option<Vec<serde_json::Value>>>(line).unwrap();
+    let lengths: Vec<_> = listed.lines().map(|line| length(line).map(|it| it.len())).collect();
+    assert_eq!(lengths, [Some(2), None, Some(1)]);
+    let listed = run(SUM, input, &["--all", "--lines", "--format", "sexp"]).exits(1).stdout;
+    assert!(listed.ends_with("# in:2\n# in:3\n(E \"a\")\n"), "{listed}");
+}
+
+#[test]
+fn a_forest_reads_back_with_its_tokens() {
+    for (grammar, input, count) in [
+        (
+            "s -> s s | 'if' | ID | 'no'\nID = /[a-z]+/i\n%soft 'if'\n%ignore /#.*/",
+            "if X #c\n y",
+            "4",
+        ),
+        ("T -> SIGN? ARROW 'x'\nSIGN = /[-=]/\nARROW = /=?>/\n%lexer all", "=>x", "2"),
+        ("s -> w w\nw -> 'ab' | /[ab]+/\n%lexer chars", "abab", "6"),
+        ("s -> s ' ' s | 'x'\n%no-skip", "x x x", "2"),
+        ("<a b> -> <a b> <a b> | s_0_1 | s\ns -> s_0_1\ns_0_1 = /x/", "xx", "4"),
+        ("e -> e '+' e | e '*' e | e e | 'n'\n%left '+'\n%left '*'", "n+n*nn", "3"),
+        ("S -> S | ε", "", "infinite"),
+    ] {
+        assert_eq!(
+            run(grammar, input, &["--count"]).exits(0).stdout.trim_end(),
+            count,
+            "{grammar}"
+        );
+        let forest = run(grammar, input, &["--forest"]).exits(0).stdout;
+        assert_eq!(run(&forest, input, &["--count"]).exits(0).stdout.trim_end(), count, "{forest}");
+    }
+    run(SUM, "a", &["--forest", "--format", "json"]).exits(2).says("--all");
+}
+
+#[test]
+fn a_text_that_can_be_skipped_whole_has_that_reading_too() {
+    let grammar = "S -> '#' | ε\n%ignore /#/\n%lexer all";
+    assert_eq!(run(grammar, "#", &["--count"]).ok(), "2\n");
+    run(grammar, "#", &["--strict"]).exits(1).says("ambiguous");
+}
+
+#[test]
+fn json_offsets_are_those_of_the_file() {
+    let utf16: Vec<u8> = "\u{feff}é a".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let sandbox = Sandbox::new().with("g.txt", "S -> 'é' 'a'").with("in", utf16);
+    let json = sandbox.run(&["g.txt", "in", "--format", "json"]).exits(0).stdout;
+    assert!(json.contains(r#"{"symbol":"a","start":6,"end":8,"text":"a"}"#), "{json}");
+}
+
+#[test]
+fn graphviz_draws_text_as_text() {
+    if !has_program("dot") {
+        return;
+    }
+    let (grammar, token) = (r#"S -> S S | '</b>"\\N&lt;'"#, r#"</b>"\N&lt;"#);
+    let sandbox = Sandbox::new();
+    for options in [&["--format", "dot"][..], &["--format", "dot", "--forest"]] {
+        let graph = run(grammar, &token.repeat(3), options).exits(0).stdout;
+        let svg = Run::of(sandbox.command("dot").arg("-Tsvg"), graph.as_bytes()).ok();
+        assert_eq!(svg.matches(r"&lt;/b&gt;&quot;\N&amp;lt;").count(), 3, "{svg}");
+    }
+}
