@@ -1,1 +1,22 @@
-//! The classical parsers, for comparison. They evaluate no clauses, and say so.
+//! The classical parsers and their tables, for comparison.
+//!
+//! GLR is a few Datalog clauses over the LR table. The others evaluate no clauses at all.
+
+mod classes;
+mod glr;
+mod lookahead;
+mod lr;
+mod parser;
+mod run;
+mod shortest;
+mod top_down;
+
+pub use classes::Classes;
+pub use lookahead::Lookahead;
+pub use lr::{Action, ConflictCount, LrKind, LrTable};
+pub use parser::{Algorithm, ClassicParser, over_tokens};
+pub use run::{Entry, Halt, Move, Observer, Rejected, Run, Step};
+pub use top_down::LlTable;
+
+/// The most conflicts that a table marks in the grammar.
+const MAX_MARKED_CONFLICTS: usize = 100;

@@ -2,6 +2,7 @@
 
 mod ambiguity;
 mod chart;
+mod classic;
 mod escape;
 mod explanation;
 mod facts;
@@ -11,6 +12,9 @@ mod tree;
 
 pub use ambiguity::AmbiguityContext;
 pub use chart::{write_cyk_table, write_earley_sets};
+pub use classic::{
+    TraceWriter, ll_summary, lr_summary, run_summary, write_ll_table, write_lr_dot, write_lr_table,
+};
 pub use escape::{push_dot_string, push_json_string};
 pub use explanation::write_explanation;
 pub use facts::FactList;

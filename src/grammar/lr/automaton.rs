@@ -105,6 +105,18 @@ impl Automaton {
         found.ok().map(|index| GotoId::new(range.start + index))
     }
 
+    /// All items of a state: its kernel, then those that it predicts.
+    pub fn closure(&self, state: StateId) -> impl Iterator<Item = Item> {
+        let state = &self.states[state];
+        let predicted = self.gotos.raw[state.gotos.clone()].iter().map(|goto| goto.on);
+        let productions = predicted.flat_map(|nonterminal| &self.alternatives[nonterminal]);
+        state
+            .kernel
+            .iter()
+            .copied()
+            .chain(productions.map(|&production| Item { production, dot: 0 }))
+    }
+
     /// Moves `state` over the symbol after the dot of one of its items. Returns the transition, if
     /// it is on a nonterminal.
     pub fn advance(&self, state: &mut StateId, symbol: Symbol) -> Option<GotoId> {

@@ -13,6 +13,8 @@ pub struct Overruled {
     pub shifts: Vec<TerminalId>,
     /// Each production, with a terminal before which it is no longer reduced.
     pub reductions: Vec<(ProductionId, TerminalId)>,
+    /// The reduce/reduce conflicts in cells that `%nonassoc` made errors. Bison counts them still.
+    pub hidden_conflicts: usize,
 }
 
 impl Overruled {
@@ -38,6 +40,10 @@ impl Overruled {
                     }
                     Some(Winner::Reduce) => {}
                     Some(Winner::Error) => {
+                        let lost =
+                            overruled.reductions.iter().filter(|it| it.1 == terminal).count();
+                        let bystanders = rivals.clone().count() - lost - 1;
+                        overruled.hidden_conflicts += bystanders.saturating_sub(1);
                         overruled.reductions.extend(rivals.map(|rival| (rival, terminal)));
                     }
                 }

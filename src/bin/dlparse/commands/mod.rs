@@ -5,6 +5,8 @@ mod man;
 pub mod parse;
 mod rules;
 mod run;
+mod table;
+mod trace;
 
 use crate::shell::{Outcome, Output};
 
@@ -16,6 +18,10 @@ pub enum Command {
     Rules(rules::Args),
     /// Evaluate any stratified Datalog program, and print the answers to its queries
     Run(run::Args),
+    /// Print an LL(1) or LR table, with its conflicts
+    Table(table::Args),
+    /// Run a classical parser, step by step
+    Trace(trace::Args),
     /// Print a script that makes your shell complete dlparse's options
     Completions(completions::Args),
     /// Print the manual page
@@ -27,6 +33,8 @@ impl Command {
         match self {
             Self::Rules(args) => rules::run(args, out),
             Self::Run(args) => run::run(args, out),
+            Self::Table(args) => table::run(args, out),
+            Self::Trace(args) => trace::run(args, out),
             Self::Completions(args) => completions::run(args, out),
             Self::Man(args) => man::run(args, out),
         }

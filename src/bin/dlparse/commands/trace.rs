@@ -1,0 +1,148 @@
+//! `dlparse trace`: a classical parser's run, step by step.
+
+use std::io::Write;
+use std::sync::Arc;
+
+use dlparse::internal::classic::{Algorithm, ClassicParser, Halt, Run, over_tokens};
+use dlparse::internal::datalog::Printer;
+use dlparse::internal::grammar::{Grammar, LexerMode};
+use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
+use dlparse::internal::report::{TraceWriter, run_summary};
+use dlparse::internal::source::{Budget, Diagnostic, LimitExceeded, Problem, Severity, Source};
+
+use crate::shell::{
+    Failure, GrammarArgs, InputArgs, LimitArgs, LoadedGrammar, Outcome, Output, Verdict, Within,
+    report,
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  dlparse trace --algorithm slr --compact examples/classical/calculator.txt -e 'write sum / 2 $$'
+  dlparse trace --algorithm ll1 examples/classical/predictive.txt -e 'a + a'
+  dlparse trace --algorithm descent -q examples/classical/backtracking.txt -e '((((((a))))))'
+  dlparse trace --algorithm glr --program grammar.txt input > glr.dl";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    grammar: GrammarArgs,
+    #[command(flatten)]
+    input: InputArgs,
+    /// The parser
+    #[arg(long, value_name = "NAME", default_value = "lalr")]
+    algorithm: Algorithm,
+    /// Run an LR parser on the compact table, which shifts and reduces in one step
+    #[arg(long)]
+    compact: bool,
+    /// Print only the last line: the verdict, and the number of steps
+    #[arg(short, long)]
+    quiet: bool,
+    /// Show only the first N steps
+    #[arg(long, value_name = "N", default_value_t = 10_000)]
+    rows: u64,
+    /// In place of GLR's run, print its clauses and facts, for `dlparse run`
+    #[arg(long, conflicts_with = "quiet")]
+    program: bool,
+    /// Stop with exit 3 after this many steps [default: 10 million, and 100 for each token]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_steps: Option<u64>,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+pub fn run(args: Args, out: &mut Output) -> Outcome {
+    let budget = args.limits.start();
+    let algorithm = args.algorithm;
+    if args.compact && (algorithm.lr_kind().is_none() || algorithm == Algorithm::Glr) {
+        return Err(Failure::new("--compact is for --algorithm lr0, slr, lalr and lr1"));
+    }
+    if args.program && algorithm != Algorithm::Glr {
+        return Err(Failure::new(format!("{algorithm} is no Datalog program"))
+            .hint("--program is for --algorithm glr; `dlparse rules` prints CYK's and Earley's"));
+    }
+    let LoadedGrammar { grammar: written, source } = args.grammar.load()?;
+    let grammar = over_tokens(&written).within(&source)?;
+    let parser = ClassicParser::new(&grammar, algorithm, args.compact, &budget).within(&source)?;
+    let input = args.input.read()?;
+    if args.program
+        && let Some(program) = parser.program(input.text(), &budget).within(&source)?
+    {
+        Printer::new(&program).write_program(out, |_| None)?;
+        return Ok(Verdict::Accepted);
+    }
+
+    let run = trace(&args, &parser, input.text(), &budget, out).map_err(|halt| match halt {
+        Halt::Output(error) => error.into(),
+        Halt::Problem(Problem::Limit(limit @ LimitExceeded::Size { what: "steps", .. })) => {
+            Failure::from(limit).hint("--max-steps N raises the limit")
+        }
+        Halt::Problem(problem) => Failure::of(problem, &source),
+    })?;
+    writeln!(out, "{}", run_summary(&run, algorithm))?;
+    out.flush()?;
+    if let Some(rejected) = &run.rejected {
+        report(&rejected.diagnostic(parser.grammar(), input.text()), &input);
+    }
+    if is_sentence(&written, &input, budget) == Some(run.rejected.is_some()) {
+        report(&disagreement(&run, algorithm, &parser, &written), &input);
+    }
+    Ok(Verdict::accepted_if(run.rejected.is_none()))
+}
+
+/// Runs the parser, and writes its steps even if it halts.
+fn trace(
+    args: &Args,
+    parser: &ClassicParser,
+    text: &str,
+    budget: &Budget,
+    out: &mut Output,
+) -> Result<Run, Halt> {
+    if args.quiet {
+        return parser.run(text, args.max_steps, budget, &mut |_| Ok(()));
+    }
+    let mut writer = TraceWriter::new(&mut *out, parser.grammar(), text, args.algorithm, args.rows);
+    let run = parser.run(text, args.max_steps, budget, &mut |step| writer.write(step));
+    let left_out = writer.finish()?;
+    if left_out > 0 {
+        writeln!(out, "… and {left_out} more; --rows N shows them")?;
+    }
+    run
+}
+
+/// The Datalog parser's verdict, unless it passes a limit: the trace stands without it.
+fn is_sentence(grammar: &Grammar, input: &Source, budget: Budget) -> Option<bool> {
+    let pipeline = Pipeline::new(grammar.clone(), Settings::default()).ok()?;
+    let mut session = Session::new(Arc::new(pipeline));
+    Some(session.evaluate(input.text(), Need::Verdict, budget).ok()?.is_accepted())
+}
+
+fn disagreement(
+    run: &Run,
+    algorithm: Algorithm,
+    parser: &ClassicParser,
+    grammar: &Grammar,
+) -> Diagnostic {
+    let is_rejected = run.rejected.is_some();
+    let has_precedence = grammar.terminals.iter().any(|terminal| terminal.precedence.is_some());
+    let cause = match algorithm {
+        _ if grammar.lexing.mode == LexerMode::All && algorithm != Algorithm::Glr => {
+            "it reads only the longest match, where lexer mode `all` keeps every match"
+        }
+        Algorithm::Peg if is_rejected => {
+            "ordered choice commits to the first production that matches, and never tries a later one"
+        }
+        _ if run.contested > 0 && parser.conflicts() > 0 => {
+            "in a conflict it takes only one of the actions"
+        }
+        _ if run.contested > 0 => "where a token is several terminals at once, it follows only one",
+        _ if algorithm.lr_kind().is_none() => "it does not heed precedence declarations",
+        _ if has_precedence => "precedence settles its table otherwise than the LALR(1) table",
+        _ => "it settles on one reading of the tokens too early",
+    };
+    let message = match is_rejected {
+        true => format!("the grammar accepts this input, but {algorithm} rejects it"),
+        false => format!("the grammar rejects this input, but {algorithm} accepts it"),
+    };
+    Diagnostic::new(Severity::Note, message).note(cause)
+}

@@ -1,0 +1,218 @@
+//! Canonical LR(1): the LR(0) states, split by the lookaheads of their kernel items.
+//!
+//! A state keeps its lookaheads in *slots*: one for each kernel item, then one for each predicted
+//! nonterminal, in the order of its gotos. How they flow is worked out once for each LR(0) state.
+
+use hashbrown::{DefaultHashBuilder, HashSet};
+use index_vec::IndexVec;
+use indexmap::IndexSet;
+
+use crate::grammar::analysis::{Analysis, TerminalSet};
+use crate::grammar::lr::{Automaton, Goto, Item, State, StateId};
+use crate::grammar::{Grammar, NonterminalId, Symbol};
+use crate::source::{Budget, LimitExceeded};
+
+/// The most transitions and slots in all states together.
+const MAX_ENTRIES: usize = 20_000_000;
+
+pub(super) struct Canonical {
+    pub(super) automaton: Automaton,
+    /// For each state, the lookaheads of each of its reductions.
+    pub(super) lookaheads: IndexVec<StateId, Vec<TerminalSet>>,
+    /// For each state, its slots.
+    pub(super) item_lookaheads: IndexVec<StateId, Vec<TerminalSet>>,
+}
+
+impl Canonical {
+    pub(super) fn new(
+        grammar: &Grammar,
+        analysis: &Analysis,
+        cores: &Automaton,
+        budget: &Budget,
+    ) -> Result<Self, LimitExceeded> {
+        let flow = |core| Flow::new(&Core { grammar, analysis, cores, id: core });
+        let flows: IndexVec<StateId, Flow> = cores.states.indices().map(flow).collect();
+        let (states, gotos, lookaheads, item_lookaheads) = Default::default();
+        let automaton = Automaton { states, gotos, alternatives: cores.alternatives.clone() };
+        let mut split = Self { automaton, lookaheads, item_lookaheads };
+        let mut kernels = Kernels::default();
+        kernels.keys.insert((Automaton::START, Vec::new()));
+        let (mut entries, mut next_check) = (0, 0);
+        while let Some((core, kernel)) = kernels.keys.get_index(split.automaton.states.len()) {
+            let (core, flow) = (*core, &flows[*core]);
+            let slots = flow.slots(kernel.iter().map(|&set| &kernels.sets[set as usize]));
+            entries += slots.len() + flow.successors.len() + cores.states[core].kernel.len();
+            if entries > next_check {
+                if entries > MAX_ENTRIES {
+                    let what = "transitions and items in the LR(1) table";
+                    return Err(LimitExceeded::Size { what, limit: MAX_ENTRIES as u64 });
+                }
+                budget.check(
+                    16 * entries + kernels.sets.len() * (64 + grammar.terminals.len() / 8),
+                )?;
+                next_check = entries + (1 << 16);
+            }
+            split.add_state(&cores.states[core], flow, slots, &mut kernels);
+        }
+        Ok(split)
+    }
+
+    fn add_state(
+        &mut self,
+        core: &State,
+        flow: &Flow,
+        slots: Vec<TerminalSet>,
+        kernels: &mut Kernels,
+    ) {
+        let from = self.automaton.states.next_idx();
+        let ids: Vec<u32> =
+            slots.into_iter().map(|set| kernels.sets.insert_full(set).0 as u32).collect();
+        let first_goto = self.automaton.gotos.len();
+        let mut shifts = Vec::with_capacity(core.shifts.len());
+        for Successor { on, core, sources } in &flow.successors {
+            let key = (*core, sources.iter().map(|&slot| ids[slot]).collect());
+            let to = StateId::new(kernels.keys.insert_full(key).0);
+            match *on {
+                Symbol::Terminal(terminal) => shifts.push((terminal, to)),
+                Symbol::Nonterminal(on) => _ = self.automaton.gotos.push(Goto { from, on, to }),
+            }
+        }
+        self.automaton.gotos.raw[first_goto..].sort_unstable_by_key(|goto| goto.on);
+        self.automaton.states.push(State {
+            kernel: core.kernel.clone(),
+            shifts,
+            gotos: first_goto..self.automaton.gotos.len(),
+            reductions: core.reductions.clone(),
+        });
+        let set = |id: &u32| kernels.sets[*id as usize].clone();
+        self.lookaheads.push(flow.reductions.iter().map(|&slot| set(&ids[slot])).collect());
+        self.item_lookaheads.push(ids.iter().map(set).collect());
+    }
+}
+
+/// The states found so far, each an LR(0) state and the interned lookaheads of its kernel.
+#[derive(Default)]
+struct Kernels {
+    keys: IndexSet<(StateId, Vec<u32>), DefaultHashBuilder>,
+    sets: IndexSet<TerminalSet, DefaultHashBuilder>,
+}
+
+/// How lookaheads flow through one LR(0) state.
+struct Flow {
+    /// For each predicted nonterminal, what follows it whatever the kernel's lookaheads are.
+    spontaneous: Vec<TerminalSet>,
+    /// For each kernel item, the slots of the predicted nonterminals that inherit its lookaheads.
+    heirs: Vec<Vec<usize>>,
+    /// The one to [`Automaton::ACCEPT`] comes first, so that this state keeps its id.
+    successors: Vec<Successor>,
+    /// The slot of each reduction.
+    reductions: Vec<usize>,
+}
+
+struct Successor {
+    on: Symbol,
+    core: StateId,
+    /// The slot from which each item of its kernel comes.
+    sources: Vec<usize>,
+}
+
+impl Flow {
+    fn new(core: &Core) -> Self {
+        let (state, grammar) = (core.state(), core.grammar);
+        let (mut sets, passes_to) = core.seeds();
+        let reached_from = |slot: usize| {
+            let (mut reached, mut seen) = (passes_to[slot].clone(), HashSet::new());
+            reached.retain(|&it| seen.insert(it));
+            let mut next = 0;
+            while let Some(&slot) = reached.get(next) {
+                reached.extend(passes_to[slot].iter().filter(|&&it| seen.insert(it)));
+                next += 1;
+            }
+            reached
+        };
+        let mut pending: Vec<usize> = (state.kernel.len()..sets.len()).collect();
+        while let Some(slot) = pending.pop() {
+            let set = sets[slot].clone();
+            pending.extend(passes_to[slot].iter().filter(|&&heir| sets[heir].union_with(&set)));
+        }
+
+        let shifts = state.shifts.iter().map(|&(on, to)| (Symbol::Terminal(on), to));
+        let gotos = core.gotos().iter().map(|goto| (Symbol::Nonterminal(goto.on), goto.to));
+        let successor = |(on, to): (Symbol, StateId)| {
+            let kernel = core.cores.states[to].kernel.iter();
+            let sources =
+                kernel.map(|item| core.slot(Item { dot: item.dot - 1, ..*item })).collect();
+            Successor { on, core: to, sources }
+        };
+        let mut successors: Vec<_> = shifts.chain(gotos).map(successor).collect();
+        successors.sort_by_key(|successor| successor.core != Automaton::ACCEPT);
+        let complete = |&production| Item {
+            production,
+            dot: grammar.productions[production].rhs.len() as u32,
+        };
+        Self {
+            spontaneous: sets.split_off(state.kernel.len()),
+            heirs: (0..state.kernel.len()).map(reached_from).collect(),
+            successors,
+            reductions: state.reductions.iter().map(complete).map(|item| core.slot(item)).collect(),
+        }
+    }
+
+    fn slots<'a>(&'a self, kernel: impl Iterator<Item = &'a TerminalSet>) -> Vec<TerminalSet> {
+        let mut slots: Vec<TerminalSet> = kernel.chain(&self.spontaneous).cloned().collect();
+        let (kernel, predicted) = slots.split_at_mut(self.heirs.len());
+        for (set, heirs) in kernel.iter().zip(&self.heirs) {
+            heirs.iter().for_each(|&heir| _ = predicted[heir - kernel.len()].union_with(set));
+        }
+        slots
+    }
+}
+
+/// An LR(0) state.
+struct Core<'a> {
+    grammar: &'a Grammar,
+    analysis: &'a Analysis,
+    cores: &'a Automaton,
+    id: StateId,
+}
+
+impl Core<'_> {
+    fn state(&self) -> &State {
+        &self.cores.states[self.id]
+    }
+
+    fn gotos(&self) -> &[Goto] {
+        &self.cores.gotos.raw[self.state().gotos.clone()]
+    }
+
+    fn slot(&self, item: Item) -> usize {
+        match item.dot {
+            0 => self.predicted_slot(self.grammar.productions[item.production].lhs),
+            _ => self.state().kernel.partition_point(|&other| other < item),
+        }
+    }
+
+    fn predicted_slot(&self, nonterminal: NonterminalId) -> usize {
+        self.state().kernel.len() + self.gotos().partition_point(|goto| goto.on < nonterminal)
+    }
+
+    /// For each slot, what the items say follows at once, and the slots that get all that it gets.
+    fn seeds(&self) -> (Vec<TerminalSet>, Vec<Vec<usize>>) {
+        let slots = self.state().kernel.len() + self.gotos().len();
+        let mut sets = vec![TerminalSet::new(self.grammar); slots];
+        let mut passes_to = vec![Vec::new(); slots];
+        if self.id == Automaton::START {
+            sets[self.predicted_slot(self.grammar.start)].insert_end();
+        }
+        for item in self.cores.closure(self.id) {
+            let rest = &self.grammar.productions[item.production].rhs[item.dot as usize..];
+            if let [Symbol::Nonterminal(next), after @ ..] = rest {
+                let heir = self.predicted_slot(*next);
+                if self.analysis.add_first(after, &mut sets[heir]) {
+                    passes_to[self.slot(item)].push(heir);
+                }
+            }
+        }
+        (sets, passes_to)
+    }
+}

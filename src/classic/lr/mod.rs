@@ -1,0 +1,9 @@
+//! LR tables of four kinds, their conflicts, and the shift-reduce parser.
+
+mod canonical;
+mod conflicts;
+mod parse;
+mod table;
+
+pub use conflicts::ConflictCount;
+pub use table::{Action, LrKind, LrTable};

@@ -1,0 +1,147 @@
+//! A grammar as top-down parsers read it, and the left recursion that stops them.
+
+use std::collections::VecDeque;
+
+use hashbrown::HashSet;
+use index_vec::{IndexVec, index_vec};
+use smallvec::SmallVec;
+
+use crate::classic::Algorithm;
+use crate::datalog::components;
+use crate::grammar::analysis::Analysis;
+use crate::grammar::{Grammar, Nonterminal, NonterminalId, Production, ProductionId, Role, Symbol};
+use crate::source::Diagnostic;
+
+/// The most productions of a cycle that a refusal marks.
+const MAX_MARKS: usize = 8;
+
+pub(in crate::classic) struct TopDown {
+    /// EBNF's repetitions recurse on the right here, and its helpers try the empty text last.
+    pub(in crate::classic) grammar: Grammar,
+    pub(super) analysis: Analysis,
+    /// The useful productions of each nonterminal.
+    pub(super) alternatives: IndexVec<NonterminalId, Vec<ProductionId>>,
+}
+
+impl TopDown {
+    pub(in crate::classic) fn new(written: &Grammar) -> Self {
+        let grammar = turn_helpers_around(written);
+        let analysis = Analysis::of(&grammar);
+        let mut alternatives = grammar.alternatives();
+        alternatives.iter_mut().for_each(|ids| ids.retain(|&id| analysis.useful[id]));
+        Self { grammar, analysis, alternatives }
+    }
+
+    /// Productions by which a nonterminal starts with itself, if any does.
+    pub(in crate::classic) fn left_recursion(&self) -> Option<Vec<ProductionId>> {
+        let nonterminals = || self.grammar.nonterminals.indices();
+        let corners: IndexVec<_, SmallVec<_>> =
+            nonterminals().map(|id| self.left_corners(id).map(|it| it.1).collect()).collect();
+        let component = components(&corners);
+        let first = nonterminals()
+            .find(|&id| corners[id].iter().any(|&it| component[it] == component[id]))?;
+
+        let mut came_by: IndexVec<NonterminalId, Option<ProductionId>> =
+            index_vec![None; corners.len()];
+        let mut pending = VecDeque::from([first]);
+        while came_by[first].is_none() {
+            for (production, corner) in self.left_corners(pending.pop_front()?) {
+                if came_by[corner].is_none() {
+                    came_by[corner] = Some(production);
+                    pending.push_back(corner);
+                }
+            }
+        }
+        let before = |&id: &ProductionId| {
+            let lhs = self.grammar.productions[id].lhs;
+            came_by[lhs].filter(|_| lhs != first)
+        };
+        let mut cycle: Vec<_> = std::iter::successors(came_by[first], before).collect();
+        cycle.reverse();
+        Some(cycle)
+    }
+
+    /// Why a parser cannot take the grammar, given the result of [`TopDown::left_recursion`].
+    pub(in crate::classic) fn refusal(
+        &self,
+        cycle: &[ProductionId],
+        parser: Algorithm,
+    ) -> Diagnostic {
+        let name = &self.grammar.nonterminals[self.grammar.productions[cycle[0]].lhs].name;
+        let error =
+            Diagnostic::error(format!("`{name}` is left-recursive, so {parser} would never stop"));
+        let mark = |error: Diagnostic, &id: &ProductionId| {
+            error.mark(self.grammar.productions[id].span, self.grammar.show_production(id, None))
+        };
+        (cycle.iter().take(MAX_MARKS).fold(error, mark))
+            .note(format!("`{name}` can expand to itself before any token is read"))
+            .hint("`dlparse convert GRAMMAR --to no-left-recursion` rewrites the grammar; the LR parsers take it as it is")
+    }
+
+    /// The nonterminals that a nonterminal's productions may start with.
+    fn left_corners(
+        &self,
+        id: NonterminalId,
+    ) -> impl Iterator<Item = (ProductionId, NonterminalId)> {
+        self.alternatives[id].iter().flat_map(move |&production| {
+            let mut is_open = true;
+            self.grammar.productions[production].rhs.iter().map_while(move |symbol| match *symbol {
+                Symbol::Nonterminal(corner) if is_open => {
+                    is_open = self.analysis.nullable[corner];
+                    Some((production, corner))
+                }
+                _ => None,
+            })
+        })
+    }
+}
+
+fn turn_helpers_around(written: &Grammar) -> Grammar {
+    let alternatives = written.alternatives();
+    let mut names: HashSet<String> =
+        written.nonterminals.iter().map(|it| it.name.clone()).collect();
+    let mut grammar = written.clone();
+    grammar.productions.clear();
+    for (id, production) in written.productions.iter_enumerated() {
+        let lhs = production.lhs;
+        if written.nonterminals[lhs].role != Role::Spliced {
+            grammar.productions.push(production.clone());
+        } else if alternatives[lhs][0] == id {
+            let own = alternatives[lhs].iter().map(|&it| written.productions[it].clone());
+            turn_around(&mut grammar, &mut names, lhs, own.collect());
+        }
+    }
+    grammar
+}
+
+/// `H -> b | H a` becomes `H -> b T` and `T -> a T | ε`; if `b` is empty, `H -> a H | ε`.
+fn turn_around(
+    grammar: &mut Grammar,
+    names: &mut HashSet<String>,
+    helper: NonterminalId,
+    productions: Vec<Production>,
+) {
+    let (loops, mut bases): (Vec<_>, Vec<_>) = productions
+        .into_iter()
+        .partition(|it| it.rhs.first() == Some(&Symbol::Nonterminal(helper)));
+    bases.sort_by_key(|base| base.rhs.is_empty());
+    if loops.is_empty() {
+        return grammar.productions.extend(bases);
+    }
+    let mut tail = helper;
+    if !matches!(&bases[..], [only] if only.rhs.is_empty()) {
+        let mut name = format!("{}_more", grammar.nonterminals[helper].name);
+        while !names.insert(name.clone()) {
+            name.push('_');
+        }
+        tail =
+            grammar.nonterminals.push(Nonterminal { name, ..grammar.nonterminals[helper].clone() });
+        bases.iter_mut().for_each(|base| base.rhs.push(Symbol::Nonterminal(tail)));
+        grammar.productions.extend(bases);
+    }
+    let span = grammar.nonterminals[helper].span;
+    let turned = loops.iter().map(|it| [&it.rhs[1..], &[Symbol::Nonterminal(tail)]].concat());
+    grammar
+        .productions
+        .extend(turned.chain([Vec::new()]).map(|rhs| Production::new(tail, rhs, span)));
+}

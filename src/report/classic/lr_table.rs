@@ -1,0 +1,176 @@
+//! An LR table as text, and its state machine as DOT.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+
+use super::names::{Names, number};
+use super::{MAX_COLUMNS, cells, counted, write_grid};
+use crate::classic::{Action, Lookahead, LrTable};
+use crate::grammar::{NonterminalId, Symbol, TerminalId};
+use crate::report::push_dot_string;
+
+/// `23 states, 0 shift/reduce, 0 reduce/reduce`
+pub fn lr_summary(table: &LrTable) -> String {
+    format!("{}, {}", counted(table.state_count().into(), "state"), table.conflict_count())
+}
+
+/// Writes the productions, the item sets, and the entries: as a grid if that is narrow enough, and
+/// otherwise under each state.
+pub fn write_lr_table(out: &mut impl Write, table: &LrTable) -> io::Result<()> {
+    let names = Names::new(table.grammar());
+    writeln!(out, "\nProductions\n{:>4}  {}", 0, names.accept(None))?;
+    names.write_productions(out, table.productions())?;
+    let (lookaheads, nonterminals) = columns(table);
+    let has_grid = lookaheads.len() + nonterminals.len() <= MAX_COLUMNS;
+    for state in 0..table.state_count() {
+        writeln!(out, "\nState {state}")?;
+        let (kernel, predicted) = items(table, &names, state);
+        kernel.iter().try_for_each(|item| writeln!(out, "    {item}"))?;
+        predicted.iter().try_for_each(|item| writeln!(out, "  + {item}"))?;
+        for (verdict, terminals) in settled(table, state) {
+            writeln!(out, "  precedence on {}: {verdict}", names.lookaheads(terminals))?;
+        }
+        if !has_grid {
+            for (action, symbols) in entries(table, &names, state) {
+                writeln!(out, "  {:>6}  on {}", code(action), symbols.join(" "))?;
+            }
+        }
+    }
+    let compact = if table.is_compact() { ", bN shifts and then reduces by N" } else { "" };
+    writeln!(out, "\nsN shifts and enters state N, rN reduces by production N{compact}.")?;
+    if has_grid {
+        write_grid(out, &grid(table, &names, &lookaheads, &nonterminals))?;
+    }
+    Ok(())
+}
+
+/// Writes the state machine for Graphviz. A state with a conflict is red.
+pub fn write_lr_dot(out: &mut impl Write, table: &LrTable) -> io::Result<()> {
+    let names = Names::new(table.grammar());
+    writeln!(
+        out,
+        "digraph states {{\n  label={}; labelloc=t; rankdir=LR;",
+        quoted(&lr_summary(table))
+    )?;
+    writeln!(out, "  node [shape=box, fontname=monospace];\n  edge [fontname=monospace];")?;
+    for state in 0..table.state_count() {
+        let (kernel, predicted) = items(table, &names, state);
+        let mut lines = vec![format!("State {state}")];
+        lines.extend(kernel.into_iter().chain(predicted.iter().map(|item| format!("+ {item}"))));
+        for (action, symbols) in entries(table, &names, state) {
+            let symbols = symbols.join(" ");
+            match action {
+                Action::Shift(to) => {
+                    writeln!(out, "  {state} -> {to} [label={}];", quoted(&symbols))?
+                }
+                Action::Accept => lines.push(format!("on {symbols}: accept")),
+                Action::ShiftReduce(id) => {
+                    lines.push(format!(
+                        "on {symbols}: shift, reduce {}",
+                        names.production(id, None)
+                    ));
+                }
+                Action::Reduce(id) => {
+                    lines.push(format!("on {symbols}: reduce {}", names.production(id, None)));
+                }
+            }
+        }
+        let label: Vec<_> = lines.iter().map(|line| quoted(line) + r#" + "\l""#).collect();
+        let has_conflict = table.actions(state).windows(2).any(|pair| pair[0].0 == pair[1].0);
+        let style = if has_conflict { ", color=red, penwidth=2" } else { "" };
+        writeln!(out, "  {state} [label={}{style}];", label.join(" + "))?;
+    }
+    writeln!(out, "}}")
+}
+
+/// The symbols of the useful productions, and the end.
+fn columns(table: &LrTable) -> (Vec<Lookahead>, Vec<NonterminalId>) {
+    let grammar = table.grammar();
+    let (mut lookaheads, mut nonterminals) =
+        (BTreeSet::from([Lookahead::End]), BTreeSet::from([grammar.start]));
+    for &symbol in table.productions().flat_map(|id| &grammar.productions[id].rhs) {
+        match symbol {
+            Symbol::Terminal(terminal) => lookaheads.insert(Lookahead::Terminal(terminal)),
+            Symbol::Nonterminal(nonterminal) => nonterminals.insert(nonterminal),
+        };
+    }
+    (Vec::from_iter(lookaheads), Vec::from_iter(nonterminals))
+}
+
+fn grid(
+    table: &LrTable,
+    names: &Names,
+    lookaheads: &[Lookahead],
+    nonterminals: &[NonterminalId],
+) -> Vec<Vec<String>> {
+    let header = (["State"].into_iter().chain(lookaheads.iter().map(|&it| names.lookahead(it))))
+        .chain(["|"])
+        .chain(nonterminals.iter().map(|&it| names.nonterminals[it].as_str()));
+    let rows = (0..table.state_count()).map(|state| {
+        let actions = table.actions(state).into_iter().map(|(on, action)| (on, code(action)));
+        let gotos = table.gotos(state).map(|(on, action)| (on, code(action)));
+        [
+            vec![state.to_string()],
+            cells(lookaheads, actions),
+            vec!["|".into()],
+            cells(nonterminals, gotos),
+        ]
+        .concat()
+    });
+    [header.map(String::from).collect()].into_iter().chain(rows).collect()
+}
+
+/// A state's kernel items, and those that it predicts.
+fn items(table: &LrTable, names: &Names, state: u32) -> (Vec<String>, Vec<String>) {
+    let mut kernel = Vec::from_iter(table.accept_dot(state).map(|dot| names.accept(Some(dot))));
+    let mut predicted = Vec::new();
+    for (item, lookaheads) in table.items(state) {
+        let mut line = names.production(item.production, Some(item.dot as usize));
+        if let Some(lookaheads) = lookaheads {
+            line += &format!("  [{}]", names.lookaheads(Lookahead::all_in(lookaheads)));
+        }
+        if item.dot > 0 { &mut kernel } else { &mut predicted }.push(line);
+    }
+    (kernel, predicted)
+}
+
+/// A state's actions, each with the symbols on which it is taken.
+fn entries<'n>(table: &LrTable, names: &'n Names, state: u32) -> BTreeMap<Action, Vec<&'n str>> {
+    let actions =
+        table.actions(state).into_iter().map(|(on, action)| (names.lookahead(on), action));
+    let gotos = table.gotos(state).map(|(on, action)| (names.nonterminals[on].as_str(), action));
+    let mut entries: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    actions.chain(gotos).for_each(|(on, action)| entries.entry(action).or_default().push(on));
+    entries
+}
+
+/// What precedence made of a state's conflicts, each verdict with its terminals.
+fn settled(table: &LrTable, state: u32) -> BTreeMap<&'static str, Vec<Lookahead>> {
+    let overruled = table.overruled(state);
+    let lost = overruled.reductions.iter().map(|it| it.1).chain(overruled.shifts.iter().copied());
+    let mut verdicts: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for lookahead in lost.collect::<BTreeSet<TerminalId>>().into_iter().map(Lookahead::Terminal) {
+        let verdict = match table.cell(state, lookahead).next() {
+            None => "error",
+            Some(Action::Reduce(_)) => "reduce",
+            Some(_) => "shift",
+        };
+        verdicts.entry(verdict).or_default().push(lookahead);
+    }
+    verdicts
+}
+
+fn code(action: Action) -> String {
+    match action {
+        Action::Accept => "acc".into(),
+        Action::Shift(state) => format!("s{state}"),
+        Action::ShiftReduce(production) => format!("b{}", number(production)),
+        Action::Reduce(production) => format!("r{}", number(production)),
+    }
+}
+
+fn quoted(text: &str) -> String {
+    let mut quoted = String::new();
+    push_dot_string(&mut quoted, text);
+    quoted
+}
