@@ -71,6 +71,8 @@ fn settle(change: isize) {
     let total = ALLOCATED.fetch_add(change, Relaxed).saturating_add(change);
     if change > 0 && total > 0 {
         backstop::check_growth(total as usize, change as usize);
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        super::huge_pages::advise_small_blocks();
     }
 }
 

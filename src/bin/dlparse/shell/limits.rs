@@ -38,7 +38,8 @@ fn parse_size(text: &str) -> Result<usize, String> {
         "t" | "tb" | "tib" => Some(40),
         _ => None,
     };
-    let bytes = number.trim().parse::<f64>().ok().zip(shift).map(|(n, shift)| n * 2f64.powi(shift));
+    let bytes =
+        number.trim().parse::<f64>().ok().zip(shift).map(|(n, shift)| n * (1u64 << shift) as f64);
     match bytes {
         Some(bytes) if bytes >= 1.0 => Ok(bytes as usize),
         _ => Err("expected a size above zero, such as 500M or 8G".into()),
