@@ -3,16 +3,18 @@
 use std::sync::Arc;
 
 use super::Forest;
+use super::direct::Recipes;
 use super::reading::{Constituent, Reading};
 use super::vertex::Meter;
 use crate::engine::chain::{Chart, Position};
+use crate::engine::sweep::Spot;
 use crate::grammar::{Grammar, ProductionId, Role, Symbol, TerminalId};
 use crate::source::LimitExceeded;
 
 /// The most nodes and tokens in one tree, well within what a `u32` can index.
 const MAX_SIZE: usize = 1 << 31;
 /// The depth of whatever lies inside a node that shows as a leaf.
-const HIDDEN: u32 = u32::MAX;
+pub(super) const HIDDEN: u32 = u32::MAX;
 
 /// One derivation. With a text, it makes a [`Tree`](super::Tree).
 #[derive(Clone, Debug)]
@@ -72,14 +74,15 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
     }
 
     /// Builds the derivation in which `choose` gives each node its reading, and says whether
-    /// there was a choice. It is asked about a node before its children, and those right to left.
+    /// there was a choice. It is asked about a node before its children, and those right to left;
+    /// but a node with only one reading may be expanded without asking.
     pub(super) fn derive(
         &mut self,
         root: Constituent,
         mut choose: impl FnMut(&mut Self, Constituent) -> (Reading, bool),
     ) -> Result<Derivation, LimitExceeded> {
         let mut builder = Builder::new(&self.guide.shown, root, self.input.is_string());
-        let mut meter = Meter::new(self.budget);
+        let (mut meter, mut recipes) = (Meter::new(self.budget), Recipes::new());
         while let Some(pending) = builder.next() {
             let (reading, choice) = choose(self, pending.node);
             if choice {
@@ -87,6 +90,9 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
             }
             builder.expand(pending, &reading);
             meter.spend(1, builder.bytes()?)?;
+            while let Some(expanded) = self.expand_directly(&mut recipes, &mut builder) {
+                meter.spend(expanded, builder.bytes()? + recipes.bytes())?;
+            }
         }
         Ok(builder.finish())
     }
@@ -94,18 +100,20 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
 
 /// A node that has its slot, but no reading yet.
 #[derive(Clone, Copy)]
-struct Pending {
-    node: Constituent,
-    slot: u32,
+pub(super) struct Pending {
+    pub node: Constituent,
+    pub slot: u32,
     /// How many nodes show above it, or [`HIDDEN`].
-    depth: u32,
+    pub depth: u32,
+    /// Its span in the chart's outline, if that is at hand.
+    pub spot: Option<Spot>,
 }
 
-struct Builder<'a> {
+pub(super) struct Builder<'a> {
     grammar: &'a Grammar,
-    built: Derivation,
+    pub built: Derivation,
     /// The rightmost is on top.
-    pending: Vec<Pending>,
+    pub pending: Vec<Pending>,
     /// Over a string, positions count tokens already. Over other input the path is gathered from
     /// the right, and until [`Builder::finish`] a slot's `end` counts the tokens after it.
     is_string: bool,
@@ -114,7 +122,7 @@ struct Builder<'a> {
 }
 
 impl Slot {
-    const VACANT: Slot =
+    pub const VACANT: Slot =
         Slot { production: ProductionId::from_raw_unchecked(0), end: 0, children: 0 };
 }
 
@@ -128,7 +136,7 @@ impl<'a> Builder<'a> {
             forks: Vec::new(),
             path: Vec::new(),
         };
-        let pending = vec![Pending { node: root, slot: 0, depth: 0 }];
+        let pending = vec![Pending { node: root, slot: 0, depth: 0, spot: None }];
         Self { grammar, built, pending, is_string, steps: Vec::new() }
     }
 
@@ -140,7 +148,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Fills the node's slot, and gives its children theirs.
-    fn expand(&mut self, Pending { node, slot, depth }: Pending, reading: &Reading) {
+    fn expand(&mut self, Pending { node, slot, depth, .. }: Pending, reading: &Reading) {
         let depth = self.count(self.grammar.nonterminals[node.nonterminal].role, slot, depth);
         let slots = &mut self.built.slots;
         slots[slot as usize] = Slot {
@@ -152,7 +160,12 @@ impl<'a> Builder<'a> {
             match symbol {
                 Symbol::Nonterminal(nonterminal) => {
                     let node = Constituent { nonterminal, from, to };
-                    self.pending.push(Pending { node, slot: slots.len() as u32, depth });
+                    self.pending.push(Pending {
+                        node,
+                        slot: slots.len() as u32,
+                        depth,
+                        spot: None,
+                    });
                     slots.push(Slot::VACANT);
                 }
                 Symbol::Terminal(_) if self.is_string => {}

@@ -10,6 +10,7 @@ mod count;
 mod cursor;
 mod cuts;
 mod derivation;
+mod direct;
 mod first;
 mod guide;
 mod input;

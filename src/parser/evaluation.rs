@@ -126,6 +126,14 @@ impl<'s> Evaluation<'s> {
         count
     }
 
+    /// [`Costs::steps`], with what the sweep has done since to answer questions about its facts.
+    pub fn steps_so_far(&self) -> u64 {
+        match &self.facts {
+            Facts::Sweep(sweep) => sweep.work().steps,
+            Facts::Other(_) => self.costs.steps,
+        }
+    }
+
     /// All the input's trees.
     pub fn forest(&mut self) -> Forest<'_, dyn Chart + 's> {
         let (layout, guide) = (&self.route.compiled.layout, self.route.guide());

@@ -2,6 +2,7 @@
 
 use super::Position;
 use crate::datalog::RelationId;
+use crate::engine::sweep::Outline;
 
 /// The two operands of a join, `left(I,K), right(K,J)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +24,11 @@ pub trait Chart {
     /// Appends, in ascending order, every K with `left(from,K)` and `right(K,to)`. The pair must
     /// be the body of a join whose head holds over `(from,to)`.
     fn splits(&mut self, join: Split, from: Position, to: Position, out: &mut Vec<Position>);
+
+    /// A quicker way to most spans, if the engine stores them so.
+    fn outline(&self) -> Option<Outline<'_>> {
+        None
+    }
 
     /// Visits every derived fact once, in any order.
     fn for_each_fact(&mut self, visit: &mut dyn FnMut(RelationId, Position, Position));

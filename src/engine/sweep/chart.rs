@@ -2,8 +2,9 @@
 
 use hashbrown::HashMap;
 
-use super::columns::{Column, Header, Record};
+use super::columns::{Column, Columns, Header, Record};
 use super::memo::{FinishedId, Members, OpeningId, StateId};
+use super::outline::Outline;
 use super::run::Sweep;
 use super::sets::SetId;
 use crate::datalog::RelationId;
@@ -54,6 +55,7 @@ impl Chart for Sweep {
             self.inner_candidates(join.right, from, to, out);
         }
         out.extend(at_end.then_some(to));
+        self.work.steps += (out.len() - first) as u64;
         let mut kept = first;
         for at in first..out.len() {
             let split = out[at];
@@ -63,6 +65,11 @@ impl Chart for Sweep {
             }
         }
         out.truncate(kept);
+    }
+
+    fn outline(&self) -> Option<Outline<'_>> {
+        let Columns { headers, records, .. } = &self.columns;
+        Some(Outline { headers, records, nullable: &self.memo.index.nullable })
     }
 
     fn for_each_fact(&mut self, visit: &mut dyn FnMut(RelationId, Position, Position)) {

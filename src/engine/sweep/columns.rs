@@ -41,6 +41,11 @@ impl Record {
     }
 
     #[inline(always)]
+    pub fn is_span(self) -> bool {
+        self.tagged != WIDE
+    }
+
+    #[inline(always)]
     pub fn is_tangled(self) -> bool {
         self.tagged & TANGLED != 0
     }
@@ -178,7 +183,7 @@ impl Columns {
     #[inline]
     pub fn wide(&self, column: Column) -> Option<&Wide> {
         let last = self.records[self.headers[column as usize].last()];
-        (last.tagged == WIDE).then(|| &self.wide[last.origin as usize])
+        (!last.is_span()).then(|| &self.wide[last.origin as usize])
     }
 
     /// A column's records.
@@ -187,7 +192,7 @@ impl Columns {
         let column = column as usize;
         let first = if column == 0 { 0 } else { self.headers[column - 1].last() + 1 };
         let last = self.headers[column].last();
-        &self.records[first..last + usize::from(self.records[last].tagged != WIDE)]
+        &self.records[first..last + usize::from(self.records[last].is_span())]
     }
 
     /// Records that include all of a column's that wait, and its runs.

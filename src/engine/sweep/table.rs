@@ -5,7 +5,7 @@
 /// Its look-ups form the chain of dependent loads that sets the pace of a parse, so it is plain
 /// linear probing: one multiplication and, nearly always, one load.
 #[derive(Debug)]
-pub(super) struct Table {
+pub struct Table {
     slots: Vec<Slot>,
     shift: u32,
     len: usize,
@@ -29,6 +29,7 @@ impl Table {
         Table { slots: vec![VACANT; INITIAL_SLOTS], shift, len: 0, capacity }
     }
 
+    /// The value for a pair, if it is remembered.
     #[inline(always)]
     pub fn get(&self, first: u32, second: u32) -> Option<u32> {
         let key = pack(first, second);
@@ -62,6 +63,7 @@ impl Table {
         self.len += 1;
     }
 
+    /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         size_of_val(self.slots.as_slice())
     }

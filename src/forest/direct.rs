@@ -1,0 +1,313 @@
+//! Expands the nodes that have one reading straight from a chart's outline.
+//!
+//! The forest is asked once for each shape of span, and its answer kept as a recipe. Any node that
+//! a recipe does not settle goes back to the forest, so the tree is the same either way.
+
+use std::ops::Range;
+
+use super::Forest;
+use super::derivation::{Builder, HIDDEN, Pending, Slot};
+use super::guide::item;
+use super::reading::Constituent;
+use crate::engine::chain::{Chart, Position};
+use crate::engine::sweep::{Outline, Shape, Spot, Table};
+use crate::grammar::{NonterminalId, ProductionId, Role, Symbol};
+
+/// What has been learnt from the nodes so far.
+#[derive(Debug)]
+pub(super) struct Recipes {
+    /// From a shape and a nonterminal to an index into `recipes`, or [`NO_RECIPE`].
+    of_node: Table,
+    /// From a shape and the relation of an item to a [`Cut`].
+    of_item: Table,
+    recipes: Vec<Recipe>,
+    productions: Vec<ProductionId>,
+    children: Vec<Child>,
+}
+
+/// A chain of unit productions over one span, and the production at its foot.
+#[derive(Clone, Debug)]
+struct Recipe {
+    /// In [`Recipes::productions`], from the top.
+    chain: Range<u32>,
+    /// In [`Recipes::children`], from the right.
+    children: Range<u32>,
+    /// How many of the chain's nodes show, and whether what lies below is inside a leaf.
+    shown: u32,
+    hides: bool,
+}
+
+/// A nonterminal on the right of a production.
+#[derive(Clone, Copy, Debug)]
+struct Child {
+    nonterminal: NonterminalId,
+    /// How many terminals come right after it.
+    terminals_after: u32,
+    start: Start,
+}
+
+/// How to tell where a child starts.
+#[derive(Clone, Copy, Debug)]
+enum Start {
+    /// After so many terminals.
+    Fixed(u32),
+    /// At the split inside the span, since neither it nor what precedes it can be empty.
+    Inside,
+    /// As the shape says for the item of this relation, whose dot is before the child.
+    ByShape { item: u32, dot: u32 },
+}
+
+/// Where a join splits the spans of one shape.
+struct Cut;
+
+impl Cut {
+    const AT_START: u32 = 0;
+    const INSIDE: u32 = 1;
+    const AT_END: u32 = 2;
+    const SEVERAL: u32 = 3;
+}
+
+/// Why the node on top of the stack was not expanded.
+enum Halt {
+    /// Nothing is wrong: the stack is empty, or the batch is done.
+    Pause,
+    /// It needs the forest.
+    Unsettled,
+    /// Its shape is new.
+    NewNode(Shape),
+    /// So is the shape of the span from its start to `end`, for one of its items.
+    NewItem { shape: Shape, production: ProductionId, dot: u32, end: Position },
+}
+
+const NO_RECIPE: u32 = u32::MAX;
+/// Stands for every empty span: what derives one is the same everywhere.
+const EMPTY: Shape = Shape(0);
+/// The entries of a table before it starts afresh.
+const MAX_ENTRIES: usize = 1 << 20;
+/// How many recipes are followed between two looks at the budget.
+const BATCH: usize = 1 << 14;
+
+impl Recipes {
+    pub fn new() -> Self {
+        let (of_node, of_item) = (Table::new(MAX_ENTRIES), Table::new(MAX_ENTRIES));
+        Self {
+            of_node,
+            of_item,
+            recipes: Vec::new(),
+            productions: Vec::new(),
+            children: Vec::new(),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.of_node.bytes()
+            + size_of_val(&self.recipes[..])
+            + size_of_val(&self.productions[..])
+            + size_of_val(&self.children[..])
+    }
+
+    fn follow(&self, outline: Outline, builder: &mut Builder) -> Halt {
+        // As locals, their lengths stay in registers.
+        let mut stack = std::mem::take(&mut builder.pending);
+        let mut slots = std::mem::take(&mut builder.built.slots);
+        let (mut nodes, mut deepest) = (builder.built.nodes, builder.built.depth);
+        let mut halt = Halt::Pause;
+        for _ in 0..BATCH {
+            let Some(top) = stack.pop() else { break };
+            let height = stack.len();
+            match self.expand(outline, top, &mut stack, &mut slots) {
+                Ok(recipe) if top.depth != HIDDEN => {
+                    nodes += recipe.shown as usize;
+                    deepest = deepest.max(top.depth + recipe.shown);
+                }
+                Ok(_) => {}
+                Err(why) => {
+                    stack.truncate(height);
+                    stack.push(top);
+                    halt = why;
+                    break;
+                }
+            }
+        }
+        (builder.pending, builder.built.slots) = (stack, slots);
+        (builder.built.nodes, builder.built.depth) = (nodes, deepest);
+        halt
+    }
+
+    /// Pushes the node's children, and only then, when nothing can fail, fills its slots.
+    #[inline(always)]
+    fn expand(
+        &self,
+        outline: Outline,
+        Pending { node, slot, depth, spot }: Pending,
+        stack: &mut Vec<Pending>,
+        slots: &mut Vec<Slot>,
+    ) -> Result<&Recipe, Halt> {
+        let Constituent { nonterminal, from, to } = node;
+        let find = |end| outline.find(from, end).ok_or(Halt::Unsettled);
+        let spot = match spot {
+            None if from < to => Some(find(to)?),
+            known => known,
+        };
+        let shape = spot.map_or(EMPTY, |spot| outline.shape(spot));
+        let number = self.of_node.get(shape.0, nonterminal.raw()).ok_or(Halt::NewNode(shape))?;
+        let recipe = self.recipes.get(number as usize).ok_or(Halt::Unsettled)?;
+        let chain = &self.productions[recipe.chain.start as usize..recipe.chain.end as usize];
+        let children = &self.children[recipe.children.start as usize..recipe.children.end as usize];
+
+        let depth = if recipe.hides { HIDDEN } else { depth.saturating_add(recipe.shown) };
+        let first_child = slots.len() + chain.len() - 1;
+        let (height, mut end) = (stack.len(), to);
+        for (child, slot) in children.iter().zip((first_child..first_child + children.len()).rev())
+        {
+            end -= child.terminals_after;
+            let (start, spot) = match child.start {
+                Start::Fixed(offset) => (from + offset, None),
+                _ if end == from => (from, None),
+                start => {
+                    let whole = spot.filter(|_| end == to).map_or_else(|| find(end), Ok)?;
+                    self.split(outline, start, chain[chain.len() - 1], (from, whole, end))?
+                }
+            };
+            let node = Constituent { nonterminal: child.nonterminal, from: start, to: end };
+            stack.push(Pending { node, slot: slot as u32, depth, spot });
+            end = start;
+        }
+        // With the rightmost on top, a left-recursive list keeps the stack low.
+        stack[height..].reverse();
+
+        let mut below = slots.len() as u32;
+        slots[slot as usize] = Slot { production: chain[0], end: to, children: below };
+        slots.extend(chain[1..].iter().map(|&production| {
+            below += 1;
+            Slot { production, end: to, children: below }
+        }));
+        slots.resize(first_child + children.len(), Slot::VACANT);
+        Ok(recipe)
+    }
+
+    /// Where the child that ends a prefix starts, and its span if that is at hand.
+    #[inline(always)]
+    fn split(
+        &self,
+        outline: Outline,
+        start: Start,
+        production: ProductionId,
+        (from, prefix, end): (Position, Spot, Position),
+    ) -> Result<(Position, Option<Spot>), Halt> {
+        let cut = match start {
+            Start::ByShape { item, dot } => {
+                let shape = outline.shape(prefix);
+                let new = Halt::NewItem { shape, production, dot, end };
+                self.of_item.get(shape.0, item).ok_or(new)?
+            }
+            _ => Cut::INSIDE,
+        };
+        match cut {
+            Cut::INSIDE => {
+                let (split, right) = outline.inner_split(prefix).ok_or(Halt::Unsettled)?;
+                Ok((split, Some(right)))
+            }
+            Cut::AT_START => Ok((from, Some(prefix))),
+            Cut::AT_END => Ok((end, None)),
+            _ => Err(Halt::Unsettled),
+        }
+    }
+}
+
+impl<C: Chart + ?Sized> Forest<'_, C> {
+    /// Expands pending nodes for as long as recipes settle them, but only a batch. Returns about
+    /// how many, or `None` if none is left or the next needs the forest.
+    pub(super) fn expand_directly(
+        &mut self,
+        recipes: &mut Recipes,
+        builder: &mut Builder,
+    ) -> Option<usize> {
+        let outline = self.chart.outline().filter(|_| self.input.is_string())?;
+        let halt = recipes.follow(outline, builder);
+        let node = builder.pending.last()?.node;
+        match halt {
+            Halt::Pause => return Some(BATCH),
+            Halt::Unsettled => return None,
+            Halt::NewNode(shape) => {
+                let number = self.learn_recipe(recipes, node).unwrap_or(NO_RECIPE);
+                recipes.of_node.insert(shape.0, node.nonterminal.raw(), number);
+            }
+            Halt::NewItem { shape, production, dot, end } => {
+                let cut = self.learn_cut(production, dot as usize, (node.from, end));
+                recipes.of_item.insert(
+                    shape.0,
+                    item(self.layout, production, dot as usize).raw(),
+                    cut,
+                );
+            }
+        }
+        Some(1)
+    }
+
+    fn learn_recipe(&mut self, recipes: &mut Recipes, mut node: Constituent) -> Option<u32> {
+        let start = recipes.productions.len();
+        let (mut shown, mut hides, mut foot) = (0, false, None);
+        // A cycle of unit productions has a node with two, so the chain ends.
+        while let [production] = self.productions(node)[..] {
+            recipes.productions.push(production);
+            foot = Some(production);
+            match self.guide.shown.nonterminals[node.nonterminal].role {
+                Role::Node => shown += u32::from(!hides),
+                Role::Leaf => hides = true,
+                Role::Spliced => {}
+            }
+            let &[Symbol::Nonterminal(child)] = self.rhs(production) else { break };
+            node.nonterminal = child;
+        }
+        let first_child = recipes.children.len();
+        self.list_children(foot?, &mut recipes.children);
+        recipes.recipes.push(Recipe {
+            chain: start as u32..recipes.productions.len() as u32,
+            children: first_child as u32..recipes.children.len() as u32,
+            shown,
+            hides,
+        });
+        Some(recipes.recipes.len() as u32 - 1)
+    }
+
+    fn list_children(&self, production: ProductionId, children: &mut Vec<Child>) {
+        let rhs = self.rhs(production);
+        let leading = rhs.iter().take_while(|it| matches!(it, Symbol::Terminal(_))).count();
+        let mut terminals_after = 0;
+        for (dot, &symbol) in rhs.iter().enumerate().rev() {
+            let Symbol::Nonterminal(nonterminal) = symbol else {
+                terminals_after += 1;
+                continue;
+            };
+            let before = item(self.layout, production, dot);
+            let may_be_empty =
+                |relation| self.chart.outline().is_none_or(|it| it.may_be_empty(relation));
+            let start = if dot == leading {
+                Start::Fixed(dot as u32)
+            } else if may_be_empty(before) || may_be_empty(self.layout.relation[nonterminal]) {
+                Start::ByShape { item: before.raw(), dot: dot as u32 }
+            } else {
+                Start::Inside
+            };
+            let terminals_after = std::mem::take(&mut terminals_after);
+            children.push(Child { nonterminal, terminals_after, start });
+        }
+    }
+
+    fn learn_cut(
+        &mut self,
+        production: ProductionId,
+        dot: usize,
+        span: (Position, Position),
+    ) -> u32 {
+        let mut splits = Vec::new();
+        self.splits(production, dot, span, &mut splits);
+        match splits[..] {
+            [only] if only == span.0 => Cut::AT_START,
+            [only] if only == span.1 => Cut::AT_END,
+            _ if splits.contains(&span.0) || splits.contains(&span.1) => Cut::SEVERAL,
+            _ => Cut::INSIDE,
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! All engines derive the same facts, and so does the printed program.
+
+use dlparse::Engine;
+use dlparse::internal::compile::Meaning::{Input, Lookahead};
+use dlparse::internal::datalog::{Relation, Value, read_program};
+use dlparse::internal::engine::general;
+use dlparse::internal::parser::{Need, Session};
+use dlparse::internal::source::Budget;
+use fastrand::Rng;
+
+use crate::random::Letters;
+use crate::support::{Facts, engines, evaluate, facts, first_tree, programs, read, session};
+
+/// How often the sweep's special forms came up, so that a test can tell that it reached them.
+#[derive(Debug, Default)]
+struct Coverage {
+    accepted: usize,
+    dense: usize,
+    leaping: usize,
+}
+
+/// Holds every engine against the first, and the trees of all three programs against one another.
+fn compare_engines(grammar: &str, inputs: &[String], with_general: bool, seen: &mut Coverage) {
+    let parsed = read(grammar);
+    let mut trees = vec![None; inputs.len()];
+    for program in programs() {
+        let mut known = vec![None; inputs.len()];
+        for settings in
+            engines(program).into_iter().filter(|it| with_general || it.engine != Engine::General)
+        {
+            let mut session = session(&parsed, settings);
+            for (at, input) in inputs.iter().enumerate() {
+                let context = || format!("{input:?} under {settings:?}\n{grammar}");
+                let verdict = session.evaluate(input, Need::Verdict, Budget::default());
+                let accepted = verdict.unwrap().is_accepted();
+                let mut run = evaluate(&mut session, input);
+                assert_eq!(run.is_accepted(), accepted, "{}", context());
+                seen.accepted += usize::from(accepted);
+                seen.dense += usize::from(run.costs.dense_columns > 0);
+                seen.leaping += usize::from(run.costs.leaps > 0);
+                let tree = first_tree(&mut run, input).map(|tree| tree.to_string());
+                let tree = (tree, run.forest().count().unwrap().to_string());
+                assert_eq!(trees[at].get_or_insert(tree.clone()), &tree, "{}", context());
+                let facts = facts(&mut run);
+                let known = known[at].get_or_insert_with(|| facts.clone());
+                let odd: Vec<_> = known.symmetric_difference(&facts).collect();
+                assert!(odd.is_empty(), "{odd:?} for {}", context());
+            }
+        }
+    }
+}
+
+#[test]
+fn engines_agree_on_short_inputs() {
+    let (mut rng, mut seen) = (Rng::with_seed(4), Coverage::default());
+    for _ in 0..80 {
+        let (letters, long) = Letters::with_long_input(&mut rng, 6..=10);
+        let inputs = [String::new(), letters.input(&mut rng, 4), long];
+        compare_engines(&letters.text(), &inputs, true, &mut seen);
+    }
+    assert!(seen.accepted > 1000 && seen.leaping > 20, "{seen:?}");
+}
+
+#[test]
+fn engines_agree_on_inputs_longer_than_a_word_of_bits() {
+    let (mut rng, mut seen) = (Rng::with_seed(5), Coverage::default());
+    for _ in 0..10 {
+        let (letters, input) = Letters::with_long_input(&mut rng, 66..=80);
+        compare_engines(&letters.text(), &[input], false, &mut seen);
+    }
+    assert!(seen.dense > 0 && seen.leaping > 0, "{seen:?}");
+}
+
+#[test]
+fn engines_agree_where_dense_and_recursive_stretches_mix() {
+    let grammar = "L -> I L | I\nI -> '(' S ')' | 'x' | R 'r' 'r' '.'\nS -> S S | 'a' | '[' L ']'\nR -> 'r' R | ε";
+    let (dense, run) = ("a".repeat(24), "r".repeat(24));
+    let input = format!("x({dense}[{run}.xx]aa){}({dense}){run}.", "x".repeat(20));
+    let mut seen = Coverage::default();
+    compare_engines(grammar, &[input], false, &mut seen);
+    assert!(seen.accepted > 0 && seen.dense > 0 && seen.leaping > 0, "{seen:?}");
+}
+
+#[test]
+fn engines_agree_on_lattices() {
+    let (mut rng, mut seen) = (Rng::with_seed(6), Coverage::default());
+    for _ in 0..50 {
+        let letters = Letters::random(&mut rng);
+        let grammar = letters.text().replace("'b'", "'aa'").replace("'c'", "'ab'") + "%lexer all";
+        let spelled =
+            |length| letters.input(&mut rng, length).replace('b', "aa").replace('c', "ab");
+        compare_engines(&grammar, &[0, 3, 6].map(spelled), true, &mut seen);
+    }
+    assert!(seen.accepted > 500, "{seen:?}");
+}
+
+/// The facts that the general engine derives from the text of the program.
+fn facts_of_printed_program(session: &mut Session, input: &str) -> Facts {
+    let mut text = Vec::new();
+    let program = session.program(input, &Budget::default()).unwrap();
+    let compiled = &session.pipeline().route.compiled;
+    compiled.write(&program, &mut text).unwrap();
+    let reread = read_program(str::from_utf8(&text).unwrap()).unwrap();
+    let model = general::evaluate(&reread, &Budget::default()).unwrap();
+    let is_given = |name: &str| {
+        matches!(compiled.meaning(program.find_relation(name).unwrap()), Input | Lookahead)
+    };
+    let derived = reread.relations.iter_enumerated().filter(|it| !is_given(&it.1.name));
+    let facts =
+        derived.flat_map(|(id, relation)| model.facts(id).map(move |fact| (relation, fact)));
+    let fact = |(relation, fact): (&Relation, &[Value])| {
+        let [from, to] = [fact[0], fact[fact.len() - 1]].map(|it| it.as_small().unwrap());
+        (relation.name.clone(), from, to)
+    };
+    facts.map(fact).collect()
+}
+
+#[test]
+fn the_printed_program_derives_the_same_facts() {
+    let mut rng = Rng::with_seed(7);
+    for round in 0..150 {
+        let letters = Letters::random(&mut rng);
+        let grammar = letters.text() + if round % 3 == 0 { "%lexer all" } else { "" };
+        for settings in programs() {
+            let mut session = session(&read(&grammar), settings);
+            let input = letters.input(&mut rng, 7);
+            let printed = facts_of_printed_program(&mut session, &input);
+            let derived = facts(&mut evaluate(&mut session, &input));
+            assert_eq!(derived, printed, "{input:?} under {settings:?}\n{grammar}");
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Counted work and memory, which catch a return to quadratic.
+
+use std::fs;
+
+use dlparse::internal::parser::{Costs, Need, Settings};
+use dlparse::internal::source::Budget;
+
+use crate::common::{Sandbox, project};
+use crate::support::{first_tree, read, session};
+
+fn costs(grammar: &str, input: &str, need: Need) -> Costs {
+    let mut session = session(&read(grammar), Settings::default());
+    let mut run = session.evaluate(input, need, Budget::default()).unwrap();
+    assert!(run.is_accepted(), "{grammar}");
+    if need == Need::Facts {
+        assert!(first_tree(&mut run, input).is_some());
+        run.costs.steps = run.steps_so_far();
+    }
+    run.costs
+}
+
+/// Four times the input may cost little more than four times the steps, with its tree or without.
+#[track_caller]
+fn assert_linear(grammar: &str, input: impl Fn(usize) -> String) {
+    for need in [Need::Verdict, Need::Facts] {
+        let [small, large] = [500, 2000].map(|size| costs(grammar, &input(size), need).steps);
+        assert!(large * 10 <= small * 44, "{small} steps, then {large}, for {need:?}");
+    }
+}
+
+fn json() -> String {
+    fs::read_to_string(project().join("examples/json.txt")).unwrap()
+}
+
+fn records(count: usize) -> String {
+    format!("[{}0]", r#"{"key":[1.5e3,true,"a\n"],"b":{}},"#.repeat(count))
+}
+
+#[test]
+fn lists_are_linear() {
+    assert_linear("S -> S a | a", |n| "a".repeat(n));
+    assert_linear("S -> a S | a", |n| "a".repeat(n));
+    assert_linear("L -> X L | ε\nX -> ( L ) | a", |n| "a(aa)".repeat(n));
+}
+
+#[test]
+fn right_recursion_beyond_lookahead_is_linear() {
+    assert_linear("S -> A a a b\nA -> a A | ε", |n| "a".repeat(n) + "b");
+    assert_linear("S -> A X X c\nA -> X A | ε\nX -> a | b", |n| "abb".repeat(n) + "c");
+    assert_linear("S -> A X X c\nA -> X B | ε\nB -> A\nX -> ( a )", |n| "(a)".repeat(n) + "c");
+    assert_linear("T -> T S | S\nS -> A a a b\nA -> a A | ε", |n| {
+        ("a".repeat(40) + "b").repeat(n / 10)
+    });
+}
+
+#[test]
+fn operators_with_precedence_are_linear() {
+    let grammar = "E -> E + E | E * E | E ^ E | n\n%left +\n%left *\n%right ^";
+    assert_linear(grammar, |n| "n+n*n^n^n*".repeat(n) + "n");
+    assert_linear(grammar, |n| "n^".repeat(n) + "n");
+}
+
+#[test]
+fn json_is_linear_in_every_lexer_mode() {
+    for mode in ["longest", "all", "chars"] {
+        assert_linear(&format!("{}\n%lexer {mode}", json()), |n| records(n / 5));
+    }
+}
+
+#[test]
+fn a_dense_chart_costs_a_few_steps_a_span() {
+    for tokens in [100, 400] {
+        let Costs { steps, bytes, dense_columns, .. } =
+            costs("S -> S S | a", &"a".repeat(tokens), Need::Verdict);
+        let spans = tokens * tokens / 2;
+        assert!(steps < 5 * spans as u64, "{steps} steps for {spans} spans");
+        assert!(bytes < 100_000 + spans, "{bytes} bytes for {spans} spans");
+        assert!(dense_columns as usize > tokens - 30);
+    }
+}
+
+#[test]
+fn dense_stretches_cost_nothing_elsewhere() {
+    let grammar = "L -> L I | I\nI -> x | ( S )\nS -> S S | a";
+    let input = |n| format!("{}({})", "x".repeat(300), "a".repeat(40)).repeat(n / 100);
+    assert_linear(grammar, input);
+    let [small, large] = [1000, 4000].map(|n| costs(grammar, &input(n), Need::Facts));
+    assert!(small.dense_columns > 100 && large.bytes <= small.bytes * 4, "{small:?} {large:?}");
+}
+
+#[test]
+fn recognising_holds_memory_for_depth_and_not_for_length() {
+    let bytes = |input: String| costs(&json(), &input, Need::Verdict).bytes;
+    assert_eq!(bytes(records(10)), bytes(records(10_000)));
+    let forked = "L -> L I | I\nI -> A x y | B x z\nA -> ( L ) | a\nB -> ( L ) | a";
+    let bytes = |n| costs(forked, &"(axy)xz".repeat(n), Need::Verdict).bytes;
+    assert_eq!(bytes(10), bytes(5000));
+}
+
+#[test]
+fn a_million_nested_brackets_parse_print_and_drop() {
+    let input = "[".repeat(1_000_000) + "o" + &"]".repeat(1_000_000);
+    let files = Sandbox::new().with("box.txt", "B -> [ B ] | o").with("input", input);
+    let printed = files.run(&["--format", "sexp", "box.txt", "input"]).ok();
+    assert_eq!(printed.len(), r#"(B "[" "]") "#.len() * 1_000_000 + "(B \"o\")\n".len());
+}
+
+#[test]
+fn naive_refuses_a_large_input_and_suggests_magic() {
+    let files = Sandbox::new().with("g.txt", "S -> S a | a").with("input", "a".repeat(400_000));
+    let run = files
+        .run(&["--naive", "--max-memory", "8M", "g.txt", "input"])
+        .exits(3)
+        .says("memory limit")
+        .says("--magic");
+    assert_eq!(run.stdout, "");
+}

@@ -1,0 +1,12 @@
+//! The main job: grammars and inputs, through the library and the command line.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod cases;
+mod corpus;
+mod differential;
+mod growth;
+mod oracles;
+mod random;
+mod support;
