@@ -1,5 +1,13 @@
 //! Text to tokens, pattern to automaton, edge list to graph.
 
+mod graph;
 mod lexer;
+mod records;
+mod regular;
+mod terminals;
+mod transition;
 
 pub use lexer::{Lattice, LatticeEdge, Lexer, LexerCache, PartialMatch, Stop, spell_out};
+pub use graph::{BadColumns, Columns, Graph, GraphOptions};
+pub use regular::{Acceptor, Nfa};
+pub use transition::Transition;

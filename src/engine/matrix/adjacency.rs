@@ -42,6 +42,17 @@ impl Adjacency {
         with_label(self.at(position), label).map(|&(_, to)| to)
     }
 
+    /// Whether the position has an arc with one of these labels, which are ascending.
+    #[inline]
+    pub(super) fn has_any(&self, position: Position, labels: &[Label]) -> bool {
+        let arcs = self.at(position);
+        if labels.len() < arcs.len() {
+            labels.iter().any(|&label| with_label(arcs, label).next().is_some())
+        } else {
+            arcs.iter().any(|(label, _)| labels.binary_search(label).is_ok())
+        }
+    }
+
     pub(super) fn all(&self) -> impl Iterator<Item = (Position, Arc)> + Clone {
         (0..self.positions()).flat_map(|from| self.at(from).iter().map(move |&arc| (from, arc)))
     }

@@ -24,14 +24,9 @@ impl<'a> Guards<'a> {
 
     #[inline]
     pub(super) fn passes(&self, guard: GuardId, position: Position) -> bool {
-        if let Some(mask) = &self.masks[guard] {
-            return mask[Block::index(position)].contains(position);
-        }
-        let (labels, arcs) = (&self.labels[guard], self.edges.at(position));
-        if labels.len() < arcs.len() {
-            labels.iter().any(|&label| with_label(arcs, label).next().is_some())
-        } else {
-            arcs.iter().any(|(label, _)| labels.binary_search(label).is_ok())
+        match &self.masks[guard] {
+            Some(mask) => mask[Block::index(position)].contains(position),
+            None => self.edges.has_any(position, &self.labels[guard]),
         }
     }
 

@@ -37,20 +37,9 @@ pub fn evaluate(
     wanted: Wanted,
     budget: &Budget,
 ) -> Result<MatrixChart, LimitExceeded> {
-    evaluate_with_progress(plan, input, wanted, budget, &mut |_| {})
-}
-
-/// As [`evaluate`], and now and then tells `progress` how many facts are stored so far.
-pub fn evaluate_with_progress(
-    plan: &Plan,
-    input: &Automaton,
-    wanted: Wanted,
-    budget: &Budget,
-    progress: &mut dyn FnMut(u64),
-) -> Result<MatrixChart, LimitExceeded> {
     let network = network::Network::new(plan, wanted);
     let edges = adjacency::Adjacency::leaving(input);
     let is_forward = input.runs_forward(plan);
-    let (rows, work) = solver::solve(&network, &edges, is_forward, budget, progress)?;
+    let (rows, work) = solver::solve(&network, &edges, is_forward, budget)?;
     Ok(MatrixChart::new(network, edges, rows, is_forward, work))
 }

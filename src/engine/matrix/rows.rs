@@ -38,8 +38,6 @@ pub(super) struct Rows {
     positions: usize,
     /// The bytes in sets and indexes.
     heap_bytes: usize,
-    /// How many ends were ever added.
-    pub(super) facts: u64,
 }
 
 /// The rows of one relation. Only one of the two is in use.
@@ -71,7 +69,7 @@ impl Rows {
     pub(super) fn new(relations: usize, positions: u32) -> Self {
         let by_origin = index_vec::index_vec![Origins::default(); relations];
         let positions = positions as usize;
-        Self { rows: IndexVec::new(), by_origin, positions, heap_bytes: 0, facts: 0 }
+        Self { rows: IndexVec::new(), by_origin, positions, heap_bytes: 0 }
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -103,7 +101,6 @@ impl Rows {
         self.heap_bytes -= ends.heap_bytes();
         ends.add(fresh);
         self.heap_bytes += ends.heap_bytes();
-        self.facts += fresh.len() as u64;
     }
 
     /// Of the rows from `first` on, drops the empty ones and those of relations that fail `keep`.

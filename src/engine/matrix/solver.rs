@@ -21,7 +21,6 @@ pub(super) fn solve(
     edges: &Adjacency,
     is_forward: bool,
     budget: &Budget,
-    progress: &mut dyn FnMut(u64),
 ) -> Result<(Rows, u64), LimitExceeded> {
     budget.check(edges.bytes())?;
     let by_origin = is_forward && !network.has_demands();
@@ -38,7 +37,6 @@ pub(super) fn solve(
         },
         union: Union::new(edges.positions()),
         budget,
-        progress,
         work: 0,
         next_check: 0,
     };
@@ -54,7 +52,6 @@ struct Solver<'a> {
     store: Store<'a>,
     union: Union,
     budget: &'a Budget,
-    progress: &'a mut dyn FnMut(u64),
     work: u64,
     next_check: u64,
 }
@@ -200,7 +197,6 @@ impl Solver<'_> {
         // One unit of work can add a whole row, so long rows call for more frequent looks.
         self.next_check =
             self.work + CHECK_INTERVAL / (1 + u64::from(self.edges.positions() >> 17));
-        (self.progress)(rows.facts);
         self.budget.check(self.edges.bytes() + rows.bytes() + worklist.bytes() + guards.bytes)
     }
 }

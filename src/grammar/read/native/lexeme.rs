@@ -126,6 +126,13 @@ pub(super) fn scan_bracketed_name<'a>(cursor: &mut Cursor<'a>) -> Option<Cow<'a,
     Some(name.into())
 }
 
+/// The text and the end of the literal that starts at this offset, if a quote is there.
+pub(crate) fn read_literal(text: &str, at: usize) -> Option<Result<(String, usize), Diagnostic>> {
+    let mut cursor = Cursor::within(text, Span::new(at, text.len()));
+    cursor.peek().and_then(closing_quotes)?;
+    Some(scan_literal(&mut cursor).map(|literal| (literal.into(), cursor.position())))
+}
+
 /// The literal whose opening quote is at the cursor. After an error the cursor is past it.
 pub(super) fn scan_literal<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, Diagnostic> {
     let start = cursor.position();

@@ -18,6 +18,7 @@ use outline::Outline;
 use resolve::Resolver;
 
 pub(in crate::grammar) use lexeme::is_plain_name;
+pub(crate) use lexeme::read_literal;
 
 pub(super) fn read(text: &str) -> Result<Builder, LimitExceeded> {
     let mut builder = Builder::default();

@@ -1,0 +1,158 @@
+//! Automata with empty moves, and the subset construction.
+
+use hashbrown::{DefaultHashBuilder, HashSet};
+use indexmap::IndexSet;
+
+use super::Acceptor;
+use crate::grammar::TerminalId;
+use crate::input::Transition;
+use crate::input::terminals::Terminals;
+use crate::input::transition::sort_forward;
+use crate::source::{Budget, Diagnostic, LimitExceeded};
+
+/// The most states in an automaton, as written or once made deterministic.
+const MAX_STATES: usize = 1_000_000;
+/// The most transitions and members of subsets that the construction handles.
+const MAX_STEPS: usize = 20_000_000;
+
+pub(super) type State = u32;
+
+/// A pattern or an automaton, as it was written.
+#[derive(Clone, Debug, Default)]
+pub struct Nfa {
+    /// Warnings about its text.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Each state's moves. A move reads one of a set of terminals, by its index, or else nothing.
+    pub(super) moves: Vec<Vec<(Option<u32>, State)>>,
+    pub(super) sets: IndexSet<Terminals, DefaultHashBuilder>,
+    /// Empty if the states have none.
+    pub(super) names: Vec<String>,
+    pub(super) starts: Vec<State>,
+    pub(super) accepting: HashSet<State>,
+}
+
+impl Nfa {
+    /// The same language with at most one path for each sentence, as counting trees needs.
+    pub fn deterministic(&self, budget: &Budget) -> Result<Acceptor, LimitExceeded> {
+        Subsets::new(self).explore(true, budget)
+    }
+
+    /// The same language with no empty moves, and no more states than before.
+    pub fn without_empty_moves(&self, budget: &Budget) -> Result<Acceptor, LimitExceeded> {
+        Subsets::new(self).explore(false, budget)
+    }
+
+    pub(super) fn add_state(&mut self) -> Result<State, LimitExceeded> {
+        check_states(self.moves.len())?;
+        self.moves.push(Vec::new());
+        Ok(self.moves.len() as State - 1)
+    }
+
+    pub(super) fn add_move(&mut self, from: State, reads: Option<Terminals>, to: State) {
+        let set = reads.map(|terminals| self.sets.insert_full(terminals).0 as u32);
+        self.moves[from as usize].push((set, to));
+    }
+}
+
+fn check_states(count: usize) -> Result<(), LimitExceeded> {
+    let limit = LimitExceeded::Size { what: "states in an automaton", limit: MAX_STATES as u64 };
+    if count < MAX_STATES { Ok(()) } else { Err(limit) }
+}
+
+/// The sets of an automaton's states that have been reached so far.
+struct Subsets<'a> {
+    nfa: &'a Nfa,
+    known: IndexSet<Vec<State>, DefaultHashBuilder>,
+    /// For each state, the number of the last closure that reached it.
+    reached: Vec<usize>,
+    closures: usize,
+    steps: usize,
+}
+
+impl<'a> Subsets<'a> {
+    fn new(nfa: &'a Nfa) -> Self {
+        let reached = vec![0; nfa.moves.len()];
+        Self { nfa, known: IndexSet::default(), reached, closures: 0, steps: 0 }
+    }
+
+    /// With `merge`, all the moves on one terminal lead to one subset.
+    fn explore(mut self, merge: bool, budget: &Budget) -> Result<Acceptor, LimitExceeded> {
+        let mut acceptor = Acceptor::default();
+        self.close(self.nfa.starts.clone());
+        let mut from = 0;
+        while let Some(subset) = self.known.get_index(from as usize) {
+            if subset.iter().any(|state| self.nfa.accepting.contains(state)) {
+                acceptor.accepting.push(from);
+            }
+            let leaving = self.leaving(subset);
+            let mut last: Option<(Vec<State>, State)> = None;
+            for group in leaving.chunk_by(|first, second| merge && first.0 == second.0) {
+                let targets: Vec<State> = group.iter().map(|&(_, to)| to).collect();
+                // The terminals of a `.` mostly lead to the same subset.
+                let same = last.take().filter(|(known, _)| *known == targets);
+                let to = same.map_or_else(|| self.close(targets.clone()), |(_, to)| to);
+                acceptor.transitions.push(Transition { from, terminal: group[0].0, to });
+                last = Some((targets, to));
+                self.spend(group.len())?;
+            }
+            budget.check(self.steps * size_of::<Transition>())?;
+            from += 1;
+        }
+        acceptor.transitions.sort_unstable();
+        acceptor.transitions.dedup();
+        acceptor.states = self.known.iter().map(|subset| self.name(subset)).collect();
+        if let Some(ranks) = sort_forward(&mut acceptor.states, &mut acceptor.transitions) {
+            acceptor.accepting.iter_mut().for_each(|state| *state = ranks[*state as usize]);
+        }
+        if self.nfa.names.is_empty() {
+            acceptor.states = (0..from).map(|state| state.to_string()).collect();
+        }
+        Ok(acceptor)
+    }
+
+    fn leaving(&self, subset: &[State]) -> Vec<(TerminalId, State)> {
+        let moves = subset.iter().flat_map(|&state| &self.nfa.moves[state as usize]);
+        let mut leaving = Vec::new();
+        for (set, to) in moves.filter_map(|&(set, to)| Some((set?, to))) {
+            leaving.extend(self.nfa.sets[set as usize].iter().map(|&terminal| (terminal, to)));
+        }
+        leaving.sort_unstable();
+        leaving.dedup();
+        leaving
+    }
+
+    /// The number of the subset that empty moves lead to. States that only pass on are left out of
+    /// it, so that subsets which behave alike are the same.
+    fn close(&mut self, mut todo: Vec<State>) -> State {
+        self.closures += 1;
+        let mut subset = Vec::new();
+        while let Some(state) = todo.pop() {
+            self.steps += 1;
+            if std::mem::replace(&mut self.reached[state as usize], self.closures) == self.closures {
+                continue;
+            }
+            let moves = &self.nfa.moves[state as usize];
+            todo.extend(moves.iter().filter(|(set, _)| set.is_none()).map(|&(_, to)| to));
+            let only_passes_on = !moves.is_empty() && moves.iter().all(|(set, _)| set.is_none());
+            if !only_passes_on || self.nfa.accepting.contains(&state) {
+                subset.push(state);
+            }
+        }
+        subset.sort_unstable();
+        self.known.insert_full(subset).0 as State
+    }
+
+    fn spend(&mut self, steps: usize) -> Result<(), LimitExceeded> {
+        self.steps += steps;
+        if self.steps > MAX_STEPS {
+            let what = "steps in building an automaton";
+            return Err(LimitExceeded::Size { what, limit: MAX_STEPS as u64 });
+        }
+        check_states(self.known.len())
+    }
+
+    fn name(&self, subset: &[State]) -> String {
+        let names = subset.iter().filter_map(|&state| self.nfa.names.get(state as usize));
+        names.map(String::as_str).collect::<Vec<_>>().join("+")
+    }
+}
