@@ -65,6 +65,11 @@ impl Shortest {
         self.found(Vertex::Whole(node)).map(|found| found.0)
     }
 
+    /// How many tokens the vertex derives at the least, if it is in the forest.
+    pub(super) fn length(&self, vertex: Vertex) -> Option<u64> {
+        self.found(vertex).map(|((tokens, _), _)| tokens)
+    }
+
     /// The node's reading in its shortest tree.
     pub(super) fn reading<C: Chart + ?Sized>(
         &self,

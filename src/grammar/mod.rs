@@ -13,7 +13,6 @@ pub use model::{
     Associativity, Grammar, LexerMode, Lexing, Nonterminal, NonterminalId, Pattern, Precedence,
     Production, ProductionId, Role, Symbol, Terminal, TerminalId,
 };
-pub use read::{Format, ReadOptions, Reading, TokenDefinitions, read};
 pub(crate) use read::read_literal;
-pub use read::{Format, ReadOptions, Reading, read};
+pub use read::{Format, ReadOptions, Reading, TokenDefinitions, read};
 pub use write::{quote_literal, quote_name, quote_regex};

@@ -7,7 +7,7 @@ mod regular;
 mod terminals;
 mod transition;
 
-pub use lexer::{Lattice, LatticeEdge, Lexer, LexerCache, PartialMatch, Stop, spell_out};
 pub use graph::{BadColumns, Columns, Graph, GraphOptions};
+pub use lexer::{Lattice, LatticeEdge, Lexer, LexerCache, PartialMatch, Stop, spell_out};
 pub use regular::{Acceptor, Nfa};
 pub use transition::Transition;

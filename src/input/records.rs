@@ -130,8 +130,11 @@ impl Separator {
             }
             self.after_separator(after)?;
             let (inner, doubled) = (&body[..at], quote.repeat(2));
-            let text =
-                if inner.contains(&doubled) { inner.replace(&doubled, quote).into() } else { inner.into() };
+            let text = if inner.contains(&doubled) {
+                inner.replace(&doubled, quote).into()
+            } else {
+                inner.into()
+            };
             return Some((text, rest.len() - after.len()));
         }
     }

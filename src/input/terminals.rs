@@ -93,7 +93,9 @@ impl<'g> Glossary<'g> {
         let error = Diagnostic::error(format!("`{shown}` is no terminal of the grammar")).at(span);
         let names = self.grammar.terminals.iter().map(|terminal| terminal.name.as_str());
         match nearest_name(word, names) {
-            Some(nearest) => error.hint(format!("did you mean `{}`?", escape_for_terminal(nearest))),
+            Some(nearest) => {
+                error.hint(format!("did you mean `{}`?", escape_for_terminal(nearest)))
+            }
             None => error.note(self.summary()),
         }
     }

@@ -36,7 +36,8 @@ fn forward_ranks(positions: usize, transitions: &[Transition]) -> Option<Vec<Pos
     sorted.sort_unstable();
     let mut incoming = vec![0_u32; positions];
     sorted.iter().for_each(|&(_, to)| incoming[to as usize] += 1);
-    let mut order: Vec<_> = (0..positions as u32).filter(|&at| incoming[at as usize] == 0).collect();
+    let mut order: Vec<_> =
+        (0..positions as u32).filter(|&at| incoming[at as usize] == 0).collect();
     let mut ranks = vec![0; positions];
     for rank in 0..positions {
         let position = *order.get(rank)?;

@@ -7,7 +7,8 @@ use super::evaluation::{Costs, Evaluation, Facts};
 use super::pipeline::SideRoute;
 use super::reader::Reader;
 use super::tokens::BATCH;
-use super::{Pipeline, Route, TokenString, Tokens};
+use super::{Pipeline, TokenString, Tokens};
+use crate::compile::Compiled;
 use crate::compile::Strategy;
 use crate::datalog::Program;
 use crate::engine::chain::{Automaton, ListedChart, TokenClass};
@@ -104,7 +105,7 @@ impl Session {
                 let model = general::evaluate(&tokens.program(&route.compiled, cache), &budget)?;
                 (costs.bytes, costs.steps) = (model.bytes(), model.work());
                 costs.evaluation = started.elapsed();
-                Facts::Other(Box::new(listed(&model, route, &input)))
+                Facts::Other(Box::new(listed(&model, &route.compiled, &input)))
             }
         };
         if costs.evaluation.is_zero() {
@@ -244,8 +245,12 @@ fn check_length(text: &str) -> Result<(), LimitExceeded> {
 }
 
 /// The general engine's facts, as a chart.
-fn listed<'a>(model: &general::Model, route: &'a Route, input: &Automaton) -> ListedChart<'a> {
-    let program = &route.compiled.program;
+pub(super) fn listed<'a>(
+    model: &general::Model,
+    compiled: &'a Compiled,
+    input: &Automaton,
+) -> ListedChart<'a> {
+    let program = &compiled.program;
     let derived = program.derived();
     let relations = program.relations.indices().filter(|&relation| derived[relation]);
     let facts = relations.flat_map(|relation| {
@@ -254,5 +259,5 @@ fn listed<'a>(model: &general::Model, route: &'a Route, input: &Automaton) -> Li
             (relation, position(0), position(fact.len() - 1))
         })
     });
-    ListedChart::new(&route.compiled.plan, input, facts.collect())
+    ListedChart::new(&compiled.plan, input, facts.collect())
 }

@@ -27,6 +27,12 @@ pub enum LimitExceeded {
         /// The limit, in bytes.
         limit: usize,
     },
+    /// The work grows so fast that it is bound to need more than [`Limits::max_memory`].
+    #[error("the memory limit of {} MiB would be passed, at the rate that facts grow", .limit >> 20)]
+    Forecast {
+        /// The limit, in bytes.
+        limit: usize,
+    },
     /// The work takes longer than [`Limits::timeout`].
     #[error("the time limit of {} s was reached", .limit.as_secs_f64())]
     Time {

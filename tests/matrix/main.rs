@@ -1,4 +1,5 @@
 //! The chain planner and the matrix engine.
 
 mod growth;
+mod planner;
 mod random_plans;

@@ -36,8 +36,8 @@ pub(super) struct Rows {
     pub(super) rows: IndexVec<RowId, Row>,
     by_origin: IndexVec<RelationId, Origins>,
     positions: usize,
-    /// The bytes in sets and indexes.
-    heap_bytes: usize,
+    set_bytes: usize,
+    index_bytes: usize,
 }
 
 /// The rows of one relation. Only one of the two is in use.
@@ -69,11 +69,16 @@ impl Rows {
     pub(super) fn new(relations: usize, positions: u32) -> Self {
         let by_origin = index_vec::index_vec![Origins::default(); relations];
         let positions = positions as usize;
-        Self { rows: IndexVec::new(), by_origin, positions, heap_bytes: 0 }
+        Self { rows: IndexVec::new(), by_origin, positions, set_bytes: 0, index_bytes: 0 }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.heap_bytes + self.rows.len() * size_of::<Row>()
+        self.bytes_without_indexes() + self.index_bytes
+    }
+
+    /// Unlike the indexes, these grow smoothly.
+    pub(super) fn bytes_without_indexes(&self) -> usize {
+        self.set_bytes + self.rows.len() * size_of::<Row>()
     }
 
     #[inline(always)]
@@ -98,9 +103,9 @@ impl Rows {
     #[inline]
     pub(super) fn add(&mut self, row: RowId, fresh: &[Position]) {
         let ends = &mut self.rows[row].ends;
-        self.heap_bytes -= ends.heap_bytes();
+        self.set_bytes -= ends.heap_bytes();
         ends.add(fresh);
-        self.heap_bytes += ends.heap_bytes();
+        self.set_bytes += ends.heap_bytes();
     }
 
     /// Of the rows from `first` on, drops the empty ones and those of relations that fail `keep`.
@@ -112,13 +117,13 @@ impl Rows {
                 continue;
             }
             let dropped = self.rows.swap_remove(index);
-            self.heap_bytes -= dropped.ends.heap_bytes();
+            self.set_bytes -= dropped.ends.heap_bytes();
             let Origins { table, map } = &mut self.by_origin[dropped.relation];
             if let Some(entry) = table.get_mut(dropped.origin as usize) {
                 *entry = NONE;
             } else {
                 map.remove(&dropped.origin);
-                self.heap_bytes -= MAP_ENTRY_BYTES;
+                self.index_bytes -= MAP_ENTRY_BYTES;
             }
             if index < self.rows.len() {
                 self.register(index);
@@ -140,12 +145,12 @@ impl Rows {
             return;
         }
         if map.insert(origin, id).is_none() {
-            self.heap_bytes += MAP_ENTRY_BYTES;
+            self.index_bytes += MAP_ENTRY_BYTES;
         }
         if map.len() * TABLE_SHARE > self.positions {
             *table = vec![NONE; self.positions].into();
-            self.heap_bytes += size_of_val(&**table);
-            self.heap_bytes -= map.len() * MAP_ENTRY_BYTES;
+            self.index_bytes += size_of_val(&**table);
+            self.index_bytes -= map.len() * MAP_ENTRY_BYTES;
             for (origin, id) in std::mem::take(map) {
                 table[origin as usize] = id.raw();
             }

@@ -58,8 +58,8 @@ struct Solver<'a> {
 
 impl Solver<'_> {
     fn run_by_origin(&mut self) -> Result<(), LimitExceeded> {
-        let network = self.network;
-        let mut forecast = Forecast::new(self.store.rows.bytes(), self.edges.positions());
+        let (network, limit) = (self.network, self.budget.limits().max_memory);
+        let mut forecast = Forecast::new(self.edges.positions(), limit);
         let mut seeds = network.seeds.iter().rev().peekable();
         while seeds.next_if(|seed| seed.0 >= self.edges.positions()).is_some() {}
         for origin in (0..self.edges.positions()).rev() {
@@ -71,8 +71,12 @@ impl Solver<'_> {
             self.drain()?;
             self.store.worklist.forget_readers();
             self.store.rows.prune(first_row, |relation| network.nodes[relation].lasts);
-            if origin % 256 == 0 {
-                self.budget.check(forecast.total(self.store.rows.bytes(), origin))?;
+            if origin % 64 == 0 {
+                let rows = &self.store.rows;
+                let more = forecast.still_needed(origin, rows.bytes_without_indexes(), self.work);
+                if more > 0 && rows.bytes().saturating_add(more) > limit {
+                    return Err(LimitExceeded::Forecast { limit });
+                }
             }
         }
         Ok(())

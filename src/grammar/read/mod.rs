@@ -14,8 +14,8 @@ use crate::source::{Diagnostic, Problem, Source};
 
 pub(super) use builder::check_size;
 pub(super) use native::is_plain_name;
-pub use tokens::TokenDefinitions;
 pub(crate) use native::read_literal;
+pub use tokens::TokenDefinitions;
 
 /// The notations that a grammar file may be in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

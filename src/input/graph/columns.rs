@@ -27,7 +27,7 @@ impl Columns {
     pub(super) const LABEL_IN_MIDDLE: Columns = Columns { places: [0, 1, 2], width: 3 };
 
     /// The columns of a header that names each part once.
-    pub(super) fn of_header<'a>(names: impl Iterator<Item = &'a str>) -> Option<Columns> {
+    pub(in crate::input) fn of_header<'a>(names: impl Iterator<Item = &'a str>) -> Option<Columns> {
         let parts: Vec<_> = names.map(part_named).collect();
         let place = |part| {
             let mut places = (0..parts.len()).filter(|&place| parts[place] == Some(part));

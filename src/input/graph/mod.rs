@@ -139,7 +139,12 @@ impl<'t> Graph<'t> {
 }
 
 /// The label with the suffix, under the first of its names that the grammar knows.
-fn resolve(label: &str, suffix: &str, is_rdf: bool, glossary: &mut Glossary) -> (String, Terminals) {
+fn resolve(
+    label: &str,
+    suffix: &str,
+    is_rdf: bool,
+    glossary: &mut Glossary,
+) -> (String, Terminals) {
     let names = triples::names(label).take(if is_rdf { usize::MAX } else { 1 });
     let mut resolved = names.map(|name| [&name, suffix].concat()).map(|name| {
         let terminals = glossary.label(&name);

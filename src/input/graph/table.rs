@@ -137,7 +137,8 @@ impl<'t> Table<'t> {
             return Ok(());
         }
         let error = Diagnostic::error("cannot tell which column holds the labels").at(first_edge);
-        let is_first = self.rows.iter().any(|row| labels.is_used(&self.words.texts[row[0] as usize]));
+        let is_first =
+            self.rows.iter().any(|row| labels.is_used(&self.words.texts[row[0] as usize]));
         Err(match (middle, is_first) {
             (0, true) => error
                 .note("only the first column has terminals of the grammar")
@@ -167,7 +168,11 @@ impl<'t> Table<'t> {
 
 /// Drops a trailing comment or full stop, and then requires the right number of fields.
 #[cold]
-fn check_width(fields: &mut Fields, columns: Option<Columns>, line: Span) -> Result<(), Diagnostic> {
+fn check_width(
+    fields: &mut Fields,
+    columns: Option<Columns>,
+    line: Span,
+) -> Result<(), Diagnostic> {
     let expected = columns.unwrap_or(Columns::LABEL_IN_MIDDLE);
     drop_comment(fields, expected.needed());
     if fields.len() == expected.width + 1 && fields[expected.width].text == "." {

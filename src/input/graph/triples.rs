@@ -105,7 +105,10 @@ fn literal_length(text: &str) -> Option<usize> {
     let suffix = if let Some(datatype) = after.strip_prefix("^^") {
         2 + iri_length(datatype)?
     } else if let Some(language) = after.strip_prefix('@') {
-        1 + language.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'-').count()
+        1 + language
+            .bytes()
+            .take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'-')
+            .count()
     } else {
         0
     };
@@ -135,8 +138,11 @@ fn unescape(characters: &mut std::str::Chars) -> Option<char> {
     let digits = match characters.next()? {
         'u' => 4,
         'U' => 8,
-        letter => return "tbnrf\"'\\".find(letter).and_then(|at| "\t\x08\n\r\x0C\"'\\".chars().nth(at)),
+        letter => {
+            return "tbnrf\"'\\".find(letter).and_then(|at| "\t\x08\n\r\x0C\"'\\".chars().nth(at));
+        }
     };
-    let code = (0..digits).try_fold(0, |code, _| Some(code * 16 + characters.next()?.to_digit(16)?));
+    let code =
+        (0..digits).try_fold(0, |code, _| Some(code * 16 + characters.next()?.to_digit(16)?));
     char::from_u32(code?)
 }

@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::nfa::{Nfa, State};
 use crate::grammar::Grammar;
+use crate::input::Columns;
 use crate::input::records::{Field, Fields, Separator, content_lines, drop_comment};
 use crate::input::terminals::{Glossary, Terminals};
 use crate::source::{Diagnostic, Problem, Span, escape_for_terminal, nearest_name};
@@ -66,6 +67,7 @@ impl<'t> Lines<'t> {
                     lines.has_lone_state = true;
                     lines.accepting.extend(fields.drain(..));
                 }
+                3 if lines.transitions.is_empty() && is_header(&fields) => {}
                 3 => lines.transitions.push(fields.clone()),
                 count => {
                     let message = format!("expected 3 fields for a transition, but found {count}");
@@ -79,7 +81,8 @@ impl<'t> Lines<'t> {
     /// Takes a line such as `accept 1 3` or `Final: q1, q3`.
     fn read_declaration(&mut self, text: &'t str, line: Span) -> bool {
         let written = text[line.range()].trim_start_matches('%');
-        let (keyword, rest) = written.split_at(written.bytes().take_while(u8::is_ascii_alphabetic).count());
+        let (keyword, rest) =
+            written.split_at(written.bytes().take_while(u8::is_ascii_alphabetic).count());
         let states = match keyword.to_ascii_lowercase().as_str() {
             "start" | "initial" => &mut self.starts,
             "accept" | "accepting" | "final" => &mut self.accepting,
@@ -102,10 +105,19 @@ impl<'t> Lines<'t> {
     /// The middle, unless the last column has more labels that make sense.
     fn label_column(&self, glossary: &mut Glossary) -> usize {
         let [middle, last] = [1, 2].map(|column| {
-            self.transitions.iter().filter(|fields| reads(&fields[column], glossary).is_some()).count()
+            self.transitions
+                .iter()
+                .filter(|fields| reads(&fields[column], glossary).is_some())
+                .count()
         });
         if last > middle || (last == middle && self.has_lone_state) { 2 } else { 1 }
     }
+}
+
+/// Whether the line names columns, as in `from,label,to`. States may be called `s` or `p`.
+fn is_header(fields: &Fields) -> bool {
+    let names = || fields.iter().map(|field| &*field.text);
+    names().all(|name| name.len() > 1) && Columns::of_header(names()).is_some()
 }
 
 /// What a label reads: one of some terminals, or nothing. `None` if it makes no sense.
@@ -141,7 +153,8 @@ impl<'t> Builder<'t> {
             self.nfa.accepting = self.declared(&lines.accepting).into_iter().collect();
         }
         if lines.accepting.is_empty() {
-            let error = Diagnostic::error("the automaton has no accepting state").at(Span::default());
+            let error =
+                Diagnostic::error("the automaton has no accepting state").at(Span::default());
             self.errors.push(error.hint("add a line `accept STATE...`"));
         }
         if lines.starts.is_empty() {

@@ -128,7 +128,8 @@ impl<'a> Subsets<'a> {
         let mut subset = Vec::new();
         while let Some(state) = todo.pop() {
             self.steps += 1;
-            if std::mem::replace(&mut self.reached[state as usize], self.closures) == self.closures {
+            if std::mem::replace(&mut self.reached[state as usize], self.closures) == self.closures
+            {
                 continue;
             }
             let moves = &self.nfa.moves[state as usize];

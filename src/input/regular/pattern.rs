@@ -63,10 +63,13 @@ impl<'a> Reader<'a> {
                     continue;
                 }
                 ')' => {
-                    let parent = outer.pop().ok_or_else(|| self.stray(self.at, "closes nothing"))?;
+                    let parent =
+                        outer.pop().ok_or_else(|| self.stray(self.at, "closes nothing"))?;
                     self.close(std::mem::replace(&mut group, parent))
                 }
-                '*' | '+' | '?' | '{' => return Err(self.stray(self.at, "touches no operand").into()),
+                '*' | '+' | '?' | '{' => {
+                    return Err(self.stray(self.at, "touches no operand").into());
+                }
                 ']' | '}' => return Err(self.stray(self.at, "closes nothing").into()),
                 _ => self.operand(next)?,
             };
@@ -121,7 +124,9 @@ impl<'a> Reader<'a> {
         loop {
             let (next, start) = (self.skip_blanks(), self.at);
             match next.ok_or_else(|| self.stray(opening, "is never closed"))? {
-                ']' if members.is_empty() => return Err(self.stray(opening, "lists nothing").into()),
+                ']' if members.is_empty() => {
+                    return Err(self.stray(opening, "lists nothing").into());
+                }
                 ']' => break,
                 special if SPECIAL.contains(special) => {
                     return Err(self.stray(start, "has no meaning in a set").into());
@@ -136,7 +141,12 @@ impl<'a> Reader<'a> {
             }
         }
         self.at += 1;
-        Ok(self.glossary.all().into_iter().filter(|id| members.contains(id) != is_negated).collect())
+        Ok(self
+            .glossary
+            .all()
+            .into_iter()
+            .filter(|id| members.contains(id) != is_negated)
+            .collect())
     }
 
     /// `.`, a name, a bare terminal or a quoted text: for each token, what it may be.
@@ -200,7 +210,8 @@ impl<'a> Reader<'a> {
                 _ => return Ok(operand),
             };
             self.at += length;
-            let touches_next = self.rest().starts_with(|next| !is_blank(next) && !")|".contains(next));
+            let touches_next =
+                self.rest().starts_with(|next| !is_blank(next) && !")|".contains(next));
             if touches_next && self.glossary.literal(&self.text[start..self.at]).is_some() {
                 return Err(self.stray(start, "is an operator, but touches both sides").into());
             }
@@ -279,7 +290,8 @@ impl<'a> Reader<'a> {
     /// The error for a special character that is out of place.
     fn stray(&self, at: usize, fault: &str) -> Diagnostic {
         let character = &self.text[at..at + 1];
-        let error = Diagnostic::error(format!("this `{character}` {fault}")).at(Span::new(at, at + 1));
+        let error =
+            Diagnostic::error(format!("this `{character}` {fault}")).at(Span::new(at, at + 1));
         match self.glossary.literal(character) {
             Some(_) => error.hint(format!("to match the terminal, quote it: '{character}'")),
             None if character == "?" || character == "*" => {

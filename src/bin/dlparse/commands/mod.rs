@@ -2,7 +2,9 @@
 
 mod completions;
 mod man;
+mod matching;
 pub mod parse;
+mod paths;
 mod rules;
 mod run;
 mod table;
@@ -22,6 +24,10 @@ pub enum Command {
     Table(table::Args),
     /// Run a classical parser, step by step
     Trace(trace::Args),
+    /// Find the sentences that match a regular pattern or an automaton
+    Match(matching::Args),
+    /// Find the vertices of a graph that are joined by a path which spells a sentence
+    Paths(paths::Args),
     /// Print a script that makes your shell complete dlparse's options
     Completions(completions::Args),
     /// Print the manual page
@@ -35,6 +41,8 @@ impl Command {
             Self::Run(args) => run::run(args, out),
             Self::Table(args) => table::run(args, out),
             Self::Trace(args) => trace::run(args, out),
+            Self::Match(args) => matching::run(args, out),
+            Self::Paths(args) => paths::run(args, out),
             Self::Completions(args) => completions::run(args, out),
             Self::Man(args) => man::run(args, out),
         }

@@ -186,7 +186,9 @@ pub(super) fn reason(error: &io::Error) -> String {
 fn describe(limit: &LimitExceeded) -> Diagnostic {
     let error = Diagnostic::error(limit.to_string());
     match limit {
-        LimitExceeded::Memory { .. } => error.hint("--max-memory SIZE raises the limit"),
+        LimitExceeded::Memory { .. } | LimitExceeded::Forecast { .. } => {
+            error.hint("--max-memory SIZE raises the limit")
+        }
         LimitExceeded::Time { .. } => error.hint("--timeout SECONDS raises the limit"),
         LimitExceeded::Size { .. } => error,
     }

@@ -1,0 +1,85 @@
+//! A grammar's clauses over an automaton or a graph, in place of a string.
+
+use super::session::listed;
+use crate::compile::{Compiled, InputKind, Options, Strategy, compile};
+use crate::datalog::{Program, RelationId};
+use crate::engine::chain::{Automaton, Chart, Edge, Position};
+use crate::engine::matrix::Wanted;
+use crate::engine::{Choice, Engine, choose, general};
+use crate::forest::{Forest, Guide, Input};
+use crate::grammar::Grammar;
+use crate::input::Transition;
+use crate::source::{Budget, Diagnostic, Problem};
+
+/// The program, its input and its engine.
+pub struct Intersection<'a> {
+    /// The engine, and why.
+    pub choice: Choice,
+    pub(super) compiled: Compiled,
+    pub(super) input: Automaton,
+    grammar: &'a Grammar,
+    transitions: &'a [Transition],
+}
+
+impl<'a> Intersection<'a> {
+    /// With `sources`, magic sets demand the start symbol at just those positions. Without, the
+    /// clauses apply everywhere.
+    pub fn new(
+        grammar: &'a Grammar,
+        positions: usize,
+        transitions: &'a [Transition],
+        sources: Option<Vec<Position>>,
+        engine: Engine,
+    ) -> Result<Self, Problem> {
+        let options = Options {
+            strategy: if sources.is_some() { Strategy::Magic } else { Strategy::Naive },
+            sources: sources.unwrap_or_default(),
+            input: InputKind::Edges,
+            lookahead: false,
+            ..Options::default()
+        };
+        let compiled = compile(grammar, &options)?;
+        let edge = |&Transition { from, terminal, to }: &Transition| {
+            Some(Edge { from, to, label: compiled.layout.label[terminal]? })
+        };
+        let mut edges = Vec::with_capacity(transitions.len());
+        edges.extend(transitions.iter().filter_map(edge));
+        let input = Automaton { positions: positions as u32, edges };
+        let choice = choose(engine, Ok(&compiled.plan), input.runs_forward(&compiled.plan));
+        let choice = choice.map_err(|refusal| {
+            Diagnostic::error(refusal.to_string()).hint("the matrix engine takes cycles too")
+        })?;
+        Ok(Self { choice, compiled, input, grammar, transitions })
+    }
+
+    /// Evaluates the clauses, and reads the forest of these spans.
+    pub fn with_forest<T>(
+        &self,
+        spans: impl IntoIterator<Item = (Position, Position)>,
+        budget: &Budget,
+        read: impl FnOnce(&mut Forest<'_, dyn Chart + '_>) -> T,
+    ) -> Result<T, Problem> {
+        let Compiled { plan, layout, .. } = &self.compiled;
+        let mut chart = match self.choice.evaluator.chart(plan, &self.input, Wanted::All, budget)? {
+            Some(chart) => chart,
+            None => {
+                let model = general::evaluate(&self.program(), budget)?;
+                Box::new(listed(&model, &self.compiled, &self.input)) as Box<dyn Chart>
+            }
+        };
+        let (guide, input) = (Guide::new(layout, self.grammar), Input::automaton(&self.input));
+        Ok(read(&mut Forest::new(&mut *chart, layout, &guide, &input, spans, *budget)))
+    }
+
+    /// The clauses, with the input as their facts.
+    pub(super) fn program(&self) -> Program {
+        let edges = self.transitions.iter().map(|step| (step.from, step.terminal, step.to));
+        self.compiled.with_edges(self.input.positions, edges, 0, &[])
+    }
+
+    /// The start symbol's relation.
+    pub(super) fn start(&self) -> RelationId {
+        let layout = &self.compiled.layout;
+        layout.relation[layout.grammar.start]
+    }
+}
