@@ -3,7 +3,7 @@
 use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
 
-use super::NonterminalId;
+use super::{Grammar, NonterminalId, Symbol};
 use crate::datalog::components;
 
 /// The strongly connected components of a graph on nonterminals.
@@ -17,6 +17,16 @@ pub(super) struct Components {
 }
 
 impl Components {
+    /// Those of the graph from each left side to the part of its right side that `part` picks.
+    pub(super) fn of_parts(grammar: &Grammar, part: impl Fn(&[Symbol]) -> &[Symbol]) -> Self {
+        let mut edges = Vec::new();
+        for production in &grammar.productions {
+            let used = part(&production.rhs).iter().filter_map(|symbol| symbol.nonterminal());
+            edges.extend(used.map(|used| (production.lhs, used)));
+        }
+        Self::new(grammar.nonterminals.len(), &edges)
+    }
+
     pub(super) fn new(nonterminals: usize, edges: &[(NonterminalId, NonterminalId)]) -> Self {
         let mut successors = index_vec![SmallVec::new(); nonterminals];
         edges.iter().for_each(|&(from, to)| successors[from].push(to));

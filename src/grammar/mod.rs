@@ -2,17 +2,25 @@
 
 pub mod analysis;
 mod components;
+mod conflicts;
 mod convert;
+mod generate;
+mod lint;
 pub mod lr;
 mod model;
 mod read;
+mod twice_derived;
 mod write;
 
+pub use conflicts::Conflicts;
 pub use convert::{chomsky_normal_form, without_left_recursion};
+pub use generate::Generator;
+pub use lint::{lint_rules, written_nonterminals};
 pub use model::{
     Associativity, Grammar, LexerMode, Lexing, Nonterminal, NonterminalId, Pattern, Precedence,
     Production, ProductionId, Role, Symbol, Terminal, TerminalId,
 };
 pub(crate) use read::read_literal;
 pub use read::{Format, ReadOptions, Reading, TokenDefinitions, read};
+pub use twice_derived::{Findings, TwiceDerived};
 pub use write::{quote_literal, quote_name, quote_regex};

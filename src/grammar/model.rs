@@ -257,6 +257,25 @@ impl Grammar {
         plain
     }
 
+    /// The same grammar without the productions that mention a terminal which is not `kept`.
+    pub fn with_only_terminals(&self, kept: impl Fn(TerminalId) -> bool) -> Self {
+        let is_kept = |symbol: &Symbol| !matches!(*symbol, Symbol::Terminal(it) if !kept(it));
+        let mut smaller = self.clone();
+        smaller.productions.retain(|production| production.rhs.iter().all(is_kept));
+        smaller
+    }
+
+    /// For each terminal, whether a production mentions it.
+    pub fn used_terminals(&self) -> IndexVec<TerminalId, bool> {
+        let mut used = IndexVec::from_vec(vec![false; self.terminals.len()]);
+        for symbol in self.productions.iter().flat_map(|production| &production.rhs) {
+            if let Symbol::Terminal(terminal) = *symbol {
+                used[terminal] = true;
+            }
+        }
+        used
+    }
+
     /// The productions of each nonterminal, in order.
     pub fn alternatives(&self) -> IndexVec<NonterminalId, Vec<ProductionId>> {
         let mut alternatives = IndexVec::from_vec(vec![Vec::new(); self.nonterminals.len()]);

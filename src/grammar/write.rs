@@ -4,11 +4,13 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
+use index_vec::IndexVec;
 use unicode_width::UnicodeWidthStr;
 
 use super::read::is_plain_name;
 use super::{
-    Associativity, Grammar, LexerMode, NonterminalId, Pattern, Precedence, Production, Role, Symbol,
+    Associativity, Grammar, LexerMode, NonterminalId, Pattern, Precedence, Production, Role,
+    Symbol, TerminalId,
 };
 
 /// Alternatives share a line while it is no wider than this.
@@ -87,20 +89,15 @@ struct Writer<'a> {
     /// The symbols declared on each level of precedence.
     levels: BTreeMap<u32, (Associativity, Vec<Cow<'a, str>>)>,
     /// Whether a production mentions the terminal.
-    used: Vec<bool>,
+    used: IndexVec<TerminalId, bool>,
 }
 
 impl<'a> Writer<'a> {
     fn new(grammar: &'a Grammar) -> Self {
-        let mut used = vec![false; grammar.terminals.len()];
-        for symbol in grammar.productions.iter().flat_map(|production| &production.rhs) {
-            if let Symbol::Terminal(terminal) = symbol {
-                used[terminal.index()] = true;
-            }
-        }
+        let used = grammar.used_terminals();
         let mut writer = Self { grammar, levels: BTreeMap::new(), used };
         for (id, terminal) in grammar.terminals.iter_enumerated() {
-            if let Some(precedence) = terminal.precedence.filter(|_| writer.used[id.index()]) {
+            if let Some(precedence) = terminal.precedence.filter(|_| writer.used[id]) {
                 writer.level(precedence).push(grammar.quote_symbol(Symbol::Terminal(id)));
             }
         }
@@ -199,7 +196,7 @@ impl<'a> Writer<'a> {
         if !lexing.skip_white_space {
             writeln!(out, "%no-skip")?;
         }
-        let soft = terminals.indices().filter(|&id| terminals[id].soft && self.used[id.index()]);
+        let soft = terminals.indices().filter(|&id| terminals[id].soft && self.used[id]);
         write_list(
             &mut out,
             "soft",

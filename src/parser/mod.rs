@@ -4,6 +4,7 @@
 //! one input after another, and holds one thread's caches. [`Parser`] is the two behind the
 //! library's stable API.
 
+mod ambiguous;
 mod api;
 mod error;
 mod evaluation;
@@ -14,9 +15,11 @@ mod pipeline;
 mod reader;
 mod rejection;
 mod retokenise;
+mod sentences;
 mod session;
 mod tokens;
 
+pub use ambiguous::{SearchBounds, SearchOutcome};
 pub use api::Parser;
 pub use error::{Error, GrammarError, LimitError, SyntaxError, Terminal};
 pub use evaluation::{Costs, Evaluation};
@@ -25,5 +28,6 @@ pub use options::Options;
 pub use paths::{Pair, Pairs, PathQuery, PathSearch};
 pub use pipeline::{Pipeline, Route, Settings};
 pub use rejection::Rejection;
+pub use sentences::Sentences;
 pub use session::{Need, Session};
 pub use tokens::{TokenString, Tokens};

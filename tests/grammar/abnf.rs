@@ -3,7 +3,10 @@
 use dlparse::internal::grammar::{self, ReadOptions};
 use dlparse::internal::source::{Problem, Source};
 
-use crate::support::{assert_only, assert_reads, errors, read, try_read, warnings};
+use crate::common::Sandbox;
+use crate::support::{
+    accepts, assert_only, assert_reads, count, errors, read, session, try_read, warnings,
+};
 
 #[test]
 fn elements() {
@@ -77,4 +80,40 @@ fn huge_counts_are_a_limit() {
     {
         assert!(matches!(try_read("g.abnf", text), Err(Problem::Limit(_))), "{text}");
     }
+}
+
+#[test]
+fn each_count_within_the_bounds_has_one_tree() {
+    for (repeat, least, most) in
+        [("", 1, 1), ("*", 0, 9), ("3", 3, 3), ("2*", 2, 9), ("*2", 0, 2), ("2*5", 2, 5)]
+    {
+        let mut session = session("g.abnf", &format!("s = {repeat}(\"ab\" / %x30-39)"));
+        for times in 0..8 {
+            let text: String = ["aB", "7"].into_iter().cycle().take(times).collect();
+            let expected = if (least..=most).contains(&times) { "1" } else { "0" };
+            assert_eq!(count(&mut session, &text), expected, "{repeat} on {text}");
+        }
+    }
+}
+
+#[test]
+fn case_matters_only_where_the_rfcs_say() {
+    let mut session = session("g.abnf", "s = \"k\" %s\"k\" %x6B HEXDIG %xD7FF-E000");
+    // U+212A, the Kelvin sign, folds to k in Unicode but not in ABNF.
+    for (text, verdict) in [
+        ("Kkkf\u{E000}", true),
+        ("kKkf\u{E000}", false),
+        ("kkKf\u{E000}", false),
+        ("\u{212A}kkf\u{E000}", false),
+    ] {
+        assert_eq!(accepts(&mut session, text), verdict, "{text}");
+    }
+}
+
+#[test]
+fn repeated_characters_run_together_in_the_tree() {
+    let grammar = "pair = word sign word\nword = 1*letter\nletter = ALPHA / escape\nescape = \"%\" 2HEXDIG\nsign = \"=\"";
+    let tree = Sandbox::new().with("g.abnf", grammar).run(&["g.abnf", "-e", "key=a%20bc"]).ok();
+    let words: Vec<&str> = tree.split_whitespace().collect();
+    assert_eq!(words.join(" "), r#"pair word "key" sign "=" word "a" escape "%20" "bc""#);
 }

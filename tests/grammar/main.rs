@@ -2,10 +2,14 @@
 
 mod abnf;
 mod bison;
+mod check;
 #[path = "../common/mod.rs"]
 mod common;
 mod convert;
+mod corpus;
+mod examples;
 mod formats;
+mod generate;
 mod notation;
 mod oracle;
 mod support;

@@ -1,7 +1,10 @@
 //! Short ways to read a grammar and look at the result.
 
+use std::sync::Arc;
+
 use dlparse::internal::grammar::{self, Grammar, ReadOptions, Reading};
-use dlparse::internal::source::{Diagnostic, Problem, Source};
+use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
+use dlparse::internal::source::{Budget, Diagnostic, Problem, Source};
 
 pub fn try_read(name: &str, text: &str) -> Result<Reading, Problem> {
     grammar::read(&Source::new(name, text), &ReadOptions::default())
@@ -70,4 +73,19 @@ pub fn assert_reads_back(grammar: &Grammar) {
 
 pub fn warnings(name: &str, text: &str) -> Vec<String> {
     describe(text, &read(name, text).diagnostics)
+}
+
+pub fn session(name: &str, text: &str) -> Session {
+    let pipeline = Pipeline::new(read(name, text).grammar, Settings::default()).unwrap();
+    Session::new(Arc::new(pipeline))
+}
+
+pub fn accepts(session: &mut Session, text: &str) -> bool {
+    session.evaluate(text, Need::Verdict, Budget::default()).unwrap().is_accepted()
+}
+
+/// The number of trees, or `infinite`.
+pub fn count(session: &mut Session, text: &str) -> String {
+    let mut evaluation = session.evaluate(text, Need::Facts, Budget::default()).unwrap();
+    evaluation.forest().count().unwrap().to_string()
 }

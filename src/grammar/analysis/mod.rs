@@ -3,6 +3,7 @@
 mod derivable;
 mod first_follow;
 mod inclusion;
+mod shortest;
 mod terminal_set;
 #[cfg(test)]
 mod tests;
@@ -12,6 +13,7 @@ use index_vec::IndexVec;
 pub use derivable::{derivable, nullable, productive, reachable, useful};
 use first_follow::FirstFollow;
 pub use inclusion::close_under_inclusion;
+pub use shortest::{Context, Shortest};
 pub use terminal_set::TerminalSet;
 
 use super::{Grammar, NonterminalId, ProductionId, Symbol};

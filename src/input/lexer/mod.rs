@@ -14,20 +14,25 @@ mod chars;
 mod classes;
 mod lanes;
 mod lattice;
+mod lint;
 mod pattern;
 mod scan;
 mod spell;
 mod table;
 #[cfg(test)]
 mod tests;
+mod texts;
 mod vector;
 mod walk;
+mod wording;
 mod words;
 
 use index_vec::IndexSlice;
 
 pub use lattice::{Lattice, LatticeEdge};
+pub use lint::lint_tokens;
 pub use spell::spell_out;
+pub use wording::Wording;
 
 use crate::engine::chain::TokenClass;
 use crate::grammar::{Grammar, LexerMode, TerminalId};

@@ -136,7 +136,7 @@ fn small_class(class: &ClassUnicode) -> Option<Hir> {
 }
 
 /// Rebuilds the tree, without its captures, around new literals, classes and anchors.
-fn map_leaves(hir: &Hir, map: &impl Fn(&Hir) -> Hir) -> Hir {
+pub(super) fn map_leaves(hir: &Hir, map: &impl Fn(&Hir) -> Hir) -> Hir {
     let all = |subs: &[Hir]| subs.iter().map(|sub| map_leaves(sub, map)).collect();
     match hir.kind() {
         HirKind::Repetition(it) => Hir::repetition(it.with(map_leaves(&it.sub, map))),

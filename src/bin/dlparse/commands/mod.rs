@@ -1,6 +1,9 @@
 //! The named commands, a file for each. A file has an `Args` struct and `run(Args, &mut Output)`.
 
+mod check;
 mod completions;
+mod convert;
+mod generate;
 mod man;
 mod matching;
 pub mod parse;
@@ -28,6 +31,12 @@ pub enum Command {
     Match(matching::Args),
     /// Find the vertices of a graph that are joined by a path which spells a sentence
     Paths(paths::Args),
+    /// Lint a grammar, and search it for an ambiguous sentence
+    Check(check::Args),
+    /// Print random sentences of a grammar
+    Gen(generate::Args),
+    /// Print an equivalent grammar: in BNF, in Chomsky normal form, or without left recursion
+    Convert(convert::Args),
     /// Print a script that makes your shell complete dlparse's options
     Completions(completions::Args),
     /// Print the manual page
@@ -43,6 +52,9 @@ impl Command {
             Self::Trace(args) => trace::run(args, out),
             Self::Match(args) => matching::run(args, out),
             Self::Paths(args) => paths::run(args, out),
+            Self::Check(args) => check::run(args, out),
+            Self::Gen(args) => generate::run(args, out),
+            Self::Convert(args) => convert::run(args, out),
             Self::Completions(args) => completions::run(args, out),
             Self::Man(args) => man::run(args, out),
         }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use dlparse::internal::grammar::{self, Format, Grammar, LexerMode, ReadOptions, TokenDefinitions};
-use dlparse::internal::source::{Source, nearest_name};
+use dlparse::internal::source::{Diagnostic, Source, nearest_name};
 
 use super::{Failure, Within, read_file, report};
 
@@ -39,6 +39,13 @@ pub struct LoadedGrammar {
 impl GrammarArgs {
     /// Reads the grammar, and shows its notes and warnings on standard error.
     pub fn load(&self) -> Result<LoadedGrammar, Failure> {
+        let (loaded, diagnostics) = self.load_quietly()?;
+        diagnostics.iter().for_each(|diagnostic| report(diagnostic, &loaded.source));
+        Ok(loaded)
+    }
+
+    /// Reads the grammar, and gives its notes and warnings to the caller.
+    pub fn load_quietly(&self) -> Result<(LoadedGrammar, Vec<Diagnostic>), Failure> {
         let source = read_file(&self.grammar, None).map_err(|failure| self.advise(failure))?;
         let options = ReadOptions {
             format: self.from.map(Format::from),
@@ -47,12 +54,9 @@ impl GrammarArgs {
             tokens: self.tokens.as_deref().map(read_tokens).transpose()?,
         };
         let reading = grammar::read(&source, &options).within(&source)?;
-        for diagnostic in &reading.diagnostics {
-            report(diagnostic, &source);
-        }
         let grammar =
             if self.no_precedence { reading.grammar.without_precedence() } else { reading.grammar };
-        Ok(LoadedGrammar { grammar, source })
+        Ok((LoadedGrammar { grammar, source }, reading.diagnostics))
     }
 
     /// The first operand may have been meant as a command, or as the grammar's text.

@@ -1,0 +1,181 @@
+//! What is probably a mistake in a grammar's rules, though the grammar works.
+
+use hashbrown::HashMap;
+use index_vec::{IndexVec, index_vec};
+
+use super::analysis::{Analysis, reachable};
+use super::components::Components;
+use super::{Grammar, NonterminalId, Production, Role, Symbol};
+use crate::source::Diagnostic;
+
+/// Warnings of unreachable, unproductive and duplicate rules, unused tokens, cycles, and repetition
+/// of what may be empty.
+pub fn lint_rules(grammar: &Grammar, analysis: &Analysis) -> Vec<Diagnostic> {
+    let linter = Linter { grammar, analysis, is_written: written_nonterminals(grammar) };
+    [linter.useless_rules(), linter.unused_tokens(), linter.duplicates(), linter.cycles()].concat()
+}
+
+/// Which nonterminals have a rule in the source. A helper has one place for itself and its
+/// productions, where a rule has its name and its alternatives.
+pub fn written_nonterminals(grammar: &Grammar) -> IndexVec<NonterminalId, bool> {
+    let mut is_written = index_vec![false; grammar.nonterminals.len()];
+    for production in &grammar.productions {
+        is_written[production.lhs] |= production.span != grammar.nonterminals[production.lhs].span;
+    }
+    is_written
+}
+
+struct Linter<'a> {
+    grammar: &'a Grammar,
+    analysis: &'a Analysis,
+    is_written: IndexVec<NonterminalId, bool>,
+}
+
+impl Linter<'_> {
+    fn useless_rules(&self) -> Vec<Diagnostic> {
+        let Grammar { nonterminals, productions, start, .. } = self.grammar;
+        let (reachable, alternatives) = (reachable(self.grammar), self.grammar.alternatives());
+        let mut warnings = Vec::new();
+        for id in nonterminals.indices().filter(|&id| self.is_written[id]) {
+            let (name, span, start_name) =
+                (self.name(id), nonterminals[id].span, self.name(*start));
+            if !reachable[id] {
+                let warning =
+                    Diagnostic::warning(format!("`{name}` is unreachable from `{start_name}`"));
+                warnings
+                    .push(warning.at(span).hint("use it, remove it, or choose it with --start"));
+            }
+            if !self.analysis.productive[id] {
+                let mut used =
+                    alternatives[id].iter().flat_map(|&it| productions[it].nonterminals());
+                let cause = used.find(|&used| {
+                    used != id
+                        && !self.analysis.productive[used]
+                        && nonterminals[used].role == Role::Node
+                });
+                let hint = cause.map_or_else(
+                    || format!("each alternative needs `{name}` again; add one that does not"),
+                    |cause| {
+                        format!(
+                            "each alternative needs a rule that derives none, such as `{}`",
+                            self.name(cause)
+                        )
+                    },
+                );
+                let mut warning =
+                    Diagnostic::warning(format!("`{name}` is unproductive: it derives no text"));
+                warning
+                    .notes
+                    .extend((id == *start).then(|| "so the grammar has no sentence".into()));
+                warnings.push(warning.at(span).hint(hint));
+            } else if reachable[id] && !alternatives[id].iter().any(|&it| self.analysis.useful[it])
+            {
+                let warning = Diagnostic::warning(format!("`{name}` is in no sentence")).at(span);
+                warnings.push(warning.hint("it is reached only by way of unproductive rules"));
+            }
+        }
+        warnings
+    }
+
+    fn unused_tokens(&self) -> Vec<Diagnostic> {
+        let used = self.grammar.used_terminals();
+        let unused = self.grammar.terminals.iter_enumerated().filter(|(id, _)| !used[*id]);
+        let warn = |(_, token): (_, &super::Terminal)| {
+            let warning =
+                Diagnostic::warning(format!("the token `{token}` is unused")).at(token.span);
+            warning.hint(
+                "its text is a syntax error wherever it stands; to skip that text, use %ignore",
+            )
+        };
+        unused.map(warn).collect()
+    }
+
+    fn duplicates(&self) -> Vec<Diagnostic> {
+        let mut first_spans = HashMap::new();
+        let mut warnings = Vec::new();
+        for (id, Production { lhs, rhs, span, .. }) in self.grammar.productions.iter_enumerated() {
+            let Some(first) = first_spans.insert((lhs, rhs), *span) else { continue };
+            let mut warning = match self.is_written[*lhs] {
+                true => Diagnostic::warning(format!(
+                    "duplicate production: {}",
+                    self.grammar.show_production(id, None)
+                )),
+                false => Diagnostic::warning("this has a duplicate alternative"),
+            };
+            warning = warning.at(*span).hint("remove one: each use of it has two trees");
+            warnings.push(if first == *span { warning } else { warning.mark(first, "also here") });
+        }
+        warnings
+    }
+
+    /// One warning for each group of nonterminals that derive each other and nothing more.
+    fn cycles(&self) -> Vec<Diagnostic> {
+        let Grammar { nonterminals, productions, .. } = self.grammar;
+        let productive = productions
+            .iter()
+            .filter(|it| it.nonterminals().all(|used| self.analysis.productive[used]));
+        let steps: Vec<(&Production, NonterminalId)> = productive
+            .flat_map(|it| self.derived_alone(&it.rhs).into_iter().map(move |inner| (it, inner)))
+            .collect();
+        let edges: Vec<_> =
+            steps.iter().map(|(production, inner)| (production.lhs, *inner)).collect();
+        let components = Components::new(nonterminals.len(), &edges);
+        let mut warnings = Vec::new();
+        let mut reported = vec![false; components.members.len()];
+        for (production, inner) in steps {
+            let component = components.index[inner];
+            if component != components.index[production.lhs] {
+                continue;
+            }
+            let warning = if self.is_written[production.lhs] {
+                if std::mem::replace(&mut reported[component], true) {
+                    continue;
+                }
+                self.cycle(production, &components.members[component])
+            } else if production.lhs == inner {
+                let warning = Diagnostic::warning("this repeats what may be empty");
+                warning
+                    .at(production.span)
+                    .hint("repeat only what matches something: `x*` in place of `(x?)*`")
+            } else {
+                continue;
+            };
+            warnings.push(warning.note("a text that it matches has infinitely many trees"));
+        }
+        warnings
+    }
+
+    fn cycle(&self, production: &Production, members: &[NonterminalId]) -> Diagnostic {
+        const MOST_NAMED: usize = 8;
+        let others = members.iter().filter(|&&it| it != production.lhs && self.is_written[it]);
+        let others: Vec<String> =
+            others.take(MOST_NAMED).map(|&it| format!("`{}`", self.name(it))).collect();
+        let route = if others.is_empty() {
+            String::new()
+        } else {
+            format!(", by way of {}", others.join(", "))
+        };
+        let hint = match production.rhs.len() {
+            1 => "remove an alternative that only renames",
+            _ => "the other symbols of this alternative may all be empty; make one of them not",
+        };
+        let message =
+            format!("a cycle: `{}` derives just itself{route}", self.name(production.lhs));
+        Diagnostic::warning(message).at(production.span).hint(hint)
+    }
+
+    /// The nonterminals of `rhs` whose neighbours may all be empty.
+    fn derived_alone(&self, rhs: &[Symbol]) -> Vec<NonterminalId> {
+        let is_solid =
+            |symbol: &&Symbol| symbol.nonterminal().is_none_or(|it| !self.analysis.nullable[it]);
+        match rhs.iter().filter(is_solid).take(2).collect::<Vec<_>>()[..] {
+            [] => rhs.iter().filter_map(|symbol| symbol.nonterminal()).collect(),
+            [only] => only.nonterminal().into_iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    fn name(&self, nonterminal: NonterminalId) -> &str {
+        &self.grammar.nonterminals[nonterminal].name
+    }
+}

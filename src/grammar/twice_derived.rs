@@ -1,0 +1,230 @@
+//! An exhaustive search for sentences that have two derivations.
+//!
+//! It lists the texts of every symbol, bottom-up, and a text that arrives twice is ambiguous. A
+//! symbol's texts are listed only as far as fits in a sentence of the length asked for.
+
+use std::rc::Rc;
+
+use hashbrown::{HashMap, HashSet};
+use index_vec::{IndexVec, index_vec};
+
+use super::analysis::{Context, Shortest};
+use super::{Grammar, Nonterminal, NonterminalId, Production, Role, Symbol, TerminalId};
+use crate::source::Span;
+
+type Text = Rc<[TerminalId]>;
+
+/// A grammar prepared for the search. It ignores precedence.
+pub struct TwiceDerived {
+    /// With at most two symbols on each right side.
+    grammar: Grammar,
+    shortest: Shortest,
+    contexts: IndexVec<NonterminalId, Option<Context>>,
+    uses: HashMap<Symbol, Vec<Use>>,
+}
+
+/// A place where a symbol stands in a production of the given nonterminal.
+#[derive(Clone, Copy)]
+enum Use {
+    Alone(NonterminalId),
+    Before(NonterminalId, Symbol),
+    After(NonterminalId, Symbol),
+}
+
+/// What a search for one length found.
+pub struct Findings {
+    /// Ambiguous sentences of that length. If any exists, and the search is complete, there is one.
+    pub sentences: Vec<Vec<TerminalId>>,
+    /// Whether the search ended before its work ran out.
+    pub is_complete: bool,
+    /// Whether no sentence is longer, so that nothing is left to search.
+    pub is_final: bool,
+}
+
+impl TwiceDerived {
+    /// Prepares a grammar.
+    pub fn new(grammar: &Grammar) -> Self {
+        let grammar = in_pairs(without_interchangeable_terminals(grammar));
+        let shortest = Shortest::of(&grammar);
+        let contexts = shortest.contexts(&grammar);
+        let mut uses: HashMap<Symbol, Vec<Use>> = HashMap::new();
+        let is_useful =
+            |it: &&Production| contexts[it.lhs].is_some() && shortest.length_of(&it.rhs).is_some();
+        for &Production { lhs, ref rhs, .. } in grammar.productions.iter().filter(is_useful) {
+            match rhs[..] {
+                [only] => uses.entry(only).or_default().push(Use::Alone(lhs)),
+                [left, right] => {
+                    uses.entry(left).or_default().push(Use::Before(lhs, right));
+                    uses.entry(right).or_default().push(Use::After(lhs, left));
+                }
+                _ => {}
+            }
+        }
+        Self { grammar, shortest, contexts, uses }
+    }
+
+    /// Looks for ambiguous sentences of `length` terminals, given that none is shorter. Each text
+    /// that is listed takes one from `work`.
+    pub fn search(&self, length: usize, work: &mut usize) -> Findings {
+        let findings = Findings { sentences: Vec::new(), is_complete: true, is_final: true };
+        let (seen, listed, pending) = Default::default();
+        let mut search = Search { prepared: self, length, work, seen, listed, pending, findings };
+        search.findings.is_complete = search.run().is_some();
+        search.findings.is_final &= search.findings.is_complete;
+        search.findings
+    }
+
+    /// The shortest sentence in which `nonterminal` derives `text`.
+    fn in_context(&self, mut nonterminal: NonterminalId, text: &[TerminalId]) -> Vec<TerminalId> {
+        let mut sentence = text.to_vec();
+        while let Some((parent, index)) = self.contexts[nonterminal].and_then(|it| it.parent) {
+            let Production { lhs, rhs, .. } = &self.grammar.productions[parent];
+            let mut before = Vec::new();
+            self.shortest.push_text(&self.grammar, &rhs[..index], &mut before);
+            sentence.splice(..0, before);
+            self.shortest.push_text(&self.grammar, &rhs[index + 1..], &mut sentence);
+            nonterminal = *lhs;
+        }
+        sentence
+    }
+}
+
+struct Search<'a> {
+    prepared: &'a TwiceDerived,
+    length: usize,
+    work: &'a mut usize,
+    seen: HashSet<(NonterminalId, Text)>,
+    /// The texts of each symbol that have been combined with all before them, by length.
+    listed: HashMap<Symbol, Vec<Vec<Text>>>,
+    pending: Vec<(Symbol, Text)>,
+    findings: Findings,
+}
+
+impl Search<'_> {
+    /// None if the work runs out.
+    fn run(&mut self) -> Option<()> {
+        let TwiceDerived { grammar, uses, .. } = self.prepared;
+        let terminals = grammar.terminals.indices().rev();
+        self.pending.extend(terminals.map(|id| (Symbol::Terminal(id), Text::from([id]))));
+        for empty in grammar.productions.iter().filter(|production| production.rhs.is_empty()) {
+            self.derive(empty.lhs, &[], &[])?;
+        }
+        while let Some((symbol, text)) = self.pending.pop() {
+            let uses = uses.get(&symbol).map_or(&[][..], Vec::as_slice);
+            // In `A -> B B` a text meets itself once: it is listed between the two rounds.
+            for &place in uses {
+                match place {
+                    Use::Alone(lhs) => self.derive(lhs, &text, &[])?,
+                    Use::Before(lhs, right) => self.combine(lhs, &text, right, |a, b| [a, b])?,
+                    Use::After(..) => {}
+                }
+            }
+            let by_length = self.listed.entry(symbol).or_default();
+            by_length.resize(by_length.len().max(text.len() + 1), Vec::new());
+            by_length[text.len()].push(text.clone());
+            for &place in uses {
+                if let Use::After(lhs, left) = place {
+                    self.combine(lhs, &text, left, |a, b| [b, a])?;
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// Joins `text` with each listed text of `partner`, in the order that `arrange` gives.
+    fn combine(
+        &mut self,
+        lhs: NonterminalId,
+        text: &[TerminalId],
+        partner: Symbol,
+        arrange: impl for<'t> Fn(&'t [TerminalId], &'t [TerminalId]) -> [&'t [TerminalId]; 2],
+    ) -> Option<()> {
+        *self.work = self.work.checked_sub(1)?;
+        let Some(by_length) = self.listed.get_mut(&partner).map(std::mem::take) else {
+            return Some(());
+        };
+        let fitting = self.room(lhs).map_or(0, |room| (room + 1).saturating_sub(text.len()));
+        self.findings.is_final &= by_length.len() <= fitting;
+        for other in by_length.iter().take(fitting).flatten() {
+            let [first, second] = arrange(text, other);
+            self.derive(lhs, first, second)?;
+        }
+        self.listed.insert(partner, by_length);
+        Some(())
+    }
+
+    fn derive(
+        &mut self,
+        lhs: NonterminalId,
+        first: &[TerminalId],
+        second: &[TerminalId],
+    ) -> Option<()> {
+        const MAX_SENTENCES: usize = 1000;
+        *self.work = self.work.checked_sub(1)?;
+        let (room, length) = (self.room(lhs), Some(first.len() + second.len()));
+        if length > room {
+            self.findings.is_final &= self.prepared.contexts[lhs].is_none();
+            return Some(());
+        }
+        let text: Text = first.iter().chain(second).copied().collect();
+        if self.seen.insert((lhs, text.clone())) {
+            self.pending.push((Symbol::Nonterminal(lhs), text));
+        } else if length == room {
+            self.findings.sentences.push(self.prepared.in_context(lhs, &text));
+        }
+        (self.findings.sentences.len() < MAX_SENTENCES).then_some(())
+    }
+
+    /// The longest text of `nonterminal` that fits in a sentence.
+    fn room(&self, nonterminal: NonterminalId) -> Option<usize> {
+        self.length.checked_sub(self.prepared.contexts[nonterminal]?.length)
+    }
+}
+
+/// Keeps one of each set of terminals that can stand in for each other everywhere, like the nouns
+/// of a lexicon. A sentence that is ambiguous with one of them is so with any.
+fn without_interchangeable_terminals(grammar: &Grammar) -> Grammar {
+    const LONGEST_COMPARED: usize = 32;
+    let mut holes = HashMap::new();
+    let mut places: IndexVec<TerminalId, Vec<usize>> =
+        index_vec![Vec::new(); grammar.terminals.len()];
+    for (id, Production { lhs, rhs, dprec, .. }) in grammar.productions.iter_enumerated() {
+        for (index, symbol) in rhs.iter().enumerate() {
+            let Symbol::Terminal(terminal) = *symbol else { continue };
+            let hole = match rhs.len() {
+                ..=LONGEST_COMPARED => Ok((lhs, dprec, &rhs[..index], &rhs[index + 1..])),
+                _ => Err((id, index)),
+            };
+            let next = holes.len();
+            places[terminal].push(*holes.entry(hole).or_insert(next));
+        }
+    }
+    places.iter_mut().for_each(|places| places.sort_unstable());
+    let mut distinct = HashSet::new();
+    let kept: IndexVec<TerminalId, bool> =
+        places.iter().map(|places| distinct.insert(places)).collect();
+    grammar.with_only_terminals(|terminal| kept[terminal])
+}
+
+/// Splits long right sides into pairs, which changes no count. Equal beginnings are shared.
+fn in_pairs(mut grammar: Grammar) -> Grammar {
+    let span = Span::default();
+    let mut pairs = HashMap::new();
+    let mut helpers = Vec::new();
+    for production in grammar.productions.iter_mut().filter(|production| production.rhs.len() > 2) {
+        let mut pair_up = |left, right| {
+            *pairs.entry((left, right)).or_insert_with(|| {
+                let name = format!("{}", grammar.nonterminals.len());
+                let pair =
+                    grammar.nonterminals.push(Nonterminal { name, role: Role::Spliced, span });
+                helpers.push(Production::new(pair, vec![left, right], span));
+                Symbol::Nonterminal(pair)
+            })
+        };
+        let last = production.rhs.pop();
+        let beginning = production.rhs.iter().copied().reduce(&mut pair_up);
+        production.rhs = beginning.into_iter().chain(last).collect();
+    }
+    grammar.productions.extend(helpers);
+    grammar
+}

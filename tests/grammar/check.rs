@@ -1,0 +1,139 @@
+//! `dlparse check`.
+
+use dlparse::internal::grammar::analysis::Analysis;
+use dlparse::internal::grammar::{Conflicts, lint_rules};
+use dlparse::internal::input::lint_tokens;
+use dlparse::internal::parser::SearchBounds;
+use dlparse::internal::source::Budget;
+
+use crate::common::Sandbox;
+use crate::oracle::{random_grammar, sentences};
+use crate::support::{assert_only, describe, read, session};
+
+fn lints(text: &str) -> Vec<String> {
+    let grammar = read("g.txt", text).grammar;
+    let analysis = Analysis::of(&grammar);
+    let of_tokens = lint_tokens(&grammar, &Budget::default()).unwrap();
+    let of_precedence = Conflicts::of(&grammar, &analysis).unwrap().unused_precedence(&grammar);
+    describe(text, &[lint_rules(&grammar, &analysis), of_tokens, of_precedence].concat())
+}
+
+fn check(grammar: &str, options: &[&str]) -> String {
+    Sandbox::new().with("g", grammar).run(&[&["check", "g"], options].concat()).ok()
+}
+
+#[test]
+fn each_lint_marks_its_place() {
+    for (text, start, detail) in [
+        ("s -> 'a'\nt -> 'b'*", "t: `t` is unreachable", "--start"),
+        ("s -> 'a' | t\nt -> 'b' t", "t: `t` is unproductive", "needs `t` again"),
+        ("s -> 'a' | 'b' | \"a\"", "\"a\": duplicate production: s -> 'a'", "two trees"),
+        ("s -> ('a' | 'a')", "('a' | 'a'): this has a duplicate", "remove"),
+        ("s -> t | 'a'\nt -> u s u\nu -> ε", "t: a cycle: `s`", "by way of `t`"),
+        ("s -> t* 'b'\nt -> 'a'?", "t*: this repeats what may be empty", "x*"),
+        ("s -> 'a'\nT = /b/", "T: the token `T` is unused", "%ignore"),
+        ("s -> T\nT = /[a&&b]/", "T: the token T matches nothing", "class"),
+        ("s -> 'a b'\n%lexer words", "'a b': the token 'a b' matches nothing", "split"),
+        ("s -> T\nT = /a*/", "T: the token T matches the empty string", "`+`"),
+        ("s -> T | 'if' | 'in'\nT = /i[fn]/", "T: the token T is shadowed", "%soft"),
+        ("s -> '//'\n%ignore /\\/\\/.*/", "'//': the token '//' is shadowed by %ignore", "longer"),
+        ("s -> N | H\nN = /[0-9]+/\nH = /[0-9a-f]{2}/", "H: the tokens N and H overlap", "'11'"),
+        (
+            "e -> e '+' e | '(' e ')' | 'n'\n%left '+' '('",
+            "%left '+' '(': the precedence of '(' is",
+            "never",
+        ),
+        (
+            "e -> '-' e %prec NEG | 'n'\n%right NEG",
+            "%right NEG: this precedence is never used",
+            "both",
+        ),
+    ] {
+        assert_only(&lints(text), start, detail);
+    }
+    assert!(lints("s -> 'a' | t u\nt -> t 'b'\nu -> 'c'")[1].contains("`u` is in no sentence"));
+    assert_eq!(lints("s -> T | 'if'\nT = /if/\n%soft 'if'"), [""; 0]);
+}
+
+#[test]
+fn the_search_agrees_with_brute_force() {
+    const LONGEST: usize = 4;
+    let mut ambiguous = 0;
+    for seed in 0..400 {
+        let text = random_grammar(seed);
+        let mut session = session("g.txt", &text);
+        let grammar = session.pipeline().grammar.clone();
+        let counts = sentences(&grammar, LONGEST);
+        let shortest =
+            counts.iter().filter(|(_, trees)| **trees > 1).map(|(text, _)| text.len()).min();
+        let bounds = SearchBounds { max_tokens: LONGEST, work: 100_000, samples: 0 };
+        let outcome = session.search_for_ambiguity(bounds, Budget::default()).unwrap();
+        assert_eq!(outcome.example.as_ref().map(|(_, tokens)| *tokens), shortest, "{text}");
+        assert!(
+            outcome.is_all_clear || outcome.clear_below == shortest.unwrap_or(LONGEST + 1),
+            "{text}"
+        );
+        if outcome.is_all_clear {
+            assert_eq!(sentences(&grammar, 8), counts, "{text}");
+        }
+        let is_proved = !Conflicts::of(&grammar, &Analysis::of(&grammar)).unwrap().any_left;
+        assert!(!(is_proved && shortest.is_some()), "{text}");
+        ambiguous += usize::from(shortest.is_some());
+    }
+    assert!((50..350).contains(&ambiguous), "{ambiguous}");
+}
+
+#[test]
+fn an_ambiguous_sentence_comes_with_both_trees() {
+    let report = check("E -> E + E | a", &[]);
+    assert!(
+        report.contains("5 tokens has two trees, and no shorter one has\n\n  a + a + a\n"),
+        "{report}"
+    );
+    assert!(report.contains(r#"(E (E (E "a") "+" (E "a")) "+" (E "a"))"#));
+    assert!(report.contains(r#"(E (E "a") "+" (E (E "a") "+" (E "a")))"#));
+    Sandbox::new().with("g", "E -> E E | a").run(&["check", "g", "--strict"]).exits(1);
+}
+
+#[test]
+fn no_more_is_claimed_than_was_searched() {
+    for (grammar, options, claim) in [
+        (
+            "E -> E + E | a\n%left +",
+            &["--strict"][..],
+            "no conflict that precedence does not settle",
+        ),
+        (
+            "E -> E + E | a",
+            &["--max-tokens=4"],
+            "no ambiguity found in all sentences of up to 4 tokens\n",
+        ),
+        ("E -> E + E | a", &["--effort=0"], "not searched"),
+        ("S -> a S a | b S b | ε", &["--max-tokens=8"], "others may still be ambiguous"),
+        ("S -> A x y | B x z\nA -> a\nB -> a", &[], "finitely many sentences"),
+        ("S -> A %dprec 1 | B %dprec 2\nA -> a a\nB -> a a", &[], "up to 1 token, nor in"),
+        ("s -> A | B\nA = /a+/\nB = /[ab]/", &[], "lexes in two ways"),
+    ] {
+        let report = check(grammar, options);
+        assert!(report.contains(claim), "{report}");
+    }
+}
+
+#[test]
+fn random_sentences_reach_beyond_the_exhaustive_search() {
+    let text =
+        "s -> if e then s | if e then s else s | x = e\ne -> e + t | t\nt -> x | - t | ( e ) | t !";
+    let bounds = SearchBounds { max_tokens: 30, work: 100, samples: 500 };
+    let outcome = session("g.txt", text).search_for_ambiguity(bounds, Budget::default()).unwrap();
+    assert!(outcome.clear_below < 13);
+    assert_eq!(outcome.example, Some(("if x then if x then x = x else x = x".into(), 13)));
+}
+
+#[test]
+fn sets_are_printed_on_request() {
+    let report = check("E -> id E'\nE' -> + id E' | ε", &["--sets"]);
+    assert!(
+        report.contains("E'\n  nullable  yes\n  FIRST     {'+', ε}\n  FOLLOW    {$}\n"),
+        "{report}"
+    );
+}
