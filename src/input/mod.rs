@@ -8,6 +8,8 @@ mod terminals;
 mod transition;
 
 pub use graph::{BadColumns, Columns, Graph, GraphOptions};
-pub use lexer::{Lattice, LatticeEdge, Lexer, LexerCache, PartialMatch, Stop, Wording, lint_tokens, spell_out};
+pub use lexer::{
+    Lattice, LatticeEdge, Lexer, LexerCache, PartialMatch, Stop, Wording, lint_tokens, spell_out,
+};
 pub use regular::{Acceptor, Nfa};
 pub use transition::Transition;

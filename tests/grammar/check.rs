@@ -122,7 +122,7 @@ fn no_more_is_claimed_than_was_searched() {
 #[test]
 fn random_sentences_reach_beyond_the_exhaustive_search() {
     let text =
-        "s -> if e then s | if e then s else s | x = e\ne -> e + t | t\nt -> x | - t | ( e ) | t !";
+        "s -> if e then s | if e then s else s | x = e\ne -> e + t | t\nt -> x | - t | ( e )";
     let bounds = SearchBounds { max_tokens: 30, work: 100, samples: 500 };
     let outcome = session("g.txt", text).search_for_ambiguity(bounds, Budget::default()).unwrap();
     assert!(outcome.clear_below < 13);

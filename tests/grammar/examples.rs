@@ -41,3 +41,28 @@ fn a_conversion_keeps_what_precedence_rejects() {
         sandbox.run(&[form, "-e", "n < n < n"]).exits(1);
     }
 }
+
+#[test]
+fn the_grammars_and_the_output_in_the_docs_are_real() {
+    let mut checked = 0;
+    for page in ["grammars.md", "formats.md", "grammar-tools.md"] {
+        let text = std::fs::read_to_string(project().join("docs").join(page)).unwrap();
+        for block in text.split("```").skip(1).step_by(2) {
+            let (language, body) = block.split_once('\n').unwrap();
+            let sandbox = Sandbox::new().with("g", body).with("g.y", "%token NUM\n%%\ns: NUM");
+            match (language, body.strip_prefix("$ dlparse ")) {
+                ("sh", _) => continue,
+                ("tokens", _) => drop(sandbox.run(&["gen", "g.y", "--tokens", "g"]).exits(0)),
+                ("nltk", _) => drop(sandbox.run(&["gen", "g", "--from", "nltk"]).ok()),
+                (_, None) => drop(sandbox.run(&["gen", "g"]).exits(0)),
+                (_, Some(transcript)) => {
+                    let (command, shown) = transcript.split_once('\n').unwrap();
+                    let output = dlparse(&command.split(' ').collect::<Vec<_>>()).ok();
+                    assert!(output.contains(shown.trim_start_matches("…\n")), "{output}");
+                }
+            }
+            checked += 1;
+        }
+    }
+    assert!(checked >= 8);
+}
