@@ -128,6 +128,12 @@ impl Relation {
         self.fact_count += 1;
     }
 
+    /// Drops the given facts that fail the test.
+    pub fn retain_facts(&mut self, keep: impl Fn(&[Value]) -> bool) {
+        let kept: Vec<_> = self.facts().filter(|fact| keep(fact)).collect();
+        (self.fact_count, self.values) = (kept.len(), kept.concat());
+    }
+
     /// The given facts, in the order they were added.
     pub fn facts(&self) -> impl ExactSizeIterator<Item = &[Value]> {
         (0..self.fact_count).map(|row| &self.values[row * self.arity..][..self.arity])

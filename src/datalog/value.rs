@@ -89,6 +89,12 @@ impl Constants {
         }
     }
 
+    /// The order of two facts of one relation.
+    pub fn compare_facts(&self, left: &[Value], right: &[Value]) -> Ordering {
+        let differing = left.iter().zip(right).find(|(left, right)| left != right);
+        differing.map_or(Ordering::Equal, |(&left, &right)| self.compare(left, right))
+    }
+
     /// How many constants are pooled.
     pub fn count(&self) -> usize {
         self.0.len()

@@ -148,22 +148,7 @@ impl<'s> Evaluation<'s> {
 
     /// The text between two positions.
     pub fn span(&self, from: Position, to: Position) -> Span {
-        match &self.tokens {
-            Tokens::String(TokenString { spans, .. }) if from < to => {
-                spans[from as usize].to(spans[to as usize - 1])
-            }
-            Tokens::String(TokenString { spans, .. }) => {
-                let after = spans.get(from as usize).map(|token| token.start);
-                let at = after.or(spans.last().map(|token| token.end)).unwrap_or(0);
-                Span { start: at, end: at }
-            }
-            Tokens::Lattice(lattice) => {
-                let start = lattice.offsets[from as usize];
-                let before = &lattice.edges[..lattice.edges.partition_point(|it| it.from < to)];
-                let last = before.iter().rev().find(|edge| from < to && edge.to == to);
-                Span { start, end: last.map_or(start, |edge| edge.span.end) }
-            }
-        }
+        self.tokens.span(from, to)
     }
 
     /// One of the forest's derivations as a tree over the text.

@@ -73,6 +73,34 @@ impl Tokens {
         }
     }
 
+    /// The text between two positions.
+    pub fn span(&self, from: Position, to: Position) -> Span {
+        match self {
+            Tokens::String(TokenString { spans, .. }) if from < to => {
+                spans[from as usize].to(spans[to as usize - 1])
+            }
+            Tokens::String(TokenString { spans, .. }) => {
+                let after = spans.get(from as usize).map(|token| token.start);
+                let at = after.or(spans.last().map(|token| token.end)).unwrap_or(0);
+                Span { start: at, end: at }
+            }
+            Tokens::Lattice(lattice) => {
+                let start = lattice.offsets[from as usize];
+                let before = &lattice.edges[..lattice.edges.partition_point(|it| it.from < to)];
+                let last = before.iter().rev().find(|edge| from < to && edge.to == to);
+                Span { start, end: last.map_or(start, |edge| edge.span.end) }
+            }
+        }
+    }
+
+    /// The greatest position that [`Tokens::span`] takes.
+    pub fn last_position(&self) -> Position {
+        match self {
+            Tokens::String(string) => string.spans.len() as Position,
+            Tokens::Lattice(lattice) => lattice.offsets.len() as Position - 1,
+        }
+    }
+
     /// The program with these tokens as its facts, and the query whether they are a sentence.
     pub fn program(&self, compiled: &Compiled, cache: &LexerCache) -> Program {
         match self {

@@ -76,7 +76,7 @@ fn write_misses(
         }
         write!(out, "    lacks {}", printer.literal(lacking))?;
         match lacking {
-            Literal::Positive(_) => writeln!(out)?,
+            Literal::Positive(atom) => writeln!(out, "{}", comment(Some(atom), None))?,
             Literal::Negative(atom) => writeln!(out, ", because {} holds", printer.atom(atom))?,
             Literal::Compare(..) => writeln!(out, ", which is false")?,
         }

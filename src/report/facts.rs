@@ -1,6 +1,5 @@
 //! Facts as text, sorted, one a line.
 
-use std::cmp::Ordering;
 use std::io::{self, Write};
 
 use crate::datalog::{Printer, RelationId, Value};
@@ -48,8 +47,7 @@ impl FactList {
                 if left.relation != right.relation {
                     return relations[left.relation].name.cmp(&relations[right.relation].name);
                 }
-                let differing = fact(left).iter().zip(fact(right)).find(|(a, b)| a != b);
-                differing.map_or(Ordering::Equal, |(&a, &b)| printer.constants().compare(a, b))
+                printer.constants().compare_facts(fact(left), fact(right))
             })
         };
         self.facts.sort_by(order);

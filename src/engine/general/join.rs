@@ -67,6 +67,8 @@ impl Meter {
 /// Nested loops, outermost first.
 pub(super) struct Join {
     pub(super) steps: Vec<Step>,
+    /// After this many the output is known, and one way through the rest is enough.
+    pub(super) deciding_steps: usize,
     /// The row that each match gives.
     pub(super) output: Vec<Expression>,
     /// Where the output is written.
@@ -116,7 +118,7 @@ struct Cursor<'j> {
 }
 
 impl Join {
-    /// Gives the sink a row for every match.
+    /// Gives the sink the row of every match, some more than once.
     pub(super) fn run(&self, database: &mut Database, sink: &mut impl Sink) -> Result<(), Problem> {
         let Database { tables, constants, meter, registers } = database;
         registers.resize(self.register_count + self.output.len(), Value::default());
@@ -133,9 +135,13 @@ impl Join {
             }
             if step == self.steps.len()
                 && holds(machine.load(&self.output, self.register_count).map(|()| true), self.span)?
-                && sink.accept(&machine.registers[self.register_count..], tables, meter).is_break()
             {
-                return Ok(());
+                if sink.accept(&machine.registers[self.register_count..], tables, meter).is_break() {
+                    return Ok(());
+                }
+                while cursors.last().is_some_and(|cursor| cursor.step >= self.deciding_steps) {
+                    cursors.pop();
+                }
             }
             // Then on to the next row of the innermost loop that has one.
             step = loop {

@@ -81,7 +81,8 @@ impl Model {
         self.database.meter.bytes
     }
 
-    /// Visits the values of the `output` terms for each match of a safe body, until told to stop.
+    /// Visits the values of the `output` terms in the matches of a safe body, until told to stop.
+    /// Values that several matches share may come more than once.
     pub fn solve(
         &mut self,
         body: &[Literal],

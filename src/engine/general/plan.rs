@@ -25,20 +25,23 @@ pub(super) fn plan(
     database: &mut Database,
 ) -> Join {
     let mut planner = Planner { database, registers: HashMap::new(), register_count: 0 };
-    let step = |index: usize| {
+    let (mut steps, mut deciding_steps) = (Vec::with_capacity(body.len()), 0);
+    let mut undecided: Vec<_> = output.iter().collect();
+    for index in order(body, delta) {
+        undecided.retain(|term| !planner.knows(term));
+        deciding_steps += usize::from(!undecided.is_empty());
         let view = match delta {
             Some(delta) if index < delta => View::Stable,
             Some(delta) if index == delta => View::Recent,
             _ => View::All,
         };
-        Step { action: planner.action(&body[index], view), span: body[index].span() }
-    };
-    let steps = order(body, delta).into_iter().map(step).collect();
+        steps.push(Step { action: planner.action(&body[index], view), span: body[index].span() });
+    }
     let mut output: Vec<_> = output.iter().map(|term| planner.expression(term)).collect();
     if output.is_empty() {
         output.push(Expression::Constant(Value::default()));
     }
-    Join { steps, output, span, register_count: planner.register_count }
+    Join { steps, deciding_steps, output, span, register_count: planner.register_count }
 }
 
 /// The recent facts first, as they are few; each condition as soon as it is ready; and else the

@@ -8,6 +8,7 @@ mod man;
 mod matching;
 pub mod parse;
 mod paths;
+mod query;
 mod rules;
 mod run;
 mod table;
@@ -37,6 +38,8 @@ pub enum Command {
     Gen(generate::Args),
     /// Print an equivalent grammar: in BNF, in Chomsky normal form, or without left recursion
     Convert(convert::Args),
+    /// Run your own Datalog over the tree of each input
+    Query(query::Args),
     /// Print a script that makes your shell complete dlparse's options
     Completions(completions::Args),
     /// Print the manual page
@@ -47,6 +50,7 @@ impl Command {
     pub fn run(self, out: &mut Output) -> Outcome {
         match self {
             Self::Rules(args) => rules::run(args, out),
+            Self::Query(args) => query::run(args, out),
             Self::Run(args) => run::run(args, out),
             Self::Table(args) => table::run(args, out),
             Self::Trace(args) => trace::run(args, out),

@@ -1,5 +1,7 @@
 //! What the commands that show Datalog share: `--query`, `--why` and `--dialect`.
 
+use std::io::Write;
+
 use dlparse::internal::datalog::{
     Atom, ClauseId, Printer, Program, Query, Term, read_fact, read_query, write_asp, write_prolog,
 };
@@ -7,7 +9,7 @@ use dlparse::internal::engine::explain::{Explanation, Finding, explain};
 use dlparse::internal::report::write_explanation;
 use dlparse::internal::source::{Budget, Source};
 
-use super::{Failure, Outcome, Output, Progress, Verdict, Within};
+use super::{Failure, Outcome, Progress, Verdict, Within};
 
 // `--query`.
 #[derive(clap::Args)]
@@ -63,7 +65,7 @@ impl Question {
         explanation: &Explanation,
         printer: Printer,
         remark: impl Fn(Option<&Atom>, Option<ClauseId>) -> Option<String>,
-        out: &mut Output,
+        out: &mut impl Write,
     ) -> Outcome {
         write_explanation(out, explanation, printer, remark)?;
         Ok(Verdict::accepted_if(matches!(explanation.finding, Finding::Holds(_))))
@@ -88,7 +90,7 @@ impl Dialect {
         self,
         printer: Printer,
         comment: impl FnMut(ClauseId) -> Option<String>,
-        out: &mut Output,
+        out: &mut impl Write,
     ) -> Result<(), Failure> {
         match self {
             Self::Datalog => printer.write_program(out, comment)?,

@@ -81,6 +81,10 @@ pub struct Args {
     /// Print the CYK table (--naive) or the Earley sets; implies --textbook
     #[arg(long, group = "view", help_heading = INSPECTION)]
     pub chart: bool,
+    /// Print a proof of the fact, as in 'e(0,3)', or the clauses that came nearest
+    #[arg(long, value_name = "FACT", group = "view", conflicts_with = "steps")]
+    #[arg(help_heading = INSPECTION)]
+    pub why: Option<String>,
     /// Report tokens, facts, memory, time and the engine on standard error
     #[arg(long, help_heading = INSPECTION)]
     pub stats: bool,
@@ -119,6 +123,6 @@ impl Args {
 
     /// Whether facts are printed in place of trees.
     pub(super) fn inspects(&self) -> bool {
-        self.facts.is_some() || self.steps || self.chart
+        self.facts.is_some() || self.steps || self.chart || self.why.is_some()
     }
 }

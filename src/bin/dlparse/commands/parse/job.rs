@@ -62,7 +62,10 @@ impl Job<'_> {
         if accepted && self.args.inspects() {
             stands = self.passes_strict(&mut run, text, sink)?;
         }
-        if shows_facts {
+        if let Some(fact) = &self.args.why {
+            drop(run);
+            stands &= self.write_why(fact, text, session, sink)? == Verdict::Accepted;
+        } else if shows_facts {
             drop(run);
             self.write_from_general_engine(text, session, sink)?;
         } else if self.args.inspects() {

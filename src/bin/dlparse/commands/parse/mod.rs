@@ -7,6 +7,7 @@ mod job;
 mod pieces;
 mod stats;
 mod trees;
+mod why;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -40,6 +41,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         is_one_of_many: args.lines || inputs.len() > 1,
     };
     job.check_relation(&pipeline)?;
+    job.check_question(&pipeline)?;
     if args.stats {
         stats::report_setup(&pipeline, reading, started.elapsed() - reading);
     }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use dlparse::internal::datalog::{Program, magic_sets};
 use dlparse::internal::engine::matrix::Wanted;
 use dlparse::internal::engine::{Engine, Job};
-use dlparse::internal::report::FactList;
+use dlparse::internal::report::{FactList, show_time};
 use dlparse::internal::source::{Budget, LimitExceeded, Limits, Problem, Source};
 
 use super::printer;
@@ -99,11 +99,7 @@ fn write_pair(pair: &[Side; 2], out: &mut Output) -> std::io::Result<()> {
         write!(out, "{strategy:8}  {:8} ", engine.to_string())?;
         match result {
             Ok(Measured { facts, time, answer_count, .. }) => {
-                writeln!(
-                    out,
-                    "{facts:>12} {answer_count:>12} {:>9.3} ms",
-                    time.as_secs_f64() * 1e3
-                )?;
+                writeln!(out, "{facts:>12} {answer_count:>12} {:>12}", show_time(*time))?;
             }
             Err(limit) => writeln!(out, "stopped: {limit}")?,
         }

@@ -7,7 +7,7 @@ use dlparse::internal::datalog::{Program, RelationId};
 use dlparse::internal::engine::general::evaluate_in_steps;
 use dlparse::internal::engine::matrix::Wanted;
 use dlparse::internal::engine::{Derived, Engine, Job};
-use dlparse::internal::report::FactList;
+use dlparse::internal::report::{FactList, show_time};
 use dlparse::internal::source::{Budget, Diagnostic, Source};
 
 use super::{Args, printer};
@@ -48,9 +48,11 @@ pub fn run(
         let given: usize = program.relations.iter().map(|relation| relation.facts().len()).sum();
         to_stderr(&format!(
             "engine    {engine}\nfacts     {given} given, {} in derived relations\n\
-             memory    {:.1} MiB\nread      {prepared:.2?}\nevaluate  {evaluated:.2?}\n",
+             memory    {:.1} MiB\nread      {}\nevaluate  {}\n",
             derived.count(),
             backstop::memory_in_use() as f64 / f64::from(1 << 20),
+            show_time(prepared),
+            show_time(evaluated),
         ));
     }
 

@@ -1,0 +1,146 @@
+//! A tree as the given facts of a Datalog program.
+
+use super::{Event, Node};
+use crate::datalog::{Columns, Constant, Program, RelationId, Value};
+use crate::source::{Budget, LimitExceeded, Source};
+
+/// What a pooled text takes beside its own bytes.
+const OVERHEAD: usize = 32;
+
+/// The relations, in the order of their ids. Nodes are numbered from 0 in document order.
+#[derive(Clone, Copy)]
+enum Kind {
+    Node,
+    Root,
+    Leaf,
+    Child,
+    Label,
+    Text,
+    Source,
+    Last,
+    Span,
+    Position,
+}
+
+/// Each relation's name, its arity, and which of its arguments are nodes.
+const RELATIONS: [(&str, usize, &[usize]); 10] = [
+    ("node", 2, &[0]),
+    ("root", 1, &[0]),
+    ("leaf", 1, &[0]),
+    ("child", 3, &[0, 2]),
+    ("label", 2, &[0]),
+    ("text", 2, &[0]),
+    ("source", 2, &[0]),
+    ("last", 2, &[0, 1]),
+    ("span", 3, &[0]),
+    ("position", 3, &[0]),
+];
+
+/// A program that has the relations of a tree, with no facts. Rules are read on top of it.
+pub fn tree_relations() -> Program {
+    let mut program = Program::default();
+    for (name, arity, _) in RELATIONS {
+        program.add_relation(name.into(), arity);
+    }
+    program
+}
+
+/// Whether this is one of [`tree_relations`].
+pub fn is_tree_relation(relation: RelationId) -> bool {
+    relation.index() < RELATIONS.len()
+}
+
+/// The columns that hold nodes, in a program built on [`tree_relations`].
+pub fn node_columns(program: &Program) -> Columns {
+    let relations = RELATIONS.iter().zip(program.relations.indices());
+    let columns = relations.flat_map(|((.., nodes), id)| nodes.iter().map(move |&at| (id, at)));
+    Columns::reached(program, columns)
+}
+
+/// Gives a tree's facts to those of its relations that are `wanted`, by id, and returns where in the text
+/// each node starts.
+pub fn add_tree_facts(
+    program: &mut Program,
+    wanted: &[bool],
+    (root, source): (Node, &Source),
+    budget: &Budget,
+) -> Result<Vec<usize>, LimitExceeded> {
+    let mut facts = Facts { program, wanted, bytes: 0 };
+    let mut starts = Vec::new();
+    // The nodes that are open, each with how many children it has so far.
+    let mut open: Vec<(usize, usize)> = Vec::new();
+    for event in root.walk() {
+        if let Event::Enter(node) | Event::Leaf(node) = event {
+            let id = starts.len();
+            starts.push(node.span().start);
+            facts.describe(id, node, source);
+            match open.last_mut() {
+                Some((parent, count)) => {
+                    facts.add(Kind::Child, [*parent, *count, id]);
+                    *count += 1;
+                }
+                None => facts.add(Kind::Root, [id]),
+            }
+            open.push((id, 0));
+            budget.check(facts.bytes)?;
+        }
+        if let Some((id, _)) = open.pop_if(|_| !matches!(event, Event::Enter(_))) {
+            facts.add(Kind::Last, [id, starts.len() - 1]);
+        }
+    }
+    Ok(starts)
+}
+
+struct Facts<'p> {
+    program: &'p mut Program,
+    wanted: &'p [bool],
+    bytes: usize,
+}
+
+impl Facts<'_> {
+    fn describe(&mut self, id: usize, node: Node, source: &Source) {
+        self.add_text(Kind::Node, id, node.symbol());
+        self.add_text(Kind::Source, id, node.text());
+        if let Some(label) = node.label() {
+            self.add_text(Kind::Label, id, label);
+        }
+        if node.is_leaf() {
+            self.add(Kind::Leaf, [id]);
+            self.add_text(Kind::Text, id, node.text());
+        }
+        let span = node.span();
+        if self.wants(Kind::Span) {
+            self.add(Kind::Span, [id, source.file_offset(span.start), source.file_offset(span.end)]);
+        }
+        if self.wants(Kind::Position) {
+            let position = source.position(span.start);
+            self.add(Kind::Position, [id, position.line, position.column]);
+        }
+    }
+
+    fn wants(&self, kind: Kind) -> bool {
+        self.wanted[kind as usize]
+    }
+
+    fn add<const N: usize>(&mut self, kind: Kind, numbers: [usize; N]) {
+        if self.wants(kind) {
+            let constants = &mut self.program.constants;
+            let fact = numbers.map(|number| constants.intern(Constant::Integer(number as i64)));
+            self.push(kind, &fact);
+        }
+    }
+
+    fn add_text(&mut self, kind: Kind, id: usize, text: &str) {
+        if self.wants(kind) {
+            let known = self.program.constants.count();
+            let fact = [Value::small(id as u32), self.program.constants.text(text)];
+            self.bytes += (self.program.constants.count() - known) * 2 * (OVERHEAD + text.len());
+            self.push(kind, &fact);
+        }
+    }
+
+    fn push(&mut self, kind: Kind, fact: &[Value]) {
+        self.program.relations[kind as usize].add_fact(fact);
+        self.bytes += 2 * size_of_val(fact);
+    }
+}
