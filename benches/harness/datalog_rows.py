@@ -23,11 +23,14 @@ def whole_relation(bench, program, relation, edges, title):
         ours("dlparse"),
         ours("dlparse --engine general", "--engine", "general"),
     ]
-    targets = [
+    return Row(title, contenders, within_three_of_ascent(title))
+
+
+def within_three_of_ascent(title):
+    return [
         Target(f"{title}, against ascent", "dlparse", "ascent", at_most=3, metric=metric)
         for metric in ("cpu", "memory")
     ]
-    return Row(title, contenders, targets)
 
 
 def closure(bench):
@@ -40,6 +43,19 @@ def same_generation(bench):
     levels = 9 if bench.quick else 11
     title = f"Same generation in a tree of {2**levels - 1:,} nodes, {(4**levels - 4) // 3:,} facts"
     return whole_relation(bench, "same-generation", "sg", inputs.tree_edges(levels), title)
+
+
+def walks(bench):
+    """Three arguments, arithmetic and a comparison: only the general engine takes it."""
+    vertices = 500 if bench.quick else 2000
+    edges = inputs.random_edges(vertices)
+    run = bench.dlparse("run", PROGRAMS / "walks.dl", "-F", edges.parent, "--query")
+    contenders = [
+        Contender("ascent", [peers.rust("ascent_datalog", "ascent"), "walks", edges]),
+        Contender("dlparse", [*run, "walk(2,Y,N)"], lines("facts"), check=[*run, "walk(X,Y,N)"]),
+    ]
+    title = f"Walks of up to 10 edges, by length, in a random graph of {vertices:,} vertices"
+    return Row(title, contenders, within_three_of_ascent(title))
 
 
 def bound_query(bench):
@@ -104,6 +120,7 @@ def program_graph(program, name, title):
 ROWS = {
     "closure": closure,
     "same-generation": same_generation,
+    "walks": walks,
     "bound-query": bound_query,
     "graph-brackets": partial(
         corpus_graph, "brackets", "brackets.bnf", "synthetic-worstcase_512.edges", "Brackets on two cycles, 512 vertices"

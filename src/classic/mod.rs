@@ -16,7 +16,7 @@ pub use lookahead::Lookahead;
 pub use lr::{Action, ConflictCount, LrKind, LrTable};
 pub use parser::{Algorithm, ClassicParser, over_tokens};
 pub use run::{Entry, Halt, Move, Observer, Rejected, Run, Step};
-pub use top_down::LlTable;
+pub use top_down::{Dcg, LlTable};
 
 /// The most conflicts that a table marks in the grammar.
 const MAX_MARKED_CONFLICTS: usize = 100;

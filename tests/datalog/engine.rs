@@ -114,6 +114,15 @@ fn earleys_work_is_linear_on_left_recursion() {
 }
 
 #[test]
+fn one_match_is_enough_once_the_head_is_known() {
+    let facts: String = (0..1000).map(|n| format!("n({n}). ")).collect();
+    let program = program(&format!("{facts} later(X) :- n(X), n(Y), Y < X."));
+    let model = model(&program);
+    assert_eq!(model.count(program.find_relation("later").unwrap()), 999);
+    assert!(model.work() < 5000, "{} steps", model.work());
+}
+
+#[test]
 fn a_long_body_needs_no_deep_stack() {
     let body: Vec<_> = (0..20_000).map(|at| format!("e(X{at},X{})", at + 1)).collect();
     assert_answers(&format!("e(1,1). p(X0,X20000) :- {}. ?- p(1,Y).", body.join(",")), "p(1,1).");

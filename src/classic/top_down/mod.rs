@@ -1,10 +1,12 @@
-//! The top-down parsers: LL(1), recursive descent and PEG.
+//! The top-down parsers: LL(1), recursive descent and PEG, and a backtracking one in Prolog.
 
+mod dcg;
 mod descent;
 mod ll;
 mod peg;
 mod prepare;
 
+pub use dcg::Dcg;
 pub(super) use descent::descend;
 pub use ll::LlTable;
 pub(super) use peg::packrat;

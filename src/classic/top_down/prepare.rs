@@ -10,7 +10,7 @@ use crate::classic::Algorithm;
 use crate::datalog::components;
 use crate::grammar::analysis::Analysis;
 use crate::grammar::{Grammar, Nonterminal, NonterminalId, Production, ProductionId, Role, Symbol};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Severity};
 
 /// The most productions of a cycle that a refusal marks.
 const MAX_MARKS: usize = 8;
@@ -67,15 +67,19 @@ impl TopDown {
         cycle: &[ProductionId],
         parser: Algorithm,
     ) -> Diagnostic {
+        self.describe(cycle, Severity::Error, &format!("{parser} would never stop"))
+            .hint("`dlparse convert GRAMMAR --to no-left-recursion` rewrites the grammar; the LR parsers take it as it is")
+    }
+
+    /// Marks a cycle of left recursion, and says what comes of it.
+    pub(super) fn describe(&self, cycle: &[ProductionId], severity: Severity, so: &str) -> Diagnostic {
         let name = &self.grammar.nonterminals[self.grammar.productions[cycle[0]].lhs].name;
-        let error =
-            Diagnostic::error(format!("`{name}` is left-recursive, so {parser} would never stop"));
+        let error = Diagnostic::new(severity, format!("`{name}` is left-recursive, so {so}"));
         let mark = |error: Diagnostic, &id: &ProductionId| {
             error.mark(self.grammar.productions[id].span, self.grammar.show_production(id, None))
         };
         (cycle.iter().take(MAX_MARKS).fold(error, mark))
             .note(format!("`{name}` can expand to itself before any token is read"))
-            .hint("`dlparse convert GRAMMAR --to no-left-recursion` rewrites the grammar; the LR parsers take it as it is")
     }
 
     /// The nonterminals that a nonterminal's productions may start with.

@@ -10,8 +10,8 @@ use dlparse::internal::datalog::{
 use dlparse::internal::engine::general::{Model, evaluate};
 use dlparse::internal::forest::{add_tree_facts, is_tree_relation, node_columns, tree_relations};
 use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
-use dlparse::internal::report::FactList;
-use dlparse::internal::source::{Budget, Diagnostic, Source, escape_for_terminal};
+use dlparse::internal::report::{AmbiguityContext, FactList};
+use dlparse::internal::source::{Budget, Diagnostic, Severity, Source, escape_for_terminal};
 
 use crate::shell::{
     Failure, GrammarArgs, InputsArgs, LimitArgs, Outcome, Output, Progress, QueryArgs, Verdict,
@@ -56,7 +56,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let budget = args.limits.start();
     let loaded = args.grammar.load()?;
     let pipeline = Pipeline::new(loaded.grammar, Settings::default()).within(&loaded.source)?;
-    let rules = Rules::load(&args)?;
+    let rules = Rules::load(&args, loaded.source)?;
     let mut session = Session::new(Arc::new(pipeline));
     let _progress = Progress::start("querying");
 
@@ -85,13 +85,15 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
 }
 
 struct Rules {
+    /// The grammar's text.
+    grammar: Source,
     source: Source,
     program: Program,
     nodes: Columns,
 }
 
 impl Rules {
-    fn load(args: &Args) -> Result<Self, Failure> {
+    fn load(args: &Args, grammar: Source) -> Result<Self, Failure> {
         let source = read_file(&args.rules, None)?;
         let mut program = read_more(tree_relations(), source.text()).within(&source)?;
         let warnings = undefined_relations(&program, is_tree_relation);
@@ -101,7 +103,7 @@ impl Rules {
             let hint = "add one, as in `?- finding(N).`, or give --query 'finding(N)'";
             return Err(Failure::of(Diagnostic::error("there is no query").hint(hint), &source));
         }
-        Ok(Self { nodes: node_columns(&program), source, program })
+        Ok(Self { nodes: node_columns(&program), grammar, source, program })
     }
 
     /// The program with the facts of the input's tree, and where each node starts. None if the
@@ -114,7 +116,20 @@ impl Rules {
         budget: Budget,
     ) -> Result<Option<(Program, Vec<usize>)>, Failure> {
         let mut run = session.evaluate(input.text(), Need::Facts, budget).within(input)?;
-        let Some(derivation) = run.forest().first_tree().within(input)? else { return Ok(None) };
+        let mut forest = run.forest();
+        let Some(derivation) = forest.first_tree().within(input)? else { return Ok(None) };
+        let ambiguity = forest.ambiguity(&derivation);
+        drop(forest);
+        if let Some(ambiguity) = ambiguity {
+            let context = AmbiguityContext {
+                grammar: &run.route.written,
+                grammar_source: &self.grammar,
+                text: input.text(),
+                span: &|from, to| run.span(from, to),
+            };
+            let warning = context.describe(&ambiguity, Severity::Warning);
+            report(&warning.note("the first tree is queried"), input);
+        }
         let tree = run.into_tree(derivation, input.text());
         let root = if args.ast { tree.ast() } else { tree.root() };
 

@@ -3,12 +3,13 @@
 use ascent::ascent_run;
 
 fn main() {
-    let [program, path] = peers::arguments("ascent_datalog dense|closure|same-generation FILE");
+    let [program, path] = peers::arguments("ascent_datalog dense|closure|same-generation|walks FILE");
     let text = peers::read(&path);
     match program.as_str() {
         "dense" => dense(text.split_ascii_whitespace().count() as u32),
         "closure" => closure(peers::pairs(&text)),
         "same-generation" => same_generation(peers::pairs(&text)),
+        "walks" => walks(peers::pairs(&text)),
         _ => panic!("no program {program}"),
     }
 }
@@ -44,7 +45,17 @@ fn same_generation(edges: Vec<(u32, u32)>) -> ! {
     report(&result.sg)
 }
 
-fn report(facts: &[(u32, u32)]) -> ! {
+fn walks(edges: Vec<(u32, u32)>) -> ! {
+    let result = ascent_run! {
+        relation edge(u32, u32) = edges;
+        relation walk(u32, u32, u32);
+        walk(x, y, 1) <-- edge(x, y);
+        walk(x, z, n + 1) <-- walk(x, y, n), edge(y, z), if *n < 10;
+    };
+    report(&result.walk)
+}
+
+fn report<Fact>(facts: &[Fact]) -> ! {
     println!("facts={}", facts.len());
     peers::finish(true)
 }

@@ -3,15 +3,15 @@
 use std::io::Write;
 use std::time::Instant;
 
-use dlparse::internal::datalog::{Program, RelationId};
+use dlparse::internal::datalog::{Program, Query, RelationId};
 use dlparse::internal::engine::general::evaluate_in_steps;
 use dlparse::internal::engine::matrix::Wanted;
 use dlparse::internal::engine::{Derived, Engine, Job};
 use dlparse::internal::report::{FactList, show_time};
-use dlparse::internal::source::{Budget, Diagnostic, Source};
+use dlparse::internal::source::{Budget, Diagnostic, LimitExceeded, Problem, Source};
 
 use super::{Args, printer};
-use crate::shell::{Failure, Outcome, Output, Progress, Verdict, Within, backstop, to_stderr};
+use crate::shell::{Failure, Outcome, Output, Progress, Verdict, backstop, to_stderr};
 
 pub fn run(
     args: &Args,
@@ -24,13 +24,14 @@ pub fn run(
     let is_listed = |relation: RelationId| listed.as_ref().is_some_and(|it| it[relation.index()]);
     let prepared = started.elapsed();
 
+    let failure = |problem| failure(problem, args, program, source);
     let progress = Progress::start("evaluating");
     let mut steps = None;
     let (mut derived, engine) = if args.steps {
         if !matches!(args.engine, Engine::Auto | Engine::General) {
             return Err(Failure::new("only the general engine works in rounds, as --steps needs"));
         }
-        let model = evaluate_in_steps(program, budget).within(source)?;
+        let model = evaluate_in_steps(program, budget).map_err(failure)?;
         steps = Some(FactList::from_steps(model.steps().filter(|step| is_listed(step.1))));
         (Derived::of_model(program, model), "general, because it works in rounds".to_owned())
     } else {
@@ -40,7 +41,7 @@ pub fn run(
         let queried: Vec<_> = program.queries.iter().map(|query| query.atom.relation).collect();
         let wanted =
             if listed.is_some() || args.stats { Wanted::All } else { Wanted::Only(&queried) };
-        (job.run(wanted, budget).within(source)?, engine)
+        (job.run(wanted, budget).map_err(failure)?, engine)
     };
     drop(progress);
     if args.stats {
@@ -87,6 +88,20 @@ pub fn run(
     let printer = printer(program).with_constants(derived.constants());
     lists.into_iter().try_for_each(|facts| facts.write(out, printer))?;
     Ok(Verdict::accepted_if(counts.is_empty() || counts.iter().any(|&count| count > 0)))
+}
+
+fn failure(problem: Problem, args: &Args, program: &Program, source: &Source) -> Failure {
+    let binds = |query: &Query| query.atom.terms.iter().any(|term| term.as_constant().is_some());
+    let hint = match problem {
+        Problem::Limit(LimitExceeded::Size { .. }) => {
+            "a clause that counts needs a bound, as in `n(X+1) :- n(X), X < 100.`"
+        }
+        Problem::Limit(_) if !args.magic && program.queries.iter().any(binds) => {
+            "--magic derives only what the queries need"
+        }
+        _ => return Failure::of(problem, source),
+    };
+    Failure::of(problem, source).hint(hint)
 }
 
 /// For each relation, whether its facts are to be shown in place of the answers.
