@@ -110,7 +110,10 @@ impl Facts<'_> {
         }
         let span = node.span();
         if self.wants(Kind::Span) {
-            self.add(Kind::Span, [id, source.file_offset(span.start), source.file_offset(span.end)]);
+            self.add(
+                Kind::Span,
+                [id, source.file_offset(span.start), source.file_offset(span.end)],
+            );
         }
         if self.wants(Kind::Position) {
             let position = source.position(span.start);

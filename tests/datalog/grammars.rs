@@ -20,7 +20,11 @@ fn a_proof_cites_clauses_productions_and_text_whatever_evaluates() {
         assert_eq!(why(options, "a +\n a", "e(0,3)").ok(), proof);
     }
     assert_eq!(why(&[], "a +\n a", "E(0,3)").ok(), proof);
-    assert!(why(&["--lexer", "all"], "a+a", "e(0,3)").ok().contains(r#"edge(1,'+',2)  given  % "+" at 1:2"#));
+    assert!(
+        why(&["--lexer", "all"], "a+a", "e(0,3)")
+            .ok()
+            .contains(r#"edge(1,'+',2)  given  % "+" at 1:2"#)
+    );
 }
 
 #[test]
@@ -36,7 +40,9 @@ fn near_misses_stay_within_the_span() {
     let missing = why(&[], "a+a*a", "e(0,2)").exits(1).stdout;
     assert!(missing.contains("has e(0,1), tok(1,'+')\n    lacks e(2,2)"), "{missing}");
     assert!(missing.contains(r#"lacks tok(1,'*')  % "+" at 1:2"#), "{missing}");
-    for fact in ["e(2,99)", "e(3,1)", "e(a,-1)", "tok(9,a)", "e_1_1(7,2147483647)", "tok(2147483647,a)"] {
+    for fact in
+        ["e(2,99)", "e(3,1)", "e(a,-1)", "tok(9,a)", "e_1_1(7,2147483647)", "tok(2147483647,a)"]
+    {
         assert!(why(&[], "a+a", fact).exits(1).stdout.contains("does not hold"));
     }
 }
@@ -50,7 +56,8 @@ fn a_rejected_input_still_has_its_proofs() {
 #[test]
 fn a_fact_that_magic_sets_spare_is_proved_with_a_note() {
     let sandbox = Sandbox::new().with("g.txt", "E -> E + id | id");
-    let run = |strategy, fact| sandbox.run(&["g.txt", strategy, "-e", "id+id", "--why", fact]).exits(0);
+    let run =
+        |strategy, fact| sandbox.run(&["g.txt", strategy, "-e", "id+id", "--why", fact]).exits(0);
     run("--magic", "e(2,3)").says("magic sets do not derive this fact");
     assert_eq!(run("--magic", "e(0,3)").stderr + &run("--naive", "e(2,3)").stderr, "");
 }
@@ -69,7 +76,11 @@ fn exported_programs_give_the_verdicts(dialect: &str, run: impl Fn(&str) -> Stri
     for (grammar, (sentence, end), other) in CASES {
         let sandbox = Sandbox::new().with("g.txt", grammar.replace("; ", "\n"));
         for strategy in ["--naive", "--magic"] {
-            let answers = |input| run(&sandbox.run(&["rules", strategy, "--dialect", dialect, "g.txt", "-e", input]).ok());
+            let answers = |input| {
+                run(&sandbox
+                    .run(&["rules", strategy, "--dialect", dialect, "g.txt", "-e", input])
+                    .ok())
+            };
             assert!(answers(sentence).trim().ends_with(&format!("(0,{end}).")), "{grammar}");
             assert_eq!(answers(other).trim(), "", "{grammar}");
         }
@@ -78,7 +89,9 @@ fn exported_programs_give_the_verdicts(dialect: &str, run: impl Fn(&str) -> Stri
 
 #[test]
 fn dlparse_run_gives_the_verdicts() {
-    exported_programs_give_the_verdicts("datalog", |text| Sandbox::new().run_with_stdin(&["run", "-"], text).stdout);
+    exported_programs_give_the_verdicts("datalog", |text| {
+        Sandbox::new().run_with_stdin(&["run", "-"], text).stdout
+    });
 }
 
 #[test]
@@ -103,7 +116,8 @@ fn clingo_derives_the_facts_that_we_show() {
     let on_example = ["--magic", "examples/json.txt", "examples/json.input"];
     let program = dlparse(&[&["rules", "--dialect", "asp"], &on_example[..]].concat()).ok();
     let all = clingo(program.split("#show").next().unwrap());
-    let mut theirs: Vec<_> = all.lines().filter(|fact| !fact.is_empty() && !fact.contains('"')).collect();
+    let mut theirs: Vec<_> =
+        all.lines().filter(|fact| !fact.is_empty() && !fact.contains('"')).collect();
     let facts = dlparse(&[&["--facts"], &on_example[..]].concat()).ok();
     let mut ours: Vec<_> = facts.lines().collect();
     theirs.sort_unstable();
@@ -117,7 +131,13 @@ fn a_dcg_builds_the_tree_and_backtracks_into_the_others() {
         return;
     }
     let dcg = |grammar: &str, input: &str| {
-        let run = Sandbox::new().with("g.txt", grammar).run(&["rules", "--dialect=dcg", "g.txt", "-e", input]);
+        let run = Sandbox::new().with("g.txt", grammar).run(&[
+            "rules",
+            "--dialect=dcg",
+            "g.txt",
+            "-e",
+            input,
+        ]);
         assert_eq!(run.stderr, "");
         run.ok()
     };
@@ -134,8 +154,12 @@ fn a_dcg_builds_the_tree_and_backtracks_into_the_others() {
 
 #[test]
 fn a_dcg_warns_of_left_recursion() {
-    let dcg = |grammar, option| Sandbox::new().with("g.txt", grammar).run(&["rules", "--dialect=dcg", "g.txt", option]);
-    let run = dcg("S -> A S b | c\nA -> a | ε", "--naive").says("g.txt:1:6").says("`S` is left-recursive");
+    let dcg = |grammar, option| {
+        Sandbox::new().with("g.txt", grammar).run(&["rules", "--dialect=dcg", "g.txt", option])
+    };
+    let run = dcg("S -> A S b | c\nA -> a | ε", "--naive")
+        .says("g.txt:1:6")
+        .says("`S` is left-recursive");
     assert!(run.ok().contains("s(s(T1,T2,b)) --> a(T1), s(T2), [b]."));
     dcg("S -> a", "--magic").exits(2).says("--dialect prolog");
 }

@@ -21,7 +21,8 @@ fn replay(page: &str) {
             sandbox.write(file, format!("{}\n", shown.trim_end()));
         }
         if !command.starts_with("swipl") || has_program("swipl") {
-            let run = sandbox.shell(&format!("dlparse() {{ \"$DLPARSE\" \"$@\"; }}; exec 2>&1; {command}"));
+            let run = sandbox
+                .shell(&format!("dlparse() {{ \"$DLPARSE\" \"$@\"; }}; exec 2>&1; {command}"));
             assert_eq!(run.stdout.trim_end(), shown.trim_end(), "$ {command}");
         }
     }

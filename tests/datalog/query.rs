@@ -27,7 +27,8 @@ fn duplicate_keys_are_found_within_one_object_only() {
 #[test]
 fn variables_that_are_never_read_are_found_scope_by_scope() {
     let find = |input: &[&str]| {
-        dlparse(&[&["query", "examples/tiny.txt", "rules/unused_variables.dl"], input].concat()).ok()
+        dlparse(&[&["query", "examples/tiny.txt", "rules/unused_variables.dl"], input].concat())
+            .ok()
     };
     assert!(find(&["examples/tiny.input"]).ends_with(",spare)\n"));
     let program = "global = 1; shadowed = 2; local = 3;
@@ -45,8 +46,16 @@ fn f(shadowed) { if global { local = shadowed; } idle = local; }";
 fn each_relation_describes_the_tree() {
     let facts = query("", &["--facts", "-e", "[\n 1]"]).ok();
     for fact in [
-        "root(0).", "node(1,array).", "label(1,array).", "child(1,2,5).", "node(4,'NUMBER').",
-        "leaf(4).", "text(4,'1').", "source(1,'[\\n 1]').", "last(3,4).", "span(4,3,4).",
+        "root(0).",
+        "node(1,array).",
+        "label(1,array).",
+        "child(1,2,5).",
+        "node(4,'NUMBER').",
+        "leaf(4).",
+        "text(4,'1').",
+        "source(1,'[\\n 1]').",
+        "last(3,4).",
+        "span(4,3,4).",
         "position(4,2,2).",
     ] {
         assert!(facts.lines().any(|line| line == fact), "no {fact} in\n{facts}");
@@ -56,7 +65,8 @@ fn each_relation_describes_the_tree() {
 
 #[test]
 fn only_nodes_are_shown_as_places() {
-    let rules = "at(L,M) :- node(N,'NUMBER'), M = N, position(N,L,_). line(L) :- at(L,_). ?- at(L,N).";
+    let rules =
+        "at(L,M) :- node(N,'NUMBER'), M = N, position(N,L,_). line(L) :- at(L,_). ?- at(L,N).";
     assert_eq!(query(rules, &["-e", "[\n1]"]).ok(), "<text>:2:1: at(2,2:1)\n");
     assert_eq!(query(rules, &["-e", "[\n1]", "--query", "line(L)"]).ok(), "<text>: line(2)\n");
 }

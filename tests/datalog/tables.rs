@@ -37,10 +37,13 @@ fn tables_as_people_save_them_give_the_same_facts() {
 #[test]
 fn values_keep_their_text() {
     assert_eq!(read(2, Csv, "\"a,\"\"b\"\"\n\",-5\n"), r#"e('a,"b"\n',-5)."#);
-    assert_eq!(read(2, Csv, "5\" disk,\n"), r#"e('5" disk','')."#);
+    assert_eq!(read(2, Csv, "5\" disk,a\n"), r#"e('5" disk',a)."#);
     assert_eq!(read(2, Facts, "New York\t\"\n"), r#"e('New York','"')."#);
     assert_eq!(read(1, Facts, "New York\n#1a\n"), "e('#1a'). e('New York').");
-    assert_eq!(read(1, Csv, "2024-01-31\n\"\"\n"), "e(''). e('2024-01-31').");
+    assert_eq!(
+        read(1, Csv, "2024-01-31\n\"\"\n"),
+        "e(''). e('2024-01-31'). a blank in column 1 is read as the text ''"
+    );
     assert_eq!(read(0, Facts, "()\n"), "e.");
     assert_eq!(read(0, Facts, ""), "");
 }
@@ -60,7 +63,23 @@ fn a_header_is_skipped_with_a_note() {
     assert_eq!(read(2, Csv, "age,who\n1,a\n"), format!("e(1,a). {note}"));
     assert_eq!(read(2, Tsv, "From\tTo\na\tb\n"), format!("e(a,b). {note}"));
     assert_eq!(read(2, Csv, "a,b\nc,d\n"), "e(a,b). e(c,d).");
-    assert_eq!(read(2, Facts, "from\tto\n1\t2\n"), "e(1,2). e(from,to).");
+    assert_eq!(
+        read(2, Facts, "from\tto\n1\t2\n"),
+        "e(1,2). e(from,to). `from` is text, in a column of integers `to` is text, in a column of integers"
+    );
+    assert_eq!(
+        read(2, Csv, "a,n/a\nb,2\n"),
+        "e(a,'n/a'). e(b,2). `n/a` is text, in a column of integers"
+    );
+    assert_eq!(read(2, Csv, ""), "");
+}
+
+#[test]
+fn a_title_or_a_total_is_never_silently_a_fact() {
+    assert!(read(2, Csv, "Report,\na,b\n").ends_with("a blank in column 2 is read as the text ''"));
+    assert!(
+        read(2, Csv, "1,5\n2,6\nTotal,11\n").ends_with("`Total` is text, in a column of integers")
+    );
 }
 
 #[test]

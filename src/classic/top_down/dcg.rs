@@ -44,7 +44,11 @@ impl Dcg {
     pub fn write(&self, out: &mut impl Write, tokens: Option<&[&[TerminalId]]>) -> io::Result<()> {
         let grammar = &self.top_down.grammar;
         writeln!(out, ":- encoding(utf8).")?;
-        writeln!(out, "parse(Tokens,Tree) :- phrase({}(Tree),Tokens).", self.predicate(grammar.start))?;
+        writeln!(
+            out,
+            "parse(Tokens,Tree) :- phrase({}(Tree),Tokens).",
+            self.predicate(grammar.start)
+        )?;
         for (id, alternatives) in self.top_down.alternatives.iter_enumerated() {
             for &production in alternatives {
                 writeln!(out, "{}", self.rule(&grammar.productions[production]))?;
@@ -58,7 +62,8 @@ impl Dcg {
         let element = |(index, terminals): (usize, &&[TerminalId])| match terminals {
             [terminal] => self.terminal(*terminal),
             several => {
-                let atoms: Vec<_> = several.iter().map(|&terminal| self.terminal(terminal)).collect();
+                let atoms: Vec<_> =
+                    several.iter().map(|&terminal| self.terminal(terminal)).collect();
                 choices += &format!("lists:member(T{index},[{}]), ", atoms.join(","));
                 format!("T{index}")
             }

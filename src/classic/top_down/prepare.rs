@@ -72,7 +72,12 @@ impl TopDown {
     }
 
     /// Marks a cycle of left recursion, and says what comes of it.
-    pub(super) fn describe(&self, cycle: &[ProductionId], severity: Severity, so: &str) -> Diagnostic {
+    pub(super) fn describe(
+        &self,
+        cycle: &[ProductionId],
+        severity: Severity,
+        so: &str,
+    ) -> Diagnostic {
         let name = &self.grammar.nonterminals[self.grammar.productions[cycle[0]].lhs].name;
         let error = Diagnostic::new(severity, format!("`{name}` is left-recursive, so {so}"));
         let mark = |error: Diagnostic, &id: &ProductionId| {

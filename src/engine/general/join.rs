@@ -136,7 +136,8 @@ impl Join {
             if step == self.steps.len()
                 && holds(machine.load(&self.output, self.register_count).map(|()| true), self.span)?
             {
-                if sink.accept(&machine.registers[self.register_count..], tables, meter).is_break() {
+                if sink.accept(&machine.registers[self.register_count..], tables, meter).is_break()
+                {
                     return Ok(());
                 }
                 while cursors.last().is_some_and(|cursor| cursor.step >= self.deciding_steps) {

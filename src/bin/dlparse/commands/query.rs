@@ -75,7 +75,12 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         if args.facts {
             writeln!(out, "% {}", escape_for_terminal(input.name()))?;
             let facts = |id| model.facts(id).map(move |fact| (id, fact));
-            program.relations.indices().flat_map(facts).collect::<FactList>().write(out, printer)?;
+            program
+                .relations
+                .indices()
+                .flat_map(facts)
+                .collect::<FactList>()
+                .write(out, printer)?;
         } else {
             let located = Located { printer, nodes: &rules.nodes, starts: &starts, input: &input };
             is_answered |= located.write_answers(&model, out)?;

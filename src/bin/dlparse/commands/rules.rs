@@ -8,7 +8,9 @@ use dlparse::internal::datalog::Printer;
 use dlparse::internal::parser::{Pipeline, Session, Settings, Tokens};
 use dlparse::internal::source::Source;
 
-use crate::shell::{Dialect, Failure, GrammarArgs, InputArgs, LimitArgs, Outcome, Output, Verdict, Within, report};
+use crate::shell::{
+    Dialect, Failure, GrammarArgs, InputArgs, LimitArgs, Outcome, Output, Verdict, Within, report,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -61,7 +63,8 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let pipeline = Arc::new(Pipeline::new(loaded.grammar, settings).within(&loaded.source)?);
     let mut session = Session::new(pipeline.clone());
     let input = args.input.is_given().then(|| args.input.read()).transpose()?;
-    let tokens = input.map(|input| session.tokens(input.text(), &budget).within(&input)).transpose()?;
+    let tokens =
+        input.map(|input| session.tokens(input.text(), &budget).within(&input)).transpose()?;
     let dialect = match args.dialect {
         Language::Datalog => Dialect::Datalog,
         Language::Prolog => Dialect::Prolog,
@@ -79,7 +82,12 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     Ok(Verdict::Accepted)
 }
 
-fn write_dcg(session: &Session, grammar: &Source, tokens: Option<Tokens>, out: &mut Output) -> Outcome {
+fn write_dcg(
+    session: &Session,
+    grammar: &Source,
+    tokens: Option<Tokens>,
+    out: &mut Output,
+) -> Outcome {
     let list: Option<Vec<&[_]>> = match tokens {
         None => None,
         Some(Tokens::String(string)) => {
@@ -87,7 +95,8 @@ fn write_dcg(session: &Session, grammar: &Source, tokens: Option<Tokens>, out: &
             Some(classes.chain(string.unmatched.map(|_| &[][..])).collect())
         }
         Some(Tokens::Lattice(_)) => {
-            let failure = Failure::new("a DCG reads one list of tokens, and lexer `all` gives many");
+            let failure =
+                Failure::new("a DCG reads one list of tokens, and lexer `all` gives many");
             return Err(failure.hint("use --lexer longest, or --dialect prolog"));
         }
     };

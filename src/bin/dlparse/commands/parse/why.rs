@@ -24,7 +24,13 @@ impl Job<'_> {
 
     /// A nonterminal's fact is explained by the clauses as compiled, which are the productions. An
     /// item or a demand is explained by the rewritten ones.
-    pub fn write_why(&self, fact: &str, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome {
+    pub fn write_why(
+        &self,
+        fact: &str,
+        text: Text,
+        session: &mut Session,
+        sink: &mut Sink,
+    ) -> Outcome {
         let failure = |problem| self.failure(problem, text);
         let running = session.pipeline().clone();
         let asked = question(fact, &running.route.compiled)?;
@@ -38,7 +44,8 @@ impl Job<'_> {
             _ => running.route.clone(),
         };
 
-        let tokens = session.tokens(text.as_str(), &self.budget).map_err(|it| failure(it.into()))?;
+        let tokens =
+            session.tokens(text.as_str(), &self.budget).map_err(|it| failure(it.into()))?;
         let mut program = tokens.program(&route.compiled, session.lexer_cache());
         let question = Question::read(&by_relation(fact, &route.compiled), &mut program)?;
         span.into_iter().for_each(|span| keep_input_within(span, &route.compiled, &mut program));
@@ -122,10 +129,16 @@ struct Remarks<'a> {
 impl Remarks<'_> {
     fn on(&self, fact: Option<&Atom>, clause: Option<ClauseId>) -> Option<String> {
         let production = clause.map(|clause| {
-            let whole = || self.compiled.layout.grammar.show_production(self.compiled.production_of(clause), None);
+            let whole = || {
+                self.compiled
+                    .layout
+                    .grammar
+                    .show_production(self.compiled.production_of(clause), None)
+            };
             self.compiled.comment(clause).unwrap_or_else(whole)
         });
-        let parts: Vec<_> = production.into_iter().chain(fact.and_then(|it| self.text_of(it))).collect();
+        let parts: Vec<_> =
+            production.into_iter().chain(fact.and_then(|it| self.text_of(it))).collect();
         (!parts.is_empty()).then(|| parts.join("  "))
     }
 

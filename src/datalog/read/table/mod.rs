@@ -1,9 +1,12 @@
 //! Facts from a table: one row a fact.
 
+mod values;
+
 use csv::{ReaderBuilder, StringRecord};
 
 use crate::datalog::{Constant, Program, RelationId, Value};
 use crate::source::{Diagnostic, Severity, Span};
+use values::{Column, integer, seems_a_name};
 
 /// What people call the columns of a table of names.
 const COLUMN_NAMES: [&str; 22] = [
@@ -88,25 +91,23 @@ pub fn read_table(
         remarks.push(note.at(rows.span()).hint("say which with --header or --no-header"));
     }
 
-    let mut fraction = None;
+    let mut columns = vec![Column::default(); table.arity];
     let mut fact: Vec<Value> = Vec::new();
     while rows.advance() {
         rows.check(&program.relations[relation].name)?;
         fact.clear();
-        for field in rows.fields().take(table.arity) {
-            fact.push(match integer(field) {
-                Some(integer) => program.constants.intern(Constant::Integer(integer)),
-                None => {
-                    if fraction.is_none() && seems_numeric(field) {
-                        fraction = Some(number_as_text(field, rows.span()));
-                    }
-                    program.constants.text(field)
-                }
+        for (column, field) in columns.iter_mut().zip(rows.fields()) {
+            fact.push(if let Some(integer) = integer(field) {
+                column.note_integer();
+                program.constants.intern(Constant::Integer(integer))
+            } else {
+                column.note_text(field, || rows.span());
+                program.constants.text(field)
             });
         }
         program.relations[relation].add_fact(&fact);
     }
-    remarks.extend(fraction);
+    remarks.extend(columns.into_iter().zip(1..).filter_map(|(it, number)| it.warning(number)));
     Ok(remarks)
 }
 
@@ -170,12 +171,11 @@ impl<'t> Table<'t> {
         Rows { table: self, reader, record: StringRecord::new() }
     }
 
-    /// Whether the first row is all words, and either has the usual ones or tops a column of integers.
+    /// Whether the first row is all names, and either has the usual ones or tops a column of integers.
     fn seems_headed(self) -> bool {
         let mut rows = self.rows();
-        rows.advance();
         let is_usual = |field: &str| COLUMN_NAMES.iter().any(|it| it.eq_ignore_ascii_case(field));
-        if rows.fields().any(seems_numeric) {
+        if !(rows.advance() && rows.fields().take(self.arity).all(seems_a_name)) {
             return false;
         }
         if self.arity > 0 && rows.fields().take(self.arity).all(is_usual) {
@@ -274,26 +274,4 @@ impl Rows<'_> {
         let opens = row.split(char::from(self.table.separator)).any(|field| field.starts_with('"'));
         opens && row.matches('"').count() % 2 == 1
     }
-}
-
-/// The integer, if that is how it prints: `007` and `+7` keep their spelling, as text.
-fn integer(field: &str) -> Option<i64> {
-    let digits = field.strip_prefix('-').unwrap_or(field);
-    (field == "0" || digits.starts_with(|first| matches!(first, '1'..='9')))
-        .then(|| field.parse().ok())?
-}
-
-fn seems_numeric(field: &str) -> bool {
-    let is_ornament = |c: char| c.is_whitespace() || ".,'’+-−()$€£%".contains(c);
-    let is_date = field.bytes().skip(1).filter(|&byte| byte == b'-').count() > 1;
-    field.contains(|c: char| c.is_ascii_digit())
-        && !field.starts_with(['e', 'E'])
-        && !is_date
-        && field.chars().all(|c| c.is_numeric() || is_ornament(c) || matches!(c, 'e' | 'E'))
-}
-
-fn number_as_text(field: &str, row: Span) -> Diagnostic {
-    Diagnostic::warning(format!("`{field}` is read as text, as are any more like it"))
-        .at(row)
-        .note("an integer is plain digits within 64 bits, with no leading zero; text sorts after all integers")
 }

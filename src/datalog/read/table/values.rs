@@ -1,0 +1,65 @@
+//! Which cells are integers, and which were probably meant to be.
+
+use crate::source::{Diagnostic, Span};
+
+/// The integer, if that is how it prints: `007` and `+7` keep their spelling, as text.
+pub(super) fn integer(field: &str) -> Option<i64> {
+    let digits = field.strip_prefix('-').unwrap_or(field);
+    (field == "0" || digits.starts_with(|first| matches!(first, '1'..='9')))
+        .then(|| field.parse().ok())?
+}
+
+/// Whether a cell could be the name of a column, rather than a number or a mark for a missing one.
+pub(super) fn seems_a_name(field: &str) -> bool {
+    let is_missing = ["nan", "na", "n/a", "null", "none", "inf", "infinity"];
+    field.starts_with(|first: char| first.is_alphabetic() || first == '_')
+        && !is_missing.iter().any(|mark| mark.eq_ignore_ascii_case(field))
+}
+
+fn seems_numeric(field: &str) -> bool {
+    let is_ornament = |c: char| c.is_whitespace() || ".,'’+-−()$€£%eE".contains(c);
+    let is_date = || field.bytes().skip(1).filter(|&byte| byte == b'-').count() > 1;
+    field.chars().all(|c| c.is_numeric() || is_ornament(c))
+        && field.contains(char::is_numeric)
+        && !field.starts_with(['e', 'E'])
+        && !is_date()
+}
+
+/// Watches one column for what titles, totals, missing values and decimals leave in it.
+#[derive(Clone, Default)]
+pub(super) struct Column {
+    integers: usize,
+    texts: usize,
+    /// The first text, unless a later one is blank or like a number, and its row.
+    oddest: Option<(String, Span)>,
+    is_suspect: bool,
+}
+
+impl Column {
+    pub(super) fn note_integer(&mut self) {
+        self.integers += 1;
+    }
+
+    pub(super) fn note_text(&mut self, field: &str, row: impl FnOnce() -> Span) {
+        self.texts += 1;
+        let is_first_suspect = !self.is_suspect && (field.is_empty() || seems_numeric(field));
+        if is_first_suspect || self.oddest.is_none() {
+            self.oddest = Some((field.to_owned(), row()));
+        }
+        self.is_suspect |= is_first_suspect;
+    }
+
+    /// `number` counts the columns from 1.
+    pub(super) fn warning(self, number: usize) -> Option<Diagnostic> {
+        let (field, row) =
+            self.oddest.filter(|_| self.is_suspect || self.integers >= self.texts)?;
+        let warning = Diagnostic::warning(match (field.is_empty(), self.is_suspect) {
+            (true, _) => format!("a blank in column {number} is read as the text ''"),
+            (_, true) => format!("`{field}` is read as text, as are any more like it"),
+            _ => format!("`{field}` is text, in a column of integers"),
+        });
+        let note =
+            "an integer is plain digits with no leading zero, within 64 bits; text sorts after it";
+        Some(warning.at(row).note(note))
+    }
+}
