@@ -2,10 +2,12 @@
 
 use std::fmt;
 
-use hashbrown::HashMap;
+use hashbrown::{DefaultHashBuilder, HashMap};
+use indexmap::IndexMap;
 use num_bigint::BigUint;
 
 use super::Forest;
+use super::numbers::{Number, Numbers, Sum, check_bits};
 use super::reading::Constituent;
 use super::vertex::{Meter, Prefix, Vertex};
 use crate::datalog::RelationId;
@@ -13,10 +15,10 @@ use crate::engine::chain::{Chart, Position};
 use crate::grammar::Symbol;
 use crate::source::LimitExceeded;
 
-/// The longest count. A small grammar can square it with each nonterminal that derives ε.
-const MAX_BITS: u64 = 1 << 24;
 /// How many counts are kept from one ambiguous stretch of the input to the next.
 const KEPT_COUNTS: usize = 1 << 12;
+/// A join is dense if it has at least so many splits, and one in so many of its span's positions.
+const DENSE: usize = 8;
 
 /// How many trees there are.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -65,46 +67,55 @@ impl From<LimitExceeded> for Stop {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Number {
-    Word(u64),
-    /// An index into [`Counter::big`].
-    Big(usize),
-}
-
-const ONE: Number = Number::Word(1);
-
-/// A vertex being counted. Its count is the sum, over its terms, of two smaller counts multiplied.
+/// A vertex being counted. Its count is the sum, over the splits of its joins, of two smaller
+/// counts multiplied.
 struct Frame {
     vertex: Vertex,
-    /// Its terms are those above this many in [`Counter::terms`].
+    /// Its joins are those above this many in [`Counter::joins`].
     base: usize,
     sum: Sum,
 }
 
-/// The sum of both fields. Machine words go to the first for as long as they fit.
-#[derive(Default)]
-struct Sum {
-    small: u128,
-    big: BigUint,
+/// A prefix, as a shorter prefix and a last symbol.
+#[derive(Clone, Copy)]
+struct Join {
+    prefix: Prefix,
+    /// The splits still to be added are those above this many in [`Counter::splits`].
+    base: usize,
+    /// If it is dense, the lines of its left and right operands.
+    lines: Option<[u32; 2]>,
+}
+
+/// The counts known so far. None is zero, so zero marks what is not known.
+struct Known {
+    numbers: Numbers,
+    /// A vertex is here from when its frame opens.
+    counts: HashMap<(RelationId, Position, Position), Number>,
+    /// Copies for dense joins, which would spend their time on cache misses in `counts`. A line
+    /// holds, by length, the left operands that start at one position, or the right ones that end there.
+    lines: IndexMap<(RelationId, Side, Position), Vec<Number>, DefaultHashBuilder>,
+    line_bytes: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Side {
+    Left,
+    Right,
 }
 
 /// A depth-first search that holds the splits of the vertices on its path only.
 struct Counter {
-    /// None while the vertex is being counted.
-    counts: HashMap<(RelationId, Position, Position), Option<Number>>,
-    big: Vec<BigUint>,
-    big_bytes: usize,
+    known: Known,
     frames: Vec<Frame>,
-    terms: Vec<(Prefix, Position)>,
+    joins: Vec<Join>,
     splits: Vec<Position>,
     meter: Meter,
 }
 
 impl Counter {
     fn new(meter: Meter) -> Self {
-        let (counts, big, frames, terms, splits) = Default::default();
-        Self { counts, big, big_bytes: 0, frames, terms, splits, meter }
+        let (frames, joins, splits) = Default::default();
+        Self { known: Known::new(), frames, joins, splits, meter }
     }
 
     /// Goes down from the root as far as all trees agree, which takes no memory, and multiplies
@@ -129,8 +140,8 @@ impl Counter {
                 factor = bounded(factor * other)?;
             }
             factors.push(factor);
-            if self.counts.len() > KEPT_COUNTS {
-                (self.counts, self.big, self.big_bytes) = Default::default();
+            if self.known.counts.len() > KEPT_COUNTS {
+                self.known = Known::new();
             }
         }
         bounded(factors.into_iter().rev().product())
@@ -142,60 +153,72 @@ impl Counter {
         node: Constituent,
     ) -> Result<BigUint, Stop> {
         loop {
-            match self.known(forest, Some(Vertex::Whole(node)))? {
-                Some(Number::Word(word)) => return Ok(word.into()),
-                Some(Number::Big(index)) => return Ok(self.big[index].clone()),
-                None => {
-                    while !self.frames.is_empty() {
-                        self.step(forest)?;
-                    }
+            if let Some(count) = self.look_up(forest, Some(Vertex::Whole(node)))? {
+                return Ok(self.known.numbers.value(count));
+            }
+            while let Some(frame) = self.frames.last_mut() {
+                if let Some(&join) = self.joins[frame.base..].last() {
+                    self.add_join(forest, join)?;
+                } else {
+                    let count = self.known.numbers.store(std::mem::take(&mut frame.sum))?;
+                    self.close(forest, count)?;
                 }
             }
         }
     }
 
-    /// Adds a term to the top frame, or opens a frame that the term needs, or closes the frame.
-    fn step<C: Chart + ?Sized>(&mut self, forest: &mut Forest<'_, C>) -> Result<(), Stop> {
-        let top = self.frames.len() - 1;
-        let Some(&(prefix, split)) = self.terms[self.frames[top].base..].last() else {
-            let sum = std::mem::take(&mut self.frames[top].sum);
-            let count = self.store(sum)?;
-            self.close(forest, count);
-            return Ok(());
-        };
-        let (shorter, last) = forest.cut_prefix(prefix, split);
-        let Some(left) = self.known(forest, forest.simplest(shorter))? else { return Ok(()) };
-        let Some(right) = self.known(forest, last.map(Vertex::Whole))? else { return Ok(()) };
-        self.terms.pop();
-        let Frame { base, sum, .. } = &mut self.frames[top];
-        match (left, right) {
+    /// Adds the top join to the top frame, or stops at a split to open a frame that it needs.
+    fn add_join<C: Chart + ?Sized>(
+        &mut self,
+        forest: &mut Forest<'_, C>,
+        Join { prefix, base, lines }: Join,
+    ) -> Result<(), Stop> {
+        while let Some(&split) = self.splits[base..].last() {
+            let places = lines.map(|[left, right]| {
+                [(left, split - prefix.from), (right, prefix.to - split)]
+                    .map(|(line, length)| (line as usize, length as usize))
+            });
+            let copy = |(line, length): (usize, usize)| self.known.lines[line][length];
+            let mut factors = places.map_or([Number::ZERO; 2], |places| places.map(copy));
+            for side in 0..2 {
+                if factors[side] == Number::ZERO {
+                    let (shorter, last) = forest.cut_prefix(prefix, split);
+                    let vertex =
+                        if side == 0 { forest.simplest(shorter) } else { last.map(Vertex::Whole) };
+                    let Some(count) = self.look_up(forest, vertex)? else { return Ok(()) };
+                    factors[side] = count;
+                    if let Some((line, length)) = places.map(|places| places[side]) {
+                        self.known.lines[line][length] = count;
+                    }
+                }
+            }
+            self.splits.pop();
+            let Some(frame) = self.frames.last_mut() else { break };
+            let is_alone = frame.sum.is_empty()
+                && self.splits.len() == base
+                && self.joins.len() == frame.base + 1;
             // Up a chain of nodes with one reading, a long number is shared, not copied.
-            (ONE, only) | (only, ONE) if self.terms.len() == *base && sum.is_zero() => {
-                self.close(forest, only);
+            if let (true, [Number::ONE, only] | [only, Number::ONE]) = (is_alone, factors) {
+                self.joins.pop();
+                return self.close(forest, only);
             }
-            (Number::Word(left), Number::Word(right)) => {
-                sum.add(u128::from(left) * u128::from(right))
-            }
-            (Number::Word(word), Number::Big(big)) | (Number::Big(big), Number::Word(word)) => {
-                sum.big += &self.big[big] * word;
-            }
-            (Number::Big(left), Number::Big(right)) => {
-                sum.big += &self.big[left] * &self.big[right]
-            }
+            self.known.numbers.add_product(&mut frame.sum, factors[0], factors[1]);
         }
+        self.joins.pop();
         Ok(())
     }
 
     /// The count of a vertex, which is one for none. If it is not known yet, opens its frame.
-    fn known<C: Chart + ?Sized>(
+    fn look_up<C: Chart + ?Sized>(
         &mut self,
         forest: &mut Forest<'_, C>,
         vertex: Option<Vertex>,
     ) -> Result<Option<Number>, Stop> {
-        let Some(vertex) = vertex else { return Ok(Some(ONE)) };
-        match self.counts.get(&forest.fact(vertex)) {
-            Some(&count) => count.map(Some).ok_or(Stop::Cycle),
-            None => self.open(forest, vertex).map(|()| None),
+        let Some(vertex) = vertex else { return Ok(Some(Number::ONE)) };
+        match self.known.counts.try_insert(forest.fact(vertex), Number::ZERO) {
+            Err(taken) if *taken.entry.get() == Number::ZERO => Err(Stop::Cycle),
+            Err(taken) => Ok(Some(*taken.entry.get())),
+            Ok(_) => self.open(forest, vertex).map(|()| None),
         }
     }
 
@@ -204,59 +227,82 @@ impl Counter {
         forest: &mut Forest<'_, C>,
         vertex: Vertex,
     ) -> Result<(), Stop> {
-        self.counts.insert(forest.fact(vertex), None);
-        let mut frame = Frame { vertex, base: self.terms.len(), sum: Sum::default() };
+        let mut frame = Frame { vertex, base: self.joins.len(), sum: Sum::default() };
+        let before = self.splits.len();
         match vertex {
-            Vertex::Prefix(prefix) => self.push_terms(forest, prefix),
+            Vertex::Prefix(prefix) => self.push_join(forest, prefix),
             Vertex::Whole(node) => {
                 for production in forest.productions(node) {
                     match forest.finished(production, node) {
-                        Prefix { dot: 0, .. } => frame.sum.add(1),
-                        all => self.push_terms(forest, all),
+                        Prefix { dot: 0, .. } => {
+                            self.known.numbers.add_product(
+                                &mut frame.sum,
+                                Number::ONE,
+                                Number::ONE,
+                            );
+                        }
+                        all => self.push_join(forest, all),
                     }
                 }
             }
         }
-        let work = 1 + self.terms.len() - frame.base;
         self.frames.push(frame);
-        let stacks = size_of_val(&self.frames[..]) + size_of_val(&self.terms[..]);
-        Ok(self.meter.spend(work, self.counts.allocation_size() + self.big_bytes + stacks)?)
+        self.spend(self.splits.len() - before)
     }
 
-    fn push_terms<C: Chart + ?Sized>(&mut self, forest: &mut Forest<'_, C>, prefix: Prefix) {
+    fn push_join<C: Chart + ?Sized>(&mut self, forest: &mut Forest<'_, C>, prefix: Prefix) {
+        let base = self.splits.len();
         forest.prefix_splits(prefix, &mut self.splits);
-        self.terms.extend(self.splits.drain(..).map(|split| (prefix, split)));
+        let (splits, span) = (self.splits.len() - base, prefix.to.abs_diff(prefix.from) as usize);
+        let mut lines = None;
+        if splits >= DENSE
+            && splits * DENSE >= span
+            && forest.input.is_text()
+            && let (shorter, Some(last)) = forest.cut_prefix(prefix, self.splits[base])
+        {
+            let left = (forest.fact(Vertex::Prefix(shorter)).0, Side::Left, prefix.from);
+            let right = (forest.fact(Vertex::Whole(last)).0, Side::Right, prefix.to);
+            lines = Some([left, right].map(|key| self.known.line(key, span)));
+        }
+        self.joins.push(Join { prefix, base, lines });
     }
 
-    fn close<C: Chart + ?Sized>(&mut self, forest: &Forest<'_, C>, count: Number) {
+    fn close<C: Chart + ?Sized>(
+        &mut self,
+        forest: &Forest<'_, C>,
+        count: Number,
+    ) -> Result<(), Stop> {
         if let Some(frame) = self.frames.pop() {
-            self.counts.insert(forest.fact(frame.vertex), Some(count));
+            self.known.counts.insert(forest.fact(frame.vertex), count);
         }
+        self.spend(count.words())
     }
 
-    fn store(&mut self, Sum { small, big }: Sum) -> Result<Number, Stop> {
-        if let (0, Ok(word)) = (big.bits(), u64::try_from(small)) {
-            return Ok(Number::Word(word));
-        }
-        let number = bounded(big + small)?;
-        let bytes = number.bits() as usize / 8;
-        self.big_bytes += size_of::<BigUint>() + bytes;
-        self.meter.spend(bytes / 8, self.counts.allocation_size() + self.big_bytes)?;
-        self.big.push(number);
-        Ok(Number::Big(self.big.len() - 1))
+    fn spend(&mut self, work: usize) -> Result<(), Stop> {
+        let Known { numbers, counts, line_bytes, .. } = &self.known;
+        let path = size_of_val(&self.frames[..])
+            + size_of_val(&self.joins[..])
+            + size_of_val(&self.splits[..]);
+        Ok(self
+            .meter
+            .spend(1 + work, numbers.bytes() + counts.allocation_size() + line_bytes + path)?)
     }
 }
 
-impl Sum {
-    fn add(&mut self, term: u128) {
-        match self.small.checked_add(term) {
-            Some(small) => self.small = small,
-            None => self.big += term,
-        }
+impl Known {
+    fn new() -> Self {
+        let (counts, lines) = Default::default();
+        Self { numbers: Numbers::new(), counts, lines, line_bytes: 0 }
     }
 
-    fn is_zero(&self) -> bool {
-        self.small == 0 && self.big.bits() == 0
+    /// The index of a line, which is made to reach to this length.
+    fn line(&mut self, key: (RelationId, Side, Position), length: usize) -> u32 {
+        let entry = self.lines.entry(key);
+        let (index, line) = (entry.index(), entry.or_default());
+        let missing = (length + 1).saturating_sub(line.len());
+        line.resize(line.len() + missing, Number::ZERO);
+        self.line_bytes += missing * size_of::<Number>();
+        index as u32
     }
 }
 
@@ -277,10 +323,6 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
 }
 
 fn bounded(number: BigUint) -> Result<BigUint, Stop> {
-    if number.bits() > MAX_BITS {
-        return Err(
-            LimitExceeded::Size { what: "bits in a count of trees", limit: MAX_BITS }.into()
-        );
-    }
+    check_bits(number.bits())?;
     Ok(number)
 }

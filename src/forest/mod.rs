@@ -15,6 +15,7 @@ mod first;
 mod guide;
 mod input;
 mod loops;
+mod numbers;
 mod reading;
 mod relations;
 mod sentences;

@@ -13,6 +13,10 @@ use crate::engine::chain::{Chart, Label, Position, Split};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::source::Budget;
 
+/// With so many productions, remembering those that fit is quicker than trying each.
+const WIDE: usize = 4;
+const REMEMBERED_SHAPES: usize = 1 << 16;
+
 /// All the trees of an input. Nothing is stored: each question is answered from the chart.
 pub struct Forest<'a, C: Chart + ?Sized> {
     pub(super) chart: &'a mut C,
@@ -24,6 +28,8 @@ pub struct Forest<'a, C: Chart + ?Sized> {
     pub(super) roots: Vec<Constituent>,
     /// The readings that lead out of the cycles met lately.
     pub(super) exits: HashMap<Constituent, Reading>,
+    /// Spans of one shape in the chart's outline have the same productions.
+    by_shape: HashMap<(u32, NonterminalId), Productions>,
     scratch: Vec<Position>,
 }
 
@@ -66,8 +72,8 @@ impl<'a, C: Chart + ?Sized> Forest<'a, C> {
             .collect();
         roots.sort_unstable_by_key(|root| (root.from, Reverse(root.to)));
         roots.dedup();
-        let (exits, scratch) = Default::default();
-        Self { chart, layout, guide, input, budget, roots, exits, scratch }
+        let (exits, by_shape, scratch) = Default::default();
+        Self { chart, layout, guide, input, budget, roots, exits, by_shape, scratch }
     }
 
     /// Whether there is no tree.
@@ -97,6 +103,25 @@ impl<'a, C: Chart + ?Sized> Forest<'a, C> {
 
     /// The productions that derive the node and that `%dprec` leaves, earliest first.
     pub(super) fn productions(&mut self, node: Constituent) -> Productions {
+        let is_wide = self.guide.alternatives[node.nonterminal].len() >= WIDE;
+        let outline = self.chart.outline().filter(|_| is_wide && self.input.is_string());
+        let shape = outline
+            .filter(|_| node.from < node.to)
+            .and_then(|it| Some(it.shape(it.find(node.from, node.to)?)));
+        let Some(key) = shape.map(|shape| (shape.0, node.nonterminal)) else {
+            return self.search_productions(node);
+        };
+        if let Some(known) = self.by_shape.get(&key) {
+            return known.clone();
+        }
+        let found = self.search_productions(node);
+        if self.by_shape.len() < REMEMBERED_SHAPES {
+            self.by_shape.insert(key, found.clone());
+        }
+        found
+    }
+
+    fn search_productions(&mut self, node: Constituent) -> Productions {
         let Constituent { nonterminal, from, to } = node;
         let alternatives = &self.guide.alternatives[nonterminal];
         let mut found = Productions::new();

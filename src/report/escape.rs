@@ -7,14 +7,18 @@ use crate::source::is_hidden;
 /// Appends a JSON string. No control character is left bare, so a terminal can show it too.
 pub fn push_json_string(out: &mut String, text: &str) {
     out.push('"');
-    if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\') {
-        out.push_str(text);
-    } else {
-        text.chars().for_each(|character| match character {
-            '"' => out.push_str("\\\""),
-            '\\' => out.push_str("\\\\"),
-            _ => push_visible(out, character),
-        });
+    let is_plain = |byte: u8| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\';
+    let mut rest = text;
+    loop {
+        let (plain, other) = rest.split_at(rest.bytes().take_while(|&byte| is_plain(byte)).count());
+        out.push_str(plain);
+        let mut characters = other.chars();
+        match characters.next() {
+            Some(character @ ('"' | '\\')) => out.extend(['\\', character]),
+            Some(character) => push_visible(out, character),
+            None => break,
+        }
+        rest = characters.as_str();
     }
     out.push('"');
 }
@@ -42,7 +46,8 @@ pub fn push_dot_string(out: &mut String, text: &str) {
 /// Appends a name as one word: bare if it can be, or else as a JSON string.
 pub(super) fn push_name(out: &mut String, name: &str) {
     let breaks = |c: char| c.is_whitespace() || is_hidden(c) || matches!(c, '(' | ')' | '"');
-    if name.is_empty() || name.contains(breaks) {
+    let is_plain = name.bytes().all(|byte| matches!(byte, b'*'..=b'~'));
+    if name.is_empty() || !is_plain && name.contains(breaks) {
         push_json_string(out, name);
     } else {
         out.push_str(name);

@@ -191,6 +191,19 @@ fn binary_trees_are_counted_by_catalan() {
 }
 
 #[test]
+fn dense_counts_follow_the_recurrence() {
+    // The trees of n tokens, and the pairs of trees that have n between them.
+    let (mut trees, mut pairs) = (vec![0u128, 1], vec![0u128, 0]);
+    for n in 2..=30 {
+        pairs.push((1..n).map(|k| trees[k] * trees[n - k]).sum());
+        let triples: u128 = (1..n).map(|k| pairs[k] * trees[n - k]).sum();
+        trees.push(triples + pairs[n] + pairs[n - 1]);
+    }
+    let grammar = grammar("S -> S S S | S S | S a S | a");
+    assert_eq!(count(&grammar, &"a".repeat(30)), Count::Finite(trees[30].into()));
+}
+
+#[test]
 fn separate_ambiguities_multiply() {
     let grammar = grammar("L -> L P | P\nP -> a | A | B\nA -> a\nB -> a");
     assert_eq!(count(&grammar, &"a".repeat(3000)), Count::Finite(BigUint::from(3u32).pow(3000)));
