@@ -6,6 +6,7 @@
 
 mod ambiguous;
 mod api;
+mod compare;
 mod error;
 mod evaluation;
 mod intersection;
@@ -21,6 +22,7 @@ mod tokens;
 
 pub use ambiguous::{SearchBounds, SearchOutcome};
 pub use api::Parser;
+pub use compare::{Comparison, Figures, Side};
 pub use error::{Error, GrammarError, LimitError, SyntaxError, Terminal};
 pub use evaluation::{Costs, Evaluation};
 pub use intersection::Intersection;

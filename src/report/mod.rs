@@ -3,6 +3,7 @@
 mod ambiguity;
 mod chart;
 mod classic;
+mod comparison;
 mod escape;
 mod explanation;
 mod facts;
@@ -15,6 +16,7 @@ pub use chart::{write_cyk_table, write_earley_sets};
 pub use classic::{
     TraceWriter, ll_summary, lr_summary, run_summary, write_ll_table, write_lr_dot, write_lr_table,
 };
+pub use comparison::{comparison_json, write_comparison};
 pub use escape::{push_dot_string, push_json_string};
 pub use explanation::write_explanation;
 pub use facts::FactList;

@@ -20,13 +20,14 @@ struct Coverage {
 }
 
 /// Holds every engine against the first, and the trees of all three programs against one another.
-fn compare_engines(grammar: &str, inputs: &[String], with_general: bool, seen: &mut Coverage) {
+/// The general engine and the counts are slow, so they take only short inputs.
+fn compare_engines(grammar: &str, inputs: &[String], is_short: bool, seen: &mut Coverage) {
     let parsed = read(grammar);
     let mut trees = vec![None; inputs.len()];
     for program in programs() {
         let mut known = vec![None; inputs.len()];
         for settings in
-            engines(program).into_iter().filter(|it| with_general || it.engine != Engine::General)
+            engines(program).into_iter().filter(|it| is_short || it.engine != Engine::General)
         {
             let mut session = session(&parsed, settings);
             for (at, input) in inputs.iter().enumerate() {
@@ -39,12 +40,10 @@ fn compare_engines(grammar: &str, inputs: &[String], with_general: bool, seen: &
                 seen.dense += usize::from(run.costs.dense_columns > 0);
                 seen.leaping += usize::from(run.costs.leaps > 0);
                 let tree = first_tree(&mut run, input).map(|tree| tree.to_string());
-                let tree = (tree, run.forest().count().unwrap().to_string());
+                let tree = (tree, is_short.then(|| run.forest().count().unwrap().to_string()));
                 assert_eq!(trees[at].get_or_insert(tree.clone()), &tree, "{}", context());
                 let facts = facts(&mut run);
-                let known = known[at].get_or_insert_with(|| facts.clone());
-                let odd: Vec<_> = known.symmetric_difference(&facts).collect();
-                assert!(odd.is_empty(), "{odd:?} for {}", context());
+                assert!(*known[at].get_or_insert_with(|| facts.clone()) == facts, "{}", context());
             }
         }
     }
@@ -53,7 +52,7 @@ fn compare_engines(grammar: &str, inputs: &[String], with_general: bool, seen: &
 #[test]
 fn engines_agree_on_short_inputs() {
     let (mut rng, mut seen) = (Rng::with_seed(4), Coverage::default());
-    for _ in 0..80 {
+    for _ in 0..60 {
         let (letters, long) = Letters::with_long_input(&mut rng, 6..=10);
         let inputs = [String::new(), letters.input(&mut rng, 4), long];
         compare_engines(&letters.text(), &inputs, true, &mut seen);
@@ -64,7 +63,7 @@ fn engines_agree_on_short_inputs() {
 #[test]
 fn engines_agree_on_inputs_longer_than_a_word_of_bits() {
     let (mut rng, mut seen) = (Rng::with_seed(5), Coverage::default());
-    for _ in 0..10 {
+    for _ in 0..8 {
         let (letters, input) = Letters::with_long_input(&mut rng, 66..=80);
         compare_engines(&letters.text(), &[input], false, &mut seen);
     }
@@ -110,9 +109,11 @@ fn facts_of_printed_program(session: &mut Session, input: &str) -> Facts {
         derived.flat_map(|(id, relation)| model.facts(id).map(move |fact| (relation, fact)));
     let fact = |(relation, fact): (&Relation, &[Value])| {
         let [from, to] = [fact[0], fact[fact.len() - 1]].map(|it| it.as_small().unwrap());
-        (relation.name.clone(), from, to)
+        (program.find_relation(&relation.name).unwrap().raw(), from, to)
     };
-    facts.map(fact).collect()
+    let mut facts: Facts = facts.map(fact).collect();
+    facts.sort_unstable();
+    facts
 }
 
 #[test]

@@ -15,15 +15,22 @@ impl Letters {
     pub fn random(rng: &mut Rng) -> Self {
         let (heads, terminals) = (rng.u8(1..=4), rng.u8(1..=3));
         let terminal_share = rng.f32() * 0.5 + 0.25;
+        let leans_right = rng.u8(..3) == 0;
         let mut productions = Vec::new();
         for head in b'A'..b'A' + heads {
             for _ in 0..rng.usize(1..=3) {
-                let length = [0, 1, 1, 2, 2, 2, 3, 3, 4][rng.usize(..9)];
+                let length: usize = [0, 1, 1, 2, 2, 2, 3, 3, 4][rng.usize(..9)];
                 let symbol = |_| match rng.f32() < terminal_share {
                     true => b'a' + rng.u8(..terminals),
                     false => b'A' + rng.u8(..heads),
                 };
-                productions.push((head, (0..length).map(symbol).collect()));
+                let mut body: Vec<u8> = (0..length).map(symbol).collect();
+                if leans_right && length > 1 {
+                    body[0] = b'a' + rng.u8(..terminals);
+                    body[length - 1] = b'A' + rng.u8(..heads);
+                    body.drain(1..length - 1);
+                }
+                productions.push((head, body));
             }
         }
         Self { productions }

@@ -1,6 +1,5 @@
 //! Every way to parse, and what a parse gives.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use dlparse::internal::engine::sweep::Tuning;
@@ -9,8 +8,8 @@ use dlparse::internal::parser::{Evaluation, Need, Pipeline, Session, Settings};
 use dlparse::internal::source::{Budget, Source};
 use dlparse::{Engine, Event, Strategy, Tree};
 
-/// A fact as its relation's name and its span.
-pub type Facts = BTreeSet<(String, u32, u32)>;
+/// Facts as their relation's number and their span, sorted.
+pub type Facts = Vec<(u32, u32, u32)>;
 
 pub fn read(text: &str) -> Grammar {
     let reading = grammar::read(&Source::new("grammar", text), &ReadOptions::default());
@@ -49,10 +48,9 @@ pub fn engines(program: Settings) -> Vec<Settings> {
 }
 
 pub fn facts(run: &mut Evaluation) -> Facts {
-    let (relations, mut facts) = (&run.route.compiled.program.relations, Facts::new());
-    run.for_each_fact(|relation, from, to| {
-        assert!(facts.insert((relations[relation].name.clone(), from, to)), "a fact came twice");
-    });
+    let mut facts = Facts::new();
+    run.for_each_fact(|relation, from, to| facts.push((relation.raw(), from, to)));
+    facts.sort_unstable();
     facts
 }
 

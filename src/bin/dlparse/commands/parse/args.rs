@@ -85,6 +85,10 @@ pub struct Args {
     #[arg(long, value_name = "FACT", group = "view", conflicts_with = "steps")]
     #[arg(help_heading = INSPECTION)]
     pub why: Option<String>,
+    /// Run naive and magic, check that they agree, and print their facts and times
+    #[arg(long, group = "view", help_heading = INSPECTION)]
+    #[arg(conflicts_with_all = ["steps", "strict", "stats"])]
+    pub compare: bool,
     /// Report tokens, facts, memory, time and the engine on standard error
     #[arg(long, help_heading = INSPECTION)]
     pub stats: bool,
@@ -98,6 +102,9 @@ impl Args {
         if self.forest && !matches!(self.format, TreeFormat::Tree | TreeFormat::Dot) {
             let failure = Failure::new("--forest prints a grammar, or with --format dot a graph");
             return Err(failure.hint("--all prints the trees one by one, in any format"));
+        }
+        if self.compare && !matches!(self.format, TreeFormat::Tree | TreeFormat::Json) {
+            return Err(Failure::new("--compare prints a table, or with --format json an object"));
         }
         let engine = match self.engine {
             Engine::Auto | Engine::General if self.steps => Engine::General,

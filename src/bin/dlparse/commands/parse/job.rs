@@ -1,5 +1,7 @@
 //! What is done with one input.
 
+use std::time::Duration;
+
 use dlparse::Strategy;
 use dlparse::internal::parser::{Need, Session};
 use dlparse::internal::report::TreeFormat;
@@ -52,6 +54,9 @@ impl<'a> Text<'a> {
 
 impl Job<'_> {
     pub fn run(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome {
+        if self.args.compare {
+            return self.compare(text, session, sink);
+        }
         let need = if self.args.wants_only_verdict() { Need::Verdict } else { Need::Facts };
         let shows_facts = self.shows_given_facts_or_steps(session);
         let mut run = (session.evaluate(text.as_str(), need, self.budget))
@@ -98,6 +103,11 @@ impl Job<'_> {
             TreeFormat::Dot => "digraph {}",
             _ => "no tree",
         })
+    }
+
+    /// How long one thread works alone. Timings are taken on a quiet machine.
+    pub fn solo_time(&self, usual: Duration) -> Duration {
+        if self.args.compare { Duration::MAX } else { usual }
     }
 
     /// A limit is about the input. Anything else is about the grammar.

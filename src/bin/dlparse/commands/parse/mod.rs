@@ -2,6 +2,7 @@
 
 mod args;
 mod batch;
+mod compare;
 mod inspect;
 mod job;
 mod pieces;
@@ -57,7 +58,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
             let outcome = run_whole(&job, input, session, sink);
             sink.conclude(outcome, job.placeholder())
         };
-        batch::run(&inputs, Duration::ZERO, &mut session, &mut tally, out, work)?;
+        batch::run(&inputs, job.solo_time(Duration::ZERO), &mut session, &mut tally, out, work)?;
     }
     // The process is about to end, which frees it all at once.
     std::mem::forget(session);
@@ -86,7 +87,7 @@ fn run_lines(
     };
     let lines: Vec<Span> = line_spans(source.text()).collect();
     let blocks: Vec<_> = lines.chunks((lines.len() / 64).clamp(1, MAX_BLOCK)).collect();
-    batch::run(&blocks, SOLO_TIME, session, tally, out, |session, block, sink| {
+    batch::run(&blocks, job.solo_time(SOLO_TIME), session, tally, out, |session, block, sink| {
         block.iter().try_for_each(|&span| {
             let outcome = job.run(Text { source: &source, span }, session, sink);
             sink.conclude(outcome, job.placeholder())

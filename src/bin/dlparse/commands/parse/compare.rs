@@ -1,0 +1,43 @@
+//! `--compare`.
+
+use std::io::Write;
+use std::time::Duration;
+
+use dlparse::internal::parser::{Comparison, Session};
+use dlparse::internal::report::{TreeFormat, comparison_json, write_comparison};
+use dlparse::internal::source::{Budget, Limits};
+
+use super::batch::Sink;
+use super::job::{Job, Text};
+use crate::shell::{Failure, Outcome, Verdict, backstop};
+
+/// The slowest side may need hours where the others need a moment, so each gets this by default.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+impl Job<'_> {
+    pub fn compare(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome {
+        backstop::relax();
+        let limits = self.budget.limits();
+        let limits = Limits { timeout: limits.timeout.or(Some(PATIENCE)), ..limits };
+        let comparison = Comparison::run(session.pipeline(), text.as_str(), limits);
+        let comparison = comparison.map_err(|problem| self.failure(problem, text))?;
+        if self.args.format == TreeFormat::Json {
+            writeln!(sink, "{}", comparison_json(&comparison))?;
+        } else {
+            self.write_heading(text, sink)?;
+            write_comparison(sink, &comparison)?;
+        }
+        if !comparison.agrees() {
+            return Err(Failure::new("the sides disagree, which is a bug in dlparse"));
+        }
+        let Some((_, figures)) = comparison.finished().next() else {
+            let mut limits = comparison.pairs.iter().flatten().filter_map(|side| side.result.clone().err());
+            return Err(self.failure(limits.next_back().expect("no side finished"), text));
+        };
+        if !figures.accepted {
+            let rejection = session.explain(text.as_str(), Budget::new(limits));
+            text.report(rejection.map_err(|problem| self.failure(problem, text))?.diagnostic, sink);
+        }
+        Ok(Verdict::accepted_if(figures.accepted))
+    }
+}
