@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::Rejection;
-use crate::grammar::{self, Grammar, Pattern};
+use crate::grammar::{Grammar, Pattern, TerminalId};
 use crate::source::{LimitExceeded, Position, Problem, Source};
 
 /// Why there is no parser or no tree. It displays as the command line's message.
@@ -32,7 +32,7 @@ pub struct GrammarError {
 /// A limit on memory, time or size that was reached.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error(transparent)]
-pub struct LimitError(LimitExceeded);
+pub struct LimitError(pub(super) LimitExceeded);
 
 /// The place at which no sentence goes on as the input does.
 ///
@@ -57,6 +57,7 @@ pub struct SyntaxError {
 /// A kind of token. It displays as in a grammar: `NUM`, `'+'`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Terminal {
+    id: TerminalId,
     name: String,
     shown: String,
     literal: Option<String>,
@@ -64,7 +65,7 @@ pub struct Terminal {
 
 impl SyntaxError {
     pub(super) fn new(rejection: &Rejection, grammar: &Grammar, source: &Source) -> Self {
-        let expected = rejection.expected.iter().map(|&it| Terminal::new(&grammar.terminals[it]));
+        let expected = rejection.expected.iter().map(|&it| Terminal::new(grammar, it));
         Self {
             rendered: rejection.diagnostic.render(source, false).trim_end().into(),
             position: source.position(rejection.span.start as usize),
@@ -95,13 +96,19 @@ impl SyntaxError {
 }
 
 impl Terminal {
-    pub(super) fn new(terminal: &grammar::Terminal) -> Self {
+    pub(super) fn new(grammar: &Grammar, id: TerminalId) -> Self {
+        let terminal = &grammar.terminals[id];
         let literal = match &terminal.pattern {
             Pattern::Literal(text) => Some(text.clone()),
             Pattern::Literals(texts) => texts.first().cloned(),
             Pattern::Regex(_) | Pattern::Error => None,
         };
-        Self { name: terminal.name.clone(), shown: terminal.to_string(), literal }
+        Self { id, name: terminal.name.clone(), shown: terminal.to_string(), literal }
+    }
+
+    /// Its id, unless it is of another grammar.
+    pub(super) fn id_in(&self, grammar: &Grammar) -> Option<TerminalId> {
+        grammar.terminals.get(self.id).filter(|own| own.name == self.name).map(|_| self.id)
     }
 
     /// The name of a token, or the text of a literal: what [`Node::symbol`](crate::Node::symbol)

@@ -7,7 +7,7 @@ use crate::datalog::RelationId;
 use crate::engine::sweep::Tuning;
 use crate::engine::{Choice, Engine, choose};
 use crate::forest::Guide;
-use crate::grammar::{Associativity, Grammar, LexerMode};
+use crate::grammar::{Associativity, Grammar, LexerMode, Pattern, Symbol};
 use crate::input::{Lexer, spell_out};
 use crate::source::{Diagnostic, Problem};
 
@@ -50,8 +50,8 @@ pub struct Route {
     guide: OnceLock<Guide>,
 }
 
-/// The magic programs that explain a rejection. They are the same whatever the settings, and so
-/// are the errors.
+/// The magic programs that explain, repair and complete an input. They are the same whatever the
+/// settings, and so are the errors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum SideRoute {
     /// The grammar as it is.
@@ -60,10 +60,12 @@ pub(super) enum SideRoute {
     Associative,
     /// With no precedence.
     Unranked,
+    /// Without the productions that need yacc's `error`, which no text has.
+    WithoutError,
 }
 
 impl SideRoute {
-    pub const COUNT: usize = 3;
+    pub const COUNT: usize = 4;
 }
 
 impl Pipeline {
@@ -100,6 +102,10 @@ impl Pipeline {
                 SideRoute::Plain => self.grammar.clone(),
                 SideRoute::Associative => Arc::new(associative(&self.grammar)),
                 SideRoute::Unranked => Arc::new((*self.grammar).clone().without_precedence()),
+                SideRoute::WithoutError => match without_error(&self.grammar) {
+                    Some(grammar) => Arc::new(grammar),
+                    None => return self.side_route(SideRoute::Plain),
+                },
             };
             Route::new(grammar, Settings::default())
         };
@@ -128,6 +134,14 @@ impl Route {
     pub(super) fn guide(&self) -> &Guide {
         self.guide.get_or_init(|| Guide::new(&self.compiled.layout, &self.written))
     }
+}
+
+/// `None` if that changes nothing.
+fn without_error(grammar: &Grammar) -> Option<Grammar> {
+    let error = grammar.terminals.position(|terminal| terminal.pattern == Pattern::Error)?;
+    let mut grammar = grammar.clone();
+    grammar.productions.retain(|production| !production.rhs.contains(&Symbol::Terminal(error)));
+    Some(grammar)
 }
 
 fn associative(grammar: &Grammar) -> Grammar {

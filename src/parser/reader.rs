@@ -33,6 +33,10 @@ impl Reader {
         Some(Self { route, sweep, end, of_class: IndexVec::new(), terminal_of: IndexVec::new() })
     }
 
+    pub fn of_side_route(route: Arc<Route>, tuning: Tuning) -> Self {
+        Self::new(route, tuning).expect("the sweep takes every magic program")
+    }
+
     /// A token that is any of these terminals.
     pub fn token(&mut self, terminals: &[TerminalId]) -> Lookahead {
         let labels = &self.route.compiled.layout.label;
@@ -54,6 +58,12 @@ impl Reader {
         self.learn_classes(cache);
         let of_class = self.of_class.as_raw_slice();
         self.sweep.read(tokens, |class| of_class[class.index()])
+    }
+
+    /// Reads a token of one terminal if it fits, and says whether it did.
+    pub fn read_terminal(&mut self, terminal: TerminalId) -> Result<bool, LimitExceeded> {
+        let token = self.token(&[terminal]);
+        self.sweep.read_one(token)
     }
 
     /// Whether what has been read is a sentence.

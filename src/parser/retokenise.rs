@@ -52,10 +52,7 @@ impl Session {
     ) -> Result<Option<&'t str>, Problem> {
         let TokenString { classes, spans, .. } = string;
         for at in (misfit.saturating_sub(KEYWORDS_BACK)..classes.len().min(misfit + 1)).rev() {
-            let span = spans[at].range();
-            let matches = self.pipeline.lexer.matches_at(&mut self.cache, text, span.start);
-            let tied: Vec<_> =
-                matches.iter().filter(|it| it.1 == span.len()).map(|it| it.0).collect();
+            let tied = self.tied_terminals(text, spans[at]);
             if tied.len() <= self.cache.classes()[classes[at]].len() {
                 continue;
             }
@@ -69,7 +66,7 @@ impl Session {
                     && (misfit < classes.len() || reader.is_sentence()?))
             })?;
             if fits {
-                return Ok(Some(&text[span]));
+                return Ok(Some(&text[spans[at].range()]));
             }
         }
         Ok(None)

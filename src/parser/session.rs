@@ -15,8 +15,9 @@ use crate::engine::chain::{Automaton, ListedChart, TokenClass};
 use crate::engine::matrix::{self, Wanted};
 use crate::engine::sweep::Keep;
 use crate::engine::{Evaluator, general};
+use crate::grammar::TerminalId;
 use crate::input::{Lexer, LexerCache, Stop};
-use crate::source::{Budget, LimitExceeded, MAX_TEXT_BYTES, Problem, text_too_long};
+use crate::source::{Budget, LimitExceeded, MAX_TEXT_BYTES, Problem, Span, text_too_long};
 
 /// Parses one input after another. The lexer's and the engine's tables stay warm between them.
 #[derive(Debug)]
@@ -172,6 +173,12 @@ impl Session {
         Ok(string)
     }
 
+    /// Every terminal whose longest match is this token, those that lose a tie included.
+    pub(super) fn tied_terminals(&mut self, text: &str, token: Span) -> Vec<TerminalId> {
+        let matches = self.pipeline.lexer.matches_at(&mut self.cache, text, token.start as usize);
+        matches.into_iter().filter(|it| it.1 == token.range().len()).map(|it| it.0).collect()
+    }
+
     /// Lends a side route's reader, with its tables as warm as the last use left them.
     pub(super) fn with_reader<T>(
         &mut self,
@@ -182,8 +189,7 @@ impl Session {
         let is_own = Arc::ptr_eq(&route, &self.pipeline.route);
         let slot = if is_own { SideRoute::COUNT } else { which as usize };
         let known = self.readers[slot].take().filter(|reader| !reader.sweep.is_bloated());
-        let reader = known.or_else(|| Reader::new(route, self.pipeline.settings.tuning));
-        let mut reader = reader.expect("the sweep takes every magic program");
+        let mut reader = known.unwrap_or_else(|| Reader::of_side_route(route, self.pipeline.settings.tuning));
         let result = work(self, &mut reader);
         self.readers[slot] = Some(reader);
         result

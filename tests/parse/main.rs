@@ -4,9 +4,12 @@
 mod common;
 
 mod cases;
+mod command;
+mod completion;
 mod corpus;
 mod differential;
 mod growth;
 mod oracles;
 mod random;
+mod recovery;
 mod support;

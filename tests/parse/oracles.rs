@@ -15,7 +15,7 @@ use crate::support::{engines, evaluate, programs, read, session};
 type Item = (usize, usize, usize);
 
 /// Earley's sets as the textbooks give them: predict, scan and complete until nothing is new.
-fn earley(grammar: &Letters, input: &[u8]) -> Vec<BTreeSet<Item>> {
+pub fn earley(grammar: &Letters, input: &[u8]) -> Vec<BTreeSet<Item>> {
     let productions = &grammar.productions;
     let next = |&(production, dot, _): &Item| productions[production].1.get(dot).copied();
     let starts = |head, at| {
@@ -48,7 +48,7 @@ fn earley(grammar: &Letters, input: &[u8]) -> Vec<BTreeSet<Item>> {
 }
 
 /// Whether the start symbol derives the input, by rules over the grammar given as facts.
-fn ascent_accepts(grammar: &Letters, input: &[u8]) -> bool {
+pub fn ascent_accepts(grammar: &Letters, input: &[u8]) -> bool {
     let productions = &grammar.productions;
     let derived = ascent_run! {
         relation derives(u8, usize, usize);
@@ -117,7 +117,7 @@ fn verdicts_agree_with_ascent() {
 }
 
 /// The grammar without the productions that derive no text.
-fn productive(grammar: &Letters) -> Letters {
+pub fn productive(grammar: &Letters) -> Letters {
     let mut productions: Vec<(u8, Vec<u8>)> = Vec::new();
     for _ in 0..=grammar.productions.len() {
         let derives = |it: &u8| it.is_ascii_lowercase() || productions.iter().any(|p| p.0 == *it);
@@ -125,6 +125,12 @@ fn productive(grammar: &Letters) -> Letters {
         productions = kept.cloned().collect();
     }
     Letters { productions }
+}
+
+/// The terminals after the dots of a set's items.
+pub fn awaited(grammar: &Letters, set: &BTreeSet<Item>) -> BTreeSet<u8> {
+    let after_dot = set.iter().filter_map(|item| grammar.productions[item.0].1.get(item.1));
+    after_dot.copied().filter(u8::is_ascii_lowercase).collect()
 }
 
 #[test]
@@ -143,9 +149,7 @@ fn errors_are_where_earley_stops_and_list_what_it_waits_for() {
             errors += 1;
             let sets = earley(&cleaned, input.as_bytes());
             let stop = sets.iter().rposition(|set| !set.is_empty()).unwrap_or(0);
-            let after_dot =
-                sets[stop].iter().filter_map(|it| cleaned.productions[it.0].1.get(it.1));
-            let waited: BTreeSet<u8> = after_dot.copied().filter(u8::is_ascii_lowercase).collect();
+            let waited = awaited(&cleaned, &sets[stop]);
             let rejection = session.explain(&input, Budget::default()).unwrap();
             let listed =
                 rejection.expected.iter().map(|&it| grammar.terminals[it].name.as_bytes()[0]);

@@ -5,6 +5,7 @@
 //! sets through memo tables. `docs/architecture.md` has the reasoning.
 
 mod agenda;
+mod branch;
 mod chart;
 mod closure;
 mod columns;

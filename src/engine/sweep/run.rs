@@ -40,11 +40,11 @@ pub struct Frontier {
     pub(super) threads: Vec<(Column, StateId)>,
     pub(super) seeds: SetId,
     /// The column of position 0, which is column 0 unless a branch set out from there.
-    root: Column,
+    pub(super) root: Column,
 }
 
 impl Frontier {
-    fn of(threads: Vec<(Column, StateId)>, seeds: SetId) -> Self {
+    pub(super) fn of(threads: Vec<(Column, StateId)>, seeds: SetId) -> Self {
         Frontier { threads, seeds, root: 0 }
     }
 }
@@ -225,39 +225,6 @@ impl Sweep {
         labels.sort_unstable();
         labels.dedup();
         Ok(labels)
-    }
-
-    /// Where the sweep stands.
-    pub fn frontier(&self) -> &Frontier {
-        &self.frontier
-    }
-
-    /// Goes on from an earlier frontier, leaving the columns read since in place, so that several
-    /// continuations can be tried side by side. Needs [`Keep::Facts`]; columns are positions again
-    /// only after [`Sweep::rewind`].
-    pub fn branch_from(&mut self, frontier: &Frontier) {
-        self.frontier.threads.clone_from(&frontier.threads);
-        (self.frontier.seeds, self.frontier.root) = (frontier.seeds, frontier.root);
-    }
-
-    /// Goes back to stand after `position` tokens. Needs [`Keep::Facts`].
-    pub fn rewind(&mut self, position: Position) {
-        self.columns.truncate(position);
-        self.frontier = self.frontier_at(position);
-    }
-
-    /// Where the sweep stood after `position` tokens. Needs [`Keep::Facts`].
-    pub fn frontier_at(&mut self, position: Position) -> Frontier {
-        let Some(column) = position.checked_sub(1) else {
-            return Frontier::of(Vec::new(), self.seeds_at(0));
-        };
-        let opening = self.opening_at(column);
-        let scanned = |span: Record| (span.origin, self.memo.closures[span.closure()].scanned);
-        let mut threads: Vec<_> = self.stored_spans(column).map(scanned).collect();
-        threads.push((column, self.memo.openings[opening].scanned));
-        threads.retain(|&(_, state)| state != StateId::NONE);
-        threads.sort_unstable();
-        Frontier::of(threads, SetId::EMPTY)
     }
 
     /// What this input has cost so far.

@@ -1,6 +1,7 @@
 //! The named commands, a file for each. A file has an `Args` struct and `run(Args, &mut Output)`.
 
 mod check;
+mod complete;
 mod completions;
 mod convert;
 mod generate;
@@ -30,6 +31,8 @@ pub enum Command {
     Trace(trace::Args),
     /// Find the sentences that match a regular pattern or an automaton
     Match(matching::Args),
+    /// List the terminals that may come after an input
+    Complete(complete::Args),
     /// Find the vertices of a graph that are joined by a path which spells a sentence
     Paths(paths::Args),
     /// Lint a grammar, and search it for an ambiguous sentence
@@ -55,6 +58,7 @@ impl Command {
             Self::Table(args) => table::run(args, out),
             Self::Trace(args) => trace::run(args, out),
             Self::Match(args) => matching::run(args, out),
+            Self::Complete(args) => complete::run(args, out),
             Self::Paths(args) => paths::run(args, out),
             Self::Check(args) => check::run(args, out),
             Self::Gen(args) => generate::run(args, out),

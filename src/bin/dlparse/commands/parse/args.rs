@@ -70,6 +70,10 @@ pub struct Args {
     /// Reject an input that has more than one tree
     #[arg(long, help_heading = TREES)]
     pub strict: bool,
+    /// Report every error, and print the tree of the repaired input
+    #[arg(long, help_heading = TREES)]
+    #[arg(conflicts_with_all = ["count", "all", "forest", "facts", "steps", "chart", "compare"])]
+    pub recover: bool,
 
     /// Print the derived facts, or those of one relation
     #[arg(long, value_name = "RELATION", num_args = 0..=1, require_equals = true)]

@@ -35,8 +35,7 @@ impl Job<'_> {
             return Err(self.failure(limits.next_back().expect("no side finished"), text));
         };
         if !figures.accepted {
-            let rejection = session.explain(text.as_str(), Budget::new(limits));
-            text.report(rejection.map_err(|problem| self.failure(problem, text))?.diagnostic, sink);
+            self.report_errors(text, session, Budget::new(limits), sink)?;
         }
         Ok(Verdict::accepted_if(figures.accepted))
     }

@@ -85,13 +85,31 @@ impl Job<'_> {
             self.write_no_trees(text, sink)?;
         }
         if !accepted {
-            let rejection = session.explain(text.as_str(), self.budget);
-            text.report(rejection.map_err(|problem| self.failure(problem, text))?.diagnostic, sink);
+            self.report_errors(text, session, self.budget, sink)?;
         }
         if let Some(stats) = stats {
             sink.say(&stats.render(&text.name(self.args.lines)));
         }
         Ok(Verdict::accepted_if(stands))
+    }
+
+    /// Reports a rejected input's first error. With `--recover`, reports all, and writes the tree.
+    pub fn report_errors(
+        &self,
+        text: Text,
+        session: &mut Session,
+        budget: Budget,
+        sink: &mut Sink,
+    ) -> Result<(), Failure> {
+        let failure = |problem| self.failure(problem, text);
+        if !self.args.recover {
+            text.report(session.explain(text.as_str(), budget).map_err(failure)?.diagnostic, sink);
+            return Ok(());
+        }
+        let recovery = session.recover(text.as_str(), budget).map_err(failure)?;
+        recovery.errors.into_iter().for_each(|error| text.report(error.diagnostic, sink));
+        let tree = recovery.tree.filter(|_| !self.args.quiet);
+        tree.map_or(Ok(()), |tree| self.write_tree(&tree, text, sink))
     }
 
     /// What stands for the result of an input that has none, so that results and inputs stay in step.
