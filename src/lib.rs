@@ -43,7 +43,9 @@ pub use compile::Strategy;
 pub use engine::Engine;
 pub use forest::{Children, Event, Node, Repair, Tree, Walk};
 pub use grammar::{Format, LexerMode};
-pub use parser::{Completer, Recovered, Error, GrammarError, LimitError, Options, Parser, SyntaxError, Terminal};
+pub use parser::{
+    Completer, Error, GrammarError, LimitError, Options, Parser, Recovered, SyntaxError, Terminal,
+};
 
 /// What the `dlparse` binary, the tests and the benchmarks need beyond the library's API.
 /// Nothing here is stable.

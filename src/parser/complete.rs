@@ -175,7 +175,11 @@ impl Session {
             let mut terminals = reader.expected()?;
             terminals.retain(|terminal| partial.terminals.contains(terminal));
             if !terminals.is_empty() {
-                return Ok(Some(Completion { terminals, unfinished: Some(partial.span), is_sentence: false }));
+                return Ok(Some(Completion {
+                    terminals,
+                    unfinished: Some(partial.span),
+                    is_sentence: false,
+                }));
             }
             if partial.ignored {
                 return Ok(after(reader)?.map(|next| Completion { is_sentence: false, ..next }));

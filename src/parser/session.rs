@@ -189,7 +189,8 @@ impl Session {
         let is_own = Arc::ptr_eq(&route, &self.pipeline.route);
         let slot = if is_own { SideRoute::COUNT } else { which as usize };
         let known = self.readers[slot].take().filter(|reader| !reader.sweep.is_bloated());
-        let mut reader = known.unwrap_or_else(|| Reader::of_side_route(route, self.pipeline.settings.tuning));
+        let mut reader =
+            known.unwrap_or_else(|| Reader::of_side_route(route, self.pipeline.settings.tuning));
         let result = work(self, &mut reader);
         self.readers[slot] = Some(reader);
         result

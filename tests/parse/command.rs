@@ -34,7 +34,8 @@ fn printed_rules_run_by_themselves_to_the_facts_that_parsing_shows() {
 
 #[test]
 fn steps_are_the_lecture_s() {
-    let steps = "% round 1\ne(0,1).\ne(2,3).\ne(4,5).\n% round 2\ne(0,3).\ne(2,5).\n% round 3\ne(0,5).\n";
+    let steps =
+        "% round 1\ne(0,1).\ne(2,3).\ne(4,5).\n% round 2\ne(0,3).\ne(2,5).\n% round 3\ne(0,5).\n";
     assert_eq!(dlparse(&["--naive", "--steps", SUM, "-e", "a+a*a"]).ok(), steps);
     dlparse(&["--steps", "--engine", "sweep", SUM, "-e", "a"]).exits(2).says("rounds");
 }
@@ -66,7 +67,8 @@ fn facts_take_any_relation_and_survive_a_rejection() {
 
 #[test]
 fn charts_are_the_textbooks() {
-    let chart = |strategy| left_recursive().run(&[strategy, "--chart", "g.txt", "-e", "id+id"]).ok();
+    let chart =
+        |strategy| left_recursive().run(&[strategy, "--chart", "g.txt", "-e", "id+id"]).ok();
     let table = "\
 length 3  E
 length 2  ·   ·
@@ -95,7 +97,9 @@ fn compare(files: &Sandbox, flags: &[&str]) -> Value {
 #[test]
 fn compare_counts_the_useless_facts() {
     let comparison = compare(&left_recursive(), &["-e", "id+id+id"]);
-    let row = |side: &Value| ["strategy", "engine", "facts", "useless"].map(|it| side[it].to_string()).join(" ");
+    let row = |side: &Value| {
+        ["strategy", "engine", "facts", "useless"].map(|it| side[it].to_string()).join(" ")
+    };
     let rows: Vec<_> = comparison["sides"].as_array().unwrap().iter().map(row).collect();
     let expected = [
         r#""naive" "general" 6 3"#,
@@ -104,17 +108,20 @@ fn compare_counts_the_useless_facts() {
         r#""magic" "sweep" 3 0"#,
     ];
     assert_eq!(rows, expected);
-    assert_eq!((&comparison["agree"], &comparison["ratios"][0]["facts"]), (&true.into(), &2.0.into()));
+    assert_eq!(
+        (&comparison["agree"], &comparison["ratios"][0]["facts"]),
+        (&true.into(), &2.0.into())
+    );
     let rejected = left_recursive().run(&["--compare", "g.txt", "-e", "id+"]).exits(1);
     assert!(rejected.says("end of input").stdout.ends_with("All 4 agree: rejected.\n"));
 }
 
 #[test]
 fn compare_goes_on_when_a_side_passes_its_limit() {
-    let files = left_recursive().with("input", "id+".repeat(1500) + "id");
-    let comparison = compare(&files, &["--max-memory", "1M", "input"]);
+    let files = left_recursive().with("input", "id+".repeat(400) + "id");
+    let comparison = compare(&files, &["--max-memory", "300k", "input"]);
     assert!(comparison["sides"][0]["limit"].as_str().unwrap().contains("memory limit"));
-    assert_eq!(comparison["sides"][3]["facts"], 1501);
+    assert_eq!(comparison["sides"][3]["facts"], 401);
 }
 
 #[test]
@@ -144,7 +151,9 @@ fn lines_have_one_result_each_in_order() {
 #[test]
 fn several_inputs_all_run_and_the_gravest_outcome_counts() {
     let files = left_recursive().with("good", "id").with("bad", "+");
-    let run = |inputs: &[&str]| files.run_with_stdin(&[&["--format=sexp", "g.txt"], inputs].concat(), "id+id");
+    let run = |inputs: &[&str]| {
+        files.run_with_stdin(&[&["--format=sexp", "g.txt"], inputs].concat(), "id+id")
+    };
     assert_eq!(run(&[]).ok(), "(E (E \"id\") \"+\" \"id\")\n");
     assert_eq!(run(&["bad", "good"]).exits(1).stdout, "no tree\n(E \"id\")\n");
     let run = run(&["missing.txt", "bad", "-"]).exits(2).says("missing.txt").says("bad:1:1");

@@ -21,9 +21,14 @@ fn a_walk_with_rollbacks_is_offered_what_earley_waits_for() {
         for _ in 0..12 {
             let context = format!("{:?}\n{}", str::from_utf8(&prefix), letters.text());
             let waited = awaited(&cleaned, &earley(&cleaned, &prefix)[prefix.len()]);
-            let offered = completer.expected().unwrap().into_iter().map(|it| it.name().as_bytes()[0]);
+            let offered =
+                completer.expected().unwrap().into_iter().map(|it| it.name().as_bytes()[0]);
             assert_eq!(BTreeSet::from_iter(offered), waited, "{context}");
-            assert_eq!(completer.is_sentence().unwrap(), ascent_accepts(&letters, &prefix), "{context}");
+            assert_eq!(
+                completer.is_sentence().unwrap(),
+                ascent_accepts(&letters, &prefix),
+                "{context}"
+            );
             if rng.u8(..5) == 0 {
                 prefix.truncate(rng.usize(..=prefix.len()));
                 completer.truncate(prefix.len());
@@ -40,7 +45,8 @@ fn a_walk_with_rollbacks_is_offered_what_earley_waits_for() {
 
 #[test]
 fn a_step_costs_no_more_after_a_long_prefix() {
-    for grammar in ["S -> a S | a", "S -> S a | a", "S -> A a a b\nA -> a A | ε", "S -> a S b | a"] {
+    for grammar in ["S -> a S | a", "S -> S a | a", "S -> A a a b\nA -> a A | ε", "S -> a S b | a"]
+    {
         let mut completer = Parser::new(grammar).unwrap().completer().unwrap();
         let mut steps_to = |len| {
             let before = steps_of(&completer);

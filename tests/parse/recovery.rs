@@ -18,8 +18,8 @@ fn example(name: &str) -> String {
 
 /// The leaves, with `+inserted`, `-skipped` and `!error` marked.
 fn leaves(tree: &Tree) -> Vec<String> {
-    let entered = tree.root().walk().filter_map(|event| match event {
-        Event::Enter(node) if node.is_leaf() => Some(node),
+    let leaves = tree.root().walk().filter_map(|event| match event {
+        Event::Leaf(node) => Some(node),
         _ => None,
     });
     let leaf = |node: dlparse::Node| match node.repair() {
@@ -28,14 +28,17 @@ fn leaves(tree: &Tree) -> Vec<String> {
         Some(Repair::Skipped) => format!("-{}", node.text()),
         Some(_) => format!("!{}", node.text()),
     };
-    entered.map(leaf).collect()
+    leaves.map(leaf).collect()
 }
 
 #[track_caller]
 fn assert_repair(grammar: &str, input: &str, errors: usize, expected: &str) {
     let recovered = Parser::new(grammar).unwrap().recover(input).unwrap();
     check_tree(&recovered.tree);
-    assert_eq!((recovered.errors.len(), leaves(&recovered.tree).join(" ")), (errors, expected.into()));
+    assert_eq!(
+        (recovered.errors.len(), leaves(&recovered.tree).join(" ")),
+        (errors, expected.into())
+    );
 }
 
 #[test]
@@ -100,7 +103,11 @@ fn any_text_is_repaired_to_a_sentence_that_accounts_for_all_of_it() {
         };
         assert_eq!(without('+'), input, "{context}");
         assert!(ascent_accepts(&letters, without('-').as_bytes()), "{context}");
-        assert_eq!(recovered.errors.is_empty(), ascent_accepts(&letters, input.as_bytes()), "{context}");
+        assert_eq!(
+            recovered.errors.is_empty(),
+            ascent_accepts(&letters, input.as_bytes()),
+            "{context}"
+        );
     }
 }
 
@@ -111,9 +118,11 @@ fn words<'t>(session: &mut Session, text: &'t str) -> Vec<&'t str> {
 
 fn random_json(rng: &mut Rng, depth: u32) -> String {
     let count = if depth == 0 { 5 } else { rng.usize(..5) };
-    let kind = if depth == 0 { rng.u8(..2) } else { rng.u8(..) % if depth < 5 { 5 } else { 3 } + 2 };
+    let kind =
+        if depth == 0 { rng.u8(..2) } else { rng.u8(..) % if depth < 5 { 5 } else { 3 } + 2 };
     let parts = |prefix, rng: &mut Rng| -> String {
-        Vec::from_iter((0..count).map(|_| format!("{prefix}{}", random_json(rng, depth + 1)))).join(",")
+        Vec::from_iter((0..count).map(|_| format!("{prefix}{}", random_json(rng, depth + 1))))
+            .join(",")
     };
     match kind {
         0 | 5 => format!("[{}]", parts("", rng)),
@@ -140,7 +149,8 @@ fn share_with_one_error(grammar: &str, mut sample: impl FnMut(&mut Rng) -> Strin
         let text = words.join(" ");
         if !evaluate(&mut session, &text).is_accepted() {
             broken += 1;
-            single += usize::from(session.recover(&text, Budget::default()).unwrap().errors.len() == 1);
+            single +=
+                usize::from(session.recover(&text, Budget::default()).unwrap().errors.len() == 1);
         }
     }
     println!("{single} of {broken} had exactly one error");
@@ -166,7 +176,9 @@ fn many_errors_take_linear_work() {
         let [small, large] = [10, 40].map(|count| {
             let text = format!("[{}0]", piece.repeat(count));
             let recovery = session.recover(&text, Budget::default()).unwrap();
-            assert!((count..=count + 1).contains(&recovery.errors.len()) && recovery.tree.is_some());
+            assert!(
+                (count..=count + 1).contains(&recovery.errors.len()) && recovery.tree.is_some()
+            );
             recovery.steps
         });
         assert!(large <= small * 5, "{small} steps, then {large}");

@@ -64,7 +64,7 @@ pub fn check_tree(tree: &Tree) {
     let mut reached = 0;
     for event in tree.root().walk() {
         let (node, offset) = match event {
-            Event::Enter(node) => (node, node.span().start),
+            Event::Enter(node) | Event::Leaf(node) => (node, node.span().start),
             Event::Leave(node) => (node, node.span().end),
             _ => continue,
         };

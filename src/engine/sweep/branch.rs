@@ -46,7 +46,11 @@ impl Sweep {
     }
 
     /// What a fact of `right` from this position would be joined into: each head with its origin.
-    pub fn awaiting(&mut self, position: Position, right: RelationId) -> Vec<(RelationId, Position)> {
+    pub fn awaiting(
+        &mut self,
+        position: Position,
+        right: RelationId,
+    ) -> Vec<(RelationId, Position)> {
         let opening = self.opening_at(position);
         let (memo, mut heads) = (&self.memo, Vec::new());
         let joins = memo.index.joins_ending_in(right);
@@ -68,7 +72,8 @@ impl Sweep {
     /// The origins of the spans that end at a position, each with whether a right operand is
     /// among its relations.
     pub fn origins(&self, position: Position) -> impl Iterator<Item = (Position, bool)> {
-        let finishes = |span: Record| self.memo.closures[span.closure()].finished != FinishedId::NONE;
+        let finishes =
+            |span: Record| self.memo.closures[span.closure()].finished != FinishedId::NONE;
         self.stored_spans(position).map(move |span| (span.origin, finishes(span)))
     }
 }

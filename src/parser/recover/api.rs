@@ -38,7 +38,8 @@ impl Parser {
             session.recover(text, budget).map(|recovery| (recovery.tree, recovery.errors))
         })?;
         let source = Source::new("input", if errors.is_empty() { "" } else { text });
-        let mut errors = errors.iter().map(|it| SyntaxError::new(it, &self.pipeline.grammar, &source));
+        let mut errors =
+            errors.iter().map(|it| SyntaxError::new(it, &self.pipeline.grammar, &source));
         match tree {
             Some(tree) => Ok(Recovered { tree, errors: errors.collect() }),
             None => Err(errors.next().expect("a text without a tree has an error").into()),

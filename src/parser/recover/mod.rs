@@ -22,8 +22,8 @@ use super::{Rejection, Session};
 use crate::engine::chain::Position;
 use crate::engine::sweep::{Frontier, Keep};
 use crate::forest::Tree;
-use crate::grammar::analysis::Shortest;
 use crate::grammar::TerminalId;
+use crate::grammar::analysis::Shortest;
 use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span};
 use stream::Stream;
 
@@ -59,6 +59,12 @@ enum Edit {
     Keep,
 }
 
+/// What a script did to the text.
+struct Changes {
+    inserted: Vec<(TerminalId, Span)>,
+    deleted: Vec<Span>,
+}
+
 struct Repairer<'a> {
     reader: &'a mut Reader,
     stream: &'a Stream,
@@ -87,7 +93,15 @@ impl Session {
             let (route, steps) = (reader.route.clone(), reader.sweep.work().steps);
             reader.sweep.finish(route.goal(), reader.end)?;
             let (cache, sweep, costs) = (&session.cache, &mut reader.sweep, Costs::default());
-            let mut run = Evaluation::of_string(&route, cache, sweep, tokens.clone(), is_sentence, costs, budget);
+            let mut run = Evaluation::of_string(
+                &route,
+                cache,
+                sweep,
+                tokens.clone(),
+                is_sentence,
+                costs,
+                budget,
+            );
             let derivation = run.forest().first_tree()?;
             let tree = derivation.map(|it| it.into_repaired_tree(text, tokens, skipped));
             Ok(Recovery { tree, errors, steps })
@@ -100,7 +114,17 @@ impl<'a> Repairer<'a> {
         reader.sweep.begin(Keep::Facts, budget);
         let (tokens, skipped, shortest) = Default::default();
         let panic_allowance = 8 * stream.len() + (1 << 16);
-        Self { reader, stream, budget, next: 0, tokens, skipped, floor: 0, panic_allowance, shortest }
+        Self {
+            reader,
+            stream,
+            budget,
+            next: 0,
+            tokens,
+            skipped,
+            floor: 0,
+            panic_allowance,
+            shortest,
+        }
     }
 
     /// Gives the errors, and whether the repairs made a sentence. `first` is the error that a plain
@@ -133,9 +157,11 @@ impl<'a> Repairer<'a> {
             if self.panic()? {
                 error.diagnostic.notes.push("went on at the grammar's `error` token".into());
                 quiet_until = self.next + PROOF;
-            } else if let Some(script) = self.search()?.map_or_else(|| self.skip(), |it| Ok(Some(it)))? {
-                let (inserted, deleted) = self.apply(&script)?;
-                error.diagnostic = self.describe(error.diagnostic, &inserted, &deleted, text);
+            } else if let Some(script) =
+                self.search()?.map_or_else(|| self.skip(), |it| Ok(Some(it)))?
+            {
+                let changes = self.apply(&script)?;
+                error.diagnostic = self.describe(error.diagnostic, &changes, text);
             } else {
                 errors.push(error);
                 return Ok((errors, false));
@@ -155,7 +181,11 @@ impl<'a> Repairer<'a> {
     }
 
     /// Reads a script's edits on a branch. Gives the next token of the stream, if all fit.
-    fn rehearse(&mut self, from: &Frontier, script: &Script) -> Result<Option<usize>, LimitExceeded> {
+    fn rehearse(
+        &mut self,
+        from: &Frontier,
+        script: &Script,
+    ) -> Result<Option<usize>, LimitExceeded> {
         self.reader.sweep.branch(from, self.position());
         let mut next = self.token_at(script.at);
         for &edit in &script.edits {
@@ -188,8 +218,8 @@ impl<'a> Repairer<'a> {
         reached > self.stream.len() || reached >= resumed.max(self.next) + PROOF
     }
 
-    /// Makes a script part of the input. Gives what it inserted, and where, and what it deleted.
-    fn apply(&mut self, script: &Script) -> Result<(Vec<(TerminalId, Span)>, Vec<Span>), LimitExceeded> {
+    /// Makes a script part of the input.
+    fn apply(&mut self, script: &Script) -> Result<Changes, LimitExceeded> {
         self.next = self.token_at(script.at);
         self.tokens.truncate(script.at as usize);
         self.reader.sweep.rewind(script.at);
@@ -218,7 +248,7 @@ impl<'a> Repairer<'a> {
             self.next += 1;
         }
         self.floor = self.position();
-        Ok((inserted, deleted))
+        Ok(Changes { inserted, deleted })
     }
 
     /// The empty span after the last token taken from the stream.
@@ -231,8 +261,7 @@ impl<'a> Repairer<'a> {
     fn describe(
         &self,
         error: Diagnostic,
-        inserted: &[(TerminalId, Span)],
-        deleted: &[Span],
+        Changes { inserted, deleted }: &Changes,
         text: &str,
     ) -> Diagnostic {
         let terminals = &self.reader.route.written.terminals;
@@ -243,13 +272,20 @@ impl<'a> Repairer<'a> {
         };
         let parts = [
             list("skipping", deleted.len(), &mut deleted.iter().map(|it| quote(&text[it.range()]))),
-            list("inserting", inserted.len(), &mut inserted.iter().map(|it| terminals[it.0].to_string())),
+            list(
+                "inserting",
+                inserted.len(),
+                &mut inserted.iter().map(|it| terminals[it.0].to_string()),
+            ),
         ];
-        let repair = format!("went on by {}", Vec::from_iter(parts.into_iter().flatten()).join(" and "));
+        let repair =
+            format!("went on by {}", Vec::from_iter(parts.into_iter().flatten()).join(" and "));
         let first = deleted.first().into_iter().chain(inserted.first().map(|it| &it.1)).min();
         let here = error.marks[0].span.start as usize;
         match first {
-            Some(&span) if text.get(span.start as usize..here).is_some_and(|it| !it.trim().is_empty()) => {
+            Some(&span)
+                if text.get(span.start as usize..here).is_some_and(|it| !it.trim().is_empty()) =>
+            {
                 error.mark(span, format!("{repair} here"))
             }
             _ => error.note(repair),

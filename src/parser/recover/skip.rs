@@ -62,7 +62,10 @@ impl Repairer<'_> {
             },
         };
         let edits = std::iter::repeat_n(Edit::Delete, skipped);
-        Ok(Some(Script { at, edits: edits.chain(inserted.into_iter().map(Edit::Insert)).collect() }))
+        Ok(Some(Script {
+            at,
+            edits: edits.chain(inserted.into_iter().map(Edit::Insert)).collect(),
+        }))
     }
 
     /// The shortest text that finishes a sentence, and `true`; or if that is longer than `most`,
@@ -96,9 +99,11 @@ impl Repairer<'_> {
             if total > most {
                 break;
             }
-            (length, last, is_whole) = (total, Some(leg), (nonterminal, origin) == (grammar.start, 0));
+            (length, last, is_whole) =
+                (total, Some(leg), (nonterminal, origin) == (grammar.start, 0));
             if !is_whole {
-                let awaiting = self.reader.sweep.awaiting(origin, compiled.layout.relation[nonterminal]);
+                let awaiting =
+                    self.reader.sweep.awaiting(origin, compiled.layout.relation[nonterminal]);
                 items.extend(awaiting.into_iter().map(item));
             }
             if seen.len() % 4096 == 0 {

@@ -7,7 +7,7 @@ use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
 use std::time::Duration;
 
@@ -23,6 +23,13 @@ const GRACE: Duration = Duration::from_millis(250);
 static MAX_MEMORY: AtomicUsize = AtomicUsize::new(usize::MAX);
 /// Whether the timer may end the process. It holds the lock while it does.
 static TIMED: Mutex<bool> = Mutex::new(false);
+
+static ADVICE: OnceLock<&str> = OnceLock::new();
+
+/// Adds a hint to whatever message ends the process.
+pub fn advise(hint: &'static str) {
+    ADVICE.get_or_init(|| hint);
+}
 
 /// Ends the process when it passes these limits.
 pub(super) fn enforce(limits: Limits) {
@@ -79,6 +86,9 @@ pub(super) fn out_of_memory() -> ! {
 fn stop(cause: impl Display, hint: &str) -> ! {
     let erasure = progress::erasure();
     drop(write!(io::stderr().lock(), "{erasure}dlparse: error: {cause}\n = help: {hint}\n"));
+    if let Some(advice) = ADVICE.get() {
+        drop(writeln!(io::stderr().lock(), " = help: {advice}"));
+    }
     std::process::exit(LIMIT_EXIT.into())
 }
 

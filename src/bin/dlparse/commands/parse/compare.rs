@@ -31,7 +31,8 @@ impl Job<'_> {
             return Err(Failure::new("the sides disagree, which is a bug in dlparse"));
         }
         let Some((_, figures)) = comparison.finished().next() else {
-            let mut limits = comparison.pairs.iter().flatten().filter_map(|side| side.result.clone().err());
+            let mut limits =
+                comparison.pairs.iter().flatten().filter_map(|side| side.result.clone().err());
             return Err(self.failure(limits.next_back().expect("no side finished"), text));
         };
         if !figures.accepted {

@@ -12,6 +12,9 @@ use super::batch::Sink;
 use super::stats::Stats;
 use crate::shell::{Failure, Outcome, Verdict};
 
+/// The hint when `--naive` reaches a limit.
+pub const TRY_MAGIC: &str = "--naive derives facts for every span; try --magic, which follows demand";
+
 /// What all inputs share.
 pub struct Job<'a> {
     pub args: &'a Args,
@@ -136,9 +139,7 @@ impl Job<'_> {
         }
         let failure = Failure::of(problem, text.source);
         match self.args.settings() {
-            Ok(settings) if settings.strategy == Strategy::Naive => {
-                failure.hint("--naive derives facts for every span; --magic only those in demand")
-            }
+            Ok(settings) if settings.strategy == Strategy::Naive => failure.hint(TRY_MAGIC),
             _ => failure,
         }
     }

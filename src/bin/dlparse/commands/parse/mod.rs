@@ -13,6 +13,7 @@ mod why;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use dlparse::Strategy;
 use dlparse::internal::parser::{Pipeline, Session};
 use dlparse::internal::source::{Span, line_spans};
 
@@ -20,7 +21,7 @@ pub use args::Args;
 use batch::{Sink, Tally};
 use job::{Job, Text};
 
-use crate::shell::{Failure, Input, Outcome, Output, Progress, Verdict, Within};
+use crate::shell::{Failure, Input, Outcome, Output, Progress, Verdict, Within, backstop};
 
 /// Lines that are done sooner than this are not worth a second thread's cold tables.
 const SOLO_TIME: Duration = Duration::from_millis(20);
@@ -30,6 +31,9 @@ const MAX_BLOCK: usize = 1024;
 pub fn run(args: Args, out: &mut Output) -> Outcome {
     let budget = args.limits.start();
     let settings = args.settings()?;
+    if settings.strategy == Strategy::Naive {
+        backstop::advise(job::TRY_MAGIC);
+    }
     let started = Instant::now();
     let loaded = args.grammar.load()?;
     let reading = started.elapsed();
