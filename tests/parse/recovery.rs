@@ -76,9 +76,9 @@ fn long_garbage_and_deep_ends_fall_back_on_skipping_and_closing() {
 
 #[test]
 fn the_error_token_gives_panic_mode() {
-    let grammar = "P -> P S | ε\nS -> 'x' '=' 'x' ';' | '{' P '}' 'x' ';' | error ';'";
+    let grammar = "P -> P S | ε\nS -> 'x' '=' 'x' ';' | B 'x' ';' | error ';'\nB -> '{' P '}'";
     assert_repair(grammar, "x=x; x==x x; x=x;", 1, "x = x ; !x==x x ; x = x ;");
-    assert_repair(grammar, "{ x=x; } = ; x=x;", 1, "!{ x=x; } = ; x = x ;");
+    assert_repair(grammar, "{ x=x; } x = ; x=x;", 1, "!{ x=x; } x = ; x = x ;");
     assert_repair(grammar, "{ x; x=x; } x;", 1, "{ !x ; x = x ; } x ;");
     // No `;` is left to go on at.
     assert_repair(grammar, "x=x; x=x", 1, "x = x ; x = x +;");

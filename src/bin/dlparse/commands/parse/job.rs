@@ -13,7 +13,8 @@ use super::stats::Stats;
 use crate::shell::{Failure, Outcome, Verdict};
 
 /// The hint when `--naive` reaches a limit.
-pub const TRY_MAGIC: &str = "--naive derives facts for every span; try --magic, which follows demand";
+pub const TRY_MAGIC: &str =
+    "--naive derives facts for every span; try --magic, which follows demand";
 
 /// What all inputs share.
 pub struct Job<'a> {
