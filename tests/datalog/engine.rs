@@ -5,7 +5,7 @@ use dlparse::internal::report::FactList;
 use dlparse::internal::source::{Budget, LimitExceeded, Limits, Problem};
 
 use crate::random::RandomProgram;
-use crate::support::{assert_answers, listed, model, program, rewritten};
+use crate::support::{assert_answers, listed, many_ways, model, program, rewritten};
 
 const SUMS: &str = "
     e(I,I+1) :- tok(I,a).
@@ -120,6 +120,15 @@ fn one_match_is_enough_once_the_head_is_known() {
     let model = model(&program);
     assert_eq!(model.count(program.find_relation("later").unwrap()), 999);
     assert!(model.work() < 5000, "{} steps", model.work());
+}
+
+#[test]
+fn a_long_body_takes_polynomial_work() {
+    let program = program(&many_ways(12));
+    let model = model(&program);
+    assert_eq!(model.count(program.find_relation("s").unwrap()), 21 * 22 / 2);
+    // There are some two billion matches.
+    assert!(model.work() < 500_000, "{} steps", model.work());
 }
 
 #[test]

@@ -9,7 +9,7 @@ use dlparse::internal::source::Budget;
 use fastrand::Rng;
 
 use crate::random::RandomProgram;
-use crate::support::{answers, program};
+use crate::support::{answers, many_ways, program};
 
 fn explained(program: &mut Program, fact: &str, magic: bool) -> Explanation {
     let fact = read_fact(program, fact).unwrap();
@@ -171,4 +171,12 @@ fn demand_explains_a_fact_of_an_endless_relation() {
     let mut source = program("even(0). even(X) :- X > 0, even(X-2).");
     assert!(matches!(explained(&mut source, "even(8)", true).finding, Finding::Holds(_)));
     assert!(matches!(explained(&mut source, "even(7)", true).finding, Finding::Fails(_)));
+}
+
+#[test]
+fn a_long_body_is_explained_without_trying_every_match() {
+    let mut source = program(&many_ways(16));
+    assert!(matches!(explained(&mut source, "s(0,20)", false).finding, Finding::Holds(_)));
+    let Finding::Fails(misses) = explained(&mut source, "s(0,21)", false).finding else { panic!() };
+    assert_eq!(misses[0].held.len(), 15);
 }

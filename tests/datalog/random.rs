@@ -130,7 +130,7 @@ impl RandomProgram {
         let head = rng.usize(1..RELATIONS);
         let mut bound = Vec::new();
         let mut body = Vec::new();
-        for _ in 0..rng.usize(1..4) {
+        for _ in 0..rng.choice([1, 1, 2, 2, 3, 5]).unwrap() {
             let before = bound.clone();
             let relation = rng.usize(..RELATIONS.min(head / 3 * 3 + 3));
             body.push(Literal::Holds(self.atom(relation, rng, |rng| match rng.usize(..12) {

@@ -50,3 +50,12 @@ pub fn assert_answers(text: &str, expected: &str) {
     let magic = rewritten(&source);
     assert_eq!(answers(&magic), expected, "rewritten:\n{}\nfrom:\n{text}", printed(&magic));
 }
+
+/// A program in which `s` cuts a span of up to 20 into this many parts, in every way.
+pub fn many_ways(parts: usize) -> String {
+    let body: Vec<_> = (0..parts).map(|at| format!("a(X{at},X{})", at + 1)).collect();
+    format!(
+        "n(0). n(I+1) :- n(I), I < 20. a(I,J) :- n(I), n(J), I <= J. s(X0,X{parts}) :- {}.",
+        body.join(", ")
+    )
+}

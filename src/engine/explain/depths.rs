@@ -1,59 +1,47 @@
 //! The least depth of a proof of each fact.
 
-use hashbrown::HashMap;
-use smallvec::SmallVec;
+use std::ops::ControlFlow;
 
-use crate::datalog::{Atom, Constants, Literal, Program, RelationId, Value};
-use crate::engine::general::{Model, evaluate_in_steps};
+use crate::datalog::{Atom, Constants, Literal, Program, Term, Value, Variable};
+use crate::engine::general::{Model, evaluate, evaluate_in_steps};
 use crate::source::{Budget, Problem};
-
-type Fact = (RelationId, SmallVec<[Value; 4]>);
 
 /// The facts of a model, each with the least depth of its proofs. A negation has no depth.
 pub(super) struct Depths {
+    /// Every relation has one more argument here: the depth, 0 for a given fact.
     pub(super) model: Model,
-    /// Given facts are left out.
-    depths: HashMap<Fact, u64>,
-    /// Relation `r` of the model is copied to `r + copies`.
-    copies: usize,
 }
 
 impl Depths {
-    /// Derives the model's facts again by the program's own clauses, all in one stratum, so that a
-    /// fact's round is its depth. A copy of the model settles the negations, and keeps the
-    /// evaluation to the facts that were demanded.
     pub(super) fn new(program: &Program, model: Model, budget: &Budget) -> Result<Self, Problem> {
-        let mut replay = program.clone();
-        replay.constants = model.constants().clone();
-        let copies = program.relations.len();
-        for (id, relation) in program.relations.iter_enumerated() {
-            let copy = replay.add_relation(format!("copy of {}", relation.name), relation.arity);
-            model.facts(id).for_each(|fact| replay.relations[copy].add_fact(fact));
+        let replayed = evaluate_in_steps(&replay(program, model), budget)?;
+        let mut ranked = Program::default();
+        ranked.constants = replayed.constants().clone();
+        for relation in &program.relations {
+            ranked.add_relation(relation.name.clone(), relation.arity + 1);
         }
-        drop(model);
-        for clause in &mut replay.clauses {
-            redirect_negations(&mut clause.body, copies);
-            let known = Atom { relation: clause.head.relation + copies, ..clause.head.clone() };
-            clause.body.push(Literal::Positive(known));
+        let given = (program.relations.iter_enumerated())
+            .flat_map(|(id, relation)| relation.facts().map(move |fact| (0, id, fact)));
+        let mut row = Vec::new();
+        for (round, relation, fact) in given.chain(replayed.steps()) {
+            row.clear();
+            row.extend(fact.iter().chain([&Value::small(round as u32)]));
+            ranked.relations[relation].add_fact(&row);
         }
-
-        let model = evaluate_in_steps(&replay, budget)?;
-        let count = program.relations.indices().map(|relation| model.count(relation)).sum();
-        budget.check(model.bytes() + 2 * count * size_of::<(Fact, u64)>())?;
-        let mut depths = HashMap::with_capacity(count);
-        depths
-            .extend(model.steps().map(|(round, relation, fact)| ((relation, fact.into()), round)));
-        Ok(Self { model, depths, copies })
+        drop(replayed);
+        Ok(Self { model: evaluate(&ranked, budget)? })
     }
 
-    /// The depth of a fact that holds: 0 if it is given.
-    pub(super) fn of(&self, relation: RelationId, fact: &[Value]) -> u64 {
-        self.depths.get(&(relation, fact.into())).copied().unwrap_or(0)
-    }
-
-    /// Makes a body fit to be solved in [`Depths::model`].
-    pub(super) fn adapt(&self, body: &mut [Literal]) {
-        redirect_negations(body, self.copies);
+    /// The depth of a fact that holds.
+    pub(super) fn of(&mut self, fact: &Atom) -> Result<Value, Problem> {
+        let (mut atom, mut depth) = (fact.clone(), Value::default());
+        let output = [Term::Variable(Variable::new(0))];
+        atom.terms.extend(output.clone());
+        self.model.solve(&[Literal::Positive(atom)], &output, |row| {
+            depth = row[0];
+            ControlFlow::Break(())
+        })?;
+        Ok(depth)
     }
 
     pub(super) fn into_constants(self) -> Constants {
@@ -61,10 +49,25 @@ impl Depths {
     }
 }
 
-fn redirect_negations(body: &mut [Literal], copies: usize) {
-    for literal in body {
-        if let Literal::Negative(atom) = literal {
-            atom.relation += copies;
-        }
+/// A program that derives the model's facts again by the same clauses, but all in one stratum, so
+/// that a fact's round is its depth. A copy of the model settles the negations, and keeps the
+/// evaluation to the facts that were demanded.
+fn replay(program: &Program, model: Model) -> Program {
+    let mut replay = program.clone();
+    replay.constants = model.constants().clone();
+    for (id, relation) in program.relations.iter_enumerated() {
+        let copy = replay.add_relation(format!("copy of {}", relation.name), relation.arity);
+        model.facts(id).for_each(|fact| replay.relations[copy].add_fact(fact));
     }
+    let to_copy = program.relations.len();
+    for clause in &mut replay.clauses {
+        for literal in &mut clause.body {
+            if let Literal::Negative(atom) = literal {
+                atom.relation += to_copy;
+            }
+        }
+        let known = Atom { relation: clause.head.relation + to_copy, ..clause.head.clone() };
+        clause.body.push(Literal::Positive(known));
+    }
+    replay
 }

@@ -7,7 +7,8 @@ use index_vec::{IndexVec, define_index_type};
 
 use super::depths::Depths;
 use super::instance::{Substitution, conditions, named_body};
-use crate::datalog::{Atom, ClauseId, Literal, Program};
+use crate::datalog::{Atom, Clause, ClauseId, Comparison, Literal, Program, Term, Value, Variable};
+use crate::engine::general::Model;
 use crate::source::{Budget, Problem};
 
 define_index_type! {
@@ -82,33 +83,88 @@ fn best_match(
     clauses: &[ClauseId],
     fact: &Atom,
 ) -> Result<Option<(ClauseId, Vec<Literal>)>, Problem> {
-    let depth_of = |depths: &Depths, atom: &Atom| Some(depths.of(atom.relation, &atom.values()?));
-    let Some(depth) = depth_of(depths, fact).filter(|&depth| depth > 0) else { return Ok(None) };
-    let mut best = None;
+    let depth = depths.of(fact)?;
+    if depth == Value::small(0) {
+        return Ok(None);
+    }
+    let mut best: Option<(u64, ClauseId, Vec<Value>)> = None;
     for &id in clauses {
-        let clause = &program.clauses[id];
-        let body = named_body(program, clause);
-        let substitution = Substitution::new(&body);
-        let (mut conditions, _) = conditions(&clause.head, fact, &body);
-        depths.adapt(&mut conditions);
-        let mut rows = Vec::new();
-        depths.model.solve(&conditions, &substitution.output, |row| {
-            rows.push(row.to_vec());
+        let Clause { head, .. } = &program.clauses[id];
+        let body = named_body(program, &program.clauses[id]);
+        let mut output = Substitution::new(&body).output;
+        let variables = output.len();
+        let mut ranked = shallower_than(depth, body, program.variable_count(), &mut output);
+        start_at_the_narrow_end(&mut depths.model, (head, fact), &mut ranked)?;
+        depths.model.solve(&conditions(head, fact, &ranked).0, &output, |row| {
+            let (values, depths) = row.split_at(variables);
+            let sum = depths.iter().map(|depth| u64::from(depth.bits())).sum();
+            if best.as_ref().is_none_or(|best| (sum, id, values) < (best.0, best.1, &best.2)) {
+                best = Some((sum, id, values.to_vec()));
+            }
             ControlFlow::Continue(())
         })?;
-        rows.sort_unstable();
+    }
+    let (_, id, values) = best.expect("a derived fact follows from shallower ones");
+    let body = named_body(program, &program.clauses[id]);
+    let (substitution, constants) = (Substitution::new(&body), depths.model.constants_mut());
+    Ok(Some((id, body.iter().map(|it| substitution.apply(it, &values, constants)).collect())))
+}
 
-        for row in rows {
-            let constants = depths.model.constants_mut();
-            let premises: Vec<_> =
-                body.iter().map(|it| substitution.apply(it, &row, constants)).collect();
-            let facts = premises.iter().filter(|premise| matches!(premise, Literal::Positive(_)));
-            let below = facts.map(|fact| depth_of(depths, fact.atom()?).filter(|&it| it < depth));
-            let Some(sum) = below.sum::<Option<u64>>() else { continue };
-            if best.as_ref().is_none_or(|(least, _)| sum < *least) {
-                best = Some((sum, (id, premises)));
+/// The body over facts that have depths, all less than `depth`. Their variables are added to
+/// `output`, which has the body's own, and come after those and the `written` ones.
+fn shallower_than(
+    depth: Value,
+    mut body: Vec<Literal>,
+    written: usize,
+    output: &mut Vec<Term>,
+) -> Vec<Literal> {
+    let mut tests = Vec::new();
+    for literal in &mut body {
+        match literal {
+            Literal::Positive(atom) => {
+                let own = Term::Variable(Variable::new(written + output.len()));
+                atom.terms.push(own.clone());
+                output.push(own.clone());
+                tests.push(Literal::Compare(
+                    own,
+                    Comparison::Less,
+                    Term::Constant(depth),
+                    atom.span,
+                ));
             }
+            Literal::Negative(atom) => atom.terms.push(Term::Wildcard),
+            Literal::Compare(..) => {}
         }
     }
-    Ok(Some(best.expect("a derived fact follows from shallower ones").1))
+    body.extend(tests);
+    body
+}
+
+/// Turns a body of plain atoms around if its last has fewer matches than its first. Each step down
+/// a left-recursive list would otherwise try every prefix of the list.
+fn start_at_the_narrow_end(
+    model: &mut Model,
+    (head, fact): (&Atom, &Atom),
+    body: &mut [Literal],
+) -> Result<(), Problem> {
+    const FEW: usize = 8;
+    let count = body.iter().take_while(|literal| literal.is_plain()).count();
+    let computes =
+        || body.iter().flat_map(Literal::terms).chain(&head.terms).any(Term::is_arithmetic);
+    if count < 2 || computes() {
+        return Ok(());
+    }
+    let mut is_narrow = |atom: &[Literal]| {
+        let mut matches = 0;
+        let tally = |_: &[Value]| {
+            matches += 1;
+            if matches > FEW { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        model.solve(&conditions(head, fact, atom).0, &Substitution::new(atom).output, tally)?;
+        Ok::<_, Problem>(matches <= FEW)
+    };
+    if !is_narrow(&body[..1])? && is_narrow(&body[count - 1..count])? {
+        body[..count].reverse();
+    }
+    Ok(())
 }

@@ -6,7 +6,7 @@ use index_vec::IndexVec;
 
 use super::join::{Database, Join, Meter, Sink, Tables};
 use super::model::{History, Model};
-use super::plan::plan;
+use super::plan::{Goal, plan};
 use super::table::Pending;
 use crate::datalog::{Clause, Literal, Program, RelationId, Value, stratify};
 use crate::source::{Budget, LimitExceeded, Problem};
@@ -40,10 +40,10 @@ struct Fixpoint<'p> {
     history: Option<History>,
 }
 
-/// A clause to run when the relation of its literal `delta` has changed.
+/// A clause to run at the start of its stratum, or when one relation of its body has changed.
 struct Trigger<'p> {
     clause: &'p Clause,
-    delta: Option<usize>,
+    goal: Goal,
     /// Planned when first needed: most clauses of a large grammar never are.
     join: Option<Join>,
 }
@@ -75,13 +75,13 @@ impl<'p> Fixpoint<'p> {
 
         for clauses in clauses.chunk_by(|first, second| stratum(first) == stratum(second)) {
             for &clause in clauses {
-                self.fire(&mut Trigger { clause, delta: None, join: None })?;
+                self.fire(&mut Trigger { clause, goal: Goal::All, join: None })?;
                 for (index, literal) in clause.body.iter().enumerate() {
                     if let Literal::Positive(atom) = literal
                         && derived[atom.relation]
                         && strata.of(atom.relation) == stratum(clause)
                     {
-                        let trigger = Trigger { clause, delta: Some(index), join: None };
+                        let trigger = Trigger { clause, goal: Goal::New(index), join: None };
                         triggers[atom.relation].push(trigger);
                     }
                 }
@@ -110,7 +110,7 @@ impl<'p> Fixpoint<'p> {
                 if body.iter().any(is_empty) {
                     return Ok(());
                 }
-                let join = plan(body, trigger.delta, (&head.terms, head.span), &mut self.database);
+                let join = plan(body, trigger.goal, (&head.terms, head.span), &mut self.database);
                 self.database.meter.bytes += join.bytes();
                 self.database.meter.check(&self.database.constants)?;
                 unplanned.insert(join)

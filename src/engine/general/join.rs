@@ -2,7 +2,9 @@
 
 use std::ops::{ControlFlow, Range};
 
+use hashbrown::HashSet;
 use index_vec::IndexVec;
+use smallvec::SmallVec;
 
 use super::expression::{Expression, Pattern, Undefined};
 use super::run::Run;
@@ -79,6 +81,8 @@ pub(super) struct Join {
 /// One literal of a join.
 pub(super) struct Step {
     pub(super) action: Action,
+    /// If the step is to run only once for each combination of values: their registers.
+    pub(super) once_for: Option<Vec<usize>>,
     pub(super) span: Span,
 }
 
@@ -89,6 +93,12 @@ pub(super) enum Action {
     Exists(Lookup, bool),
     Compare(Expression, Comparison, Expression),
     Assign(Expression, Pattern),
+}
+
+impl Action {
+    pub(super) fn is_loop(&self) -> bool {
+        matches!(self, Action::Each(..))
+    }
 }
 
 /// A search for the rows of an index that start with a key.
@@ -117,18 +127,68 @@ struct Cursor<'j> {
     rows: Range<usize>,
 }
 
+/// The steps that have run, each with the values that it ran for.
+#[derive(Default)]
+struct Visited(Option<HashSet<SmallVec<[Value; 4]>>>);
+
+impl Visited {
+    /// It starts afresh at this size. To forget costs only time.
+    const MAX_ENTRIES: usize = 1 << 22;
+
+    /// Whether this is the first time.
+    fn insert(
+        &mut self,
+        step: usize,
+        key: &[usize],
+        registers: &[Value],
+        meter: &mut Meter,
+    ) -> bool {
+        meter.bytes -= self.bytes();
+        let entries = self.0.get_or_insert_default();
+        if entries.len() == Self::MAX_ENTRIES {
+            entries.clear();
+        }
+        let values = key.iter().map(|&register| registers[register]);
+        let is_new = entries.insert(values.chain([Value::small(step as u32)]).collect());
+        meter.bytes += self.bytes();
+        is_new
+    }
+
+    fn bytes(&self) -> usize {
+        self.0.as_ref().map_or(0, HashSet::len) * size_of::<SmallVec<[Value; 4]>>()
+    }
+}
+
 impl Join {
     /// Gives the sink the row of every match, some more than once.
     pub(super) fn run(&self, database: &mut Database, sink: &mut impl Sink) -> Result<(), Problem> {
+        let mut visited = Visited::default();
+        let result = self.search(database, &mut visited, sink);
+        database.meter.bytes -= visited.bytes();
+        result
+    }
+
+    fn search(
+        &self,
+        database: &mut Database,
+        visited: &mut Visited,
+        sink: &mut impl Sink,
+    ) -> Result<(), Problem> {
         let Database { tables, constants, meter, registers } = database;
         registers.resize(self.register_count + self.output.len(), Value::default());
         let mut machine = Machine { tables, constants, registers };
-        let mut cursors = smallvec::SmallVec::<[Cursor; 4]>::new();
+        let mut cursors = SmallVec::<[Cursor; 4]>::new();
         let mut step = 0;
         loop {
             // Go inwards until a test fails, a loop opens or the match is complete.
-            while let Some(Step { action, span }) = self.steps.get(step) {
-                if !holds(machine.enter(action, step, &mut |cursor| cursors.push(cursor)), *span)? {
+            while let Some(Step { action, once_for, span }) = self.steps.get(step) {
+                let is_repeat = |key: &Vec<_>| !visited.insert(step, key, machine.registers, meter);
+                if once_for.as_ref().is_some_and(is_repeat)
+                    || !holds(
+                        machine.enter(action, step, &mut |cursor| cursors.push(cursor)),
+                        *span,
+                    )?
+                {
                     break;
                 }
                 step += 1;

@@ -8,6 +8,7 @@
 mod expression;
 mod fixpoint;
 mod join;
+mod liveness;
 mod model;
 mod plan;
 mod run;

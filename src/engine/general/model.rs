@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 use index_vec::IndexVec;
 
 use super::join::{Database, Meter, Sink, Tables};
-use super::plan::plan;
+use super::plan::{Goal, plan};
 use super::run::Run;
 use crate::datalog::{Constants, Literal, Program, RelationId, Term, Value};
 use crate::source::{Problem, Span};
@@ -81,16 +81,16 @@ impl Model {
         self.database.meter.bytes
     }
 
-    /// Visits the values of the `output` terms in the matches of a safe body, until told to stop.
-    /// Values that several matches share may come more than once.
-    pub fn solve(
+    /// Visits the values of the `output` terms in matches of a safe body, until told to stop. Of a
+    /// long body's matches, which may be exponentially many, some are left out, but never all.
+    pub(crate) fn solve(
         &mut self,
         body: &[Literal],
         output: &[Term],
         mut visit: impl FnMut(&[Value]) -> ControlFlow<()>,
     ) -> Result<(), Problem> {
         let span = body.first().map_or(Span::default(), Literal::span);
-        let join = plan(body, None, (output, span), &mut self.database);
+        let join = plan(body, Goal::Witnesses, (output, span), &mut self.database);
         join.run(&mut self.database, &mut Visit(&mut |row| visit(&row[..output.len()])))
     }
 }

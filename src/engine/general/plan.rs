@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::expression::{Expression, Pattern};
 use super::join::{Action, Database, Join, Lookup, Step};
+use super::liveness::Liveness;
 use super::table::{Columns, View};
 use crate::datalog::{Atom, Bound, Literal, Term, Value, Variable, schedule};
 use crate::source::Span;
@@ -14,16 +15,27 @@ use crate::source::Span;
 /// How many of the nearest atoms compete to be next, so that planning a long body is linear.
 const WINDOW: usize = 16;
 
-/// Plans a safe body, whose matches are to give the `output` terms, written at `span`.
-///
-/// With a `delta`, the join finds just the matches in which that literal is the first to use a
-/// recent fact. Indexes that it needs are built.
+/// What a join is to find.
+#[derive(Clone, Copy)]
+pub(super) enum Goal {
+    /// The output of every match.
+    All,
+    /// That of each match in which the literal at this index is the first to use a recent fact.
+    New(usize),
+    /// That of some matches, and of one at least if there is any.
+    Witnesses,
+}
+
+/// Plans a safe body, whose matches are to give the `output` terms, written at `span`. Indexes that
+/// the join needs are built.
 pub(super) fn plan(
     body: &[Literal],
-    delta: Option<usize>,
+    goal: Goal,
     (output, span): (&[Term], Span),
     database: &mut Database,
 ) -> Join {
+    let delta = if let Goal::New(delta) = goal { Some(delta) } else { None };
+    let mut liveness = Liveness::new(body, if let Goal::Witnesses = goal { &[] } else { output });
     let mut planner = Planner { database, registers: HashMap::new(), register_count: 0 };
     let (mut steps, mut deciding_steps) = (Vec::with_capacity(body.len()), 0);
     let mut undecided: Vec<_> = output.iter().collect();
@@ -35,7 +47,15 @@ pub(super) fn plan(
             Some(delta) if index == delta => View::Recent,
             _ => View::All,
         };
-        steps.push(Step { action: planner.action(&body[index], view), span: body[index].span() });
+        let action = planner.action(&body[index], view);
+        let checkpoint = action.is_loop().then(|| liveness.checkpoint()).flatten();
+        let once_for = checkpoint.map(|live| live.map(|it| planner.registers[&it]).collect());
+        steps.push(Step { action, once_for, span: body[index].span() });
+        liveness.pass(&body[index]);
+    }
+    // To repeat the innermost loop costs little more than to remember it.
+    if let Some(innermost) = steps.iter_mut().rfind(|step| step.action.is_loop()) {
+        innermost.once_for = None;
     }
     let mut output: Vec<_> = output.iter().map(|term| planner.expression(term)).collect();
     if output.is_empty() {
