@@ -149,9 +149,12 @@ impl Node<'_> {
     fn span_of(self, from: u32, end: u32) -> Span {
         let tokens = &self.tree.tokens;
         if from < end {
-            return Span { start: tokens[from as usize].start, end: tokens[end as usize - 1].end };
+            return Span {
+                start: tokens.at(from as usize).start,
+                end: tokens.at(end as usize - 1).end,
+            };
         }
-        let at = if from > self.from { tokens[from as usize - 1].end } else { self.span.start };
+        let at = if from > self.from { tokens.at(from as usize - 1).end } else { self.span.start };
         Span { start: at, end: at }
     }
 }

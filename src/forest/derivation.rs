@@ -13,6 +13,8 @@ use crate::source::LimitExceeded;
 
 /// The most nodes and tokens in one tree, well within what a `u32` can index.
 const MAX_SIZE: usize = 1 << 31;
+/// Room for up to so many nodes is set aside at once, which spares copying them as the tree grows.
+const MAX_RESERVED: usize = 1 << 19;
 /// The depth of whatever lies inside a node that shows as a leaf.
 pub(super) const HIDDEN: u32 = u32::MAX;
 
@@ -128,9 +130,12 @@ impl Slot {
 
 impl<'a> Builder<'a> {
     fn new(grammar: &'a Arc<Grammar>, root: Constituent, is_string: bool) -> Self {
+        let likely_nodes = if is_string { 4 * (root.to - root.from) as usize } else { 0 };
+        let mut slots = Vec::with_capacity(likely_nodes.min(MAX_RESERVED));
+        slots.push(Slot::VACANT);
         let built = Derivation {
             grammar: Arc::clone(grammar),
-            slots: vec![Slot::VACANT],
+            slots,
             nodes: 0,
             depth: 0,
             forks: Vec::new(),

@@ -3,7 +3,7 @@
 //! The forest is asked once for each shape of span, and its answer kept as a recipe. Any node that
 //! a recipe does not settle goes back to the forest, so the tree is the same either way.
 
-use std::ops::Range;
+use smallvec::SmallVec;
 
 use super::Forest;
 use super::derivation::{Builder, HIDDEN, Pending, Slot};
@@ -21,20 +21,24 @@ pub(super) struct Recipes {
     /// From a shape and the relation of an item to a [`Cut`].
     of_item: Table,
     recipes: Vec<Recipe>,
-    productions: Vec<ProductionId>,
-    children: Vec<Child>,
+    recipe_bytes: usize,
 }
 
 /// A chain of unit productions over one span, and the production at its foot.
 #[derive(Clone, Debug)]
 struct Recipe {
-    /// In [`Recipes::productions`], from the top.
-    chain: Range<u32>,
-    /// In [`Recipes::children`], from the right.
-    children: Range<u32>,
-    /// How many of the chain's nodes show, and whether what lies below is inside a leaf.
+    top: ProductionId,
+    foot: ProductionId,
+    /// The chain under the top, with slots counted from the first new one.
+    below: Box<[Slot]>,
+    /// From the right.
+    children: Box<[Child]>,
+    /// How many new slots those two take.
+    slots: u32,
+    /// How many of the chain's nodes show.
     shown: u32,
-    hides: bool,
+    /// That, or [`HIDDEN`] if the children are inside a leaf.
+    deepens: u32,
 }
 
 /// A nonterminal on the right of a production.
@@ -90,20 +94,18 @@ const BATCH: usize = 1 << 14;
 impl Recipes {
     pub fn new() -> Self {
         let (of_node, of_item) = (Table::new(MAX_ENTRIES), Table::new(MAX_ENTRIES));
-        Self {
-            of_node,
-            of_item,
-            recipes: Vec::new(),
-            productions: Vec::new(),
-            children: Vec::new(),
-        }
+        Self { of_node, of_item, recipes: Vec::new(), recipe_bytes: 0 }
     }
 
     pub fn bytes(&self) -> usize {
-        self.of_node.bytes()
-            + size_of_val(&self.recipes[..])
-            + size_of_val(&self.productions[..])
-            + size_of_val(&self.children[..])
+        self.of_node.bytes() + self.of_item.bytes() + self.recipe_bytes
+    }
+
+    fn add(&mut self, recipe: Recipe) -> u32 {
+        self.recipe_bytes +=
+            size_of::<Recipe>() + size_of_val(&*recipe.below) + size_of_val(&*recipe.children);
+        self.recipes.push(recipe);
+        self.recipes.len() as u32 - 1
     }
 
     fn follow(&self, outline: Outline, builder: &mut Builder) -> Halt {
@@ -111,30 +113,34 @@ impl Recipes {
         let mut stack = std::mem::take(&mut builder.pending);
         let mut slots = std::mem::take(&mut builder.built.slots);
         let (mut nodes, mut deepest) = (builder.built.nodes, builder.built.depth);
-        let mut halt = Halt::Pause;
+        let (mut halt, mut next) = (Halt::Pause, None);
         for _ in 0..BATCH {
-            let Some(top) = stack.pop() else { break };
-            let height = stack.len();
+            let Some(top) = next.take().or_else(|| stack.pop()) else { break };
+            let (height, filled) = (stack.len(), slots.len());
             match self.expand(outline, top, &mut stack, &mut slots) {
-                Ok(recipe) if top.depth != HIDDEN => {
-                    nodes += recipe.shown as usize;
-                    deepest = deepest.max(top.depth + recipe.shown);
+                Ok((recipe, last_child)) => {
+                    next = last_child;
+                    if top.depth != HIDDEN {
+                        nodes += recipe.shown as usize;
+                        deepest = deepest.max(top.depth + recipe.shown);
+                    }
                 }
-                Ok(_) => {}
                 Err(why) => {
                     stack.truncate(height);
-                    stack.push(top);
-                    halt = why;
+                    slots.truncate(filled);
+                    (halt, next) = (why, Some(top));
                     break;
                 }
             }
         }
+        stack.extend(next);
         (builder.pending, builder.built.slots) = (stack, slots);
         (builder.built.nodes, builder.built.depth) = (nodes, deepest);
         halt
     }
 
-    /// Pushes the node's children, and only then, when nothing can fail, fills its slots.
+    /// Fills the node's slots, pushes its children but the last, and gives that one. Nodes are
+    /// taken right to left here too, since the order of their forks is the order of all trees.
     #[inline(always)]
     fn expand(
         &self,
@@ -142,7 +148,7 @@ impl Recipes {
         Pending { node, slot, depth, spot }: Pending,
         stack: &mut Vec<Pending>,
         slots: &mut Vec<Slot>,
-    ) -> Result<&Recipe, Halt> {
+    ) -> Result<(&Recipe, Option<Pending>), Halt> {
         let Constituent { nonterminal, from, to } = node;
         let find = |end| outline.find(from, end).ok_or(Halt::Unsettled);
         let spot = match spot {
@@ -152,38 +158,47 @@ impl Recipes {
         let shape = spot.map_or(EMPTY, |spot| outline.shape(spot));
         let number = self.of_node.get(shape.0, nonterminal.raw()).ok_or(Halt::NewNode(shape))?;
         let recipe = self.recipes.get(number as usize).ok_or(Halt::Unsettled)?;
-        let chain = &self.productions[recipe.chain.start as usize..recipe.chain.end as usize];
-        let children = &self.children[recipe.children.start as usize..recipe.children.end as usize];
 
-        let depth = if recipe.hides { HIDDEN } else { depth.saturating_add(recipe.shown) };
-        let first_child = slots.len() + chain.len() - 1;
-        let (height, mut end) = (stack.len(), to);
-        for (child, slot) in children.iter().zip((first_child..first_child + children.len()).rev())
-        {
+        let base = slots.len() as u32;
+        slots[slot as usize] = Slot { production: recipe.top, end: to, children: base };
+        for link in &recipe.below {
+            slots.push(Slot {
+                production: link.production,
+                end: to,
+                children: base + link.children,
+            });
+        }
+        let depth = depth.saturating_add(recipe.deepens);
+        let (mut slot, mut end, mut last) = (base + recipe.slots, to, None);
+        for child in &recipe.children {
+            slots.push(Slot::VACANT);
+            slot -= 1;
             end -= child.terminals_after;
             let (start, spot) = match child.start {
-                Start::Fixed(offset) => (from + offset, None),
+                Start::Fixed(offset) => {
+                    // It was joined into this span, which mostly remembers it.
+                    let is_joined = end == to && offset > 0 && from + offset < end;
+                    let right = spot.filter(|_| is_joined).and_then(|it| outline.inner_split(it));
+                    (from + offset, right.map(|right| right.1))
+                }
                 _ if end == from => (from, None),
                 start => {
                     let whole = spot.filter(|_| end == to).map_or_else(|| find(end), Ok)?;
-                    self.split(outline, start, chain[chain.len() - 1], (from, whole, end))?
+                    self.split(outline, start, recipe.foot, (from, whole, end))?
                 }
             };
             let node = Constituent { nonterminal: child.nonterminal, from: start, to: end };
-            stack.push(Pending { node, slot: slot as u32, depth, spot });
+            match last {
+                None => last = Some(Pending { node, slot, depth, spot }),
+                Some(_) => stack.push(Pending { node, slot, depth, spot }),
+            }
             end = start;
         }
-        // With the rightmost on top, a left-recursive list keeps the stack low.
-        stack[height..].reverse();
-
-        let mut below = slots.len() as u32;
-        slots[slot as usize] = Slot { production: chain[0], end: to, children: below };
-        slots.extend(chain[1..].iter().map(|&production| {
-            below += 1;
-            Slot { production, end: to, children: below }
-        }));
-        slots.resize(first_child + children.len(), Slot::VACANT);
-        Ok(recipe)
+        if recipe.children.len() > 2 {
+            let first = stack.len() + 1 - recipe.children.len();
+            stack[first..].reverse();
+        }
+        Ok((recipe, last))
     }
 
     /// Where the child that ends a prefix starts, and its span if that is at hand.
@@ -230,7 +245,7 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
             Halt::Pause => return Some(BATCH),
             Halt::Unsettled => return None,
             Halt::NewNode(shape) => {
-                let number = self.learn_recipe(recipes, node).unwrap_or(NO_RECIPE);
+                let number = self.learn_recipe(node).map_or(NO_RECIPE, |it| recipes.add(it));
                 recipes.of_node.insert(shape.0, node.nonterminal.raw(), number);
             }
             Halt::NewItem { shape, production, dot, end } => {
@@ -245,13 +260,11 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
         Some(1)
     }
 
-    fn learn_recipe(&mut self, recipes: &mut Recipes, mut node: Constituent) -> Option<u32> {
-        let start = recipes.productions.len();
-        let (mut shown, mut hides, mut foot) = (0, false, None);
+    fn learn_recipe(&mut self, mut node: Constituent) -> Option<Recipe> {
+        let (mut chain, mut shown, mut hides) = (SmallVec::<[_; 24]>::new(), 0, false);
         // A cycle of unit productions has a node with two, so the chain ends.
         while let [production] = self.productions(node)[..] {
-            recipes.productions.push(production);
-            foot = Some(production);
+            chain.push(production);
             match self.guide.shown.nonterminals[node.nonterminal].role {
                 Role::Node => shown += u32::from(!hides),
                 Role::Leaf => hides = true,
@@ -260,21 +273,24 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
             let &[Symbol::Nonterminal(child)] = self.rhs(production) else { break };
             node.nonterminal = child;
         }
-        let first_child = recipes.children.len();
-        self.list_children(foot?, &mut recipes.children);
-        recipes.recipes.push(Recipe {
-            chain: start as u32..recipes.productions.len() as u32,
-            children: first_child as u32..recipes.children.len() as u32,
+        let (&top, &foot) = chain.first().zip(chain.last())?;
+        let link = |(&production, children)| Slot { production, end: 0, children };
+        let children = self.children_of(foot);
+        Some(Recipe {
+            top,
+            foot,
+            below: chain[1..].iter().zip(1..).map(link).collect(),
+            slots: (chain.len() - 1 + children.len()) as u32,
+            children: children.into(),
             shown,
-            hides,
-        });
-        Some(recipes.recipes.len() as u32 - 1)
+            deepens: if hides { HIDDEN } else { shown },
+        })
     }
 
-    fn list_children(&self, production: ProductionId, children: &mut Vec<Child>) {
+    fn children_of(&self, production: ProductionId) -> Vec<Child> {
         let rhs = self.rhs(production);
         let leading = rhs.iter().take_while(|it| matches!(it, Symbol::Terminal(_))).count();
-        let mut terminals_after = 0;
+        let (mut children, mut terminals_after) = (Vec::new(), 0);
         for (dot, &symbol) in rhs.iter().enumerate().rev() {
             let Symbol::Nonterminal(nonterminal) = symbol else {
                 terminals_after += 1;
@@ -293,6 +309,7 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
             let terminals_after = std::mem::take(&mut terminals_after);
             children.push(Child { nonterminal, terminals_after, start });
         }
+        children
     }
 
     fn learn_cut(

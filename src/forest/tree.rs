@@ -9,7 +9,7 @@ use super::derivation::Slot;
 use crate::grammar::{
     Grammar, LexerMode, Nonterminal, Pattern, Production, Role, Terminal, TerminalId,
 };
-use crate::source::Span;
+use crate::source::{Span, Spans};
 
 /// A parse tree. It borrows the parsed text and owns the rest.
 ///
@@ -30,7 +30,7 @@ use crate::source::Span;
 pub struct Tree<'t> {
     pub(super) grammar: Arc<Grammar>,
     pub(super) slots: Vec<Slot>,
-    pub(super) tokens: Vec<Span>,
+    pub(super) tokens: Spans,
     /// Each with the index of the token after it.
     pub(super) skipped: Vec<(u32, Span)>,
     /// The indices of the tokens that recovery supplied.
@@ -89,9 +89,9 @@ pub(super) enum Kind {
 impl<'t> Tree<'t> {
     /// The root of the concrete tree, whose leaves are all the tokens.
     pub fn root(&self) -> Node<'_> {
-        let ends = [self.tokens.first(), self.tokens.last()].into_iter().flatten();
+        let ends = [self.tokens.get(0), self.tokens.last()].into_iter().flatten();
         let skips = [self.skipped.first(), self.skipped.last()].into_iter().flatten();
-        let span = ends.chain(skips.map(|skip| &skip.1)).copied().reduce(Span::to);
+        let span = ends.chain(skips.map(|skip| skip.1)).reduce(Span::to);
         let kind = if self.skipped.is_empty() { self.kind(0, 0) } else { Kind::Branch(0) };
         Node { tree: self, kind, from: 0, span: span.unwrap_or_default(), is_ast: false }
     }
@@ -109,7 +109,7 @@ impl<'t> Tree<'t> {
 
     /// About how much memory it holds.
     pub(crate) fn bytes(&self) -> usize {
-        size_of::<Self>() + size_of_val(&self.slots[..]) + size_of_val(&self.tokens[..])
+        size_of::<Self>() + size_of_val(&self.slots[..]) + self.tokens.bytes()
     }
 
     pub(super) fn production(&self, slot: u32) -> &Production {
@@ -149,7 +149,7 @@ impl<'t> Tree<'t> {
 impl Derivation {
     /// The tree of this derivation. `tokens` are the spans in `text` of
     /// what it reads, in order: all the tokens of a string, or else those of [`Derivation::path`].
-    pub fn into_tree(self, text: &str, tokens: Vec<Span>) -> Tree<'_> {
+    pub fn into_tree(self, text: &str, tokens: Spans) -> Tree<'_> {
         let Derivation { grammar, slots, nodes, depth, forks, .. } = self;
         assert_eq!(slots[0].end as usize, tokens.len(), "a span for each token");
         let (skipped, supplied) = Default::default();
@@ -178,7 +178,12 @@ impl Derivation {
     ) -> Tree<'_> {
         let empty = (0..).zip(&tokens).filter(|(_, span)| span.start == span.end);
         let supplied = empty.map(|(index, _)| index).collect();
-        Tree { skipped, supplied, is_repaired: true, ..self.into_tree(text, tokens) }
+        Tree {
+            skipped,
+            supplied,
+            is_repaired: true,
+            ..self.into_tree(text, Spans::from_iter(tokens))
+        }
     }
 }
 

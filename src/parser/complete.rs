@@ -78,7 +78,7 @@ impl Completer {
         let string = session.token_string(token, &self.budget).map_err(limit)?;
         let (&[class], None) = (&string.classes[..], string.unmatched) else { return Ok(false) };
         let terminals = match session.pipeline.reads_lattice() {
-            true => session.tied_terminals(token, string.spans[0]),
+            true => session.tied_terminals(token, string.spans.at(0)),
             false => session.cache.classes()[class].clone(),
         };
         self.read(&terminals)

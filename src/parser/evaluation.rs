@@ -9,7 +9,7 @@ use crate::engine::chain::{Automaton, Chart, Position};
 use crate::engine::sweep::Sweep;
 use crate::forest::{Derivation, Forest, Input, Tree};
 use crate::input::LexerCache;
-use crate::source::{Budget, LimitExceeded, Span};
+use crate::source::{Budget, LimitExceeded, Span, Spans};
 
 /// The result of [`Session::evaluate`](super::Session::evaluate). After
 /// [`Need::Verdict`](super::Need::Verdict), only the verdict and the costs mean anything.
@@ -82,7 +82,7 @@ impl<'s> Evaluation<'s> {
         route: &'s Route,
         cache: &'s LexerCache,
         sweep: &'s mut Sweep,
-        spans: Vec<Span>,
+        spans: Spans,
         accepted: bool,
         costs: Costs,
         budget: Budget,

@@ -51,7 +51,7 @@ impl Session {
             let terminals =
                 string.classes.get(fitted).map(|&it| session.cache.classes()[it].clone());
             let found = match (&terminals, string.unmatched) {
-                (Some(terminals), _) => Found::Token(terminals, string.spans[fitted]),
+                (Some(terminals), _) => Found::Token(terminals, string.spans.at(fitted)),
                 (None, Some(offset)) => Found::Stray(offset),
                 (None, None) => Found::End(string.spans.last().map_or(0, |it| it.end as usize)),
             };

@@ -52,7 +52,7 @@ impl Session {
     ) -> Result<Option<&'t str>, Problem> {
         let TokenString { classes, spans, .. } = string;
         for at in (misfit.saturating_sub(KEYWORDS_BACK)..classes.len().min(misfit + 1)).rev() {
-            let tied = self.tied_terminals(text, spans[at]);
+            let tied = self.tied_terminals(text, spans.at(at));
             if tied.len() <= self.cache.classes()[classes[at]].len() {
                 continue;
             }
@@ -66,7 +66,7 @@ impl Session {
                     && (misfit < classes.len() || reader.is_sentence()?))
             })?;
             if fits {
-                return Ok(Some(&text[spans[at].range()]));
+                return Ok(Some(&text[spans.at(at).range()]));
             }
         }
         Ok(None)

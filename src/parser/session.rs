@@ -17,7 +17,9 @@ use crate::engine::sweep::Keep;
 use crate::engine::{Evaluator, general};
 use crate::grammar::TerminalId;
 use crate::input::{Lexer, LexerCache, Stop};
-use crate::source::{Budget, LimitExceeded, MAX_TEXT_BYTES, Problem, Span, text_too_long};
+use crate::source::{Budget, LimitExceeded, MAX_TEXT_BYTES, Problem, Span, Spans, text_too_long};
+
+const MAX_RESERVED_TOKENS: usize = 1 << 19;
 
 /// Parses one input after another. The lexer's and the engine's tables stay warm between them.
 #[derive(Debug)]
@@ -220,12 +222,24 @@ impl Session {
         let (lexer, cache, batch) = (&self.pipeline.lexer, &mut self.cache, &mut self.batch);
         let keeps = need == Need::Facts;
         reader.sweep.begin(if keeps { Keep::Facts } else { Keep::Waiting }, budget);
-        let (mut spans, mut offset, mut costs) = (Vec::new(), 0, Costs::default());
+        // Room that stays unused costs nothing, and growing into it copies nothing.
+        let likely_tokens = if keeps { (text.len() / 3).min(MAX_RESERVED_TOKENS) } else { 0 };
+        reader.sweep.reserve(likely_tokens);
+        let (mut spans, mut lexed_spans) = (Spans::with_capacity(likely_tokens), Vec::new());
+        let (mut offset, mut costs) = (0, Costs::default());
         let mut started = Instant::now();
         let misfit = loop {
             batch.clear();
-            let stop =
-                lexer.scan(cache, text, &mut offset, batch, keeps.then_some(&mut spans), BATCH);
+            lexed_spans.clear();
+            let stop = lexer.scan(
+                cache,
+                text,
+                &mut offset,
+                batch,
+                keeps.then_some(&mut lexed_spans),
+                BATCH,
+            );
+            spans.extend(&lexed_spans);
             costs.tokens += batch.len();
             let lexed = Instant::now();
             costs.lexing += lexed - started;
@@ -236,7 +250,7 @@ impl Session {
                 (Some(&class), _) => break Some(reader.class(class, cache)),
                 (None, Stop::NoMatch) => break Some(reader.token(&[])),
                 (None, Stop::End) => break None,
-                (None, Stop::Full) => budget.check(size_of_val(&spans[..]))?,
+                (None, Stop::Full) => budget.check(spans.bytes())?,
             }
         };
         let route = &*self.pipeline.route;

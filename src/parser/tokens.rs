@@ -5,7 +5,7 @@ use crate::datalog::Program;
 use crate::engine::chain::{Automaton, Edge, Position, TokenClass};
 use crate::grammar::TerminalId;
 use crate::input::{Lattice, Lexer, LexerCache, Stop};
-use crate::source::{Budget, LimitExceeded, Span};
+use crate::source::{Budget, LimitExceeded, Span, Spans};
 
 /// How many tokens are lexed at a time: enough to forget the calls, few enough to stay in cache.
 pub(super) const BATCH: usize = 4096;
@@ -25,7 +25,7 @@ pub struct TokenString {
     /// The terminals of each token, as a class of the lexer's cache.
     pub classes: Vec<TokenClass>,
     /// The text of each token.
-    pub spans: Vec<Span>,
+    pub spans: Spans,
     /// The offset at which no token matched. The engines see one more token there, of no terminal.
     pub unmatched: Option<usize>,
 }
@@ -39,11 +39,14 @@ impl TokenString {
         mut offset: usize,
         budget: &Budget,
     ) -> Result<(), LimitExceeded> {
+        let mut batch = Vec::new();
         loop {
-            let spans = Some(&mut self.spans);
+            batch.clear();
+            let spans = Some(&mut batch);
             let stop = lexer.scan(cache, text, &mut offset, &mut self.classes, spans, BATCH);
+            self.spans.extend(&batch);
             self.unmatched = (stop == Stop::NoMatch).then_some(offset);
-            budget.check(size_of_val(&self.spans[..]) + size_of_val(&self.classes[..]))?;
+            budget.check(self.spans.bytes() + size_of_val(&self.classes[..]))?;
             if stop != Stop::Full {
                 return Ok(());
             }
@@ -77,7 +80,7 @@ impl Tokens {
     pub fn span(&self, from: Position, to: Position) -> Span {
         match self {
             Tokens::String(TokenString { spans, .. }) if from < to => {
-                spans[from as usize].to(spans[to as usize - 1])
+                spans.at(from as usize).to(spans.at(to as usize - 1))
             }
             Tokens::String(TokenString { spans, .. }) => {
                 let after = spans.get(from as usize).map(|token| token.start);

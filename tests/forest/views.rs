@@ -79,7 +79,7 @@ fn characters_merge_only_for_people() {
 #[test]
 fn empty_nodes_lie_within_their_parents() {
     let derivation = derive("S -> 'a' P E 'a'\nP -> E 'b' E\nE -> ε", "aba");
-    let tokens = [1, 4, 7].map(|at| Span::new(at, at + 1)).into();
+    let tokens = [1, 4, 7].into_iter().map(|at| Span::new(at, at + 1)).collect();
     let tree = derivation.into_tree(" a  b  a ", tokens);
     let entered = tree.root().walk().filter_map(|event| match event {
         Event::Enter(node) => Some(node.span()),
@@ -113,7 +113,7 @@ fn every_format_marks_repairs() {
 fn text_stays_text() {
     let derivation = derive("<a (b)> -> 'x'", "x");
     let text = "\u{1b}[2J\\N&lt;\u{9b}\n\u{202e}é";
-    let tree = derivation.into_tree(text, vec![Span::new(0, text.len())]);
+    let tree = derivation.into_tree(text, FromIterator::from_iter([Span::new(0, text.len())]));
     let escaped = r#""\u001b[2J\\N&lt;\u009b\n\u202eé""#;
     assert_eq!(tree.to_string(), format!("(\"a (b)\" {escaped})"));
     assert_eq!(serde_json::from_str::<String>(escaped).unwrap(), text);

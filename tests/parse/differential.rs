@@ -4,8 +4,8 @@ use dlparse::Engine;
 use dlparse::internal::compile::Meaning::{Input, Lookahead};
 use dlparse::internal::datalog::{Relation, Value, read_program};
 use dlparse::internal::engine::general;
-use dlparse::internal::parser::{Need, Session};
-use dlparse::internal::source::Budget;
+use dlparse::internal::parser::{Evaluation, Need, Session};
+use dlparse::internal::source::{Budget, LimitExceeded};
 use fastrand::Rng;
 
 use crate::random::Letters;
@@ -17,6 +17,16 @@ struct Coverage {
     accepted: usize,
     dense: usize,
     leaping: usize,
+}
+
+fn count_and_some_trees(run: &mut Evaluation, input: &str) -> Vec<String> {
+    let mut lines = vec![run.forest().count().unwrap().to_string()];
+    let listing = run.for_each_tree(input, 4, |tree| {
+        lines.push(tree.to_string());
+        Ok::<(), LimitExceeded>(())
+    });
+    listing.unwrap();
+    lines
 }
 
 /// Holds every engine against the first, and the trees of all three programs against one another.
@@ -40,7 +50,7 @@ fn compare_engines(grammar: &str, inputs: &[String], is_short: bool, seen: &mut 
                 seen.dense += usize::from(run.costs.dense_columns > 0);
                 seen.leaping += usize::from(run.costs.leaps > 0);
                 let tree = first_tree(&mut run, input).map(|tree| tree.to_string());
-                let tree = (tree, is_short.then(|| run.forest().count().unwrap().to_string()));
+                let tree = (tree, is_short.then(|| count_and_some_trees(&mut run, input)));
                 assert_eq!(trees[at].get_or_insert(tree.clone()), &tree, "{}", context());
                 let facts = facts(&mut run);
                 assert!(*known[at].get_or_insert_with(|| facts.clone()) == facts, "{}", context());

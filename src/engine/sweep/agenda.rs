@@ -3,6 +3,8 @@
 //! They begin as a sorted list. When the same origins are reached again and again, the column is
 //! dense, and the list hands over to rows of bits: one row for each pending state.
 
+use std::ops::Range;
+
 use super::columns::{Column, ones};
 use super::memo::{Memo, StateId};
 
@@ -49,7 +51,7 @@ impl Agenda {
     #[inline]
     pub fn add(&mut self, new: Pending, memo: &mut Memo) {
         if self.dense {
-            return self.rows.add(new.state, new.origin / 64, &[1 << (new.origin % 64)], memo);
+            return self.rows.add_one(new, memo);
         }
         if self.list.last().is_none_or(|last| last.origin < new.origin) {
             return self.list.push(new);
@@ -69,7 +71,7 @@ impl Agenda {
     }
 
     /// Adds a state at every origin in a stretch of a row.
-    #[inline]
+    #[inline(always)]
     pub fn add_row(&mut self, state: StateId, first_word: u32, words: &[u64], memo: &mut Memo) {
         if !self.dense {
             self.hand_over(memo);
@@ -77,7 +79,7 @@ impl Agenda {
         self.rows.add(state, first_word, words, memo);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self, memo: &mut Memo) -> Option<Pending> {
         if self.dense {
             return self.rows.pop(memo);
@@ -117,6 +119,8 @@ struct Rows {
     row_of: Vec<u32>,
     /// A bit for each word that may have origins, so that gaps are passed quickly.
     touched: Vec<u64>,
+    /// Words that were all touched, so that the many rows over them need not say so again.
+    marked: Range<usize>,
     width: usize,
     /// The current word, its origins that are still pending, and the merged state of each.
     word: usize,
@@ -133,7 +137,7 @@ struct Row {
 impl Rows {
     fn begin(&mut self, columns: Column) {
         self.word = columns.div_ceil(64) as usize;
-        self.width = self.word + 1;
+        (self.width, self.marked) = (self.word + 1, 0..0);
         self.touched.resize(self.width.div_ceil(64), 0);
         self.states.resize(64, StateId::NONE);
     }
@@ -147,17 +151,25 @@ impl Rows {
         (self.used, self.pending) = (0, 0);
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, state: StateId, first_word: u32, words: &[u64], memo: &mut Memo) {
         let (first, mut end) = (first_word as usize, first_word as usize + words.len());
         let row = self.row(state);
         if end > self.word {
             end -= 1;
             let new = words[words.len() - 1] & !self.rows[row].words[end];
-            self.merge(state, new, memo);
+            if new != 0 {
+                self.merge(state, new, memo);
+            }
         }
         for (word, new) in self.rows[row].words[first..].iter_mut().zip(words) {
             *word |= new;
+        }
+        if self.marked.start <= first && end <= self.marked.end {
+            return;
+        }
+        if end - first >= self.marked.len() {
+            self.marked = first..end;
         }
         let mut at = first;
         while at < end {
@@ -167,7 +179,12 @@ impl Rows {
         }
     }
 
-    #[inline]
+    #[inline(never)]
+    fn add_one(&mut self, new: Pending, memo: &mut Memo) {
+        self.add(new.state, new.origin / 64, &[1 << (new.origin % 64)], memo);
+    }
+
+    #[inline(always)]
     fn pop(&mut self, memo: &mut Memo) -> Option<Pending> {
         while self.pending == 0 {
             if !self.next_word() {

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::columns::{Column, Columns, Header, Record};
-use super::memo::{FinishedId, Members, OpeningId, StateId};
+use super::memo::{ClosureId, FinishedId, Members, OpeningId, StateId};
 use super::outline::Outline;
 use super::run::Sweep;
 use super::sets::SetId;
@@ -49,6 +49,9 @@ impl Chart for Sweep {
     fn splits(&mut self, join: Split, from: Position, to: Position, out: &mut Vec<Position>) {
         let nullable = |relation: RelationId| self.memo.index.nullable[relation.index()];
         let (at_start, at_end) = (nullable(join.left), nullable(join.right) && from < to);
+        if !self.is_folded(join.right, to) && !self.columns.runs_of(to).is_empty() {
+            return self.dense_splits(join, from, to, out);
+        }
         let first = out.len();
         out.extend(at_start.then_some(from));
         if to - from > 1 {
@@ -56,15 +59,9 @@ impl Chart for Sweep {
         }
         out.extend(at_end.then_some(to));
         self.work.steps += (out.len() - first) as u64;
-        let mut kept = first;
-        for at in first..out.len() {
-            let split = out[at];
-            if self.holds(join.left, from, split) && self.holds(join.right, split, to) {
-                out[kept] = split;
-                kept += 1;
-            }
-        }
-        out.truncate(kept);
+        retain_from(out, first, |split| {
+            self.holds(join.left, from, split) && self.holds(join.right, split, to)
+        });
     }
 
     fn outline(&self) -> Option<Outline<'_>> {
@@ -96,7 +93,7 @@ impl Sweep {
     pub(super) fn stored_spans(&self, column: Column) -> impl Iterator<Item = Record> {
         let runs = self.columns.runs_of(column).iter();
         let packed = runs.flat_map(|run| {
-            self.columns.origins(run).map(|origin| Record::new(origin, run.closure, true))
+            self.columns.origins(run).map(|origin| Record::new(origin, run.closure, 0))
         });
         self.columns.spans(column).iter().copied().chain(packed)
     }
@@ -182,6 +179,37 @@ impl Sweep {
         self.close_spans(threads, stored[0].1.lookahead, Some(farthest));
     }
 
+    /// [`Chart::splits`] where the last column is rows of bits.
+    fn dense_splits(&mut self, join: Split, from: Column, to: Column, out: &mut Vec<Column>) {
+        let first = out.len();
+        for run in self.columns.runs_of(to).iter().rev() {
+            if self.memo.contains(self.memo.closure_members[run.closure], join.right) {
+                out.extend(self.columns.origins(run).filter(|&origin| origin >= from));
+            }
+        }
+        // A stable sort merges the runs.
+        out[first..].sort();
+        if self.holds(join.right, to, to) {
+            out.push(to);
+        }
+        self.work.steps += (out.len() - first) as u64;
+        // Most columns have the same few closures, so remember the last that had the left operand.
+        let mut known = ClosureId::NONE;
+        retain_from(out, first, |split| {
+            let runs = self.columns.runs_of(split).iter();
+            match runs.rev().find(|run| self.columns.run_has(run, from)).map(|run| run.closure) {
+                Some(closure) if closure == known => true,
+                Some(closure)
+                    if self.memo.contains(self.memo.closure_members[closure], join.left) =>
+                {
+                    known = closure;
+                    true
+                }
+                _ => self.holds(join.left, from, split),
+            }
+        });
+    }
+
     /// Appends, ascending, positions strictly inside a span that include all its joins' splits.
     fn inner_candidates(
         &mut self,
@@ -192,21 +220,15 @@ impl Sweep {
     ) {
         let folded = self.is_folded(right, to);
         let first = out.len();
-        if !folded && !self.columns.runs_of(to).is_empty() {
-            for run in self.columns.runs_of(to) {
-                if self.memo.contains(self.memo.closure_members[run.closure], right) {
-                    out.extend(self.columns.origins(run).filter(|&origin| origin > from));
-                }
-            }
-            return out[first..].sort_unstable();
-        }
         let leaps = self.columns.headers[to as usize].has(Header::LEAPS);
         let spans = self.spans_with(right, from, to);
         let found = find(spans, from);
         let nearer = &spans[..found.unwrap_or_else(|at| at)];
         // In a folded column, the span itself may have been passed over in part.
-        if found.is_ok_and(|at| !spans[at].is_tangled()) && folded == leaps {
-            return out.extend(nearer.last().map(|span| span.origin));
+        if let Some(distance) =
+            found.ok().and_then(|at| spans[at].cause()).filter(|_| folded == leaps)
+        {
+            return out.extend(nearer.len().checked_sub(distance).map(|at| nearer[at].origin));
         }
         if nearer.len() > SEARCHED_SPANS
             && let Some(causes) = self.causes(to, folded)
@@ -251,6 +273,20 @@ impl Sweep {
         causes.sort_unstable();
         Some(causes)
     }
+}
+
+/// [`Vec::retain`] for the positions from index `first` on.
+fn retain_from(
+    positions: &mut Vec<Position>,
+    first: usize,
+    mut keeps: impl FnMut(Position) -> bool,
+) {
+    let mut kept = first;
+    for at in first..positions.len() {
+        positions[kept] = positions[at];
+        kept += usize::from(keeps(positions[at]));
+    }
+    positions.truncate(kept);
 }
 
 /// The place of an origin among records, or where it would go.

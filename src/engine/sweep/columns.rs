@@ -24,20 +24,25 @@ pub(super) struct Record {
     tagged: u32,
 }
 
-/// Something other than the record before this one was joined into it.
-const TANGLED: u32 = 1 << 31;
+/// The low bits of a record's tag hold [`Record::cause`], and the rest its closure.
+const CAUSE_BITS: u32 = 3;
 /// Not a span: it ends a wide column, and its origin is an index into [`Columns::wide`].
-const WIDE: u32 = 1 << 30;
+const WIDE: u32 = u32::MAX;
 
 impl Record {
+    /// The tag leaves room for this many closures.
+    pub const MAX_CLOSURES: usize = (WIDE >> CAUSE_BITS) as usize;
+
+    /// `cause` is as for [`Record::cause`], with 0 for `None`.
     #[inline(always)]
-    pub fn new(origin: Column, closure: ClosureId, tangled: bool) -> Self {
-        Record { origin, tagged: closure.raw() | if tangled { TANGLED } else { 0 } }
+    pub fn new(origin: Column, closure: ClosureId, cause: u32) -> Self {
+        let cause = if cause >> CAUSE_BITS == 0 { cause } else { 0 };
+        Record { origin, tagged: closure.raw() << CAUSE_BITS | cause }
     }
 
     #[inline(always)]
     pub fn closure(self) -> ClosureId {
-        ClosureId::from_raw_unchecked(self.tagged & !TANGLED)
+        ClosureId::from_raw_unchecked(self.tagged >> CAUSE_BITS)
     }
 
     #[inline(always)]
@@ -45,9 +50,11 @@ impl Record {
         self.tagged != WIDE
     }
 
+    /// If any span was joined into this one, it is the record this far before it. `None` if there
+    /// may be several, or it is far.
     #[inline(always)]
-    pub fn is_tangled(self) -> bool {
-        self.tagged & TANGLED != 0
+    pub fn cause(self) -> Option<usize> {
+        Some(self.tagged as usize % (1 << CAUSE_BITS)).filter(|&distance| distance > 0)
     }
 }
 
@@ -180,14 +187,14 @@ impl Columns {
         packed
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn wide(&self, column: Column) -> Option<&Wide> {
         let last = self.records[self.headers[column as usize].last()];
         (!last.is_span()).then(|| &self.wide[last.origin as usize])
     }
 
     /// A column's records.
-    #[inline]
+    #[inline(always)]
     pub fn spans(&self, column: Column) -> &[Record] {
         let column = column as usize;
         let first = if column == 0 { 0 } else { self.headers[column - 1].last() + 1 };
@@ -196,7 +203,7 @@ impl Columns {
     }
 
     /// Records that include all of a column's that wait, and its runs.
-    #[inline]
+    #[inline(always)]
     pub fn waiters(&self, column: Column) -> (&[Record], &[Run]) {
         let header = self.headers[column as usize];
         if !header.has(Header::SEVERAL) {
@@ -208,6 +215,7 @@ impl Columns {
         }
     }
 
+    #[inline(always)]
     pub fn runs_of(&self, column: Column) -> &[Run] {
         self.wide(column).map_or(&[], |wide| &self.runs[wide.runs.clone()])
     }
@@ -217,6 +225,7 @@ impl Columns {
         &self.words[run.offset..][..run.len as usize]
     }
 
+    #[inline]
     pub fn run_has(&self, run: &Run, origin: Column) -> bool {
         let word = (origin / 64).wrapping_sub(run.first_word);
         word < run.len && self.words[run.offset + word as usize] >> (origin % 64) & 1 == 1

@@ -48,8 +48,8 @@ impl Outline<'_> {
     /// it may be split in several places.
     #[inline(always)]
     pub fn inner_split(&self, spot: Spot) -> Option<(Position, Spot)> {
-        let at = spot.0 as usize;
-        (!self.records[at].is_tangled()).then(|| (self.records[at - 1].origin, Spot(spot.0 - 1)))
+        let right = spot.0 as usize - self.records[spot.0 as usize].cause()?;
+        Some((self.records[right].origin, Spot(right as u32)))
     }
 
     /// Whether the relation can hold over an empty span.

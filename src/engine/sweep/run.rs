@@ -129,6 +129,12 @@ impl Sweep {
         (self.frontier.seeds, self.frontier.root) = (self.seeds_at(0), 0);
     }
 
+    /// Sets room aside for the columns of so many tokens.
+    pub fn reserve(&mut self, tokens: usize) {
+        self.columns.headers.reserve(tokens);
+        self.columns.records.reserve(2 * tokens);
+    }
+
     /// Names a set of labels. The name lasts as long as this sweep.
     pub fn lookahead(&mut self, labels: impl IntoIterator<Item = Label>) -> Lookahead {
         self.memo.lookahead(labels)
@@ -200,7 +206,11 @@ impl Sweep {
 
     /// Like [`Sweep::reaches`], but adds the last column, which completes the chart.
     pub fn finish(&mut self, goal: RelationId, end: Lookahead) -> Result<bool, LimitExceeded> {
-        let storage = self.evaluate(end)?;
+        // No later column would take a shortcut.
+        let learning = self.tuning.shortcut_from.take();
+        let storage = self.evaluate(end);
+        self.tuning.shortcut_from = learning;
+        let storage = storage?;
         let reached = self.spans_goal(goal, storage.opening);
         if self.keep == Keep::Facts {
             self.store(storage);
@@ -286,8 +296,8 @@ impl Sweep {
             }
             let id = memo.close(state, next);
             let here = Cause(spans.len() as u32);
-            let tangled = cause != Cause::EDGE && cause.0 != here.0.wrapping_sub(1);
-            spans.push(Record::new(origin, id, tangled || cause == Cause::MANY));
+            let distance = if cause == Cause::EDGE { 1 } else { here.0.saturating_sub(cause.0) };
+            spans.push(Record::new(origin, id, distance));
             let finished = memo.closures[id].finished;
             let mut advanced = 0;
             work.steps += 1;
@@ -368,6 +378,7 @@ impl Sweep {
         if (self.columns.records.len() + 2 * STEPS_PER_CHECK as usize * NARROW)
             + self.columns.headers.len()
             >= Header::MAX_RECORDS
+            || self.memo.closures.len() >= Record::MAX_CLOSURES / 2
         {
             let limit = Header::MAX_RECORDS as u64;
             return Err(LimitExceeded::Size { what: "spans in a chart", limit });

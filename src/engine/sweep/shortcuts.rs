@@ -3,6 +3,8 @@
 //! Right recursion walks the same ever longer chain in every column. A shortcut remembers where the
 //! chain ends. The skipped facts still hold, and the chart fills them in when asked.
 
+use std::hash::{BuildHasherDefault, Hasher};
+
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
@@ -18,14 +20,37 @@ pub(super) struct Target {
     pub state: StateId,
 }
 
+type Targets = SmallVec<[(FinishedId, Target); 1]>;
+
 #[derive(Debug, Default)]
 pub(super) struct Shortcuts {
     /// Valid only for a column whose header says so; a column's number may be used again.
-    from: HashMap<Column, SmallVec<[(FinishedId, Target); 1]>>,
+    from: HashMap<Column, Targets, BuildHasherDefault<Nearby>>,
     skipped_closures: FixedBitSet,
     skipped_relations: FixedBitSet,
     /// While learning: each link of the chain, and the closure that it leads to.
     path: Vec<(Column, FinishedId, ClosureId)>,
+}
+
+/// Keeps neighbouring columns in neighbouring buckets. They are used one after another, and with
+/// a scattering hash the cache misses took half the time.
+#[derive(Default)]
+struct Nearby(u64);
+
+impl Hasher for Nearby {
+    fn write(&mut self, _: &[u8]) {
+        unreachable!("a column is a u32");
+    }
+
+    fn write_u32(&mut self, column: u32) {
+        self.0 = column.into();
+    }
+
+    fn finish(&self) -> u64 {
+        // Only the page of 256 columns is scattered.
+        let scatter = |bits: u64| bits.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        (scatter(self.0) >> 57 << 57) | ((scatter(self.0 >> 8) >> 32) + 2 * (self.0 & 0xFF))
+    }
 }
 
 impl Shortcuts {

@@ -48,7 +48,7 @@ impl Sweep {
                     continue;
                 }
                 if FACTS {
-                    records.push(Record::new(from, id, false));
+                    records.push(Record::new(from, id, 1));
                 }
                 if finished == FinishedId::NONE {
                     break closure;
@@ -77,7 +77,7 @@ impl Sweep {
                 // An extending span needs no column, but writing one is cheaper than a branch.
                 records.truncate(headers[from as usize].last() + 1);
                 headers.truncate(from as usize + 1);
-                records.push(Record::new(from, id, false));
+                records.push(Record::new(from, id, 1));
             }
             origin = std::hint::select_unpredictable(descends, headers.len() as u32, from);
             state = closure.next;

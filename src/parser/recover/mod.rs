@@ -97,7 +97,7 @@ impl Session {
                 &route,
                 cache,
                 sweep,
-                tokens.clone(),
+                tokens.iter().copied().collect(),
                 is_sentence,
                 costs,
                 budget,

@@ -28,10 +28,11 @@ impl Stream {
         let pipeline = session.pipeline.clone();
         let lexer = &pipeline.lexer;
         let (mut stream, mut offset) = (Self::default(), 0);
-        let (mut string, nothing) = (TokenString::default(), reader.token(&[]));
+        let nothing = reader.token(&[]);
         loop {
+            let mut string = TokenString::default();
             string.extend((lexer, &mut session.cache), text, offset, budget)?;
-            for (class, span) in string.classes.drain(..).zip(string.spans.drain(..)) {
+            for (&class, span) in string.classes.iter().zip(string.spans.iter()) {
                 let token = if session.pipeline.reads_lattice() {
                     // A repair needs one string, but at least a tie is left to the grammar.
                     reader.token(&session.tied_terminals(text, span))

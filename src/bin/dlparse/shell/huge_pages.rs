@@ -96,6 +96,9 @@ fn align_small_blocks() -> usize {
         libc::mallopt(libc::M_TOP_PAD, STRIDE);
         // Too big for any gap in the young heap, so it lies at the top and can grow in place.
         let filler = libc::malloc(LARGE / 2);
+        // Moving the top writes there, and one small page would keep the huge one out.
+        let room = libc::sbrk(0).addr().saturating_sub(start);
+        libc::madvise(filler.with_addr(start), room, libc::MADV_HUGEPAGE);
         // On any thread but the first, it comes from some other heap.
         if let Some(len) = start.checked_sub(filler.addr()).filter(|&len| len < 2 * HUGE_PAGE) {
             std::hint::black_box(libc::realloc(filler, len));
