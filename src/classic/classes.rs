@@ -7,6 +7,9 @@ use super::{ConflictCount, LlTable, LrKind, LrTable};
 use crate::grammar::Grammar;
 use crate::source::{Budget, LimitExceeded};
 
+/// Naming the classes should take a moment, so it gives up on smaller tables than `table` does.
+const MAX_ITEMS: usize = 3_000_000;
+
 /// The classes that a grammar's productions belong to, whatever its precedence declarations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Classes {
@@ -27,7 +30,7 @@ impl Classes {
         let is_ll1 = top_down.left_recursion().is_none()
             && LlTable::of(top_down, budget)?.conflict_count() == 0;
         let mut too_large = None;
-        let mut conflicts = |grammar, kind| match LrTable::new(grammar, kind, false, budget) {
+        let mut conflicts = |grammar, kind| match LrTable::within(grammar, kind, false, MAX_ITEMS, budget) {
             Ok(table) => Ok(Some(table.conflict_count())),
             Err(LimitExceeded::Size { .. }) => {
                 too_large = Some(kind);
@@ -76,7 +79,7 @@ impl fmt::Display for Classes {
         let parts = [
             list(true),
             list(false).map(|list| format!("not {list}")),
-            self.too_large.map(|kind| format!("the {kind} table is too large to build")),
+            self.too_large.map(|kind| format!("the {kind} table is large, and left to `dlparse table`")),
             self.after_precedence.map(|left| match left.total() {
                 0 => "precedence settles every LALR(1) conflict".into(),
                 _ => format!("after precedence, LALR(1) has {left}"),

@@ -3,15 +3,17 @@
 //! GLR is a few Datalog clauses over the LR table. The others evaluate no clauses at all.
 
 mod classes;
+mod comparison;
+mod examples;
 mod glr;
 mod lookahead;
 mod lr;
 mod parser;
 mod run;
-mod shortest;
 mod top_down;
 
 pub use classes::Classes;
+pub use comparison::Attempt;
 pub use lookahead::Lookahead;
 pub use lr::{Action, ConflictCount, LrKind, LrTable};
 pub use parser::{Algorithm, ClassicParser, over_tokens};

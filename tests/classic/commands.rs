@@ -185,3 +185,45 @@ fn options_that_do_not_apply_are_refused() {
     with("S -> a", "trace", &["--algorithm", "peg", "--compact", "-e", "a"]).exits(2);
     with("S -> a", "trace", &["--program", "-e", "a"]).exits(2).says("glr");
 }
+
+#[test]
+fn check_names_the_classes() {
+    let report = dlparse(&["check", CALCULATOR]).ok();
+    assert!(report.contains("\nclasses: SLR(1), LALR(1), LR(1); not LL(1), LR(0)\n"), "{report}");
+}
+
+#[test]
+fn glrs_printed_program_runs_by_itself() {
+    for (text, answer) in [("a+a+a", "accepted(6).\n"), ("a+", "")] {
+        let program = with("E -> E + E | a", "trace", &["--algorithm", "glr", "--program", "-e", text]).ok();
+        assert_eq!(Sandbox::new().with("glr.dl", program).run(&["run", "glr.dl"]).stdout, answer);
+    }
+}
+
+#[test]
+fn an_example_avoids_the_error_token() {
+    let sandbox = Sandbox::new().with("g.y", "%%\ne: e '+' e | error | '(' ')';");
+    assert!(sandbox.run(&["table", "g.y"]).ok().contains("input: ( ) + ( ) • +"));
+}
+
+#[test]
+fn the_comparison_labels_each_classical_parser() {
+    let sandbox = Sandbox::new().with("g.txt", "S -> a | a b").with("left.txt", "S -> S a | a");
+    let rows = rows(&sandbox.run(&["--compare=all", "g.txt", "-e", "ab"]).ok());
+    let row = |name: &str| rows.iter().find(|row| row.starts_with(name)).unwrap();
+    assert!(row("GLR").starts_with("GLR | Datalog | accepted |"));
+    assert!(row("LL(1)").contains("| plain code | rejected |"), "{rows:#?}");
+    assert!(row("LL(1)").ends_with("not the grammar's verdict; 1 conflict"));
+
+    let json = sandbox.run(&["--compare=all", "--format", "json", "left.txt", "-e", "aa"]).ok();
+    let json: serde_json::Value = serde_json::from_str(&json).unwrap();
+    assert!(json["classical"][0]["stopped"].as_str().unwrap().contains("left-recursive"));
+    assert_eq!(json["classical"][5]["parser"], "LALR(1)");
+    assert_eq!(json["classical"][5]["accepted"], true);
+}
+
+#[test]
+#[cfg(unix)]
+fn the_manual_is_true() {
+    crate::common::replay(include_str!("../../docs/classical-parsers.md"));
+}

@@ -157,3 +157,27 @@ fn skip(reason: &str) {
     // Not `eprintln!`, which the test harness hides when a test passes.
     std::io::stderr().write_all(line.as_bytes()).expect("standard error is open");
 }
+
+/// Runs each `$ ` line of the page's `console` blocks, and holds what it prints to the lines that
+/// follow. A `cat` of a file that does not exist yet creates it.
+#[cfg(unix)]
+pub fn replay(page: &str) {
+    let sandbox = Sandbox::new();
+    for folder in ["examples", "rules"] {
+        std::os::unix::fs::symlink(project().join(folder), sandbox.path(folder)).unwrap();
+    }
+    let blocks = page.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let commands: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
+    assert!(commands.len() > 3);
+    for command in commands {
+        let (command, shown) = command.split_once('\n').unwrap_or((command, ""));
+        if let Some(file) = command.strip_prefix("cat ").filter(|it| !sandbox.path(it).exists()) {
+            sandbox.write(file, format!("{}\n", shown.trim_end()));
+        }
+        if !command.starts_with("swipl") || has_program("swipl") {
+            let run = sandbox
+                .shell(&format!("dlparse() {{ \"$DLPARSE\" \"$@\"; }}; exec 2>&1; {command}"));
+            assert_eq!(run.stdout.trim_end(), shown.trim_end(), "$ {command}");
+        }
+    }
+}

@@ -12,9 +12,6 @@ use crate::grammar::lr::{Automaton, Goto, Item, State, StateId};
 use crate::grammar::{Grammar, NonterminalId, Symbol};
 use crate::source::{Budget, LimitExceeded};
 
-/// The most transitions and slots in all states together.
-const MAX_ENTRIES: usize = 20_000_000;
-
 pub(super) struct Canonical {
     pub(super) automaton: Automaton,
     /// For each state, the lookaheads of each of its reductions.
@@ -24,10 +21,12 @@ pub(super) struct Canonical {
 }
 
 impl Canonical {
+    /// Gives up past `max_entries` transitions and slots in all states together.
     pub(super) fn new(
         grammar: &Grammar,
         analysis: &Analysis,
         cores: &Automaton,
+        max_entries: usize,
         budget: &Budget,
     ) -> Result<Self, LimitExceeded> {
         let flow = |core| Flow::new(&Core { grammar, analysis, cores, id: core });
@@ -43,9 +42,9 @@ impl Canonical {
             let slots = flow.slots(kernel.iter().map(|&set| &kernels.sets[set as usize]));
             entries += slots.len() + flow.successors.len() + cores.states[core].kernel.len();
             if entries > next_check {
-                if entries > MAX_ENTRIES {
+                if entries > max_entries {
                     let what = "transitions and items in the LR(1) table";
-                    return Err(LimitExceeded::Size { what, limit: MAX_ENTRIES as u64 });
+                    return Err(LimitExceeded::Size { what, limit: max_entries as u64 });
                 }
                 budget.check(
                     16 * entries + kernels.sets.len() * (64 + grammar.terminals.len() / 8),

@@ -7,7 +7,7 @@ use std::fmt;
 use indexmap::IndexMap;
 
 use super::{Action, LrTable};
-use crate::classic::shortest::Shortest;
+use crate::classic::examples::Examples;
 use crate::classic::{Lookahead, MAX_MARKED_CONFLICTS};
 use crate::grammar::analysis::TerminalSet;
 use crate::grammar::lr::Item;
@@ -76,7 +76,7 @@ impl LrTable<'_> {
         let paths = Paths::new(self);
         let marked = conflicts.iter().take(MAX_MARKED_CONFLICTS).map(|conflict| {
             let (prefix, next) = paths.example(conflict);
-            paths.shortest.illustrate(self.mark(conflict, next), &prefix, next)
+            paths.examples.illustrate(self.mark(conflict, next), &prefix, next)
         });
         (marked.collect(), conflicts.len() > MAX_MARKED_CONFLICTS)
     }
@@ -145,7 +145,7 @@ impl LrTable<'_> {
 /// The ways to each state of a table.
 struct Paths<'a> {
     table: &'a LrTable<'a>,
-    shortest: Shortest<'a>,
+    examples: Examples,
     predecessors: Vec<Vec<u32>>,
     /// The last step of the path with the shortest text.
     came_by: Vec<Option<(u32, Symbol)>>,
@@ -153,7 +153,7 @@ struct Paths<'a> {
 
 impl<'a> Paths<'a> {
     fn new(table: &'a LrTable<'a>) -> Self {
-        let shortest = Shortest::new(table.grammar);
+        let examples = Examples::new(table.grammar);
         let count = table.states.len();
         let (mut predecessors, mut came_by) = (vec![Vec::new(); count], vec![None; count]);
         let mut distances: Vec<Option<u64>> = vec![None; count];
@@ -164,7 +164,7 @@ impl<'a> Paths<'a> {
             }
             for (symbol, to) in table.transitions(from) {
                 let (to, distance) =
-                    (to as usize, shortest.length(&[symbol]).saturating_add(distance));
+                    (to as usize, examples.length(&[symbol]).saturating_add(distance));
                 predecessors[to].push(from);
                 if distances[to].is_none_or(|best| distance < best) {
                     (distances[to], came_by[to]) = (Some(distance), Some((from, symbol)));
@@ -172,14 +172,14 @@ impl<'a> Paths<'a> {
                 }
             }
         }
-        Self { table, shortest, predecessors, came_by }
+        Self { table, examples, predecessors, came_by }
     }
 
     /// A stack that leads to the conflict, and the token after it. If there is one, it is a stack
     /// on which the reduction is right for some sentence.
     fn example(&self, conflict: &Conflict) -> (Vec<Symbol>, Lookahead) {
         let cost = |lookahead: &Lookahead| match *lookahead {
-            Lookahead::Terminal(terminal) => self.shortest.length(&[Symbol::Terminal(terminal)]),
+            Lookahead::Terminal(terminal) => self.examples.length(&[Symbol::Terminal(terminal)]),
             Lookahead::End => 1,
         };
         let next = conflict.lookaheads.iter().copied().min_by_key(cost).unwrap_or(Lookahead::End);

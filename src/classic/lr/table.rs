@@ -79,8 +79,13 @@ impl<'g> LrTable<'g> {
         is_compact: bool,
         budget: &Budget,
     ) -> Result<Self, LimitExceeded> {
+        Self::within(grammar, kind, is_compact, Automaton::MOST_ITEMS, budget)
+    }
+
+    /// As [`LrTable::new`], with a limit of its own on the items.
+    pub(in crate::classic) fn within(grammar: &'g Grammar, kind: LrKind, is_compact: bool, max_items: usize, budget: &Budget) -> Result<Self, LimitExceeded> {
         let analysis = Analysis::of(grammar);
-        let mut automaton = Automaton::new(grammar, &analysis)?;
+        let mut automaton = Automaton::within(grammar, &analysis, max_items)?;
         let mut item_lookaheads = IndexVec::new();
         let mut lookaheads = match kind {
             LrKind::Lr0 => {
@@ -92,7 +97,7 @@ impl<'g> LrTable<'g> {
             }
             LrKind::Lalr => automaton.lalr_lookaheads(grammar, &analysis),
             LrKind::Lr1 => {
-                let split = Canonical::new(grammar, &analysis, &automaton, budget)?;
+                let split = Canonical::new(grammar, &analysis, &automaton, max_items, budget)?;
                 (automaton, item_lookaheads) = (split.automaton, split.item_lookaheads);
                 split.lookaheads
             }

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 
 use super::TopDown;
 use crate::classic::run::{Recorder, Tokens};
-use crate::classic::shortest::Shortest;
+use crate::classic::examples::Examples;
 use crate::classic::{Entry, Halt, Lookahead, MAX_MARKED_CONFLICTS, Move, Rejected, Step};
 use crate::grammar::analysis::{Analysis, TerminalSet};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
@@ -102,7 +102,7 @@ impl LlTable {
     /// A warning for each conflict, up to a limit, with an input that reaches it; and whether there
     /// are more. The cells of a row that have the same entries share one.
     pub fn conflicts(&self) -> (Vec<Diagnostic>, bool) {
-        let shortest = Shortest::new(self.grammar());
+        let examples = Examples::new(self.grammar());
         let mut groups = self.rows.indices().flat_map(|nonterminal| {
             let mut groups: IndexMap<Vec<_>, Vec<_>> = IndexMap::new();
             for cell in self.contested_cells(nonterminal) {
@@ -113,8 +113,8 @@ impl LlTable {
         });
         let marked = groups.by_ref().take(MAX_MARKED_CONFLICTS).map(|(id, rivals, lookaheads)| {
             let must_follow = rivals.iter().any(|it| it.1).then_some(lookaheads[0]);
-            let prefix = self.prefix(&shortest, id, must_follow);
-            shortest.illustrate(self.mark(id, &rivals, &lookaheads), &prefix, lookaheads[0])
+            let prefix = self.prefix(&examples, id, must_follow);
+            examples.illustrate(self.mark(id, &rivals, &lookaheads), &prefix, lookaheads[0])
         });
         (marked.collect(), groups.next().is_some())
     }
@@ -213,7 +213,7 @@ impl LlTable {
     /// given, it must be able to come after that.
     fn prefix(
         &self,
-        shortest: &Shortest,
+        examples: &Examples,
         target: NonterminalId,
         follower: Option<Lookahead>,
     ) -> Vec<Symbol> {
@@ -231,9 +231,9 @@ impl LlTable {
                 break;
             }
             for rhs in alternatives[node.0].iter().map(|&id| &grammar.productions[id].rhs) {
-                let (mut remaining, mut is_followed) = (shortest.length(rhs), node.1);
+                let (mut remaining, mut is_followed) = (examples.length(rhs), node.1);
                 for (dot, &symbol) in rhs.iter().enumerate().rev() {
-                    remaining = remaining.saturating_sub(shortest.length(&[symbol]));
+                    remaining = remaining.saturating_sub(examples.length(&[symbol]));
                     is_followed = match symbol {
                         Symbol::Terminal(id) => {
                             follower.is_none_or(|it| it == Lookahead::Terminal(id))

@@ -9,9 +9,6 @@ use crate::grammar::analysis::Analysis;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::source::LimitExceeded;
 
-/// The most items in the closures of all states together.
-const MOST_ITEMS: usize = 20_000_000;
-
 define_index_type! {
     /// A state of an [`Automaton`].
     pub struct StateId = u32;
@@ -70,6 +67,8 @@ pub struct Goto {
 }
 
 impl Automaton {
+    /// The most items in the closures of all states together.
+    pub const MOST_ITEMS: usize = 20_000_000;
     /// The state of `$accept -> . start $end`.
     pub const START: StateId = StateId::from_raw_unchecked(0);
     /// The state of `$accept -> start . $end`.
@@ -77,14 +76,19 @@ impl Automaton {
 
     /// Builds the automaton.
     pub fn new(grammar: &Grammar, analysis: &Analysis) -> Result<Self, LimitExceeded> {
+        Self::within(grammar, analysis, Self::MOST_ITEMS)
+    }
+
+    /// Builds the automaton, unless it has more than `most_items` items.
+    pub fn within(grammar: &Grammar, analysis: &Analysis, most_items: usize) -> Result<Self, LimitExceeded> {
         let mut builder = Builder::new(grammar, analysis);
         let mut items = 0;
         let mut state = Self::START;
         while state < builder.automaton.states.len() {
             items += builder.expand(state);
-            if items > MOST_ITEMS {
+            if items > most_items {
                 let what = "items in the grammar's LR automaton";
-                return Err(LimitExceeded::Size { what, limit: MOST_ITEMS as u64 });
+                return Err(LimitExceeded::Size { what, limit: most_items as u64 });
             }
             state += 1;
         }

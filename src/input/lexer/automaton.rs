@@ -142,7 +142,7 @@ impl Assembly {
     }
 
     fn add_pattern(&mut self, pattern: &Pattern, span: Span) -> Result<(), Problem> {
-        let texts = pattern::texts(pattern);
+        let texts = pattern.texts();
         if !texts.is_empty() && !texts.iter().any(|text| text.contains('\n')) {
             return Ok(self.add(|assembly, accept| assembly.literals(texts, accept))?);
         }

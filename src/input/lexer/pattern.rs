@@ -20,15 +20,6 @@ pub(super) fn parse(pattern: &Pattern, span: Span) -> Result<Hir, Diagnostic> {
     }
 }
 
-/// The texts of a literal; none for any other pattern.
-pub(super) fn texts(pattern: &Pattern) -> &[String] {
-    match pattern {
-        Pattern::Literal(text) => std::slice::from_ref(text),
-        Pattern::Literals(texts) => texts,
-        Pattern::Regex(_) | Pattern::Error => &[],
-    }
-}
-
 /// Whether the author wrote a carriage return, and so has line ends in hand.
 pub(super) fn names_carriage_return(pattern: &Pattern) -> bool {
     const SPELLINGS: [&str; 7] = ["\r", r"\r", r"\x0d", r"\x{d}", r"\x{0d}", r"\u000d", r"\u{d}"];
@@ -37,7 +28,7 @@ pub(super) fn names_carriage_return(pattern: &Pattern) -> bool {
             let escapes = regex.replace(r"\\", "").to_ascii_lowercase();
             SPELLINGS.iter().any(|spelling| escapes.contains(spelling))
         }
-        _ => texts(pattern).iter().any(|text| text.contains('\r')),
+        _ => pattern.texts().iter().any(|text| text.contains('\r')),
     }
 }
 

@@ -5,7 +5,7 @@
 //! a comment does, or if the word is no terminal.
 
 use super::automaton::Automaton;
-use super::{Batch, LexerCache, Stop, Text, pattern};
+use super::{Batch, LexerCache, Stop, Text};
 use crate::grammar::Grammar;
 
 /// The white-space characters that are words.
@@ -18,7 +18,7 @@ pub(super) struct Blanks {
 
 impl Blanks {
     pub(super) fn new(grammar: &Grammar, folds_line_ends: bool) -> Self {
-        let texts = grammar.terminals.iter().flat_map(|terminal| pattern::texts(&terminal.pattern));
+        let texts = grammar.terminals.iter().flat_map(|terminal| terminal.pattern.texts());
         let characters = texts.filter_map(|text| text.parse::<char>().ok());
         let mut characters: Vec<char> = characters.filter(|it| it.is_whitespace()).collect();
         let joins_crlf = folds_line_ends && characters.contains(&'\n');

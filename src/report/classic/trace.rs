@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use unicode_width::UnicodeWidthStr;
+
 use super::names::Names;
-use super::{counted, widths, write_row};
+use super::counted;
 use crate::classic::{Algorithm, Entry, Move, Run, Step};
 use crate::grammar::Grammar;
 use crate::source::escape_for_terminal;
@@ -35,7 +37,8 @@ pub struct TraceWriter<'a, W> {
     algorithm: Algorithm,
     /// Rows that wait for the widths to be known.
     waiting: Vec<[String; 3]>,
-    widths: Vec<usize>,
+    /// Of the stack and the input; 0 until the first rows are written.
+    widths: [usize; 2],
     steps: u64,
     max_rows: u64,
 }
@@ -57,7 +60,7 @@ impl<'a, W: Write> TraceWriter<'a, W> {
         };
         let waiting = vec![[stack, "Input", "Action"].map(String::from)];
         let names = Names::new(grammar);
-        Self { out, names, text, algorithm, waiting, widths: Vec::new(), steps: 0, max_rows }
+        Self { out, names, text, algorithm, waiting, widths: [0; 2], steps: 0, max_rows }
     }
 
     /// Adds a step.
@@ -72,7 +75,7 @@ impl<'a, W: Write> TraceWriter<'a, W> {
             self.input(step),
             self.action(step.action) + contested,
         ]);
-        if self.widths.is_empty() && self.waiting.len() < MEASURED_ROWS {
+        if self.widths == [0; 2] && self.waiting.len() < MEASURED_ROWS {
             Ok(())
         } else {
             self.flush()
@@ -86,10 +89,13 @@ impl<'a, W: Write> TraceWriter<'a, W> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        let needed = widths(self.waiting.iter().map(|row| &row[..]));
-        self.widths.resize(needed.len().max(self.widths.len()), 0);
-        self.widths.iter_mut().zip(needed).for_each(|(width, needed)| *width = needed.max(*width));
-        self.waiting.drain(..).try_for_each(|row| write_row(&mut self.out, &row, &self.widths))
+        for row in &self.waiting {
+            self.widths = [0, 1].map(|column| self.widths[column].max(row[column].width()));
+        }
+        self.waiting.drain(..).try_for_each(|row| {
+            let [a, b] = [0, 1].map(|column| " ".repeat(self.widths[column] - row[column].width()));
+            writeln!(self.out, "{}{a}  {}{b}  {}", row[0], row[1], row[2])
+        })
     }
 
     /// Goals are written in the order of the input that they must match, so their top is on the left.

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::sync::Arc;
 
+use dlparse::internal::classic::{Classes, over_tokens};
 use dlparse::internal::grammar::analysis::{Analysis, TerminalSet};
 use dlparse::internal::grammar::{Conflicts, Grammar, lint_rules};
 use dlparse::internal::input::lint_tokens;
@@ -65,6 +66,8 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     }
     let warnings = findings.iter().filter(|finding| finding.severity >= Severity::Warning).count();
     write_summary(out, &grammar, warnings)?;
+    let over_tokens = over_tokens(&grammar).within(source)?;
+    writeln!(out, "classes: {}", Classes::of(&over_tokens, &budget)?)?;
     if args.sets {
         write_sets(out, &grammar, &analysis)?;
     }

@@ -92,7 +92,8 @@ pub struct Args {
     /// Run naive and magic, check that they agree, and print their facts and times
     #[arg(long, group = "view", help_heading = INSPECTION)]
     #[arg(conflicts_with_all = ["steps", "strict", "stats"])]
-    pub compare: bool,
+    #[arg(value_name = "WHOM", num_args = 0..=1, require_equals = true, default_missing_value = "datalog")]
+    pub compare: Option<Compared>,
     /// Report tokens, facts, memory, time and the engine on standard error
     #[arg(long, help_heading = INSPECTION)]
     pub stats: bool,
@@ -107,7 +108,7 @@ impl Args {
             let failure = Failure::new("--forest prints a grammar, or with --format dot a graph");
             return Err(failure.hint("--all prints the trees one by one, in any format"));
         }
-        if self.compare && !matches!(self.format, TreeFormat::Tree | TreeFormat::Json) {
+        if self.compare.is_some() && !matches!(self.format, TreeFormat::Tree | TreeFormat::Json) {
             return Err(Failure::new("--compare prints a table, or with --format json an object"));
         }
         let engine = match self.engine {
@@ -136,4 +137,12 @@ impl Args {
     pub(super) fn inspects(&self) -> bool {
         self.facts.is_some() || self.steps || self.chart || self.why.is_some()
     }
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, PartialEq, Eq)]
+pub enum Compared {
+    /// Naive and magic
+    Datalog,
+    /// The classical parsers too: descent, PEG, LL, LR and GLR
+    All,
 }

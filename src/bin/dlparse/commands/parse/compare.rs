@@ -3,10 +3,12 @@
 use std::io::Write;
 use std::time::Duration;
 
+use dlparse::internal::classic::Attempt;
 use dlparse::internal::parser::{Comparison, Session};
-use dlparse::internal::report::{TreeFormat, comparison_json, write_comparison};
+use dlparse::internal::report::{TreeFormat, attempts_json, comparison_json, write_attempts, write_comparison};
 use dlparse::internal::source::{Budget, Limits};
 
+use super::args::Compared;
 use super::batch::Sink;
 use super::job::{Job, Text};
 use crate::shell::{Failure, Outcome, Verdict, backstop};
@@ -21,11 +23,22 @@ impl Job<'_> {
         let limits = Limits { timeout: limits.timeout.or(Some(PATIENCE)), ..limits };
         let comparison = Comparison::run(session.pipeline(), text.as_str(), limits);
         let comparison = comparison.map_err(|problem| self.failure(problem, text))?;
+        let classical = (self.args.compare == Some(Compared::All))
+            .then(|| Attempt::all(&session.pipeline().grammar, text.as_str(), limits));
         if self.args.format == TreeFormat::Json {
-            writeln!(sink, "{}", comparison_json(&comparison))?;
+            let mut json = comparison_json(&comparison);
+            if let Some(attempts) = &classical {
+                json["classical"] = attempts_json(attempts);
+            }
+            writeln!(sink, "{json}")?;
         } else {
             self.write_heading(text, sink)?;
             write_comparison(sink, &comparison)?;
+            if let Some(attempts) = &classical {
+                writeln!(sink)?;
+                let is_sentence = comparison.finished().next().map(|(_, figures)| figures.accepted);
+                write_attempts(sink, attempts, is_sentence)?;
+            }
         }
         if !comparison.agrees() {
             return Err(Failure::new("the sides disagree, which is a bug in dlparse"));

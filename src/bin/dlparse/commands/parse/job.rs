@@ -58,7 +58,7 @@ impl<'a> Text<'a> {
 
 impl Job<'_> {
     pub fn run(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome {
-        if self.args.compare {
+        if self.args.compare.is_some() {
             return self.compare(text, session, sink);
         }
         let need = if self.args.wants_only_verdict() { Need::Verdict } else { Need::Facts };
@@ -129,7 +129,7 @@ impl Job<'_> {
 
     /// How long one thread works alone. Timings are taken on a quiet machine.
     pub fn solo_time(&self, usual: Duration) -> Duration {
-        if self.args.compare { Duration::MAX } else { usual }
+        if self.args.compare.is_some() { Duration::MAX } else { usual }
     }
 
     /// A limit is about the input. Anything else is about the grammar.
