@@ -30,14 +30,15 @@ impl Classes {
         let is_ll1 = top_down.left_recursion().is_none()
             && LlTable::of(top_down, budget)?.conflict_count() == 0;
         let mut too_large = None;
-        let mut conflicts = |grammar, kind| match LrTable::within(grammar, kind, false, MAX_ITEMS, budget) {
-            Ok(table) => Ok(Some(table.conflict_count())),
-            Err(LimitExceeded::Size { .. }) => {
-                too_large = Some(kind);
-                Ok(None)
-            }
-            Err(limit) => Err(limit),
-        };
+        let mut conflicts =
+            |grammar, kind| match LrTable::within(grammar, kind, false, MAX_ITEMS, budget) {
+                Ok(table) => Ok(Some(table.conflict_count())),
+                Err(LimitExceeded::Size { .. }) => {
+                    too_large = Some(kind);
+                    Ok(None)
+                }
+                Err(limit) => Err(limit),
+            };
         let plain = grammar.without_precedence();
         let lalr = conflicts(&plain, LrKind::Lalr)?;
         let (mut lr, candidates): (_, &[LrKind]) = match lalr {
@@ -79,7 +80,8 @@ impl fmt::Display for Classes {
         let parts = [
             list(true),
             list(false).map(|list| format!("not {list}")),
-            self.too_large.map(|kind| format!("the {kind} table is large, and left to `dlparse table`")),
+            self.too_large
+                .map(|kind| format!("the {kind} table is large, and left to `dlparse table`")),
             self.after_precedence.map(|left| match left.total() {
                 0 => "precedence settles every LALR(1) conflict".into(),
                 _ => format!("after precedence, LALR(1) has {left}"),

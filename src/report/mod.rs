@@ -14,7 +14,8 @@ mod tree;
 pub use ambiguity::AmbiguityContext;
 pub use chart::{write_cyk_table, write_earley_sets};
 pub use classic::{
-    TraceWriter, attempts_json, write_attempts, ll_summary, lr_summary, run_summary, write_ll_table, write_lr_dot, write_lr_table,
+    TraceWriter, attempts_json, ll_summary, lr_summary, run_summary, write_attempts,
+    write_ll_table, write_lr_dot, write_lr_table,
 };
 pub use comparison::{comparison_json, write_comparison};
 pub use escape::{push_dot_string, push_json_string};

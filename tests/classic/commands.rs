@@ -195,7 +195,8 @@ fn check_names_the_classes() {
 #[test]
 fn glrs_printed_program_runs_by_itself() {
     for (text, answer) in [("a+a+a", "accepted(6).\n"), ("a+", "")] {
-        let program = with("E -> E + E | a", "trace", &["--algorithm", "glr", "--program", "-e", text]).ok();
+        let program =
+            with("E -> E + E | a", "trace", &["--algorithm", "glr", "--program", "-e", text]).ok();
         assert_eq!(Sandbox::new().with("glr.dl", program).run(&["run", "glr.dl"]).stdout, answer);
     }
 }

@@ -83,7 +83,13 @@ impl<'g> LrTable<'g> {
     }
 
     /// As [`LrTable::new`], with a limit of its own on the items.
-    pub(in crate::classic) fn within(grammar: &'g Grammar, kind: LrKind, is_compact: bool, max_items: usize, budget: &Budget) -> Result<Self, LimitExceeded> {
+    pub(in crate::classic) fn within(
+        grammar: &'g Grammar,
+        kind: LrKind,
+        is_compact: bool,
+        max_items: usize,
+        budget: &Budget,
+    ) -> Result<Self, LimitExceeded> {
         let analysis = Analysis::of(grammar);
         let mut automaton = Automaton::within(grammar, &analysis, max_items)?;
         let mut item_lookaheads = IndexVec::new();

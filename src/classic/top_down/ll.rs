@@ -8,8 +8,8 @@ use index_vec::IndexVec;
 use indexmap::IndexMap;
 
 use super::TopDown;
-use crate::classic::run::{Recorder, Tokens};
 use crate::classic::examples::Examples;
+use crate::classic::run::{Recorder, Tokens};
 use crate::classic::{Entry, Halt, Lookahead, MAX_MARKED_CONFLICTS, Move, Rejected, Step};
 use crate::grammar::analysis::{Analysis, TerminalSet};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};

@@ -80,7 +80,11 @@ impl Automaton {
     }
 
     /// Builds the automaton, unless it has more than `most_items` items.
-    pub fn within(grammar: &Grammar, analysis: &Analysis, most_items: usize) -> Result<Self, LimitExceeded> {
+    pub fn within(
+        grammar: &Grammar,
+        analysis: &Analysis,
+        most_items: usize,
+    ) -> Result<Self, LimitExceeded> {
         let mut builder = Builder::new(grammar, analysis);
         let mut items = 0;
         let mut state = Self::START;

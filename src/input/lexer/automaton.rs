@@ -18,8 +18,10 @@ use crate::source::{Diagnostic, LimitExceeded, Problem, Span};
 /// The most bytes that the patterns may compile to.
 const MAX_NFA_BYTES: usize = 64 << 20;
 
-/// The bytes of DFA states that a cache holds before it starts afresh.
+/// The bytes of DFA states that a cache holds before it starts afresh. It may hold as many again
+/// for each MiB of patterns, so that a large vocabulary fits.
 const CACHE_BYTES: usize = 16 << 20;
+const MAX_CACHE_GROWTH: usize = 16;
 
 /// All patterns of a grammar, matched at once.
 #[derive(Clone, Debug)]
@@ -68,7 +70,7 @@ impl Automaton {
         let config = DFA::config()
             .match_kind(MatchKind::All)
             .starts_for_each_pattern(true)
-            .cache_capacity(bytes + 4 * nfa.memory_usage())
+            .cache_capacity(bytes * (1 + (nfa.memory_usage() >> 20)).min(MAX_CACHE_GROWTH))
             .skip_cache_capacity_check(true);
         let wins_ties = |terminal: &Terminal| {
             !is_chars && !terminal.soft && !matches!(terminal.pattern, Pattern::Regex(_))

@@ -235,8 +235,10 @@ impl Walker {
     /// Matches the patterns with Unicode word boundaries again, unless the DFA saw only ASCII.
     fn mend_word_boundaries(&mut self, automaton: &Automaton, text: &str, start: usize) {
         let seen = &text.as_bytes()[start.saturating_sub(1)..text.len().min(self.walk.reach + 1)];
-        self.work += seen.len();
-        if seen.is_ascii() {
+        // To check a long stretch that no match covers would be quadratic.
+        let is_short = self.walk.reach <= self.walk.longest().unwrap_or(start) + 8 * CHECKPOINT;
+        self.work += if is_short { seen.len() } else { 0 };
+        if is_short && seen.is_ascii() {
             return;
         }
         let input = Input::new(text).range(start..).anchored(Anchored::Yes);

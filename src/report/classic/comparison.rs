@@ -10,7 +10,11 @@ use crate::report::show_time;
 use crate::source::escape_for_terminal;
 
 /// Writes a row for each parser. `is_sentence` is the verdict of the Datalog parsers.
-pub fn write_attempts(out: &mut impl Write, attempts: &[Attempt], is_sentence: Option<bool>) -> io::Result<()> {
+pub fn write_attempts(
+    out: &mut impl Write,
+    attempts: &[Attempt],
+    is_sentence: Option<bool>,
+) -> io::Result<()> {
     let heading = ["classical parser", "runs as", "verdict", "steps", "time", ""];
     let row = |attempt: &Attempt| {
         let runs_as = if attempt.algorithm == Algorithm::Glr { "Datalog" } else { "plain code" };
@@ -31,7 +35,8 @@ pub fn write_attempts(out: &mut impl Write, attempts: &[Attempt], is_sentence: O
         if attempt.conflicts > 0 {
             remarks.push(counted(attempt.conflicts as u64, "conflict"));
         }
-        [&[attempt.algorithm.to_string(), runs_as.into()], &figures[..], &[remarks.join("; ")]].concat()
+        [&[attempt.algorithm.to_string(), runs_as.into()], &figures[..], &[remarks.join("; ")]]
+            .concat()
     };
     let rows = [heading.map(String::from).to_vec()].into_iter().chain(attempts.iter().map(row));
     write_grid(out, &rows.collect::<Vec<_>>())

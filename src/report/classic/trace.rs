@@ -5,8 +5,8 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::names::Names;
 use super::counted;
+use super::names::Names;
 use crate::classic::{Algorithm, Entry, Move, Run, Step};
 use crate::grammar::Grammar;
 use crate::source::escape_for_terminal;

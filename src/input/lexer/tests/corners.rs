@@ -129,10 +129,12 @@ fn a_partial_match_tells_how_far_a_token_got() {
 #[test]
 fn maximal_munch_is_linear() {
     let text = "a".repeat(20_000);
-    let lexer = Lexer::new(&grammar(Longest, &["a", "/(aa)*b/"], &[])).unwrap();
-    let mut cache = lexer.cache();
-    assert_eq!(scan(&lexer, &mut cache, &text, 10, text.len()).0.len(), text.len());
-    assert!(cache.walker.work < 100 * text.len(), "{}", cache.walker.work);
+    for other in ["if", r"/\bif\b/"] {
+        let lexer = Lexer::new(&grammar(Longest, &["a", "/(aa)*b/", other], &[])).unwrap();
+        let mut cache = lexer.cache();
+        assert_eq!(scan(&lexer, &mut cache, &text, 10, text.len()).0.len(), text.len());
+        assert!(cache.walker.work < 100 * text.len(), "{}", cache.walker.work);
+    }
 }
 
 #[test]

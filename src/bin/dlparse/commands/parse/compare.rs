@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use dlparse::internal::classic::Attempt;
 use dlparse::internal::parser::{Comparison, Session};
-use dlparse::internal::report::{TreeFormat, attempts_json, comparison_json, write_attempts, write_comparison};
+use dlparse::internal::report::{
+    TreeFormat, attempts_json, comparison_json, write_attempts, write_comparison,
+};
 use dlparse::internal::source::{Budget, Limits};
 
 use super::args::Compared;
