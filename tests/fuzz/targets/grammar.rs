@@ -1,0 +1,7 @@
+//! The reader of textbook and quoted notation.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|case: &str| dlparse_fuzz::check_grammar(
+    case,
+    dlparse::Format::Native
+));

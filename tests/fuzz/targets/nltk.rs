@@ -1,0 +1,4 @@
+//! The reader of NLTK's grammars.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|case: &str| dlparse_fuzz::check_grammar(case, dlparse::Format::Nltk));
