@@ -32,7 +32,7 @@ def ratio_plot(results):
     """For each row, a dot for each contender at its CPU time relative to the first."""
     panels = [(result["title"], result["entries"]) for result in results if "cpu" in result["entries"][0]]
     ratios = [entry["cpu"] / entries[0]["cpu"] for _, entries in panels for entry in entries if "cpu" in entry]
-    left, right = 230, WIDTH - 110
+    left, right = 262, WIDTH - 80
     low, high = min([0.5, *ratios]), max([10, *ratios])
     x = log_scale(low, high, left, right)
     ticks = [tick for power in range(-2, 5) for tick in (10**power, 3 * 10**power) if low <= tick <= high]

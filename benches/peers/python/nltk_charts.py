@@ -9,7 +9,7 @@ from nltk.parse.chart import LeftCornerChartParser
 gc.disable()
 with open(sys.argv[1], encoding="latin-1") as file:
     grammar = CFG.fromstring(file.read())
-parser = LeftCornerChartParser(grammar)
+parser = LeftCornerChartParser(grammar, max_time=None)  # The harness sets the limit.
 accepted = 0
 with open(sys.argv[2], encoding="utf-8") as file:
     for words in map(str.split, file):
