@@ -2,9 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
+use hashbrown::HashMap;
 use index_vec::IndexVec;
+use smallvec::SmallVec;
 
 use super::loops::Loops;
+use super::reading::Productions;
 use crate::compile::Layout;
 use crate::datalog::RelationId;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
@@ -18,6 +21,8 @@ pub struct Guide {
     pub(super) alternatives: IndexVec<NonterminalId, Vec<Alternative>>,
     pub(super) has_dprec: bool,
     loops: OnceLock<Loops>,
+    /// For a nonterminal and the relation of a finished item, the index among its alternatives.
+    by_finished: OnceLock<HashMap<(NonterminalId, RelationId), usize>>,
 }
 
 /// A production that a tree may show for some nonterminal.
@@ -46,7 +51,23 @@ impl Guide {
             shown: Arc::new(shown),
             alternatives: layout.alternatives().into_iter().map(compiled).collect(),
             loops: OnceLock::new(),
+            by_finished: OnceLock::new(),
         }
+    }
+
+    /// The nonterminal's productions whose finished items are among `relations`, earliest first.
+    pub(super) fn finished_by(&self, of: NonterminalId, relations: &[RelationId]) -> Productions {
+        let by_finished = self.by_finished.get_or_init(|| {
+            let mut by_finished = HashMap::new();
+            for (id, alternatives) in self.alternatives.iter_enumerated() {
+                by_finished.extend(alternatives.iter().map(|it| (id, it.finished)).zip(0..));
+            }
+            by_finished
+        });
+        let mut found: SmallVec<[usize; 4]> =
+            relations.iter().filter_map(|&it| by_finished.get(&(of, it)).copied()).collect();
+        found.sort_unstable();
+        found.into_iter().map(|index| self.alternatives[of][index].production).collect()
     }
 
     pub(super) fn loops(&self) -> &Loops {

@@ -3,19 +3,18 @@
 use std::cmp::Reverse;
 
 use hashbrown::HashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::cuts::{Cuts, Keep};
-use super::guide::item;
+use super::guide::{Alternative, item};
 use super::{Guide, Input};
 use crate::compile::Layout;
 use crate::engine::chain::{Chart, Label, Position, Split};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::source::Budget;
 
-/// With so many productions, remembering those that fit is quicker than trying each.
-const WIDE: usize = 4;
-const REMEMBERED_SHAPES: usize = 1 << 16;
+/// With so many productions, as in a lexicon, asking what holds is quicker than trying each.
+const WIDE: usize = 16;
 
 /// All the trees of an input. Nothing is stored: each question is answered from the chart.
 pub struct Forest<'a, C: Chart + ?Sized> {
@@ -28,8 +27,6 @@ pub struct Forest<'a, C: Chart + ?Sized> {
     pub(super) roots: Vec<Constituent>,
     /// The readings that lead out of the cycles met lately.
     pub(super) exits: HashMap<Constituent, Reading>,
-    /// Spans of one shape in the chart's outline have the same productions.
-    by_shape: HashMap<(u32, NonterminalId), Productions>,
     scratch: Vec<Position>,
 }
 
@@ -72,8 +69,8 @@ impl<'a, C: Chart + ?Sized> Forest<'a, C> {
             .collect();
         roots.sort_unstable_by_key(|root| (root.from, Reverse(root.to)));
         roots.dedup();
-        let (exits, by_shape, scratch) = Default::default();
-        Self { chart, layout, guide, input, budget, roots, exits, by_shape, scratch }
+        let (exits, scratch) = Default::default();
+        Self { chart, layout, guide, input, budget, roots, exits, scratch }
     }
 
     /// Whether there is no tree.
@@ -103,34 +100,19 @@ impl<'a, C: Chart + ?Sized> Forest<'a, C> {
 
     /// The productions that derive the node and that `%dprec` leaves, earliest first.
     pub(super) fn productions(&mut self, node: Constituent) -> Productions {
-        let is_wide = self.guide.alternatives[node.nonterminal].len() >= WIDE;
-        let outline = self.chart.outline().filter(|_| is_wide && self.input.is_string());
-        let shape = outline
-            .filter(|_| node.from < node.to)
-            .and_then(|it| Some(it.shape(it.find(node.from, node.to)?)));
-        let Some(key) = shape.map(|shape| (shape.0, node.nonterminal)) else {
-            return self.search_productions(node);
-        };
-        if let Some(known) = self.by_shape.get(&key) {
-            return known.clone();
-        }
-        let found = self.search_productions(node);
-        if self.by_shape.len() < REMEMBERED_SHAPES {
-            self.by_shape.insert(key, found.clone());
-        }
-        found
-    }
-
-    fn search_productions(&mut self, node: Constituent) -> Productions {
         let Constituent { nonterminal, from, to } = node;
         let alternatives = &self.guide.alternatives[nonterminal];
-        let mut found = Productions::new();
-        for alternative in alternatives {
-            let fits = !self.input.is_string() || alternative.may_span(to - from);
-            if alternatives.len() == 1 || fits && self.chart.holds(alternative.finished, from, to) {
-                found.push(alternative.production);
-            }
-        }
+        let mut found: Productions = if let [only] = alternatives[..] {
+            smallvec![only.production]
+        } else if alternatives.len() >= WIDE
+            && let Some(relations) = self.chart.relations(from, to, alternatives.len())
+        {
+            self.guide.finished_by(nonterminal, &relations)
+        } else {
+            let fits = |it: &&Alternative| !self.input.is_string() || it.may_span(to - from);
+            let derives = |it: &&Alternative| self.chart.holds(it.finished, from, to);
+            alternatives.iter().filter(fits).filter(derives).map(|it| it.production).collect()
+        };
         if found.len() > 1 && self.guide.has_dprec && self.input.is_text() {
             self.apply_dprec(&mut found);
         }

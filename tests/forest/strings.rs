@@ -278,6 +278,12 @@ impl Chart for Metered<'_> {
         self.1.update(|work| work + 1 + out.len() - before);
     }
 
+    fn relations(&mut self, from: Position, to: Position, most: usize) -> Option<Vec<RelationId>> {
+        let relations = self.0.relations(from, to, most);
+        self.1.update(|work| work + 1 + relations.as_ref().map_or(0, Vec::len));
+        relations
+    }
+
     fn for_each_fact(&mut self, visit: &mut dyn FnMut(RelationId, Position, Position)) {
         self.0.for_each_fact(visit);
     }
@@ -304,6 +310,35 @@ fn lists_take_linear_work() {
     for list in ["S -> S A | A\nA -> a", "S -> A S | A\nA -> a", "S -> S A | ε\nA -> a | a a"] {
         let (short, long) = (work(list, 1000, true), work(list, 4000, true));
         assert!(long < 5 * short, "{list}: {short}, {long}");
+    }
+}
+
+#[test]
+fn a_lexicon_is_not_searched_for_each_word() {
+    let words: String = (0..300).map(|word| format!("'w{word}' | ")).collect();
+    for list in ["S -> S W | W", "S -> W S | W", "S -> L 'a' 'a'\nL -> W L | ε"] {
+        let work = work(&format!("{list}\nW -> {words}'a'"), 200, true);
+        assert!(work < 40 * 200, "{list}: {work}");
+    }
+}
+
+#[test]
+fn wide_nonterminals_agree_with_brute_force() {
+    for (narrow, text) in cases(6, false).take(30) {
+        let unread =
+            |name: &str| (0..30).map(|n| format!("{name} -> 'w{n}'\n")).collect::<String>();
+        let padding: String = narrow.nonterminals.iter().map(|it| unread(&it.name)).collect();
+        let found = USUAL.forest(
+            &grammar(&format!("{narrow}{padding}")),
+            &Graph::string(&text),
+            |it, _| answers(it, &text),
+        );
+        let expected = check_against_oracle(&narrow, &text);
+        assert_eq!(
+            (found.count, found.trees),
+            (expected.count, expected.trees),
+            "{text:?} by\n{narrow}"
+        );
     }
 }
 

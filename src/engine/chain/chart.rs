@@ -25,6 +25,17 @@ pub trait Chart {
     /// be the body of a join whose head holds over `(from,to)`.
     fn splits(&mut self, join: Split, from: Position, to: Position, out: &mut Vec<Position>);
 
+    /// Every relation that holds over a span, if they are at most `most` and the engine can list
+    /// them without trying each.
+    fn relations(
+        &mut self,
+        _from: Position,
+        _to: Position,
+        _most: usize,
+    ) -> Option<Vec<RelationId>> {
+        None
+    }
+
     /// A quicker way to most spans, if the engine stores them so.
     fn outline(&self) -> Option<Outline<'_>> {
         None

@@ -69,6 +69,14 @@ impl Chart for Sweep {
         Some(Outline { headers, records, nullable: &self.memo.index.nullable })
     }
 
+    fn relations(&mut self, from: Position, to: Position, most: usize) -> Option<Vec<RelationId>> {
+        let leaps = self.columns.headers.get(to as usize)?.has(Header::LEAPS);
+        let spans = if leaps { self.unfolded(from, to) } else { self.columns.spans(to) };
+        let closure = spans[find(spans, from).ok().filter(|_| from < to)?].closure();
+        let members = self.memo.closure_members[closure];
+        (self.memo.member_count(members) <= most).then(|| self.memo.relations(members).collect())
+    }
+
     fn for_each_fact(&mut self, visit: &mut dyn FnMut(RelationId, Position, Position)) {
         self.for_each_span(|sweep, set, from, to| {
             sweep.memo.relations(set).for_each(|relation| visit(relation, from, to));
