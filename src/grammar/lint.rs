@@ -17,7 +17,7 @@ pub fn lint_rules(grammar: &Grammar, analysis: &Analysis) -> Vec<Diagnostic> {
 
 /// Which nonterminals have a rule in the source. A helper has one place for itself and its
 /// productions, where a rule has its name and its alternatives.
-pub fn written_nonterminals(grammar: &Grammar) -> IndexVec<NonterminalId, bool> {
+fn written_nonterminals(grammar: &Grammar) -> IndexVec<NonterminalId, bool> {
     let mut is_written = index_vec![false; grammar.nonterminals.len()];
     for production in &grammar.productions {
         is_written[production.lhs] |= production.span != grammar.nonterminals[production.lhs].span;

@@ -12,15 +12,16 @@ mod read;
 mod twice_derived;
 mod write;
 
-pub use conflicts::Conflicts;
+pub(crate) use conflicts::Conflicts;
+pub use conflicts::lint_precedence;
 pub use convert::{chomsky_normal_form, without_left_recursion};
-pub use generate::Generator;
-pub use lint::{lint_rules, written_nonterminals};
+pub(crate) use generate::Generator;
+pub use lint::lint_rules;
 pub use model::{
     Associativity, Grammar, LexerMode, Lexing, Nonterminal, NonterminalId, Pattern, Precedence,
     Production, ProductionId, Role, Symbol, Terminal, TerminalId,
 };
 pub(crate) use read::read_literal;
 pub use read::{Format, ReadOptions, Reading, TokenDefinitions, read};
-pub use twice_derived::{Findings, TwiceDerived};
+pub(crate) use twice_derived::TwiceDerived;
 pub use write::{quote_literal, quote_name, quote_regex};

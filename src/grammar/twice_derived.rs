@@ -8,7 +8,7 @@ use std::rc::Rc;
 use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
 
-use super::analysis::{Context, Shortest};
+use super::analysis::{Contexts, Shortest};
 use super::{Grammar, Nonterminal, NonterminalId, Production, Role, Symbol, TerminalId};
 use crate::source::Span;
 
@@ -19,7 +19,7 @@ pub struct TwiceDerived {
     /// With at most two symbols on each right side.
     grammar: Grammar,
     shortest: Shortest,
-    contexts: IndexVec<NonterminalId, Option<Context>>,
+    contexts: Contexts,
     uses: HashMap<Symbol, Vec<Use>>,
 }
 
@@ -42,11 +42,13 @@ pub struct Findings {
 }
 
 impl TwiceDerived {
-    /// Prepares a grammar.
-    pub fn new(grammar: &Grammar) -> Self {
-        let grammar = in_pairs(without_interchangeable_terminals(grammar));
+    /// Prepares a grammar. Each of `overlaps` is a set of terminals that one token may be; in the
+    /// sentences found, such tokens are numbered on from the grammar's terminals.
+    pub fn new(grammar: &Grammar, overlaps: &[&[TerminalId]]) -> Self {
+        let grammar =
+            in_pairs(without_interchangeable_terminals(&with_overlaps(grammar, overlaps)));
         let shortest = Shortest::of(&grammar);
-        let contexts = shortest.contexts(&grammar);
+        let contexts = shortest.contexts(&grammar, grammar.start);
         let mut uses: HashMap<Symbol, Vec<Use>> = HashMap::new();
         let is_useful =
             |it: &&Production| contexts[it.lhs].is_some() && shortest.length_of(&it.rhs).is_some();
@@ -72,20 +74,6 @@ impl TwiceDerived {
         search.findings.is_complete = search.run().is_some();
         search.findings.is_final &= search.findings.is_complete;
         search.findings
-    }
-
-    /// The shortest sentence in which `nonterminal` derives `text`.
-    fn in_context(&self, mut nonterminal: NonterminalId, text: &[TerminalId]) -> Vec<TerminalId> {
-        let mut sentence = text.to_vec();
-        while let Some((parent, index)) = self.contexts[nonterminal].and_then(|it| it.parent) {
-            let Production { lhs, rhs, .. } = &self.grammar.productions[parent];
-            let mut before = Vec::new();
-            self.shortest.push_text(&self.grammar, &rhs[..index], &mut before);
-            sentence.splice(..0, before);
-            self.shortest.push_text(&self.grammar, &rhs[index + 1..], &mut sentence);
-            nonterminal = *lhs;
-        }
-        sentence
     }
 }
 
@@ -170,7 +158,13 @@ impl Search<'_> {
         if self.seen.insert((lhs, text.clone())) {
             self.pending.push((Symbol::Nonterminal(lhs), text));
         } else if length == room {
-            self.findings.sentences.push(self.prepared.in_context(lhs, &text));
+            let TwiceDerived { grammar, shortest, contexts, .. } = self.prepared;
+            self.findings.sentences.push(shortest.in_context(
+                grammar,
+                contexts,
+                lhs,
+                text.to_vec(),
+            ));
         }
         (self.findings.sentences.len() < MAX_SENTENCES).then_some(())
     }
@@ -179,6 +173,35 @@ impl Search<'_> {
     fn room(&self, nonterminal: NonterminalId) -> Option<usize> {
         self.length.checked_sub(self.prepared.contexts[nonterminal]?.length)
     }
+}
+
+/// Makes each overlap a terminal, and puts a choice of those in place of each terminal in one.
+fn with_overlaps(grammar: &Grammar, overlaps: &[&[TerminalId]]) -> Grammar {
+    let mut wider = grammar.clone();
+    let span = Span::default();
+    let mut choices = HashMap::new();
+    for terminals in overlaps {
+        let overlap = wider.terminals.push(grammar.terminals[terminals[0]].clone());
+        for terminal in terminals.iter().copied().map(Symbol::Terminal) {
+            let choice = *choices.entry(terminal).or_insert_with(|| {
+                let choice = helper(&mut wider.nonterminals);
+                wider.productions.push(Production::new(choice, vec![terminal], span));
+                choice
+            });
+            wider.productions.push(Production::new(choice, vec![Symbol::Terminal(overlap)], span));
+        }
+    }
+    for symbol in
+        wider.productions.iter_mut().take(grammar.productions.len()).flat_map(|it| &mut it.rhs)
+    {
+        *symbol = choices.get(symbol).map_or(*symbol, |&choice| Symbol::Nonterminal(choice));
+    }
+    wider
+}
+
+fn helper(nonterminals: &mut IndexVec<NonterminalId, Nonterminal>) -> NonterminalId {
+    let name = nonterminals.len().to_string();
+    nonterminals.push(Nonterminal { name, role: Role::Spliced, span: Span::default() })
 }
 
 /// Keeps one of each set of terminals that can stand in for each other everywhere, like the nouns
@@ -214,9 +237,7 @@ fn in_pairs(mut grammar: Grammar) -> Grammar {
     for production in grammar.productions.iter_mut().filter(|production| production.rhs.len() > 2) {
         let mut pair_up = |left, right| {
             *pairs.entry((left, right)).or_insert_with(|| {
-                let name = format!("{}", grammar.nonterminals.len());
-                let pair =
-                    grammar.nonterminals.push(Nonterminal { name, role: Role::Spliced, span });
+                let pair = helper(&mut grammar.nonterminals);
                 helpers.push(Production::new(pair, vec![left, right], span));
                 Symbol::Nonterminal(pair)
             })

@@ -9,7 +9,8 @@ mod transition;
 
 pub use graph::{BadColumns, Columns, Graph, GraphOptions};
 pub use lexer::{
-    Lattice, LatticeEdge, Lexer, LexerCache, PartialMatch, Stop, Wording, lint_tokens, spell_out,
+    Lattice, LatticeEdge, Lexer, LexerCache, Overlap, PartialMatch, Stop, Wording, lint_tokens,
+    spell_out,
 };
 pub use regular::{Acceptor, Nfa};
 pub use transition::Transition;

@@ -1,11 +1,17 @@
 //! The search for an ambiguous sentence.
 //!
-//! It goes through all sentences by length while its work lasts, and then tries longer ones at
-//! random. A sentence counts as ambiguous only once the parser has found two trees for its text.
+//! Unless an LALR(1) table proves that there is none, it goes through all sentences by length while
+//! its work lasts. Then it tries longer ones: those that conflicts point to, and random ones. A
+//! sentence counts as ambiguous only once the parser has found two trees for its text.
 
 use super::{Need, Sentences, Session};
-use crate::grammar::{TerminalId, TwiceDerived};
+use crate::grammar::analysis::Analysis;
+use crate::grammar::{Conflicts, TerminalId, TwiceDerived};
+use crate::input::Overlap;
 use crate::source::{Budget, Problem};
+
+/// The part of the work that is spent before an LR table is built, which can cost far more.
+const FIRST_LOOK: usize = 20;
 
 /// How far the search goes.
 #[derive(Clone, Copy, Debug)]
@@ -25,10 +31,21 @@ pub struct SearchOutcome {
     pub example: Option<(String, usize)>,
     /// No sequence of fewer tokens than this is ambiguous.
     pub clear_below: usize,
-    /// Whether that takes in every sentence of the grammar.
-    pub is_all_clear: bool,
+    /// Why no sequence of tokens at all is ambiguous, if that is known.
+    pub proof: Option<Unambiguity>,
     /// How many random sentences were parsed.
     pub sampled: usize,
+}
+
+/// A reason why no sequence of tokens has two trees.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unambiguity {
+    /// The LALR(1) table has no conflict.
+    NoConflict,
+    /// Precedence settles all its conflicts.
+    ConflictsSettled,
+    /// There are finitely many sentences, and all were searched.
+    AllSearched,
 }
 
 impl Session {
@@ -41,13 +58,12 @@ impl Session {
         bounds: SearchBounds,
         budget: Budget,
     ) -> Result<SearchOutcome, Problem> {
-        let sentences = Sentences::new(&self.pipeline, 0, false)?;
+        let mut sentences = Sentences::new(&self.pipeline, 0, false)?;
+        let overlaps = sentences.wording.overlaps(&budget)?;
+        let outcome = SearchOutcome::default();
         let mut search =
-            Search { session: self, sentences, bounds, budget, outcome: SearchOutcome::default() };
-        search.by_length()?;
-        if search.outcome.example.is_none() {
-            search.at_random()?;
-        }
+            Search { session: self, sentences, overlaps: &overlaps, bounds, budget, outcome };
+        search.run()?;
         Ok(search.outcome)
     }
 }
@@ -55,16 +71,52 @@ impl Session {
 struct Search<'a> {
     session: &'a mut Session,
     sentences: Sentences,
+    overlaps: &'a [Overlap],
     bounds: SearchBounds,
     budget: Budget,
     outcome: SearchOutcome,
 }
 
 impl Search<'_> {
-    fn by_length(&mut self) -> Result<(), Problem> {
-        let prepared = TwiceDerived::new(&self.session.pipeline.route.compiled.layout.grammar);
-        let mut work = self.bounds.work;
-        for length in 0..=self.bounds.max_tokens {
+    fn run(&mut self) -> Result<(), Problem> {
+        let pipeline = self.session.pipeline.clone();
+        let overlaps: Vec<&[TerminalId]> =
+            self.overlaps.iter().map(|it| &it.terminals[..]).collect();
+        let prepared = TwiceDerived::new(&pipeline.route.compiled.layout.grammar, &overlaps);
+        self.by_length(&prepared, self.bounds.work / FIRST_LOOK)?;
+        if self.outcome.example.is_some() {
+            return Ok(());
+        }
+        // A grammar too large for the table is searched without it.
+        let conflicts =
+            Conflicts::of(&pipeline.grammar, &Analysis::of(&pipeline.grammar), &overlaps).ok();
+        match &conflicts {
+            Some(conflicts) if conflicts.any_left => {}
+            Some(conflicts) if conflicts.any_settled => {
+                self.outcome.proof = Some(Unambiguity::ConflictsSettled)
+            }
+            Some(_) => self.outcome.proof = Some(Unambiguity::NoConflict),
+            None => {}
+        }
+        if self.is_open() {
+            self.by_length(&prepared, self.bounds.work)?;
+        }
+        if let Some(conflicts) = conflicts.filter(|_| self.is_open() && self.bounds.work > 0) {
+            self.by_conflicts(&conflicts)?;
+        }
+        // In a lattice a text may be cut in two ways, whatever is proved of tokens.
+        if self.is_open() || (self.outcome.example.is_none() && pipeline.reads_lattice()) {
+            self.at_random()?;
+        }
+        Ok(())
+    }
+
+    fn is_open(&self) -> bool {
+        self.outcome.example.is_none() && self.outcome.proof.is_none()
+    }
+
+    fn by_length(&mut self, prepared: &TwiceDerived, mut work: usize) -> Result<(), Problem> {
+        for length in self.outcome.clear_below..=self.bounds.max_tokens {
             self.budget.check(0)?;
             let mut findings = prepared.search(length, &mut work);
             findings.sentences.sort_unstable();
@@ -80,10 +132,19 @@ impl Search<'_> {
                 && self.outcome.clear_below == length
             {
                 self.outcome.clear_below += 1;
-                self.outcome.is_all_clear = findings.is_final;
+                self.outcome.proof = findings.is_final.then_some(Unambiguity::AllSearched);
             }
             if findings.is_final || !findings.is_complete {
                 break;
+            }
+        }
+        Ok(())
+    }
+
+    fn by_conflicts(&mut self, conflicts: &Conflicts) -> Result<(), Problem> {
+        for sentence in conflicts.suspects(&self.session.pipeline.grammar, self.bounds.max_tokens) {
+            if self.confirm(&sentence)? {
+                return self.shrink(sentence);
             }
         }
         Ok(())
@@ -96,8 +157,7 @@ impl Search<'_> {
         for sample in 1..=samples {
             let bound = least + (max_tokens - least).saturating_mul(sample).div_ceil(samples);
             let sentence = self.sentences.tokens(bound);
-            let Some(sentence) = sentence.filter(|it| self.sentences.plain_text(it).is_some())
-            else {
+            let Some(sentence) = sentence.filter(|it| self.text(it).is_some()) else {
                 continue;
             };
             self.outcome.sampled += 1;
@@ -136,9 +196,24 @@ impl Search<'_> {
         }
     }
 
+    /// A short text for a sentence, in which overlaps are numbered on from the terminals.
+    fn text(&mut self, sentence: &[TerminalId]) -> Option<String> {
+        let count = self.session.pipeline.grammar.terminals.len();
+        let wording = &mut self.sentences.wording;
+        let word = |&token: &TerminalId| match token.index().checked_sub(count) {
+            Some(overlap) => {
+                Some((self.overlaps[overlap].text.clone(), self.overlaps[overlap].terminals[0]))
+            }
+            None => Some((wording.example(token)?.to_string(), token)),
+        };
+        let (words, terminals): (Vec<_>, Vec<_>) =
+            sentence.iter().map(word).collect::<Option<_>>()?;
+        wording.join(&words, &terminals)
+    }
+
     /// Parses the sentence's text, and makes it the example if it has two trees.
     fn confirm(&mut self, sentence: &[TerminalId]) -> Result<bool, Problem> {
-        let Some(text) = self.sentences.plain_text(sentence) else { return Ok(false) };
+        let Some(text) = self.text(sentence) else { return Ok(false) };
         let mut evaluation = self.session.evaluate(&text, Need::Facts, self.budget)?;
         let mut forest = evaluation.forest();
         let Some(first) = forest.first_tree()? else { return Ok(false) };

@@ -22,7 +22,7 @@ mod sentences;
 mod session;
 mod tokens;
 
-pub use ambiguous::{SearchBounds, SearchOutcome};
+pub use ambiguous::{SearchBounds, SearchOutcome, Unambiguity};
 pub use api::Parser;
 pub use compare::{Comparison, Figures, Side};
 pub use complete::{Completer, Completion, steps_of};

@@ -16,7 +16,7 @@ const TRIES_FOR_A_NEW_TEXT: usize = 3;
 /// Draws sentences that precedence allows, and puts them into words.
 pub struct Sentences {
     generator: Generator,
-    wording: Wording,
+    pub(super) wording: Wording,
     random: Rng,
     on_one_line: bool,
     drawn: HashSet<String>,
@@ -99,10 +99,6 @@ impl Sentences {
 
     pub(super) fn tokens(&mut self, max_tokens: usize) -> Option<Vec<TerminalId>> {
         self.generator.sentence(max_tokens, &mut self.random)
-    }
-
-    pub(super) fn plain_text(&mut self, sentence: &[TerminalId]) -> Option<String> {
-        self.wording.plain(sentence)
     }
 }
 

@@ -65,7 +65,7 @@ fn faults_are_marked() {
         ("s = %x5A-41", "%x5A-41:", "rising"),
         ("s = %b12", "%b12:", "%x41"),
         ("s = \"a", "\"a: this text is not closed", "DQUOTE"),
-        ("s = s /\nt = s", "/: expected an element", "empty"),
+        ("s = s / ; é\nt = s", "/: expected an element", "empty"),
         ("s = s ; é\nS = s", "S: `S` is defined twice", "=/"),
     ] {
         assert_only(&errors("g.abnf", text), start, hint);

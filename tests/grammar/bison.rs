@@ -75,6 +75,12 @@ fn declarations() {
 }
 
 #[test]
+fn an_alias_gives_way_to_the_literal_that_it_looks_like() {
+    let grammar = read("g.y", "%token SPLAT \"*\"\n%%\ns: SPLAT '*'").grammar;
+    assert_eq!(grammar.terminals[0].pattern.texts(), ["SPLAT"]);
+}
+
+#[test]
 fn faults_are_marked() {
     for (text, start, hint) in [
         ("%token NUMBER\n%%\ns: NUMBR", "NUMBR: `NUMBR` is not defined", "`NUMBER`"),

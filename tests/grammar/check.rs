@@ -1,12 +1,12 @@
 //! `dlparse check`.
 
 use dlparse::internal::grammar::analysis::Analysis;
-use dlparse::internal::grammar::{Conflicts, lint_rules};
+use dlparse::internal::grammar::{lint_precedence, lint_rules};
 use dlparse::internal::input::lint_tokens;
-use dlparse::internal::parser::SearchBounds;
+use dlparse::internal::parser::{SearchBounds, Unambiguity};
 use dlparse::internal::source::Budget;
 
-use crate::common::Sandbox;
+use crate::common::{Sandbox, corpus};
 use crate::oracle::{random_grammar, sentences};
 use crate::support::{assert_only, describe, read, session};
 
@@ -14,7 +14,7 @@ fn lints(text: &str) -> Vec<String> {
     let grammar = read("g.txt", text).grammar;
     let analysis = Analysis::of(&grammar);
     let of_tokens = lint_tokens(&grammar, &Budget::default()).unwrap();
-    let of_precedence = Conflicts::of(&grammar, &analysis).unwrap().unused_precedence(&grammar);
+    let of_precedence = lint_precedence(&grammar, &analysis).unwrap();
     describe(text, &[lint_rules(&grammar, &analysis), of_tokens, of_precedence].concat())
 }
 
@@ -70,14 +70,14 @@ fn the_search_agrees_with_brute_force() {
         let outcome = session.search_for_ambiguity(bounds, Budget::default()).unwrap();
         assert_eq!(outcome.example.as_ref().map(|(_, tokens)| *tokens), shortest, "{text}");
         assert!(
-            outcome.is_all_clear || outcome.clear_below == shortest.unwrap_or(LONGEST + 1),
+            outcome.proof.is_some() || outcome.clear_below == shortest.unwrap_or(LONGEST + 1),
             "{text}"
         );
-        if outcome.is_all_clear {
-            assert_eq!(sentences(&grammar, 8), counts, "{text}");
+        match outcome.proof {
+            Some(Unambiguity::AllSearched) => assert_eq!(sentences(&grammar, 8), counts, "{text}"),
+            Some(_) => assert!(sentences(&grammar, 6).values().all(|&trees| trees == 1), "{text}"),
+            None => {}
         }
-        let is_proved = !Conflicts::of(&grammar, &Analysis::of(&grammar)).unwrap().any_left;
-        assert!(!(is_proved && shortest.is_some()), "{text}");
         ambiguous += usize::from(shortest.is_some());
     }
     assert!((50..350).contains(&ambiguous), "{ambiguous}");
@@ -101,7 +101,7 @@ fn no_more_is_claimed_than_was_searched() {
         (
             "E -> E + E | a\n%left +",
             &["--strict"][..],
-            "no conflict that precedence does not settle",
+            "unambiguous: precedence leaves no conflict",
         ),
         (
             "E -> E + E | a",
@@ -112,7 +112,13 @@ fn no_more_is_claimed_than_was_searched() {
         ("S -> a S a | b S b | ε", &["--max-tokens=8"], "others may still be ambiguous"),
         ("S -> A x y | B x z\nA -> a\nB -> a", &[], "finitely many sentences"),
         ("S -> A %dprec 1 | B %dprec 2\nA -> a a\nB -> a a", &[], "up to 1 token, nor in"),
-        ("s -> A | B\nA = /a+/\nB = /[ab]/", &[], "lexes in two ways"),
+        ("s -> A | B\nA = /[ax]/\nB = /[bx]/", &[], "no shorter one has\n\n  x\n"),
+        ("s -> A | 'if'\nA = /[a-z]+/\n%soft 'if'", &[], "no shorter one has\n\n  if\n"),
+        ("s -> A | 'if'\nA = /[a-z]+/", &[], "unambiguous"),
+        ("s -> A '=' B\nA = /[ax]/\nB = /[bx]/", &[], "unambiguous"),
+        ("s = 1*ALPHA / %s\"key\"", &[], "no shorter one has\n\n  key\n"),
+        ("s -> 'a' 'b' | 'ab'\n%lexer all", &[], "since it lexes in two ways"),
+        ("s -> 'a' 'b'\n%lexer all", &[], "a text that is cut in two ways may"),
     ] {
         let report = check(grammar, options);
         assert!(report.contains(claim), "{report}");
@@ -123,7 +129,7 @@ fn no_more_is_claimed_than_was_searched() {
 fn random_sentences_reach_beyond_the_exhaustive_search() {
     let text =
         "s -> if e then s | if e then s else s | x = e\ne -> e + t | t\nt -> x | - t | ( e )";
-    let bounds = SearchBounds { max_tokens: 30, work: 100, samples: 500 };
+    let bounds = SearchBounds { max_tokens: 30, work: 0, samples: 500 };
     let outcome = session("g.txt", text).search_for_ambiguity(bounds, Budget::default()).unwrap();
     assert!(outcome.clear_below < 13);
     assert_eq!(outcome.example, Some(("if x then if x then x = x else x = x".into(), 13)));
@@ -135,5 +141,20 @@ fn sets_are_printed_on_request() {
     assert!(
         report.contains("E'\n  nullable  yes\n  FIRST     {'+', ε}\n  FOLLOW    {$}\n"),
         "{report}"
+    );
+}
+
+#[test]
+fn a_conflict_leads_to_the_dangling_else_of_c() {
+    let Some(folder) = corpus("c") else { return };
+    let mut session = session("g.txt", &std::fs::read_to_string(folder.join("lalr.bnf")).unwrap());
+
+    let bounds = SearchBounds { max_tokens: 30, work: 1, samples: 0 };
+    let outcome = session.search_for_ambiguity(bounds, Budget::default()).unwrap();
+    let (text, tokens) = outcome.example.unwrap();
+    assert_eq!(
+        (text.matches("IF (").count(), text.matches("ELSE").count(), tokens),
+        (2, 1, 14),
+        "{text}"
     );
 }

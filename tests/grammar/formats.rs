@@ -2,7 +2,12 @@
 
 use dlparse::internal::grammar::{Format, LexerMode};
 
-use crate::support::{assert_only, assert_reads, errors, read, warnings};
+use dlparse::internal::source::Problem;
+
+use crate::common::project;
+use crate::support::{
+    assert_only, assert_reads, assert_reads_back, errors, read, try_read, warnings,
+};
 
 #[test]
 fn nltk_grammars() {
@@ -48,4 +53,40 @@ fn the_format_is_told_by_extension_or_content() {
         assert_eq!(read(name, text).format, format, "{name}: {text}");
     }
     assert_only(&errors("g", "s = %x41 / t"), "t: `t` is not defined", "RFC");
+}
+
+#[test]
+fn a_mangled_grammar_is_refused_at_a_real_place_or_reads_back() {
+    const PIECES: [&str; 36] = [
+        "'", "\"", "/", "\\", "<", ">", "(", ")", "[", "]", "{", "}", "|", "*", "%", "%%", "#",
+        ";", ":", "=", "->", "=>", "\n", "\r", " ", "é", "’", "“", "ε", "\u{A0}", "0", "%x",
+        "%prec", "%left", "error", "/*",
+    ];
+    let example = |name| std::fs::read_to_string(project().join("examples").join(name)).unwrap();
+    let mut samples =
+        ["arithmetic.txt", "json.txt", "dangling-else.txt", "calculator.y", "version.abnf"]
+            .map(|name| (name, example(name)))
+            .to_vec();
+    samples.push(("g.cfg", "%start S\nS -> A 'b' | \\\n \"c\"\nA -> S [0.5] |".into()));
+    samples.push(("g.txt", "S -> aS'b | <x y>\nS' -> (S) %prec b\n%left b".into()));
+    let mut random = fastrand::Rng::with_seed(1);
+    for (name, sample) in samples.iter().cycle().take(3000) {
+        let mut text = sample.clone();
+        for _ in 0..random.usize(1..4) {
+            let start = text.floor_char_boundary(random.usize(..=text.len()));
+            let end = text.ceil_char_boundary(start + random.usize(..3));
+            text.replace_range(start..end, PIECES[random.usize(..PIECES.len())]);
+        }
+        let diagnostics = match try_read(name, &text) {
+            Ok(reading) => {
+                assert_reads_back(&reading.grammar);
+                reading.diagnostics
+            }
+            Err(Problem::Invalid(errors)) => errors,
+            Err(limit) => panic!("{limit} in\n{text}"),
+        };
+        for mark in diagnostics.iter().flat_map(|diagnostic| &diagnostic.marks) {
+            assert!(text.get(mark.span.range()).is_some(), "{diagnostics:?} in\n{text}");
+        }
+    }
 }

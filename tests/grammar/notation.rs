@@ -140,6 +140,7 @@ fn each_error_is_marked_and_has_a_hint() {
         ("E -> a\n%left E", "E: `E` has a rule", "%prec"),
         ("S -> a\nA B -> b", "A B -> b: expected a rule", "one name"),
         ("S : a", "S : a: expected a rule", "arrow"),
+        ("S -> \x1B[1;31ma", "\x1B: the file has a terminal's colour codes", "without colour"),
         ("# nothing", ": the grammar has no rules", "S ->"),
     ] {
         assert_only(&errors("g.txt", text), start, hint);

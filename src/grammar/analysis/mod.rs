@@ -13,7 +13,7 @@ use index_vec::IndexVec;
 pub use derivable::{derivable, nullable, productive, reachable, useful};
 use first_follow::FirstFollow;
 pub use inclusion::close_under_inclusion;
-pub use shortest::{Context, Shortest};
+pub use shortest::{Context, Contexts, Shortest};
 pub use terminal_set::TerminalSet;
 
 use super::{Grammar, NonterminalId, ProductionId, Symbol};

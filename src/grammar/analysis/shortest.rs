@@ -16,12 +16,15 @@ pub struct Shortest {
     pub production: IndexVec<NonterminalId, Option<ProductionId>>,
 }
 
-/// The shortest way from the start symbol to a nonterminal.
+/// The context of each nonterminal, from one root.
+pub type Contexts = IndexVec<NonterminalId, Option<Context>>;
+
+/// The shortest way from a root to a nonterminal.
 #[derive(Clone, Copy, Debug)]
 pub struct Context {
     /// How many terminals stand around the nonterminal.
     pub length: usize,
-    /// The production that holds it, and where; none for the start symbol.
+    /// The production that holds it, and where; none for the root.
     pub parent: Option<(ProductionId, usize)>,
 }
 
@@ -81,12 +84,42 @@ impl Shortest {
         }
     }
 
-    /// The context of each nonterminal that some sentence uses.
-    pub fn contexts(&self, grammar: &Grammar) -> IndexVec<NonterminalId, Option<Context>> {
+    /// The shortest text of the root in which `nonterminal` derives `text`.
+    pub fn in_context(
+        &self,
+        grammar: &Grammar,
+        contexts: &Contexts,
+        mut nonterminal: NonterminalId,
+        mut text: Vec<TerminalId>,
+    ) -> Vec<TerminalId> {
+        while let Some((parent, index)) = contexts[nonterminal].and_then(|it| it.parent) {
+            text = self.in_production(grammar, parent, index, &text);
+            nonterminal = grammar.productions[parent].lhs;
+        }
+        text
+    }
+
+    /// The shortest text of a production in which the symbol at `index` derives `text`.
+    pub fn in_production(
+        &self,
+        grammar: &Grammar,
+        production: ProductionId,
+        index: usize,
+        text: &[TerminalId],
+    ) -> Vec<TerminalId> {
+        let (rhs, mut whole) = (&grammar.productions[production].rhs, Vec::new());
+        self.push_text(grammar, &rhs[..index], &mut whole);
+        whole.extend(text);
+        self.push_text(grammar, &rhs[index + 1..], &mut whole);
+        whole
+    }
+
+    /// The context of each nonterminal that some text of `root` uses.
+    pub fn contexts(&self, grammar: &Grammar, root: NonterminalId) -> Contexts {
         let alternatives = grammar.alternatives();
         let mut contexts: IndexVec<_, Option<Context>> =
             index_vec![None; grammar.nonterminals.len()];
-        let mut ready = BinaryHeap::from([Reverse((0_usize, grammar.start, None))]);
+        let mut ready = BinaryHeap::from([Reverse((0_usize, root, None))]);
         while let Some(Reverse((length, lhs, parent))) = ready.pop() {
             if contexts[lhs].is_some() || self.length[lhs].is_none() {
                 continue;

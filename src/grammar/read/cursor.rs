@@ -54,6 +54,7 @@ impl<'a> Cursor<'a> {
         self.position += bytes;
     }
 
+    #[inline]
     pub(super) fn eat(&mut self, prefix: &str) -> bool {
         let found = self.rest().starts_with(prefix);
         if found {
@@ -64,7 +65,12 @@ impl<'a> Cursor<'a> {
 
     pub(super) fn eat_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
         let rest = self.rest();
-        let length = rest.find(|next| !wanted(next)).unwrap_or(rest.len());
+        // Grammars are mostly ASCII, which needs no decoding.
+        let ascii = rest.bytes().position(|byte| !byte.is_ascii() || !wanted(byte.into()));
+        let mut length = ascii.unwrap_or(rest.len());
+        if rest.as_bytes().get(length).is_some_and(|byte| !byte.is_ascii()) {
+            length += rest[length..].find(|next| !wanted(next)).unwrap_or(rest.len() - length);
+        }
         self.position += length;
         &rest[..length]
     }
@@ -112,6 +118,7 @@ impl<'a> Cursor<'a> {
 }
 
 /// White space, with the invisible characters that pasted text brings along.
+#[inline]
 pub(super) fn is_space(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{200B}' | '\u{2060}' | '\u{FEFF}')
 }

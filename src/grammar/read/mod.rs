@@ -10,7 +10,7 @@ mod nltk;
 mod tokens;
 
 use super::{Grammar, LexerMode};
-use crate::source::{Diagnostic, Problem, Source};
+use crate::source::{Diagnostic, Problem, Source, Span};
 
 pub(super) use builder::check_size;
 pub(super) use native::is_plain_name;
@@ -61,6 +61,7 @@ pub struct Reading {
 /// Every error in the text, or the limit that it passes.
 pub fn read(source: &Source, options: &ReadOptions) -> Result<Reading, Problem> {
     let text = source.text();
+    refuse_colour_codes(text)?;
     let read_as = |format| {
         let builder = match format {
             Format::Native => native::read(text)?,
@@ -74,4 +75,22 @@ pub fn read(source: &Source, options: &ReadOptions) -> Result<Reading, Problem> 
         Some(format) => read_as(format),
         None => detect::read_in_likeliest_format(source, read_as),
     }
+}
+
+/// Text saved from a terminal would otherwise give errors, or terminals, that say nothing of why.
+fn refuse_colour_codes(text: &str) -> Result<(), Diagnostic> {
+    let is_colour_code = |&at: &usize| {
+        let digits = |next: char| next.is_ascii_digit() || next == ';';
+        let is_quoted = text[..at].ends_with(['\'', '"']);
+        !is_quoted
+            && text[at + 1..]
+                .strip_prefix('[')
+                .is_some_and(|rest| rest.trim_start_matches(digits).starts_with('m'))
+    };
+    let Some(at) = memchr::memchr_iter(0x1B, text.as_bytes()).find(is_colour_code) else {
+        return Ok(());
+    };
+    let error =
+        Diagnostic::error("the file has a terminal's colour codes in it").at(Span::new(at, at + 1));
+    Err(error.hint(r"save it again without colour; in a literal, an escape character is \e"))
 }

@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 use indexmap::IndexMap;
 
 use super::builder::{Builder, suggest};
-use super::native;
+use super::{native, refuse_colour_codes};
 use crate::grammar::{Lexing, Pattern, Symbol, Terminal};
 use crate::source::{Diagnostic, Problem, Source, Span};
 
@@ -23,6 +23,7 @@ impl TokenDefinitions {
     /// # Errors
     /// Every error in the text, or the limit that it passes.
     pub fn read(source: &Source) -> Result<Self, Problem> {
+        refuse_colour_codes(source.text())?;
         let mut builder = native::read_tokens(source.text())?;
         let mut patterns = IndexMap::new();
         let mut errors = Vec::new();

@@ -1,7 +1,7 @@
 //! Tokens that match nothing, match the empty text, or get in each other's way.
 
 use super::texts::Texts;
-use super::wording::Wording;
+use super::wording::{Overlap, Wording};
 use crate::grammar::{Grammar, LexerMode, Pattern, Terminal, TerminalId, quote_literal};
 use crate::source::{Budget, Diagnostic, Problem, Severity};
 
@@ -94,19 +94,12 @@ impl Linter<'_> {
     }
 
     /// Notes on the pairs of regexes that match one text, between which only the grammar decides.
-    fn ties(&mut self, budget: &Budget) -> Result<Vec<Diagnostic>, Problem> {
-        const MAX_REGEXES: usize = 500;
-        let terminals = &self.wording.terminals;
-        let regexes =
-            terminals.iter_enumerated().filter_map(|(id, it)| Some((id, it.regex.as_ref()?)));
-        let regexes: Vec<_> = regexes.take(MAX_REGEXES).collect();
+    fn ties(&self, budget: &Budget) -> Result<Vec<Diagnostic>, Problem> {
+        let mut overlaps = self.wording.overlapping_regexes(budget)?;
+        overlaps.dedup_by_key(|overlap| overlap.terminals[1]);
         let mut notes = Vec::new();
-        for (index, &(second, texts)) in regexes.iter().enumerate() {
-            budget.check(0)?;
-            let shared =
-                regexes[..index].iter().find_map(|(id, it)| Some((*id, it.shared_with(texts)?)));
-            let Some((first, text)) = shared else { continue };
-            let [first, second] = [first, second].map(|id| &self.grammar.terminals[id]);
+        for Overlap { terminals, text } in overlaps {
+            let [first, second] = [0, 1].map(|index| &self.grammar.terminals[terminals[index]]);
             let message = format!(
                 "the tokens {first} and {second} overlap: both match {}",
                 quote_literal(&text)

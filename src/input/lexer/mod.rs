@@ -32,7 +32,7 @@ use index_vec::IndexSlice;
 pub use lattice::{Lattice, LatticeEdge};
 pub use lint::lint_tokens;
 pub use spell::spell_out;
-pub use wording::Wording;
+pub use wording::{Overlap, Wording};
 
 use crate::engine::chain::TokenClass;
 use crate::grammar::{Grammar, LexerMode, TerminalId};

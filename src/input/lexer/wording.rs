@@ -2,12 +2,13 @@
 
 use fastrand::Rng;
 use index_vec::IndexVec;
+use indexmap::IndexMap;
 
 use super::texts::Texts;
 use super::{Lexer, LexerCache, Stop};
 use crate::engine::chain::TokenClass;
 use crate::grammar::{Grammar, LexerMode, Pattern, Terminal, TerminalId};
-use crate::source::{Budget, Problem};
+use crate::source::{Budget, LimitExceeded, Problem};
 
 /// How many prefixes to try in search of a text that no other token takes.
 const EFFORT: usize = 12_000;
@@ -19,6 +20,15 @@ pub struct Wording {
     pub(super) terminals: IndexVec<TerminalId, Spellings>,
     /// What may stand between tokens, the best first.
     separators: Vec<String>,
+}
+
+/// A text that is one token, and several terminals.
+#[derive(Clone, Debug)]
+pub struct Overlap {
+    /// In order.
+    pub terminals: Vec<TerminalId>,
+    /// A shortest such text.
+    pub text: String,
 }
 
 pub(super) struct Spellings {
@@ -62,6 +72,48 @@ impl Wording {
         let words = sentence.iter().map(|&terminal| self.random_word(terminal, random));
         let words = words.collect::<Option<Vec<_>>>()?;
         self.join(&words, sentence).or_else(|| self.plain(sentence))
+    }
+
+    /// Overlaps that take in every pair of terminals which one token can be.
+    ///
+    /// # Errors
+    /// If time is up.
+    pub fn overlaps(&mut self, budget: &Budget) -> Result<Vec<Overlap>, LimitExceeded> {
+        let mut found: IndexMap<Vec<TerminalId>, String> = IndexMap::new();
+        let texts: Vec<String> = self.terminals.iter().flat_map(|it| it.known.clone()).collect();
+        for text in texts {
+            let terminals = match self.lexer.mode {
+                LexerMode::All => {
+                    let matches = self.lexer.matches_at(&mut self.cache, &text, 0).into_iter();
+                    matches.filter(|&(_, length)| length == text.len()).map(|(id, _)| id).collect()
+                }
+                _ => self.read_as_one(&text).to_vec(),
+            };
+            found.entry(terminals).or_insert(text);
+        }
+        for Overlap { terminals, text } in self.overlapping_regexes(budget)? {
+            found.entry(terminals).or_insert(text);
+        }
+        let overlaps = found.into_iter().filter(|(terminals, _)| terminals.len() > 1);
+        Ok(overlaps.map(|(terminals, text)| Overlap { terminals, text }).collect())
+    }
+
+    /// Each pair of regexes that match one text.
+    pub(super) fn overlapping_regexes(
+        &self,
+        budget: &Budget,
+    ) -> Result<Vec<Overlap>, LimitExceeded> {
+        let regexes =
+            self.terminals.iter_enumerated().filter_map(|(id, it)| Some((id, it.regex.as_ref()?)));
+        let regexes: Vec<_> = regexes.collect();
+        let mut overlaps = Vec::new();
+        for (index, &(second, texts)) in regexes.iter().enumerate() {
+            budget.check(size_of_val(&overlaps[..]))?;
+            overlaps.extend(regexes[..index].iter().filter_map(|&(first, earlier)| {
+                Some(Overlap { terminals: vec![first, second], text: earlier.shared_with(texts)? })
+            }));
+        }
+        Ok(overlaps)
     }
 
     /// The terminals of the token that is all of `text`; none if it is not one token.
@@ -115,7 +167,8 @@ impl Wording {
         random.choice(&self.terminals[terminal].known).cloned()
     }
 
-    fn join(&mut self, words: &[String], sentence: &[TerminalId]) -> Option<String> {
+    /// The words, kept apart so that they lex as `sentence`, if they can be.
+    pub fn join(&mut self, words: &[String], sentence: &[TerminalId]) -> Option<String> {
         let separators = self.separators.clone();
         separators
             .iter()

@@ -5,10 +5,14 @@ use std::sync::Arc;
 
 use dlparse::internal::classic::{Classes, over_tokens};
 use dlparse::internal::grammar::analysis::{Analysis, TerminalSet};
-use dlparse::internal::grammar::{Conflicts, Grammar, lint_rules};
+use dlparse::internal::grammar::{Grammar, lint_precedence, lint_rules};
 use dlparse::internal::input::lint_tokens;
-use dlparse::internal::parser::{Need, Pipeline, SearchBounds, SearchOutcome, Session, Settings};
-use dlparse::internal::report::{AmbiguityContext, TreeFormat, TreeStyle, write_tree};
+use dlparse::internal::parser::{
+    Need, Pipeline, SearchBounds, SearchOutcome, Session, Settings, Unambiguity,
+};
+use dlparse::internal::report::{
+    AmbiguityContext, TreeFormat, TreeStyle, push_json_string, write_tree,
+};
 use dlparse::internal::source::{Budget, Diagnostic, Severity, Source, escape_for_terminal};
 
 use crate::shell::{
@@ -55,11 +59,9 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let (loaded, mut findings) = args.grammar.load_quietly()?;
     let (grammar, source) = (loaded.grammar, &loaded.source);
     let analysis = Analysis::of(&grammar);
-    // A grammar too large for an LR automaton still gets the other checks.
-    let conflicts = Conflicts::of(&grammar, &analysis).ok();
     findings.extend(lint_rules(&grammar, &analysis));
     findings.extend(lint_tokens(&grammar, &budget).within(source)?);
-    findings.extend(conflicts.iter().flat_map(|conflicts| conflicts.unused_precedence(&grammar)));
+    findings.extend(lint_precedence(&grammar, &analysis)?);
     findings.sort_by_key(|finding| finding.marks.first().map(|mark| mark.span.start));
     for finding in &findings {
         writeln!(out, "{}\n", finding.render(source, colour_on_stdout()).trim_end())?;
@@ -72,9 +74,9 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         write_sets(out, &grammar, &analysis)?;
     }
     out.flush()?;
-    let proof = conflicts.filter(|conflicts| !conflicts.any_left);
+
     let checker = Checker { args: &args, source, budget };
-    let is_ambiguous = checker.write_ambiguity(out, grammar, proof.as_ref())?;
+    let is_ambiguous = checker.write_ambiguity(out, grammar)?;
     Ok(Verdict::accepted_if(!args.strict || (warnings == 0 && !is_ambiguous)))
 }
 
@@ -113,33 +115,28 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     /// Says what is known of ambiguity, and tells whether any was found.
-    fn write_ambiguity(
-        &self,
-        out: &mut Output,
-        grammar: Grammar,
-        proof: Option<&Conflicts>,
-    ) -> Result<bool, Failure> {
+    fn write_ambiguity(&self, out: &mut Output, grammar: Grammar) -> Result<bool, Failure> {
         let Args { max_tokens, effort, .. } = *self.args;
-        // After a proof, only a text that lexes in two ways can have two trees; samples may show one.
-        let work = if proof.is_some() { 0 } else { effort.saturating_mul(WORK) };
+        let work = effort.saturating_mul(WORK);
         let bounds = SearchBounds { max_tokens, work, samples: effort.saturating_mul(SAMPLES) };
         let pipeline = Pipeline::new(grammar, Settings::default()).within(self.source)?;
         let mut session = Session::new(Arc::new(pipeline));
         let progress = Progress::start("searching for an ambiguous sentence");
         let outcome = session.search_for_ambiguity(bounds, self.budget).within(self.source)?;
         drop(progress);
-        match (&outcome.example, proof) {
+        match (&outcome.example, outcome.proof) {
             (Some((text, tokens)), _) => {
-                writeln!(out, "{}", describe_example(*tokens, &outcome, proof.is_some()))?;
+                writeln!(out, "{}", describe_example(*tokens, &outcome))?;
                 self.write_trees(out, &mut session, text)?;
             }
             (None, Some(proof)) => {
-                let settled =
-                    if proof.any_settled { " that precedence does not settle" } else { "" };
-                writeln!(
-                    out,
-                    "unambiguous: its LALR(1) table has no conflict{settled}, so no sequence of tokens has two trees"
-                )?;
+                writeln!(out, "unambiguous: {}", describe_proof(proof))?;
+                if session.pipeline().reads_lattice() {
+                    writeln!(
+                        out,
+                        "that is, over tokens: a text that is cut in two ways may have two trees"
+                    )?;
+                }
             }
             (None, None) => writeln!(out, "{}", describe_bounds(&outcome, bounds))?,
         }
@@ -159,8 +156,12 @@ impl Checker<'_> {
         let derivations = forest.trees()?.take(2).collect::<Result<Vec<_>, _>>()?;
         let ambiguity = forest.first_tree()?.and_then(|first| forest.ambiguity(&first));
         drop(forest);
-        let shown =
-            if text.is_empty() { "(the empty sentence)".into() } else { escape_for_terminal(text) };
+        let mut shown = String::new();
+        if text.is_empty() || text.trim() != text || escape_for_terminal(text) != text {
+            push_json_string(&mut shown, text);
+        } else {
+            shown.push_str(text);
+        }
         writeln!(out, "\n  {shown}\n")?;
         for derivation in derivations {
             let style = TreeStyle { format: self.args.format, ast: false, file_offset: None };
@@ -182,9 +183,9 @@ impl Checker<'_> {
     }
 }
 
-fn describe_example(tokens: usize, outcome: &SearchOutcome, is_lexical: bool) -> String {
+fn describe_example(tokens: usize, outcome: &SearchOutcome) -> String {
     let length = counted(tokens, "token");
-    if is_lexical || tokens < outcome.clear_below {
+    if outcome.proof.is_some() || tokens < outcome.clear_below {
         format!("ambiguous: this text of {length} has two trees, since it lexes in two ways")
     } else if tokens == outcome.clear_below {
         format!("ambiguous: this sentence of {length} has two trees, and no shorter one has")
@@ -196,10 +197,15 @@ fn describe_example(tokens: usize, outcome: &SearchOutcome, is_lexical: bool) ->
     }
 }
 
-fn describe_bounds(outcome: &SearchOutcome, bounds: SearchBounds) -> String {
-    if outcome.is_all_clear {
-        return "unambiguous: it has finitely many sentences, and no sequence of tokens has two trees".into();
+fn describe_proof(proof: Unambiguity) -> &'static str {
+    match proof {
+        Unambiguity::NoConflict => "its LALR(1) table has no conflict",
+        Unambiguity::ConflictsSettled => "precedence leaves no conflict in its LALR(1) table",
+        Unambiguity::AllSearched => "it has finitely many sentences, and none has two trees",
     }
+}
+
+fn describe_bounds(outcome: &SearchOutcome, bounds: SearchBounds) -> String {
     if bounds.work == 0 {
         return "ambiguity was not searched for".into();
     }

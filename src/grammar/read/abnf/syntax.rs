@@ -37,7 +37,7 @@ pub(super) fn parse<'a>(
     text: &'a str,
     builder: &mut Builder,
 ) -> Result<Vec<Rule<'a>>, LimitExceeded> {
-    let mut parser = Parser { cursor: Cursor::new(text), at_line_start: true };
+    let mut parser = Parser { cursor: Cursor::new(text), at_line_start: true, last_end: 0 };
     let mut rules = Vec::new();
     parser.skip_trivia();
     while parser.cursor.peek().is_some() {
@@ -68,6 +68,8 @@ pub(super) fn parse<'a>(
 struct Parser<'a> {
     cursor: Cursor<'a>,
     at_line_start: bool,
+    /// Where the white space and comments before the cursor begin.
+    last_end: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -108,7 +110,7 @@ impl<'a> Parser<'a> {
             self.skip_trivia();
         }
         if repetitions.is_empty() {
-            let end = self.cursor.text_from(0).trim_end().len();
+            let end = self.last_end;
             let error =
                 Diagnostic::error("expected an element after this").at(Span::new(end - 1, end));
             return Err(error.hint(r#"ABNF has no empty alternative; write "" or use [ ]"#).into());
@@ -183,15 +185,13 @@ impl<'a> Parser<'a> {
 
     fn prose(&mut self) -> Result<Element<'a>, Problem> {
         // RFCs wrap long prose over lines, though they should not.
-        let Some(length) = self.cursor.rest()[1..]
-            .find(['<', '>'])
-            .filter(|&it| self.cursor.rest()[1 + it..].starts_with('>'))
+        let inside = &self.cursor.rest()[1..];
+        let Some(length) = inside.find(['<', '>']).filter(|&it| inside[it..].starts_with('>'))
         else {
             return Err(self.error("this prose value is not closed", "end it with `>`"));
         };
-        let prose = &self.cursor.rest()[1..=length];
         self.cursor.advance(length + "<>".len());
-        Ok(Element::Prose(prose))
+        Ok(Element::Prose(&inside[..length]))
     }
 
     fn text(&mut self, start: usize, case_sensitive: bool) -> Result<Element<'a>, Problem> {
@@ -249,7 +249,8 @@ impl<'a> Parser<'a> {
 
     /// Skips white space, comments, and the page breaks of an RFC.
     fn skip_trivia(&mut self) {
-        self.at_line_start = self.cursor.position() == 0;
+        self.last_end = self.cursor.position();
+        self.at_line_start = self.last_end == 0;
         loop {
             self.at_line_start |= self.cursor.eat_while(is_space).contains(is_line_end);
             let at_page_break =

@@ -29,6 +29,9 @@ pub(super) fn read(text: &str, has_token_file: bool) -> Result<Builder, LimitExc
         file: &file,
     };
     resolver.declare_tokens();
+    if !has_token_file {
+        resolver.drop_aliases_that_clash();
+    }
     resolver.define_nonterminals();
     for alternative in &file.alternatives {
         resolver.add(alternative)?;
@@ -84,6 +87,23 @@ impl<'a> Resolver<'a> {
                 self.builder
                     .report(error.hint("for a second use, declare a name and use it with %prec"));
             }
+        }
+    }
+
+    /// Among words, `*` cannot be both the literal `'*'` and the alias of another token.
+    fn drop_aliases_that_clash(&mut self) {
+        let items = self.file.alternatives.iter().flat_map(|alternative| &alternative.items);
+        let spellings: HashSet<&str> = items
+            .filter_map(|item| match item {
+                Item::Symbol((Written::Character(text), _)) => Some(text.as_str()),
+                Item::Symbol((name @ Written::Name(text), _)) => {
+                    self.token_index.contains_key(name).then_some(*text)
+                }
+                _ => None,
+            })
+            .collect();
+        for token in &mut self.tokens {
+            token.alias.take_if(|alias| spellings.contains(alias));
         }
     }
 

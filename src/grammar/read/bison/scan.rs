@@ -94,6 +94,15 @@ fn scan_lexeme<'a>(cursor: &mut Cursor<'a>, next: char) -> Result<Option<Kind<'a
         _ if cursor.eat("|") => Kind::Bar,
         _ if cursor.eat(";") => Kind::Semicolon,
         _ if closing_quotes(next).is_some() => Kind::Symbol(scan_quoted(cursor)?),
+        _ if !next.is_ascii() => {
+            let word =
+                cursor.eat_while(|next| is_in_name(next) || !(next.is_ascii() || is_space(next)));
+            let error =
+                Diagnostic::error(format!("unexpected `{word}`")).at(cursor.span_from(start));
+            return Err(
+                error.hint("Bison's names are in ASCII; other text stands in double quotes")
+            );
+        }
         _ => {
             cursor.bump();
             return Err(Diagnostic::error(format!("unexpected `{next}`"))

@@ -41,8 +41,12 @@ pub(in crate::grammar) fn is_plain_name(name: &str) -> bool {
     !is_empty_word(name) && scan_name(&mut Cursor::new(name)).is_some_and(|read| read == name)
 }
 
+#[inline]
 pub(super) fn is_name_character(character: char) -> bool {
-    character.is_alphanumeric() || character == '_' || ('\u{300}'..='\u{36F}').contains(&character)
+    if character.is_ascii() {
+        return character.is_ascii_alphanumeric() || character == '_';
+    }
+    character.is_alphanumeric() || ('\u{300}'..='\u{36F}').contains(&character)
 }
 
 pub(super) fn is_prime(character: char) -> bool {
@@ -92,8 +96,9 @@ pub(super) fn scan_name<'a>(cursor: &mut Cursor<'a>) -> Option<Cow<'a, str>> {
         cursor.bump();
         cursor.eat_while(is_name_character);
     }
-    cursor.eat_while(is_prime);
-    Some(with_straight_primes(cursor.text_from(start)))
+    let has_primes = !cursor.eat_while(is_prime).is_empty();
+    let name = cursor.text_from(start);
+    Some(if has_primes { with_straight_primes(name) } else { name.into() })
 }
 
 pub(super) fn with_straight_primes(name: &str) -> Cow<'_, str> {

@@ -22,7 +22,8 @@ pub(super) fn scan<'a>(mut cursor: Cursor<'a>, builder: &mut Builder) -> Vec<Lex
         match scan_lexeme(&mut cursor, next, touches_operand) {
             Ok(kind) => {
                 let lexeme = Lexeme { kind, span: cursor.span_from(start) };
-                if cursor.text_from(start).contains('\u{A0}') {
+                let written = cursor.text_from(start);
+                if !written.is_ascii() && written.contains('\u{A0}') {
                     builder.report(no_break_space(&lexeme));
                 }
                 lexemes.push(lexeme);

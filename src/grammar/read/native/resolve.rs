@@ -2,13 +2,14 @@
 
 use hashbrown::{HashMap, HashSet};
 use indexmap::IndexMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::lexeme::{Atom, Kind, Lexeme, is_empty_word};
 use super::outline::{Outline, Rule};
 use super::quoted;
 use super::syntax::{self, Alternative, Item};
 use super::textbook::Textbook;
-use crate::grammar::read::builder::{Builder, Choice, Operator, check_limit, suggest};
+use crate::grammar::read::builder::{Builder, Operator, check_limit, suggest};
 use crate::grammar::read::cursor::Cursor;
 use crate::grammar::{
     NonterminalId, Pattern, Precedence, Production, Symbol, TerminalId, quote_literal, quote_regex,
@@ -16,6 +17,9 @@ use crate::grammar::{
 use crate::source::{Diagnostic, LimitExceeded, Span};
 
 const MAX_EXPANSIONS: usize = 4096;
+
+/// Those that one alternative stands for: nearly always one.
+type RightSides = SmallVec<[Vec<Symbol>; 1]>;
 
 pub(super) struct Resolver<'a> {
     pub(super) text: &'a str,
@@ -183,8 +187,8 @@ impl<'a> Resolver<'a> {
         &mut self,
         owner: NonterminalId,
         items: &[Item<'a>],
-    ) -> Result<Choice, LimitExceeded> {
-        let mut right_sides = vec![Vec::with_capacity(items.len())];
+    ) -> Result<RightSides, LimitExceeded> {
+        let mut right_sides: RightSides = smallvec![Vec::with_capacity(items.len())];
         for item in items {
             let (operator, alternatives, span) = match item {
                 Item::Atom(atom, span) => {
@@ -196,7 +200,7 @@ impl<'a> Resolver<'a> {
             };
             let mut choice = Vec::new();
             for alternative in alternatives {
-                choice.append(&mut self.expand(owner, alternative)?);
+                choice.extend(self.expand(owner, alternative)?);
             }
             if !self.holds_operator(item) {
                 let symbols = self.builder.lower(owner, operator, choice, span)?;

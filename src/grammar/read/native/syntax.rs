@@ -52,7 +52,7 @@ impl<'a> Parser<'a, '_> {
         let mut alternative = Alternative::default();
         loop {
             let before = self.last;
-            alternative.items.append(&mut self.sequence(0)?);
+            self.sequence_into(&mut alternative.items, 0)?;
             if alternative.label.is_some() && self.last != before {
                 self.error("a label ends its alternative", "is a `|` missing before this?");
             }
@@ -99,10 +99,18 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn sequence(&mut self, depth: usize) -> Result<Vec<Item<'a>>, LimitExceeded> {
+        let mut items = Vec::new();
+        self.sequence_into(&mut items, depth).map(|()| items)
+    }
+
+    fn sequence_into(
+        &mut self,
+        items: &mut Vec<Item<'a>>,
+        depth: usize,
+    ) -> Result<(), LimitExceeded> {
         let in_sequence = |kind: &Kind| {
             matches!(kind, Kind::Atom(_) | Kind::Empty | Kind::Open | Kind::Postfix(_))
         };
-        let mut items = Vec::new();
         while let Some(kind) = self.next_if(in_sequence) {
             let start = self.last;
             let choice = match kind {
@@ -121,7 +129,7 @@ impl<'a> Parser<'a, '_> {
             };
             items.push(Item::Ebnf(operator, choice, start.to(self.last)));
         }
-        Ok(items)
+        Ok(())
     }
 
     /// The alternatives after a `(`.
