@@ -9,9 +9,9 @@ use crate::engine::chain::{Chart, Position};
 use crate::grammar::{ProductionId, Symbol};
 
 /// How many of the forest's edges the search may follow, whatever the input.
-const BASE_WORK: usize = 10_000;
+const BASE_WORK: usize = 2_000;
 /// It may follow one more for so many nodes of the first tree.
-const NODES_PER_EDGE: usize = 64;
+const NODES_PER_EDGE: usize = 256;
 
 /// Two readings of one span.
 #[derive(Clone, Debug, PartialEq, Eq)]

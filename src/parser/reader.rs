@@ -5,6 +5,7 @@ use std::sync::Arc;
 use index_vec::{IndexVec, index_vec};
 
 use super::Route;
+use super::tokens::BATCH;
 use crate::engine::Evaluator;
 use crate::engine::chain::{Label, TokenClass};
 use crate::engine::sweep::{Lookahead, Sweep, Tuning};
@@ -20,6 +21,7 @@ pub(super) struct Reader {
     /// What follows the last token.
     pub end: Lookahead,
     of_class: IndexVec<TokenClass, Lookahead>,
+    batch: Vec<Lookahead>,
     /// Filled when first needed. Yacc's `error` is left out, since no text is one.
     terminal_of: IndexVec<Label, Option<TerminalId>>,
 }
@@ -30,7 +32,8 @@ impl Reader {
         let Evaluator::Sweep(index) = &route.choice.evaluator else { return None };
         let mut sweep = Sweep::new(index.clone(), tuning);
         let end = sweep.lookahead(route.compiled.layout.end_label);
-        Some(Self { route, sweep, end, of_class: IndexVec::new(), terminal_of: IndexVec::new() })
+        let (of_class, batch, terminal_of) = Default::default();
+        Some(Self { route, sweep, end, of_class, batch, terminal_of })
     }
 
     pub fn of_side_route(route: Arc<Route>, tuning: Tuning) -> Self {
@@ -56,8 +59,17 @@ impl Reader {
         cache: &LexerCache,
     ) -> Result<usize, LimitExceeded> {
         self.learn_classes(cache);
-        let of_class = self.of_class.as_raw_slice();
-        self.sweep.read(tokens, |class| of_class[class.index()])
+        let mut done = 0;
+        for batch in tokens.chunks(BATCH) {
+            self.batch.clear();
+            self.batch.extend(batch.iter().map(|&class| self.of_class[class]));
+            let read = self.sweep.read(&self.batch)?;
+            done += read;
+            if read < batch.len() {
+                break;
+            }
+        }
+        Ok(done)
     }
 
     /// Reads a token of one terminal if it fits, and says whether it did.

@@ -19,7 +19,7 @@ use crate::grammar::TerminalId;
 use crate::input::{Lexer, LexerCache, Stop};
 use crate::source::{Budget, LimitExceeded, MAX_TEXT_BYTES, Problem, Span, Spans, text_too_long};
 
-const MAX_RESERVED_TOKENS: usize = 1 << 19;
+const MAX_RESERVED_TOKENS: usize = 1 << 20;
 
 /// Parses one input after another. The lexer's and the engine's tables stay warm between them.
 #[derive(Debug)]

@@ -65,13 +65,37 @@ impl LineIndex {
 
 fn line_ends(text: &str) -> impl Iterator<Item = Range<usize>> + '_ {
     let bytes = text.as_bytes();
-    memchr::memchr2_iter(b'\n', b'\r', bytes).filter_map(|at| {
+    // A mask for each block, since a search for each line is slow where lines are short.
+    let breaks = bytes.chunks(BLOCK).zip((0..).step_by(BLOCK)).flat_map(|(block, start)| {
+        let mut mask = line_breaks(block);
+        std::iter::from_fn(move || {
+            let at = (mask != 0).then(|| start + mask.trailing_zeros() as usize)?;
+            mask &= mask - 1;
+            Some(at)
+        })
+    });
+    breaks.filter_map(|at| {
         if bytes[at..].starts_with(b"\r\n") {
             Some(at..at + 2)
         } else {
             (!bytes[..=at].ends_with(b"\r\n")).then_some(at..at + 1)
         }
     })
+}
+
+const BLOCK: usize = 32;
+
+/// A bit for each LF or CR.
+fn line_breaks(block: &[u8]) -> u32 {
+    let mask = |bytes: &[u8]| {
+        let bits = bytes
+            .iter()
+            .enumerate()
+            .map(|(at, &byte)| u32::from((byte == b'\n') | (byte == b'\r')) << at);
+        bits.fold(0, |mask, bit| mask | bit)
+    };
+    // A known length lets it be vectorised.
+    block.as_array::<BLOCK>().map_or_else(|| mask(block), |whole| mask(whole))
 }
 
 fn count_characters(text: &str) -> usize {

@@ -6,7 +6,8 @@
 use std::ops::Range;
 
 use super::columns::{Column, ones};
-use super::memo::{Memo, StateId};
+use super::ids::StateId;
+use super::memo::Memo;
 
 /// A span that is yet to be closed.
 #[derive(Clone, Copy, Debug)]
@@ -48,13 +49,18 @@ impl Agenda {
         (self.columns, self.patience, self.dense) = (columns, patience, false);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, new: Pending, memo: &mut Memo) {
-        if self.dense {
-            return self.rows.add_one(new, memo);
+        if !self.dense && self.list.last().is_none_or(|last| last.origin < new.origin) {
+            self.list.push(new);
+        } else {
+            self.merge(new, memo);
         }
-        if self.list.last().is_none_or(|last| last.origin < new.origin) {
-            return self.list.push(new);
+    }
+
+    fn merge(&mut self, new: Pending, memo: &mut Memo) {
+        if self.dense {
+            return self.rows.add(new.state, new.origin / 64, &[1 << (new.origin % 64)], memo);
         }
         match self.list.binary_search_by_key(&new.origin, |pending| pending.origin) {
             Ok(at) => {
@@ -177,11 +183,6 @@ impl Rows {
             self.touched[at / 64] |= u64::MAX >> (64 - count) << (at % 64);
             at += count;
         }
-    }
-
-    #[inline(never)]
-    fn add_one(&mut self, new: Pending, memo: &mut Memo) {
-        self.add(new.state, new.origin / 64, &[1 << (new.origin % 64)], memo);
     }
 
     #[inline(always)]

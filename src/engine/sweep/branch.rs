@@ -2,7 +2,7 @@
 //! [`Keep::Facts`](super::Keep::Facts).
 
 use super::columns::Record;
-use super::memo::{FinishedId, StateId};
+use super::ids::{FinishedId, StateId};
 use super::run::{Frontier, Sweep};
 use super::sets::SetId;
 use crate::datalog::RelationId;

@@ -3,7 +3,8 @@
 use hashbrown::HashMap;
 
 use super::columns::{Column, Columns, Header, Record};
-use super::memo::{ClosureId, FinishedId, Members, OpeningId, StateId};
+use super::ids::{ClosureId, FinishedId, OpeningId, StateId};
+use super::memo::Members;
 use super::outline::Outline;
 use super::run::Sweep;
 use super::sets::SetId;

@@ -2,8 +2,9 @@
 
 use smallvec::SmallVec;
 
+use super::ids::{Action, Closure, FinishedId, Lookahead, Opening, StateId};
 use super::index::{Index, Join, Root, Use};
-use super::memo::{Action, Closure, FinishedId, Lookahead, Members, Memo, Opening, StateId};
+use super::memo::{Members, Memo};
 use super::sets::SetId;
 use crate::datalog::RelationId;
 

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::memo::{ClosureId, Memo, OpeningId, StateId};
+use super::ids::{ClosureId, OpeningId, StateId};
+use super::memo::Memo;
 
 /// The number of a column. With [`Keep::Facts`] it is a position.
 pub(super) type Column = u32;

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use super::columns::{Column, Keep};
-use super::memo::{Lookahead, Members, StateId};
+use super::ids::{Lookahead, StateId};
+use super::memo::Members;
 use super::run::Sweep;
 use super::sets::SetId;
 use crate::engine::chain::{Automaton, Position};

@@ -2,99 +2,15 @@
 
 use std::sync::Arc;
 
-use index_vec::{IndexVec, define_index_type, index_vec};
+use index_vec::{IndexVec, index_vec};
 
 use super::closure::Scratch;
+use super::ids::{Action, Closure, ClosureId, FinishedId, Lookahead, Opening, OpeningId, StateId};
 use super::index::Index;
 use super::sets::{SetId, Sets};
-use super::table::Table;
+use super::table::{Table, View};
 use crate::datalog::RelationId;
 use crate::engine::chain::Label;
-
-/// The labels on the edges that leave a position; for a string, those of its next token.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Lookahead(pub(super) SetId);
-
-define_index_type! {
-    /// Relations that hold over a span, or joins that wait at its end, paired with the span's
-    /// *context*: the joins that wait over the empty span at its origin.
-    pub(super) struct StateId = u32;
-}
-
-define_index_type! {
-    /// The right operands that hold over a span, paired with the lookahead at its end.
-    pub(super) struct FinishedId = u32;
-}
-
-define_index_type! {
-    /// A [`Closure`].
-    pub(super) struct ClosureId = u32;
-}
-
-define_index_type! {
-    /// An [`Opening`].
-    pub(super) struct OpeningId = u32;
-}
-
-impl StateId {
-    pub const NONE: StateId = StateId::from_raw_unchecked(0);
-}
-
-impl FinishedId {
-    pub const NONE: FinishedId = FinishedId::from_raw_unchecked(0);
-}
-
-impl ClosureId {
-    /// The closure of nothing.
-    pub const NONE: ClosureId = ClosureId::from_raw_unchecked(0);
-}
-
-/// All that follows inside one span from a state, under one lookahead.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Closure {
-    pub finished: FinishedId,
-    pub waiting: StateId,
-    /// What to do when this is the column's only live span, and the state that it leads to.
-    pub action: Action,
-    pub next: StateId,
-    /// What holds one edge further.
-    pub scanned: StateId,
-    pub demanded: SetId,
-    /// What it is the closure of.
-    pub state: StateId,
-    pub lookahead: Lookahead,
-}
-
-impl Closure {
-    /// Whether its only effect is to finish something for an earlier span.
-    pub fn only_finishes(&self) -> bool {
-        self.finished != FinishedId::NONE
-            && (self.waiting, self.scanned) == (StateId::NONE, StateId::NONE)
-            && self.demanded == SetId::EMPTY
-    }
-}
-
-/// How a span goes on over the next edge. Worked out when first needed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Action {
-    /// It grows by the edge.
-    Extend,
-    /// It waits, and a span that it demanded starts with the edge.
-    Descend,
-    /// It does neither.
-    End,
-    /// It does both.
-    Fork,
-    Unknown,
-}
-
-/// All that holds over the empty span at a position.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Opening {
-    pub relations: Members,
-    pub context: SetId,
-    pub scanned: StateId,
-}
 
 /// A stretch of [`Memo::members`]. Only a long one is sorted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -127,6 +43,14 @@ pub(super) struct Memo {
     advances_closed: Table,
     state_unions: Table,
     set_unions: Table,
+}
+
+/// The answers that a [`Memo`] already has.
+#[derive(Clone, Copy)]
+pub(super) struct Known<'a> {
+    closures: &'a [Closure],
+    closes: View<'a>,
+    advances_closed: View<'a>,
 }
 
 impl Memo {
@@ -183,10 +107,16 @@ impl Memo {
     }
 
     /// All that holds over the empty span where these relations are demanded.
+    #[inline]
     pub fn open(&mut self, demanded: SetId, next: Lookahead) -> OpeningId {
-        if let Some(opening) = self.opens.get(demanded.raw(), next.0.raw()) {
-            return OpeningId::from_raw_unchecked(opening);
+        match self.opens.get(demanded.raw(), next.0.raw()) {
+            Some(opening) => OpeningId::from_raw_unchecked(opening),
+            None => self.open_anew(demanded, next),
         }
+    }
+
+    #[cold]
+    fn open_anew(&mut self, demanded: SetId, next: Lookahead) -> OpeningId {
         let opening = self.derive_opening(demanded, next);
         let opening = self.openings.push(opening);
         self.opens.insert(demanded.raw(), next.0.raw(), opening.raw());
@@ -202,13 +132,20 @@ impl Memo {
         }
     }
 
-    /// [`Memo::advance`] and [`Memo::close`] in one look-up.
+    /// Makes [`Known::advance_and_close`] known for these operands.
+    #[cold]
+    pub fn advance_and_close(&mut self, waiting: StateId, finished: FinishedId) {
+        let closure = match self.derive_join(waiting, finished) {
+            StateId::NONE => ClosureId::NONE,
+            state => self.close(state, self.finished[finished].1),
+        };
+        self.advances_closed.insert(waiting.raw(), finished.raw(), closure.raw());
+    }
+
     #[inline(always)]
-    pub fn advance_and_close(&mut self, waiting: StateId, finished: FinishedId) -> ClosureId {
-        match self.advances_closed.get(waiting.raw(), finished.raw()) {
-            Some(closure) => ClosureId::from_raw_unchecked(closure),
-            None => self.advance_and_close_anew(waiting, finished),
-        }
+    pub fn known(&self) -> Known<'_> {
+        let (closes, advances_closed) = (self.closes.view(), self.advances_closed.view());
+        Known { closures: self.closures.as_raw_slice(), closes, advances_closed }
     }
 
     /// Merges two states of one span.
@@ -349,14 +286,22 @@ impl Memo {
         self.advances.insert(waiting.raw(), finished.raw(), state.raw());
         state
     }
+}
 
-    #[cold]
-    fn advance_and_close_anew(&mut self, waiting: StateId, finished: FinishedId) -> ClosureId {
-        let closure = match self.derive_join(waiting, finished) {
-            StateId::NONE => ClosureId::NONE,
-            state => self.close(state, self.finished[finished].1),
-        };
-        self.advances_closed.insert(waiting.raw(), finished.raw(), closure.raw());
-        closure
+impl<'a> Known<'a> {
+    #[inline(always)]
+    pub fn closure(self, id: ClosureId) -> &'a Closure {
+        &self.closures[id.index()]
+    }
+
+    #[inline(always)]
+    pub fn close(self, state: StateId, next: Lookahead) -> Option<ClosureId> {
+        self.closes.get(state.raw(), next.0.raw()).map(ClosureId::from_raw_unchecked)
+    }
+
+    /// [`Memo::advance`] and [`Memo::close`] in one look-up.
+    #[inline(always)]
+    pub fn advance_and_close(self, waiting: StateId, finished: FinishedId) -> Option<ClosureId> {
+        self.advances_closed.get(waiting.raw(), finished.raw()).map(ClosureId::from_raw_unchecked)
     }
 }

@@ -9,6 +9,7 @@ mod branch;
 mod chart;
 mod closure;
 mod columns;
+mod ids;
 mod index;
 mod lattice;
 mod memo;
@@ -20,8 +21,8 @@ mod single;
 mod table;
 
 pub use columns::Keep;
+pub use ids::Lookahead;
 pub use index::{Index, Unsupported};
-pub use memo::Lookahead;
 pub use outline::{Outline, Shape, Spot};
 pub use run::{Frontier, Sweep, Tuning, Work};
 pub use table::Table;

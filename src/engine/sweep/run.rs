@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::agenda::{Agenda, Cause, Pending};
 use super::chart::Decoded;
 use super::columns::{Column, Columns, Header, Keep, NARROW, Record, Storage};
+use super::ids::{FinishedId, Lookahead, OpeningId, StateId};
 use super::index::{Index, Use};
-use super::memo::{FinishedId, Lookahead, Memo, OpeningId, StateId};
+use super::memo::Memo;
 use super::sets::SetId;
 use super::shortcuts::Shortcuts;
 use crate::datalog::RelationId;
@@ -27,8 +28,6 @@ pub struct Sweep {
     pub(super) tuning: Tuning,
     pub(super) work: Work,
     agenda: Agenda,
-    /// For each of `spans`: whether it is a link inside a chain, and how many spans it advanced.
-    chained: Vec<(bool, u32)>,
     budget: Budget,
     next_check: u64,
 }
@@ -102,7 +101,6 @@ impl Sweep {
             tuning,
             work: Work::default(),
             agenda: Agenda::default(),
-            chained: Vec::new(),
             budget: Budget::default(),
             next_check: 0,
         }
@@ -142,19 +140,15 @@ impl Sweep {
 
     /// Reads tokens until one fits no span, and returns how many did. The sweep then stands before
     /// that token. Only the seeds at position 0 count: others need [`Sweep::read_lattice`].
-    pub fn read<T: Copy>(
-        &mut self,
-        tokens: &[T],
-        labels: impl Fn(T) -> Lookahead + Copy,
-    ) -> Result<usize, LimitExceeded> {
+    pub fn read(&mut self, tokens: &[Lookahead]) -> Result<usize, LimitExceeded> {
         let mut done = 0;
         while done < tokens.len() {
             let batch = &tokens[done..tokens.len().min(done + STEPS_PER_CHECK as usize)];
-            let single = self.read_single_spans(batch, labels);
+            let single = self.read_single_spans(batch);
             done += single;
             self.check_limits()?;
             if let Some(&token) = batch.get(single) {
-                if !self.read_one(labels(token))? {
+                if !self.read_one(token)? {
                     break;
                 }
                 done += 1;
@@ -264,7 +258,8 @@ impl Sweep {
             && (leaps || self.spans.len() > stride)
             && !dense
         {
-            self.learn_shortcuts(stride);
+            self.work.steps +=
+                self.shortcuts.learn(&self.spans, &mut self.columns, &mut self.memo, stride);
         }
         let mut demanded = self.frontier.seeds;
         for span in &self.spans {
@@ -283,13 +278,12 @@ impl Sweep {
         next: Lookahead,
         in_full_to: Option<Column>,
     ) {
-        let Sweep { memo, columns, agenda, spans, chained, shortcuts, work, .. } = self;
+        let Sweep { memo, columns, agenda, spans, shortcuts, work, .. } = self;
         agenda.begin(columns.len(), self.tuning.rows_from.unwrap_or(usize::MAX));
         for (origin, state) in threads {
             agenda.add(Pending { origin, state, cause: Cause::EDGE }, memo);
         }
         spans.clear();
-        chained.clear();
         while let Some(Pending { origin, state, cause }) = agenda.pop(memo) {
             if in_full_to.is_some_and(|farthest| origin < farthest) {
                 break;
@@ -299,7 +293,6 @@ impl Sweep {
             let distance = if cause == Cause::EDGE { 1 } else { here.0.saturating_sub(cause.0) };
             spans.push(Record::new(origin, id, distance));
             let finished = memo.closures[id].finished;
-            let mut advanced = 0;
             work.steps += 1;
             if finished == FinishedId::NONE {
                 // Nothing waits for this span.
@@ -316,7 +309,6 @@ impl Sweep {
                     let state = memo.advance(memo.closures[record.closure()].waiting, finished);
                     if state != StateId::NONE {
                         agenda.add(Pending { origin: record.origin, state, cause: here }, memo);
-                        advanced += 1;
                     }
                 }
                 for run in runs {
@@ -325,10 +317,6 @@ impl Sweep {
                         agenda.add_row(state, run.first_word, columns.words(run), memo);
                     }
                 }
-            }
-            if !agenda.dense {
-                let sole_effect = chained.get(cause.0 as usize).is_some_and(|link| link.1 == 1);
-                chained.push((sole_effect && memo.closures[id].only_finishes(), advanced));
             }
         }
     }
@@ -355,17 +343,6 @@ impl Sweep {
             _ => return false,
         };
         self.memo.contains(whole, goal)
-    }
-
-    /// Looks for a chain from every span that is not inside one, the farthest first.
-    fn learn_shortcuts(&mut self, stride: usize) {
-        for (span, &(inside, advanced)) in self.spans.iter().zip(&self.chained).rev() {
-            if !inside && advanced == 1 {
-                let start = (span.origin, self.memo.closures[span.closure()].finished);
-                let links = self.shortcuts.learn(&mut self.columns, &mut self.memo, start, stride);
-                self.work.steps += links as u64;
-            }
-        }
     }
 
     #[inline]

@@ -9,8 +9,9 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::columns::{Column, Columns, Header};
-use super::memo::{ClosureId, FinishedId, Memo, StateId};
+use super::columns::{Column, Columns, Header, Record};
+use super::ids::{ClosureId, FinishedId, StateId};
+use super::memo::Memo;
 use crate::datalog::RelationId;
 
 /// The span at the end of a chain.
@@ -55,11 +56,15 @@ impl Hasher for Nearby {
 
 impl Shortcuts {
     /// Where the chain ends that begins when these relations finish from this column.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, columns: &Columns, column: Column, finished: FinishedId) -> Option<Target> {
         if !columns.headers[column as usize].has(Header::SHORTCUT) {
             return None;
         }
+        self.look_up(column, finished)
+    }
+
+    fn look_up(&self, column: Column, finished: FinishedId) -> Option<Target> {
         self.from[&column].iter().find(|known| known.0 == finished).map(|known| known.1)
     }
 
@@ -69,9 +74,36 @@ impl Shortcuts {
         self.skipped_relations.contains(relation.index())
     }
 
+    /// Looks for a chain from every span of a column that is not inside one, the farthest first.
+    /// Returns the number of links walked.
+    pub fn learn(
+        &mut self,
+        spans: &[Record],
+        columns: &mut Columns,
+        memo: &mut Memo,
+        stride: usize,
+    ) -> u64 {
+        let mut links = 0;
+        for (at, span) in spans.iter().enumerate().rev() {
+            let closure = memo.closures[span.closure()];
+            let cause = span.cause().and_then(|distance| at.checked_sub(distance));
+            let is_inside = closure.only_finishes()
+                && cause.is_some_and(|cause| {
+                    let (origin, finished) =
+                        (spans[cause].origin, memo.closures[spans[cause].closure()].finished);
+                    only_advance(columns, memo, origin, finished)
+                        .is_some_and(|link| link.origin == span.origin)
+                });
+            if closure.finished != FinishedId::NONE && !is_inside {
+                links += self.walk(columns, memo, (span.origin, closure.finished), stride) as u64;
+            }
+        }
+        links
+    }
+
     /// Walks a chain. If it is long, or leads into a known one, leaves a shortcut every `stride`
     /// links. Returns the number of links walked.
-    pub fn learn(
+    fn walk(
         &mut self,
         columns: &mut Columns,
         memo: &mut Memo,

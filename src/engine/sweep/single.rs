@@ -3,92 +3,152 @@
 //! It stores what the general column step would, from the same tables, but needs no agenda. At the
 //! first token that takes more, it stops and leaves that column to the general step.
 
-use super::columns::{Header, Keep, NARROW, Record};
-use super::memo::{Action, ClosureId, FinishedId, Lookahead};
+use super::columns::{Column, Header, Keep, NARROW, Record};
+use super::ids::{Action, ClosureId, FinishedId, Lookahead, StateId};
+use super::memo::Known;
 use super::run::Sweep;
 use super::sets::SetId;
 
+/// The most columns of room that are made at a time.
+const MAX_ROOM: usize = 1024;
+
+/// Where the loop stands, between two tokens.
+#[derive(Clone, Copy)]
+struct Cursor {
+    origin: Column,
+    state: StateId,
+    /// How many headers and records are in use.
+    columns: usize,
+    records: usize,
+    tokens: usize,
+    joins: usize,
+}
+
+/// Why the loop stopped. It calls nothing, so that all it needs stays in registers.
+enum Stop {
+    /// The tokens are used up, or the next needs the general step.
+    Done,
+    NeedsRoom,
+    NeedsClose(StateId, Lookahead),
+    NeedsAction(ClosureId),
+    NeedsAdvance(StateId, FinishedId),
+}
+
 impl Sweep {
     /// Reads as many of the tokens as it can, and returns how many.
-    #[inline]
-    pub(super) fn read_single_spans<T: Copy>(
-        &mut self,
-        tokens: &[T],
-        labels: impl Fn(T) -> Lookahead,
-    ) -> usize {
-        let single = self.frontier.threads.len() == 1 && self.frontier.seeds == SetId::EMPTY;
-        match self.keep {
-            _ if !single || !self.tuning.single_span_loop => 0,
-            Keep::Facts => self.single_span_loop::<true, T>(tokens, labels),
-            Keep::Waiting => self.single_span_loop::<false, T>(tokens, labels),
+    pub(super) fn read_single_spans(&mut self, tokens: &[Lookahead]) -> usize {
+        let (&[(origin, state)], SetId::EMPTY, true) =
+            (&self.frontier.threads[..], self.frontier.seeds, self.tuning.single_span_loop)
+        else {
+            return 0;
+        };
+        let (memo, headers, records) =
+            (&mut self.memo, &mut self.columns.headers, &mut self.columns.records);
+        let mut at = Cursor {
+            origin,
+            state,
+            columns: headers.len(),
+            records: records.len(),
+            tokens: 0,
+            joins: 0,
+        };
+        let run = if self.keep == Keep::Facts { run::<true> } else { run::<false> };
+        let mut stop = Stop::NeedsRoom;
+        // Tables that are cleared too often for one column's answers to stay would never let it end.
+        let mut patience = (0, 0);
+        while patience.1 <= 4 * NARROW {
+            match stop {
+                Stop::Done => break,
+                Stop::NeedsRoom => {
+                    // Room is cleared to be made, so make little until the stretch proves long.
+                    let room = at.tokens.clamp(8, MAX_ROOM);
+                    headers.resize(at.columns + room, Header(0));
+                    records
+                        .resize(at.records + 2 * room + NARROW, Record::new(0, ClosureId::NONE, 0));
+                }
+                Stop::NeedsClose(state, token) => drop(memo.close(state, token)),
+                Stop::NeedsAction(closure) => memo.decide(closure),
+                Stop::NeedsAdvance(waiting, finished) => memo.advance_and_close(waiting, finished),
+            }
+            stop = run(memo.known(), tokens, headers, records, &mut at);
+            patience = (at.tokens, if patience.0 == at.tokens { patience.1 + 1 } else { 0 });
         }
+        headers.truncate(at.columns);
+        records.truncate(at.records);
+        self.frontier.threads[0] = (at.origin, at.state);
+        self.work.steps += (at.tokens + 2 * at.joins) as u64;
+        at.tokens
     }
+}
 
-    #[inline(never)]
-    fn single_span_loop<const FACTS: bool, T: Copy>(
-        &mut self,
-        tokens: &[T],
-        labels: impl Fn(T) -> Lookahead,
-    ) -> usize {
-        let memo = &mut self.memo;
-        // As locals, their lengths stay in registers.
-        let mut headers = std::mem::take(&mut self.columns.headers);
-        let mut records = std::mem::take(&mut self.columns.records);
-        let (mut origin, mut state) = self.frontier.threads[0];
-        let (mut done, mut joins) = (0, 0);
-        'tokens: for &token in tokens {
-            let mut id = memo.close(state, labels(token));
-            let mut from = origin;
-            let mut room = NARROW;
-            let closure = loop {
-                let closure = &memo.closures[id];
-                let (finished, action) = (closure.finished, closure.action);
-                if action == Action::Unknown {
-                    memo.decide(id);
-                    continue;
-                }
-                if FACTS {
-                    records.push(Record::new(from, id, 1));
-                }
-                if finished == FinishedId::NONE {
-                    break closure;
-                }
-                let header = headers[from as usize];
-                if header.has(Header::SEVERAL | Header::SHORTCUT) {
-                    break 'tokens;
-                }
-                let waiter = records[header.last()];
-                let waiting = memo.closures[waiter.closure()].waiting;
-                let advanced = memo.advance_and_close(waiting, finished);
-                if advanced == ClosureId::NONE {
-                    break &memo.closures[id];
-                }
-                room -= 1;
-                if action != Action::End || room == 0 {
-                    break 'tokens;
-                }
-                (id, from) = (advanced, waiter.origin);
-            };
-            let descends = closure.action == Action::Descend;
-            if !descends && closure.action != Action::Extend {
+#[inline(never)]
+fn run<const FACTS: bool>(
+    known: Known,
+    tokens: &[Lookahead],
+    headers: &mut [Header],
+    records: &mut [Record],
+    cursor: &mut Cursor,
+) -> Stop {
+    let mut at = *cursor;
+    let stop = 'tokens: loop {
+        let Some(&token) = tokens.get(at.tokens) else { break Stop::Done };
+        if at.columns >= headers.len() || at.records + NARROW >= records.len() {
+            break Stop::NeedsRoom;
+        }
+        let Some(mut id) = known.close(at.state, token) else {
+            break Stop::NeedsClose(at.state, token);
+        };
+        let (mut from, mut joins) = (at.origin, 0);
+        let mut closure = known.closure(id);
+        loop {
+            if FACTS {
+                records[at.records + joins] = Record::new(from, id, 1);
+            }
+            if closure.finished == FinishedId::NONE {
                 break;
             }
-            if !FACTS {
-                // An extending span needs no column, but writing one is cheaper than a branch.
-                records.truncate(headers[from as usize].last() + 1);
-                headers.truncate(from as usize + 1);
-                records.push(Record::new(from, id, 1));
+            let header = headers[from as usize];
+            if header.has(Header::SEVERAL | Header::SHORTCUT) {
+                break 'tokens Stop::Done;
             }
-            origin = std::hint::select_unpredictable(descends, headers.len() as u32, from);
-            state = closure.next;
-            headers.push(Header(records.len() as u32 - 1));
-            done += 1;
-            joins += NARROW - room;
+            let waiter = records[header.last()];
+            let waiting = known.closure(waiter.closure()).waiting;
+            let Some(advanced) = known.advance_and_close(waiting, closure.finished) else {
+                break 'tokens Stop::NeedsAdvance(waiting, closure.finished);
+            };
+            if advanced == ClosureId::NONE {
+                break;
+            }
+            joins += 1;
+            if closure.action != Action::End || joins == NARROW {
+                break 'tokens stop_at(id, closure.action);
+            }
+            (id, from, closure) = (advanced, waiter.origin, known.closure(advanced));
         }
-        records.truncate(headers.last().map_or(0, |header| header.last() + 1));
-        (self.columns.headers, self.columns.records) = (headers, records);
-        self.frontier.threads[0] = (origin, state);
-        self.work.steps += (done + 2 * joins) as u64;
-        done
-    }
+        if !matches!(closure.action, Action::Extend | Action::Descend) {
+            break stop_at(id, closure.action);
+        }
+        let mut last = at.records + joins;
+        if !FACTS {
+            // An extending span needs no column, but writing one is cheaper than a branch.
+            (at.columns, last) = (from as usize + 1, headers[from as usize].last() + 1);
+            records[last] = Record::new(from, id, 1);
+        }
+        headers[at.columns] = Header(last as u32);
+        let descends = closure.action == Action::Descend;
+        at = Cursor {
+            origin: std::hint::select_unpredictable(descends, at.columns as Column, from),
+            state: closure.next,
+            columns: at.columns + 1,
+            records: last + 1,
+            tokens: at.tokens + 1,
+            joins: at.joins + joins,
+        };
+    };
+    *cursor = at;
+    stop
+}
+
+fn stop_at(closure: ClosureId, action: Action) -> Stop {
+    if action == Action::Unknown { Stop::NeedsAction(closure) } else { Stop::Done }
 }

@@ -12,6 +12,13 @@ pub struct Table {
     capacity: usize,
 }
 
+/// A [`Table`] that is only read, small enough to live in registers.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    slots: &'a [Slot],
+    shift: u32,
+}
+
 #[derive(Clone, Copy, Debug)]
 #[repr(C, packed(4))]
 struct Slot {
@@ -32,18 +39,12 @@ impl Table {
     /// The value for a pair, if it is remembered.
     #[inline(always)]
     pub fn get(&self, first: u32, second: u32) -> Option<u32> {
-        let key = pack(first, second);
-        let mut at = self.home(key);
-        loop {
-            let slot = self.slots[at];
-            if slot.key == key {
-                return Some(slot.value);
-            }
-            if slot.key == VACANT.key {
-                return None;
-            }
-            at = (at + 1) & (self.slots.len() - 1);
-        }
+        self.view().get(first, second)
+    }
+
+    #[inline(always)]
+    pub(super) fn view(&self) -> View<'_> {
+        View { slots: &self.slots, shift: self.shift }
     }
 
     /// Adds a key that is not there.
@@ -69,15 +70,33 @@ impl Table {
     }
 
     fn place(&mut self, slot: Slot) {
-        let mut at = self.home(slot.key);
+        let mut at = self.view().home(slot.key);
         while self.slots[at].key != VACANT.key {
             at = (at + 1) & (self.slots.len() - 1);
         }
         self.slots[at] = slot;
     }
+}
+
+impl View<'_> {
+    #[inline(always)]
+    pub fn get(self, first: u32, second: u32) -> Option<u32> {
+        let key = pack(first, second);
+        let mut at = self.home(key);
+        loop {
+            let slot = self.slots[at];
+            if slot.key == key {
+                return Some(slot.value);
+            }
+            if slot.key == VACANT.key {
+                return None;
+            }
+            at = (at + 1) & (self.slots.len() - 1);
+        }
+    }
 
     #[inline(always)]
-    fn home(&self, key: u64) -> usize {
+    fn home(self, key: u64) -> usize {
         (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> self.shift) as usize
     }
 }

@@ -137,7 +137,7 @@ impl<'a> Repairer<'a> {
     ) -> Result<(Vec<Rejection>, bool), LimitExceeded> {
         let (mut errors, mut first, mut quiet_until) = (Vec::new(), Some(first), 0);
         loop {
-            let read = self.reader.sweep.read(&self.stream.tokens[self.next..], |token| token)?;
+            let read = self.reader.sweep.read(&self.stream.tokens[self.next..])?;
             self.tokens.extend(&self.stream.spans[self.next..][..read]);
             self.next += read;
             if self.next == self.stream.len() && self.reader.is_sentence()? {
@@ -208,7 +208,7 @@ impl<'a> Repairer<'a> {
     fn read_on(&mut self, tokens: Range<usize>) -> Result<usize, LimitExceeded> {
         let stream = &self.stream.tokens;
         let within = &stream[tokens.start..tokens.end.min(stream.len())];
-        let reached = tokens.start + self.reader.sweep.read(within, |token| token)?;
+        let reached = tokens.start + self.reader.sweep.read(within)?;
         let ends = reached == stream.len() && tokens.end > reached && self.reader.is_sentence()?;
         Ok(reached + usize::from(ends))
     }
