@@ -2,7 +2,6 @@
 //! exit code.
 
 mod commands;
-#[allow(dead_code, unused_imports)]
 mod shell;
 
 use std::process::ExitCode;
