@@ -31,7 +31,7 @@ pub struct Compiled {
 }
 
 /// What a relation stands for, in terms of [`Layout::grammar`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Meaning {
     /// The spans that the nonterminal derives.
     Nonterminal(NonterminalId),

@@ -24,7 +24,8 @@ pub struct Evaluation<'s> {
     input: Input,
     /// The positions at which a sentence ends with the text.
     ends: Vec<Position>,
-    budget: Budget,
+    /// What reading its forest may take.
+    pub budget: Budget,
 }
 
 /// What an evaluation took.

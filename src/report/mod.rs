@@ -8,6 +8,7 @@ mod escape;
 mod explanation;
 mod facts;
 mod forest;
+mod html;
 mod time;
 mod tree;
 
@@ -22,5 +23,6 @@ pub use escape::{push_dot_string, push_json_string};
 pub use explanation::write_explanation;
 pub use facts::FactList;
 pub use forest::{ForestError, write_forest, write_forest_dot};
+pub use html::html_page;
 pub use time::show_time;
 pub use tree::{TreeFormat, TreeStyle, write_tree};

@@ -54,7 +54,10 @@ pub fn explain(
     };
     let (finding, constants) = if model.contains(fact.relation, &values) {
         let mut depths = depths::Depths::new(program, model, budget)?;
-        (Finding::Holds(proof::prove(program, &mut depths, fact, budget)?), depths.into_constants())
+        (
+            Finding::Holds(proof::prove(program, &mut depths, std::slice::from_ref(fact), budget)?),
+            depths.into_constants(),
+        )
     } else {
         (
             Finding::Fails(near_miss::near_misses(program, &mut model, fact)?),
@@ -62,6 +65,12 @@ pub fn explain(
         )
     };
     Ok(Explanation { fact: fact.clone(), finding, constants })
+}
+
+/// One proof of several distinct facts that hold, which are its first steps.
+pub fn prove_each(program: &Program, facts: &[Atom], budget: &Budget) -> Result<Proof, Problem> {
+    let mut depths = depths::Depths::new(program, evaluate(program, budget)?, budget)?;
+    proof::prove(program, &mut depths, facts, budget)
 }
 
 /// The query, and one for all of each negated relation: a fact must never seem absent only because

@@ -46,13 +46,15 @@ pub enum Reason {
 pub(super) fn prove(
     program: &Program,
     depths: &mut Depths,
-    fact: &Atom,
+    facts: &[Atom],
     budget: &Budget,
 ) -> Result<Proof, Problem> {
     let definitions = program.definitions();
     let open = |literal| Step { literal, reason: Reason::Checked };
-    let mut steps = IndexVec::<StepId, _>::from_vec(vec![open(Literal::Positive(fact.clone()))]);
-    let mut step_of = HashMap::new();
+    let mut steps: IndexVec<StepId, _> =
+        facts.iter().map(|fact| open(Literal::Positive(fact.clone()))).collect();
+    let keys = facts.iter().map(|fact| (fact.relation, fact.values()));
+    let mut step_of: HashMap<_, _> = keys.zip(steps.indices()).collect();
     for id in (0..).map(StepId::new) {
         let Some(step) = steps.get(id) else { break };
         let Literal::Positive(fact) = &step.literal else { continue };

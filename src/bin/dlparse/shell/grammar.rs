@@ -37,6 +37,11 @@ pub struct LoadedGrammar {
 }
 
 impl GrammarArgs {
+    /// The files that [`GrammarArgs::load`] reads.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        [self.grammar.as_path()].into_iter().chain(self.tokens.as_deref())
+    }
+
     /// Reads the grammar, and shows its notes and warnings on standard error.
     pub fn load(&self) -> Result<LoadedGrammar, Failure> {
         let (loaded, diagnostics) = self.load_quietly()?;

@@ -100,11 +100,15 @@ impl Input<'_> {
         self.read_with_note().map(show_note)
     }
 
+    /// Its file, if it has one.
+    pub fn path(&self) -> Option<&Path> {
+        let Origin::Path(path) = self.origin else { return None };
+        (path != Path::new(STDIN)).then_some(path)
+    }
+
     /// Its file, unless it has none or is said to be in an encoding other than UTF-8.
     pub fn path_if_utf8(&self) -> Option<&Path> {
-        let Origin::Path(path) = self.origin else { return None };
-        let may_be_utf8 = self.encoding.is_none_or(|encoding| encoding == Encoding::UTF_8);
-        (may_be_utf8 && path != Path::new(STDIN)).then_some(path)
+        self.path().filter(|_| self.encoding.is_none_or(|encoding| encoding == Encoding::UTF_8))
     }
 
     /// As [`Input::read`], leaving the note to the caller.

@@ -1,6 +1,7 @@
 //! The parse command's arguments.
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
 use dlparse::internal::parser::Settings;
 use dlparse::internal::report::TreeFormat;
@@ -16,6 +17,7 @@ Examples:
   dlparse --naive --steps examples/sum.txt -e 'a+a*a'  watch CYK derive its facts
   dlparse --chart examples/sum.txt -e 'a+a'            print the Earley sets
   dlparse --compare examples/sum.txt -e 'a+a*a'        naive beside magic
+  dlparse --html run.html examples/sum.txt -e 'a+a*a'  the same as a page to step through
 
 Exit codes: 0 accepted, 1 rejected, 2 bad usage, grammar or file, 3 a limit was reached.";
 
@@ -97,6 +99,9 @@ pub struct Args {
     /// Report tokens, facts, memory, time and the engine on standard error
     #[arg(long, help_heading = INSPECTION)]
     pub stats: bool,
+    /// Also write the whole run as one self-contained web page
+    #[arg(long, value_name = "FILE", conflicts_with = "lines", help_heading = INSPECTION)]
+    pub html: Option<PathBuf>,
 
     #[command(flatten)]
     pub limits: LimitArgs,
@@ -130,7 +135,7 @@ impl Args {
 
     /// Whether nothing of an accepted input is looked at but that it is accepted.
     pub(super) fn wants_only_verdict(&self) -> bool {
-        self.quiet && !self.stats && !self.strict
+        self.quiet && !self.stats && !self.strict && self.html.is_none()
     }
 
     /// Whether facts are printed in place of trees.

@@ -3,6 +3,7 @@
 mod args;
 mod batch;
 mod compare;
+mod html;
 mod inspect;
 mod job;
 mod pieces;
@@ -34,6 +35,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     if settings.strategy == Strategy::Naive {
         backstop::advise(job::TRY_MAGIC);
     }
+    html::check(&args)?;
     let started = Instant::now();
     let loaded = args.grammar.load()?;
     let reading = started.elapsed();
@@ -75,7 +77,9 @@ fn run_whole(job: &Job, input: &Input, session: &mut Session, sink: &mut Sink) -
     }
     let (source, note) = input.read_with_note()?;
     note.iter().for_each(|note| sink.report(note, &source));
-    job.run(Text { source: &source, span: Span::new(0, source.text().len()) }, session, sink)
+    let text = Text { source: &source, span: Span::new(0, source.text().len()) };
+    job.write_page(text, session)?;
+    job.run(text, session, sink)
 }
 
 fn run_lines(

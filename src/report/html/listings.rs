@@ -1,0 +1,82 @@
+//! The productions that the page lists.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::{Value, json};
+
+use super::line;
+use super::run::Run;
+use crate::grammar::{Grammar, ProductionId};
+use crate::source::{Source, Span};
+
+const MOST_PRODUCTIONS: usize = 400;
+
+/// An item shows no more symbols than this on each side of its dot.
+const MOST_SYMBOLS: usize = 16;
+
+pub(super) struct Listings<'a> {
+    grammar: &'a Grammar,
+    productions: BTreeSet<ProductionId>,
+}
+
+impl<'a> Listings<'a> {
+    /// All the productions, or of a large grammar those that the run uses.
+    pub fn new(grammar: &'a Grammar, naive: &Run) -> Self {
+        let is_small = grammar.productions.len() <= MOST_PRODUCTIONS;
+        let mut productions: BTreeSet<ProductionId> = naive.productions_used().collect();
+        if is_small || productions.is_empty() {
+            productions = grammar.productions.indices().collect();
+        }
+        Self { grammar, productions: productions.into_iter().take(MOST_PRODUCTIONS).collect() }
+    }
+
+    pub fn productions(&self) -> Value {
+        let text = |id| line(&with_arrow(self.grammar, id, None));
+        self.productions.iter().map(|&id| json!({ "id": id.index(), "text": text(id) })).collect()
+    }
+
+    /// The precedence declarations as `source` has them, the loosest first.
+    pub fn declarations(&self, source: &Source) -> Vec<String> {
+        let of_terminals = self.grammar.terminals.iter().map(|terminal| terminal.precedence);
+        let of_productions = self.grammar.productions.iter().map(|production| production.prec);
+        let levels: BTreeMap<_, _> =
+            of_terminals.chain(of_productions).flatten().map(|it| (it.level, it.span)).collect();
+        let declaration = |(level, span): (u32, Span)| {
+            let rest = source.text().get(span.start as usize..).filter(|_| level > 0)?;
+            rest.split(['\n', '\r']).next().map(|text| line(&text.replace('\t', " ")))
+        };
+        levels.into_iter().filter_map(declaration).take(MOST_PRODUCTIONS).collect()
+    }
+
+    /// Whether the clauses of a production are listed, or with `None` those of a pass-through.
+    pub fn has(&self, production: Option<ProductionId>) -> bool {
+        production.map_or(self.is_whole(), |id| self.productions.contains(&id))
+    }
+
+    /// What was cut.
+    pub fn notes(&self) -> Vec<String> {
+        let (shown, all) = (self.productions.len(), self.grammar.productions.len());
+        let note = || format!("The grammar is cut to {shown} of its {all} productions.");
+        Vec::from_iter((!self.is_whole()).then(note))
+    }
+
+    fn is_whole(&self) -> bool {
+        self.productions.len() == self.grammar.productions.len()
+    }
+}
+
+/// A production or an item as a textbook prints it: `E → E • '+' E`.
+pub(super) fn with_arrow(grammar: &Grammar, id: ProductionId, dot: Option<usize>) -> String {
+    let production = &grammar.productions[id];
+    let (at, length) = (dot.unwrap_or(0), production.rhs.len());
+    let (first, end) = (at.saturating_sub(MOST_SYMBOLS), length.min(at + MOST_SYMBOLS));
+    let mut words: Vec<String> =
+        production.rhs[first..end].iter().map(|&symbol| grammar.show_symbol(symbol)).collect();
+    match dot {
+        Some(dot) => words.insert(dot - first, "•".into()),
+        None if length == 0 => words.push("ε".into()),
+        None => {}
+    }
+    let [before, after] = [first > 0, end < length].map(|is_cut| if is_cut { " …" } else { "" });
+    format!("{} →{before} {}{after}", grammar.nonterminals[production.lhs].name, words.join(" "))
+}
