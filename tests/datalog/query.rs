@@ -75,6 +75,9 @@ fn only_nodes_are_shown_as_places() {
 fn a_rejected_input_is_reported_and_the_others_are_still_queried() {
     let run = query("?- root(N).", &["-e", "[", "-e", " 1"]).exits(1).says("<text>:1:2");
     assert_eq!(run.stdout, "<text>:1:2: root(1:2)\n");
+    let run =
+        dlparse(&[&KEYS[..], &["--query", "root(N)", "no.json", "examples/json.input"]].concat());
+    assert_eq!(run.exits(2).says("`no.json`").stdout, "examples/json.input:1:1: root(1:1)\n");
 }
 
 #[test]

@@ -106,8 +106,11 @@ impl<'p> Fixpoint<'p> {
             Some(join) => join,
             unplanned => {
                 let tables = &self.database.tables;
-                let is_empty = |literal: &Literal| matches!(literal, Literal::Positive(atom) if tables[atom.relation].len() == 0);
-                if body.iter().any(is_empty) {
+                let is_empty = |(index, literal): (usize, &Literal)| {
+                    let Literal::Positive(atom) = literal else { return false };
+                    tables[atom.relation].runs(0, trigger.goal.view(index)).is_empty()
+                };
+                if body.iter().enumerate().any(is_empty) {
                     return Ok(());
                 }
                 let join = plan(body, trigger.goal, (&head.terms, head.span), &mut self.database);

@@ -26,6 +26,17 @@ pub(super) enum Goal {
     Witnesses,
 }
 
+impl Goal {
+    /// The facts that the literal at this index reads.
+    pub(super) fn view(self, index: usize) -> View {
+        match self {
+            Goal::New(delta) if index < delta => View::Stable,
+            Goal::New(delta) if index == delta => View::Recent,
+            _ => View::All,
+        }
+    }
+}
+
 /// Plans a safe body, whose matches are to give the `output` terms, written at `span`. Indexes that
 /// the join needs are built.
 pub(super) fn plan(
@@ -42,12 +53,7 @@ pub(super) fn plan(
     for index in order(body, delta) {
         undecided.retain(|term| !planner.knows(term));
         deciding_steps += usize::from(!undecided.is_empty());
-        let view = match delta {
-            Some(delta) if index < delta => View::Stable,
-            Some(delta) if index == delta => View::Recent,
-            _ => View::All,
-        };
-        let action = planner.action(&body[index], view);
+        let action = planner.action(&body[index], goal.view(index));
         let checkpoint = action.is_loop().then(|| liveness.checkpoint()).flatten();
         let once_for = checkpoint.map(|live| live.map(|it| planner.registers[&it]).collect());
         steps.push(Step { action, once_for, span: body[index].span() });

@@ -61,8 +61,16 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let _progress = Progress::start("querying");
 
     let (mut is_answered, mut is_rejected) = (args.facts, false);
+    let mut unreadable = None;
     for input in args.inputs.inputs() {
-        let input = input.read()?;
+        let input = match input.read() {
+            Ok(input) => input,
+            Err(failure) => {
+                // The last is reported on the way out, and gives the exit code.
+                unreadable.replace(failure).as_ref().map(Failure::report);
+                continue;
+            }
+        };
         let Some((program, starts)) = rules.over(&input, &args, &mut session, budget)? else {
             out.flush()?;
             report(&session.explain(input.text(), budget).within(&input)?.diagnostic, &input);
@@ -86,7 +94,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
             is_answered |= located.write_answers(&model, out)?;
         }
     }
-    Ok(Verdict::accepted_if(is_answered && !is_rejected))
+    unreadable.map_or(Ok(Verdict::accepted_if(is_answered && !is_rejected)), Err)
 }
 
 struct Rules {

@@ -107,7 +107,7 @@ fn write_pair(pair: &[Side; 2], out: &mut Output) -> std::io::Result<()> {
     if let [Ok(naive), Ok(magic)] = [&pair[0].result, &pair[1].result] {
         let facts = naive.facts as f64 / magic.facts.max(1) as f64;
         let time = naive.time.div_duration_f64(magic.time.max(Duration::from_nanos(1)));
-        writeln!(out, "{:18} {facts:>11.2}× {:12} {time:>11.2}×", "naive / magic", "")?;
+        writeln!(out, "{:18} {facts:>11.2}× {:12} {time:>11.2}×", "naive/magic", "")?;
     }
     Ok(())
 }
