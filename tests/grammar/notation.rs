@@ -41,6 +41,8 @@ fn letter_by_letter() {
     assert_reads(
         "g.txt",
         &[
+            ("S -> AB | a\nA -> a", "S -> A 'B'; S -> 'a'; A -> 'a'"),
+            ("E -> F EOF\nF -> id", "E -> F 'EOF'; F -> 'id'"),
             ("S -> aSb | epsilon", "S -> 'a' S 'b'; S -> ε"),
             ("A -> Ba | ab\nB -> 0B1", "A -> B 'a'; A -> 'a' 'b'; B -> '0' B '1'"),
             ("E -> aE'\nE' -> +aE'|ε", "E -> 'a' E'; E' -> '+' 'a' E'; E' -> ε"),

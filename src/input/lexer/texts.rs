@@ -206,7 +206,7 @@ fn contains(class: &ClassUnicode, character: char) -> bool {
 
 /// Mostly a plain character, and one that does not print only if the class seems to have no other.
 fn random_character(class: &ClassUnicode, random: &mut Rng) -> char {
-    const TRIES: usize = 8;
+    const TRIES: usize = 64;
     let plain: Vec<char> = PLAIN.chars().filter(|&it| contains(class, it)).collect();
     if !plain.is_empty() && random.u8(..32) > 0 {
         return plain[random.usize(..plain.len())];
@@ -215,7 +215,6 @@ fn random_character(class: &ClassUnicode, random: &mut Rng) -> char {
         let range: ClassUnicodeRange = class.ranges()[random.usize(..class.ranges().len())];
         random.char(range.start()..=range.end())
     };
-    let drawn: [char; TRIES] = std::array::from_fn(|_| draw());
-    let printable = drawn.into_iter().find(|it| it.is_alphanumeric());
-    printable.or(plain.first().copied()).unwrap_or(drawn[0])
+    let printable = std::iter::repeat_with(&mut draw).take(TRIES).find(|it| it.is_alphanumeric());
+    printable.or(plain.first().copied()).unwrap_or_else(draw)
 }

@@ -8,7 +8,7 @@ use super::lexeme::{
 };
 use super::outline::{Outline, Rule};
 use crate::grammar::read::builder::Builder;
-use crate::grammar::read::cursor::{Cursor, closing_quotes, is_space};
+use crate::grammar::read::cursor::{Cursor, closing_quotes, is_line_end, is_space};
 use crate::source::{Diagnostic, Severity, Span};
 
 /// Scans with the knowledge of which names have rules. It gives those as [`Atom::Name`], and all
@@ -159,8 +159,8 @@ impl<'a> Textbook<'a> {
         Kind::Atom(Atom::Literal(cursor.text_from(start).into()))
     }
 
-    /// The first word like `aSb`, if all nonterminals are single capitals. A word with two
-    /// capitals that have no rule, like `NUMBER` beside `E`, is taken for a word.
+    /// The first word like `aSb`, if all nonterminals are single capitals. It may have one capital
+    /// without a rule, but not if the author spaces symbols: then `EOF` beside `E` and `F` is a word.
     fn find_joined_letters(&self, outline: &Outline<'_>) -> Option<Span> {
         let is_capital = |rule: &Rule<'_>| {
             let mut letters = rule.name.trim_end_matches('\'').chars();
@@ -171,13 +171,23 @@ impl<'a> Textbook<'a> {
         if !outline.rules.iter().all(is_capital) {
             return None;
         }
+        let is_spaced = |rule: &Rule<'_>| {
+            let lines = self.text[rule.body.range()].split(is_line_end);
+            let mut alternatives =
+                lines.filter_map(|line| line.split('#').next()).flat_map(|line| line.split(is_bar));
+            alternatives.any(|alternative| alternative.trim().contains(is_space))
+        };
+        let without_rule = usize::from(!outline.rules.iter().any(is_spaced));
         let is_joined = |word: Span| {
             let written = &self.text[word.range()];
             let letters = self.lexemes(Cursor::within(self.text, word), true);
             let names =
                 letters.iter().filter(|each| matches!(each.kind, Kind::Atom(Atom::Name(_))));
             let (names, capitals) = (names.count(), written.matches(char::is_uppercase).count());
-            letters.len() > 1 && names > 0 && capitals < names + 2 && !written.contains('_')
+            letters.len() > 1
+                && names > 0
+                && capitals <= names + without_rule
+                && !written.contains('_')
         };
         outline.rules.iter().find_map(|rule| {
             let mut cursor = Cursor::within(self.text, rule.body);
