@@ -95,6 +95,11 @@ impl Constants {
         differing.map_or(Ordering::Equal, |(&left, &right)| self.compare(left, right))
     }
 
+    /// The value of each pooled constant.
+    pub fn values(&self) -> impl Iterator<Item = Value> {
+        (POOLED..).take(self.count()).map(Value)
+    }
+
     /// How many constants are pooled.
     pub fn count(&self) -> usize {
         self.0.len()

@@ -56,6 +56,7 @@ pub struct Derived<'p> {
 }
 
 enum Store {
+    Given,
     Model(Box<Model>),
     Chart(Box<Grounded>, Box<dyn Chart>),
 }
@@ -66,11 +67,16 @@ impl<'p> Derived<'p> {
         Self { program, store: Store::Model(Box::new(model)) }
     }
 
+    /// The given facts of a program that was evaluated elsewhere. They have no repeats.
+    pub fn of_given(program: &'p Program) -> Self {
+        Self { program, store: Store::Given }
+    }
+
     /// What the values stand for.
     pub fn constants(&self) -> &Constants {
         match &self.store {
             Store::Model(model) => model.constants(),
-            Store::Chart(..) => &self.program.constants,
+            Store::Given | Store::Chart(..) => &self.program.constants,
         }
     }
 
@@ -108,6 +114,12 @@ impl<'p> Derived<'p> {
         let program = self.program;
         let relations = program.relations.indices().filter(|&relation| selected(relation));
         match &mut self.store {
+            Store::Given => {
+                for relation in relations {
+                    let facts = program.relations[relation].facts();
+                    facts.for_each(|fact| visit(relation, fact, &program.constants));
+                }
+            }
             Store::Model(model) => {
                 for relation in relations {
                     model.facts(relation).for_each(|fact| visit(relation, fact, model.constants()));

@@ -3,6 +3,8 @@
 //! Nothing here knows of grammars: an engine gets clauses and facts.
 
 pub mod chain;
+#[cfg(feature = "dataflow")]
+pub mod dataflow;
 pub mod explain;
 pub mod general;
 pub mod matrix;

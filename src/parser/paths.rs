@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use super::Intersection;
 use crate::compile::{Options, Strategy, compile};
-use crate::datalog::{RelationId, Value};
+use crate::datalog::{Program, RelationId, Value};
 use crate::engine::chain::Position;
 use crate::engine::matrix::{self, MatrixChart, Wanted};
 use crate::engine::{Choice, Engine, Evaluator, general};
@@ -43,8 +43,8 @@ pub struct PathSearch<'a> {
 
 /// The answer to a query.
 pub struct Pairs {
-    /// The engine that found them, and why.
-    pub choice: Choice,
+    /// The engine that found them and why, if it was chosen here.
+    pub choice: Option<Choice>,
     store: Store,
 }
 
@@ -92,7 +92,7 @@ impl<'a> PathSearch<'a> {
             (&choice.evaluator, &self.query.sources[..], &self.query.targets[..])
         {
             let chart = matrix::evaluate(&compiled.plan, input, wanted, budget)?;
-            return Ok(Pairs { choice: choice.clone(), store: Store::Rows(chart.into(), start) });
+            return Ok(Pairs { choice: Some(choice.clone()), store: Store::Rows(chart.into(), start) });
         }
         if let Some(mut chart) = choice.evaluator.chart(&compiled.plan, input, wanted, budget)? {
             chart.for_each_fact(&mut |relation, from, to| {
@@ -104,7 +104,21 @@ impl<'a> PathSearch<'a> {
             let model = general::evaluate(&intersection.program(), budget)?;
             model.facts(start).map(pair_of).for_each(keep);
         }
-        Ok(Pairs { choice: choice.clone(), store: self.listed(pairs) })
+        Ok(Pairs { choice: Some(choice.clone()), store: self.listed(pairs) })
+    }
+
+    /// For evaluating elsewhere: the clauses with the graph as their facts, and the relation to
+    /// hand to [`PathSearch::pairs_among`].
+    pub fn program(&self) -> Result<(Program, RelationId), Problem> {
+        let intersection = self.intersection()?;
+        Ok((intersection.program(), intersection.start()))
+    }
+
+    /// The pairs, given the facts of the start symbol.
+    pub fn pairs_among<'f>(&self, facts: impl Iterator<Item = &'f [Value]>) -> Pairs {
+        let is_wanted = self.filter();
+        let pairs = facts.map(pair_of).filter(|&pair| is_wanted(pair));
+        Pairs { choice: None, store: self.listed(pairs.collect()) }
     }
 
     /// Visits a shortest path for each of the pairs, which must be among the answers, in order.

@@ -4,6 +4,8 @@
 mod common;
 
 mod corpus;
+#[cfg(feature = "dataflow")]
+mod dataflow;
 mod edge_lists;
 mod matching;
 mod paths;

@@ -79,3 +79,14 @@ fn memory_follows_the_facts_and_is_limited() {
     let refused = sandbox.run(&["paths", "any", "e", "--max-memory", "12M"]).exits(3);
     assert_eq!(refused.says("memory limit").stdout, "");
 }
+
+#[test]
+fn the_options_of_dataflow_need_that_engine() {
+    flow(&["--workers", "2"]).exits(2).says("add --engine dataflow");
+    let run = flow(&["--engine", "dataflow", "--count"]);
+    if cfg!(feature = "dataflow") {
+        assert_eq!(run.ok(), "5\n");
+    } else {
+        run.exits(2).says("--features dataflow");
+    }
+}

@@ -235,7 +235,7 @@ fn holds(outcome: Result<bool, Undefined>, span: Span) -> Result<bool, Problem> 
 }
 
 #[cold]
-fn overflow(span: Span) -> Problem {
+pub(in crate::engine) fn overflow(span: Span) -> Problem {
     Diagnostic::error("integer overflow")
         .mark(span, "the result does not fit in 64 bits")
         .hint("bound the values with a comparison, such as `X < 1000`")

@@ -15,4 +15,6 @@ mod run;
 mod table;
 
 pub use fixpoint::{evaluate, evaluate_in_steps};
+#[cfg(feature = "dataflow")]
+pub(super) use join::overflow;
 pub use model::Model;

@@ -10,11 +10,11 @@ use dlparse::internal::engine::Engine;
 use dlparse::internal::engine::chain::Position;
 use dlparse::internal::input::{Columns, Graph, GraphOptions, Transition};
 use dlparse::internal::parser::{Pair, Pairs, PathQuery, PathSearch};
-use dlparse::internal::source::{Source, escape_for_terminal, nearest_name};
+use dlparse::internal::source::{Budget, Source, escape_for_terminal, nearest_name};
 use hashbrown::HashMap;
 
 use crate::shell::{
-    EncodingArgs, Failure, GrammarArgs, LimitArgs, Outcome, Output, Progress, Verdict, Within,
+    Dataflow, EncodingArgs, EngineArgs, Failure, GrammarArgs, LimitArgs, Outcome, Output, Progress, Verdict, Within,
     read_file, report, to_stderr,
 };
 
@@ -60,9 +60,8 @@ pub struct Args {
     /// Derive all pairs, bottom-up
     #[arg(long, help_heading = "Evaluation", overrides_with = "magic")]
     naive: bool,
-    /// Who evaluates
-    #[arg(long, value_enum, default_value_t, help_heading = "Evaluation")]
-    engine: Engine,
+    #[command(flatten)]
+    engine: EngineArgs,
     /// Report sizes, times and the engine on standard error
     #[arg(long, help_heading = "Evaluation")]
     stats: bool,
@@ -72,6 +71,7 @@ pub struct Args {
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
     let (budget, started) = (args.limits.start(), Instant::now());
+    let dataflow = args.engine.dataflow(&[("--witness", args.witness)])?;
     let loaded = args.grammar.load()?;
     let _progress = Progress::start("finding paths");
     let source = read_file(&args.graph, args.encoding.encoding)?;
@@ -79,15 +79,15 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let mut graph =
         Graph::read(source.text(), &loaded.grammar, options, &budget).within(&source)?;
     graph.diagnostics.iter().for_each(|diagnostic| report(diagnostic, &source));
-    if args.engine == Engine::Sweep {
+    if args.engine.local() == Engine::Sweep {
         graph.sort_forward();
     }
     let reading = started.elapsed();
 
     let query = args.query(&graph, &source)?;
     let search = PathSearch::new(&loaded.grammar, &graph, query).within(&loaded.source)?;
-    let mut pairs = search.pairs(&budget).within(&loaded.source)?;
-    let count = pairs.count();
+    let found = args.evaluate(&search, dataflow.as_ref(), &loaded.source, &budget)?;
+    let Some((count, mut pairs)) = found else { return Ok(Verdict::Accepted) };
     if args.stats {
         show_stats(&graph, &pairs, count, [reading, started.elapsed() - reading]);
     }
@@ -112,6 +112,28 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
 }
 
 impl Args {
+    /// How many pairs there are, and unless only that is asked, which. In a cluster, only process
+    /// 0 gets them.
+    fn evaluate(
+        &self,
+        search: &PathSearch,
+        dataflow: Option<&Dataflow>,
+        grammar: &Source,
+        budget: &Budget,
+    ) -> Result<Option<(u64, Pairs)>, Failure> {
+        let Some(dataflow) = dataflow else {
+            let mut pairs = search.pairs(budget).within(grammar)?;
+            return Ok(Some((pairs.count(), pairs)));
+        };
+        let (program, start) = search.program().within(grammar)?;
+        let only_count = self.count && self.source.is_empty() && self.target.is_empty();
+        let gathered = dataflow.evaluate(program, (&[start], only_count), grammar, budget)?;
+        Ok(gathered.map(|(count, answer)| {
+            let mut pairs = search.pairs_among(answer.relations[start].facts());
+            (if only_count { count } else { pairs.count() }, pairs)
+        }))
+    }
+
     fn query(&self, graph: &Graph, source: &Source) -> Result<PathQuery, Failure> {
         let vertices = |names: &[String]| -> Result<Vec<Position>, Failure> {
             let found = graph.find(names).zip(names);
@@ -126,7 +148,7 @@ impl Args {
                 .magic
                 .then_some(Strategy::Magic)
                 .or(self.naive.then_some(Strategy::Naive)),
-            engine: self.engine,
+            engine: self.engine.local(),
         })
     }
 }
@@ -195,11 +217,12 @@ impl<'a> Writer<'a> {
 
 fn show_stats(graph: &Graph, pairs: &Pairs, count: u64, times: [Duration; 2]) {
     let [reading, evaluating] = times.map(|time| time.as_secs_f64() * 1000.0);
+    let engine = pairs.choice.as_ref().map_or("dataflow, because it was asked for".into(), |choice| {
+        format!("{}, because {}", choice.evaluator.engine(), choice.reason)
+    });
     to_stderr(&format!(
-        "engine    {}, because {}\nvertices  {}\nedges     {} with a terminal as label\n\
+        "engine    {engine}\nvertices  {}\nedges     {} with a terminal as label\n\
          pairs     {count}\nread      {reading:.1} ms\nevaluate  {evaluating:.1} ms\n",
-        pairs.choice.evaluator.engine(),
-        pairs.choice.reason,
         graph.vertices.len(),
         graph.transitions.len(),
     ));

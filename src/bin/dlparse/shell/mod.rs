@@ -3,6 +3,7 @@
 mod allocator;
 pub mod backstop;
 mod datalog;
+mod engine;
 mod grammar;
 #[cfg(target_os = "linux")]
 mod huge_pages;
@@ -16,6 +17,7 @@ mod words;
 
 pub use allocator::Allocator;
 pub use datalog::{Dialect, QueryArgs, Question};
+pub use engine::{Dataflow, EngineArgs};
 pub use grammar::{GrammarArgs, LoadedGrammar};
 pub use input::{EncodingArgs, Input, InputArgs, InputsArgs, read_file};
 pub use limits::LimitArgs;

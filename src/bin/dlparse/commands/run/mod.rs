@@ -1,6 +1,7 @@
 //! `dlparse run`: evaluate any Datalog program.
 
 mod compare;
+mod distributed;
 mod load;
 mod results;
 
@@ -9,10 +10,9 @@ use std::time::Instant;
 use dlparse::internal::datalog::{
     ClauseId, ClauseOrigin, Printer, Program, Quoting, Rewritten, magic_sets,
 };
-use dlparse::internal::engine::Engine;
 use dlparse::internal::source::{Budget, Source};
 
-use crate::shell::{Dialect, Failure, LimitArgs, Outcome, Output, Question, Verdict};
+use crate::shell::{Dialect, EngineArgs, Failure, LimitArgs, Outcome, Output, Question, Verdict};
 use load::ProgramArgs;
 
 const EXAMPLES: &str = "\
@@ -33,14 +33,13 @@ pub struct Args {
     #[command(flatten)]
     program: ProgramArgs,
     /// Rewrite by magic sets, so that only what the queries need is derived
-    #[arg(long, overrides_with = "naive")]
+    #[arg(long, overrides_with = "naive", help_heading = "Evaluation")]
     magic: bool,
     /// Evaluate the program as written [default]
-    #[arg(long)]
+    #[arg(long, help_heading = "Evaluation")]
     naive: bool,
-    /// Who evaluates; the facts are the same
-    #[arg(long, value_name = "ENGINE", default_value_t)]
-    engine: Engine,
+    #[command(flatten)]
+    engine: EngineArgs,
     /// In place of the answers, all derived facts, or those of one relation
     #[arg(long, value_name = "RELATION", require_equals = true, help_heading = "Output")]
     #[arg(conflicts_with_all = ["why", "print", "compare"])]
@@ -76,6 +75,8 @@ pub struct Args {
 pub fn run(args: Args, out: &mut Output) -> Outcome {
     let budget = args.limits.start();
     let started = Instant::now();
+    let local = [("--steps", args.steps), ("--why", args.why.is_some()), ("--compare", args.compare)];
+    let dataflow = args.engine.dataflow(&local)?;
     let (source, program) = args.program.load()?;
     if let Some(fact) = &args.why {
         return why(fact, program, args.magic, &source, &budget, out);
@@ -85,7 +86,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         return Err(Failure::new("magic sets need a query").hint(hint));
     }
     if args.compare {
-        return compare::run(&program, args.engine, &source, budget.limits(), out);
+        return compare::run(&program, args.engine.local(), &source, budget.limits(), out);
     }
     let rewritten = args.magic.then(|| magic_sets(&program, &program.queries));
     if args.print {
@@ -93,7 +94,10 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         return Ok(Verdict::Accepted);
     }
     let program = rewritten.map_or(program, |rewritten| rewritten.program);
-    results::run(&args, &program, &source, (&budget, started), out)
+    match dataflow {
+        Some(dataflow) => distributed::run(&args, &dataflow, program, (&source, &budget), out),
+        None => results::run(&args, &program, &source, (&budget, started), out),
+    }
 }
 
 /// Each clause that was cut is quoted beside the first of its parts.

@@ -28,14 +28,14 @@ pub fn run(
     let progress = Progress::start("evaluating");
     let mut steps = None;
     let (mut derived, engine) = if args.steps {
-        if !matches!(args.engine, Engine::Auto | Engine::General) {
+        if !matches!(args.engine.local(), Engine::Auto | Engine::General) {
             return Err(Failure::new("only the general engine works in rounds, as --steps needs"));
         }
         let model = evaluate_in_steps(program, budget).map_err(failure)?;
         steps = Some(FactList::from_steps(model.steps().filter(|step| is_listed(step.1))));
         (Derived::of_model(program, model), "general, because it works in rounds".to_owned())
     } else {
-        let job = Job::new(program, args.engine).map_err(|it| Failure::new(it.to_string()))?;
+        let job = Job::new(program, args.engine.local()).map_err(|it| Failure::new(it.to_string()))?;
         let engine =
             format!("{}, because {}", job.choice().evaluator.engine(), job.choice().reason);
         let queried: Vec<_> = program.queries.iter().map(|query| query.atom.relation).collect();
@@ -56,7 +56,18 @@ pub fn run(
             show_time(evaluated),
         ));
     }
+    write(args, program, (listed, steps), derived, out)
+}
 
+/// Prints the steps if there are any, else the facts of the listed relations, else the answers.
+pub fn write(
+    args: &Args,
+    program: &Program,
+    (listed, steps): (Option<Vec<bool>>, Option<FactList>),
+    mut derived: Derived,
+    out: &mut Output,
+) -> Outcome {
+    let is_listed = |relation: RelationId| listed.as_ref().is_some_and(|it| it[relation.index()]);
     let shows_answers = listed.is_none() && !args.count && !args.quiet;
     let mut counts = vec![0_u64; program.queries.len()];
     let mut answers = vec![FactList::default(); program.queries.len()];
@@ -105,7 +116,7 @@ fn failure(problem: Problem, args: &Args, program: &Program, source: &Source) ->
 }
 
 /// For each relation, whether its facts are to be shown in place of the answers.
-fn listed_relations(args: &Args, program: &Program) -> Result<Option<Vec<bool>>, Failure> {
+pub fn listed_relations(args: &Args, program: &Program) -> Result<Option<Vec<bool>>, Failure> {
     let Some(Some(name)) = &args.facts else {
         let lists_all = args.facts.is_some() || args.steps || program.queries.is_empty();
         return Ok(lists_all.then(|| program.derived().raw));
