@@ -77,6 +77,25 @@ impl Separator {
         }
     }
 
+    /// The fields of the commonest kind of line, quickly: three words of ASCII, with no quote and
+    /// nothing but one separator between them.
+    #[inline]
+    pub(super) fn three_words(self, line: &str) -> Option<[&str; 3]> {
+        let separator = match self {
+            Separator::Character(character) => character as u8,
+            Separator::Blanks => b' ',
+        };
+        let word = |text: &str| {
+            let ends = |byte: u8| byte == separator || !(b'('..=b'~').contains(&byte);
+            Some(text.bytes().position(ends).unwrap_or(text.len())).filter(|&length| length > 0)
+        };
+        let (first, rest) = line.split_at(word(line)?);
+        let rest = rest.strip_prefix(char::from(separator))?;
+        let (second, rest) = rest.split_at(word(rest)?);
+        let third = rest.strip_prefix(char::from(separator))?;
+        (word(third)? == third.len()).then_some([first, second, third])
+    }
+
     fn split_strictly<'t>(self, text: &'t str, line: Span, fields: &mut Fields<'t>) {
         fields.clear();
         let mut rest = &text[line.range()];

@@ -49,8 +49,8 @@ impl<'g> Glossary<'g> {
     /// The token of this name, or else the literal of this text.
     pub(super) fn written(&self, word: &str) -> Terminals {
         match self.names.get(word) {
-            Some(&id) => [id].into_iter().collect(),
-            None => self.literals.get(word).cloned().unwrap_or_default(),
+            Some(&id) => Terminals::from_slice(&[id]),
+            None => self.literals.get(word).map_or(Terminals::new(), |ids| Terminals::from_slice(ids)),
         }
     }
 

@@ -23,6 +23,12 @@ impl Adjacency {
         Self::group(self.positions(), self.all().map(|(from, (label, to))| (to, (label, from))))
     }
 
+    /// The edges' sources, with each label's number in the place of a position.
+    pub(super) fn by_label(&self) -> Self {
+        let labels = self.arcs.iter().map(|arc| arc.0.raw() + 1).max().unwrap_or(0);
+        Self::group(labels, self.all().map(|(from, (label, _))| (label.raw(), (label, from))))
+    }
+
     pub(super) fn positions(&self) -> u32 {
         self.starts.len() as u32 - 1
     }
@@ -39,7 +45,7 @@ impl Adjacency {
 
     /// Where the arcs with this label lead.
     pub(super) fn over(&self, position: Position, label: Label) -> impl Iterator<Item = Position> {
-        with_label(self.at(position), label).map(|&(_, to)| to)
+        with_label(self.at(position), label).iter().map(|&(_, to)| to)
     }
 
     /// Whether the position has an arc with one of these labels, which are ascending.
@@ -47,13 +53,13 @@ impl Adjacency {
     pub(super) fn has_any(&self, position: Position, labels: &[Label]) -> bool {
         let arcs = self.at(position);
         if labels.len() < arcs.len() {
-            labels.iter().any(|&label| with_label(arcs, label).next().is_some())
+            labels.iter().any(|&label| !with_label(arcs, label).is_empty())
         } else {
             arcs.iter().any(|(label, _)| labels.binary_search(label).is_ok())
         }
     }
 
-    pub(super) fn all(&self) -> impl Iterator<Item = (Position, Arc)> + Clone {
+    fn all(&self) -> impl Iterator<Item = (Position, Arc)> + Clone {
         (0..self.positions()).flat_map(|from| self.at(from).iter().map(move |&arc| (from, arc)))
     }
 
@@ -66,11 +72,11 @@ impl Adjacency {
             *start = total;
         }
         let mut arcs = vec![(Label::new(0), 0); total as usize];
-        for (at, arc) in all {
+        all.for_each(|(at, arc)| {
             starts[at as usize] -= 1;
             arcs[starts[at as usize] as usize] = arc;
-        }
-        for ends in starts.windows(2) {
+        });
+        for ends in starts.windows(2).filter(|ends| ends[1] - ends[0] > 1) {
             arcs[ends[0] as usize..ends[1] as usize].sort_unstable();
         }
         Self { starts, arcs }
@@ -78,11 +84,8 @@ impl Adjacency {
 }
 
 /// The entries of a sorted list that have this label.
-#[inline]
-pub(super) fn with_label<T>(
-    sorted: &[(Label, T)],
-    label: Label,
-) -> impl Iterator<Item = &(Label, T)> {
-    let first = sorted.partition_point(|entry| entry.0 < label);
-    sorted[first..].iter().take_while(move |entry| entry.0 == label)
+#[inline(always)]
+pub(super) fn with_label<T>(sorted: &[(Label, T)], label: Label) -> &[(Label, T)] {
+    let rest = &sorted[sorted.partition_point(|entry| entry.0 < label)..];
+    &rest[..rest.iter().take_while(|entry| entry.0 == label).count()]
 }

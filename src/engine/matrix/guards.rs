@@ -2,57 +2,52 @@
 
 use index_vec::{IndexSlice, IndexVec, index_vec};
 
-use super::adjacency::{Adjacency, with_label};
-use super::vector::Block;
+use super::adjacency::Adjacency;
+use super::set::Set;
 use crate::engine::chain::{GuardId, Label, Position};
 
-/// Tests single positions against the edges, and whole rows against masks made on first use.
+/// Tests single positions against the edges, and whole rows against sets made on first use.
 pub(super) struct Guards<'a> {
     /// Each guard's labels, ascending.
     labels: &'a IndexSlice<GuardId, [Vec<Label>]>,
     edges: &'a Adjacency,
-    masks: IndexVec<GuardId, Option<Box<[Block]>>>,
-    /// Each edge's label and source, sorted. Filled with the first mask.
-    sources: Vec<(Label, Position)>,
+    sets: IndexVec<GuardId, Option<Set>>,
+    /// Made with the first set.
+    by_label: Option<Adjacency>,
     pub(super) bytes: usize,
 }
 
 impl<'a> Guards<'a> {
     pub(super) fn new(labels: &'a IndexSlice<GuardId, [Vec<Label>]>, edges: &'a Adjacency) -> Self {
-        Self { labels, edges, masks: index_vec![None; labels.len()], sources: Vec::new(), bytes: 0 }
+        Self { labels, edges, sets: index_vec![None; labels.len()], by_label: None, bytes: 0 }
     }
 
     #[inline]
     pub(super) fn passes(&self, guard: GuardId, position: Position) -> bool {
-        match &self.masks[guard] {
-            Some(mask) => mask[Block::index(position)].contains(position),
+        match &self.sets[guard] {
+            Some(set) => set.contains(position),
             None => self.edges.has_any(position, &self.labels[guard]),
         }
     }
 
-    /// The positions that pass, in blocks from 0.
+    /// The positions that pass.
     #[inline]
-    pub(super) fn mask(&mut self, guard: GuardId) -> &[Block] {
-        if self.masks[guard].is_none() {
-            self.make_mask(guard);
-        }
-        self.masks[guard].as_deref().unwrap_or_default()
-    }
-
-    #[cold]
-    fn make_mask(&mut self, guard: GuardId) {
-        if self.sources.is_empty() {
-            self.sources.extend(self.edges.all().map(|(from, (label, _))| (label, from)));
-            self.sources.sort_unstable_by_key(|&(label, _)| label);
-            self.bytes += size_of_val(&*self.sources);
-        }
-        let mut mask = vec![Block::EMPTY; Block::index(self.edges.positions()) + 1];
-        for &label in &self.labels[guard] {
-            for &(_, from) in with_label(&self.sources, label) {
-                mask[Block::index(from)].insert(from);
-            }
-        }
-        self.bytes += size_of_val(&*mask);
-        self.masks[guard] = Some(mask.into());
+    pub(super) fn set(&mut self, guard: GuardId) -> &Set {
+        let Self { labels, edges, sets, by_label, bytes } = self;
+        sets[guard].get_or_insert_with(|| {
+            let by_label = by_label.get_or_insert_with(|| {
+                *bytes += edges.bytes();
+                edges.by_label()
+            });
+            let known = labels[guard].iter().filter(|label| label.raw() < by_label.positions());
+            let arcs = known.flat_map(|label| by_label.at(label.raw()));
+            let mut sources: Vec<Position> = arcs.map(|&(_, from)| from).collect();
+            sources.sort_unstable();
+            sources.dedup();
+            let mut set = Set::default();
+            set.add(&sources);
+            *bytes += set.heap_bytes();
+            set
+        })
     }
 }

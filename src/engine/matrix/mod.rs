@@ -2,16 +2,18 @@
 //!
 //! A relation is a row of end positions for each origin, a join is an OR of rows, and only new bits
 //! propagate. On input that runs forward, origins are taken last to first, so a join only ever
-//! reads finished rows. Otherwise a row that reads another waits on it for what comes later.
+//! reads finished rows. Otherwise a row that reads another which may still grow waits on it.
 
 mod adjacency;
 mod chart;
 mod forecast;
+mod growth;
 mod guards;
 mod network;
 mod rows;
 mod set;
 mod solver;
+mod store;
 mod vector;
 mod worklist;
 

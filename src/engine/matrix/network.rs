@@ -5,6 +5,7 @@ use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
 
 use super::Wanted;
+use super::adjacency::with_label;
 use crate::datalog::RelationId;
 use crate::engine::chain::{GuardId, Label, Link, Plan, Position};
 
@@ -34,8 +35,12 @@ pub(super) struct Node {
     pub(super) demands: SmallVec<[RelationId; 2]>,
     /// Each label and head, sorted.
     pub(super) steps: SmallVec<[(Label, RelationId); 1]>,
+    /// Where each label's steps start, and the last ones end. May be empty.
+    first_step: Box<[u32]>,
     /// Each right operand and head.
     pub(super) joins: SmallVec<[(RelationId, RelationId); 1]>,
+    /// The right operand of a join among those whose head is this very relation.
+    pub(super) repeats: Option<RelationId>,
 }
 
 /// What a link derives its head from. A relation of one argument is a diagonal, so a start is a copy.
@@ -143,28 +148,77 @@ impl Network {
                 Body::Copy(from) => self.nodes[from].copies.push(head),
                 Body::Demand(from) => self.nodes[from].demands.push(head),
                 Body::Step(from, label) => self.nodes[from].steps.push((label, head)),
+                Body::Join(left, right) if left == head && self.nodes[left].repeats.is_none() => {
+                    self.nodes[left].repeats = Some(right);
+                    self.nodes[left].joins.push((right, head));
+                }
                 Body::Join(left, right) => self.nodes[left].joins.push((right, head)),
             }
         }
         self.seeds.sort_unstable();
-        self.nodes.iter_mut().for_each(|node| node.steps.sort_unstable());
+        self.nodes.iter_mut().for_each(Node::index_steps);
     }
 
-    /// An unwanted join that only steps read needs just the facts that one of them can extend.
+    /// Guards each unwanted relation that a join derives by the labels that could extend its facts.
+    /// That is done first where only steps read it, and then where guarded heads end with it.
     fn look_ahead(&mut self, links: &Links) {
+        let mut is_joined = index_vec![false; self.nodes.len()];
+        let mut ended = index_vec![SmallVec::<[RelationId; 2]>::new(); self.nodes.len()];
+        for &(head, body) in links {
+            is_joined[head] |= matches!(body, Body::Join(..));
+            if let Body::Copy(last) | Body::Join(_, last) = body {
+                ended[last].push(head);
+            }
+        }
+        let (inner, outer): (Vec<_>, Vec<_>) = (self.nodes.indices())
+            .filter(|&relation| is_joined[relation])
+            .partition(|&relation| ended[relation].is_empty());
+        for relation in inner.into_iter().chain(outer) {
+            let node = &self.nodes[relation];
+            let guards: Option<Vec<_>> =
+                ended[relation].iter().map(|&head| self.nodes[head].guard).collect();
+            let is_free = !node.lasts && node.guard.is_none();
+            if let Some(guards) = guards.filter(|_| is_free && node.demands.len() + node.joins.len() == 0) {
+                let mut labels: Vec<_> = node.steps.iter().map(|&(label, _)| label).collect();
+                labels.extend(guards.into_iter().flat_map(|guard| &self.guards[guard]));
+                labels.sort_unstable();
+                labels.dedup();
+                self.nodes[relation].guard = Some(self.guards.push(labels));
+            }
+        }
         for &(_, body) in links {
             if let Body::Join(_, right) = body {
                 self.nodes[right].lasts = true;
             }
         }
-        for &(head, body) in links {
-            let node = &mut self.nodes[head];
-            let only_steps = node.copies.len() + node.demands.len() + node.joins.len() == 0;
-            if matches!(body, Body::Join(..)) && only_steps && !node.lasts && node.guard.is_none() {
-                let labels = node.steps.iter().map(|&(label, _)| label).collect();
-                node.guard = Some(self.guards.push(labels));
-            }
+    }
+}
+
+impl Node {
+    /// Its steps over a label.
+    #[inline(always)]
+    pub(super) fn steps_over(&self, label: Label) -> &[(Label, RelationId)] {
+        if self.first_step.is_empty() {
+            return with_label(&self.steps, label);
         }
+        let range = self.first_step.get(label.index()..label.index() + 2);
+        range.map_or(&[], |range| &self.steps[range[0] as usize..range[1] as usize])
+    }
+
+    /// Sorts the steps, and indexes them by label if that takes little more room than they do.
+    fn index_steps(&mut self) {
+        self.steps.sort_unstable();
+        let labels = self.steps.last().map_or(0, |step| step.0.index() + 1);
+        if self.steps.len() > 4 && labels <= 8 * self.steps.len() {
+            let first = |label| self.steps.partition_point(|step| step.0.index() < label) as u32;
+            self.first_step = (0..=labels).map(first).collect();
+        }
+    }
+
+    /// The relations that its facts lead to at their own origin.
+    pub(super) fn heads(&self) -> impl Iterator<Item = RelationId> {
+        let (steps, joins) = (self.steps.iter().map(|it| it.1), self.joins.iter().map(|it| it.1));
+        self.copies.iter().copied().chain(steps).chain(joins)
     }
 }
 

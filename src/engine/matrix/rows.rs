@@ -108,6 +108,18 @@ impl Rows {
         self.set_bytes += ends.heap_bytes();
     }
 
+    /// Adds one end, and says whether it is new.
+    #[inline(always)]
+    pub(super) fn insert(&mut self, row: RowId, end: Position) -> bool {
+        self.rows[row].ends.insert_in_place(end).unwrap_or_else(|| {
+            let is_new = !self.rows[row].ends.contains(end);
+            if is_new {
+                self.add(row, &[end]);
+            }
+            is_new
+        })
+    }
+
     /// Of the rows from `first` on, drops the empty ones and those of relations that fail `keep`.
     pub(super) fn prune(&mut self, first: RowId, keep: impl Fn(RelationId) -> bool) {
         let mut index = first;

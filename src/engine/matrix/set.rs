@@ -34,6 +34,11 @@ impl<'a> Window<'a> {
     fn block(self, index: usize) -> &'a Block {
         self.blocks.get(index.wrapping_sub(self.first)).unwrap_or(&Block::EMPTY)
     }
+
+    #[inline(always)]
+    pub(super) fn contains(self, position: Position) -> bool {
+        self.block(Block::index(position)).contains(position)
+    }
 }
 
 impl Default for Set {
@@ -75,9 +80,7 @@ impl Set {
                 members.last().is_some_and(|&last| position <= last)
                     && members.binary_search(&position).is_ok()
             }
-            Set::Dense { first, blocks, .. } => Window { first: *first as usize, blocks }
-                .block(Block::index(position))
-                .contains(position),
+            Set::Dense { first, blocks, .. } => Window { first: *first as usize, blocks }.contains(position),
         }
     }
 
@@ -102,21 +105,47 @@ impl Set {
         self.list_through(Position::MAX, out);
     }
 
-    /// Lists in order what `source` has, `mask` allows, and this set lacks.
-    pub(super) fn lacking(&self, source: Window, mask: Option<&[Block]>, out: &mut Vec<Position>) {
+    /// Lists in order what `source` has, `allowed` has too, and this set lacks.
+    pub(super) fn lacking(&self, source: Window, allowed: Option<&Set>, out: &mut Vec<Position>) {
         out.clear();
+        if let Some(Set::Sparse(few)) = allowed.filter(|it| it.len() < 8 * source.blocks.len()) {
+            let is_fresh = |&at: &Position| source.contains(at) && !self.contains(at);
+            return out.extend(few.iter().copied().filter(is_fresh));
+        }
         let ours = self.window().unwrap_or(Window { first: 0, blocks: &[] });
+        let mask = allowed.and_then(Set::window);
         vectorised(
             #[inline(always)]
             || {
                 for (index, block) in (source.first..).zip(source.blocks) {
                     let fresh = block.without(ours.block(index));
-                    mask.map_or(fresh, |mask| fresh.and(&mask[index])).list(index, out);
+                    mask.map_or(fresh, |mask| fresh.and(mask.block(index))).list(index, out);
                 }
             },
         );
-        if let Set::Sparse(_) = self {
+        if let Some(allowed @ Set::Sparse(_)) = allowed {
+            out.retain(|&position| allowed.contains(position));
+        }
+        if matches!(self, Set::Sparse(members) if !members.is_empty()) {
             out.retain(|&position| !self.contains(position));
+        }
+    }
+
+    /// Adds a position and says whether it is new, if that takes neither a search nor more room.
+    #[inline(always)]
+    pub(super) fn insert_in_place(&mut self, position: Position) -> Option<bool> {
+        match self {
+            Set::Sparse(members) if members.is_empty() => {
+                members.push(position);
+                Some(true)
+            }
+            Set::Sparse(_) => None,
+            Set::Dense { first, len, blocks } => {
+                let block = blocks.get_mut(Block::index(position).wrapping_sub(*first as usize))?;
+                let is_new = block.insert(position);
+                *len += u32::from(is_new);
+                Some(is_new)
+            }
         }
     }
 
@@ -222,6 +251,12 @@ impl Union {
 
     pub(super) fn is_empty(&self) -> bool {
         self.touched.is_empty() && self.listed.is_empty()
+    }
+
+    /// What sparse sets brought, in the order that it came.
+    #[inline(always)]
+    pub(super) fn listed(&self) -> &[Position] {
+        &self.listed
     }
 
     /// The union in two parts, which may overlap.

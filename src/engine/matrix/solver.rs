@@ -2,10 +2,11 @@
 
 use super::adjacency::{Adjacency, with_label};
 use super::forecast::Forecast;
-use super::guards::Guards;
+use super::growth::{Growth, Reach};
 use super::network::{Network, Node};
 use super::rows::{RowId, Rows};
-use super::set::{Union, Window};
+use super::set::Union;
+use super::store::Store;
 use super::vector::vectorised;
 use super::worklist::Worklist;
 use crate::datalog::RelationId;
@@ -23,51 +24,55 @@ pub(super) fn solve(
     budget: &Budget,
 ) -> Result<(Rows, u64), LimitExceeded> {
     budget.check(edges.bytes())?;
-    let by_origin = is_forward && !network.has_demands();
+    let has_demands = network.has_demands();
     let mut solver = Solver {
         network,
         edges,
-        by_origin,
-        store: Store {
-            network,
-            rows: Rows::new(network.nodes.len(), edges.positions()),
-            worklist: Worklist::new(is_forward && !by_origin),
-            guards: Guards::new(&network.guards, edges),
-            fresh: Vec::new(),
-        },
+        store: Store::new(network, edges, Worklist::new(is_forward && has_demands)),
+        growth: Growth::Anywhere,
         union: Union::new(edges.positions()),
+        news: Vec::new(),
         budget,
         work: 0,
         next_check: 0,
     };
-    if by_origin { solver.run_by_origin() } else { solver.run_at_once() }?;
+    match (has_demands, is_forward) {
+        (true, _) => solver.run_on_demand(),
+        (false, true) => solver.run_by_origin(),
+        (false, false) => solver.run_joins_last(),
+    }?;
     Ok((solver.store.rows, solver.work))
 }
 
 struct Solver<'a> {
     network: &'a Network,
     edges: &'a Adjacency,
-    /// Whether origins are finished one at a time, last to first.
-    by_origin: bool,
     store: Store<'a>,
+    growth: Growth,
     union: Union,
+    /// Room for the ends being passed on.
+    news: Vec<Position>,
     budget: &'a Budget,
     work: u64,
     next_check: u64,
 }
 
 impl Solver<'_> {
+    fn run_on_demand(&mut self) -> Result<(), LimitExceeded> {
+        let mut seeds = self.network.seeds.as_slice();
+        (0..self.edges.positions()).rev().try_for_each(|origin| self.start(origin, &mut seeds))?;
+        self.drain()
+    }
+
+    /// Finishes the origins last to first, and drops the rows that no earlier one reads.
     fn run_by_origin(&mut self) -> Result<(), LimitExceeded> {
         let (network, limit) = (self.network, self.budget.limits().max_memory);
         let mut forecast = Forecast::new(self.edges.positions(), limit);
-        let mut seeds = network.seeds.iter().rev().peekable();
-        while seeds.next_if(|seed| seed.0 >= self.edges.positions()).is_some() {}
+        let mut seeds = network.seeds.as_slice();
+        self.growth = Growth::AtOrigin;
         for origin in (0..self.edges.positions()).rev() {
             let first_row = self.store.rows.rows.next_idx();
-            while let Some(&(_, head)) = seeds.next_if(|seed| seed.0 == origin) {
-                self.store.insert(head, origin, origin);
-            }
-            self.pass_on(&network.nodes[network.identity], origin, None, &[origin])?;
+            self.start(origin, &mut seeds)?;
             self.drain()?;
             self.store.worklist.forget_readers();
             self.store.rows.prune(first_row, |relation| network.nodes[relation].lasts);
@@ -82,29 +87,70 @@ impl Solver<'_> {
         Ok(())
     }
 
-    fn run_at_once(&mut self) -> Result<(), LimitExceeded> {
-        let network = self.network;
-        for &(at, head) in network.seeds.iter().filter(|seed| seed.0 < self.edges.positions()) {
-            self.store.insert(head, at, at);
-        }
+    /// Derives all that needs no join first. Many rows are then finished, and need no readers.
+    fn run_joins_last(&mut self) -> Result<(), LimitExceeded> {
+        let (network, mut postponed) = (self.network, Vec::new());
+        let mut seeds = network.seeds.as_slice();
         for origin in (0..self.edges.positions()).rev() {
-            self.pass_on(&network.nodes[network.identity], origin, None, &[origin])?;
+            self.start(origin, &mut seeds)?;
+            while let Some(id) = self.store.worklist.pop() {
+                if network.nodes[self.store.rows.rows[id].relation].joins.is_empty() {
+                    self.process(id)?;
+                } else {
+                    postponed.push(id);
+                }
+            }
         }
-        self.drain()
+        let waiting = postponed.iter().map(|&id| &self.store.rows.rows[id]);
+        let waiting = waiting.map(|row| (row.relation, row.origin));
+        self.growth = Growth::BelowJoins(Reach::new(network, self.edges.positions(), waiting));
+        for id in postponed.into_iter().rev() {
+            self.process(id)?;
+            self.drain()?;
+        }
+        Ok(())
+    }
+
+    /// Derives what holds of the empty span at an origin, and takes its seeds off the end of the list.
+    #[inline(always)]
+    fn start(
+        &mut self,
+        origin: Position,
+        seeds: &mut &[(Position, RelationId)],
+    ) -> Result<(), LimitExceeded> {
+        while let Some((&(at, head), rest)) = seeds.split_last().filter(|it| it.0.0 >= origin) {
+            if at == origin {
+                self.store.insert(head, origin, origin);
+            }
+            *seeds = rest;
+        }
+        self.pass_on(&self.network.nodes[self.network.identity], origin, None, &[origin])
     }
 
     fn drain(&mut self) -> Result<(), LimitExceeded> {
         while let Some(id) = self.store.worklist.pop() {
-            let row = &mut self.store.rows.rows[id];
-            let news = self.store.worklist.take_news(row);
-            let (node, origin) = (&self.network.nodes[row.relation], row.origin);
-            for index in 0..self.store.worklist.readers(row).len() {
-                let reader = self.store.worklist.readers(&self.store.rows.rows[id])[index];
-                self.store.copy(reader, Some(id), &news);
-                self.spend(1)?;
-            }
-            self.pass_on(node, origin, Some(id), &news)?;
+            self.process(id)?;
         }
+        Ok(())
+    }
+
+    /// Gives a row's news to its readers, and to the links that begin with its relation.
+    #[inline(always)]
+    fn process(&mut self, id: RowId) -> Result<(), LimitExceeded> {
+        let (row, mut news) = (&mut self.store.rows.rows[id], std::mem::take(&mut self.news));
+        self.store.worklist.take_news(row, &mut news);
+        let (node, origin) = (&self.network.nodes[row.relation], row.origin);
+        if let Some(right) = node.repeats {
+            self.repeat(id, right, &mut news);
+        }
+        let readers = self.store.worklist.readers(&self.store.rows.rows[id]).len();
+        for index in 0..readers {
+            let reader = self.store.worklist.readers(&self.store.rows.rows[id])[index];
+            self.store.copy(reader, Some(id), &news);
+            self.spend(1)?;
+        }
+        self.pass_on(node, origin, Some(id), &news)?;
+        self.news = news;
         Ok(())
     }
 
@@ -118,17 +164,28 @@ impl Solver<'_> {
         news: &[Position],
     ) -> Result<(), LimitExceeded> {
         for &head in &node.copies {
-            let target = self.store.rows.open(head, origin);
-            self.store.copy(target, row, news);
+            if let [end] = *news {
+                self.store.insert(head, origin, end);
+            } else {
+                let target = self.store.rows.open(head, origin);
+                self.store.copy(target, row, news);
+            }
         }
         for &head in &node.demands {
-            news.iter().for_each(|&end| self.store.insert(head, end, end));
+            for &end in news {
+                self.store.insert(head, end, end);
+            }
         }
         if !node.steps.is_empty() {
-            news.iter().for_each(|&end| self.step(node, origin, end));
+            for &end in news {
+                self.step(node, origin, end);
+            }
         }
+        let own = row.map(|row| self.store.rows.rows[row].relation);
         for &(right, head) in &node.joins {
-            self.join(head, origin, news, right);
+            if (Some(right), Some(head)) != (node.repeats, own) {
+                self.join(head, origin, news, right);
+            }
             self.spend(news.len())?;
         }
         self.spend(news.len())
@@ -140,37 +197,24 @@ impl Solver<'_> {
         let (steps, arcs) = (node.steps.as_slice(), self.edges.at(end));
         if steps.len() < arcs.len() {
             for &(label, head) in steps {
-                with_label(arcs, label).for_each(|&(_, to)| self.store.insert(head, origin, to));
+                for &(_, to) in with_label(arcs, label) {
+                    self.store.insert(head, origin, to);
+                }
             }
         } else {
             for &(label, to) in arcs {
-                with_label(steps, label).for_each(|&(_, head)| self.store.insert(head, origin, to));
+                for &(_, head) in node.steps_over(label) {
+                    self.store.insert(head, origin, to);
+                }
             }
         }
     }
 
     /// Gives `head` at `origin` the rows of `right` at each of the middles, now and as they grow.
-    fn join(
-        &mut self,
-        head: RelationId,
-        origin: Position,
-        middles: &[Position],
-        right: RelationId,
-    ) {
-        let Store { rows, worklist, .. } = &mut self.store;
-        let unfinished = match self.by_origin {
-            true if middles.contains(&origin) => &[origin][..],
-            true => &[],
-            false => middles,
-        };
-        if !unfinished.is_empty() {
-            let reader = rows.open(head, origin);
-            for &middle in unfinished {
-                let row = rows.open(right, middle);
-                worklist.subscribe(&mut rows.rows[row], reader);
-            }
-        }
-        let (union, origins) = (&mut self.union, rows.of(right));
+    fn join(&mut self, head: RelationId, origin: Position, middles: &[Position], right: RelationId) {
+        self.subscribe(head, origin, middles, right);
+        let (union, rows) = (&mut self.union, &mut self.store.rows);
+        let origins = rows.of(right);
         vectorised(
             #[inline(always)]
             || {
@@ -189,6 +233,50 @@ impl Solver<'_> {
         }
     }
 
+    /// Joins a row with `right` into itself. What sparse rows bring is followed at once, while the
+    /// row is in the cache, and is appended to its news.
+    fn repeat(&mut self, id: RowId, right: RelationId, news: &mut Vec<Position>) {
+        let (union, Store { rows, guards, .. }) = (&mut self.union, &self.store);
+        let (row, origins, old) = (&rows.rows[id], rows.of(right), news.len());
+        let (head, origin) = (row.relation, row.origin);
+        let guard = self.network.nodes[head].guard;
+        vectorised(
+            #[inline(always)]
+            || {
+                let (mut next, mut listed) = (0, 0);
+                while let Some(&middle) = news.get(next) {
+                    next += 1;
+                    let Some(source) = origins.get(middle) else { continue };
+                    union.add(&rows.rows[source].ends);
+                    for &end in &union.listed()[listed..] {
+                        if !row.ends.contains(end) && guard.is_none_or(|it| guards.passes(it, end)) {
+                            news.push(end);
+                        }
+                    }
+                    listed = union.listed().len();
+                }
+            },
+        );
+        news[old..].sort_unstable();
+        self.store.rows.add(id, &news[old..]);
+        self.store.add_window(id, union.parts().0);
+        union.clear();
+        self.subscribe(head, origin, news, right);
+    }
+
+    #[inline(always)]
+    fn subscribe(&mut self, head: RelationId, origin: Position, middles: &[Position], right: RelationId) {
+        let Store { rows, worklist, .. } = &mut self.store;
+        let mut reader = None;
+        for &middle in middles {
+            if self.growth.may_grow(right, middle, origin) {
+                let reader = *reader.get_or_insert_with(|| rows.open(head, origin));
+                let row = rows.open(right, middle);
+                worklist.subscribe(&mut rows.rows[row], reader);
+            }
+        }
+    }
+
     #[inline(always)]
     fn spend(&mut self, work: usize) -> Result<(), LimitExceeded> {
         self.work += work as u64;
@@ -197,80 +285,8 @@ impl Solver<'_> {
 
     #[cold]
     fn check(&mut self) -> Result<(), LimitExceeded> {
-        let Store { rows, worklist, guards, .. } = &self.store;
         // One unit of work can add a whole row, so long rows call for more frequent looks.
-        self.next_check =
-            self.work + CHECK_INTERVAL / (1 + u64::from(self.edges.positions() >> 17));
-        self.budget.check(self.edges.bytes() + rows.bytes() + worklist.bytes() + guards.bytes)
-    }
-}
-
-/// Adds ends to rows: those that pass the guard and are new, which then await their turn.
-struct Store<'a> {
-    network: &'a Network,
-    rows: Rows,
-    worklist: Worklist,
-    guards: Guards<'a>,
-    /// The ends about to be added.
-    fresh: Vec<Position>,
-}
-
-impl Store<'_> {
-    #[inline]
-    fn insert(&mut self, relation: RelationId, origin: Position, end: Position) {
-        if self.network.nodes[relation].guard.is_none_or(|guard| self.guards.passes(guard, end)) {
-            let id = self.rows.open(relation, origin);
-            if !self.rows.rows[id].ends.contains(end) {
-                self.rows.add(id, &[end]);
-                self.worklist.push(id, &mut self.rows.rows[id], &[end]);
-            }
-        }
-    }
-
-    /// Adds the news of `source`: one by one, or by its whole row if that is quicker.
-    #[inline]
-    fn copy(&mut self, target: RowId, source: Option<RowId>, news: &[Position]) {
-        let rows = &self.rows.rows;
-        match source.and_then(|source| rows[source].ends.window()) {
-            Some(window) if news.len() > window.blocks.len() => {
-                let guard = self.network.nodes[rows[target].relation].guard;
-                let mask = guard.map(|guard| self.guards.mask(guard));
-                rows[target].ends.lacking(window, mask, &mut self.fresh);
-                self.commit(target);
-            }
-            _ => self.add_list(target, news),
-        }
-    }
-
-    fn add_window(&mut self, target: RowId, window: Window) {
-        if !window.blocks.is_empty() {
-            let row = &self.rows.rows[target];
-            let mask = self.network.nodes[row.relation].guard.map(|guard| self.guards.mask(guard));
-            row.ends.lacking(window, mask, &mut self.fresh);
-            self.commit(target);
-        }
-    }
-
-    /// `ends` may be in any order, but has no repeats.
-    #[inline]
-    fn add_list(&mut self, target: RowId, ends: &[Position]) {
-        let row = &self.rows.rows[target];
-        let guard = self.network.nodes[row.relation].guard;
-        self.fresh.clear();
-        for &end in ends {
-            if guard.is_none_or(|guard| self.guards.passes(guard, end)) && !row.ends.contains(end) {
-                self.fresh.push(end);
-            }
-        }
-        self.fresh.sort_unstable();
-        self.commit(target);
-    }
-
-    #[inline]
-    fn commit(&mut self, target: RowId) {
-        if !self.fresh.is_empty() {
-            self.rows.add(target, &self.fresh);
-            self.worklist.push(target, &mut self.rows.rows[target], &self.fresh);
-        }
+        self.next_check = self.work + CHECK_INTERVAL / (1 + u64::from(self.edges.positions() >> 17));
+        self.budget.check(self.edges.bytes() + self.store.bytes())
     }
 }

@@ -8,7 +8,7 @@ use super::rows::{NONE, Row, RowId};
 use crate::engine::chain::Position;
 
 /// Ends of one row that are not yet passed on.
-pub(super) type News = SmallVec<[Position; 4]>;
+type News = SmallVec<[Position; 4]>;
 
 /// Which row is taken next. The aim is that news piles up, and travels in few large batches.
 enum Queue {
@@ -72,14 +72,18 @@ impl Worklist {
         }
     }
 
-    /// Takes the news of a row that was just popped.
+    /// Moves the news of a row that was popped into `out`. Until then it is not queued again.
     #[inline]
-    pub(super) fn take_news(&mut self, row: &mut Row) -> News {
+    pub(super) fn take_news(&mut self, row: &mut Row, out: &mut Vec<Position>) {
         let slot = std::mem::replace(&mut row.news, NONE);
         self.free_news.push(slot);
         let news = std::mem::take(&mut self.news[slot as usize]);
         self.waiting -= news.len();
-        news
+        out.clear();
+        match news[..] {
+            [end] => out.push(end),
+            _ => out.extend_from_slice(&news),
+        }
     }
 
     /// Notes that `reader` takes every end that `row` will get.

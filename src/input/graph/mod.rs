@@ -70,6 +70,9 @@ impl<'t> Graph<'t> {
         }
 
         numbers.fill(u32::MAX);
+        graph.vertices.reserve(texts.len());
+        graph.transitions.reserve(rows.len());
+        graph.label_of.reserve(rows.len());
         for &[from, label, to] in &rows {
             let [from, to] = [from, to].map(|word| {
                 let number = &mut numbers[word as usize];

@@ -60,6 +60,14 @@ impl<'t> Table<'t> {
         let (mut columns, mut first_edge) = (stated, None);
         let mut fields = Fields::new();
         for line in content_lines(text) {
+            if first_edge.is_some()
+                && let Columns { places: [from, label, to], width: 3 } =
+                    columns.unwrap_or(Columns::LABEL_IN_MIDDLE)
+                && let Some(words) = separator.three_words(&text[line.range()])
+            {
+                self.push([words[from].into(), words[label].into(), words[to].into()], budget)?;
+                continue;
+            }
             separator.split(text, line, &mut fields);
             if fields.is_empty() {
                 continue;
@@ -110,7 +118,8 @@ impl<'t> Table<'t> {
 
     #[inline]
     fn push(&mut self, row: [Cow<'t, str>; 3], budget: &Budget) -> Result<(), Problem> {
-        self.rows.push(row.map(|word| self.words.intern(word)));
+        let ([from, label, to], words) = (row, &mut self.words);
+        self.rows.push([words.intern(from), words.intern(label), words.intern(to)]);
         if self.rows.len().is_multiple_of(CHECK_INTERVAL) {
             budget.check(size_of_val(&*self.rows) + self.words.bytes())?;
         }

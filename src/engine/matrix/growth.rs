@@ -1,0 +1,70 @@
+//! Which rows may still grow, so that a join waits only on those.
+
+use index_vec::IndexVec;
+
+use super::network::Network;
+use crate::datalog::RelationId;
+use crate::engine::chain::Position;
+
+pub(super) enum Growth {
+    /// Origins are finished last to first, so only the rows of the current one.
+    AtOrigin,
+    /// Demand can bring new facts to any origin.
+    Anywhere,
+    /// Once all that needs no join is derived: the rows that a waiting join can reach.
+    BelowJoins(Reach),
+}
+
+/// Right operands as bits of a word. Past 64 they share bits, which only makes for needless waiting.
+pub(super) struct Reach {
+    bit: IndexVec<RelationId, u64>,
+    /// The right operands that may still grow at each origin.
+    by_origin: Vec<u64>,
+}
+
+impl Growth {
+    /// Whether the row of `right` at `middle` may grow after a join at `origin` has read it.
+    #[inline(always)]
+    pub(super) fn may_grow(&self, right: RelationId, middle: Position, origin: Position) -> bool {
+        match self {
+            Growth::AtOrigin => middle == origin,
+            Growth::Anywhere => true,
+            Growth::BelowJoins(reach) => reach.by_origin[middle as usize] & reach.bit[right] != 0,
+        }
+    }
+}
+
+impl Reach {
+    /// Given the relation and origin of each row that has yet to be passed on.
+    pub(super) fn new(
+        network: &Network,
+        positions: u32,
+        waiting: impl Iterator<Item = (RelationId, Position)>,
+    ) -> Self {
+        let mut bit: IndexVec<RelationId, u64> = network.nodes.iter().map(|_| 0).collect();
+        let (mut flows, mut todo) = (Vec::new(), Vec::new());
+        for (relation, node) in network.nodes.iter_enumerated() {
+            flows.extend(node.heads().map(|head| (head, relation)));
+            for &(right, _) in &node.joins {
+                if bit[right] == 0 {
+                    bit[right] = 1 << (todo.len() % 64);
+                    todo.push(right);
+                }
+            }
+        }
+        flows.sort_unstable();
+        let mut below = bit.clone();
+        while let Some(head) = todo.pop() {
+            let into_head = flows[flows.partition_point(|flow| flow.0 < head)..].iter();
+            for &(_, from) in into_head.take_while(|flow| flow.0 == head) {
+                if below[head] & !below[from] != 0 {
+                    below[from] |= below[head];
+                    todo.push(from);
+                }
+            }
+        }
+        let mut by_origin = vec![0; positions as usize];
+        waiting.for_each(|(relation, origin)| by_origin[origin as usize] |= below[relation]);
+        Self { bit, by_origin }
+    }
+}

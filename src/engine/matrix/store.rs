@@ -1,0 +1,91 @@
+//! Adds ends to rows: those that pass the guard and are new, which then await their turn.
+
+use super::adjacency::Adjacency;
+use super::guards::Guards;
+use super::network::Network;
+use super::rows::{RowId, Rows};
+use super::set::Window;
+use super::worklist::Worklist;
+use crate::datalog::RelationId;
+use crate::engine::chain::Position;
+
+pub(super) struct Store<'a> {
+    pub(super) rows: Rows,
+    pub(super) worklist: Worklist,
+    pub(super) guards: Guards<'a>,
+    network: &'a Network,
+    /// The ends about to be added.
+    fresh: Vec<Position>,
+}
+
+impl<'a> Store<'a> {
+    pub(super) fn new(network: &'a Network, edges: &'a Adjacency, worklist: Worklist) -> Self {
+        let rows = Rows::new(network.nodes.len(), edges.positions());
+        let guards = Guards::new(&network.guards, edges);
+        Self { rows, worklist, guards, network, fresh: Vec::new() }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.rows.bytes() + self.worklist.bytes() + self.guards.bytes
+    }
+
+    #[inline]
+    pub(super) fn insert(&mut self, relation: RelationId, origin: Position, end: Position) {
+        if self.network.nodes[relation].guard.is_none_or(|guard| self.guards.passes(guard, end)) {
+            let id = self.rows.open(relation, origin);
+            if self.rows.insert(id, end) {
+                self.worklist.push(id, &mut self.rows.rows[id], &[end]);
+            }
+        }
+    }
+
+    /// Adds the news of `source`: one by one, or by its whole row if that is quicker.
+    #[inline]
+    pub(super) fn copy(&mut self, target: RowId, source: Option<RowId>, news: &[Position]) {
+        let rows = &self.rows.rows;
+        match source.and_then(|source| rows[source].ends.window()) {
+            Some(window) if news.len() > window.blocks.len() => {
+                let guard = self.network.nodes[rows[target].relation].guard;
+                let allowed = guard.map(|guard| self.guards.set(guard));
+                rows[target].ends.lacking(window, allowed, &mut self.fresh);
+                self.commit(target);
+            }
+            _ => self.add_list(target, news),
+        }
+    }
+
+    pub(super) fn add_window(&mut self, target: RowId, window: Window) {
+        if !window.blocks.is_empty() {
+            let row = &self.rows.rows[target];
+            let guard = self.network.nodes[row.relation].guard;
+            row.ends.lacking(window, guard.map(|guard| self.guards.set(guard)), &mut self.fresh);
+            self.commit(target);
+        }
+    }
+
+    /// `ends` may be in any order, but has no repeats.
+    #[inline]
+    pub(super) fn add_list(&mut self, target: RowId, ends: &[Position]) {
+        let row = &self.rows.rows[target];
+        let allowed = self.network.nodes[row.relation].guard.map(|guard| self.guards.set(guard));
+        let (ends, fresh) = (ends.iter().copied(), &mut self.fresh);
+        fresh.clear();
+        match (allowed, row.ends.window()) {
+            (None, Some(known)) => fresh.extend(ends.filter(|&end| !known.contains(end))),
+            (None, None) => fresh.extend(ends.filter(|&end| !row.ends.contains(end))),
+            (Some(allowed), _) => {
+                fresh.extend(ends.filter(|&end| allowed.contains(end) && !row.ends.contains(end)));
+            }
+        }
+        fresh.sort_unstable();
+        self.commit(target);
+    }
+
+    #[inline]
+    fn commit(&mut self, target: RowId) {
+        if !self.fresh.is_empty() {
+            self.rows.add(target, &self.fresh);
+            self.worklist.push(target, &mut self.rows.rows[target], &self.fresh);
+        }
+    }
+}
