@@ -61,18 +61,23 @@ fn cycles_give_a_shortest_sentence_and_infinitely_many_trees() {
 fn a_sentence_counts_once_however_it_matches() {
     assert_eq!(sums(&["int '+' . | . '+' int | .? .? .?", "--count"]).ok(), "3\n");
     let sandbox = Sandbox::new().with("g", "X -> X X | X | a | ε");
-    assert_eq!(
-        sentences(sandbox.run(&["match", "g", "a? a? a?", "--all"])),
-        ["", "a", "aa", "aaa"]
-    );
+    assert_eq!(sentences(sandbox.run(&["match", "g", "a? a? a?", "--all"])), ["", "a", "aa", "aaa"]);
+}
+
+#[test]
+fn printed_sentences_parse() {
+    let json = "examples/json.txt";
+    let listed = dlparse(&["match", json, "'{' .* '[' .* ']' .*", "--all=20"]).ok();
+    assert_eq!(listed.lines().count(), 20);
+    listed.lines().for_each(|line| drop(dlparse(&["-q", json, "-e", line]).exits(0)));
 }
 
 #[test]
 fn quoted_text_is_lexed() {
     let grammar = "call -> NAME '(' NUM? ')'\nNAME = /[a-z]+/\nNUM = /[0-9]+/";
     let sandbox = Sandbox::new().with("g", grammar);
-    let terminals = sandbox.run(&["match", "g", "'f(' [^ ')'] ."]).ok();
-    assert_eq!(terminals, "NAME ( NUM )\n");
+    let terminals = sandbox.run(&["match", "g", "'f(' [^ ')'] .", "--terminals"]).ok();
+    assert_eq!(terminals, "NAME '(' NUM ')'\n");
     let characters = sandbox.run(&["match", "g", "--lexer", "chars", "'ab(' . . .", "--count"]);
     assert_eq!(characters.ok(), "1\n");
 }

@@ -7,7 +7,7 @@ use dlparse::Engine;
 use dlparse::internal::engine::chain::Chart;
 use dlparse::internal::forest::Forest;
 use dlparse::internal::grammar::{Grammar, LexerMode, TerminalId};
-use dlparse::internal::input::{Acceptor, Nfa, spell_out};
+use dlparse::internal::input::{Acceptor, Nfa, Wording, spell_out};
 use dlparse::internal::parser::Intersection;
 use dlparse::internal::report::{ForestError, write_forest};
 use dlparse::internal::source::{Budget, Source, escape_for_terminal};
@@ -50,6 +50,9 @@ pub struct Args {
     /// Print nothing; the exit code tells whether any sentence matches
     #[arg(short, long, group = "view")]
     quiet: bool,
+    /// Show a sentence as its terminals, not as a text that they match
+    #[arg(long, conflicts_with_all = ["count", "forest", "quiet"])]
+    terminals: bool,
     #[command(flatten)]
     encoding: EncodingArgs,
     /// Evaluate the clauses after magic-set rewriting (the default)
@@ -59,13 +62,7 @@ pub struct Args {
     #[arg(long, help_heading = "Evaluation")]
     naive: bool,
     /// Who evaluates; the answers are the same
-    #[arg(
-        long,
-        value_enum,
-        default_value_t,
-        hide_default_value = true,
-        help_heading = "Evaluation"
-    )]
+    #[arg(long, value_enum, default_value_t, hide_default_value = true, help_heading = "Evaluation")]
     engine: Engine,
     #[command(flatten)]
     limits: LimitArgs,
@@ -128,11 +125,18 @@ impl Args {
         &self,
         out: &mut Output,
         forest: &mut Forest<'_, dyn Chart + '_>,
-        LoadedGrammar { grammar, .. }: &LoadedGrammar,
+        LoadedGrammar { grammar, source, .. }: &LoadedGrammar,
     ) -> Result<(), Failure> {
+        let mut wording = Wording::new(grammar).within(source)?;
+        let mut has_warned = false;
         let mut sentences = forest.sentences()?;
         for sentence in sentences.by_ref().take(self.all.unwrap_or(1) as usize) {
-            let text = names(grammar, &sentence?);
+            let sentence = sentence?;
+            let text = if self.terminals { None } else { wording.plain(&sentence) };
+            if text.is_none() && !self.terminals && !std::mem::replace(&mut has_warned, true) {
+                to_stderr("dlparse: where no text lexes to a sentence, its terminals are shown\n");
+            }
+            let text = text.unwrap_or_else(|| names(grammar, &sentence));
             writeln!(out, "{}", escape_for_terminal(&text))?;
         }
         if let Some(limit) = self.all.filter(|_| sentences.next().is_some()) {
@@ -144,6 +148,6 @@ impl Args {
 }
 
 fn names(grammar: &Grammar, sentence: &[TerminalId]) -> String {
-    let names = sentence.iter().map(|&terminal| grammar.terminals[terminal].name.as_str());
+    let names = sentence.iter().map(|&terminal| grammar.terminals[terminal].to_string());
     names.collect::<Vec<_>>().join(" ")
 }
