@@ -37,6 +37,8 @@ pub(super) fn content_lines(text: &str) -> impl Iterator<Item = Span> + '_ {
             [] | [b'#', ..] | [b'/', b'/', ..] | [b'%'] | [b'%', b' ' | b'\t' | b'%', ..] => true,
             // A spreadsheet's name for the separator, which the other lines show anyway.
             [b's', b'e', b'p', b'=', _] => true,
+            // The fence around a pasted block.
+            [b'`', b'`', b'`', ..] => true,
             _ => false,
         };
         (!is_comment).then(|| Span { start: span.end - line.len() as u32, ..span })

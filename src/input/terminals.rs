@@ -50,7 +50,9 @@ impl<'g> Glossary<'g> {
     pub(super) fn written(&self, word: &str) -> Terminals {
         match self.names.get(word) {
             Some(&id) => Terminals::from_slice(&[id]),
-            None => self.literals.get(word).map_or(Terminals::new(), |ids| Terminals::from_slice(ids)),
+            None => {
+                self.literals.get(word).map_or(Terminals::new(), |ids| Terminals::from_slice(ids))
+            }
         }
     }
 

@@ -92,7 +92,10 @@ impl<'a> PathSearch<'a> {
             (&choice.evaluator, &self.query.sources[..], &self.query.targets[..])
         {
             let chart = matrix::evaluate(&compiled.plan, input, wanted, budget)?;
-            return Ok(Pairs { choice: Some(choice.clone()), store: Store::Rows(chart.into(), start) });
+            return Ok(Pairs {
+                choice: Some(choice.clone()),
+                store: Store::Rows(chart.into(), start),
+            });
         }
         if let Some(mut chart) = choice.evaluator.chart(&compiled.plan, input, wanted, budget)? {
             chart.for_each_fact(&mut |relation, from, to| {

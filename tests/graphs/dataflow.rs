@@ -19,10 +19,12 @@ fn random_graphs_have_the_same_pairs_as_on_one_thread() {
     for seed in 0..24 {
         let mut random = Rng::with_seed(seed);
         let grammar = random_grammar(&mut random);
-        let edge = |from| format!("{} {} {}\n", from % 6, LETTERS[random.usize(..3)], random.u8(..6));
+        let edge =
+            |from| format!("{} {} {}\n", from % 6, LETTERS[random.usize(..3)], random.u8(..6));
         let edges: String = (0..14).map(edge).collect();
         let sandbox = Sandbox::new().with("g", grammar).with("e", edges);
-        let options: [&[&str]; 4] = [&[], &["--count"], &["--source", "0"], &["--target", "1", "--count"]];
+        let options: [&[&str]; 4] =
+            [&[], &["--count"], &["--source", "0"], &["--target", "1", "--count"]];
         let query = [&["paths", "g", "e"], options[seed as usize % 4]].concat();
         let workers = ["--workers", ["1", "2", "3"][seed as usize % 3]];
         assert_eq!(sandbox.run(&[&query, &DATAFLOW[..], &workers].concat()), sandbox.run(&query));
@@ -50,7 +52,8 @@ fn any_stratified_program_has_the_same_facts() {
 
 #[test]
 fn failures_are_reported_as_such() {
-    let sandbox = Sandbox::new().with("big.dl", "n(2).\nn(X*X) :- n(X).").with("endless.dl", ENDLESS);
+    let sandbox =
+        Sandbox::new().with("big.dl", "n(2).\nn(X*X) :- n(X).").with("endless.dl", ENDLESS);
     let run = |options: &[&str]| sandbox.run(&[&["run"], options, &DATAFLOW].concat());
     run(&["big.dl", "--workers", "2"]).exits(2).says("overflow").says("big.dl:2:1");
     assert_eq!(run(&["endless.dl", "--timeout", "0.5"]).exits(3).stdout, "");
@@ -68,7 +71,8 @@ fn the_ontologies_have_their_published_counts() {
     for line in expected.lines().filter(|line| line.starts_with("rdf-")) {
         let fields: Vec<_> = line.split('\t').collect();
         let [graph, grammar] = [0, 1].map(|at| folder.join(fields[at]).display().to_string());
-        let count = dlparse(&[&["paths", &grammar, &graph, "--count"], &DATAFLOW[..]].concat()).ok();
+        let count =
+            dlparse(&[&["paths", &grammar, &graph, "--count"], &DATAFLOW[..]].concat()).ok();
         assert_eq!(count.trim(), fields[2], "{line}");
     }
 }
@@ -94,7 +98,8 @@ fn finish(child: Child) -> (Option<i32>, String, String) {
 
 #[test]
 fn two_processes_give_the_whole_answer_once() {
-    let edges: String = (0..40).map(|at| format!("{at} {} {}\n", LETTERS[at % 2], at * 7 % 23)).collect();
+    let edges: String =
+        (0..40).map(|at| format!("{at} {} {}\n", LETTERS[at % 2], at * 7 % 23)).collect();
     let sandbox = cluster().with("g", "S -> a S b | S S | a | b b").with("e", edges);
     let expected = sandbox.run(&["paths", "g", "e"]).ok();
     let query = ["paths", "g", "e", "--workers", "2"];
@@ -118,7 +123,8 @@ fn processes_with_different_jobs_refuse_each_other() {
 fn when_a_peer_dies_the_other_fails_and_prints_nothing() {
     let has_workers = |child: &Child| {
         let threads = std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().flatten();
-        let mut names = threads.filter_map(|it| std::fs::read_to_string(it.path().join("comm")).ok());
+        let mut names =
+            threads.filter_map(|it| std::fs::read_to_string(it.path().join("comm")).ok());
         names.any(|name| name.starts_with("timely:work"))
     };
     for victim in [0, 1] {

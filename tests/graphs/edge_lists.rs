@@ -21,6 +21,7 @@ fn every_form_gives_the_same_pairs() {
         "Target ID,Weight,Source ID,Type\n2,0.5,1,open\n3,,2,close\n",
         "source target label\n1 2 open\n2 3 close\n",
         "caller,kind,callee\n1,open,2\n2,close,3\n",
+        "```csv\nCalls in March,,\n\nfrom,label,to\n1,open,2\n2,close,3\n```\n",
         "3 2\n1 open 2\n2 close 3\n",
         "1 open 2\n2 close 3\n1 open 2\n3 unused 1\n",
     ] {
@@ -71,7 +72,9 @@ fn a_bad_line_is_shown() {
     paths("@prefix ex: <http://example.org/> .\n", &[]).exits(2).says("Turtle");
     paths("<a> <open> <b> .\n<a> open <b> .\n", &[]).exits(2).says("e:2:5").says("N-Triples");
     paths("<a> <open> \"\\q\" .\n", &[]).exits(2).says("e:1:12");
-    assert_eq!(paths("# nothing\n", &["--count"]).exits(1).stdout, "0\n");
+    assert_eq!(paths("# nothing\n", &["--count"]).exits(1).says("no edges").stdout, "0\n");
+    paths("1 open 2\n2 close\0 3\n", &[]).exits(1).says("hidden character");
+    paths("1\n2\n3\n4\n5\n", &[]).exits(2).says("e:4:1");
 }
 
 #[test]

@@ -61,7 +61,10 @@ fn cycles_give_a_shortest_sentence_and_infinitely_many_trees() {
 fn a_sentence_counts_once_however_it_matches() {
     assert_eq!(sums(&["int '+' . | . '+' int | .? .? .?", "--count"]).ok(), "3\n");
     let sandbox = Sandbox::new().with("g", "X -> X X | X | a | ε");
-    assert_eq!(sentences(sandbox.run(&["match", "g", "a? a? a?", "--all"])), ["", "a", "aa", "aaa"]);
+    assert_eq!(
+        sentences(sandbox.run(&["match", "g", "a? a? a?", "--all"])),
+        ["", "a", "aa", "aaa"]
+    );
 }
 
 #[test]

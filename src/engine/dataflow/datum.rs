@@ -43,7 +43,11 @@ impl<'p> Dictionary<'p> {
             }
         }
         texts.sort_unstable_by(|&left, &right| constants.compare(left, right));
-        Ok(Self { constants, ranks: texts.iter().copied().zip(FIRST_TEXT..=i64::MAX).collect(), texts })
+        Ok(Self {
+            constants,
+            ranks: texts.iter().copied().zip(FIRST_TEXT..=i64::MAX).collect(),
+            texts,
+        })
     }
 
     pub(super) fn datum(&self, value: Value) -> Datum {

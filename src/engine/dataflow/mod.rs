@@ -109,8 +109,10 @@ pub fn evaluate(
     let ((events, inbox), held, is_stopped) = (mpsc::channel(), 0.into(), false.into());
     let job = Arc::new(Job { strata, is_wanted, gather, max_rounds, held, is_stopped, events });
     let peers = Peers::connect(cluster, fingerprint.finish(), budget)?;
-    let outcome = run(&job, shares, cluster, &peers, || wait(&job, &inbox, cluster, &peers, budget));
-    let items = outcome.map_err(|error| Stopped::Cluster(format!("cannot start the workers: {error}")))??;
+    let outcome =
+        run(&job, shares, cluster, &peers, || wait(&job, &inbox, cluster, &peers, budget));
+    let items = outcome
+        .map_err(|error| Stopped::Cluster(format!("cannot start the workers: {error}")))??;
     Ok((cluster.process == 0).then(|| answer(program, items, gather, &texts)))
 }
 
@@ -134,7 +136,8 @@ fn share_out(
     let (mut shares, mut dealt) = (vec![Vec::new(); cluster.workers], 0);
     for (id, relation) in program.relations.iter_enumerated() {
         for fact in relation.facts() {
-            let item: Item = (id.raw(), fact.iter().map(|&value| dictionary.datum(value)).collect());
+            let item: Item =
+                (id.raw(), fact.iter().map(|&value| dictionary.datum(value)).collect());
             item.hash(fingerprint);
             if dealt / cluster.workers % cluster.processes() == cluster.process {
                 shares[dealt % cluster.workers].push(item);
@@ -159,8 +162,13 @@ fn run<T>(
         local.into_iter().map(AllocatorBuilder::Process).collect()
     } else {
         peers.watch(&job.events)?;
-        let (remote, threads) =
-            initialize_networking_from_sockets(local, peers.data()?, cluster.process, workers, hooks)?;
+        let (remote, threads) = initialize_networking_from_sockets(
+            local,
+            peers.data()?,
+            cluster.process,
+            workers,
+            hooks,
+        )?;
         // Dropping this would wait for threads that wait for good.
         std::mem::forget(threads);
         remote.into_iter().map(AllocatorBuilder::Tcp).collect()

@@ -45,12 +45,17 @@ pub(super) struct Peers<'a> {
 
 impl<'a> Peers<'a> {
     /// Calls the processes before this one, and is called by those after it.
-    pub(super) fn connect(cluster: &'a Cluster, fingerprint: u64, budget: &Budget) -> Result<Self, Stopped> {
+    pub(super) fn connect(
+        cluster: &'a Cluster,
+        fingerprint: u64,
+        budget: &Budget,
+    ) -> Result<Self, Stopped> {
         let streams = cluster.hosts.iter().map(|_| [None, None]).collect();
         let mut peers = Self { cluster, fingerprint, streams };
         let own = cluster.process;
         let listener = (own + 1 < cluster.hosts.len()).then(|| listen(&cluster.hosts[own]));
-        let listener = listener.transpose().map_err(|error| peers.fault(own, "cannot listen", &error))?;
+        let listener =
+            listener.transpose().map_err(|error| peers.fault(own, "cannot listen", &error))?;
         let (started, mut last_error) = (Instant::now(), io::Error::from(ErrorKind::TimedOut));
         while let Some((process, channel)) = peers.first_missing() {
             budget.check(0).map_err(|limit| Stopped::Problem(limit.into()))?;
@@ -64,7 +69,8 @@ impl<'a> Peers<'a> {
             match attempt {
                 Ok((greeting, stream)) => peers.admit(greeting, stream)?,
                 Err(error) => {
-                    last_error = if error.kind() == ErrorKind::WouldBlock { last_error } else { error };
+                    last_error =
+                        if error.kind() == ErrorKind::WouldBlock { last_error } else { error };
                     thread::sleep(RETRY);
                 }
             }
@@ -89,7 +95,9 @@ impl<'a> Peers<'a> {
                 let mut heard = io::BufReader::new(control).bytes().map_while(Result::ok);
                 drop(events.send(match heard.find(|&byte| byte == FINISHED) {
                     Some(_) => Event::PeerFinished,
-                    None => Event::Failed(Stopped::Cluster(format!("{name} stopped before the end"))),
+                    None => {
+                        Event::Failed(Stopped::Cluster(format!("{name} stopped before the end")))
+                    }
                 }));
             })?;
         }
@@ -145,7 +153,9 @@ impl<'a> Peers<'a> {
         let slot = self.streams.get_mut(process).and_then(|pair| pair.get_mut(channel));
         match slot.filter(|slot| slot.is_none() && process != self.cluster.process) {
             Some(slot) => *slot = Some(stream),
-            None => return Err(Stopped::Cluster(format!("two processes have the number {process}"))),
+            None => {
+                return Err(Stopped::Cluster(format!("two processes have the number {process}")));
+            }
         }
         Ok(())
     }

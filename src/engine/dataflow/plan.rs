@@ -37,7 +37,8 @@ impl Planner<'_> {
         let order = schedule(&clause.body, &mut Bound::default());
         let body: Vec<&Literal> = order.into_iter().map(|index| &clause.body[index]).collect();
         let mut last_use = HashMap::<Variable, usize>::new();
-        let terms = body.iter().enumerate().flat_map(|(at, it)| it.terms().map(move |term| (at, term)));
+        let terms =
+            body.iter().enumerate().flat_map(|(at, it)| it.terms().map(move |term| (at, term)));
         for (at, term) in terms.chain(clause.head.terms.iter().map(|term| (body.len(), term))) {
             term.for_each_use(&mut |variable, _| *last_use.entry(variable).or_default() = at);
         }
@@ -84,9 +85,11 @@ impl Planner<'_> {
             _ => self.knows(term),
         };
         let used = (0..atom.terms.len()).filter(|&column| atom.terms[column] != Term::Wildcard);
-        let (columns, rest): (Vec<_>, Vec<_>) = used.partition(|&column| is_key(&atom.terms[column]));
+        let (columns, rest): (Vec<_>, Vec<_>) =
+            used.partition(|&column| is_key(&atom.terms[column]));
         let key = columns.iter().map(|&column| self.expression(&atom.terms[column])).collect();
-        let mut terms: Vec<_> = rest.iter().map(|&column| &atom.terms[column]).enumerate().collect();
+        let mut terms: Vec<_> =
+            rest.iter().map(|&column| &atom.terms[column]).enumerate().collect();
         // Arithmetic may use a variable that this very atom binds.
         terms.sort_by_key(|(_, term)| term.is_arithmetic());
         let patterns = terms.into_iter().map(|(place, term)| (place, self.pattern(term))).collect();
@@ -101,7 +104,13 @@ impl Planner<'_> {
         Stage { index, purpose, key, patterns, span: atom.span, then: Continuation::default() }
     }
 
-    fn test(&mut self, left: &Term, comparison: Comparison, right: &Term, span: Span) -> (Expression, Pattern, Span) {
+    fn test(
+        &mut self,
+        left: &Term,
+        comparison: Comparison,
+        right: &Term,
+        span: Span,
+    ) -> (Expression, Pattern, Span) {
         match (self.knows(left), self.knows(right)) {
             (true, true) => {
                 (self.expression(left), Pattern::Compare(comparison, self.expression(right)), span)
@@ -134,9 +143,11 @@ impl Planner<'_> {
         match term {
             Term::Variable(variable) => register(variable),
             Term::Constant(value) => Expression::Constant(self.dictionary.datum(*value)),
-            Term::Offset(variable, offset) => {
-                arithmetic((register(variable), Operator::Add, Expression::Constant((*offset).into())))
-            }
+            Term::Offset(variable, offset) => arithmetic((
+                register(variable),
+                Operator::Add,
+                Expression::Constant((*offset).into()),
+            )),
             Term::Arithmetic(parts) => {
                 arithmetic((self.expression(&parts.0), parts.1, self.expression(&parts.2)))
             }

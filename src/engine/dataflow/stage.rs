@@ -96,7 +96,9 @@ impl Stratum {
     pub(super) fn triggers(&self) -> HashMap<Key, Vec<usize>> {
         let mut triggers = HashMap::<Key, Vec<usize>>::new();
         for (number, stage) in self.stages.iter().enumerate() {
-            if stage.purpose == Purpose::Trigger && let Ok(key) = stage.key_of(&[]) {
+            if stage.purpose == Purpose::Trigger
+                && let Ok(key) = stage.key_of(&[])
+            {
                 triggers.entry(key).or_default().push(number);
             }
         }
@@ -167,7 +169,9 @@ impl Expression {
             Expression::Constant(datum) => Ok(*datum),
             Expression::Arithmetic(parts) => {
                 let operand = |side: &Expression| {
-                    Some(side.value(registers, span)?).filter(|&it| is_integer(it)).ok_or(Halt::Mismatch)
+                    Some(side.value(registers, span)?)
+                        .filter(|&it| is_integer(it))
+                        .ok_or(Halt::Mismatch)
                 };
                 let result = parts.1.apply(operand(&parts.0)?, operand(&parts.2)?);
                 integer(result.ok_or(Halt::Overflow(span))?)

@@ -2,9 +2,9 @@
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::Sender;
-use std::sync::Arc;
 use std::time::Duration;
 
 use differential_dataflow::operators::ThresholdTotal;
@@ -86,7 +86,8 @@ impl Job {
     ) {
         if scope.index() == 0 {
             let starts = self.strata[level].starts.iter();
-            given.extend(starts.filter_map(|start| self.unless_halted(start.run(Registers::new()))));
+            given
+                .extend(starts.filter_map(|start| self.unless_halted(start.run(Registers::new()))));
         }
         let given = given.into_iter().map(|item| (item, 0, 1)).to_stream(scope).as_collection();
         let (variable, derived) = VecVariable::new(scope, 1);
@@ -96,12 +97,21 @@ impl Job {
     }
 
     /// Counts the items, and keeps the facts that a later stratum or the answer needs.
-    fn record<'s>(self: &Arc<Self>, items: Items<'s>, level: usize, kept: Rc<RefCell<Vec<Item>>>) -> Items<'s> {
+    fn record<'s>(
+        self: &Arc<Self>,
+        items: Items<'s>,
+        level: usize,
+        kept: Rc<RefCell<Vec<Item>>>,
+    ) -> Items<'s> {
         let is_read_later = |relation: usize| {
             self.strata[level + 1..].iter().any(|stratum| !stratum.indexes[relation].is_empty())
         };
-        let is_kept: Vec<bool> =
-            self.is_wanted.iter().enumerate().map(|(id, &wanted)| wanted || is_read_later(id)).collect();
+        let is_kept: Vec<bool> = self
+            .is_wanted
+            .iter()
+            .enumerate()
+            .map(|(id, &wanted)| wanted || is_read_later(id))
+            .collect();
         let (job, uncounted) = (Arc::clone(self), Cell::new(0));
         items.inspect(move |(item, round, _)| {
             if is_kept.get(item.0 as usize) == Some(&true) {
@@ -135,7 +145,8 @@ impl Job {
         let facts = items.clone().flat_map(move |it| job.strata[level].entries(&it, Purpose::Join));
         let job = Arc::clone(self);
         let waiting = self.waiting(items, level, Purpose::Join);
-        waiting.join_core(facts.arrange_by_key(), move |_, item, rest| job.extend(level, item, rest))
+        waiting
+            .join_core(facts.arrange_by_key(), move |_, item, rest| job.extend(level, item, rest))
     }
 
     /// The negated facts are all there in the first round, so a match never has to be taken back.
@@ -145,7 +156,8 @@ impl Job {
             job.strata[level].entries(&fact, Purpose::Negation).into_iter().map(|(key, _)| key)
         });
         let job = Arc::clone(self);
-        let unopposed = self.waiting(items, level, Purpose::Negation).antijoin(keys.distinct_total());
+        let unopposed =
+            self.waiting(items, level, Purpose::Negation).antijoin(keys.distinct_total());
         unopposed.consolidate().flat_map(move |(_, item)| job.extend(level, &item, &[]))
     }
 

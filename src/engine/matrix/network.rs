@@ -178,7 +178,9 @@ impl Network {
             let guards: Option<Vec<_>> =
                 ended[relation].iter().map(|&head| self.nodes[head].guard).collect();
             let is_free = !node.lasts && node.guard.is_none();
-            if let Some(guards) = guards.filter(|_| is_free && node.demands.len() + node.joins.len() == 0) {
+            if let Some(guards) =
+                guards.filter(|_| is_free && node.demands.len() + node.joins.len() == 0)
+            {
                 let mut labels: Vec<_> = node.steps.iter().map(|&(label, _)| label).collect();
                 labels.extend(guards.into_iter().flat_map(|guard| &self.guards[guard]));
                 labels.sort_unstable();

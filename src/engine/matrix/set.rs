@@ -80,7 +80,9 @@ impl Set {
                 members.last().is_some_and(|&last| position <= last)
                     && members.binary_search(&position).is_ok()
             }
-            Set::Dense { first, blocks, .. } => Window { first: *first as usize, blocks }.contains(position),
+            Set::Dense { first, blocks, .. } => {
+                Window { first: *first as usize, blocks }.contains(position)
+            }
         }
     }
 

@@ -211,7 +211,13 @@ impl Solver<'_> {
     }
 
     /// Gives `head` at `origin` the rows of `right` at each of the middles, now and as they grow.
-    fn join(&mut self, head: RelationId, origin: Position, middles: &[Position], right: RelationId) {
+    fn join(
+        &mut self,
+        head: RelationId,
+        origin: Position,
+        middles: &[Position],
+        right: RelationId,
+    ) {
         self.subscribe(head, origin, middles, right);
         let (union, rows) = (&mut self.union, &mut self.store.rows);
         let origins = rows.of(right);
@@ -249,7 +255,8 @@ impl Solver<'_> {
                     let Some(source) = origins.get(middle) else { continue };
                     union.add(&rows.rows[source].ends);
                     for &end in &union.listed()[listed..] {
-                        if !row.ends.contains(end) && guard.is_none_or(|it| guards.passes(it, end)) {
+                        if !row.ends.contains(end) && guard.is_none_or(|it| guards.passes(it, end))
+                        {
                             news.push(end);
                         }
                     }
@@ -265,7 +272,13 @@ impl Solver<'_> {
     }
 
     #[inline(always)]
-    fn subscribe(&mut self, head: RelationId, origin: Position, middles: &[Position], right: RelationId) {
+    fn subscribe(
+        &mut self,
+        head: RelationId,
+        origin: Position,
+        middles: &[Position],
+        right: RelationId,
+    ) {
         let Store { rows, worklist, .. } = &mut self.store;
         let mut reader = None;
         for &middle in middles {
@@ -286,7 +299,8 @@ impl Solver<'_> {
     #[cold]
     fn check(&mut self) -> Result<(), LimitExceeded> {
         // One unit of work can add a whole row, so long rows call for more frequent looks.
-        self.next_check = self.work + CHECK_INTERVAL / (1 + u64::from(self.edges.positions() >> 17));
+        self.next_check =
+            self.work + CHECK_INTERVAL / (1 + u64::from(self.edges.positions() >> 17));
         self.budget.check(self.edges.bytes() + self.store.bytes())
     }
 }

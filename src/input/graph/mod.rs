@@ -16,7 +16,7 @@ use super::Transition;
 use super::terminals::{Glossary, Terminals};
 use crate::engine::chain::Position;
 use crate::grammar::Grammar;
-use crate::source::{Budget, Diagnostic, Problem};
+use crate::source::{Budget, Diagnostic, Problem, escape_for_terminal, is_hidden};
 use table::{Labels, Table};
 
 /// How to read an edge list.
@@ -63,6 +63,9 @@ impl<'t> Graph<'t> {
             let (number, text) = (&mut numbers[*label as usize], &texts[*label as usize]);
             if *number == u32::MAX {
                 *number = graph.labels.len() as u32;
+                if let Some(warning) = hidden_characters(text, &mut labels.glossary) {
+                    graph.diagnostics.push(warning);
+                }
                 let resolve = |suffix| resolve(text, suffix, is_rdf, &mut labels.glossary);
                 graph.labels.extend(suffixes().map(resolve));
             }
@@ -87,7 +90,9 @@ impl<'t> Graph<'t> {
                 graph.add_edge(to, label + 1, from);
             }
         }
-        if graph.transitions.is_empty() && !rows.is_empty() {
+        if rows.is_empty() {
+            graph.diagnostics.push(Diagnostic::warning("the file has no edges"));
+        } else if graph.transitions.is_empty() {
             let warning = Diagnostic::warning("no edge has a terminal of the grammar as its label");
             graph.diagnostics.push(warning.note(labels.glossary.summary()));
         }
@@ -139,6 +144,17 @@ impl<'t> Graph<'t> {
             self.label_of.push(label);
         }
     }
+}
+
+/// The warning for a label that looks like a terminal, but is none.
+fn hidden_characters(label: &str, glossary: &mut Glossary) -> Option<Diagnostic> {
+    let visible = label.contains(is_hidden).then(|| label.replace(is_hidden, ""))?;
+    (glossary.label(label).is_empty() && !glossary.label(&visible).is_empty()).then(|| {
+        let shown = escape_for_terminal(label);
+        Diagnostic::warning(format!(
+            "the label `{shown}` has a hidden character, so is not `{visible}`"
+        ))
+    })
 }
 
 /// The label with the suffix, under the first of its names that the grammar knows.

@@ -12,6 +12,8 @@ use crate::source::{Budget, Diagnostic, Problem, Severity, Span, escape_for_term
 
 /// Where two columns both have terminals, one wins if it has this many times the other's.
 const CLEAR_LEAD: usize = 10;
+/// How many lines before the edges may be skipped as titles.
+const MAX_TITLE_LINES: usize = 3;
 /// How many lines are read between two looks at the budget.
 const CHECK_INTERVAL: usize = 1 << 16;
 
@@ -104,9 +106,12 @@ impl<'t> Table<'t> {
         labels: &mut Labels,
     ) -> Option<Option<Columns>> {
         let names = || fields.iter().map(|field| &*field.text);
-        let counts = || names().flat_map(str::split_whitespace);
-        if counts().count() < 3 && counts().all(|word| numeral(word).is_some()) {
-            let note = "this line is taken for the graph's size, and skipped";
+        let words = || names().flat_map(str::split_whitespace);
+        let is_size = words().count() < 3 && words().all(|word| numeral(word).is_some());
+        let is_title = fields.len() == 1 && !words().any(|word| labels.is_used(word));
+        if (is_size || is_title) && self.notes.len() < MAX_TITLE_LINES {
+            let what = if is_size { "the graph's size" } else { "a title" };
+            let note = format!("this line is taken for {what}, and skipped");
             self.notes.push(Diagnostic::new(Severity::Note, note).at(line));
             return Some(None);
         }
@@ -198,6 +203,8 @@ fn check_width(
     Err(Diagnostic::error(message).at(line).hint(if fields.len() > expected.width {
         "quote a name that holds the separator, or skip a column, as in --columns from,label,to,_; \
          `#` starts a comment"
+    } else if fields.iter().any(|field| field.text.ends_with('"')) {
+        "a name in quotes cannot go on over several lines"
     } else {
         "an edge is two vertices and a label, between spaces, tabs or commas; `#` starts a comment"
     }))

@@ -62,7 +62,13 @@ pub struct Args {
     #[arg(long, help_heading = "Evaluation")]
     naive: bool,
     /// Who evaluates; the answers are the same
-    #[arg(long, value_enum, default_value_t, hide_default_value = true, help_heading = "Evaluation")]
+    #[arg(
+        long,
+        value_enum,
+        default_value_t,
+        hide_default_value = true,
+        help_heading = "Evaluation"
+    )]
     engine: Engine,
     #[command(flatten)]
     limits: LimitArgs,

@@ -14,8 +14,8 @@ use dlparse::internal::source::{Budget, Source, escape_for_terminal, nearest_nam
 use hashbrown::HashMap;
 
 use crate::shell::{
-    Dataflow, EncodingArgs, EngineArgs, Failure, GrammarArgs, LimitArgs, Outcome, Output, Progress, Verdict, Within,
-    read_file, report, to_stderr,
+    Dataflow, EncodingArgs, EngineArgs, Failure, GrammarArgs, LimitArgs, Outcome, Output, Progress,
+    Verdict, Within, read_file, report, to_stderr,
 };
 
 const EXAMPLES: &str = "\
@@ -217,9 +217,10 @@ impl<'a> Writer<'a> {
 
 fn show_stats(graph: &Graph, pairs: &Pairs, count: u64, times: [Duration; 2]) {
     let [reading, evaluating] = times.map(|time| time.as_secs_f64() * 1000.0);
-    let engine = pairs.choice.as_ref().map_or("dataflow, because it was asked for".into(), |choice| {
-        format!("{}, because {}", choice.evaluator.engine(), choice.reason)
-    });
+    let engine =
+        pairs.choice.as_ref().map_or("dataflow, because it was asked for".into(), |choice| {
+            format!("{}, because {}", choice.evaluator.engine(), choice.reason)
+        });
     to_stderr(&format!(
         "engine    {engine}\nvertices  {}\nedges     {} with a terminal as label\n\
          pairs     {count}\nread      {reading:.1} ms\nevaluate  {evaluating:.1} ms\n",

@@ -70,7 +70,8 @@ impl EngineArgs {
         }
         let process = self.process.unwrap_or(0);
         let hosts = self.hosts.as_deref().map(|path| read_hosts(path, process)).transpose()?;
-        Dataflow::new(self.workers.unwrap_or(1).into(), hosts.unwrap_or_default(), process).map(Some)
+        Dataflow::new(self.workers.unwrap_or(1).into(), hosts.unwrap_or_default(), process)
+            .map(Some)
     }
 }
 
@@ -117,7 +118,13 @@ impl Dataflow {
         Err(failure.hint("build it with `--features dataflow`"))
     }
 
-    pub fn evaluate(&self, _: Program, _: Request, _: &Source, _: &Budget) -> Result<Gathered, Failure> {
+    pub fn evaluate(
+        &self,
+        _: Program,
+        _: Request,
+        _: &Source,
+        _: &Budget,
+    ) -> Result<Gathered, Failure> {
         match *self {}
     }
 }
@@ -134,7 +141,8 @@ fn read_hosts(path: &Path, process: usize) -> Result<Vec<String>, Failure> {
     }
     if process >= hosts.len() {
         let (name, count) = (source.name(), hosts.len());
-        let failure = Failure::new(format!("there is no process {process}: `{name}` lists {count}"));
+        let failure =
+            Failure::new(format!("there is no process {process}: `{name}` lists {count}"));
         return Err(failure.hint("processes are counted from 0"));
     }
     Ok(hosts)

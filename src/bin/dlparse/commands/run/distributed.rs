@@ -20,7 +20,8 @@ pub fn run(
 ) -> Outcome {
     let listed = listed_relations(args, &program)?;
     let is_listed = |index: usize| listed.as_ref().is_some_and(|listed| listed[index]);
-    let mut wanted: Vec<_> = program.relations.indices().filter(|id| is_listed(id.index())).collect();
+    let mut wanted: Vec<_> =
+        program.relations.indices().filter(|id| is_listed(id.index())).collect();
     wanted.extend(program.queries.iter().map(|query| query.atom.relation));
 
     let (progress, started) = (Progress::start("evaluating"), Instant::now());

@@ -75,7 +75,8 @@ pub struct Args {
 pub fn run(args: Args, out: &mut Output) -> Outcome {
     let budget = args.limits.start();
     let started = Instant::now();
-    let local = [("--steps", args.steps), ("--why", args.why.is_some()), ("--compare", args.compare)];
+    let local =
+        [("--steps", args.steps), ("--why", args.why.is_some()), ("--compare", args.compare)];
     let dataflow = args.engine.dataflow(&local)?;
     let (source, program) = args.program.load()?;
     if let Some(fact) = &args.why {

@@ -35,7 +35,8 @@ pub fn run(
         steps = Some(FactList::from_steps(model.steps().filter(|step| is_listed(step.1))));
         (Derived::of_model(program, model), "general, because it works in rounds".to_owned())
     } else {
-        let job = Job::new(program, args.engine.local()).map_err(|it| Failure::new(it.to_string()))?;
+        let job =
+            Job::new(program, args.engine.local()).map_err(|it| Failure::new(it.to_string()))?;
         let engine =
             format!("{}, because {}", job.choice().evaluator.engine(), job.choice().reason);
         let queried: Vec<_> = program.queries.iter().map(|query| query.atom.relation).collect();
