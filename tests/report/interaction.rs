@@ -154,4 +154,5 @@ fn odd_runs_fit_a_narrow_screen(browser: &mut Browser) {
         }
     }
     assert!(browser.texts("#notes li")[0].contains("first 40 of 121 tokens"));
+    assert_eq!(browser.texts("#tree-caption"), [" The tree is cut at each “…”."]);
 }

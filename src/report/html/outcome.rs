@@ -57,14 +57,19 @@ impl Outcome {
         run.budget = Budget::new(extra(budget));
         let count = run.forest().count().ok().map(|count| show_count(&count));
         run.budget = Budget::new(extra(budget));
-        let has_more_trees = listed.unwrap_or(false);
+        let has_more_trees = listed.unwrap_or(trees.len() > 1);
         Ok(Self { rejection: None, count, trees, has_more_trees, useful: useful(&mut run).ok() })
     }
 
     pub fn notes(&self) -> Vec<String> {
-        let is_unknown = self.rejection.is_none() && self.useful.is_none();
-        let note = "The forest is too large to tell which facts are in no parse.";
-        Vec::from_iter(is_unknown.then(|| note.into()))
+        let left_out = [
+            (self.count.is_none(), "count its trees"),
+            (self.useful.is_none(), "tell which facts are in no parse"),
+        ];
+        let left_out = left_out.iter().filter(|part| part.0 && self.rejection.is_none());
+        left_out
+            .map(|part| format!("The forest is too large for this page to {}.", part.1))
+            .collect()
     }
 }
 

@@ -10,13 +10,14 @@ use crate::forest::Tree;
 /// No more nodes are opened after this many, and none shows more children than this.
 const MOST_NODES: usize = 400;
 const MOST_CHILDREN: usize = 40;
+const MOST_LEVELS: usize = 40;
 
 /// The nodes level by level, each with its parent's index. `…` stands for what is left out.
 pub(super) fn to_json(tree: &Tree) -> Value {
     let mut nodes = Vec::new();
-    let mut waiting = VecDeque::from([(tree.root(), None)]);
+    let mut waiting = VecDeque::from([(tree.root(), None, 1)]);
     let mut marks = Vec::new();
-    while let Some((node, parent)) = waiting.pop_front() {
+    while let Some((node, parent, level)) = waiting.pop_front() {
         let index = nodes.len();
         let (kind, label) = if node.is_leaf() {
             ("leaf", word(node.text()))
@@ -32,8 +33,9 @@ pub(super) fn to_json(tree: &Tree) -> Value {
         if !node.is_leaf() && children.peek().is_none() {
             marks.push(("ε", index));
         }
-        let room = if index + waiting.len() < MOST_NODES { MOST_CHILDREN } else { 0 };
-        waiting.extend(children.by_ref().take(room).map(|child| (child, Some(index))));
+        let is_opened = index + waiting.len() < MOST_NODES && level < MOST_LEVELS;
+        let room = if is_opened { MOST_CHILDREN } else { 0 };
+        waiting.extend(children.by_ref().take(room).map(|child| (child, Some(index), level + 1)));
         if children.next().is_some() {
             marks.push(("…", index));
         }
