@@ -66,6 +66,8 @@ fn faults_are_marked() {
         ("s = %b12", "%b12:", "%x41"),
         ("s = \"a", "\"a: this text is not closed", "DQUOTE"),
         ("s = s / ; é\nt = s", "/: expected an element", "empty"),
+        ("s = s / ;é", "/: expected an element", "empty"),
+        ("s = \u{feff} / s", "=: expected an element", "empty"),
         ("s = s ; é\nS = s", "S: `S` is defined twice", "=/"),
     ] {
         assert_only(&errors("g.abnf", text), start, hint);
