@@ -97,7 +97,7 @@ impl<'p> Fixpoint<'p> {
                 clauses.iter().for_each(|c| self.database.tables[c.head.relation].compact());
             }
         }
-        Ok(Model::new(program, self.database, self.rounds, self.history))
+        Ok(Model::new(program, self.database, self.history))
     }
 
     fn fire(&mut self, trigger: &mut Trigger) -> Result<(), Problem> {

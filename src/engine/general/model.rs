@@ -14,19 +14,13 @@ use crate::source::{Problem, Span};
 pub struct Model {
     database: Database,
     arities: IndexVec<RelationId, usize>,
-    rounds: u64,
     history: History,
 }
 
 impl Model {
-    pub(super) fn new(
-        program: &Program,
-        database: Database,
-        rounds: u64,
-        history: Option<History>,
-    ) -> Self {
+    pub(super) fn new(program: &Program, database: Database, history: Option<History>) -> Self {
         let arities = program.relations.iter().map(|relation| relation.arity).collect();
-        Self { database, arities, rounds, history: history.unwrap_or_default() }
+        Self { database, arities, history: history.unwrap_or_default() }
     }
 
     /// The facts of a relation, each once, in an order that is fixed but means nothing.
@@ -64,11 +58,6 @@ impl Model {
     /// The same, for adding to.
     pub(crate) fn constants_mut(&mut self) -> &mut Constants {
         &mut self.database.constants
-    }
-
-    /// How many rounds derived something.
-    pub fn rounds(&self) -> u64 {
-        self.rounds
     }
 
     /// How many rows the joins looked at: a measure of work that repeats.
