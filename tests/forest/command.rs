@@ -131,3 +131,9 @@ fn graphviz_draws_text_as_text() {
         assert_eq!(svg.matches(r"&lt;/b&gt;&quot;\N&amp;lt;").count(), 3, "{svg}");
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn the_manual_is_true() {
+    crate::common::replay(include_str!("../../docs/trees.md"));
+}
