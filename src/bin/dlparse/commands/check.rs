@@ -68,13 +68,14 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     }
     let warnings = findings.iter().filter(|finding| finding.severity >= Severity::Warning).count();
     write_summary(out, &grammar, warnings)?;
+    // What follows may reach a limit, and the lints are worth having even so.
+    out.flush()?;
     let over_tokens = over_tokens(&grammar).within(source)?;
     writeln!(out, "classes: {}", Classes::of(&over_tokens, &budget)?)?;
     if args.sets {
         write_sets(out, &grammar, &analysis)?;
     }
     out.flush()?;
-
     let checker = Checker { args: &args, source, budget };
     let is_ambiguous = checker.write_ambiguity(out, grammar)?;
     Ok(Verdict::accepted_if(!args.strict || (warnings == 0 && !is_ambiguous)))
