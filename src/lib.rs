@@ -47,6 +47,11 @@ pub use parser::{
     Completer, Error, GrammarError, LimitError, Options, Parser, Recovered, SyntaxError, Terminal,
 };
 
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
 /// What the `dlparse` binary, the tests and the benchmarks need beyond the library's API.
 /// Nothing here is stable.
 #[cfg(feature = "cli")]

@@ -256,6 +256,11 @@ impl Session {
         let route = &*self.pipeline.route;
         let reached = reader.sweep.finish(route.goal(), misfit.unwrap_or(reader.end))?;
         costs.evaluation += started.elapsed();
+        if keeps && costs.tokens > MAX_RESERVED_TOKENS / 4 {
+            // The tree comes next, and with it the peak of memory.
+            spans.shrink_to_fit();
+            reader.sweep.shrink_to_fit();
+        }
         let accepted = reached && misfit.is_none();
         Ok(Evaluation::of_string(route, cache, &mut reader.sweep, spans, accepted, costs, budget))
     }

@@ -97,6 +97,11 @@ impl Spans {
         self.len == 0
     }
 
+    /// Gives back the room that was not needed.
+    pub fn shrink_to_fit(&mut self) {
+        self.blocks.shrink_to_fit();
+    }
+
     /// The memory that they take.
     pub fn bytes(&self) -> usize {
         size_of_val(&self.blocks[..]) + size_of_val(&self.outliers[..])

@@ -177,7 +177,21 @@ pub fn replay(page: &str) {
         if !command.starts_with("swipl") || has_program("swipl") {
             let run = sandbox
                 .shell(&format!("dlparse() {{ \"$DLPARSE\" \"$@\"; }}; exec 2>&1; {command}"));
-            assert_eq!(run.stdout.trim_end(), shown.trim_end(), "$ {command}");
+            let [printed, shown] = [&*run.stdout, shown].map(|text| match command.contains("--compare") {
+                true => without_times(text),
+                false => text.trim_end().into(),
+            });
+            assert_eq!(printed, shown, "$ {command}");
         }
     }
+}
+
+/// The words of a table whose last column is times and their ratios, without that column.
+fn without_times(table: &str) -> String {
+    let row = |line: &str| match &line.split_whitespace().collect::<Vec<_>>()[..] {
+        [rest @ .., _, "µs" | "ms" | "s"] => rest.join(" "),
+        [rest @ .., ratio] if ratio.ends_with('×') => rest.join(" "),
+        words => words.join(" "),
+    };
+    table.trim_end().lines().map(row).collect::<Vec<_>>().join("\n")
 }

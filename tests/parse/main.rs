@@ -9,6 +9,7 @@ mod completion;
 mod corpus;
 mod differential;
 mod growth;
+mod manual;
 mod oracles;
 mod random;
 mod recovery;

@@ -133,6 +133,12 @@ impl Sweep {
         self.columns.records.reserve(2 * tokens);
     }
 
+    /// Gives back the room that the columns did not need.
+    pub fn shrink_to_fit(&mut self) {
+        self.columns.headers.shrink_to_fit();
+        self.columns.records.shrink_to_fit();
+    }
+
     /// Names a set of labels. The name lasts as long as this sweep.
     pub fn lookahead(&mut self, labels: impl IntoIterator<Item = Label>) -> Lookahead {
         self.memo.lookahead(labels)

@@ -53,7 +53,11 @@ impl Table {
             *self = Table::new(self.capacity);
         }
         // A second probe is a mispredicted branch, so small tables stay mostly empty.
-        let slots_per_entry = if self.slots.len() < 2048 { 8 } else { 2 };
+        let slots_per_entry = match self.slots.len() {
+            ..2048 => 8,
+            2048..32768 => 4,
+            _ => 2,
+        };
         if (self.len + 1) * slots_per_entry > self.slots.len() {
             let larger = vec![VACANT; self.slots.len() * 2];
             self.shift -= 1;

@@ -131,12 +131,18 @@ fn map(size: usize) -> *mut u8 {
     block.cast()
 }
 
-/// Resizes a mapping without copying. It keeps its advice.
+/// Resizes a mapping without copying. It keeps its advice. Shrinking gives back the rest of the
+/// last huge page too.
 ///
 /// # Safety
 /// `block` must be a live mapping that was made for `old_size`.
 unsafe fn remap(block: *mut u8, old_size: usize, size: usize) -> *mut u8 {
     let (old_len, len) = (mapped_len(old_size), mapped_len(size));
+    let used = size.next_multiple_of(SMALL_PAGE);
+    if size < old_size && used < len {
+        // SAFETY: the range is within the mapping, and past all that the caller keeps.
+        unsafe { libc::madvise(block.add(used).cast(), len - used, libc::MADV_DONTNEED) };
+    }
     if old_len == len {
         return block;
     }
@@ -157,6 +163,7 @@ mod tests {
         for capacity in [LARGE, 2 * LARGE, 2 * LARGE + 1, 40 * LARGE] {
             bytes.reserve_exact(capacity - bytes.len());
         }
+        bytes.shrink_to(3 * LARGE + 1);
         bytes.shrink_to(LARGE);
         assert!(bytes == pattern(LARGE - 1));
         bytes.truncate(1000);
