@@ -81,10 +81,24 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
     pub(super) fn derive(
         &mut self,
         root: Constituent,
+        choose: impl FnMut(&mut Self, Constituent) -> (Reading, bool),
+    ) -> Result<Derivation, LimitExceeded> {
+        let Some(recipes) = self.recipes.take() else {
+            return self.derive_by(&mut Recipes::default(), root, choose);
+        };
+        let derivation = self.derive_by(recipes, root, choose);
+        self.recipes = Some(recipes);
+        derivation
+    }
+
+    fn derive_by(
+        &mut self,
+        recipes: &mut Recipes,
+        root: Constituent,
         mut choose: impl FnMut(&mut Self, Constituent) -> (Reading, bool),
     ) -> Result<Derivation, LimitExceeded> {
         let mut builder = Builder::new(&self.guide.shown, root, self.input.is_string());
-        let (mut meter, mut recipes) = (Meter::new(self.budget), Recipes::new());
+        let mut meter = Meter::new(self.budget);
         while let Some(pending) = builder.next() {
             let (reading, choice) = choose(self, pending.node);
             if choice {
@@ -92,7 +106,7 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
             }
             builder.expand(pending, &reading);
             meter.spend(1, builder.bytes()?)?;
-            while let Some(expanded) = self.expand_directly(&mut recipes, &mut builder) {
+            while let Some(expanded) = self.expand_directly(recipes, &mut builder) {
                 meter.spend(expanded, builder.bytes()? + recipes.bytes())?;
             }
         }

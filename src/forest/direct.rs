@@ -13,9 +13,9 @@ use crate::engine::chain::{Chart, Position};
 use crate::engine::sweep::{Outline, Shape, Spot, Table};
 use crate::grammar::{NonterminalId, ProductionId, Role, Symbol};
 
-/// What has been learnt from the nodes so far.
+/// What has been learnt from the nodes so far. It holds for every chart of one sweep.
 #[derive(Debug)]
-pub(super) struct Recipes {
+pub struct Recipes {
     /// From a shape and a nonterminal to an index into `recipes`, or [`NO_RECIPE`].
     of_node: Table,
     /// From a shape and the relation of an item to a [`Cut`].
@@ -91,12 +91,15 @@ const MAX_ENTRIES: usize = 1 << 20;
 /// How many recipes are followed between two looks at the budget.
 const BATCH: usize = 1 << 14;
 
-impl Recipes {
-    pub fn new() -> Self {
+impl Default for Recipes {
+    fn default() -> Self {
         let (of_node, of_item) = (Table::new(MAX_ENTRIES), Table::new(MAX_ENTRIES));
         Self { of_node, of_item, recipes: Vec::new(), recipe_bytes: 0 }
     }
+}
 
+impl Recipes {
+    /// The memory that they hold.
     pub fn bytes(&self) -> usize {
         self.of_node.bytes() + self.of_item.bytes() + self.recipe_bytes
     }

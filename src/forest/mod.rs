@@ -29,6 +29,7 @@ mod walk;
 pub use ambiguity::{Ambiguity, Rival};
 pub use count::Count;
 pub use derivation::{Derivation, Step};
+pub use direct::Recipes;
 pub use guide::Guide;
 pub use input::Input;
 pub use reading::Forest;

@@ -6,6 +6,7 @@ use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::cuts::{Cuts, Keep};
+use super::direct::Recipes;
 use super::guide::{Alternative, item};
 use super::{Guide, Input};
 use crate::compile::Layout;
@@ -27,6 +28,8 @@ pub struct Forest<'a, C: Chart + ?Sized> {
     pub(super) roots: Vec<Constituent>,
     /// The readings that lead out of the cycles met lately.
     pub(super) exits: HashMap<Constituent, Reading>,
+    /// What earlier forests of the same sweep have learnt, if that is kept.
+    pub(super) recipes: Option<&'a mut Recipes>,
     scratch: Vec<Position>,
 }
 
@@ -70,7 +73,12 @@ impl<'a, C: Chart + ?Sized> Forest<'a, C> {
         roots.sort_unstable_by_key(|root| (root.from, Reverse(root.to)));
         roots.dedup();
         let (exits, scratch) = Default::default();
-        Self { chart, layout, guide, input, budget, roots, exits, scratch }
+        Self { chart, layout, guide, input, budget, roots, exits, recipes: None, scratch }
+    }
+
+    /// Builds trees by these recipes, and adds to them. They must have served no other sweep.
+    pub fn with_recipes(self, recipes: Option<&'a mut Recipes>) -> Self {
+        Self { recipes, ..self }
     }
 
     /// Whether there is no tree.

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
+use super::reader::Reader;
 use super::tokens::span_between;
 use super::{Route, TokenString, Tokens};
 use crate::datalog::RelationId;
 use crate::engine::chain::{Automaton, Chart, Position};
-use crate::engine::sweep::Sweep;
 use crate::forest::{Derivation, Forest, Input, Tree};
 use crate::input::LexerCache;
 use crate::source::{Budget, LimitExceeded, Span, Spans};
@@ -48,14 +48,14 @@ pub struct Costs {
 }
 
 pub(super) enum Facts<'s> {
-    Sweep(&'s mut Sweep),
+    Sweep(&'s mut Reader),
     Other(Box<dyn Chart + 's>),
 }
 
 impl<'s> Facts<'s> {
     fn chart(&mut self) -> &mut (dyn Chart + 's) {
         match self {
-            Facts::Sweep(sweep) => *sweep,
+            Facts::Sweep(reader) => &mut reader.sweep,
             Facts::Other(chart) => chart.as_mut(),
         }
     }
@@ -82,7 +82,7 @@ impl<'s> Evaluation<'s> {
     pub(super) fn of_string(
         route: &'s Route,
         cache: &'s LexerCache,
-        sweep: &'s mut Sweep,
+        reader: &'s mut Reader,
         spans: Spans,
         accepted: bool,
         costs: Costs,
@@ -90,7 +90,7 @@ impl<'s> Evaluation<'s> {
     ) -> Self {
         let ends = Vec::from_iter(accepted.then_some(spans.len() as Position));
         let tokens = Tokens::String(TokenString { spans, ..TokenString::default() });
-        let (facts, input) = (Facts::Sweep(sweep), Input::string());
+        let (facts, input) = (Facts::Sweep(reader), Input::string());
         Self { route, costs, cache, facts, tokens, input, ends, budget }.with_sweep_costs()
     }
 
@@ -117,7 +117,7 @@ impl<'s> Evaluation<'s> {
     /// How many facts the engine stored: all, but for those that the sweep's shortcuts passed over.
     pub fn stored_facts(&mut self) -> u64 {
         let plan = &self.route.compiled.plan;
-        if let Facts::Sweep(sweep) = &mut self.facts
+        if let Facts::Sweep(Reader { sweep, .. }) = &mut self.facts
             && plan.relation_count() == plan.program_relations
         {
             return sweep.stored_facts();
@@ -130,7 +130,7 @@ impl<'s> Evaluation<'s> {
     /// [`Costs::steps`], with what the sweep has done since to answer questions about its facts.
     pub fn steps_so_far(&self) -> u64 {
         match &self.facts {
-            Facts::Sweep(sweep) => sweep.work().steps,
+            Facts::Sweep(reader) => reader.sweep.work().steps,
             Facts::Other(_) => self.costs.steps,
         }
     }
@@ -139,7 +139,11 @@ impl<'s> Evaluation<'s> {
     pub fn forest(&mut self) -> Forest<'_, dyn Chart + 's> {
         let (layout, guide) = (&self.route.compiled.layout, self.route.guide());
         let spans = self.ends.iter().map(|&end| (0, end));
-        Forest::new(self.facts.chart(), layout, guide, &self.input, spans, self.budget)
+        let (chart, recipes): (&mut (dyn Chart + 's), _) = match &mut self.facts {
+            Facts::Sweep(reader) => (&mut reader.sweep, Some(&mut reader.recipes)),
+            Facts::Other(chart) => (chart.as_mut(), None),
+        };
+        Forest::new(chart, layout, guide, &self.input, spans, self.budget).with_recipes(recipes)
     }
 
     /// How many tokens were lexed, unless they form a lattice.
@@ -183,7 +187,7 @@ impl<'s> Evaluation<'s> {
     }
 
     fn with_sweep_costs(mut self) -> Self {
-        if let Facts::Sweep(sweep) = &self.facts {
+        if let Facts::Sweep(Reader { sweep, .. }) = &self.facts {
             let (work, costs) = (sweep.work(), &mut self.costs);
             (costs.bytes, costs.steps) = (sweep.bytes(), work.steps);
             (costs.dense_columns, costs.leaps) = (work.dense_columns, work.leaps);

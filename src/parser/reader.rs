@@ -9,15 +9,20 @@ use super::tokens::BATCH;
 use crate::engine::Evaluator;
 use crate::engine::chain::{Label, TokenClass};
 use crate::engine::sweep::{Lookahead, Sweep, Tuning};
+use crate::forest::Recipes;
 use crate::grammar::{Pattern, TerminalId};
 use crate::input::LexerCache;
 use crate::source::LimitExceeded;
+
+/// Tables larger than this are dropped between inputs.
+const WARM_BYTES: usize = 64 << 20;
 
 /// One route's sweep. It serves one lexer cache, whose token classes it knows by number.
 #[derive(Debug)]
 pub(super) struct Reader {
     pub route: Arc<Route>,
     pub sweep: Sweep,
+    pub recipes: Recipes,
     /// What follows the last token.
     pub end: Lookahead,
     of_class: IndexVec<TokenClass, Lookahead>,
@@ -32,12 +37,17 @@ impl Reader {
         let Evaluator::Sweep(index) = &route.choice.evaluator else { return None };
         let mut sweep = Sweep::new(index.clone(), tuning);
         let end = sweep.lookahead(route.compiled.layout.end_label);
-        let (of_class, batch, terminal_of) = Default::default();
-        Some(Self { route, sweep, end, of_class, batch, terminal_of })
+        let (recipes, of_class, batch, terminal_of) = Default::default();
+        Some(Self { route, sweep, recipes, end, of_class, batch, terminal_of })
     }
 
     pub fn of_side_route(route: Arc<Route>, tuning: Tuning) -> Self {
         Self::new(route, tuning).expect("the sweep takes every magic program")
+    }
+
+    /// Whether its tables have grown so large that a new reader should take the next input.
+    pub fn is_bloated(&self) -> bool {
+        self.sweep.memo_bytes() + self.recipes.bytes() > WARM_BYTES
     }
 
     /// A token that is any of these terminals.

@@ -95,7 +95,7 @@ impl Session {
         let facts = match (&mut self.readers[SideRoute::COUNT], &route.choice.evaluator) {
             (Some(reader), _) => {
                 reader.sweep.read_lattice(&input, budget)?;
-                Facts::Sweep(&mut reader.sweep)
+                Facts::Sweep(reader)
             }
             (None, Evaluator::Matrix) => {
                 let goal = [route.goal()];
@@ -190,7 +190,7 @@ impl Session {
         let route = self.pipeline.side_route(which)?;
         let is_own = Arc::ptr_eq(&route, &self.pipeline.route);
         let slot = if is_own { SideRoute::COUNT } else { which as usize };
-        let known = self.readers[slot].take().filter(|reader| !reader.sweep.is_bloated());
+        let known = self.readers[slot].take().filter(|reader| !reader.is_bloated());
         let mut reader =
             known.unwrap_or_else(|| Reader::of_side_route(route, self.pipeline.settings.tuning));
         let result = work(self, &mut reader);
@@ -200,7 +200,7 @@ impl Session {
 
     fn renew_reader(&mut self) {
         let own = &mut self.readers[SideRoute::COUNT];
-        if own.as_ref().is_none_or(|reader| reader.sweep.is_bloated()) {
+        if own.as_ref().is_none_or(|reader| reader.is_bloated()) {
             *own = Reader::new(self.pipeline.route.clone(), self.pipeline.settings.tuning);
         }
     }
@@ -262,7 +262,7 @@ impl Session {
             reader.sweep.shrink_to_fit();
         }
         let accepted = reached && misfit.is_none();
-        Ok(Evaluation::of_string(route, cache, &mut reader.sweep, spans, accepted, costs, budget))
+        Ok(Evaluation::of_string(route, cache, reader, spans, accepted, costs, budget))
     }
 }
 

@@ -177,10 +177,11 @@ pub fn replay(page: &str) {
         if !command.starts_with("swipl") || has_program("swipl") {
             let run = sandbox
                 .shell(&format!("dlparse() {{ \"$DLPARSE\" \"$@\"; }}; exec 2>&1; {command}"));
-            let [printed, shown] = [&*run.stdout, shown].map(|text| match command.contains("--compare") {
-                true => without_times(text),
-                false => text.trim_end().into(),
-            });
+            let [printed, shown] =
+                [&*run.stdout, shown].map(|text| match command.contains("--compare") {
+                    true => without_times(text),
+                    false => text.trim_end().into(),
+                });
             assert_eq!(printed, shown, "$ {command}");
         }
     }

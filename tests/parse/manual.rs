@@ -36,7 +36,8 @@ fn ci_runs_the_cargo_commands_of_the_readme() {
 #[test]
 fn the_readme_lists_every_page_and_every_link_leads_somewhere() {
     let pages = fs::read_dir(project().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages: Vec<_> = pages.filter(|path| path.extension().is_some_and(|it| it == "md")).collect();
+    let pages: Vec<_> =
+        pages.filter(|path| path.extension().is_some_and(|it| it == "md")).collect();
     for page in &pages {
         let name = page.file_name().unwrap().to_str().unwrap();
         assert!(README.contains(&format!("(docs/{name})")), "the README lacks {name}");

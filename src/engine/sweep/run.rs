@@ -83,8 +83,6 @@ pub struct Work {
     pub leaps: u64,
 }
 
-/// Memo tables larger than this are dropped between inputs.
-const WARM_BYTES: usize = 64 << 20;
 const STEPS_PER_CHECK: u64 = 1 << 14;
 
 impl Sweep {
@@ -106,9 +104,9 @@ impl Sweep {
         }
     }
 
-    /// Whether the tables have grown so large that a new sweep should take the next input.
-    pub fn is_bloated(&self) -> bool {
-        self.memo.bytes() > WARM_BYTES
+    /// The bytes that it keeps from one input to the next.
+    pub fn memo_bytes(&self) -> usize {
+        self.memo.bytes()
     }
 
     /// Frees the last input's columns, unless they are small enough to keep for the next.

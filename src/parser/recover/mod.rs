@@ -92,11 +92,11 @@ impl Session {
             let Repairer { tokens, skipped, .. } = repairer;
             let (route, steps) = (reader.route.clone(), reader.sweep.work().steps);
             reader.sweep.finish(route.goal(), reader.end)?;
-            let (cache, sweep, costs) = (&session.cache, &mut reader.sweep, Costs::default());
+            let (cache, costs) = (&session.cache, Costs::default());
             let mut run = Evaluation::of_string(
                 &route,
                 cache,
-                sweep,
+                reader,
                 tokens.iter().copied().collect(),
                 is_sentence,
                 costs,
