@@ -25,6 +25,7 @@ pub struct Walk<'t> {
 
 /// One step of a [`Walk`].
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub enum Event<'t> {
     /// An inner node, before its children.
     Enter(Node<'t>),

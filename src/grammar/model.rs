@@ -214,7 +214,7 @@ impl Precedence {
 
 impl Associativity {
     /// The directive that declares it, without the `%`.
-    pub fn keyword(self) -> &'static str {
+    pub(crate) fn keyword(self) -> &'static str {
         match self {
             Self::Left => "left",
             Self::Right => "right",
@@ -231,7 +231,7 @@ impl Associativity {
 
 impl LexerMode {
     /// Its name after `%lexer`.
-    pub fn keyword(self) -> &'static str {
+    pub(crate) fn keyword(self) -> &'static str {
         match self {
             Self::Longest => "longest",
             Self::All => "all",

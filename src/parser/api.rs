@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Error, Need, Options, Pipeline, Session, SyntaxError};
 use crate::forest::Tree;
-use crate::grammar;
+use crate::grammar::{self, ReadOptions, TokenDefinitions};
 use crate::source::{Budget, Limits, Problem, Source};
 
 /// A compiled grammar. Make it once, and parse with it from any number of threads.
@@ -45,8 +45,13 @@ impl Parser {
     /// As for [`Parser::new`].
     pub fn with_options(grammar: &str, options: &Options) -> Result<Self, Error> {
         let source = Source::new("grammar", grammar.strip_prefix('\u{feff}').unwrap_or(grammar));
+        let tokens = options.tokens.as_deref().map(|definitions| {
+            let source = Source::new("tokens", definitions);
+            TokenDefinitions::read(&source).map_err(|problem| Error::of(problem, &source))
+        });
+        let reading = ReadOptions { tokens: tokens.transpose()?, ..options.read.clone() };
         let compile = || {
-            let read = grammar::read(&source, &options.read)?.grammar;
+            let read = grammar::read(&source, &reading)?.grammar;
             let grammar = if options.ignores_precedence { read.without_precedence() } else { read };
             Pipeline::new(grammar, options.settings)
         };

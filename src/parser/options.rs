@@ -22,6 +22,7 @@ use crate::source::Limits;
 #[must_use]
 pub struct Options {
     pub(super) read: ReadOptions,
+    pub(super) tokens: Option<String>,
     pub(super) settings: Settings,
     pub(super) limits: Limits,
     pub(super) ignores_precedence: bool,
@@ -48,6 +49,12 @@ impl Options {
     /// How text becomes tokens, in place of the grammar's own choice.
     pub fn lexer(mut self, mode: LexerMode) -> Self {
         self.read.lexer = Some(mode);
+        self
+    }
+
+    /// Definitions such as `NUM = /[0-9]+/`, for the tokens that a Bison grammar only names.
+    pub fn tokens(mut self, definitions: &str) -> Self {
+        self.tokens = Some(definitions.into());
         self
     }
 

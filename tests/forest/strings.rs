@@ -51,6 +51,7 @@ fn checked_sexp(derivation: Derivation, text: &str) -> String {
                 assert_eq!((leaf.span(), leaf.symbol()), (at..at + 1, &text[at..=at]));
                 at += 1;
             }
+            other => panic!("{other:?}"),
         }
     }
     assert_eq!(at, text.len());

@@ -9,6 +9,7 @@ mod completion;
 mod corpus;
 mod differential;
 mod growth;
+mod library;
 mod manual;
 mod oracles;
 mod random;

@@ -66,6 +66,7 @@ pub fn check_tree(tree: &Tree) {
         let (node, offset) = match event {
             Event::Enter(node) | Event::Leaf(node) => (node, node.span().start),
             Event::Leave(node) => (node, node.span().end),
+            _ => continue,
         };
         if !node.span().is_empty() {
             assert!(offset >= reached, "{node:?} is out of place in {tree}");
