@@ -27,8 +27,8 @@ pub enum LimitExceeded {
         /// The limit, in bytes.
         limit: usize,
     },
-    /// The work grows so fast that it is bound to need more than [`Limits::max_memory`].
-    #[error("the memory limit of {} MiB would be passed, at the rate that facts grow", .limit >> 20)]
+    /// The work grows so fast that it is expected to need more than [`Limits::max_memory`] allows.
+    #[error("at the rate that facts grow, there would be more than the memory limit of {} MiB allows", .limit >> 20)]
     Forecast {
         /// The limit, in bytes.
         limit: usize,

@@ -90,3 +90,8 @@ fn the_options_of_dataflow_need_that_engine() {
         run.exits(2).says("--features dataflow");
     }
 }
+
+#[test]
+fn the_manual_shows_real_output() {
+    crate::common::replay(include_str!("../../docs/graphs.md"));
+}

@@ -1,70 +1,69 @@
-//! Tells early that a pass over the origins will not fit in memory.
+//! Tells early that a pass over the origins will use more of something than is allowed.
 
-/// Forecasts begin once the bytes held, or the work done, reach this share of the memory limit.
-/// Less is over soon anyway, and its growth says little.
-const FIRST_FORECAST: usize = 64;
-/// Each of two doublings of the origins must raise the bytes for one origin by this factor, before
-/// they are expected to go on rising.
+/// Forecasts begin at this share of the limit. Less is over soon anyway, and its growth says little.
+const FIRST_FORECAST: u64 = 64;
+/// Each of three doublings of the origins must raise the cost of one origin by this factor, before
+/// it is expected to go on rising. A single jump shows in at most two.
 const STEADY_RISE: f64 = 1.25;
 
-/// The bytes in rows once some origins are done.
+/// What was used once some origins were done.
 #[derive(Clone, Copy, Default)]
 struct Sample {
     done: f64,
-    bytes: f64,
+    used: f64,
 }
 
 /// Earlier origins have more input before them, so they seldom need less than later ones did. The
 /// forecast is that each needs as much as the recent ones, or more if that has been rising steadily.
 pub(super) struct Forecast {
     origins: u32,
-    threshold: usize,
+    limit: u64,
     /// Taken each time that the origins done had doubled; the latest last.
-    samples: [Sample; 3],
+    samples: [Sample; 4],
 }
 
 impl Forecast {
-    pub(super) fn new(origins: u32, limit: usize) -> Self {
-        Self { origins, threshold: limit / FIRST_FORECAST, samples: Default::default() }
+    pub(super) fn new(origins: u32, limit: u64) -> Self {
+        Self { origins, limit, samples: Default::default() }
     }
 
-    /// The bytes that the remaining origins are expected to add.
-    pub(super) fn still_needed(&mut self, remaining: u32, bytes: usize, work: u64) -> usize {
-        let now = Sample { done: f64::from(self.origins - remaining), bytes: bytes as f64 };
-        let [first, second, third] = self.samples;
-        if now.done < third.done * 1.5 {
-            return 0;
+    /// Whether the remaining origins are expected to take the total past the limit.
+    pub(super) fn is_over_limit(&mut self, remaining: u32, used: u64) -> bool {
+        let now = Sample { done: f64::from(self.origins - remaining), used: used as f64 };
+        let [first, second, third, fourth] = self.samples;
+        if now.done >= fourth.done * 2.0 {
+            self.samples = [second, third, fourth, now];
         }
-        if now.done >= third.done * 2.0 {
-            self.samples = [second, third, now];
+        if now.done < fourth.done * 1.5 || used < self.limit / FIRST_FORECAST || first.done == 0.0 {
+            return false;
         }
-        if bytes.max(work as usize) < self.threshold || first.done == 0.0 {
-            return 0;
-        }
-        let [old, middle, recent] = [(first, second), (second, third), (third, now)].map(Rate::of);
-        let rise = middle.rise_since(old).min(recent.rise_since(middle));
-        let halfway = now.done + f64::from(remaining) / 2.0;
-        ((recent.bytes + rise * (halfway - recent.at)) * f64::from(remaining)) as usize
+        let rates =
+            [(first, second), (second, third), (third, fourth), (fourth, now)].map(Rate::of);
+        let rise =
+            rates.windows(2).map(|pair| pair[1].rise_since(pair[0])).fold(f64::MAX, f64::min);
+        let (recent, remaining) = (rates[3], f64::from(remaining));
+        let mean = recent.cost + rise * (now.done + remaining / 2.0 - recent.at);
+        now.used + mean * remaining > self.limit as f64
     }
 }
 
-/// The bytes for one origin, around some number of origins done.
+/// The cost of one origin, around some number of origins done.
 #[derive(Clone, Copy)]
 struct Rate {
     at: f64,
-    bytes: f64,
+    cost: f64,
 }
 
 impl Rate {
     fn of((from, to): (Sample, Sample)) -> Self {
-        let bytes = (to.bytes - from.bytes) / (to.done - from.done);
-        Self { at: (from.done + to.done) / 2.0, bytes }
+        let cost = (to.used - from.used) / (to.done - from.done);
+        Self { at: (from.done + to.done) / 2.0, cost }
     }
 
     /// By how much it grows with each origin, if clearly at all.
     fn rise_since(self, earlier: Rate) -> f64 {
-        let is_clear = self.bytes >= earlier.bytes * STEADY_RISE;
-        if is_clear { (self.bytes - earlier.bytes) / (self.at - earlier.at) } else { 0.0 }
+        let is_clear = self.cost >= earlier.cost * STEADY_RISE;
+        if is_clear { (self.cost - earlier.cost) / (self.at - earlier.at) } else { 0.0 }
     }
 }
 
@@ -73,14 +72,14 @@ mod tests {
     use super::*;
 
     const ORIGINS: u32 = 2_000_000;
-    const LIMIT: usize = 2 << 30;
+    const LIMIT: u64 = 2 << 30;
 
-    /// The origins done when the forecast first passes the limit, if there is a fact for each bit.
-    fn refused_at(bytes_after: impl Fn(usize) -> usize) -> Option<u32> {
+    /// What is used when the forecast first passes the limit.
+    fn refused_at(used_after: impl Fn(u64) -> u64) -> Option<u64> {
         let mut forecast = Forecast::new(ORIGINS, LIMIT);
-        (1..ORIGINS).step_by(64).find(|&done| {
-            let bytes = bytes_after(done as usize);
-            bytes + forecast.still_needed(ORIGINS - done, bytes, 8 * bytes as u64) > LIMIT
+        (1..ORIGINS).step_by(64).find_map(|done| {
+            let used = used_after(done.into());
+            forecast.is_over_limit(ORIGINS - done, used).then_some(used)
         })
     }
 
@@ -93,6 +92,9 @@ mod tests {
 
     #[test]
     fn quadratic_growth_is_refused_long_before_the_limit() {
-        assert!(refused_at(|done| done * 100 + done * done / 16).is_some_and(|done| done < 10_000));
+        for divisor in [16, 500] {
+            let used = refused_at(|done| done * 10 + done * done / divisor);
+            assert!(used.is_some_and(|used| used < LIMIT / 25), "{used:?}");
+        }
     }
 }

@@ -11,10 +11,12 @@ use super::vector::vectorised;
 use super::worklist::Worklist;
 use crate::datalog::RelationId;
 use crate::engine::chain::Position;
-use crate::source::{Budget, LimitExceeded};
+use crate::source::{Budget, LimitExceeded, Limits};
 
 /// The work between two looks at the budget.
 const CHECK_INTERVAL: u64 = 1 << 14;
+/// Taking a row from the worklist costs about as much as passing on this many ends.
+const STEPS_PER_TURN: u64 = 8;
 
 /// Derives all rows. Also returns the work done: ends passed on, and rows read.
 pub(super) fn solve(
@@ -34,6 +36,7 @@ pub(super) fn solve(
         news: Vec::new(),
         budget,
         work: 0,
+        turns: 0,
         next_check: 0,
     };
     match (has_demands, is_forward) {
@@ -42,6 +45,12 @@ pub(super) fn solve(
         (false, false) => solver.run_joins_last(),
     }?;
     Ok((solver.store.rows, solver.work))
+}
+
+/// Bits hold facts so cheaply that memory alone would let a quadratic job run for minutes. So work
+/// is bounded too, as if each step stored a position; a lower memory limit does not lower that.
+fn work_limit(max_memory: usize) -> u64 {
+    (max_memory.max(Limits::default().max_memory) / size_of::<Position>()) as u64
 }
 
 struct Solver<'a> {
@@ -54,6 +63,8 @@ struct Solver<'a> {
     news: Vec<Position>,
     budget: &'a Budget,
     work: u64,
+    /// How often a row was taken from the worklist.
+    turns: u64,
     next_check: u64,
 }
 
@@ -67,7 +78,8 @@ impl Solver<'_> {
     /// Finishes the origins last to first, and drops the rows that no earlier one reads.
     fn run_by_origin(&mut self) -> Result<(), LimitExceeded> {
         let (network, limit) = (self.network, self.budget.limits().max_memory);
-        let mut forecast = Forecast::new(self.edges.positions(), limit);
+        let [mut memory, mut work] = [limit as u64, work_limit(limit)]
+            .map(|limit| Forecast::new(self.edges.positions(), limit));
         let mut seeds = network.seeds.as_slice();
         self.growth = Growth::AtOrigin;
         for origin in (0..self.edges.positions()).rev() {
@@ -77,9 +89,9 @@ impl Solver<'_> {
             self.store.worklist.forget_readers();
             self.store.rows.prune(first_row, |relation| network.nodes[relation].lasts);
             if origin % 64 == 0 {
-                let rows = &self.store.rows;
-                let more = forecast.still_needed(origin, rows.bytes_without_indexes(), self.work);
-                if more > 0 && rows.bytes().saturating_add(more) > limit {
+                let bytes = self.store.rows.bytes_without_indexes() as u64;
+                let steps = self.work + self.turns * STEPS_PER_TURN;
+                if memory.is_over_limit(origin, bytes) || work.is_over_limit(origin, steps) {
                     return Err(LimitExceeded::Forecast { limit });
                 }
             }
@@ -139,6 +151,7 @@ impl Solver<'_> {
     fn process(&mut self, id: RowId) -> Result<(), LimitExceeded> {
         let (row, mut news) = (&mut self.store.rows.rows[id], std::mem::take(&mut self.news));
         self.store.worklist.take_news(row, &mut news);
+        self.turns += 1;
         let (node, origin) = (&self.network.nodes[row.relation], row.origin);
         if let Some(right) = node.repeats {
             self.repeat(id, right, &mut news);
