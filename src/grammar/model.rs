@@ -101,6 +101,8 @@ pub enum Pattern {
     Literal(String),
     /// Any one of these texts, each with a literal's priority: a Bison token's name and its alias.
     Literals(Vec<String>),
+    /// This text in any case, with a literal's priority: `'select'i`.
+    Caseless(String),
     /// A valid regex in the `regex` crate's syntax, its flags inline: `(?i)[a-z]+`.
     Regex(String),
     /// No text: yacc's `error` token, which only recovery supplies.
@@ -196,7 +198,7 @@ impl Pattern {
     /// The texts of a literal; none for a regex.
     pub fn texts(&self) -> &[String] {
         match self {
-            Self::Literal(text) => std::slice::from_ref(text),
+            Self::Literal(text) | Self::Caseless(text) => std::slice::from_ref(text),
             Self::Literals(texts) => texts,
             Self::Regex(_) | Self::Error => &[],
         }
@@ -323,6 +325,7 @@ impl fmt::Display for Terminal {
         }
         let pieces: Vec<String> =
             self.name.split('"').map(|piece| piece.escape_debug().to_string()).collect();
-        write!(out, "'{}'", pieces.join("\""))
+        let flag = if matches!(self.pattern, Pattern::Caseless(_)) { "i" } else { "" };
+        write!(out, "'{}'{flag}", pieces.join("\""))
     }
 }

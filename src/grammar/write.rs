@@ -65,6 +65,7 @@ impl Grammar {
             Symbol::Terminal(id) => &self.terminals[id],
         };
         match &terminal.pattern {
+            Pattern::Caseless(_) if !terminal.named => quote_pattern(&terminal.pattern).into(),
             _ if !terminal.named => quote_literal(&terminal.name).into(),
             Pattern::Regex(regex) if is_inline(&terminal.name, regex) => {
                 terminal.name.as_str().into()
@@ -211,7 +212,7 @@ impl<'a> Writer<'a> {
             )?;
         }
         let shows_notation = terminals.iter().zip(&self.used).any(|(terminal, &used)| {
-            used && matches!(terminal.pattern, Pattern::Literal(_))
+            used && matches!(terminal.pattern, Pattern::Literal(_) | Pattern::Caseless(_))
                 || matches!(&terminal.pattern, Pattern::Regex(regex) if !is_inline(&terminal.name, regex))
         });
         let has_labels = productions.iter().any(|production| production.label.is_some());
@@ -246,6 +247,7 @@ fn is_inline(name: &str, regex: &str) -> bool {
 fn quote_pattern(pattern: &Pattern) -> String {
     match pattern {
         Pattern::Regex(regex) => quote_regex(regex),
+        Pattern::Caseless(text) => quote_literal(text) + "i",
         _ => pattern.texts().iter().map(|text| quote_literal(text)).collect::<Vec<_>>().join(" "),
     }
 }

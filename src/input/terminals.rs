@@ -24,7 +24,7 @@ impl<'g> Glossary<'g> {
         let mut glossary = Self { grammar, literals, names, lexer: None };
         for (id, terminal) in grammar.terminals.iter_enumerated() {
             let texts = match &terminal.pattern {
-                Pattern::Literal(text) => std::slice::from_ref(text),
+                Pattern::Literal(text) | Pattern::Caseless(text) => std::slice::from_ref(text),
                 Pattern::Literals(texts) => texts,
                 Pattern::Regex(_) => {
                     glossary.lexer()?;

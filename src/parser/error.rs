@@ -99,7 +99,7 @@ impl Terminal {
     pub(super) fn new(grammar: &Grammar, id: TerminalId) -> Self {
         let terminal = &grammar.terminals[id];
         let literal = match &terminal.pattern {
-            Pattern::Literal(text) => Some(text.clone()),
+            Pattern::Literal(text) | Pattern::Caseless(text) => Some(text.clone()),
             Pattern::Literals(texts) => texts.first().cloned(),
             Pattern::Regex(_) | Pattern::Error => None,
         };

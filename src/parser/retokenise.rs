@@ -5,7 +5,7 @@ use super::rejection::quote;
 use super::{Session, TokenString, Tokens};
 use crate::engine::chain::Chart;
 use crate::engine::sweep::Keep;
-use crate::grammar::LexerMode;
+use crate::grammar::{LexerMode, Pattern};
 use crate::source::{Budget, Problem};
 
 /// A keyword this many tokens before the error may be its cause.
@@ -28,10 +28,15 @@ impl Session {
         if mode == LexerMode::Longest
             && let Some(word) = self.hard_keyword(text, string, misfit, budget)?
         {
+            let folded = word.to_ascii_lowercase();
+            let caseless = Pattern::Caseless(folded.clone());
+            let is_caseless =
+                self.pipeline.grammar.terminals.iter().any(|it| it.pattern == caseless);
+            let literal = if is_caseless { quote(&folded) + "i" } else { quote(word) };
             let word = quote(word);
             return Ok(Some(format!(
                 "{word} was read as a keyword, but would fit as another token: \
-                 allow that with `%soft {word}`"
+                 allow that with `%soft {literal}`"
             )));
         }
         let hint = match mode {

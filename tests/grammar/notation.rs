@@ -6,7 +6,9 @@ use dlparse::internal::grammar::{
 use dlparse::internal::source::Problem;
 use proptest::prelude::*;
 
-use crate::support::{assert_only, assert_reads, errors, productions, read, try_read, warnings};
+use crate::support::{
+    assert_only, assert_reads, count, errors, productions, read, session, try_read, warnings,
+};
 
 #[test]
 fn textbook_notation() {
@@ -31,6 +33,9 @@ fn textbook_notation() {
             ("s ->\n  id = s", "s -> 'id' '=' s"),
             ("a-b -> a-b-c don't", r"a-b -> a-b '-' 'c' 'don\'t'"),
             ("s -> ' s | error", r"s -> '\'' s; s -> 'error'"),
+            ("op → +\n   → -\n→\nx → op", "op -> '+'; op -> '-'; op -> ε; x -> op"),
+            ("op -> + |\n  ->", "op -> '+'; op -> '->'"),
+            ("9. s → a\n  10) s → b\n(11) t → s", "s -> 'a'; s -> 'b'; t -> s"),
             ("E -> E + E | NUMBER", "E -> E '+' E; E -> 'NUMBER'"),
         ],
     );
@@ -162,6 +167,11 @@ fn doubtful_textbook_grammars_get_a_warning() {
         ("e -> e || e", "||:", "'||'"),
         ("e -> e + e => add | n", "=> add:", "quoted notation"),
         ("s -> a; a -> b", "; a ->:", "own"),
+        ("d -> 0 | ... | 9", "...:", "write out"),
+        ("s -> a // the end", "//:", "`#`"),
+        (r"s -> a s \mid a", r"\: LaTeX", "`|`"),
+        ("S0 -> AA1 | a\nA -> a\nA1 -> b", "AA1: `AA1` is read as one", "spaces"),
+        ("s -> 'a'i\ni -> 'b'", "'a'i:", "space"),
         ("s -> a s | λ", "λ:", "empty string"),
         ("<expr> ::= <exp> x", "<exp>: `<exp>` has no rule", "`expr`"),
         ("s -> <s> | x", "<s>:", "< s >"),
@@ -170,6 +180,38 @@ fn doubtful_textbook_grammars_get_a_warning() {
     ] {
         assert_only(&warnings("g.txt", text), start, hint);
     }
+}
+
+#[test]
+fn eps_is_not_cut_into_letters() {
+    assert!(warnings("g.txt", "S -> aSb | eps")[1].starts_with("eps: `eps` is read as a terminal"));
+}
+
+#[test]
+fn sound_textbook_grammars_get_no_warning() {
+    for text in ["e -> e // e | num // num", "op -> // | /\nx -> op", "S -> A1 NUM\nA1 -> ( ... )"]
+    {
+        assert_eq!(warnings("g.txt", text), [""; 0], "{text}");
+    }
+}
+
+#[test]
+fn a_literal_may_match_any_case() {
+    let text = "e -> e 'OR'i e | 'not'i e | 'as'i | N | T\nN = /[a-z]+/i\n%token T 'é.'i\n\
+        %left 'or'i\n%right 'Not'i\n%soft 'as'i";
+    let written = read("g.txt", text).grammar.to_string();
+    for text in [text, &written] {
+        let mut session = session("g.txt", text);
+        let counts = ["a Or b oR NOT c", "OR", "nOt", "Order", "AS", "É.", "É,"];
+        let counts = counts.map(|input| count(&mut session, input));
+        assert_eq!(counts, ["1", "0", "0", "1", "2", "1", "0"], "{text}");
+    }
+    let mut spelled = session("g.txt", "s -> 'ab'i 'c'i\n%lexer chars");
+    assert_eq!(["aBC", "ab"].map(|input| count(&mut spelled, input)), ["1", "0"]);
+    assert_eq!(
+        productions(&read("g.txt", "i -> '-'i | 'a'id\nid -> ε").grammar),
+        "i -> '-' i; i -> 'a' id; id -> ε"
+    );
 }
 
 #[test]

@@ -50,6 +50,7 @@ pub(super) struct Builder {
     names: HashMap<String, Symbol>,
     reserved: HashSet<String>,
     literals: HashMap<String, TerminalId>,
+    caseless: HashMap<String, TerminalId>,
     helpers: HashMap<(Operator, Choice), NonterminalId>,
     helpers_with_stem: HashMap<String, u32>,
     /// The nonterminals that are an error only if the start symbol leads to them.
@@ -122,6 +123,19 @@ impl Builder {
             self.literals.insert(text.into(), id);
             id
         })
+    }
+
+    /// The terminal that stands for `text` in any case.
+    pub(super) fn caseless(&mut self, text: &str, span: Span) -> TerminalId {
+        self.known_caseless(text).unwrap_or_else(|| {
+            let id = self.push_terminal(text, false, Pattern::Caseless(text.into()), span);
+            self.caseless.insert(text.into(), id);
+            id
+        })
+    }
+
+    pub(super) fn known_caseless(&self, text: &str) -> Option<TerminalId> {
+        self.caseless.get(text).copied()
     }
 
     pub(super) fn known_literal(&self, text: &str) -> Option<TerminalId> {

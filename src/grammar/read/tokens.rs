@@ -88,6 +88,7 @@ impl TokenDefinitions {
 fn either(first: &Pattern, second: Pattern) -> Pattern {
     let as_regex = |pattern: &Pattern| match pattern {
         Pattern::Regex(regex) => format!("(?:{regex})"),
+        Pattern::Caseless(text) => format!("(?i:{})", regex_syntax::escape(text)),
         _ => pattern
             .texts()
             .iter()
@@ -97,7 +98,8 @@ fn either(first: &Pattern, second: Pattern) -> Pattern {
     };
     match (first, &second) {
         (Pattern::Error, _) => second,
-        (Pattern::Regex(_), _) | (_, Pattern::Regex(_)) => {
+        (Pattern::Regex(_) | Pattern::Caseless(_), _)
+        | (_, Pattern::Regex(_) | Pattern::Caseless(_)) => {
             Pattern::Regex(format!("{}|{}", as_regex(first), as_regex(&second)))
         }
         _ => Pattern::Literals([first.texts(), second.texts()].concat()),

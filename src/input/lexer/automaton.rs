@@ -145,7 +145,8 @@ impl Assembly {
 
     fn add_pattern(&mut self, pattern: &Pattern, span: Span) -> Result<(), Problem> {
         let texts = pattern.texts();
-        if !texts.is_empty() && !texts.iter().any(|text| text.contains('\n')) {
+        let is_exact = matches!(pattern, Pattern::Literal(_) | Pattern::Literals(_));
+        if is_exact && !texts.iter().any(|text| text.contains('\n')) {
             return Ok(self.add(|assembly, accept| assembly.literals(texts, accept))?);
         }
         let mut hir = pattern::parse(pattern, span)?;

@@ -14,6 +14,9 @@ pub(super) fn parse(pattern: &Pattern, span: Span) -> Result<Hir, Diagnostic> {
     match pattern {
         Pattern::Literal(text) => Ok(literal(text)),
         Pattern::Literals(texts) => Ok(Hir::alternation(texts.iter().map(literal).collect())),
+        Pattern::Caseless(text) => {
+            parse(&Pattern::Regex(format!("(?i){}", regex_syntax::escape(text))), span)
+        }
         Pattern::Regex(regex) => regex_syntax::parse(regex)
             .map_err(|error| Diagnostic::error("invalid regex").at(span).note(error.to_string())),
         Pattern::Error => Ok(Hir::fail()),

@@ -135,6 +135,7 @@ impl<'a> Resolver<'a> {
     fn ignore(&mut self, (atom, span): &Argument<'a>) {
         let pattern = match atom {
             Atom::Literal(text) => Pattern::Literal(text.to_string()),
+            Atom::Caseless(text) => Pattern::Caseless(text.to_string()),
             Atom::Regex(regex) => Pattern::Regex(regex.clone()),
             Atom::Name(name) => match self.ignore_token(name) {
                 Some(pattern) => pattern,
@@ -151,15 +152,14 @@ impl<'a> Resolver<'a> {
     fn soften(&mut self, (atom, span): &Argument<'a>) {
         // The keyword is in the grammar, where it is looked up later by its name or its text.
         if self.is_token_file
-            && let Atom::Name(word) | Atom::Literal(word) = atom
+            && let Atom::Name(word) | Atom::Literal(word) | Atom::Caseless(word) = atom
         {
             let keyword = self.builder.literal(word, *span);
             self.builder.terminals[keyword].soft = true;
             return;
         }
         let terminal = self.known_terminal(atom).map(|id| &mut self.builder.terminals[id]);
-        match terminal.filter(|it| matches!(it.pattern, Pattern::Literal(_) | Pattern::Literals(_)))
-        {
+        match terminal.filter(|it| !it.pattern.texts().is_empty()) {
             Some(literal) => literal.soft = true,
             None => {
                 let written = &self.text[span.range()];
@@ -174,12 +174,15 @@ impl<'a> Resolver<'a> {
     fn rule_named(&mut self, (atom, span): &Argument<'a>) -> Option<NonterminalId> {
         match atom {
             Atom::Name(name) | Atom::Literal(name) => self.builder.rule_named(name, *span),
-            Atom::Regex(_) => None,
+            Atom::Caseless(_) | Atom::Regex(_) => None,
         }
     }
 }
 
 fn literal_pattern(arguments: &[Argument<'_>]) -> Option<Pattern> {
+    if let [(Atom::Caseless(text), _)] = arguments {
+        return Some(Pattern::Caseless(text.to_string()));
+    }
     let texts = arguments.iter().map(|(atom, _)| match atom {
         Atom::Literal(text) => Some(text.to_string()),
         _ => None,

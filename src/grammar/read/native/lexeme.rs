@@ -33,6 +33,8 @@ pub(super) enum Kind<'a> {
 pub(super) enum Atom<'a> {
     Name(Cow<'a, str>),
     Literal(Cow<'a, str>),
+    /// `'text'i`, with its ASCII letters in lower case.
+    Caseless(Cow<'a, str>),
     Regex(String),
 }
 

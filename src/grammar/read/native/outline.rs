@@ -50,7 +50,10 @@ impl<'a> Outline<'a> {
                 outline.quoted_by = outline.quoted_by.or_else(|| directive.quoting(text));
                 outline.directives.push(directive);
                 in_rule = false;
-            } else if let Some(rule) = scan_rule(&mut cursor, indent, open_rule.as_deref()) {
+            } else if let Some(rule) = scan_numbered_rule(&mut cursor, indent)
+                .or_else(|| scan_rule(&mut cursor, indent, open_rule.as_deref()))
+                .or_else(|| scan_ditto_rule(&mut cursor, text, open_rule.as_deref()?))
+            {
                 outline.quoted_by = outline.quoted_by.or_else(|| rule.quoting(text));
                 outline.rules.push(rule);
                 in_rule = true;
@@ -118,6 +121,32 @@ fn scan_directive<'a>(cursor: &mut Cursor<'a>) -> Option<Directive<'a>> {
     let name_span = cursor.span_from(start);
     cursor.skip_line();
     Some(Directive { name, name_span, body: cursor.span_from(name_span.end as usize) })
+}
+
+/// A rule behind the number that a book gives it: `1.`, `1)`, `1:` or `(1)`.
+fn scan_numbered_rule<'a>(cursor: &mut Cursor<'a>, indent: usize) -> Option<Rule<'a>> {
+    let mut ahead = *cursor;
+    ahead.eat("(");
+    if ahead.eat_while(|next| next.is_ascii_digit()).is_empty() || !".):".contains(ahead.bump()?) {
+        return None;
+    }
+    ahead.skip_blanks();
+    let rule = scan_rule(&mut ahead, indent, None)?;
+    *cursor = ahead;
+    Some(rule)
+}
+
+/// A line that starts with the arrow of the rule above: one more rule for the same name.
+fn scan_ditto_rule<'a>(cursor: &mut Cursor<'a>, text: &str, above: &Rule<'a>) -> Option<Rule<'a>> {
+    let mut ahead = *cursor;
+    let arrow = scan_arrow(&mut ahead).filter(|&arrow| arrow == above.arrow && arrow != "=")?;
+    if text[above.body.range()].trim_end_matches(is_space).ends_with(is_bar) {
+        return None;
+    }
+    let body_start = ahead.position();
+    ahead.skip_line();
+    *cursor = ahead;
+    Some(Rule { name: above.name.clone(), arrow, body: ahead.span_from(body_start), ..*above })
 }
 
 /// The rule that starts here, up to the end of its arrow's line.

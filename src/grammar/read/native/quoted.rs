@@ -43,6 +43,14 @@ fn scan_lexeme<'a>(
     }
     if closing_quotes(next).is_some() {
         let text = scan_literal(cursor)?;
+        let has_case = || text.contains(|next: char| next.is_lowercase() || next.is_uppercase());
+        if cursor.peek() == Some('i')
+            && has_case()
+            && scan_name(&mut { *cursor }).is_some_and(|name| name == "i")
+        {
+            cursor.bump();
+            return Ok(Kind::Atom(Atom::Caseless(text.to_ascii_lowercase().into())));
+        }
         return Ok(if text.is_empty() { Kind::Empty } else { Kind::Atom(Atom::Literal(text)) });
     }
     if let Some(name) = scan_bracketed_name(cursor) {

@@ -113,6 +113,7 @@ impl<'a> Resolver<'a> {
     pub(super) fn known_terminal(&self, atom: &Atom<'_>) -> Option<TerminalId> {
         let symbol = match atom {
             Atom::Literal(text) => return self.builder.known_literal(text),
+            Atom::Caseless(text) => return self.builder.known_caseless(text),
             Atom::Name(name) => self.builder.lookup(name),
             Atom::Regex(regex) => self.builder.lookup(&quote_regex(regex)),
         };
@@ -233,6 +234,14 @@ impl<'a> Resolver<'a> {
     fn symbol(&mut self, atom: &Atom<'a>, span: Span) -> Option<Symbol> {
         let terminal = match atom {
             Atom::Literal(text) => self.builder.literal(text, span),
+            Atom::Caseless(text) => {
+                if self.builder.lookup("i").is_some() || self.tokens.contains_key("i") {
+                    let warning = Diagnostic::warning("this `i` makes the literal match any case");
+                    self.builder
+                        .report(warning.at(span).hint("for the name, put a space before it"));
+                }
+                self.builder.caseless(text, span)
+            }
             Atom::Regex(regex) => {
                 self.builder.token(&quote_regex(regex), Pattern::Regex(regex.clone()), span)
             }

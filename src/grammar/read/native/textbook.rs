@@ -11,6 +11,9 @@ use crate::grammar::read::builder::Builder;
 use crate::grammar::read::cursor::{Cursor, closing_quotes, is_line_end, is_space};
 use crate::source::{Diagnostic, Severity, Span};
 
+/// What some books write for the empty string.
+const EMPTY_ELSEWHERE: [&str; 7] = ["λ", "Λ", "lambda", "eps", "∈", "Є", "є"];
+
 /// Scans with the knowledge of which names have rules. It gives those as [`Atom::Name`], and all
 /// other symbols as [`Atom::Literal`].
 pub(super) struct Textbook<'a> {
@@ -19,6 +22,8 @@ pub(super) struct Textbook<'a> {
     defined: HashMap<&'a str, bool>,
     longest_name: usize,
     letter_by_letter: bool,
+    /// Whether all names are single capitals, but some with a number: `S`, `A1`, `B₂`.
+    has_numbered_capitals: bool,
     /// The terminals that have had their warning.
     doubted: HashSet<String>,
 }
@@ -28,8 +33,17 @@ impl<'a> Textbook<'a> {
         let defined: HashMap<_, _> =
             outline.rules.iter().map(|rule| (&*rule.name, rule.bracketed)).collect();
         let longest_name = defined.keys().map(|name| name.len()).max().unwrap_or(0);
+        let is_numbered_capital = |name: &&str| {
+            let rest = name.strip_prefix(char::is_uppercase);
+            rest.is_some_and(|rest| {
+                rest.chars().all(|next| next.is_numeric() || "_'".contains(next))
+            })
+        };
+        let has_numbered_capitals = defined.keys().all(is_numbered_capital)
+            && defined.keys().any(|name| name.contains(char::is_numeric));
+        let (letter_by_letter, doubted) = Default::default();
         let mut textbook =
-            Self { text, defined, longest_name, letter_by_letter: false, doubted: HashSet::new() };
+            Self { text, defined, longest_name, letter_by_letter, has_numbered_capitals, doubted };
         if let Some(word) = textbook.find_joined_letters(outline) {
             textbook.letter_by_letter = true;
             let letters = textbook.lexemes(Cursor::within(text, word), true);
@@ -80,7 +94,13 @@ impl<'a> Textbook<'a> {
 
     fn scan_word(&self, cursor: &mut Cursor<'a>, letter_by_letter: bool) -> Kind<'a> {
         let start = cursor.position();
-        if letter_by_letter {
+        // This one stays whole for its warning.
+        let is_eps = || {
+            !cursor.previous().is_some_and(is_name_character) && { *cursor }
+                .eat_while(is_name_character)
+                == "eps"
+        };
+        if letter_by_letter && !is_eps() {
             if !cursor.eat("epsilon") && cursor.bump().is_some_and(char::is_uppercase) {
                 cursor.eat_while(is_prime);
             }
@@ -232,12 +252,26 @@ impl<'a> Textbook<'a> {
                 format!("`{written}` is read as the name `{name}`"),
                 format!("to match the brackets, put spaces inside them: < {name} >"),
             ),
-            Atom::Literal(text) if stands_alone && matches!(&**text, "λ" | "Λ" | "eps" | "∈") => {
+            Atom::Literal(text) if stands_alone && EMPTY_ELSEWHERE.contains(&&**text) => (
+                format!("`{text}` is read as a terminal"),
+                "the empty string is `ε`, `epsilon`, `%empty`, or nothing at all".into(),
+            ),
+            Atom::Literal(text) if stands_alone && matches!(&**text, "..." | "…" | "⋯") => (
+                format!("`{text}` is read as a terminal"),
+                "write out the alternatives that it stands for".into(),
+            ),
+            Atom::Literal(text)
+                if text == "\\" && starts_latex(&self.text[span.end as usize..]) =>
+            {
                 (
-                    format!("`{text}` is read as a terminal"),
-                    "the empty string is `ε`, `epsilon`, `%empty`, or nothing at all".into(),
+                    "LaTeX is read as terminals".into(),
+                    r"write `|` for \mid, and `ε` for \epsilon".into(),
                 )
             }
+            Atom::Literal(text) if self.hides_numbered_names(text) => (
+                format!("`{text}` is read as one terminal"),
+                "a grammar with numbered names needs spaces between all symbols".into(),
+            ),
             Atom::Literal(text) if self.looks_like_nonterminal(text, written) => (
                 format!("`{written}` has no rule, so it is a terminal that matches `{text}`"),
                 builder
@@ -250,10 +284,37 @@ impl<'a> Textbook<'a> {
         Some(Diagnostic::warning(message).at(*span).hint(hint))
     }
 
+    /// Whether it is a word like `aS1b` or `AB`, in a grammar that only its numbered names, such as
+    /// `S1`, keep from being read letter by letter.
+    fn hides_numbered_names(&self, word: &str) -> bool {
+        let starts_name = |(at, _): (usize, &str)| {
+            let rest = &word[at..];
+            let mut ends =
+                (1..=rest.len().min(self.longest_name)).filter_map(|end| rest.get(..end));
+            ends.any(|name| self.defined.contains_key(name))
+        };
+        self.has_numbered_capitals
+            && word.contains(char::is_uppercase)
+            && word.match_indices(char::is_uppercase).all(starts_name)
+    }
+
     fn looks_like_nonterminal(&self, text: &str, written: &str) -> bool {
         let is_bracketed = text != written && written.starts_with(['<', '⟨']);
         let is_capital = text.starts_with(char::is_uppercase);
         is_bracketed || (is_capital && (self.letter_by_letter || text.ends_with('\'')))
+    }
+
+    /// Whether the first lexeme stands apart, and before a word on its line that has no rule.
+    fn starts_comment(&self, run: &[Lexeme<'a>]) -> bool {
+        let span = run[0].span;
+        let mut after = Cursor::within(self.text, Span::new(span.end as usize, self.text.len()));
+        after.skip_blanks();
+        let before = &self.text[..span.start as usize];
+        let word = after.eat_while(is_name_character);
+        before.ends_with(is_space)
+            && word.len() > 1
+            && !self.defined.contains_key(word)
+            && !before.trim_end().ends_with(word)
     }
 
     /// A warning about lexemes that mean something else in another notation.
@@ -275,6 +336,9 @@ impl<'a> Textbook<'a> {
                 "this is read as two terminals, and not as a label",
                 "labels need quoted notation: quote the terminals",
             ),
+            "//" | "/*" if self.starts_comment(run) => {
+                (1, "this is read as a terminal", "a comment starts with `#`")
+            }
             ";" | "," | "." if rule.arrow != "=" && written(2) == Some(rule.arrow) => {
                 (3, "this is read as more of the same rule", "start each rule on a line of its own")
             }
@@ -289,4 +353,10 @@ fn is_phrase(text: &str) -> bool {
     text.starts_with(char::is_alphabetic)
         && !text.ends_with(' ')
         && text.chars().all(|next| is_name_character(next) || "- '".contains(next))
+}
+
+/// Whether the text after a backslash starts with a word that LaTeX sets grammars with.
+fn starts_latex(text: &str) -> bool {
+    let word = Cursor::new(text).eat_while(|next| next.is_ascii_alphabetic());
+    ["mid", "epsilon", "varepsilon", "lambda"].contains(&word)
 }
