@@ -11,6 +11,7 @@ mod complete;
 mod error;
 mod evaluation;
 mod intersection;
+mod look_alike;
 mod options;
 mod paths;
 mod pipeline;

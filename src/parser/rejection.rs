@@ -2,7 +2,7 @@
 
 use super::pipeline::SideRoute;
 use super::reader::Reader;
-use super::{Session, TokenString, Tokens};
+use super::{Session, TokenString, Tokens, look_alike};
 use crate::engine::sweep::Keep;
 use crate::grammar::{Associativity, Grammar, LexerMode, Pattern, TerminalId};
 use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span, nearest_name};
@@ -96,6 +96,15 @@ impl Session {
             let literals = expected.iter().map(|&it| &grammar.terminals[it]).filter(|it| !it.named);
             let near = nearest_name(word, literals.map(|literal| literal.name.as_str()));
             diagnostic.hints.extend(near.map(|near| format!("did you mean {}?", quote(near))));
+        }
+        if may_end && matches!(&text[span.start as usize..], "\n" | "\r\n" | "\r") {
+            let hint = "the grammar has no place for the last line end: remove it, or use --lines";
+            diagnostic.hints.push(hint.into());
+        }
+        if !word.is_empty() {
+            let texts = expected.iter().flat_map(|&it| grammar.terminals[it].pattern.texts());
+            let rest = &text[span.start as usize..];
+            diagnostic.notes.extend(look_alike::explain(rest, texts.map(String::as_str)));
         }
         Ok(Rejection { span, expected, may_end, diagnostic })
     }
