@@ -105,6 +105,7 @@ fn what_cannot_be_one_new_page_is_refused() {
     sandbox.run(&["--html", "-", "g.txt", "in.txt"]).exits(2).says("needs a file");
     sandbox.run(&["--html", "./in.txt", "g.txt", "in.txt"]).exits(2).says("would replace");
     sandbox.run(&["--html", "g.txt", "g.txt", "in.txt"]).exits(2).says("would replace");
+    sandbox.run(&["g.txt", "--html", "in.txt"]).exits(2).says("is not a page");
     sandbox.run(&["--html", "no/run.html", "g.txt", "in.txt"]).exits(2).says("no/run.html");
     assert_eq!([sandbox.read("g.txt"), sandbox.read("in.txt")], [SUMS, "a"]);
     assert!(!sandbox.path("run.html").exists());

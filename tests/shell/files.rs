@@ -27,6 +27,8 @@ fn what_is_not_a_file_gets_a_hint() {
         run("folder").says("`folder` is a directory");
         assert!(!run("ni.txt").says("did you mean `in.txt`?").stderr.contains("-e"));
     }
+    sums().run(&["g.txt", "--all", "5", "in.txt"]).exits(2).says("--all=5");
+    sums().run(&["g.txt", "in.txt", "--facts", "e"]).exits(2).says("--facts=e");
     sums().run(&["S -> a", "-e", "a"]).exits(2).says("the grammar goes in a file");
 }
 

@@ -17,10 +17,14 @@ static ALLOCATOR: shell::Allocator = shell::Allocator;
 fn main() -> ExitCode {
     let mut out = Output::new();
     let words = shell::command_first(std::env::args_os().collect(), interface);
-    let outcome = match interface().try_get_matches_from(words) {
+    let outcome = match interface().try_get_matches_from(&words) {
         Ok(matches) => run(&matches, &mut out),
         Err(usage) => shell::explain_usage(&usage),
     };
+    let outcome = outcome.map_err(|failure| match shell::detached_value(&words) {
+        Some(hint) => failure.hint(&hint),
+        None => failure,
+    });
     shell::conclude(outcome, out)
 }
 

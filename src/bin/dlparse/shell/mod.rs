@@ -25,4 +25,4 @@ pub use outcome::{Failure, Outcome, Verdict, Within, conclude, explain_usage};
 pub use output::{Output, write_file};
 pub use progress::Progress;
 pub use terminal::{colour_on_stderr, colour_on_stdout, report, to_stderr};
-pub use words::command_first;
+pub use words::{command_first, detached_value};

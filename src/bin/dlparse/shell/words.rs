@@ -1,6 +1,7 @@
-//! Lets options stand before the name of a command, which clap alone does not.
+//! What clap alone does not do: options before the name of a command, and a hint at a missing `=`.
 
 use std::ffi::OsString;
+use std::path::Path;
 
 use clap::{Arg, Command, Subcommand};
 
@@ -24,6 +25,21 @@ pub fn command_first(mut words: Vec<OsString>, interface: fn() -> Command) -> Ve
         words[1..=at].rotate_right(1);
     }
     words
+}
+
+/// A hint for `--all 5`, where an optional value without its `=` passes for a file.
+pub fn detached_value(words: &[OsString]) -> Option<String> {
+    words.windows(2).find_map(|pair| {
+        let (option, value) = (pair[0].to_str()?, pair[1].to_str()?);
+        let fits = match option {
+            "--all" => value.parse::<u64>().is_ok(),
+            "--compare" => value == "all",
+            "--facts" => value.chars().all(|it| it.is_alphanumeric() || it == '_'),
+            _ => false,
+        };
+        (fits && !Path::new(value).exists())
+            .then(|| format!("a value of {option} follows an `=`: {option}={value}"))
+    })
 }
 
 /// Whether the words are options with all their values. The first command to know one decides.

@@ -1,6 +1,7 @@
 //! `--html FILE`.
 
-use std::fs;
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::Path;
 
 use dlparse::internal::parser::Session;
@@ -31,7 +32,26 @@ pub fn check(args: &Args) -> Result<(), Failure> {
         let failure = Failure::new(format!("--html would replace {name}, which is being read"));
         return Err(failure.hint("name a new file, as in --html run.html"));
     }
+    // `dlparse g.txt --html input.txt` lacks the page's name.
+    if existing.is_file() && holds_other_text(&existing) && !is_named_as_page(page) {
+        let name = escape_for_terminal(&page.to_string_lossy()).into_owned();
+        let failure = Failure::new(format!("--html would replace {name}, which is not a page"));
+        return Err(failure.hint("the page's name comes first, as in --html run.html INPUT"));
+    }
     Ok(())
+}
+
+fn is_named_as_page(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["html", "htm"].iter().any(|it| extension.eq_ignore_ascii_case(it))
+}
+
+fn holds_other_text(path: &Path) -> bool {
+    const START: &[u8] = b"<!DOCTYPE html>";
+    let mut start = Vec::new();
+    let read =
+        File::open(path).and_then(|file| file.take(START.len() as u64).read_to_end(&mut start));
+    read.is_ok_and(|length| length > 0) && start != START
 }
 
 impl Job<'_> {
