@@ -62,7 +62,7 @@ impl Classes {
     }
 }
 
-/// `SLR(1), LALR(1), LR(1); not LL(1), LR(0)`
+/// `SLR(1), LALR(1), LR(1); not LL(1) or LR(0)`
 impl fmt::Display for Classes {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_known = |kind: &LrKind| match self.too_large {
@@ -79,7 +79,10 @@ impl fmt::Display for Classes {
         };
         let parts = [
             list(true),
-            list(false).map(|list| format!("not {list}")),
+            list(false).map(|list| match list.rsplit_once(", ") {
+                Some((others, last)) => format!("not {others} or {last}"),
+                None => format!("not {list}"),
+            }),
             self.too_large
                 .map(|kind| format!("the {kind} table is large, and left to `dlparse table`")),
             self.after_precedence.map(|left| match left.total() {

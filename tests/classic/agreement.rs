@@ -140,17 +140,17 @@ fn the_textbook_separators_are_classified() {
     let cases = [
         ("S -> ( S ) | a", "LL(1), LR(0), SLR(1), LALR(1), LR(1)"),
         ("S -> 'x' (',' 'x')* ';'?", "LL(1), SLR(1), LALR(1), LR(1); not LR(0)"),
-        ("E -> E + T | T\nT -> T * a | a", "SLR(1), LALR(1), LR(1); not LL(1), LR(0)"),
-        ("S -> L := R | R\nL -> * R | id\nR -> L", "LALR(1), LR(1); not LL(1), LR(0), SLR(1)"),
-        ("S -> A a A b | B b B a\nA -> ε\nB -> ε", "LL(1), LALR(1), LR(1); not LR(0), SLR(1)"),
+        ("E -> E + T | T\nT -> T * a | a", "SLR(1), LALR(1), LR(1); not LL(1) or LR(0)"),
+        ("S -> L := R | R\nL -> * R | id\nR -> L", "LALR(1), LR(1); not LL(1), LR(0) or SLR(1)"),
+        ("S -> A a A b | B b B a\nA -> ε\nB -> ε", "LL(1), LALR(1), LR(1); not LR(0) or SLR(1)"),
         (
             "S -> a A d | b B d | a B e | b A e\nA -> c\nB -> c",
-            "LR(1); not LL(1), LR(0), SLR(1), LALR(1)",
+            "LR(1); not LL(1), LR(0), SLR(1) or LALR(1)",
         ),
-        ("S -> a S a | ε", "not LL(1), LR(0), SLR(1), LALR(1), LR(1)"),
+        ("S -> a S a | ε", "not LL(1), LR(0), SLR(1), LALR(1) or LR(1)"),
         (
             "E -> E + E | a\n%left +",
-            "not LL(1), LR(0), SLR(1), LALR(1), LR(1); precedence settles every LALR(1) conflict",
+            "not LL(1), LR(0), SLR(1), LALR(1) or LR(1); precedence settles every LALR(1) conflict",
         ),
     ];
     for (text, expected) in cases {

@@ -189,7 +189,7 @@ fn options_that_do_not_apply_are_refused() {
 #[test]
 fn check_names_the_classes() {
     let report = dlparse(&["check", CALCULATOR]).ok();
-    assert!(report.contains("\nclasses: SLR(1), LALR(1), LR(1); not LL(1), LR(0)\n"), "{report}");
+    assert!(report.contains("\nclasses: SLR(1), LALR(1), LR(1); not LL(1) or LR(0)\n"), "{report}");
 }
 
 #[test]
