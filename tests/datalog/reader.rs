@@ -16,9 +16,11 @@ fn every_spelling_reads_as_the_plain_one() {
         "q(\"a\"). % one\rp(X) :- /* two */ q(X), \\+ r(X), X != 3-2, X <= (2). // three\r\n?- p(X).",
         "\u{feff}q(‘a’).\u{a0}p(X) ← q(X), ¬r(X), X ≠ 1, X ≤ 2.\t?– p(X).",
         "'q'(“a”). p(X) :- q(X), not(r(X)), X+0 != 1, X <= 2. ?- p(X).",
+        "q(a). p(X) :- q(X), !r(X), X <> 1, X <= 2. ?- p(X).",
     ] {
         assert_eq!(printed(&program(text)), plain);
     }
+    assert_eq!(printed(&program("p(X) :- X == 1.")), printed(&program("p(X) :- X = 1.")));
 }
 
 #[test]

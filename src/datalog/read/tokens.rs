@@ -41,6 +41,8 @@ const SYMBOLS: &[(&str, Token)] = &[
     ("?–", Token::Query),
     ("!=", Token::Comparison(Comparison::NotEqual)),
     ("\\=", Token::Comparison(Comparison::NotEqual)),
+    ("<>", Token::Comparison(Comparison::NotEqual)),
+    ("==", Token::Comparison(Comparison::Equal)),
     ("≠", Token::Comparison(Comparison::NotEqual)),
     ("<=", Token::Comparison(Comparison::LessOrEqual)),
     ("=<", Token::Comparison(Comparison::LessOrEqual)),
