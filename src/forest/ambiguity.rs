@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::cuts::{Cuts, Keep, Readings};
+use super::cuts::{Cuts, Readings, Sought};
 use super::reading::{Constituent, Reading};
 use super::{Derivation, Forest};
 use crate::engine::chain::{Chart, Position};
@@ -68,12 +68,12 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
             let productions = self.productions(node);
             let mut is_fork = productions.len() > 1;
             for production in productions {
-                let cuts = Cuts::of(self, production, node, Keep::All);
+                let cuts = Cuts::of(self, production, node, Sought::First(2));
                 for (dot, &symbol) in self.rhs(production).iter().enumerate() {
                     for (index, (from, to)) in cuts.spans(dot).enumerate() {
                         is_fork |= index > 0;
                         work = work.saturating_sub(1);
-                        pending.extend(Constituent::of(symbol, from, to));
+                        pending.extend(Constituent::of(symbol, from, to).filter(|_| work > 0));
                     }
                 }
             }

@@ -2,10 +2,17 @@
 
 use std::cmp::Reverse;
 
+use hashbrown::HashMap;
+
 use super::Forest;
 use super::reading::{Bounds, Constituent, Productions, Reading};
 use crate::engine::chain::{Chart, Position};
 use crate::grammar::ProductionId;
+
+/// A symbol may take quadratically many spans. Past this many, it keeps only those that are sought.
+const ALWAYS_KEPT: usize = 1 << 13;
+/// The cuts that [`Readings`] seeks at first, and the factor by which that grows.
+const BATCH: usize = 16;
 
 /// For each symbol, the spans that it may take such that the symbols after it reach the end.
 ///
@@ -14,17 +21,22 @@ use crate::grammar::ProductionId;
 #[derive(Debug)]
 pub(super) struct Cuts {
     from: Position,
-    /// Each is sorted by start, and then longest first.
-    layers: Vec<Vec<(Position, Reverse<Position>)>>,
+    layers: Vec<Layer>,
+    /// If some spans were left out: how many of the first cuts are sure to be here.
+    only_first: Option<usize>,
 }
 
-/// Which cuts are wanted.
+/// The spans of one symbol, sorted by start, and then longest first.
+type Layer = Vec<(Position, Reverse<Position>)>;
+
+/// Which cuts are needed.
 #[derive(Clone, Copy)]
-pub(super) enum Keep<'a> {
-    All,
+pub(super) enum Sought<'a> {
+    /// So many of the first, and all if they are few.
+    First(usize),
     /// Only [`Cuts::first`].
     Longest,
-    /// Those whose every child passes this test.
+    /// The first of those whose every child passes this test.
     Children(&'a dyn Fn(Constituent) -> bool),
 }
 
@@ -34,27 +46,34 @@ pub(super) struct Readings {
     productions: <Productions as IntoIterator>::IntoIter,
     /// The reading last given, and the cuts of its production.
     last: Option<(Reading, Cuts)>,
+    /// How many of those cuts have been given.
+    given: usize,
 }
 
 impl Readings {
     pub(super) fn of<C: Chart + ?Sized>(forest: &mut Forest<'_, C>, node: Constituent) -> Self {
-        Self { node, productions: forest.productions(node).into_iter(), last: None }
+        Self { node, productions: forest.productions(node).into_iter(), last: None, given: 0 }
     }
 
     pub(super) fn next<C: Chart + ?Sized>(
         &mut self,
         forest: &mut Forest<'_, C>,
     ) -> Option<Reading> {
-        if let Some((reading, cuts)) = &mut self.last
-            && let Some(bounds) = cuts.after(&reading.bounds)
-        {
-            reading.bounds = bounds;
-            return Some(reading.clone());
+        if let Some((reading, cuts)) = &mut self.last {
+            if cuts.only_first == Some(self.given) {
+                let more = Sought::First(self.given * BATCH);
+                *cuts = Cuts::of(forest, reading.production, self.node, more);
+            }
+            if let Some(bounds) = cuts.after(&reading.bounds) {
+                reading.bounds = bounds;
+                self.given += 1;
+                return Some(reading.clone());
+            }
         }
         let production = self.productions.next()?;
-        let cuts = Cuts::of(forest, production, self.node, Keep::All);
+        let cuts = Cuts::of(forest, production, self.node, Sought::First(BATCH));
         let reading = Reading { production, bounds: cuts.first()? };
-        self.last = Some((reading.clone(), cuts));
+        (self.last, self.given) = (Some((reading.clone(), cuts)), 1);
         Some(reading)
     }
 }
@@ -65,15 +84,18 @@ impl Cuts {
         forest: &mut Forest<'_, C>,
         production: ProductionId,
         node: Constituent,
-        keep: Keep<'_>,
+        sought: Sought<'_>,
     ) -> Self {
         let rhs = forest.rhs(production);
         let mut layers = vec![Vec::new(); rhs.len()];
         let (mut ends, mut starts) = (vec![node.to], Vec::new());
+        let count = if let Sought::First(count) = sought { count } else { 1 };
+        let mut only_first = None;
         for (dot, layer) in layers.iter_mut().enumerate().rev() {
             // Of where the second symbol starts, only the farthest matters to the longest cut.
-            let farthest_only = matches!(keep, Keep::Longest) && dot == 1 && forest.input.is_text();
-            let mut farthest = None;
+            let farthest_only =
+                matches!(sought, Sought::Longest) && dot == 1 && forest.input.is_text();
+            let (mut farthest, mut surplus) = (None, HashMap::new());
             for &end in ends.iter().rev() {
                 if farthest_only && farthest >= Some(end) {
                     break;
@@ -81,9 +103,18 @@ impl Cuts {
                 starts.clear();
                 forest.splits(production, dot, (node.from, end), &mut starts);
                 farthest = farthest.max(starts.last().copied());
-                if let Keep::Children(passes) = keep {
+                if let Sought::Children(passes) = sought {
                     starts
                         .retain(|&start| Constituent::of(rhs[dot], start, end).is_none_or(passes));
+                }
+                if layer.len() >= ALWAYS_KEPT {
+                    // The first cuts use no more than as many of the longest spans from each start.
+                    starts.retain(|&start| {
+                        let seen = surplus.entry(start).or_insert(0);
+                        *seen += 1;
+                        *seen <= count
+                    });
+                    only_first = Some(count);
                 }
                 let wanted = if farthest_only { 1 } else { starts.len() };
                 layer.extend(starts.iter().rev().take(wanted).map(|&start| (start, Reverse(end))));
@@ -93,7 +124,7 @@ impl Cuts {
             ends.extend(layer.iter().map(|span| span.0));
             ends.dedup();
         }
-        Self { from: node.from, layers }
+        Self { from: node.from, layers, only_first }
     }
 
     /// The cut with the longest first child, then the longest second, and so on.
@@ -102,7 +133,7 @@ impl Cuts {
         self.complete(&mut bounds).then_some(bounds)
     }
 
-    /// The spans that the symbol after `dot` takes in some cut.
+    /// The spans that the symbol after `dot` takes in some cut that was kept.
     pub(super) fn spans(&self, dot: usize) -> impl Iterator<Item = (Position, Position)> {
         self.layers[dot].iter().map(|&(start, Reverse(end))| (start, end))
     }

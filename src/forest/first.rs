@@ -6,7 +6,7 @@
 use indexmap::IndexMap;
 
 use super::Forest;
-use super::cuts::{Cuts, Keep};
+use super::cuts::{Cuts, Sought};
 use super::reading::{Constituent, Reading};
 use crate::engine::chain::Chart;
 
@@ -55,7 +55,7 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
         let mut parent = 0;
         while let Some((&node, _)) = knot.get_index(parent) {
             for production in self.productions(node) {
-                let cuts = Cuts::of(self, production, node, Keep::All);
+                let cuts = Cuts::of(self, production, node, Sought::First(1));
                 for (dot, &symbol) in self.rhs(production).iter().enumerate() {
                     if let Some(child) = Constituent::of(symbol, node.from, node.to)
                         && self.tied(node, child)
@@ -112,8 +112,8 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
     fn exit(&mut self, knot: &Knot, index: usize) -> Option<Reading> {
         let (&node, _) = knot.get_index(index)?;
         self.productions(node).into_iter().find_map(|production| {
-            let keep = Keep::Children(&|child| leads_out(knot, child));
-            Some(Reading { production, bounds: Cuts::of(self, production, node, keep).first()? })
+            let sought = Sought::Children(&|child| leads_out(knot, child));
+            Some(Reading { production, bounds: Cuts::of(self, production, node, sought).first()? })
         })
     }
 }

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::cuts::{Cuts, Keep};
+use super::cuts::{Cuts, Sought};
 use super::direct::Recipes;
 use super::guide::{Alternative, item};
 use super::{Guide, Input};
@@ -179,7 +179,7 @@ impl<'a, C: Chart + ?Sized> Forest<'a, C> {
             several = splits.len() > 1;
             if several && dot > 1 {
                 // Which split lets the children before it be longest shows only from the left.
-                let cuts = Cuts::of(self, production, node, Keep::Longest);
+                let cuts = Cuts::of(self, production, node, Sought::Longest);
                 bounds = cuts.first().expect("the production derives the node");
                 break;
             }

@@ -137,3 +137,10 @@ fn graphviz_draws_text_as_text() {
 fn the_manual_is_true() {
     crate::common::replay(include_str!("../../docs/trees.md"));
 }
+
+#[test]
+fn a_long_production_is_cut_without_listing_every_span() {
+    let options = ["--max-memory", "2M", "--format", "sexp"];
+    let run = run("S -> A A A A\nA -> A a | a", &"a".repeat(600), &options).says("ambiguous");
+    assert!(run.exits(0).stdout.trim_end().ends_with(r#"(A "a") (A "a") (A "a"))"#));
+}

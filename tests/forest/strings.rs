@@ -350,3 +350,18 @@ fn one_tree_of_a_dense_forest_takes_quadratic_work() {
         assert!(work < 3 * 150 * 150, "{dense}: {work}");
     }
 }
+
+#[test]
+fn cuts_keep_their_order_where_they_are_too_many_to_hold() {
+    let grammar = grammar("S -> P A A\nP -> P a | a\nA -> A a | A b | a | b");
+    let text = "a".repeat(150) + &"b".repeat(150);
+    let cuts: Vec<_> = USUAL.forest(&grammar, &Graph::string(&text), |forest, _| {
+        let cut = |derivation: Result<Derivation, _>| {
+            let middle = tree(derivation.unwrap(), &text).root().children().nth(1).unwrap().span();
+            (middle.start, middle.end)
+        };
+        forest.trees().unwrap().take(320).map(cut).collect()
+    });
+    let all = (1..=150).rev().flat_map(|start| (start + 1..300).rev().map(move |end| (start, end)));
+    assert_eq!(cuts, all.take(320).collect::<Vec<_>>());
+}
