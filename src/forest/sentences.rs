@@ -19,6 +19,10 @@ use crate::source::LimitExceeded;
 
 /// The length of a sentence that does not exist.
 const NEVER: u64 = u64::MAX;
+/// The most tokens in a sentence. A small grammar can double its shortest with each nonterminal.
+const MAX_TOKENS: u64 = 1 << 31;
+/// Stands for any greater length, so that none adds up to [`NEVER`].
+const TOO_LONG: u64 = MAX_TOKENS + 1;
 
 /// The sentences of a forest. See [`Forest::sentences`].
 pub struct Sentences<'f, 'a, C: Chart + ?Sized> {
@@ -106,10 +110,15 @@ impl<C: Chart + ?Sized> Sentences<'_, '_, C> {
             let Some(&Reverse(best)) = candidates.peek() else {
                 unreachable!("its bound is finite")
             };
-            let [left, right] = best.halves.map(|half| self.bound(half));
-            let length = left.saturating_add(right);
+            let length = match best.halves.map(|half| self.bound(half)) {
+                [NEVER, _] | [_, NEVER] => NEVER,
+                [left, right] => (left + right).min(TOO_LONG),
+            };
             if length > best.length {
                 self.replace_best(list, [Candidate { length, ..best }]);
+            } else if length == TOO_LONG {
+                let what = "tokens in one sentence";
+                return Err(LimitExceeded::Size { what, limit: MAX_TOKENS });
             } else if let Some(&half) = best.halves.iter().find(|&&half| !self.is_found(half)) {
                 requests.push((half, self.bound(half)));
             } else {
@@ -242,10 +251,12 @@ impl<C: Chart + ?Sized> Sentences<'_, '_, C> {
         index
     }
 
-    /// A lower bound on the length of an owner's sentences, which for a vertex is exact.
+    /// A lower bound on the length of an owner's sentences, exact for a vertex unless too long.
     fn least(&self, owner: Owner) -> u64 {
         match owner {
-            Owner::Vertex(vertex) => self.shortest.length(vertex).unwrap_or(NEVER),
+            Owner::Vertex(vertex) => {
+                self.shortest.length(vertex).map_or(NEVER, |length| length.min(TOO_LONG))
+            }
             Owner::Forest | Owner::Token(_) => 1,
         }
     }

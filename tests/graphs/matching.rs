@@ -136,3 +136,14 @@ fn a_bad_automaton_is_explained_at_its_place() {
     with_automaton("p a done\naccept dome\n").exits(2).says("fsa:2:8").says("`done`");
     with_automaton("p a\naccept p\n").exits(2).says("fsa:1:1").says("FROM LABEL TO");
 }
+
+#[test]
+fn a_sentence_too_long_to_print_is_refused() {
+    for doublings in [40, 70] {
+        let rules = (0..doublings).map(|at| format!("A{at} -> A{0} A{0}\n", at + 1));
+        let grammar = rules.collect::<String>() + &format!("A{doublings} -> a");
+        let sandbox = Sandbox::new().with("g", grammar);
+        sandbox.run(&["match", "g", "a*", "-q"]).exits(0);
+        sandbox.run(&["match", "g", "a*"]).exits(3).says("tokens in one sentence");
+    }
+}
