@@ -89,3 +89,9 @@ fn a_bad_row_is_an_error_at_that_row() {
     assert_eq!(read(2, Facts, "e(1, 2).\n"), "this is Datalog, not a table: e(1, 2).");
     assert_eq!(read(2, Csv, "1,\"a\n2,b\n"), "a quote in this row is never closed: ");
 }
+
+#[test]
+fn a_whole_file_on_one_row_is_counted_and_refused() {
+    let row = vec!["a"; 100_000].join(", ");
+    assert!(read(2, Csv, &row).starts_with("this row has 100000 values, but `e` has 2"));
+}

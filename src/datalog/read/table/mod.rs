@@ -215,12 +215,14 @@ impl Rows<'_> {
     }
 
     fn fields(&self) -> impl Iterator<Item = &str> {
-        let Table { separator, format, .. } = self.table;
+        let Table { separator, format, arity, .. } = self.table;
         let fields = self.record.iter().filter(move |field| separator != b' ' || !field.is_empty());
-        fields.map(move |field| {
+        fields.enumerate().map(move |(column, field)| {
             let trimmed = field.trim();
             let quoted = || format!("\"{}\"", field.replace('"', "\"\""));
-            let is_quoted = || self.table.text[self.span().range()].contains(&quoted());
+            // Surplus values are only counted, and to search the row for each would be quadratic.
+            let is_quoted =
+                || column < arity && self.table.text[self.span().range()].contains(&quoted());
             if trimmed.is_empty() || (trimmed.len() < field.len() && is_quoted()) {
                 return field;
             }
