@@ -3,6 +3,7 @@
 //! Nothing here knows of grammars.
 
 mod columns;
+mod components;
 mod dialect;
 mod magic;
 mod print;
@@ -14,6 +15,7 @@ mod strata;
 mod value;
 
 pub use columns::Columns;
+pub(crate) use components::components;
 pub use dialect::{prolog_atom, prolog_names, write_asp, write_prolog};
 pub use magic::{ClauseOrigin, Expansion, RelationOrigin, Rewritten, magic_sets};
 pub use print::{Printer, Quoting};
@@ -26,6 +28,5 @@ pub use read::{
     TableFormat, read_fact, read_more, read_program, read_query, read_table, undefined_relations,
 };
 pub use schedule::{Bound, schedule};
-pub(crate) use strata::components;
 pub use strata::{Strata, stratify};
 pub use value::{Constant, Constants, Value};

@@ -266,6 +266,13 @@ impl Term {
         }
     }
 
+    /// Whether the variable occurs in the term.
+    pub(super) fn mentions(&self, variable: Variable) -> bool {
+        let mut found = false;
+        self.for_each_use(&mut |used, _| found |= used == variable);
+        found
+    }
+
     /// Whether the term has a value once the variables that pass `is_bound` have one.
     pub fn is_known(&self, is_bound: &impl Fn(Variable) -> bool) -> bool {
         match self {

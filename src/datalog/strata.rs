@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 
 use hashbrown::HashMap;
-use index_vec::{Idx, IndexVec};
+use index_vec::IndexVec;
 use smallvec::SmallVec;
 
-use super::{Atom, Clause, Literal, Program, RelationId};
+use super::{Atom, Clause, Literal, Program, RelationId, components};
 use crate::source::Diagnostic;
 
 /// The stratum of each relation. A relation is above all that it negates, and not below any that
@@ -139,40 +139,4 @@ impl Dependencies {
         path.reverse();
         path
     }
-}
-
-/// Each vertex's strongly connected component, by Tarjan's algorithm with an explicit stack.
-pub(crate) fn components<I: Idx>(uses: &IndexVec<I, SmallVec<[I; 4]>>) -> IndexVec<I, usize> {
-    const UNSET: usize = usize::MAX;
-    let unset = || IndexVec::<I, usize>::from_vec(vec![UNSET; uses.len()]);
-    let (mut component, mut low) = (unset(), unset());
-    let (mut open, mut calls, mut count) = (Vec::new(), Vec::new(), 0);
-    for root in uses.indices() {
-        let mut entering = (low[root] == UNSET).then_some(root);
-        loop {
-            if let Some(relation) = entering.take() {
-                low[relation] = open.len();
-                calls.push((relation, open.len(), 0));
-                open.push(relation);
-            }
-            let Some(&mut (relation, depth, ref mut edge)) = calls.last_mut() else { break };
-            match uses[relation].get(*edge) {
-                Some(&next) if low[next] == UNSET => entering = Some(next),
-                Some(&next) => {
-                    if component[next] == UNSET {
-                        low[relation] = low[relation].min(low[next]);
-                    }
-                    *edge += 1;
-                }
-                None => {
-                    if low[relation] == depth {
-                        open.drain(depth..).for_each(|member| component[member] = count);
-                        count += 1;
-                    }
-                    calls.pop();
-                }
-            }
-        }
-    }
-    component
 }

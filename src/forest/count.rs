@@ -9,11 +9,11 @@ use num_bigint::BigUint;
 use super::Forest;
 use super::numbers::{Number, Numbers, Sum, check_bits};
 use super::reading::Constituent;
-use super::vertex::{Meter, Prefix, Vertex};
+use super::vertex::{Prefix, Vertex};
 use crate::datalog::RelationId;
 use crate::engine::chain::{Chart, Position};
 use crate::grammar::Symbol;
-use crate::source::LimitExceeded;
+use crate::source::{LimitExceeded, Meter};
 
 /// How many counts are kept from one ambiguous stretch of the input to the next.
 const KEPT_COUNTS: usize = 1 << 12;

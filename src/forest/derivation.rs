@@ -5,11 +5,10 @@ use std::sync::Arc;
 use super::Forest;
 use super::direct::Recipes;
 use super::reading::{Constituent, Reading};
-use super::vertex::Meter;
 use crate::engine::chain::{Chart, Position};
 use crate::engine::sweep::Spot;
 use crate::grammar::{Grammar, ProductionId, Role, Symbol, TerminalId};
-use crate::source::LimitExceeded;
+use crate::source::{LimitExceeded, Meter};
 
 /// The most nodes and tokens in one tree, well within what a `u32` can index.
 const MAX_SIZE: usize = 1 << 31;

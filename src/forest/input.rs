@@ -1,22 +1,13 @@
 //! The input that a chart was derived from, as far as a forest needs it.
 
-use crate::engine::chain::{Automaton, Label, Position};
+use crate::engine::chain::{Adjacency, Automaton, Label, Position};
 
 /// What a forest's terminals step over.
 #[derive(Debug)]
 pub struct Input {
     /// None for a string, whose every step leads from one position to the next.
-    incoming: Option<Incoming>,
+    incoming: Option<Adjacency>,
     is_text: bool,
-}
-
-/// Edges, grouped by where they end.
-#[derive(Debug)]
-struct Incoming {
-    /// Where each position's group starts, and the last one ends.
-    starts: Vec<usize>,
-    /// Each edge's label and start, sorted within a group.
-    edges: Vec<(Label, Position)>,
 }
 
 impl Input {
@@ -33,18 +24,7 @@ impl Input {
     /// A pattern or a graph. Its paths spell different sentences, so `%dprec` removes none,
     /// and the first tree is a shortest one.
     pub fn automaton(automaton: &Automaton) -> Self {
-        let mut edges = automaton.edges.clone();
-        edges.sort_unstable_by_key(|edge| (edge.to, edge.label, edge.from));
-        edges.dedup();
-        let mut starts = vec![0; automaton.positions as usize + 1];
-        for edge in &edges {
-            starts[edge.to as usize + 1] += 1;
-        }
-        for position in 1..starts.len() {
-            starts[position] += starts[position - 1];
-        }
-        let edges = edges.iter().map(|edge| (edge.label, edge.from)).collect();
-        Self { incoming: Some(Incoming { starts, edges }), is_text: false }
+        Self { incoming: Some(Adjacency::arriving(automaton)), is_text: false }
     }
 
     pub(super) fn is_string(&self) -> bool {
@@ -59,11 +39,7 @@ impl Input {
     /// Where the edges with this label into `to` start, in ascending order. A string is
     /// taken to have the edge.
     pub(super) fn sources(&self, label: Label, to: Position) -> impl Iterator<Item = Position> {
-        let group = self.incoming.as_ref().map_or(&[][..], |Incoming { starts, edges }| {
-            &edges[starts[to as usize]..starts[to as usize + 1]]
-        });
-        let first = group.partition_point(|edge| edge.0 < label);
-        let edges = group[first..].iter().take_while(move |edge| edge.0 == label);
-        edges.map(|edge| edge.1).chain(self.is_string().then(|| to - 1))
+        let sources = self.incoming.iter().flat_map(move |incoming| incoming.over(to, label));
+        sources.chain(self.is_string().then(|| to - 1))
     }
 }

@@ -11,11 +11,11 @@ use std::collections::BinaryHeap;
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
-use super::vertex::{Meter, Prefix, Vertex};
+use super::vertex::{Prefix, Vertex};
 use super::{Forest, Shortest};
 use crate::engine::chain::Chart;
 use crate::grammar::{Symbol, TerminalId};
-use crate::source::LimitExceeded;
+use crate::source::{LimitExceeded, Meter};
 
 /// The length of a sentence that does not exist.
 const NEVER: u64 = u64::MAX;

@@ -1,11 +1,11 @@
 //! The forest as a grammar, whose nonterminals are the forest's nodes.
 
 use super::reading::Constituent;
-use super::vertex::{Meter, Prefix, Vertex, Vertices};
+use super::vertex::{Prefix, Vertex, Vertices};
 use super::{Forest, Step};
 use crate::engine::chain::{Chart, Position};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
-use crate::source::LimitExceeded;
+use crate::source::{LimitExceeded, Meter};
 
 /// The start of a production that has more cuts than this becomes a nonterminal of its own, which
 /// keeps the grammar cubic in size.

@@ -9,11 +9,11 @@ use std::collections::BinaryHeap;
 use hashbrown::{HashMap, HashSet};
 
 use super::reading::{Bounds, Constituent, Reading};
-use super::vertex::{Meter, Prefix, Vertex, Vertices};
+use super::vertex::{Prefix, Vertex, Vertices};
 use super::{Derivation, Forest};
 use crate::engine::chain::{Chart, Position};
 use crate::grammar::{ProductionId, Symbol};
-use crate::source::LimitExceeded;
+use crate::source::{LimitExceeded, Meter};
 
 /// The shortest derivation of every node of one forest. See [`Forest::shortest`].
 #[derive(Debug)]

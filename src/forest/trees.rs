@@ -6,10 +6,9 @@
 
 use super::cuts::Readings;
 use super::reading::{Constituent, Reading};
-use super::vertex::Meter;
 use super::{Derivation, Forest, Shortest};
 use crate::engine::chain::Chart;
-use crate::source::LimitExceeded;
+use crate::source::{LimitExceeded, Meter};
 
 /// The trees of a forest. See [`Forest::trees`].
 pub struct Trees<'f, 'a, C: Chart + ?Sized> {

@@ -9,7 +9,7 @@ use super::reading::Constituent;
 use crate::datalog::RelationId;
 use crate::engine::chain::{Chart, Position};
 use crate::grammar::ProductionId;
-use crate::source::{Budget, LimitExceeded};
+use crate::source::{LimitExceeded, Meter};
 
 /// A fact of the chart, in the grammar's terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,12 +28,6 @@ pub(super) struct Prefix {
 }
 
 pub(super) type Vertices = IndexSet<Vertex, DefaultHashBuilder>;
-
-/// Looks at a budget once in many steps of work.
-pub(super) struct Meter {
-    budget: Budget,
-    steps: usize,
-}
 
 impl<C: Chart + ?Sized> Forest<'_, C> {
     /// The nonterminal and item facts that are in some parse, each once, in no particular order.
@@ -104,23 +98,5 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
                 (item(self.layout, production, dot as usize), from, to)
             }
         }
-    }
-}
-
-impl Meter {
-    const INTERVAL: usize = 1 << 14;
-
-    pub(super) fn new(budget: Budget) -> Self {
-        Self { budget, steps: 0 }
-    }
-
-    /// Counts `steps` of work, done while holding `bytes`.
-    pub(super) fn spend(&mut self, steps: usize, bytes: usize) -> Result<(), LimitExceeded> {
-        self.steps += steps;
-        if self.steps < Self::INTERVAL {
-            return Ok(());
-        }
-        self.steps = 0;
-        self.budget.check(bytes)
     }
 }

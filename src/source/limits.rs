@@ -28,7 +28,7 @@ pub enum LimitExceeded {
         limit: usize,
     },
     /// The work grows so fast that it is expected to need more than [`Limits::max_memory`] allows.
-    #[error("at the rate that facts grow, there would be more than the memory limit of {} MiB allows", .limit >> 20)]
+    #[error("at the rate that facts grow, there would be more than the memory limit of {} allows", Bytes(*.limit))]
     Forecast {
         /// The limit, in bytes.
         limit: usize,
@@ -83,6 +83,32 @@ impl Budget {
 impl Default for Budget {
     fn default() -> Self {
         Self::new(Limits::default())
+    }
+}
+
+/// Looks at a [`Budget`] once in many steps of work.
+#[derive(Debug)]
+pub(crate) struct Meter {
+    budget: Budget,
+    steps: usize,
+}
+
+impl Meter {
+    const INTERVAL: usize = 1 << 14;
+
+    pub(crate) fn new(budget: Budget) -> Self {
+        Self { budget, steps: 0 }
+    }
+
+    /// Counts `steps` of work, done while holding `bytes`.
+    #[inline]
+    pub(crate) fn spend(&mut self, steps: usize, bytes: usize) -> Result<(), LimitExceeded> {
+        self.steps += steps;
+        if self.steps < Self::INTERVAL {
+            return Ok(());
+        }
+        self.steps = 0;
+        self.budget.check(bytes)
     }
 }
 

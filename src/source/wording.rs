@@ -1,6 +1,7 @@
-//! Help for messages that quote users' text.
+//! Help for wording messages: users' text, near misses and counts.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 
 /// Names are compared by at most this many characters, as the comparison is quadratic.
 const LONGEST_NAME: usize = 64;
@@ -31,6 +32,11 @@ pub fn nearest_name<'a>(
     let others = candidates.into_iter().filter(|&candidate| candidate != name);
     let close = others.filter_map(|candidate| Some((distance(candidate)?, candidate)));
     close.min_by_key(|&(edits, _)| edits).map(|(_, candidate)| candidate)
+}
+
+/// `1 state`, `2 states`
+pub fn counted<N: Display + PartialEq + From<u8>>(count: N, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == N::from(1) { "" } else { "s" })
 }
 
 /// Like [`escape_for_terminal`], but the `kept` characters stay.

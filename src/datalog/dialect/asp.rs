@@ -1,12 +1,11 @@
 //! Answer-set programs, for clingo. A stratified program has one answer set, which is its model.
 
-use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
 use index_vec::IndexVec;
 
 use super::{Variables, applied, empty_relations, is_ascii_word, relation_names};
-use crate::datalog::print::{write_commented, write_term};
+use crate::datalog::print::write_commented;
 use crate::datalog::{Atom, Clause, ClauseId, Constant, Literal, Program, RelationId, Term, Value};
 use crate::source::Diagnostic;
 
@@ -94,12 +93,7 @@ impl Writer<'_> {
     }
 
     fn term(&self, term: &Term, variables: &Variables) -> String {
-        let leaf = |f: &mut fmt::Formatter, leaf: &Term| match *leaf {
-            Term::Variable(variable) => f.write_str(variables.name(variable)),
-            Term::Constant(value) => f.write_str(&self.constant(value)),
-            _ => f.write_char('_'),
-        };
-        fmt::from_fn(|f| write_term(f, term, &self.program.constants, &leaf)).to_string()
+        variables.spell(term, &self.program.constants, |value| self.constant(value))
     }
 
     /// All text is a string, so that it sorts as it does here.

@@ -5,10 +5,13 @@ mod asp;
 mod prolog;
 mod reserved;
 
+use std::fmt::{self, Write as _};
+
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 
-use super::{Atom, Literal, Program, RelationId, Variable};
+use super::print::write_term;
+use super::{Atom, Constants, Literal, Program, RelationId, Term, Value, Variable};
 pub use asp::write_asp;
 pub use prolog::{prolog_atom, prolog_names, write_prolog};
 
@@ -72,6 +75,21 @@ impl Variables {
 
     fn name(&self, variable: Variable) -> &str {
         &self.names[&variable]
+    }
+
+    /// The term under these names, with each value as the dialect's `constant` spells it.
+    fn spell(
+        &self,
+        term: &Term,
+        constants: &Constants,
+        constant: impl Fn(Value) -> String,
+    ) -> String {
+        let leaf = |f: &mut fmt::Formatter, leaf: &Term| match *leaf {
+            Term::Variable(variable) => f.write_str(self.name(variable)),
+            Term::Constant(value) => f.write_str(&constant(value)),
+            _ => f.write_char('_'),
+        };
+        fmt::from_fn(|f| write_term(f, term, constants, &leaf)).to_string()
     }
 
     /// Writes `_` for each variable that is used only once.

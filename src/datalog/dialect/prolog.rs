@@ -3,7 +3,6 @@
 //! Prolog runs a body from left to right and does not compute in arguments, so literals are put in
 //! an order that works, and arithmetic becomes `is`.
 
-use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
 use hashbrown::HashSet;
@@ -11,7 +10,7 @@ use index_vec::IndexVec;
 
 use super::reserved::is_reserved;
 use super::{Variables, applied, empty_relations, is_ascii_word, relation_names};
-use crate::datalog::print::{write_commented, write_term};
+use crate::datalog::print::write_commented;
 use crate::datalog::{
     Atom, Bound, Clause, ClauseId, Columns, Comparison, Constant, Literal, Program, RelationId,
     Term, Value, Variable, schedule,
@@ -243,11 +242,6 @@ impl<'p> Translator<'p> {
     }
 
     fn written(&self, term: &Term) -> String {
-        let leaf = |f: &mut fmt::Formatter, leaf: &Term| match *leaf {
-            Term::Variable(variable) => f.write_str(self.variables.name(variable)),
-            Term::Constant(value) => f.write_str(&constant(self.program, value)),
-            _ => f.write_char('_'),
-        };
-        fmt::from_fn(|f| write_term(f, term, &self.program.constants, &leaf)).to_string()
+        self.variables.spell(term, &self.program.constants, |value| constant(self.program, value))
     }
 }

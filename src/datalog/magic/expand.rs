@@ -193,10 +193,8 @@ impl<'p> Rewriter<'p> {
         let terms: Terms = bound.map(|term| self.scope.spell(term)).collect();
         let mut columns = self.scope.columns();
         for column in &mut columns {
-            let mut used = false;
-            let mut note = |variable, _| used |= *column == Term::Variable(variable);
-            terms.iter().for_each(|term| term.for_each_use(&mut note));
-            if !used {
+            let is_used = |(variable, _)| terms.iter().any(|term| term.mentions(variable));
+            if !column.as_offset().is_some_and(is_used) {
                 *column = Term::Wildcard;
             }
         }
@@ -258,8 +256,7 @@ impl<'p> Rewriter<'p> {
 
 /// The body in the order that passes values on.
 fn ordered_body(clause: &Clause, passed: Adornment) -> SmallVec<[&Literal; 8]> {
-    let is_plain = |literal: &Literal| matches!(literal, Literal::Positive(atom) if !atom.terms.iter().any(Term::is_arithmetic));
-    if clause.body.iter().all(is_plain) {
+    if clause.body.iter().all(Literal::is_plain) {
         return clause.body.iter().collect();
     }
     let mut bound = Bound::default();

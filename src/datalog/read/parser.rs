@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::safety::check_safety;
 use super::tokens::{Token, Tokens};
 use crate::datalog::{Atom, Clause, Literal, Program, Query, RelationId, Term, Variable};
-use crate::source::{Diagnostic, LimitExceeded, Problem, Span};
+use crate::source::{Diagnostic, LimitExceeded, Problem, Span, counted};
 
 /// Planning a clause takes time that is quadratic in its arguments at worst.
 const MAX_ARGUMENTS: usize = 1000;
@@ -207,10 +207,9 @@ impl<'t, 'p> Parser<'t, 'p> {
         if arity == expected {
             return Ok(id);
         }
-        let plural = if expected == 1 { "" } else { "s" };
-        let error =
-            Diagnostic::error(format!("`{name}` has {expected} argument{plural}, not {arity}"))
-                .mark(span, format!("used with {arity}"));
+        let arguments = counted(expected, "argument");
+        let error = Diagnostic::error(format!("`{name}` has {arguments}, not {arity}"))
+            .mark(span, format!("used with {arity}"));
         Err(match first {
             Some(first) => error.mark(first, format!("first used with {expected}")),
             None => error,

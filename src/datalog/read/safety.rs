@@ -64,13 +64,7 @@ fn note_wildcards(term: &Term, is_harmless: bool, out: &mut Vec<bool>) {
 
 fn unsafe_variable(name: &str, variable: Variable, body: &[Literal]) -> Diagnostic {
     let error = Diagnostic::error(format!("unsafe variable `{name}`: nothing gives it a value"));
-    let mentions_it = |literal: &&Literal| {
-        let mut found = false;
-        literal
-            .terms()
-            .for_each(|term| term.for_each_use(&mut |used, _| found |= used == variable));
-        found
-    };
+    let mentions_it = |literal: &&Literal| literal.terms().any(|term| term.mentions(variable));
     let add_atom = format!("add an atom with `{name}` as an argument to the body");
     match body.iter().find(mentions_it) {
         None if body.is_empty() => {

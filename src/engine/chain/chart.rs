@@ -44,3 +44,18 @@ pub trait Chart {
     /// Visits every derived fact once, in any order.
     fn for_each_fact(&mut self, visit: &mut dyn FnMut(RelationId, Position, Position));
 }
+
+/// [`Vec::retain`] for the positions from index `first` on.
+#[inline]
+pub(crate) fn retain_from(
+    positions: &mut Vec<Position>,
+    first: usize,
+    mut keeps: impl FnMut(Position) -> bool,
+) {
+    let mut kept = first;
+    for at in first..positions.len() {
+        positions[kept] = positions[at];
+        kept += usize::from(keeps(positions[at]));
+    }
+    positions.truncate(kept);
+}

@@ -1,6 +1,6 @@
 //! The given facts of a chain program, in the forms that the tuned engines read.
 
-use index_vec::{IndexVec, define_index_type};
+use index_vec::define_index_type;
 
 use super::{Label, Plan};
 
@@ -13,9 +13,6 @@ define_index_type! {
     // Classes are made in the lexer's inner loop, and the size of its automaton bounds them.
     DISABLE_MAX_INDEX_CHECK = true;
 }
-
-/// The labels of each token class.
-pub type Alphabet = IndexVec<TokenClass, Vec<Label>>;
 
 /// A labelled step between two positions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -4,12 +4,11 @@ use std::cell::OnceCell;
 
 use hashbrown::HashMap;
 
-use super::adjacency::Adjacency;
 use super::network::{Body, Network};
 use super::rows::Rows;
 use super::set::{Set, Union};
 use crate::datalog::RelationId;
-use crate::engine::chain::{Chart, Position, Split};
+use crate::engine::chain::{Adjacency, Chart, Position, Split, retain_from};
 
 /// The facts that the matrix engine derived.
 pub struct MatrixChart {
@@ -151,14 +150,14 @@ impl MatrixChart {
                 let (few, many) =
                     if row.len() < column.len() { (row, column) } else { (column, row) };
                 few.list_through(last, out);
-                retain_from(out, start, just_one, |middle| many.contains(middle));
+                retain_middles(out, start, just_one, |middle| many.contains(middle));
             }
             Some(Columns::Probing { allowance }) => {
                 row.list_through(last, out);
                 *allowance = allowance.saturating_sub(out.len() - start);
                 let (origins, rows) = (self.rows.of(right), &self.rows.rows);
                 let reaches = |at| origins.get(at).is_some_and(|row| rows[row].ends.contains(to));
-                retain_from(out, start, just_one, reaches);
+                retain_middles(out, start, just_one, reaches);
             }
             None => {}
         }
@@ -182,7 +181,7 @@ impl MatrixChart {
 
 /// Of `list[start..]`, keeps what passes the test: all of it, or `just_one`.
 #[inline]
-fn retain_from(
+fn retain_middles(
     list: &mut Vec<Position>,
     start: usize,
     just_one: bool,
@@ -193,12 +192,7 @@ fn retain_from(
         list.extend(found);
         return;
     }
-    let mut kept = start;
-    for index in start..list.len() {
-        list[kept] = list[index];
-        kept += usize::from(test(list[index]));
-    }
-    list.truncate(kept);
+    retain_from(list, start, test);
 }
 
 impl Chart for MatrixChart {

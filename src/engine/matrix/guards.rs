@@ -2,9 +2,8 @@
 
 use index_vec::{IndexSlice, IndexVec, index_vec};
 
-use super::adjacency::Adjacency;
 use super::set::Set;
-use crate::engine::chain::{GuardId, Label, Position};
+use crate::engine::chain::{Adjacency, GuardId, Label, Position};
 
 /// Tests single positions against the edges, and whole rows against sets made on first use.
 pub(super) struct Guards<'a> {

@@ -4,7 +4,6 @@
 //! propagate. On input that runs forward, origins are taken last to first, so a join only ever
 //! reads finished rows. Otherwise a row that reads another which may still grow waits on it.
 
-mod adjacency;
 mod chart;
 mod forecast;
 mod growth;
@@ -19,7 +18,7 @@ mod worklist;
 
 pub use chart::MatrixChart;
 
-use super::chain::{Automaton, Plan};
+use super::chain::{Adjacency, Automaton, Plan};
 use crate::datalog::RelationId;
 use crate::source::{Budget, LimitExceeded};
 
@@ -40,7 +39,7 @@ pub fn evaluate(
     budget: &Budget,
 ) -> Result<MatrixChart, LimitExceeded> {
     let network = network::Network::new(plan, wanted);
-    let edges = adjacency::Adjacency::leaving(input);
+    let edges = Adjacency::leaving(input);
     let is_forward = input.runs_forward(plan);
     let (rows, work) = solver::solve(&network, &edges, is_forward, budget)?;
     Ok(MatrixChart::new(network, edges, rows, is_forward, work))

@@ -5,9 +5,8 @@ use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
 
 use super::Wanted;
-use super::adjacency::with_label;
 use crate::datalog::RelationId;
-use crate::engine::chain::{GuardId, Label, Link, Plan, Position};
+use crate::engine::chain::{GuardId, Label, Link, Plan, Position, with_label};
 
 /// The relations that need rows, and how facts flow among them.
 #[derive(Debug)]

@@ -1,6 +1,5 @@
 //! The fixpoint: passes each row's new ends along the links that read it.
 
-use super::adjacency::{Adjacency, with_label};
 use super::forecast::Forecast;
 use super::growth::{Growth, Reach};
 use super::network::{Network, Node};
@@ -10,7 +9,7 @@ use super::store::Store;
 use super::vector::vectorised;
 use super::worklist::Worklist;
 use crate::datalog::RelationId;
-use crate::engine::chain::Position;
+use crate::engine::chain::{Adjacency, Position, with_label};
 use crate::source::{Budget, LimitExceeded, Limits};
 
 /// The work between two looks at the budget.

@@ -1,13 +1,12 @@
 //! Adds ends to rows: those that pass the guard and are new, which then await their turn.
 
-use super::adjacency::Adjacency;
 use super::guards::Guards;
 use super::network::Network;
 use super::rows::{RowId, Rows};
 use super::set::Window;
 use super::worklist::Worklist;
 use crate::datalog::RelationId;
-use crate::engine::chain::Position;
+use crate::engine::chain::{Adjacency, Position};
 
 pub(super) struct Store<'a> {
     pub(super) rows: Rows,

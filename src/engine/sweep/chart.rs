@@ -9,7 +9,7 @@ use super::outline::Outline;
 use super::run::Sweep;
 use super::sets::SetId;
 use crate::datalog::RelationId;
-use crate::engine::chain::{Chart, Position, Split};
+use crate::engine::chain::{Chart, Position, Split, retain_from};
 
 /// What was worked out for earlier questions.
 #[derive(Debug, Default)]
@@ -282,20 +282,6 @@ impl Sweep {
         causes.sort_unstable();
         Some(causes)
     }
-}
-
-/// [`Vec::retain`] for the positions from index `first` on.
-fn retain_from(
-    positions: &mut Vec<Position>,
-    first: usize,
-    mut keeps: impl FnMut(Position) -> bool,
-) {
-    let mut kept = first;
-    for at in first..positions.len() {
-        positions[kept] = positions[at];
-        kept += usize::from(keeps(positions[at]));
-    }
-    positions.truncate(kept);
 }
 
 /// The place of an origin among records, or where it would go.

@@ -5,7 +5,7 @@ mod values;
 use csv::{ReaderBuilder, StringRecord};
 
 use crate::datalog::{Constant, Program, RelationId, Value};
-use crate::source::{Diagnostic, Severity, Span};
+use crate::source::{Diagnostic, Severity, Span, counted};
 use values::{Column, integer, seems_a_name};
 
 /// What people call the columns of a table of names.
@@ -171,7 +171,7 @@ impl<'t> Table<'t> {
         Rows { table: self, reader, record: StringRecord::new() }
     }
 
-    /// Whether the first row is all names, and either has the usual ones or tops a column of integers.
+    /// Whether the first row is all names, and has the usual ones or tops a column of integers.
     fn seems_headed(self) -> bool {
         let mut rows = self.rows();
         let is_usual = |field: &str| COLUMN_NAMES.iter().any(|it| it.eq_ignore_ascii_case(field));
@@ -263,12 +263,10 @@ impl Rows<'_> {
             return Ok(());
         }
         let separator = if format == TableFormat::Csv { "commas" } else { "tabs" };
-        let plural = if found == 1 { "" } else { "s" };
-        Err(Diagnostic::error(format!(
-            "this row has {found} value{plural}, but `{name}` has {arity}"
-        ))
-        .at(self.span())
-        .hint(format!("each row is one fact, with {separator} between its values")))
+        let values = counted(found, "value");
+        Err(Diagnostic::error(format!("this row has {values}, but `{name}` has {arity}"))
+            .at(self.span())
+            .hint(format!("each row is one fact, with {separator} between its values")))
     }
 
     fn has_open_quote(&self) -> bool {

@@ -1,56 +1,64 @@
 //! The input's edges, grouped by the position at one end.
 
-use crate::engine::chain::{Automaton, Label, Position};
+use super::{Automaton, Label, Position};
 
-/// An edge as seen from one end: its label, and the other end.
-pub(super) type Arc = (Label, Position);
+/// An *arc*, or an edge as seen from one end: its label, and the other end.
+type Neighbour = (Label, Position);
 
 /// Each position's arcs, sorted.
 #[derive(Debug)]
-pub(super) struct Adjacency {
+pub(crate) struct Adjacency {
     starts: Vec<u32>,
-    arcs: Vec<Arc>,
+    arcs: Vec<Neighbour>,
 }
 
 impl Adjacency {
-    pub(super) fn leaving(input: &Automaton) -> Self {
+    pub(crate) fn leaving(input: &Automaton) -> Self {
         let arcs = input.edges.iter().map(|edge| (edge.from, (edge.label, edge.to)));
         Self::group(input.positions, arcs)
     }
 
+    /// The edges that arrive at each position, each once however often the input has it.
+    pub(crate) fn arriving(input: &Automaton) -> Self {
+        let mut edges = input.edges.clone();
+        edges.sort_unstable();
+        edges.dedup();
+        Self::group(input.positions, edges.iter().map(|edge| (edge.to, (edge.label, edge.from))))
+    }
+
     /// The same edges, seen from their other ends.
-    pub(super) fn reversed(&self) -> Self {
+    pub(crate) fn reversed(&self) -> Self {
         Self::group(self.positions(), self.all().map(|(from, (label, to))| (to, (label, from))))
     }
 
     /// The edges' sources, with each label's number in the place of a position.
-    pub(super) fn by_label(&self) -> Self {
+    pub(crate) fn by_label(&self) -> Self {
         let labels = self.arcs.iter().map(|arc| arc.0.raw() + 1).max().unwrap_or(0);
         Self::group(labels, self.all().map(|(from, (label, _))| (label.raw(), (label, from))))
     }
 
-    pub(super) fn positions(&self) -> u32 {
+    pub(crate) fn positions(&self) -> u32 {
         self.starts.len() as u32 - 1
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         size_of_val(&*self.starts) + size_of_val(&*self.arcs)
     }
 
     #[inline]
-    pub(super) fn at(&self, position: Position) -> &[Arc] {
+    pub(crate) fn at(&self, position: Position) -> &[Neighbour] {
         let position = position as usize;
         &self.arcs[self.starts[position] as usize..self.starts[position + 1] as usize]
     }
 
     /// Where the arcs with this label lead.
-    pub(super) fn over(&self, position: Position, label: Label) -> impl Iterator<Item = Position> {
+    pub(crate) fn over(&self, position: Position, label: Label) -> impl Iterator<Item = Position> {
         with_label(self.at(position), label).iter().map(|&(_, to)| to)
     }
 
     /// Whether the position has an arc with one of these labels, which are ascending.
     #[inline]
-    pub(super) fn has_any(&self, position: Position, labels: &[Label]) -> bool {
+    pub(crate) fn has_any(&self, position: Position, labels: &[Label]) -> bool {
         let arcs = self.at(position);
         if labels.len() < arcs.len() {
             labels.iter().any(|&label| !with_label(arcs, label).is_empty())
@@ -59,11 +67,11 @@ impl Adjacency {
         }
     }
 
-    fn all(&self) -> impl Iterator<Item = (Position, Arc)> + Clone {
+    fn all(&self) -> impl Iterator<Item = (Position, Neighbour)> + Clone {
         (0..self.positions()).flat_map(|from| self.at(from).iter().map(move |&arc| (from, arc)))
     }
 
-    fn group(positions: u32, all: impl Iterator<Item = (Position, Arc)> + Clone) -> Self {
+    fn group(positions: u32, all: impl Iterator<Item = (Position, Neighbour)> + Clone) -> Self {
         let mut starts = vec![0; positions as usize + 1];
         all.clone().for_each(|(at, _)| starts[at as usize] += 1);
         let mut total = 0;
@@ -85,7 +93,7 @@ impl Adjacency {
 
 /// The entries of a sorted list that have this label.
 #[inline(always)]
-pub(super) fn with_label<T>(sorted: &[(Label, T)], label: Label) -> &[(Label, T)] {
+pub(crate) fn with_label<T>(sorted: &[(Label, T)], label: Label) -> &[(Label, T)] {
     let rest = &sorted[sorted.partition_point(|entry| entry.0 < label)..];
     &rest[..rest.iter().take_while(|entry| entry.0 == label).count()]
 }
