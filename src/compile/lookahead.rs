@@ -14,7 +14,7 @@ use crate::grammar::analysis::{Analysis, TerminalSet};
 use crate::grammar::{Grammar, NonterminalId, Production, Symbol};
 
 /// The most facts in all lookahead sets together. The items of further sets go unguarded.
-const MOST_FACTS: usize = 2_000_000;
+const MAX_FACTS: usize = 2_000_000;
 
 /// Guards the clause of every item of a magic program.
 pub(super) fn add_guards(draft: &mut Draft, grammar: &Grammar, analysis: &Analysis) {
@@ -135,7 +135,7 @@ impl<'a> Sets<'a> {
         if size == 1 {
             return values.next().map_or(Guard::Open, Guard::One);
         }
-        if self.facts + size > MOST_FACTS {
+        if self.facts + size > MAX_FACTS {
             return Guard::Open;
         }
         self.facts += size;

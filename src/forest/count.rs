@@ -92,7 +92,8 @@ struct Known {
     /// A vertex is here from when its frame opens.
     counts: HashMap<(RelationId, Position, Position), Number>,
     /// Copies for dense joins, which would spend their time on cache misses in `counts`. A line
-    /// holds, by length, the left operands that start at one position, or the right ones that end there.
+    /// holds, by length, the left operands that start at one position, or the right ones that
+    /// end there.
     lines: IndexMap<(RelationId, Side, Position), Vec<Number>, DefaultHashBuilder>,
     line_bytes: usize,
 }

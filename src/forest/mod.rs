@@ -36,7 +36,7 @@ pub use reading::Forest;
 pub use relations::{add_tree_facts, is_tree_relation, node_columns, tree_relations};
 pub use sentences::Sentences;
 pub use shared::{Head, Part, SharedForest};
-pub use shortest::Shortest;
+pub use shortest::ShortestTrees;
 pub use tree::{Node, Repair, Tree};
 pub use trees::Trees;
 pub use walk::{Children, Event, Walk};

@@ -57,8 +57,8 @@ pub fn node_columns(program: &Program) -> Columns {
     Columns::reached(program, columns)
 }
 
-/// Gives a tree's facts to those of its relations that are `wanted`, by id, and returns where in the text
-/// each node starts.
+/// Gives a tree's facts to those of its relations that are `wanted`, by id, and returns where in
+/// the text each node starts.
 pub fn add_tree_facts(
     program: &mut Program,
     wanted: &[bool],

@@ -12,7 +12,7 @@ use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
 use super::vertex::{Prefix, Vertex};
-use super::{Forest, Shortest};
+use super::{Forest, ShortestTrees};
 use crate::engine::chain::Chart;
 use crate::grammar::{Symbol, TerminalId};
 use crate::source::{LimitExceeded, Meter};
@@ -27,7 +27,7 @@ const TOO_LONG: u64 = MAX_TOKENS + 1;
 /// The sentences of a forest. See [`Forest::sentences`].
 pub struct Sentences<'f, 'a, C: Chart + ?Sized> {
     forest: &'f mut Forest<'a, C>,
-    shortest: Shortest,
+    shortest: ShortestTrees,
     lists: IndexMap<Owner, List, DefaultHashBuilder>,
     /// What is known of the vertices that derive the empty sentence: whether they derive another.
     has_tokens: HashMap<Owner, bool>,

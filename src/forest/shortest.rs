@@ -17,7 +17,7 @@ use crate::source::{LimitExceeded, Meter};
 
 /// The shortest derivation of every node of one forest. See [`Forest::shortest`].
 #[derive(Debug)]
-pub struct Shortest {
+pub struct ShortestTrees {
     vertices: Vertices,
     best: Vec<Best>,
 }
@@ -41,15 +41,15 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
     }
 
     /// Finds the shortest trees of all the forest's spans at once. `%dprec` plays no part.
-    pub fn shortest(&mut self) -> Result<Shortest, LimitExceeded> {
+    pub fn shortest(&mut self) -> Result<ShortestTrees, LimitExceeded> {
         let vertices = self.useful_vertices()?;
-        let shortest = Shortest { best: vec![None; vertices.len()], vertices };
+        let shortest = ShortestTrees { best: vec![None; vertices.len()], vertices };
         let (queue, waiting, ends) = Default::default();
         Search { shortest, queue, waiting, ends }.run(self)
     }
 }
 
-impl Shortest {
+impl ShortestTrees {
     /// The shortest tree over one of the spans of the forest that this was found in.
     pub fn tree<C: Chart + ?Sized>(
         &self,
@@ -121,7 +121,7 @@ impl Shortest {
 }
 
 struct Search {
-    shortest: Shortest,
+    shortest: ShortestTrees,
     queue: Queue,
     /// The settled prefixes, by the symbol that each wants next and where.
     waiting: HashMap<(Symbol, Position), Vec<(Prefix, Cost)>>,
@@ -130,7 +130,10 @@ struct Search {
 }
 
 impl Search {
-    fn run<C: Chart + ?Sized>(mut self, forest: &Forest<'_, C>) -> Result<Shortest, LimitExceeded> {
+    fn run<C: Chart + ?Sized>(
+        mut self,
+        forest: &Forest<'_, C>,
+    ) -> Result<ShortestTrees, LimitExceeded> {
         self.seed(forest);
         let mut meter = Meter::new(forest.budget);
         let per_vertex = 2 * size_of::<Vertex>() + size_of::<Best>() + size_of::<(Prefix, Cost)>();

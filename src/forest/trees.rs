@@ -6,7 +6,7 @@
 
 use super::cuts::Readings;
 use super::reading::{Constituent, Reading};
-use super::{Derivation, Forest, Shortest};
+use super::{Derivation, Forest, ShortestTrees};
 use crate::engine::chain::Chart;
 use crate::source::{LimitExceeded, Meter};
 
@@ -14,7 +14,7 @@ use crate::source::{LimitExceeded, Meter};
 pub struct Trees<'f, 'a, C: Chart + ?Sized> {
     forest: &'f mut Forest<'a, C>,
     /// Gives the usual readings, over a pattern or a graph.
-    shortest: Option<Shortest>,
+    shortest: Option<ShortestTrees>,
     /// The trees known so far. Those before `listed` were listed.
     variants: Vec<Variant>,
     listed: usize,
@@ -126,7 +126,7 @@ impl<C: Chart + ?Sized> Trees<'_, '_, C> {
 
 fn usual_reading<C: Chart + ?Sized>(
     forest: &mut Forest<'_, C>,
-    shortest: Option<&Shortest>,
+    shortest: Option<&ShortestTrees>,
     node: Constituent,
 ) -> (Reading, bool) {
     match shortest {

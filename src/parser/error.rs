@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Rejection;
 use crate::grammar::{Grammar, Pattern, TerminalId};
-use crate::source::{LimitExceeded, Position, Problem, Source};
+use crate::source::{LimitExceeded, LineColumn, Problem, Source};
 
 /// Why there is no parser or no tree. It displays as the command line's message.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -49,7 +49,7 @@ pub struct LimitError(pub(super) LimitExceeded);
 #[error("{rendered}")]
 pub struct SyntaxError {
     rendered: String,
-    position: Position,
+    position: LineColumn,
     span: Range<usize>,
     expected: Vec<Terminal>,
 }

@@ -8,14 +8,14 @@ use super::tally::Tally;
 
 /// A place as an editor names it. Displays as `LINE:COLUMN`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Position {
+pub struct LineColumn {
     /// The line, from 1.
     pub line: usize,
     /// The column in characters, from 1.
     pub column: usize,
 }
 
-impl fmt::Display for Position {
+impl fmt::Display for LineColumn {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}", self.line, self.column)
     }
@@ -44,10 +44,10 @@ impl LineIndex {
         Self { starts, characters: Tally::new(text, count_characters) }
     }
 
-    pub(super) fn position(&self, text: &str, offset: usize) -> Position {
+    pub(super) fn position(&self, text: &str, offset: usize) -> LineColumn {
         let line = self.line_of(offset);
         let before = |offset| self.characters.before(text, offset, count_characters);
-        Position { line, column: before(offset) - before(self.starts[line - 1] as usize) + 1 }
+        LineColumn { line, column: before(offset) - before(self.starts[line - 1] as usize) + 1 }
     }
 
     /// The line that holds `offset`, from 1.

@@ -17,7 +17,7 @@ pub use diagnostic::{Diagnostic, Mark, Problem, Severity};
 pub use encoding::{Encoding, UnknownEncoding};
 pub(crate) use limits::Meter;
 pub use limits::{Budget, LimitExceeded, Limits};
-pub use lines::{Position, line_spans};
+pub use lines::{LineColumn, line_spans};
 pub use spans::Spans;
 pub use text::{Source, Span};
 pub(crate) use wording::is_hidden;

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::encoding::Encoding;
-use super::lines::{LineIndex, Position};
+use super::lines::{LineColumn, LineIndex};
 use super::tally::Tally;
 
 /// A named, decoded text: a grammar, an input, a program or a graph.
@@ -39,7 +39,7 @@ impl Source {
 
     /// The line and column of a byte offset in the text. The first call indexes the text; later
     /// ones take logarithmic time, however long the line.
-    pub fn position(&self, offset: usize) -> Position {
+    pub fn position(&self, offset: usize) -> LineColumn {
         self.lines().position(&self.text, self.text.floor_char_boundary(offset))
     }
 

@@ -1,4 +1,4 @@
-use dlparse::internal::source::{Position, Source, line_spans, nearest_name};
+use dlparse::internal::source::{LineColumn, Source, line_spans, nearest_name};
 
 #[test]
 fn lines_end_at_lf_crlf_or_cr() {
@@ -15,12 +15,12 @@ fn positions_agree_with_counting_from_the_start() {
     let pieces = ["a", "é", "😀", "\t", "\n", "\r\n", "\rb", &"→".repeat(200)];
     let text: String = (0..500).map(|_| pieces[random.usize(..pieces.len())]).collect();
     let source = Source::new("f", &text);
-    let mut expected = Position { line: 1, column: 1 };
+    let mut expected = LineColumn { line: 1, column: 1 };
     for (offset, c) in text.char_indices() {
         assert_eq!(source.position(offset), expected);
         expected.column += 1;
         if c == '\n' || (c == '\r' && !text[offset..].starts_with("\r\n")) {
-            expected = Position { line: expected.line + 1, column: 1 };
+            expected = LineColumn { line: expected.line + 1, column: 1 };
         }
     }
     assert_eq!(source.position(text.len()), expected);

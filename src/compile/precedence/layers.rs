@@ -10,7 +10,7 @@ use crate::compile::specialised::Specialised;
 use crate::grammar::{Grammar, Nonterminal, NonterminalId, Production, Symbol};
 use crate::source::LimitExceeded;
 
-const MOST_PRODUCTIONS: usize = 1_000_000;
+const MAX_PRODUCTIONS: usize = 1_000_000;
 
 /// How many smaller variants are tried as the layer below one. Keeps the search linear.
 const CANDIDATES: usize = 512;
@@ -30,9 +30,9 @@ pub(super) fn layered(
     let mut out = Output::new(written, nonterminal_of);
     for family in order.chunk_by(|&a, &b| all[a].written == all[b].written) {
         out.add_family(family, variants);
-        if out.specialised.grammar.productions.len() > MOST_PRODUCTIONS {
+        if out.specialised.grammar.productions.len() > MAX_PRODUCTIONS {
             let what = "productions after precedence";
-            return Err(LimitExceeded::Size { what, limit: MOST_PRODUCTIONS as u64 });
+            return Err(LimitExceeded::Size { what, limit: MAX_PRODUCTIONS as u64 });
         }
     }
     Ok(out.specialised)

@@ -9,7 +9,7 @@ use crate::grammar::{NonterminalId, ProductionId};
 use crate::source::LimitExceeded;
 
 /// The most alternatives of all variants together, before those that are alike are merged.
-const MOST_ALTERNATIVES: usize = 8_000_000;
+const MAX_ALTERNATIVES: usize = 8_000_000;
 
 define_index_type! {
     pub(super) struct VariantId = u32;
@@ -53,9 +53,9 @@ impl Variants {
     }
 
     pub fn check_room(&self, more: usize) -> Result<(), LimitExceeded> {
-        if self.alternatives + more > MOST_ALTERNATIVES {
+        if self.alternatives + more > MAX_ALTERNATIVES {
             let what = "productions in all contexts of precedence";
-            return Err(LimitExceeded::Size { what, limit: MOST_ALTERNATIVES as u64 });
+            return Err(LimitExceeded::Size { what, limit: MAX_ALTERNATIVES as u64 });
         }
         Ok(())
     }

@@ -18,8 +18,8 @@ pub struct Outline<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Spot(u32);
 
-/// Spans of one shape, which is never 0, hold the same relations. For each join, they also agree on whether it splits
-/// at the span's start, inside it, or at its end.
+/// Spans of one shape, which is never 0, hold the same relations. For each join, they also agree
+/// on whether it splits at the span's start, inside it, or at its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape(pub u32);
 
