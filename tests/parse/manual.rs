@@ -46,7 +46,8 @@ fn the_readme_lists_every_page_and_every_link_leads_somewhere() {
         let text = fs::read_to_string(page).unwrap();
         let prose: String = text.split('`').step_by(2).collect();
         for link in prose.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
-            assert!(page.with_file_name(link).exists() || link.is_empty(), "{page:?}: {link}");
+            let is_elsewhere = link.is_empty() || link.starts_with("https://");
+            assert!(is_elsewhere || page.with_file_name(link).exists(), "{page:?}: {link}");
         }
     }
 }
