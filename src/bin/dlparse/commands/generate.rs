@@ -65,7 +65,10 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let max_tokens = args.max_tokens.unwrap_or(DEFAULT_MAX_TOKENS.max(shortest.saturating_mul(2)));
     if max_tokens < shortest {
         let tokens = if shortest == 1 { "token" } else { "tokens" };
-        return fail(format!("the shortest sentence has {shortest} {tokens}"), "raise --max-tokens");
+        return fail(
+            format!("the shortest sentence has {shortest} {tokens}"),
+            "raise --max-tokens",
+        );
     }
     for _ in 0..args.number {
         let Some(mut text) = sentences.text(max_tokens, &budget)? else {
