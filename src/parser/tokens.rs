@@ -91,7 +91,7 @@ impl Tokens {
                 let start = lattice.offsets[from as usize];
                 let before = &lattice.edges[..lattice.edges.partition_point(|it| it.from < to)];
                 let last = before.iter().rev().find(|edge| from < to && edge.to == to);
-                Span { start, end: last.map_or(start, |edge| edge.span.end) }
+                Span { start, end: last.map_or(start, |edge| edge.span.end.max(start)) }
             }
         }
     }

@@ -170,3 +170,10 @@ fn a_large_file_is_recognised_in_less_memory_than_it_takes() {
     dlparse(&["--max-memory", "1M", JSON, &good]).exits(3);
     dlparse(&["-q", JSON, &bad]).exits(1).says("bad:1:");
 }
+
+#[test]
+fn why_takes_positions_of_a_lattice_that_no_token_joins() {
+    let grammar = "S -> 'a' | 'a' '#' 'b'\n%lexer all\n%ignore /#x/\n";
+    let run = Sandbox::new().with("g.txt", grammar).run(&["g.txt", "-e", "a#x", "--why", "s(2,3)"]);
+    assert!(run.exits(1).stdout.starts_with("s(2,3) does not hold"));
+}
