@@ -5,8 +5,12 @@ use index_vec::{IndexVec, define_index_type, index_vec};
 
 use super::TerminalSet;
 use super::derivable::is_productive;
-use super::inclusion::{MANY_SETS, head_start};
+use super::inclusion::close_under_inclusion;
 use crate::grammar::{Grammar, NonterminalId, Production, ProductionId, Symbol, TerminalId};
+
+/// From this many sets on, the rules start from closed ones. They pass a terminal along one
+/// inclusion a round, so a chain of `n` sets that each add their own would take `n²/2` unions.
+pub(super) const MANY_SETS: usize = 512;
 
 pub(super) struct FirstFollow {
     pub first: IndexVec<NonterminalId, TerminalSet>,
@@ -129,9 +133,15 @@ impl<'a> Facts<'a> {
             pairs.dedup();
         }
         if first.len() >= MANY_SETS {
-            head_start(&mut first.raw, rules.starts_with.iter().map(|(a, b)| (a.raw(), b.raw())));
+            close_under_inclusion(
+                &mut first.raw,
+                rules.starts_with.iter().map(|(a, b)| (a.raw(), b.raw())),
+            );
             rules.precedes.iter().for_each(|&(a, b)| _ = follow[a].union_with(&first[b]));
-            head_start(&mut follow.raw, rules.ends_with.iter().map(|(a, b)| (b.raw(), a.raw())));
+            close_under_inclusion(
+                &mut follow.raw,
+                rules.ends_with.iter().map(|(a, b)| (b.raw(), a.raw())),
+            );
         }
         rules.first = first.into_iter_enumerated().filter(|(_, set)| !set.is_empty()).collect();
         rules.follow = follow.into_iter_enumerated().filter(|(_, set)| !set.is_empty()).collect();

@@ -82,7 +82,9 @@ fn random_grammars_match_the_definitions() {
         // Idle nonterminals change no set, but make the grammar one that gets a head start.
         let mut padded = grammar.clone();
         let idle = grammar.nonterminals[0].clone();
-        padded.nonterminals.resize(if seed % 2 == 0 { SIZE } else { inclusion::MANY_SETS }, idle);
+        padded
+            .nonterminals
+            .resize(if seed % 2 == 0 { SIZE } else { first_follow::MANY_SETS }, idle);
         let analysis = Analysis::of(&padded);
         let [first, follow] = by_definition(&grammar);
         for id in grammar.nonterminals.indices() {
