@@ -30,9 +30,9 @@ impl Classes {
         let is_ll1 = top_down.left_recursion().is_none()
             && LlTable::of(top_down, budget)?.conflict_count() == 0;
         let mut too_large = None;
-        let mut conflicts =
+        let mut build =
             |grammar, kind| match LrTable::within(grammar, kind, false, MAX_ITEMS, budget) {
-                Ok(table) => Ok(Some(table.conflict_count())),
+                Ok(table) => Ok(Some(table)),
                 Err(LimitExceeded::Size { .. }) => {
                     too_large = Some(kind);
                     Ok(None)
@@ -40,7 +40,11 @@ impl Classes {
                 Err(limit) => Err(limit),
             };
         let plain = grammar.without_precedence();
-        let lalr = conflicts(&plain, LrKind::Lalr)?;
+        let table = build(&plain, LrKind::Lalr)?;
+        let lalr = table.as_ref().map(LrTable::conflict_count);
+        let after_precedence = table
+            .filter(|_| grammar.has_precedence() && lalr.is_some_and(|count| count.total() > 0))
+            .map(|table| table.settled_by(grammar).conflict_count());
         let (mut lr, candidates): (_, &[LrKind]) = match lalr {
             Some(count) if count.total() == 0 => (Some(LrKind::Lalr), &[LrKind::Slr, LrKind::Lr0]),
             // Merging LR(1) states never makes a shift/reduce conflict.
@@ -48,16 +52,11 @@ impl Classes {
             _ => (None, &[]),
         };
         for &kind in candidates {
-            if conflicts(&plain, kind)?.is_none_or(|count| count.total() > 0) {
+            if build(&plain, kind)?.is_none_or(|table| table.conflict_count().total() > 0) {
                 break;
             }
             lr = Some(kind);
         }
-        let has_precedence = grammar.terminals.iter().any(|it| it.precedence.is_some());
-        let after_precedence = match lalr {
-            Some(count) if count.total() > 0 && has_precedence => conflicts(grammar, LrKind::Lalr)?,
-            _ => None,
-        };
         Ok(Self { is_ll1, lr, too_large, after_precedence })
     }
 }

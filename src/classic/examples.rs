@@ -20,8 +20,7 @@ pub(super) struct Examples {
 
 impl Examples {
     pub(super) fn new(written: &Grammar) -> Self {
-        let mut grammar = written.clone();
-        grammar.productions.retain(|it| !it.rhs.iter().any(|&symbol| is_error(written, symbol)));
+        let grammar = written.with_only_terminals(|id| !is_error(written, Symbol::Terminal(id)));
         Self { shortest: Shortest::of(&grammar), grammar }
     }
 

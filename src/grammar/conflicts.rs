@@ -20,7 +20,7 @@ pub fn lint_precedence(
     grammar: &Grammar,
     analysis: &Analysis,
 ) -> Result<Vec<Diagnostic>, LimitExceeded> {
-    let is_declared = grammar.terminals.iter().any(|terminal| terminal.precedence.is_some())
+    let is_declared = grammar.has_precedence()
         || grammar.productions.iter().any(|production| production.prec.is_some());
     if !is_declared {
         return Ok(Vec::new());

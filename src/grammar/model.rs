@@ -4,7 +4,7 @@ use std::fmt;
 
 use index_vec::{IndexVec, define_index_type};
 
-use crate::source::Span;
+use crate::source::{Span, escape_for_terminal};
 
 define_index_type! {
     /// A nonterminal of a [`Grammar`].
@@ -171,11 +171,14 @@ pub struct Lexing {
     pub ignore: Vec<(Pattern, Span)>,
     /// Whether white space that no token matches is skipped; `%no-skip` clears it.
     pub skip_white_space: bool,
+    /// The terminal that stands for the end of the input, as Bison's `YYEOF` does. Only LR tables
+    /// heed it, and only [`ReadOptions::keeps_end`](super::ReadOptions::keeps_end) gives one.
+    pub end: Option<TerminalId>,
 }
 
 impl Default for Lexing {
     fn default() -> Self {
-        Self { mode: LexerMode::Longest, ignore: Vec::new(), skip_white_space: true }
+        Self { mode: LexerMode::Longest, ignore: Vec::new(), skip_white_space: true, end: None }
     }
 }
 
@@ -259,6 +262,16 @@ impl Grammar {
         plain
     }
 
+    /// Whether any terminal has a precedence, without which no conflict is settled.
+    pub fn has_precedence(&self) -> bool {
+        self.terminals.iter().any(|terminal| terminal.precedence.is_some())
+    }
+
+    /// Yacc's `error` token, if the grammar has it.
+    pub fn error_token(&self) -> Option<TerminalId> {
+        self.terminals.position(|terminal| terminal.pattern == Pattern::Error)
+    }
+
     /// The same grammar without the productions that mention a terminal which is not `kept`.
     pub fn with_only_terminals(&self, kept: impl Fn(TerminalId) -> bool) -> Self {
         let is_kept = |symbol: &Symbol| !matches!(*symbol, Symbol::Terminal(it) if !kept(it));
@@ -321,7 +334,7 @@ impl Grammar {
 impl fmt::Display for Terminal {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.named {
-            return out.write_str(&self.name);
+            return out.write_str(&escape_for_terminal(&self.name));
         }
         let pieces: Vec<String> =
             self.name.split('"').map(|piece| piece.escape_debug().to_string()).collect();

@@ -23,15 +23,12 @@ impl<'g> Glossary<'g> {
         let (literals, names) = Default::default();
         let mut glossary = Self { grammar, literals, names, lexer: None };
         for (id, terminal) in grammar.terminals.iter_enumerated() {
-            let texts = match &terminal.pattern {
-                Pattern::Literal(text) | Pattern::Caseless(text) => std::slice::from_ref(text),
-                Pattern::Literals(texts) => texts,
-                Pattern::Regex(_) => {
-                    glossary.lexer()?;
-                    &[]
-                }
+            match terminal.pattern {
+                Pattern::Regex(_) => _ = glossary.lexer()?,
                 Pattern::Error => continue,
-            };
+                _ => {}
+            }
+            let texts = terminal.pattern.texts();
             texts.iter().for_each(|text| glossary.literals.entry(text).or_default().push(id));
             if terminal.named {
                 glossary.names.insert(&terminal.name, id);

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::Rejection;
-use crate::grammar::{Grammar, Pattern, TerminalId};
+use crate::grammar::{Grammar, TerminalId};
 use crate::source::{LimitExceeded, LineColumn, Problem, Source};
 
 /// Why there is no parser or no tree. It displays as the command line's message.
@@ -98,11 +98,7 @@ impl SyntaxError {
 impl Terminal {
     pub(super) fn new(grammar: &Grammar, id: TerminalId) -> Self {
         let terminal = &grammar.terminals[id];
-        let literal = match &terminal.pattern {
-            Pattern::Literal(text) | Pattern::Caseless(text) => Some(text.clone()),
-            Pattern::Literals(texts) => texts.first().cloned(),
-            Pattern::Regex(_) | Pattern::Error => None,
-        };
+        let literal = terminal.pattern.texts().first().cloned();
         Self { id, name: terminal.name.clone(), shown: terminal.to_string(), literal }
     }
 

@@ -7,7 +7,7 @@ use crate::datalog::RelationId;
 use crate::engine::sweep::Tuning;
 use crate::engine::{Choice, Engine, choose};
 use crate::forest::Guide;
-use crate::grammar::{Associativity, Grammar, LexerMode, Pattern, Symbol};
+use crate::grammar::{Associativity, Grammar, LexerMode};
 use crate::input::{Lexer, spell_out};
 use crate::source::{Diagnostic, Problem};
 
@@ -101,9 +101,9 @@ impl Pipeline {
                 }
                 SideRoute::Plain => self.grammar.clone(),
                 SideRoute::Associative => Arc::new(associative(&self.grammar)),
-                SideRoute::Unranked => Arc::new((*self.grammar).clone().without_precedence()),
-                SideRoute::WithoutError => match without_error(&self.grammar) {
-                    Some(grammar) => Arc::new(grammar),
+                SideRoute::Unranked => Arc::new(self.grammar.without_precedence()),
+                SideRoute::WithoutError => match self.grammar.error_token() {
+                    Some(error) => Arc::new(self.grammar.with_only_terminals(|id| id != error)),
                     None => return self.side_route(SideRoute::Plain),
                 },
             };
@@ -134,14 +134,6 @@ impl Route {
     pub(super) fn guide(&self) -> &Guide {
         self.guide.get_or_init(|| Guide::new(&self.compiled.layout, &self.written))
     }
-}
-
-/// `None` if that changes nothing.
-fn without_error(grammar: &Grammar) -> Option<Grammar> {
-    let error = grammar.terminals.position(|terminal| terminal.pattern == Pattern::Error)?;
-    let mut grammar = grammar.clone();
-    grammar.productions.retain(|production| !production.rhs.contains(&Symbol::Terminal(error)));
-    Some(grammar)
 }
 
 fn associative(grammar: &Grammar) -> Grammar {

@@ -94,3 +94,25 @@ fn bisons_examples_have_bisons_states_and_conflicts() {
         assert_eq!(found, expected, "{}", file.display());
     }
 }
+
+#[test]
+fn a_rule_may_name_the_end_token() {
+    if !has_program("bison") {
+        return;
+    }
+    let rules = [
+        "s: 'a' | 'b' YYEOF | YYEOF;",
+        "s: 'a' | 'a' YYEOF;",
+        "s: x YYEOF | y | x; x: 'a'; y: 'a';",
+        "s: l | l YYEOF | 'b' l YYEOF | 'b' l 'c'; l: %empty | l 'a';",
+        "s: s o | 'a' YYEOF 'b'; o: %empty | 'c';",
+    ];
+    for rules in rules {
+        let sandbox = Sandbox::new().with("g.y", format!("%%\n{rules}\n"));
+        for (algorithm, option) in [("lalr", "-Dlr.type=lalr"), ("lr1", "-Dlr.type=canonical-lr")] {
+            let found = sandbox.run(&["table", "-q", "--algorithm", algorithm, "g.y"]).ok();
+            let expected = bisons_summary(&sandbox, Path::new("g.y"), &[option]);
+            assert_eq!(found.trim_end(), expected, "{algorithm}: {rules}");
+        }
+    }
+}

@@ -103,3 +103,9 @@ fn what_only_the_error_token_could_finish_is_not_offered() {
     let files = Sandbox::new().with("g.txt", "S -> 'a' | '(' error ')'");
     assert_eq!(files.run(&["complete", "g.txt", "-e", ""]).ok(), "'a'\n");
 }
+
+#[test]
+fn the_name_of_a_token_cannot_steer_the_terminal() {
+    let sandbox = Sandbox::new().with("g.txt", "S -> <a\\e[31m>\n<a\\e[31m> = /x/\n");
+    assert_eq!(sandbox.run(&["complete", "g.txt", "-e", ""]).ok(), "a\\u{1b}[31m\n");
+}

@@ -201,7 +201,11 @@ impl Core<'_> {
         let mut sets = vec![TerminalSet::new(self.grammar); slots];
         let mut passes_to = vec![Vec::new(); slots];
         if self.id == Automaton::START {
-            sets[self.predicted_slot(self.grammar.start)].insert_end();
+            let after_start = &mut sets[self.predicted_slot(self.grammar.start)];
+            match self.grammar.lexing.end {
+                Some(end) => after_start.insert(end),
+                None => after_start.insert_end(),
+            }
         }
         for item in self.cores.closure(self.id) {
             let rest = &self.grammar.productions[item.production].rhs[item.dot as usize..];

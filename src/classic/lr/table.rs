@@ -108,12 +108,17 @@ impl<'g> LrTable<'g> {
                 split.lookaheads
             }
         };
+        if let Some(end) = grammar.lexing.end {
+            // Rules shift the end as a terminal; only `$accept` shifts it as `$end`.
+            for (state, sets) in lookaheads.iter_mut_enumerated() {
+                sets.iter_mut().for_each(|set| set.identify_end(end, state != Automaton::ACCEPT));
+            }
+        }
         let last = automaton.states.push(State::default());
         lookaheads.push(Vec::new());
-        let settle = |(state, sets): (_, &Vec<_>)| Overruled::in_state(grammar, state, sets);
-        let mut table = Self {
-            overruled: automaton.states.iter().zip(&lookaheads).map(settle).collect(),
-            numbers: index_vec![None; automaton.states.len()],
+        let table = Self {
+            overruled: IndexVec::new(),
+            numbers: IndexVec::new(),
             states: Vec::new(),
             grammar,
             analysis,
@@ -124,8 +129,16 @@ impl<'g> LrTable<'g> {
             item_lookaheads,
             last,
         };
-        table.number_states();
-        Ok(table)
+        Ok(table.settled_by(grammar))
+    }
+
+    /// The table of a grammar that differs at most in its precedence.
+    pub(in crate::classic) fn settled_by(mut self, grammar: &'g Grammar) -> Self {
+        let settle = |(state, sets): (_, &Vec<_>)| Overruled::in_state(grammar, state, sets);
+        self.overruled = self.automaton.states.iter().zip(&self.lookaheads).map(settle).collect();
+        self.grammar = grammar;
+        self.number_states();
+        self
     }
 
     /// The grammar.
@@ -266,7 +279,7 @@ impl<'g> LrTable<'g> {
     }
 
     fn number_states(&mut self) {
-        let mut numbers = std::mem::take(&mut self.numbers);
+        let mut numbers = index_vec![None; self.automaton.states.len()];
         let mut states = vec![Automaton::START];
         numbers[Automaton::START] = Some(0);
         let mut next = 0;

@@ -24,7 +24,7 @@ pub struct Dcg {
 impl Dcg {
     /// Prepares the parser.
     pub fn new(grammar: &Grammar) -> Result<Self, Problem> {
-        let top_down = TopDown::new(&grammar.clone().without_precedence());
+        let top_down = TopDown::new(&grammar.without_precedence());
         let options = Options { strategy: Strategy::Naive, ..Options::default() };
         let compiled = compile(&top_down.grammar, &options)?;
         Ok(Self { top_down, predicates: prolog_names(&compiled.program, |_| ARITY), compiled })

@@ -27,8 +27,7 @@ impl TopDown {
     pub(in crate::classic) fn new(written: &Grammar) -> Self {
         let grammar = turn_helpers_around(written);
         let analysis = Analysis::of(&grammar);
-        let mut alternatives = grammar.alternatives();
-        alternatives.iter_mut().for_each(|ids| ids.retain(|&id| analysis.useful[id]));
+        let alternatives = analysis.alternatives(&grammar);
         Self { grammar, analysis, alternatives }
     }
 

@@ -3,11 +3,11 @@
 use ascent::ascent;
 use index_vec::{IndexVec, index_vec};
 
-use crate::grammar::{Grammar, NonterminalId, Production, ProductionId, Symbol};
+use crate::grammar::{Grammar, NonterminalId, Production, ProductionId};
 
 /// For each nonterminal, whether it derives the empty text.
 pub fn nullable(grammar: &Grammar) -> IndexVec<NonterminalId, bool> {
-    derivable_by(grammar, |production| nonterminals(production).count() == production.rhs.len())
+    derivable_by(grammar, |production| production.nonterminals().count() == production.rhs.len())
 }
 
 /// For each nonterminal, whether it derives any text.
@@ -64,7 +64,7 @@ pub(super) fn is_productive(
     production: &Production,
     productive: &IndexVec<NonterminalId, bool>,
 ) -> bool {
-    nonterminals(production).all(|nonterminal| productive[nonterminal])
+    production.nonterminals().all(|nonterminal| productive[nonterminal])
 }
 
 type Nonterminal = u32;
@@ -90,7 +90,7 @@ fn derivable_by(
     usable: impl Fn(&Production) -> bool,
 ) -> IndexVec<NonterminalId, bool> {
     let productions = grammar.productions.iter().filter(|production| usable(production));
-    let needs = productions.map(|it| (it.lhs.raw(), nonterminals(it).map(NonterminalId::raw)));
+    let needs = productions.map(|it| (it.lhs.raw(), it.nonterminals().map(NonterminalId::raw)));
     derivable(grammar.nonterminals.len(), needs).into()
 }
 
@@ -100,7 +100,7 @@ fn reachable_by(
 ) -> IndexVec<NonterminalId, bool> {
     let mut rules = Reachable::default();
     for production in grammar.productions.iter().filter(|production| usable(production)) {
-        rules.mentions.extend(nonterminals(production).map(|used| (production.lhs, used)));
+        rules.mentions.extend(production.nonterminals().map(|used| (production.lhs, used)));
     }
     rules.mentions.sort_unstable();
     rules.mentions.dedup();
@@ -109,11 +109,4 @@ fn reachable_by(
     let mut reached = index_vec![false; grammar.nonterminals.len()];
     rules.reached.into_iter().for_each(|(nonterminal,)| reached[nonterminal] = true);
     reached
-}
-
-fn nonterminals(production: &Production) -> impl Iterator<Item = NonterminalId> {
-    production.rhs.iter().filter_map(|symbol| match *symbol {
-        Symbol::Nonterminal(nonterminal) => Some(nonterminal),
-        Symbol::Terminal(_) => None,
-    })
 }

@@ -47,6 +47,13 @@ impl Analysis {
         Self { nullable, productive, useful, first, follow }
     }
 
+    /// The useful productions of each nonterminal, in order.
+    pub fn alternatives(&self, grammar: &Grammar) -> IndexVec<NonterminalId, Vec<ProductionId>> {
+        let mut alternatives = grammar.alternatives();
+        alternatives.iter_mut().for_each(|ids| ids.retain(|&id| self.useful[id]));
+        alternatives
+    }
+
     /// Adds FIRST of a sequence of symbols to `set`, and tells whether the sequence is nullable.
     pub fn add_first(&self, symbols: &[Symbol], set: &mut TerminalSet) -> bool {
         symbols.iter().all(|&symbol| match symbol {

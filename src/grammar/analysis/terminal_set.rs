@@ -54,6 +54,15 @@ impl TerminalSet {
         Arc::make_mut(&mut self.0).insert(end);
     }
 
+    /// Takes the end of the input and `terminal` for one member, which it holds as the terminal
+    /// or else as the end.
+    pub fn identify_end(&mut self, terminal: TerminalId, as_terminal: bool) {
+        let (end, holds) = (self.end(), self.contains_end() || self.contains(terminal));
+        let bits = Arc::make_mut(&mut self.0);
+        bits.set(terminal.index(), holds && as_terminal);
+        bits.set(end, holds && !as_terminal);
+    }
+
     /// Adds the members of `other`, and tells whether any was new.
     pub fn union_with(&mut self, other: &TerminalSet) -> bool {
         if other.is_subset(self) {

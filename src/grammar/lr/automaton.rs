@@ -156,8 +156,7 @@ struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     fn new(grammar: &'a Grammar, analysis: &Analysis) -> Self {
-        let mut alternatives = grammar.alternatives();
-        alternatives.iter_mut().for_each(|ids| ids.retain(|&id| analysis.useful[id]));
+        let alternatives = analysis.alternatives(grammar);
         let states = index_vec![State::default(); 2];
         let automaton = Automaton { states, gotos: IndexVec::new(), alternatives };
         let predicted_in = index_vec![None; grammar.nonterminals.len()];

@@ -42,6 +42,8 @@ pub struct ReadOptions {
     pub lexer: Option<LexerMode>,
     /// The text that the grammar's terminals match, where the grammar only names them.
     pub tokens: Option<TokenDefinitions>,
+    /// Whether Bison's end token stays wherever a rule has it, as in Bison's tables.
+    pub keeps_end: bool,
 }
 
 /// A grammar, and what its reader has to say about it.
@@ -65,7 +67,7 @@ pub fn read(source: &Source, options: &ReadOptions) -> Result<Reading, Problem> 
     let read_as = |format| {
         let builder = match format {
             Format::Native => native::read(text)?,
-            Format::Bison => bison::read(text, options.tokens.is_some())?,
+            Format::Bison => bison::read(text, options)?,
             Format::Abnf => abnf::read(text, options.start.as_deref())?,
             Format::Nltk => nltk::read(text)?,
         };

@@ -38,6 +38,7 @@ pub fn spell_out(grammar: &Grammar) -> Result<Grammar, Problem> {
     if !errors.is_empty() {
         return Err(Problem::Invalid(errors));
     }
+    speller.grammar.lexing.end = None;
     for production in &mut speller.grammar.productions {
         let precedence = grammar.precedence_of(production);
         for symbol in &mut production.rhs {

@@ -3,14 +3,13 @@
 
 use super::Repairer;
 use crate::engine::chain::Position;
-use crate::grammar::{Pattern, TerminalId};
+use crate::grammar::TerminalId;
 use crate::source::LimitExceeded;
 
 impl Repairer<'_> {
     /// Says whether it applied. If not, the sweep stands where it stood.
     pub(super) fn panic(&mut self) -> Result<bool, LimitExceeded> {
-        let terminals = &self.reader.route.written.terminals;
-        let Some(error) = terminals.position(|terminal| terminal.pattern == Pattern::Error) else {
+        let Some(error) = self.reader.route.written.error_token() else {
             return Ok(false);
         };
         let resumption = match self.back_out(error)? {

@@ -51,7 +51,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
 
 /// Precedence can reject sentences, and would not survive a conversion, so it goes into the rules.
 fn in_layers(grammar: Grammar) -> Result<Grammar, Problem> {
-    if grammar.terminals.iter().all(|terminal| terminal.precedence.is_none()) {
+    if !grammar.has_precedence() {
         return Ok(grammar);
     }
     let options = compile::Options { strategy: Strategy::Naive, ..Default::default() };

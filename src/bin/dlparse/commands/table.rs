@@ -74,7 +74,8 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         Kind::Lalr => Some(LrKind::Lalr),
         Kind::Lr1 => Some(LrKind::Lr1),
     };
-    let LoadedGrammar { grammar, source } = args.grammar.load()?;
+    let LoadedGrammar { grammar, source } =
+        if kind.is_some() { args.grammar.load_for_lr_table()? } else { args.grammar.load()? };
     let grammar = over_tokens(&grammar).within(&source)?;
     let progress = Progress::start("building the table");
     if let Some(kind) = kind {

@@ -124,7 +124,7 @@ fn disagreement(
     grammar: &Grammar,
 ) -> Diagnostic {
     let is_rejected = run.rejected.is_some();
-    let has_precedence = grammar.terminals.iter().any(|terminal| terminal.precedence.is_some());
+
     let cause = match algorithm {
         _ if grammar.lexing.mode == LexerMode::All && algorithm != Algorithm::Glr => {
             "it reads only the longest match, where lexer mode `all` keeps every match"
@@ -137,7 +137,9 @@ fn disagreement(
         }
         _ if run.contested > 0 => "where a token is several terminals at once, it follows only one",
         _ if algorithm.lr_kind().is_none() => "it does not heed precedence declarations",
-        _ if has_precedence => "precedence settles its table otherwise than the LALR(1) table",
+        _ if grammar.has_precedence() => {
+            "precedence settles its table otherwise than the LALR(1) table"
+        }
         _ => "it settles on one reading of the tokens too early",
     };
     let message = match is_rejected {

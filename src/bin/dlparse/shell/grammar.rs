@@ -44,19 +44,33 @@ impl GrammarArgs {
 
     /// Reads the grammar, and shows its notes and warnings on standard error.
     pub fn load(&self) -> Result<LoadedGrammar, Failure> {
-        let (loaded, diagnostics) = self.load_quietly()?;
-        diagnostics.iter().for_each(|diagnostic| report(diagnostic, &loaded.source));
-        Ok(loaded)
+        self.load_aloud(false)
+    }
+
+    /// As [`GrammarArgs::load`], but Bison's end token stays in the rules that name it.
+    pub fn load_for_lr_table(&self) -> Result<LoadedGrammar, Failure> {
+        self.load_aloud(true)
     }
 
     /// Reads the grammar, and gives its notes and warnings to the caller.
     pub fn load_quietly(&self) -> Result<(LoadedGrammar, Vec<Diagnostic>), Failure> {
+        self.read(false)
+    }
+
+    fn load_aloud(&self, keeps_end: bool) -> Result<LoadedGrammar, Failure> {
+        let (loaded, diagnostics) = self.read(keeps_end)?;
+        diagnostics.iter().for_each(|diagnostic| report(diagnostic, &loaded.source));
+        Ok(loaded)
+    }
+
+    fn read(&self, keeps_end: bool) -> Result<(LoadedGrammar, Vec<Diagnostic>), Failure> {
         let source = read_file(&self.grammar, None).map_err(|failure| self.advise(failure))?;
         let options = ReadOptions {
             format: self.from.map(Format::from),
             start: self.start.clone(),
             lexer: self.lexer.map(LexerMode::from),
             tokens: self.tokens.as_deref().map(read_tokens).transpose()?,
+            keeps_end,
         };
         let reading = grammar::read(&source, &options).within(&source)?;
         let grammar =

@@ -5,6 +5,7 @@ mod syntax;
 
 use hashbrown::{HashMap, HashSet};
 
+use super::ReadOptions;
 use super::builder::{Builder, suggest};
 use crate::grammar::{
     LexerMode, NonterminalId, Pattern, Precedence, Production, Role, Symbol, TerminalId,
@@ -13,8 +14,9 @@ use crate::source::{Diagnostic, LimitExceeded, Span};
 use scan::Written;
 use syntax::{Alternative, File, Item, Mention};
 
-/// Reads a Bison file. Unless `has_token_file`, input is the names of tokens, as words.
-pub(super) fn read(text: &str, has_token_file: bool) -> Result<Builder, LimitExceeded> {
+/// Reads a Bison file. Without a token file, input is the names of tokens, as words.
+pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Builder, LimitExceeded> {
+    let has_token_file = options.tokens.is_some();
     let mut builder = Builder::default();
     builder.lexing.mode = LexerMode::Words;
     let file = syntax::parse(&scan::scan(text, &mut builder), &mut builder);
@@ -25,6 +27,7 @@ pub(super) fn read(text: &str, has_token_file: bool) -> Result<Builder, LimitExc
         token_index,
         undefined,
         has_token_file,
+        keeps_end: options.keeps_end,
         actions: 0,
         file: &file,
     };
@@ -47,6 +50,7 @@ struct Resolver<'a> {
     token_index: HashMap<Written<'a>, usize>,
     undefined: HashSet<&'a str>,
     has_token_file: bool,
+    keeps_end: bool,
     /// The mid-rule actions so far.
     actions: usize,
 }
@@ -138,7 +142,11 @@ impl<'a> Resolver<'a> {
         let Alternative { lhs: (name, name_span), items, prec, dprec, span } = alternative;
         let lhs = self.builder.nonterminal(name, *name_span);
         let items = match items.split_last() {
-            Some((Item::Symbol(last), before)) if self.is_implied_end(last, lhs) => before,
+            Some((Item::Symbol(last), before))
+                if !self.keeps_end && self.is_implied_end(last, lhs) =>
+            {
+                before
+            }
             _ => items,
         };
         let mut rhs = Vec::with_capacity(items.len());
@@ -234,7 +242,9 @@ impl<'a> Resolver<'a> {
                 }
             }
         };
-        if token.ends_input {
+        if token.ends_input && self.keeps_end {
+            self.builder.lexing.end = Some(terminal);
+        } else if token.ends_input {
             let name = &self.builder.terminals[terminal].name;
             let warning =
                 Diagnostic::warning("here the end of the input is read as an ordinary token");

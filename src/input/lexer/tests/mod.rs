@@ -37,7 +37,7 @@ fn grammar(mode: LexerMode, terminals: &[&str], ignore: &[&str]) -> Grammar {
         nonterminals,
         terminals,
         start,
-        lexing: Lexing { mode, ignore, skip_white_space: true },
+        lexing: Lexing { mode, ignore, ..Lexing::default() },
     }
 }
 
