@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::run::{Recorder, Tokens};
+use super::run::{Recorder, ScannedText};
 use super::{Action, Entry, Halt, Lookahead, LrTable, Move, Rejected, Step};
 use crate::datalog::{Program, RelationId, Value, read_program};
 use crate::engine::chain::Position;
@@ -17,11 +17,11 @@ const CLAUSES: &str = include_str!("../../rules/glr.dl");
 pub(super) struct Glr<'a> {
     pub(super) program: Program,
     table: &'a LrTable<'a>,
-    input: Graph,
+    input: TokenGraph,
 }
 
 /// The tokens, as edges between positions.
-struct Graph {
+struct TokenGraph {
     /// Sorted.
     edges: Vec<(Position, Lookahead, Position)>,
     /// For each position up to the end: where the rest of the input starts, and its first token.
@@ -33,12 +33,12 @@ impl<'a> Glr<'a> {
         table: &'a LrTable<'a>,
         lexer: &Lexer,
         text: &str,
-        tokens: &Tokens,
+        tokens: &ScannedText,
         budget: &Budget,
     ) -> Result<Self, Problem> {
         let input = match table.grammar().lexing.mode {
-            LexerMode::All => Graph::of_lattice(lexer, text, budget)?,
-            _ => Graph::of_string(tokens),
+            LexerMode::All => TokenGraph::of_lattice(lexer, text, budget)?,
+            _ => TokenGraph::of_string(tokens),
         };
         let mut glr = Self { program: read_program(CLAUSES)?, table, input };
         let used: BTreeSet<Lookahead> = glr.input.edges.iter().map(|edge| edge.1).collect();
@@ -192,8 +192,8 @@ fn numbers<const N: usize>(fact: &[Value]) -> [u32; N] {
     std::array::from_fn(|index| fact[index].as_small().expect("the relation holds only numbers"))
 }
 
-impl Graph {
-    fn of_string(tokens: &Tokens) -> Self {
+impl TokenGraph {
+    fn of_string(tokens: &ScannedText) -> Self {
         let positions = 0..=tokens.len();
         let edges = positions.clone().flat_map(|at| {
             tokens.at(at).iter().map(move |&it| (at as Position, it, at as Position + 1))

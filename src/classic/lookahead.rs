@@ -2,6 +2,7 @@
 
 use crate::grammar::analysis::TerminalSet;
 use crate::grammar::{Grammar, TerminalId};
+use crate::source::one_of;
 
 /// A terminal or the end of the input: a column of a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,11 +35,7 @@ impl Lookahead {
         if lookaheads.len() > MAX_SHOWN {
             names.push(format!("{} more", lookaheads.len() - MAX_SHOWN));
         }
-        match names.pop() {
-            Some(last) if names.is_empty() => last,
-            Some(last) => format!("{} or {last}", names.join(", ")),
-            None => "nothing".into(),
-        }
+        one_of(&names).unwrap_or_else(|| "nothing".into())
     }
 
     pub(super) fn is_in(self, set: &TerminalSet) -> bool {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use super::glr::Glr;
-use super::run::{Recorder, Tokens};
+use super::run::{Recorder, ScannedText};
 use super::top_down::{self, TopDown};
 use super::{Halt, LlTable, LrKind, LrTable, Observer, Run};
 use crate::datalog::Program;
@@ -150,7 +150,7 @@ impl<'g> ClassicParser<'g> {
         budget: &Budget,
         observer: Observer,
     ) -> Result<Run, Halt> {
-        let tokens = Tokens::scan(&self.lexer, text, budget)?;
+        let tokens = ScannedText::scan(&self.lexer, text, budget)?;
         let max_steps = max_steps.unwrap_or(MAX_STEPS.0 + MAX_STEPS.1 * tokens.len() as u64);
         let recorder = &mut Recorder::new(observer, *budget, max_steps);
         let rejected = match &self.machine {
@@ -168,7 +168,7 @@ impl<'g> ClassicParser<'g> {
     /// GLR's clauses, with the table and the text as facts. The other parsers have none.
     pub fn program(&self, text: &str, budget: &Budget) -> Result<Option<Program>, Problem> {
         let Machine::Glr(table) = &self.machine else { return Ok(None) };
-        let tokens = Tokens::scan(&self.lexer, text, budget)?;
+        let tokens = ScannedText::scan(&self.lexer, text, budget)?;
         Ok(Some(Glr::new(table, &self.lexer, text, &tokens, budget)?.program))
     }
 }

@@ -116,7 +116,7 @@ impl From<LimitExceeded> for Halt {
 }
 
 /// The tokens of a text. Where no terminal matches, the last is one that bears none.
-pub(super) struct Tokens {
+pub(super) struct ScannedText {
     classes: Vec<TokenClass>,
     /// One more than the classes: the last is the end of the text, or what did not match.
     spans: Vec<Span>,
@@ -124,7 +124,7 @@ pub(super) struct Tokens {
     text_length: usize,
 }
 
-impl Tokens {
+impl ScannedText {
     pub(super) fn scan(lexer: &Lexer, text: &str, budget: &Budget) -> Result<Self, LimitExceeded> {
         const BATCH: usize = 1 << 14;
         let (mut classes, mut spans, mut offset) = (Vec::new(), Vec::new(), 0);

@@ -44,6 +44,13 @@ pub struct Choice {
     pub reason: String,
 }
 
+/// `sweep, because ...`
+impl fmt::Display for Choice {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}, because {}", self.evaluator.engine(), self.reason)
+    }
+}
+
 /// An engine, with what was prepared for it in making the choice.
 #[derive(Clone, Debug)]
 pub enum Evaluator {

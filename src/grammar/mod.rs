@@ -22,6 +22,6 @@ pub use model::{
     Production, ProductionId, Role, Symbol, Terminal, TerminalId,
 };
 pub(crate) use read::read_literal;
-pub use read::{Format, ReadOptions, Reading, TokenDefinitions, read};
+pub use read::{Format, ReadGrammar, ReadOptions, TokenDefinitions, read};
 pub(crate) use twice_derived::TwiceDerived;
 pub use write::{quote_literal, quote_name, quote_regex};

@@ -7,7 +7,7 @@ mod regular;
 mod terminals;
 mod transition;
 
-pub use graph::{BadColumns, Columns, Graph, GraphOptions};
+pub use graph::{BadColumns, EdgeColumns, Graph, GraphOptions};
 pub use lexer::{
     Lattice, LatticeEdge, Lexer, LexerCache, Overlap, PartialMatch, Stop, Wording, lint_tokens,
     spell_out,

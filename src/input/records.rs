@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use crate::source::{Span, line_spans};
+use crate::source::{Span, is_blank, line_spans};
 
 /// How many lines are read to tell the separator.
 const SAMPLE_LINES: usize = 100;
@@ -185,11 +185,6 @@ pub(super) fn drop_comment(fields: &mut Fields, count: usize) {
     if let Some(at) = fields.iter().skip(count).position(starts_comment) {
         fields.truncate(count + at);
     }
-}
-
-/// White space, with the invisible characters that pasted text brings along.
-pub(super) fn is_blank(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{200B}' | '\u{2060}' | '\u{FEFF}')
 }
 
 #[inline]

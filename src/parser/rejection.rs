@@ -5,7 +5,7 @@ use super::reader::Reader;
 use super::{Session, TokenString, Tokens, look_alike};
 use crate::engine::sweep::Keep;
 use crate::grammar::{Associativity, Grammar, LexerMode, Pattern, TerminalId};
-use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span, nearest_name};
+use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span, nearest_name, one_of};
 
 /// The first place at which no sentence goes on as the input does.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -210,27 +210,18 @@ pub(super) fn quote(text: &str) -> String {
     format!("'{}{more}'", kept.escape_debug().to_string().replace("\\\"", "\""))
 }
 
-/// `a`, `a or b`, `a, b or c`.
-fn one_of(mut names: Vec<String>) -> String {
+fn expectation(grammar: &Grammar, expected: &[TerminalId], may_end: bool) -> String {
+    let mut names: Vec<_> = expected.iter().map(|&it| grammar.terminals[it].to_string()).collect();
+    names.extend(may_end.then(|| "the end of input".into()));
     if names.len() > MAX_LISTED {
         let others = names.len() - (MAX_LISTED - 10);
         names.truncate(MAX_LISTED - 10);
         names.push(format!("one of {others} more"));
     }
-    match names.split_last() {
-        Some((last, [])) => last.clone(),
-        Some((last, rest)) => format!("{} or {last}", rest.join(", ")),
-        None => String::new(),
+    match one_of(&names) {
+        Some(names) => format!("expected {names}"),
+        None => "and no text fits here: the grammar has no sentence that goes on".into(),
     }
-}
-
-fn expectation(grammar: &Grammar, expected: &[TerminalId], may_end: bool) -> String {
-    let mut names: Vec<_> = expected.iter().map(|&it| grammar.terminals[it].to_string()).collect();
-    names.extend(may_end.then(|| "the end of input".into()));
-    if names.is_empty() {
-        return "and no text fits here: the grammar has no sentence that goes on".into();
-    }
-    format!("expected {}", one_of(names))
 }
 
 fn describe_token(grammar: &Grammar, terminals: &[TerminalId], text: &str) -> String {

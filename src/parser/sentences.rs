@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 use super::Pipeline;
 use crate::grammar::{Generator, Grammar, Pattern, TerminalId};
 use crate::input::Wording;
-use crate::source::{Budget, LimitExceeded, Problem};
+use crate::source::{Budget, LimitExceeded, Problem, is_line_end};
 
 /// How many sentences may fail to lex back before there is taken to be none that does.
 const TRIES: usize = 1000;
@@ -103,5 +103,5 @@ impl Sentences {
 }
 
 fn has_line_break(text: &str) -> bool {
-    text.contains(['\n', '\r'])
+    text.contains(is_line_end)
 }

@@ -1,6 +1,6 @@
 //! The message about an ambiguous input.
 
-use super::escape::{push_json_string, push_name};
+use super::escape::{json_excerpt, push_name};
 use crate::engine::chain::Position;
 use crate::forest::{Ambiguity, Rival};
 use crate::grammar::{Grammar, Production, Role, Symbol};
@@ -57,17 +57,17 @@ impl AmbiguityContext<'_> {
         );
         push_name(&mut note, &self.grammar.nonterminals[production.lhs].name);
         for &(symbol, from, to) in rival.parts.iter().take(MAX_PARTS) {
-            let text = shortened(&self.text[(self.span)(from, to).range()]);
+            let text = json_excerpt(&self.text[(self.span)(from, to).range()], MAX_QUOTED);
             note.push(' ');
             let Symbol::Nonterminal(child) = symbol else {
-                push_json_string(&mut note, &text);
+                note.push_str(&text);
                 continue;
             };
             note.push('(');
             push_name(&mut note, &self.grammar.nonterminals[child].name);
             if from < to {
                 note.push(' ');
-                push_json_string(&mut note, &text);
+                note.push_str(&text);
             }
             note.push(')');
         }
@@ -100,13 +100,4 @@ impl AmbiguityContext<'_> {
             "`%dprec` on both productions can rank them; the higher wins"
         }
     }
-}
-
-fn shortened(text: &str) -> String {
-    if text.chars().nth(MAX_QUOTED).is_none() {
-        return text.into();
-    }
-    let start = &text[..text.floor_char_boundary(MAX_QUOTED / 2)];
-    let end = &text[text.ceil_char_boundary(text.len() - MAX_QUOTED / 2)..];
-    format!("{start}…{end}")
 }

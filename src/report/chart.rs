@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use unicode_width::UnicodeWidthStr;
-
+use super::grid::write_grid;
 use crate::compile::Meaning;
 use crate::engine::chain::Position;
 use crate::parser::Evaluation;
@@ -45,7 +44,7 @@ pub fn write_cyk_table(out: &mut impl Write, run: &mut Evaluation, text: &str) -
     rows.push(Vec::from_iter(["token".into()].into_iter().chain(texts)));
     let starts = (0..tokens + 1 - shortest).map(|at| at.to_string());
     rows.push(Vec::from_iter(["start".into()].into_iter().chain(starts)));
-    write_aligned(out, &rows, usize::MAX)
+    write_grid(out, &rows)
 }
 
 /// Writes the dotted items that end at each position, each with its origin.
@@ -67,29 +66,7 @@ pub fn write_earley_sets(out: &mut impl Write, run: &mut Evaluation, text: &str)
             let item = compiled.layout.grammar.show_production(production, Some(dot));
             vec![format!("  {}", escape_for_terminal(&item)), format!("from {from}")]
         };
-        write_aligned(out, &Vec::from_iter(set.iter().map(row)), usize::MAX)?;
-    }
-    Ok(())
-}
-
-/// Writes rows with their cells in columns. Those from `right_from` on are aligned to the right.
-pub(super) fn write_aligned(
-    out: &mut impl Write,
-    rows: &[Vec<String>],
-    right_from: usize,
-) -> io::Result<()> {
-    let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
-    for (column, cell) in rows.iter().flat_map(|row| row.iter().enumerate()) {
-        widths[column] = widths[column].max(cell.width());
-    }
-    for row in rows {
-        let mut line = String::new();
-        for (column, cell) in row.iter().enumerate() {
-            let padding = " ".repeat(widths[column] - cell.width());
-            let parts = if column < right_from { [cell, &padding] } else { [&padding, cell] };
-            line.extend([parts[0], parts[1], "  "]);
-        }
-        writeln!(out, "{}", line.trim_end())?;
+        write_grid(out, &Vec::from_iter(set.iter().map(row)))?;
     }
     Ok(())
 }

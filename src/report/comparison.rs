@@ -5,30 +5,63 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::chart::write_aligned;
+use super::grid::write_aligned;
 use super::show_time;
 use crate::compile::Strategy;
 use crate::engine::Engine;
-use crate::parser::{Comparison, Figures, Side};
+use crate::parser::{Comparison, Side};
+use crate::source::LimitExceeded;
 
-/// Writes a row for each side, the ratios of each pair, and whether all agree.
-pub fn write_comparison(out: &mut impl Write, comparison: &Comparison) -> io::Result<()> {
-    let heading = ["strategy", "engine", "facts", "useless", "auxiliary", "time"];
-    let mut rows = vec![heading.map(String::from).to_vec()];
-    for pair in &comparison.pairs {
-        rows.extend(pair.iter().map(row));
-        if let Some((facts, time)) = ratios(pair) {
-            let [facts, time] = [facts, time].map(show_ratio);
-            let cells = ["naive/magic", "", &facts, "", "", &time];
-            rows.push(cells.map(String::from).to_vec());
+/// What a table shows of one evaluation that came to its end.
+pub struct Measured {
+    /// The facts that it derived.
+    pub facts: u64,
+    /// The cells between its facts and its time.
+    pub others: Vec<String>,
+    /// How long it took.
+    pub time: Duration,
+}
+
+/// An engine, and how it fared.
+type Row = (Engine, Result<Measured, LimitExceeded>);
+
+/// Writes a row for naive and one for magic with their ratios, for each pair, and then the limits
+/// that were reached. `others` heads the columns of [`Measured::others`].
+pub fn write_pairs(out: &mut impl Write, others: &[&str], pairs: &[[Row; 2]]) -> io::Result<()> {
+    let line = |start: [&str; 3], others: &[&str], time: &str| -> Vec<String> {
+        [&start[..], others, &[time]].concat().into_iter().map(String::from).collect()
+    };
+    let mut rows = vec![line(["strategy", "engine", "facts"], others, "time")];
+    let mut stops = String::new();
+    for pair in pairs {
+        for (strategy, (engine, result)) in
+            [Strategy::Naive, Strategy::Magic].map(name).into_iter().zip(pair)
+        {
+            let engine = &engine.to_string();
+            rows.push(match result {
+                Ok(Measured { facts, others, time }) => {
+                    let others: Vec<_> = others.iter().map(String::as_str).collect();
+                    line([strategy, engine, &facts.to_string()], &others, &show_time(*time))
+                }
+                Err(limit) => {
+                    stops += &format!("{strategy} on {engine} stopped: {limit}.\n");
+                    line([strategy, engine, "-"], &vec!["-"; others.len()], "limit")
+                }
+            });
+        }
+        if let [(_, Ok(naive)), (_, Ok(magic))] = pair {
+            let [facts, time] = ratios(naive, magic).map(show_ratio);
+            rows.push(line(["naive/magic", "", &facts], &vec![""; others.len()], &time));
         }
     }
     write_aligned(out, &rows, 2)?;
-    for side in comparison.pairs.iter().flatten() {
-        if let Err(limit) = &side.result {
-            writeln!(out, "{} on {} stopped: {limit}.", name(side.strategy), side.engine)?;
-        }
-    }
+    out.write_all(stops.as_bytes())
+}
+
+/// Writes a row for each side, the ratios of each pair, and whether all agree.
+pub fn write_comparison(out: &mut impl Write, comparison: &Comparison) -> io::Result<()> {
+    let pairs: Vec<_> = comparison.pairs.iter().map(|pair| pair.each_ref().map(row)).collect();
+    write_pairs(out, &["useless", "auxiliary"], &pairs)?;
     let Some((_, first)) = comparison.finished().next() else { return Ok(()) };
     let verdict = if first.accepted { "accepted" } else { "rejected" };
     match comparison.finished().count() {
@@ -42,7 +75,7 @@ pub fn write_comparison(out: &mut impl Write, comparison: &Comparison) -> io::Re
 pub fn comparison_json(comparison: &Comparison) -> Value {
     let first = comparison.finished().next().map(|(_, figures)| figures);
     let ratios = comparison.pairs.iter().filter_map(|pair| {
-        let (facts, time) = ratios(pair)?;
+        let [facts, time] = ratios(&row(&pair[0]).1.ok()?, &row(&pair[1]).1.ok()?);
         let engines = if pair[0].engine == Engine::General { "general" } else { "tuned" };
         Some(json!({ "engines": engines, "facts": facts, "time": time }))
     });
@@ -67,22 +100,19 @@ fn side_json(side: &Side) -> Value {
     })
 }
 
-fn row(side: &Side) -> Vec<String> {
-    let figures = match side.result {
-        Ok(Figures { facts, useless, auxiliary, time, .. }) => {
-            let useless = useless.map_or("?".into(), |count| count.to_string());
-            [facts.to_string(), useless, auxiliary.to_string(), show_time(time)]
-        }
-        Err(_) => ["-", "-", "-", "limit"].map(String::from),
-    };
-    [name(side.strategy).into(), side.engine.to_string()].into_iter().chain(figures).collect()
+fn row(side: &Side) -> Row {
+    let measured = side.result.clone().map(|figures| {
+        let useless = figures.useless.map_or("?".into(), |count| count.to_string());
+        let others = vec![useless, figures.auxiliary.to_string()];
+        Measured { facts: figures.facts, others, time: figures.time }
+    });
+    (side.engine, measured)
 }
 
 /// Naive over magic: facts, and time.
-fn ratios([naive, magic]: &[Side; 2]) -> Option<(f64, f64)> {
-    let (naive, magic) = (naive.result.as_ref().ok()?, magic.result.as_ref().ok()?);
+fn ratios(naive: &Measured, magic: &Measured) -> [f64; 2] {
     let time = naive.time.div_duration_f64(magic.time.max(Duration::from_nanos(1)));
-    Some((naive.facts.max(1) as f64 / magic.facts.max(1) as f64, time))
+    [naive.facts.max(1) as f64 / magic.facts.max(1) as f64, time]
 }
 
 fn show_ratio(ratio: f64) -> String {

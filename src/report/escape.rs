@@ -4,8 +4,32 @@ use std::fmt::Write;
 
 use crate::source::is_hidden;
 
-/// Appends a JSON string. No control character is left bare, so a terminal can show it too.
-pub fn push_json_string(out: &mut String, text: &str) {
+/// A JSON string. No control character is left bare, so a terminal can show it too.
+pub fn json_string(text: &str) -> String {
+    let mut quoted = String::new();
+    push_json_string(&mut quoted, text);
+    quoted
+}
+
+/// A JSON string of a text, or of only its ends if it has more than `most` characters.
+pub fn json_excerpt(text: &str, most: usize) -> String {
+    if text.chars().nth(most).is_none() {
+        return json_string(text);
+    }
+    let start = &text[..text.floor_char_boundary(most / 2)];
+    let end = &text[text.ceil_char_boundary(text.len() - most / 2)..];
+    json_string(&format!("{start}…{end}"))
+}
+
+/// A DOT string, as [`push_dot_string`] writes it.
+pub(super) fn dot_string(text: &str) -> String {
+    let mut quoted = String::new();
+    push_dot_string(&mut quoted, text);
+    quoted
+}
+
+/// Appends a [`json_string`].
+pub(super) fn push_json_string(out: &mut String, text: &str) {
     out.push('"');
     let is_plain = |byte: u8| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\';
     let mut rest = text;
@@ -24,7 +48,7 @@ pub fn push_json_string(out: &mut String, text: &str) {
 }
 
 /// Appends a quoted DOT string that Graphviz draws as this text, control characters spelled out.
-pub fn push_dot_string(out: &mut String, text: &str) {
+pub(super) fn push_dot_string(out: &mut String, text: &str) {
     out.push('"');
     for character in text.chars() {
         match character {

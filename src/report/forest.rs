@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
 
-use super::push_dot_string;
+use super::escape::dot_string;
 use crate::engine::chain::{Chart, Position};
 use crate::forest::{Forest, Head, Part, SharedForest, Step};
 use crate::grammar::{
@@ -74,11 +74,8 @@ pub fn write_forest_dot<C: Chart + ?Sized>(
 ) -> Result<(), ForestError> {
     let mut shared = forest.shared();
     let grammar = shared.grammar();
-    let label = |name: &str, from, to| {
-        let mut quoted = String::new();
-        push_dot_string(&mut quoted, &format!("{name} {}–{}", position(from), position(to)));
-        quoted
-    };
+    let label =
+        |name: &str, from, to| dot_string(&format!("{name} {}–{}", position(from), position(to)));
     writeln!(out, "digraph forest {{\n  ordering=out;")?;
     let (mut tokens, mut number) = (HashMap::new(), 0);
     while number < shared.head_count() {

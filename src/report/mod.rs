@@ -8,6 +8,7 @@ mod escape;
 mod explanation;
 mod facts;
 mod forest;
+mod grid;
 mod html;
 mod time;
 mod tree;
@@ -18,8 +19,8 @@ pub use classic::{
     TraceWriter, attempts_json, ll_summary, lr_summary, run_summary, write_attempts,
     write_ll_table, write_lr_dot, write_lr_table,
 };
-pub use comparison::{comparison_json, write_comparison};
-pub use escape::{push_dot_string, push_json_string};
+pub use comparison::{Measured, comparison_json, write_comparison, write_pairs};
+pub use escape::{json_excerpt, json_string};
 pub use explanation::write_explanation;
 pub use facts::FactList;
 pub use forest::{ForestError, write_forest, write_forest_dot};

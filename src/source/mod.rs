@@ -1,5 +1,6 @@
 //! Users' text and what can go wrong with it: decoding, spans, diagnostics and limits.
 
+mod characters;
 mod decode;
 mod diagnostic;
 mod encoding;
@@ -12,6 +13,7 @@ mod tally;
 mod text;
 mod wording;
 
+pub(crate) use characters::{is_blank, is_line_end};
 pub use decode::{DecodeError, MAX_TEXT_BYTES, text_too_long};
 pub use diagnostic::{Diagnostic, Mark, Problem, Severity};
 pub use encoding::{Encoding, UnknownEncoding};
@@ -20,5 +22,5 @@ pub use limits::{Budget, LimitExceeded, Limits};
 pub use lines::{LineColumn, line_spans};
 pub use spans::Spans;
 pub use text::{Source, Span};
-pub(crate) use wording::is_hidden;
 pub use wording::{counted, escape_for_terminal, nearest_name};
+pub(crate) use wording::{is_hidden, one_of};

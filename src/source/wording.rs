@@ -39,6 +39,12 @@ pub fn counted<N: Display + PartialEq + From<u8>>(count: N, noun: &str) -> Strin
     format!("{count} {noun}{}", if count == N::from(1) { "" } else { "s" })
 }
 
+/// `a`, `a or b`, `a, b or c`; none if there are no names.
+pub(crate) fn one_of(names: &[String]) -> Option<String> {
+    let (last, rest) = names.split_last()?;
+    Some(if rest.is_empty() { last.clone() } else { format!("{} or {last}", rest.join(", ")) })
+}
+
 /// Like [`escape_for_terminal`], but the `kept` characters stay.
 pub(super) fn escape_except<'a>(text: &'a str, kept: &[char]) -> Cow<'a, str> {
     let needs_escape = |c: char| is_hidden(c) && !kept.contains(&c);

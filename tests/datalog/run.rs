@@ -139,7 +139,7 @@ fn magic_sets_answer_where_the_whole_relation_does_not_fit() {
     assert_eq!(run("--magic").ok().lines().count(), 2048);
     run("--naive").exits(3);
     let table = run("--compare").ok();
-    assert!(table.contains("naive     general  stopped: the memory limit"), "{table}");
+    assert!(table.contains("naive on general stopped: the memory limit"), "{table}");
     assert!(
         table.lines().any(|line| line.starts_with("magic") && line.contains(" 2048 ")),
         "{table}"

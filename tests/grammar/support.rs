@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use dlparse::internal::grammar::{self, Grammar, ReadOptions, Reading};
+use dlparse::internal::grammar::{self, Grammar, ReadGrammar, ReadOptions};
 use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
 use dlparse::internal::source::{Budget, Diagnostic, Problem, Source};
 
-pub fn try_read(name: &str, text: &str) -> Result<Reading, Problem> {
+pub fn try_read(name: &str, text: &str) -> Result<ReadGrammar, Problem> {
     grammar::read(&Source::new(name, text), &ReadOptions::default())
 }
 
-pub fn read(name: &str, text: &str) -> Reading {
+pub fn read(name: &str, text: &str) -> ReadGrammar {
     try_read(name, text).unwrap_or_else(|problem| panic!("{problem:#?}\nin\n{text}"))
 }
 

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::{Action, LrTable};
-use crate::classic::run::{Recorder, Tokens};
+use crate::classic::run::{Recorder, ScannedText};
 use crate::classic::{Entry, Halt, Lookahead, Move, Rejected, Step};
 use crate::grammar::lr::GotoId;
 use crate::grammar::{NonterminalId, ProductionId};
@@ -12,7 +12,7 @@ use crate::source::{Diagnostic, Problem};
 impl LrTable<'_> {
     pub(in crate::classic) fn parse(
         &self,
-        tokens: &Tokens,
+        tokens: &ScannedText,
         recorder: &mut Recorder,
     ) -> Result<Option<Rejected>, Halt> {
         let mut parser = ShiftReduce {
@@ -52,7 +52,7 @@ struct ShiftReduce<'a> {
 
 impl ShiftReduce<'_> {
     /// The next move, and whether there was a choice.
-    fn decide(&mut self, tokens: &Tokens) -> Result<(Move, bool), Problem> {
+    fn decide(&mut self, tokens: &ScannedText) -> Result<(Move, bool), Problem> {
         let lookaheads = tokens.at(self.position);
         if let Some(production) = self.reduced {
             let lhs = self.table.grammar.productions[production].lhs;
@@ -118,7 +118,7 @@ impl ShiftReduce<'_> {
         (goto, self.table.enter(automaton.gotos[goto].to))
     }
 
-    fn rejected(&self, tokens: &Tokens) -> Rejected {
+    fn rejected(&self, tokens: &ScannedText) -> Rejected {
         let mut expected = match self.reduced {
             Some(_) => vec![Lookahead::End],
             None => self.table.actions(self.top()).into_iter().map(|it| it.0).collect(),

@@ -2,7 +2,7 @@
 //! derivation in turn, and remembers nothing.
 
 use super::{Furthest, TopDown};
-use crate::classic::run::{Recorder, Tokens};
+use crate::classic::run::{Recorder, ScannedText};
 use crate::classic::{Entry, Halt, Lookahead, Move, Rejected, Step};
 use crate::grammar::{NonterminalId, Symbol};
 
@@ -25,7 +25,7 @@ struct Descent<'a> {
 
 pub(in crate::classic) fn descend(
     top_down: &TopDown,
-    tokens: &Tokens,
+    tokens: &ScannedText,
     recorder: &mut Recorder,
 ) -> Result<Option<Rejected>, Halt> {
     let goals = vec![Entry::End, top_down.grammar.start.into()];

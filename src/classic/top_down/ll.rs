@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 
 use super::TopDown;
 use crate::classic::examples::Examples;
-use crate::classic::run::{Recorder, Tokens};
+use crate::classic::run::{Recorder, ScannedText};
 use crate::classic::{Entry, Halt, Lookahead, MAX_MARKED_CONFLICTS, Move, Rejected, Step};
 use crate::grammar::analysis::{Analysis, TerminalSet};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
@@ -121,7 +121,7 @@ impl LlTable {
 
     pub(in crate::classic) fn parse(
         &self,
-        tokens: &Tokens,
+        tokens: &ScannedText,
         recorder: &mut Recorder,
     ) -> Result<Option<Rejected>, Halt> {
         let mut goals = vec![Entry::End, self.grammar().start.into()];

@@ -12,7 +12,7 @@ pub use ll::LlTable;
 pub(super) use peg::packrat;
 pub(super) use prepare::TopDown;
 
-use super::run::Tokens;
+use super::run::ScannedText;
 use super::{Lookahead, Rejected};
 
 /// The furthest position at which a backtracking parser failed, and what it wanted there.
@@ -24,7 +24,7 @@ struct Furthest {
 
 impl Furthest {
     /// Whether the token at `position` bears `wanted`. A failure is noted.
-    fn test(&mut self, tokens: &Tokens, position: usize, wanted: Lookahead) -> bool {
+    fn test(&mut self, tokens: &ScannedText, position: usize, wanted: Lookahead) -> bool {
         let is_there = tokens.at(position).contains(&wanted);
         if !is_there && position > self.position {
             self.position = position;
@@ -39,7 +39,7 @@ impl Furthest {
         is_there
     }
 
-    fn into_rejected(self, tokens: &Tokens) -> Rejected {
+    fn into_rejected(self, tokens: &ScannedText) -> Rejected {
         Rejected { span: tokens.span(self.position), expected: self.expected }
     }
 }

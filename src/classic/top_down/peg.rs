@@ -4,7 +4,7 @@
 use hashbrown::HashMap;
 
 use super::{Furthest, TopDown};
-use crate::classic::run::{Recorder, Tokens};
+use crate::classic::run::{Recorder, ScannedText};
 use crate::classic::{Entry, Halt, Lookahead, Move, Rejected, Step};
 use crate::grammar::{NonterminalId, Symbol};
 
@@ -20,7 +20,7 @@ struct Call {
 
 struct Packrat<'a> {
     top_down: &'a TopDown,
-    tokens: &'a Tokens,
+    tokens: &'a ScannedText,
     calls: Vec<Call>,
     /// The nonterminals of the calls, as steps show them.
     stack: Vec<Entry>,
@@ -32,7 +32,7 @@ struct Packrat<'a> {
 
 pub(in crate::classic) fn packrat(
     top_down: &TopDown,
-    tokens: &Tokens,
+    tokens: &ScannedText,
     recorder: &mut Recorder,
 ) -> Result<Option<Rejected>, Halt> {
     let (calls, stack, memo, furthest) = Default::default();

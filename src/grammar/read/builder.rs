@@ -5,7 +5,7 @@ use std::mem::take;
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 
-use super::{Format, ReadOptions, Reading};
+use super::{Format, ReadGrammar, ReadOptions};
 use crate::grammar::analysis::reachable;
 use crate::grammar::{
     Grammar, Lexing, Nonterminal, NonterminalId, Pattern, Production, ProductionId, Role, Symbol,
@@ -249,7 +249,7 @@ impl Builder {
         mut self,
         format: Format,
         options: &ReadOptions,
-    ) -> Result<Reading, Problem> {
+    ) -> Result<ReadGrammar, Problem> {
         if let Some(name) = &options.start {
             self.start_at(name);
         }
@@ -275,7 +275,7 @@ impl Builder {
             missing.for_each(|(_, error)| self.report(error));
         }
         self.fail_on_errors()?;
-        Ok(Reading { grammar, format, diagnostics: in_source_order(self.remarks) })
+        Ok(ReadGrammar { grammar, format, diagnostics: in_source_order(self.remarks) })
     }
 
     pub(super) fn fail_on_errors(&mut self) -> Result<(), Problem> {

@@ -1,6 +1,6 @@
 //! A place in a grammar's text, from which every reader scans.
 
-use crate::source::Span;
+use crate::source::{Span, is_blank, is_line_end};
 
 /// Scans one stretch of a text. Positions count from the start of the whole text.
 #[derive(Clone, Copy)]
@@ -88,7 +88,7 @@ impl<'a> Cursor<'a> {
 
     /// Skips white space within the line.
     pub(super) fn skip_blanks(&mut self) -> &'a str {
-        self.eat_while(|next| is_space(next) && !is_line_end(next))
+        self.eat_while(|next| is_blank(next) && !is_line_end(next))
     }
 
     /// Moves to the end of the line.
@@ -101,10 +101,10 @@ impl<'a> Cursor<'a> {
 
     /// Skips white space, and comments that run from `marker` to the end of the line.
     pub(super) fn skip_trivia(&mut self, marker: char) {
-        self.eat_while(is_space);
+        self.eat_while(is_blank);
         while self.peek() == Some(marker) {
             self.skip_line();
-            self.eat_while(is_space);
+            self.eat_while(is_blank);
         }
     }
 
@@ -115,16 +115,6 @@ impl<'a> Cursor<'a> {
     pub(super) fn text_from(&self, start: usize) -> &'a str {
         &self.text[start..self.position]
     }
-}
-
-/// White space, with the invisible characters that pasted text brings along.
-#[inline]
-pub(super) fn is_space(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{200B}' | '\u{2060}' | '\u{FEFF}')
-}
-
-pub(super) fn is_line_end(character: char) -> bool {
-    matches!(character, '\n' | '\r')
 }
 
 /// The characters that close a quotation opened by `opening`, if it opens one. Word processors

@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
-use super::cursor::{Cursor, is_line_end};
-use super::{Format, Reading};
-use crate::source::{Problem, Severity, Source};
+use super::cursor::Cursor;
+use super::{Format, ReadGrammar};
+use crate::source::{Problem, Severity, Source, is_line_end};
 
 /// Where formats overlap, as all do on `s = "a"` or `S -> 'a'`, our own notation wins.
 pub(super) fn read_in_likeliest_format(
     source: &Source,
-    read_as: impl Fn(Format) -> Result<Reading, Problem>,
-) -> Result<Reading, Problem> {
+    read_as: impl Fn(Format) -> Result<ReadGrammar, Problem>,
+) -> Result<ReadGrammar, Problem> {
     let text = source.text();
     let extension = Path::new(source.name()).extension().map(|it| it.to_ascii_lowercase());
     match extension.as_ref().and_then(|it| it.to_str()) {
@@ -56,14 +56,14 @@ fn starts_like_abnf(text: &str) -> bool {
 
 fn choose_abnf(
     text: &str,
-    abnf: Result<Reading, Problem>,
-    native: Result<Reading, Problem>,
-) -> Result<Reading, Problem> {
+    abnf: Result<ReadGrammar, Problem>,
+    native: Result<ReadGrammar, Problem>,
+) -> Result<ReadGrammar, Problem> {
     let has_value =
         text.split("%x").skip(1).any(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
     let has_abnf_signs = has_value || text.contains("\" / ") || text.trim_start().starts_with(';');
     // Textbook notation takes anything, such as `1*DIGIT`, for terminals.
-    let is_textbook = |reading: &Reading| {
+    let is_textbook = |reading: &ReadGrammar| {
         let mut spans = reading.grammar.terminals.iter().map(|terminal| terminal.span);
         spans.any(|span| {
             text[span.range()].starts_with(|c: char| c.is_ascii_alphanumeric() || "*/%".contains(c))
@@ -79,12 +79,12 @@ fn choose_abnf(
 }
 
 /// Whether a text is sound NLTK, and has what only NLTK has: `S/NP`, `[0.5]` or a joined line.
-fn needs_nltk(text: &str, nltk: &Reading) -> bool {
+fn needs_nltk(text: &str, nltk: &ReadGrammar) -> bool {
     let has_category = nltk.grammar.nonterminals.iter().any(|it| it.name.contains(['/', '^', '<']));
     let has_mark = text.split(is_line_end).any(|line| line.trim_end().ends_with(['\\', ']']));
     has_no_warnings(nltk) && (has_category || has_mark)
 }
 
-fn has_no_warnings(reading: &Reading) -> bool {
+fn has_no_warnings(reading: &ReadGrammar) -> bool {
     reading.diagnostics.iter().all(|diagnostic| diagnostic.severity < Severity::Warning)
 }

@@ -48,7 +48,7 @@ pub struct ReadOptions {
 
 /// A grammar, and what its reader has to say about it.
 #[derive(Clone, Debug)]
-pub struct Reading {
+pub struct ReadGrammar {
     /// The grammar.
     pub grammar: Grammar,
     /// The format that it was read in.
@@ -61,7 +61,7 @@ pub struct Reading {
 ///
 /// # Errors
 /// Every error in the text, or the limit that it passes.
-pub fn read(source: &Source, options: &ReadOptions) -> Result<Reading, Problem> {
+pub fn read(source: &Source, options: &ReadOptions) -> Result<ReadGrammar, Problem> {
     let text = source.text();
     refuse_colour_codes(text)?;
     let read_as = |format| {

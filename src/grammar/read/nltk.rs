@@ -3,9 +3,9 @@
 use hashbrown::HashSet;
 
 use super::builder::Builder;
-use super::cursor::{Cursor, closing_quotes, is_space};
+use super::cursor::{Cursor, closing_quotes};
 use crate::grammar::{LexerMode, NonterminalId, Production, Symbol};
-use crate::source::{Diagnostic, LimitExceeded, Span};
+use crate::source::{Diagnostic, LimitExceeded, Span, is_blank};
 
 pub(super) fn read(text: &str) -> Result<Builder, LimitExceeded> {
     let mut reader =
@@ -154,7 +154,7 @@ impl<'a> Reader<'a> {
 
     fn expected(&mut self, what: &str, hint: &str) -> Diagnostic {
         let start = self.cursor.position();
-        self.cursor.eat_while(|next| !is_space(next));
+        self.cursor.eat_while(|next| !is_blank(next));
         Diagnostic::error(format!("expected {what}")).at(self.cursor.span_from(start)).hint(hint)
     }
 

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 /// The places of an edge's three parts among the fields of a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Columns {
+pub struct EdgeColumns {
     /// Of `from`, `label` and `to`.
     pub(super) places: [usize; 3],
     /// How many fields a line may have.
@@ -23,17 +23,19 @@ const NAMES: [&[&str]; 3] = [
 #[error("expected from, label and to once each, with _ for a column to skip: from,to,_,label")]
 pub struct BadColumns;
 
-impl Columns {
-    pub(super) const LABEL_IN_MIDDLE: Columns = Columns { places: [0, 1, 2], width: 3 };
+impl EdgeColumns {
+    pub(super) const LABEL_IN_MIDDLE: EdgeColumns = EdgeColumns { places: [0, 1, 2], width: 3 };
 
     /// The columns of a header that names each part once.
-    pub(in crate::input) fn of_header<'a>(names: impl Iterator<Item = &'a str>) -> Option<Columns> {
+    pub(in crate::input) fn of_header<'a>(
+        names: impl Iterator<Item = &'a str>,
+    ) -> Option<EdgeColumns> {
         let parts: Vec<_> = names.map(part_named).collect();
         let place = |part| {
             let mut places = (0..parts.len()).filter(|&place| parts[place] == Some(part));
             places.next().filter(|_| places.next().is_none())
         };
-        Some(Columns { places: [place(0)?, place(1)?, place(2)?], width: parts.len() })
+        Some(EdgeColumns { places: [place(0)?, place(1)?, place(2)?], width: parts.len() })
     }
 
     /// How many fields a line must have.
@@ -42,13 +44,13 @@ impl Columns {
     }
 }
 
-impl FromStr for Columns {
+impl FromStr for EdgeColumns {
     type Err = BadColumns;
 
     fn from_str(text: &str) -> Result<Self, BadColumns> {
         let names = || text.split([',', ' ']).filter(|name| !name.is_empty());
         let is_known = |name| name == "_" || part_named(name).is_some();
-        Columns::of_header(names()).filter(|_| names().all(is_known)).ok_or(BadColumns)
+        EdgeColumns::of_header(names()).filter(|_| names().all(is_known)).ok_or(BadColumns)
     }
 }
 

@@ -10,7 +10,7 @@ use std::mem::take;
 
 use hashbrown::HashMap;
 
-pub use columns::{BadColumns, Columns};
+pub use columns::{BadColumns, EdgeColumns};
 
 use super::Transition;
 use super::terminals::{Glossary, Terminals};
@@ -23,7 +23,7 @@ use table::{Labels, Table};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct GraphOptions<'a> {
     /// The order of the columns; by default told from a header, or from the terminals.
-    pub columns: Option<Columns>,
+    pub columns: Option<EdgeColumns>,
     /// Adds each edge backwards too, with this after its label.
     pub inverse: Option<&'a str>,
 }

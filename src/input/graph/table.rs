@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::mem::take;
 
-use super::columns::{Columns, part_named};
+use super::columns::{EdgeColumns, part_named};
 use super::triples;
 use super::words::{Words, numeral};
 use crate::input::records::{Fields, Separator, content_lines, drop_comment};
@@ -30,7 +30,7 @@ pub(super) struct Table<'t> {
 impl<'t> Table<'t> {
     pub(super) fn read(
         text: &'t str,
-        columns: Option<Columns>,
+        columns: Option<EdgeColumns>,
         labels: &mut Labels,
         budget: &Budget,
     ) -> Result<Self, Problem> {
@@ -54,7 +54,7 @@ impl<'t> Table<'t> {
     fn read_fields(
         &mut self,
         text: &'t str,
-        stated: Option<Columns>,
+        stated: Option<EdgeColumns>,
         labels: &mut Labels,
         budget: &Budget,
     ) -> Result<(), Problem> {
@@ -63,8 +63,8 @@ impl<'t> Table<'t> {
         let mut fields = Fields::new();
         for line in content_lines(text) {
             if first_edge.is_some()
-                && let Columns { places: [from, label, to], width: 3 } =
-                    columns.unwrap_or(Columns::LABEL_IN_MIDDLE)
+                && let EdgeColumns { places: [from, label, to], width: 3 } =
+                    columns.unwrap_or(EdgeColumns::LABEL_IN_MIDDLE)
                 && let Some(words) = separator.three_words(&text[line.range()])
             {
                 self.push([words[from].into(), words[label].into(), words[to].into()], budget)?;
@@ -81,7 +81,7 @@ impl<'t> Table<'t> {
                 }
                 first_edge = Some(line);
             }
-            let Columns { places, width } = columns.unwrap_or(Columns::LABEL_IN_MIDDLE);
+            let EdgeColumns { places, width } = columns.unwrap_or(EdgeColumns::LABEL_IN_MIDDLE);
             if fields.len() != 3 || width != 3 {
                 check_width(&mut fields, columns, line)?;
             }
@@ -104,7 +104,7 @@ impl<'t> Table<'t> {
         fields: &Fields,
         line: Span,
         labels: &mut Labels,
-    ) -> Option<Option<Columns>> {
+    ) -> Option<Option<EdgeColumns>> {
         let names = || fields.iter().map(|field| &*field.text);
         let words = || names().flat_map(str::split_whitespace);
         let is_size = words().count() < 3 && words().all(|word| numeral(word).is_some());
@@ -118,7 +118,7 @@ impl<'t> Table<'t> {
         // `u type v` may well be an edge, but `source type target` is not.
         let telling = names().filter(|name| name.len() > 1 && !labels.is_used(name));
         let is_header = telling.filter(|name| part_named(name).is_some()).count() >= 2;
-        is_header.then(|| Columns::of_header(names()))
+        is_header.then(|| EdgeColumns::of_header(names()))
     }
 
     #[inline]
@@ -184,10 +184,10 @@ impl<'t> Table<'t> {
 #[cold]
 fn check_width(
     fields: &mut Fields,
-    columns: Option<Columns>,
+    columns: Option<EdgeColumns>,
     line: Span,
 ) -> Result<(), Diagnostic> {
-    let expected = columns.unwrap_or(Columns::LABEL_IN_MIDDLE);
+    let expected = columns.unwrap_or(EdgeColumns::LABEL_IN_MIDDLE);
     drop_comment(fields, expected.needed());
     if fields.len() == expected.width + 1 && fields[expected.width].text == "." {
         fields.pop();

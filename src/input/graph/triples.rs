@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use crate::input::records::{is_blank, trim_start};
-use crate::source::{Diagnostic, Span};
+use crate::input::records::trim_start;
+use crate::source::{Diagnostic, Span, is_blank};
 
 /// The prefixes that everybody knows, so that a grammar may write `rdf:type`.
 const PREFIXES: [(&str, &str); 5] = [

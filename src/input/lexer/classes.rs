@@ -14,12 +14,12 @@ pub(super) type Tied = SmallVec<[TerminalId; 4]>;
 
 /// The sets of terminals that tokens have borne.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Classes {
+pub(super) struct TokenClasses {
     terminals: IndexVec<TokenClass, Vec<TerminalId>>,
     ids: HashMap<Tied, TokenClass>,
 }
 
-impl Classes {
+impl TokenClasses {
     pub(super) fn terminals(&self) -> &IndexSlice<TokenClass, [Vec<TerminalId>]> {
         &self.terminals
     }

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::classes::Classes;
+use super::classes::TokenClasses;
 use super::{Lexer, LexerCache};
 use crate::engine::chain::{Position, TokenClass};
 use crate::grammar::TerminalId;
@@ -170,7 +170,7 @@ impl Survey {
 
     fn into_lattice(
         self,
-        classes: &mut Classes,
+        classes: &mut TokenClasses,
         budget: &Budget,
     ) -> Result<Lattice, LimitExceeded> {
         let positions = self.positions();

@@ -38,7 +38,7 @@ use crate::engine::chain::TokenClass;
 use crate::grammar::{Grammar, LexerMode, TerminalId};
 use crate::source::{Problem, Span};
 use automaton::Automaton;
-use classes::Classes;
+use classes::TokenClasses;
 use walk::Walker;
 
 /// A grammar's terminals, compiled. Threads share it, each with a [`LexerCache`] of its own.
@@ -52,7 +52,7 @@ pub struct Lexer {
 #[derive(Clone, Debug)]
 pub struct LexerCache {
     walker: Walker,
-    classes: Classes,
+    classes: TokenClasses,
     table: table::Table,
     lanes: lanes::Lanes,
     chars: chars::CharMemo,
@@ -90,7 +90,7 @@ impl Lexer {
     pub fn cache(&self) -> LexerCache {
         LexerCache {
             walker: Walker::new(&self.automaton),
-            classes: Classes::default(),
+            classes: TokenClasses::default(),
             table: table::Table::new(0),
             lanes: lanes::Lanes::new(),
             chars: chars::CharMemo::default(),

@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use regex_automata::hybrid::LazyStateID;
 
 use super::automaton::Automaton;
-use super::classes::Classes;
+use super::classes::TokenClasses;
 use super::vector::ByteSet;
 use super::walk::Walker;
 use crate::engine::chain::TokenClass;
@@ -106,7 +106,7 @@ enum Key {
 pub(super) struct Filler<'a> {
     pub(super) automaton: &'a Automaton,
     pub(super) walker: &'a mut Walker,
-    pub(super) classes: &'a mut Classes,
+    pub(super) classes: &'a mut TokenClasses,
 }
 
 impl Table {

@@ -8,7 +8,7 @@ use super::texts::Texts;
 use super::{Lexer, LexerCache, Stop};
 use crate::engine::chain::TokenClass;
 use crate::grammar::{Grammar, LexerMode, Pattern, Terminal, TerminalId};
-use crate::source::{Budget, LimitExceeded, Problem};
+use crate::source::{Budget, LimitExceeded, Problem, is_line_end};
 
 /// How many prefixes to try in search of a text that no other token takes.
 const EFFORT: usize = 12_000;
@@ -141,7 +141,7 @@ impl Wording {
             });
         }
         let regex = Texts::new(&terminal.pattern, terminal.span)?;
-        let bans: [fn(char) -> bool; 3] = [char::is_whitespace, is_line_break, |_| false];
+        let bans: [fn(char) -> bool; 3] = [char::is_whitespace, is_line_end, |_| false];
         let (mut known, mut is_certain) = (None, false);
         for banned in bans {
             let mut texts = regex.shortest_first(banned, EFFORT);
@@ -159,7 +159,7 @@ impl Wording {
         const TRIES: usize = 8;
         for _ in 0..TRIES {
             let Some(regex) = &self.terminals[terminal].regex else { break };
-            let word = regex.random(random).filter(|word| !word.contains(is_line_break));
+            let word = regex.random(random).filter(|word| !word.contains(is_line_end));
             if let Some(word) = word.filter(|word| self.lexes_as(word, &[terminal])) {
                 return Some(word);
             }
@@ -225,12 +225,8 @@ fn separators(grammar: &Grammar) -> Result<Vec<String>, Problem> {
     }
     let mut separators = vec![" ".into(), String::new(), "\t".into()];
     for (pattern, span) in &grammar.lexing.ignore {
-        separators.extend(Texts::new(pattern, *span)?.shortest_first(is_line_break, EFFORT).next());
+        separators.extend(Texts::new(pattern, *span)?.shortest_first(is_line_end, EFFORT).next());
     }
     separators.push("\n".into());
     Ok(separators)
-}
-
-fn is_line_break(character: char) -> bool {
-    matches!(character, '\n' | '\r')
 }

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::nfa::{Nfa, State};
 use crate::grammar::Grammar;
-use crate::input::Columns;
+use crate::input::EdgeColumns;
 use crate::input::records::{Field, Fields, Separator, content_lines, drop_comment};
 use crate::input::terminals::{Glossary, Terminals};
 use crate::source::{Diagnostic, Problem, Span, escape_for_terminal, nearest_name};
@@ -117,7 +117,7 @@ impl<'t> Lines<'t> {
 /// Whether the line names columns, as in `from,label,to`. States may be called `s` or `p`.
 fn is_header(fields: &Fields) -> bool {
     let names = || fields.iter().map(|field| &*field.text);
-    names().all(|name| name.len() > 1) && Columns::of_header(names()).is_some()
+    names().all(|name| name.len() > 1) && EdgeColumns::of_header(names()).is_some()
 }
 
 /// What a label reads: one of some terminals, or nothing. `None` if it makes no sense.

@@ -2,9 +2,9 @@
 
 use super::nfa::{Nfa, State};
 use crate::grammar::{Grammar, LexerMode, read_literal};
-use crate::input::records::{is_blank, trim_start};
+use crate::input::records::trim_start;
 use crate::input::terminals::{Glossary, Terminals};
-use crate::source::{Diagnostic, LimitExceeded, Problem, Span};
+use crate::source::{Diagnostic, LimitExceeded, Problem, Span, is_blank};
 
 /// The characters that mean something in a pattern. Others stand for terminals.
 const SPECIAL: &str = ".|()[]{}*+?";

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::{counted, write_grid};
+use super::counted;
 use crate::classic::{Algorithm, Attempt};
+use crate::report::grid::write_grid;
 use crate::report::show_time;
 use crate::source::escape_for_terminal;
 

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use super::names::{Names, number};
-use super::{MAX_COLUMNS, cells, counted, write_grid};
+use super::{MAX_COLUMNS, cells, counted};
 use crate::classic::{LlTable, Lookahead};
+use crate::report::grid::write_grid;
 
 /// `5 nonterminals, 0 conflicts`
 pub fn ll_summary(table: &LlTable) -> String {

@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use super::names::{Names, number};
-use super::{MAX_COLUMNS, cells, counted, write_grid};
+use super::{MAX_COLUMNS, cells, counted};
 use crate::classic::{Action, Lookahead, LrTable};
 use crate::grammar::{NonterminalId, Symbol, TerminalId};
-use crate::report::push_dot_string;
+use crate::report::escape::dot_string;
+use crate::report::grid::write_grid;
 
 /// `23 states, 0 shift/reduce, 0 reduce/reduce`
 pub fn lr_summary(table: &LrTable) -> String {
@@ -50,7 +51,7 @@ pub fn write_lr_dot(out: &mut impl Write, table: &LrTable) -> io::Result<()> {
     writeln!(
         out,
         "digraph states {{\n  label={}; labelloc=t; rankdir=LR;",
-        quoted(&lr_summary(table))
+        dot_string(&lr_summary(table))
     )?;
     writeln!(out, "  node [shape=box, fontname=monospace];\n  edge [fontname=monospace];")?;
     for state in 0..table.state_count() {
@@ -61,7 +62,7 @@ pub fn write_lr_dot(out: &mut impl Write, table: &LrTable) -> io::Result<()> {
             let symbols = symbols.join(" ");
             match action {
                 Action::Shift(to) => {
-                    writeln!(out, "  {state} -> {to} [label={}];", quoted(&symbols))?
+                    writeln!(out, "  {state} -> {to} [label={}];", dot_string(&symbols))?
                 }
                 Action::Accept => lines.push(format!("on {symbols}: accept")),
                 Action::ShiftReduce(id) => {
@@ -75,7 +76,7 @@ pub fn write_lr_dot(out: &mut impl Write, table: &LrTable) -> io::Result<()> {
                 }
             }
         }
-        let label: Vec<_> = lines.iter().map(|line| quoted(line) + r#" + "\l""#).collect();
+        let label: Vec<_> = lines.iter().map(|line| dot_string(line) + r#" + "\l""#).collect();
         let has_conflict = table.actions(state).windows(2).any(|pair| pair[0].0 == pair[1].0);
         let style = if has_conflict { ", color=red, penwidth=2" } else { "" };
         writeln!(out, "  {state} [label={}{style}];", label.join(" + "))?;
@@ -167,10 +168,4 @@ fn code(action: Action) -> String {
         Action::ShiftReduce(production) => format!("b{}", number(production)),
         Action::Reduce(production) => format!("r{}", number(production)),
     }
-}
-
-fn quoted(text: &str) -> String {
-    let mut quoted = String::new();
-    push_dot_string(&mut quoted, text);
-    quoted
 }

@@ -6,8 +6,6 @@ mod lr_table;
 mod names;
 mod trace;
 
-use std::io::{self, Write};
-
 pub use comparison::{attempts_json, write_attempts};
 pub use ll_table::{ll_summary, write_ll_table};
 pub use lr_table::{lr_summary, write_lr_dot, write_lr_table};
@@ -19,10 +17,6 @@ const MAX_COLUMNS: usize = 48;
 /// `1 state`, `2 states`
 fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-fn write_grid(out: &mut impl Write, rows: &[Vec<String>]) -> io::Result<()> {
-    super::chart::write_aligned(out, rows, usize::MAX)
 }
 
 /// A row's cells under `columns`, from its entries in the same order. Rivals share a cell.

@@ -10,9 +10,7 @@ use dlparse::internal::input::lint_tokens;
 use dlparse::internal::parser::{
     Need, Pipeline, SearchBounds, SearchOutcome, Session, Settings, Unambiguity,
 };
-use dlparse::internal::report::{
-    AmbiguityContext, TreeFormat, TreeStyle, push_json_string, write_tree,
-};
+use dlparse::internal::report::{AmbiguityContext, TreeFormat, TreeStyle, json_string, write_tree};
 use dlparse::internal::source::{Budget, Diagnostic, Severity, Source, escape_for_terminal};
 
 use crate::shell::{
@@ -157,12 +155,9 @@ impl Checker<'_> {
         let derivations = forest.trees()?.take(2).collect::<Result<Vec<_>, _>>()?;
         let ambiguity = forest.first_tree()?.and_then(|first| forest.ambiguity(&first));
         drop(forest);
-        let mut shown = String::new();
-        if text.is_empty() || text.trim() != text || escape_for_terminal(text) != text {
-            push_json_string(&mut shown, text);
-        } else {
-            shown.push_str(text);
-        }
+        let is_unclear =
+            text.is_empty() || text.trim() != text || escape_for_terminal(text) != text;
+        let shown = if is_unclear { json_string(text) } else { text.into() };
         writeln!(out, "\n  {shown}\n")?;
         for derivation in derivations {
             let style = TreeStyle { format: self.args.format, ast: false, file_offset: None };

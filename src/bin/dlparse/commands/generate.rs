@@ -4,7 +4,7 @@ use std::io::Write;
 
 use dlparse::internal::grammar::TerminalId;
 use dlparse::internal::parser::{Pipeline, Sentences, Settings};
-use dlparse::internal::report::push_json_string;
+use dlparse::internal::report::json_string;
 use dlparse::internal::source::{Diagnostic, Problem, Severity};
 
 use crate::shell::{
@@ -76,8 +76,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
             return fail("no sentence that was tried lexes back to its tokens".into(), hint);
         };
         if args.format == Format::Json {
-            let plain = std::mem::take(&mut text);
-            push_json_string(&mut text, &plain);
+            text = json_string(&text);
         }
         writeln!(out, "{text}")?;
     }

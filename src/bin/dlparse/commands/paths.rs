@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 use dlparse::internal::compile::Strategy;
 use dlparse::internal::engine::Engine;
 use dlparse::internal::engine::chain::Position;
-use dlparse::internal::input::{Columns, Graph, GraphOptions, Transition};
+use dlparse::internal::input::{EdgeColumns, Graph, GraphOptions, Transition};
 use dlparse::internal::parser::{Pair, Pairs, PathQuery, PathSearch};
+use dlparse::internal::report::show_time;
 use dlparse::internal::source::{Budget, Source, escape_for_terminal, nearest_name};
 use hashbrown::HashMap;
 
@@ -51,7 +52,7 @@ pub struct Args {
     /// The order of the columns, such as from,to,label; `_` skips one [default: by the header or
     /// the grammar's terminals]
     #[arg(long, value_name = "NAMES")]
-    columns: Option<Columns>,
+    columns: Option<EdgeColumns>,
     #[command(flatten)]
     encoding: EncodingArgs,
     /// Derive only what the sources or targets need [default, if there are any]
@@ -216,14 +217,14 @@ impl<'a> Writer<'a> {
 }
 
 fn show_stats(graph: &Graph, pairs: &Pairs, count: u64, times: [Duration; 2]) {
-    let [reading, evaluating] = times.map(|time| time.as_secs_f64() * 1000.0);
-    let engine =
-        pairs.choice.as_ref().map_or("dataflow, because it was asked for".into(), |choice| {
-            format!("{}, because {}", choice.evaluator.engine(), choice.reason)
-        });
+    let [reading, evaluating] = times.map(show_time);
+    let engine = pairs
+        .choice
+        .as_ref()
+        .map_or("dataflow, because it was asked for".into(), ToString::to_string);
     to_stderr(&format!(
         "engine    {engine}\nvertices  {}\nedges     {} with a terminal as label\n\
-         pairs     {count}\nread      {reading:.1} ms\nevaluate  {evaluating:.1} ms\n",
+         pairs     {count}\nread      {reading}\nevaluate  {evaluating}\n",
         graph.vertices.len(),
         graph.transitions.len(),
     ));

@@ -1,8 +1,8 @@
 //! The rules of an ABNF file, as written.
 
 use crate::grammar::read::builder::{Builder, check_nesting};
-use crate::grammar::read::cursor::{Cursor, closing_quotes, is_line_end, is_space};
-use crate::source::{Diagnostic, LimitExceeded, Problem, Span};
+use crate::grammar::read::cursor::{Cursor, closing_quotes};
+use crate::source::{Diagnostic, LimitExceeded, Problem, Span, is_blank, is_line_end};
 
 pub(super) struct Rule<'a> {
     pub(super) name: &'a str,
@@ -132,7 +132,7 @@ impl<'a> Parser<'a> {
                 Diagnostic::error("this repeats at least more often than at most").at(repeat);
             return Err(error.hint("the smaller number comes first: 2*4").into());
         }
-        if self.cursor.peek().is_none_or(is_space) {
+        if self.cursor.peek().is_none_or(is_blank) {
             let error = Diagnostic::error("this repeats nothing").at(repeat);
             return Err(error
                 .hint("in ABNF it stands directly before its element: 1*DIGIT")
@@ -252,7 +252,7 @@ impl<'a> Parser<'a> {
         self.last_end = self.cursor.position();
         self.at_line_start = self.last_end == 0;
         loop {
-            self.at_line_start |= self.cursor.eat_while(is_space).contains(is_line_end);
+            self.at_line_start |= self.cursor.eat_while(is_blank).contains(is_line_end);
             let at_page_break =
                 self.at_line_start && is_header_or_footer({ self.cursor }.skip_line());
             if self.cursor.peek() != Some(';') && !at_page_break {

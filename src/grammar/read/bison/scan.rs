@@ -1,8 +1,8 @@
 //! The lexemes of a Bison file, up to its epilogue. Code is skipped as Bison skips it.
 
 use crate::grammar::read::builder::Builder;
-use crate::grammar::read::cursor::{Cursor, closing_quotes, is_space};
-use crate::source::{Diagnostic, Span};
+use crate::grammar::read::cursor::{Cursor, closing_quotes};
+use crate::source::{Diagnostic, Span, is_blank};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Kind<'a> {
@@ -37,7 +37,7 @@ pub(super) fn scan<'a>(text: &'a str, builder: &mut Builder) -> Vec<(Kind<'a>, S
     let mut sections = 0;
     while sections < 2 {
         // Bison takes a stray comma for white space, and old yacc puts `=` before an action.
-        cursor.eat_while(|next| is_space(next) || next == ',' || next == '=');
+        cursor.eat_while(|next| is_blank(next) || next == ',' || next == '=');
         let start = cursor.position();
         let Some(next) = cursor.peek() else { break };
         match scan_lexeme(&mut cursor, next) {
@@ -96,7 +96,7 @@ fn scan_lexeme<'a>(cursor: &mut Cursor<'a>, next: char) -> Result<Option<Kind<'a
         _ if closing_quotes(next).is_some() => Kind::Symbol(scan_quoted(cursor)?),
         _ if !next.is_ascii() => {
             let word =
-                cursor.eat_while(|next| is_in_name(next) || !(next.is_ascii() || is_space(next)));
+                cursor.eat_while(|next| is_in_name(next) || !(next.is_ascii() || is_blank(next)));
             let error =
                 Diagnostic::error(format!("unexpected `{word}`")).at(cursor.span_from(start));
             return Err(
@@ -180,9 +180,9 @@ fn scan_escape(cursor: &mut Cursor<'_>) -> Option<char> {
 fn skip_reference(cursor: &mut Cursor<'_>) -> Result<(), Diagnostic> {
     let start = cursor.position();
     cursor.bump();
-    cursor.eat_while(is_space);
+    cursor.eat_while(is_blank);
     let is_named = !cursor.eat_while(is_in_name).is_empty();
-    cursor.eat_while(is_space);
+    cursor.eat_while(is_blank);
     if cursor.eat("]") && is_named {
         return Ok(());
     }

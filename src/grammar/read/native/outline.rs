@@ -7,8 +7,8 @@ use super::lexeme::{
     scan_regex_body,
 };
 use crate::grammar::read::builder::Builder;
-use crate::grammar::read::cursor::{Cursor, closing_quotes, is_line_end, is_space};
-use crate::source::{Diagnostic, Span};
+use crate::grammar::read::cursor::{Cursor, closing_quotes};
+use crate::source::{Diagnostic, Span, is_blank, is_line_end};
 
 pub(super) struct Outline<'a> {
     pub(super) rules: Vec<Rule<'a>>,
@@ -83,7 +83,7 @@ impl<'a> Outline<'a> {
 impl Rule<'_> {
     /// Whether the body so far is blank, or ends in a bar.
     fn awaits_more(&self, text: &str) -> bool {
-        let body = text[self.body.range()].trim_end_matches(is_space);
+        let body = text[self.body.range()].trim_end_matches(is_blank);
         body.is_empty() || body.ends_with(is_bar)
     }
 
@@ -140,7 +140,7 @@ fn scan_numbered_rule<'a>(cursor: &mut Cursor<'a>, indent: usize) -> Option<Rule
 fn scan_ditto_rule<'a>(cursor: &mut Cursor<'a>, text: &str, above: &Rule<'a>) -> Option<Rule<'a>> {
     let mut ahead = *cursor;
     let arrow = scan_arrow(&mut ahead).filter(|&arrow| arrow == above.arrow && arrow != "=")?;
-    if text[above.body.range()].trim_end_matches(is_space).ends_with(is_bar) {
+    if text[above.body.range()].trim_end_matches(is_blank).ends_with(is_bar) {
         return None;
     }
     let body_start = ahead.position();
@@ -177,7 +177,7 @@ fn is_token_pattern(mut cursor: Cursor<'_>) -> bool {
     if cursor.peek() != Some('/') {
         return false;
     }
-    let touches = cursor.peek_second().is_some_and(|next| !is_space(next) && !"|/".contains(next));
+    let touches = cursor.peek_second().is_some_and(|next| !is_blank(next) && !"|/".contains(next));
     let is_regex = |body: &str| !body.is_empty() && !body.trim_start().starts_with('|');
     touches || scan_regex_body(&mut cursor).is_some_and(is_regex)
 }
@@ -196,10 +196,10 @@ fn find_quoting(text: &str, line: Span) -> Option<Span> {
             continue;
         }
         let start = cursor.position();
-        let after_space = cursor.previous().is_some_and(is_space);
+        let after_space = cursor.previous().is_some_and(is_blank);
         let next = cursor.bump().filter(|&next| next != '#')?;
         if next == '/' && after_space {
-            let word = { cursor }.eat_while(|next| !is_space(next));
+            let word = { cursor }.eat_while(|next| !is_blank(next));
             if word.contains(['[', '\\']) && word.contains('/') {
                 return Some(Span::new(start, cursor.position() + word.len()));
             }

@@ -5,8 +5,8 @@ use super::lexeme::{
     scan_keyword, scan_literal, scan_name, scan_regex,
 };
 use crate::grammar::read::builder::{Builder, Operator};
-use crate::grammar::read::cursor::{Cursor, closing_quotes, is_space};
-use crate::source::Diagnostic;
+use crate::grammar::read::cursor::{Cursor, closing_quotes};
+use crate::source::{Diagnostic, is_blank};
 
 /// Scans all that the cursor sees. What is in error is reported and left out.
 pub(super) fn scan<'a>(mut cursor: Cursor<'a>, builder: &mut Builder) -> Vec<Lexeme<'a>> {
@@ -75,7 +75,7 @@ fn scan_lexeme<'a>(
 /// Tells a regex from a slash that lacks its quotes, as in `E / E | E // E`.
 fn starts_regex(mut cursor: Cursor<'_>) -> bool {
     cursor.bump();
-    if !cursor.peek().is_none_or(is_space) {
+    if !cursor.peek().is_none_or(is_blank) {
         return cursor.peek() != Some('/');
     }
     let inside = cursor.eat_while(|next| !matches!(next, '/' | '\n' | '\r'));

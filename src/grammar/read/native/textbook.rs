@@ -8,8 +8,8 @@ use super::lexeme::{
 };
 use super::outline::{Outline, Rule};
 use crate::grammar::read::builder::Builder;
-use crate::grammar::read::cursor::{Cursor, closing_quotes, is_line_end, is_space};
-use crate::source::{Diagnostic, Severity, Span};
+use crate::grammar::read::cursor::{Cursor, closing_quotes};
+use crate::source::{Diagnostic, Severity, Span, is_blank, is_line_end};
 
 /// What some books write for the empty string.
 const EMPTY_ELSEWHERE: [&str; 7] = ["λ", "Λ", "lambda", "eps", "∈", "Є", "є"];
@@ -167,7 +167,7 @@ impl<'a> Textbook<'a> {
 
     fn scan_punctuation(&self, cursor: &mut Cursor<'a>) -> Kind<'a> {
         let is_bracket = |character| "()[]{}".contains(character);
-        let ends_run = |next| is_bracket(next) || is_space(next) || is_name_character(next);
+        let ends_run = |next| is_bracket(next) || is_blank(next) || is_name_character(next);
         let start = cursor.position();
         if !cursor.bump().is_some_and(is_bracket) {
             while cursor.peek().is_some_and(|next| !ends_run(next) && next != '#')
@@ -195,7 +195,7 @@ impl<'a> Textbook<'a> {
             let lines = self.text[rule.body.range()].split(is_line_end);
             let mut alternatives =
                 lines.filter_map(|line| line.split('#').next()).flat_map(|line| line.split(is_bar));
-            alternatives.any(|alternative| alternative.trim().contains(is_space))
+            alternatives.any(|alternative| alternative.trim().contains(is_blank))
         };
         let without_rule = usize::from(!outline.rules.iter().any(is_spaced));
         let is_joined = |word: Span| {
@@ -311,7 +311,7 @@ impl<'a> Textbook<'a> {
         after.skip_blanks();
         let before = &self.text[..span.start as usize];
         let word = after.eat_while(is_name_character);
-        before.ends_with(is_space)
+        before.ends_with(is_blank)
             && word.len() > 1
             && !self.defined.contains_key(word)
             && !before.trim_end().ends_with(word)

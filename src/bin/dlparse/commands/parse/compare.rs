@@ -12,13 +12,13 @@ use dlparse::internal::source::{Budget, Limits};
 
 use super::args::Compared;
 use super::batch::Sink;
-use super::job::{Job, Text};
+use super::parsing::{Parsing, Text};
 use crate::shell::{Failure, Outcome, Verdict, backstop};
 
 /// The slowest side may need hours where the others need a moment, so each gets this by default.
 const PATIENCE: Duration = Duration::from_secs(10);
 
-impl Job<'_> {
+impl Parsing<'_> {
     pub fn compare(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome {
         backstop::relax();
         let limits = self.budget.limits();

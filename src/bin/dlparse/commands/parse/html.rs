@@ -9,7 +9,7 @@ use dlparse::internal::report::html_page;
 use dlparse::internal::source::escape_for_terminal;
 
 use super::Args;
-use super::job::{Job, Text};
+use super::parsing::{Parsing, Text};
 use crate::shell::{Failure, write_file};
 
 /// Refuses what cannot be one page, and a page that would replace a file being read.
@@ -54,7 +54,7 @@ fn holds_other_text(path: &Path) -> bool {
     read.is_ok_and(|length| length > 0) && start != START
 }
 
-impl Job<'_> {
+impl Parsing<'_> {
     pub fn write_page(&self, text: Text, session: &Session) -> Result<(), Failure> {
         let Some(path) = &self.args.html else { return Ok(()) };
         let page = html_page(session.pipeline(), self.grammar, text.source, self.budget);

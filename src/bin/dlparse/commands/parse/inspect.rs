@@ -10,10 +10,10 @@ use dlparse::internal::report::{FactList, write_cyk_table, write_earley_sets};
 use dlparse::internal::source::nearest_name;
 
 use super::batch::Sink;
-use super::job::{Job, Text};
+use super::parsing::{Parsing, Text};
 use crate::shell::Failure;
 
-impl Job<'_> {
+impl Parsing<'_> {
     /// Refuses `--facts=RELATION` for a relation that the program lacks.
     pub fn check_relation(&self, pipeline: &Pipeline) -> Result<(), Failure> {
         let compiled = &pipeline.route.compiled;

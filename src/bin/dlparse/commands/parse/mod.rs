@@ -5,7 +5,7 @@ mod batch;
 mod compare;
 mod html;
 mod inspect;
-mod job;
+mod parsing;
 mod pieces;
 mod stats;
 mod trees;
@@ -20,7 +20,7 @@ use dlparse::internal::source::{Span, line_spans};
 
 pub use args::Args;
 use batch::{Sink, Tally};
-use job::{Job, Text};
+use parsing::{Parsing, Text};
 
 use crate::shell::{Failure, Input, Outcome, Output, Progress, Verdict, Within, backstop};
 
@@ -33,7 +33,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let budget = args.limits.start();
     let settings = args.settings()?;
     if settings.strategy == Strategy::Naive {
-        backstop::advise(job::TRY_MAGIC);
+        backstop::advise(parsing::TRY_MAGIC);
     }
     html::check(&args)?;
     let started = Instant::now();
@@ -41,14 +41,14 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let reading = started.elapsed();
     let pipeline = Arc::new(Pipeline::new(loaded.grammar, settings).within(&loaded.source)?);
     let inputs = args.inputs.inputs();
-    let job = Job {
+    let parsing = Parsing {
         args: &args,
         grammar: &loaded.source,
         budget,
         is_one_of_many: args.lines || inputs.len() > 1,
     };
-    job.check_relation(&pipeline)?;
-    job.check_question(&pipeline)?;
+    parsing.check_relation(&pipeline)?;
+    parsing.check_question(&pipeline)?;
     if args.stats {
         stats::report_setup(&pipeline, reading, started.elapsed() - reading);
     }
@@ -57,33 +57,40 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let mut tally = Tally::default();
     if args.lines {
         for input in &inputs {
-            run_lines(&job, input, &mut session, &mut tally, out)?;
+            run_lines(&parsing, input, &mut session, &mut tally, out)?;
         }
     } else {
         let work = |session: &mut Session, input: &Input, sink: &mut Sink| {
-            let outcome = run_whole(&job, input, session, sink);
-            sink.conclude(outcome, job.placeholder())
+            let outcome = run_whole(&parsing, input, session, sink);
+            sink.conclude(outcome, parsing.placeholder())
         };
-        batch::run(&inputs, job.solo_time(Duration::ZERO), &mut session, &mut tally, out, work)?;
+        batch::run(
+            &inputs,
+            parsing.solo_time(Duration::ZERO),
+            &mut session,
+            &mut tally,
+            out,
+            work,
+        )?;
     }
     // The process is about to end, which frees it all at once.
     std::mem::forget(session);
     tally.outcome()
 }
 
-fn run_whole(job: &Job, input: &Input, session: &mut Session, sink: &mut Sink) -> Outcome {
-    if job.args.wants_only_verdict() && pieces::accepts(input, session, job.budget) {
+fn run_whole(parsing: &Parsing, input: &Input, session: &mut Session, sink: &mut Sink) -> Outcome {
+    if parsing.args.wants_only_verdict() && pieces::accepts(input, session, parsing.budget) {
         return Ok(Verdict::Accepted);
     }
     let (source, note) = input.read_with_note()?;
     note.iter().for_each(|note| sink.report(note, &source));
     let text = Text { source: &source, span: Span::new(0, source.text().len()) };
-    job.write_page(text, session)?;
-    job.run(text, session, sink)
+    parsing.write_page(text, session)?;
+    parsing.run(text, session, sink)
 }
 
 fn run_lines(
-    job: &Job,
+    parsing: &Parsing,
     input: &Input,
     session: &mut Session,
     tally: &mut Tally,
@@ -95,10 +102,17 @@ fn run_lines(
     };
     let lines: Vec<Span> = line_spans(source.text()).collect();
     let blocks: Vec<_> = lines.chunks((lines.len() / 64).clamp(1, MAX_BLOCK)).collect();
-    batch::run(&blocks, job.solo_time(SOLO_TIME), session, tally, out, |session, block, sink| {
-        block.iter().try_for_each(|&span| {
-            let outcome = job.run(Text { source: &source, span }, session, sink);
-            sink.conclude(outcome, job.placeholder())
-        })
-    })
+    batch::run(
+        &blocks,
+        parsing.solo_time(SOLO_TIME),
+        session,
+        tally,
+        out,
+        |session, block, sink| {
+            block.iter().try_for_each(|&span| {
+                let outcome = parsing.run(Text { source: &source, span }, session, sink);
+                sink.conclude(outcome, parsing.placeholder())
+            })
+        },
+    )
 }

@@ -28,10 +28,7 @@ pub fn report_setup(pipeline: &Pipeline, reading: Duration, compiling: Duration)
     let lines = [
         line("grammar", format!("{productions} productions, {terminals} terminals")),
         line("program", format!("{} clauses, {kind}", route.compiled.program.clauses.len())),
-        line(
-            "engine",
-            format!("{}, because {}", route.choice.evaluator.engine(), route.choice.reason),
-        ),
+        line("engine", route.choice.to_string()),
         line("time", times(&[("read grammar", reading), ("compile", compiling)])),
     ];
     to_stderr(&lines.concat());

@@ -12,11 +12,11 @@ use dlparse::internal::report::{
 use dlparse::internal::source::{Diagnostic, Severity, Span};
 
 use super::batch::Sink;
-use super::job::{Job, Text};
+use super::parsing::{Parsing, Text};
 use super::stats::Stats;
 use crate::shell::Failure;
 
-impl Job<'_> {
+impl Parsing<'_> {
     /// Writes what the options ask of an accepted input's forest, and says whether `--strict`
     /// lets the input stand.
     pub fn write_trees(

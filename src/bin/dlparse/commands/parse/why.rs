@@ -5,17 +5,17 @@ use dlparse::internal::compile::{Compiled, Meaning};
 use dlparse::internal::datalog::{Atom, ClauseId, Printer, Program, Term};
 use dlparse::internal::engine::explain::Finding;
 use dlparse::internal::parser::{Need, Pipeline, Session, Settings, Tokens};
-use dlparse::internal::report::push_json_string;
+use dlparse::internal::report::json_excerpt;
 use dlparse::internal::source::{Diagnostic, Severity};
 
 use super::batch::Sink;
-use super::job::{Job, Text};
+use super::parsing::{Parsing, Text};
 use crate::shell::{Failure, Outcome, Question};
 
 /// A longer stretch of text is shown by its ends, each half of this.
 const MAX_QUOTED: usize = 48;
 
-impl Job<'_> {
+impl Parsing<'_> {
     /// Refuses a fact that the program could not have, once and not for every input.
     pub fn check_question(&self, pipeline: &Pipeline) -> Result<(), Failure> {
         let Some(fact) = &self.args.why else { return Ok(()) };
@@ -163,19 +163,7 @@ impl Remarks<'_> {
         }
         let span = self.tokens.span(from, to);
         let start = self.text.source.position((self.text.span.start + span.start) as usize);
-        let quoted = quoted(&self.text.as_str()[span.range()]);
+        let quoted = json_excerpt(&self.text.as_str()[span.range()], MAX_QUOTED);
         Some(format!("{quoted} at {}:{}", start.line, start.column))
     }
-}
-
-fn quoted(text: &str) -> String {
-    let mut quoted = String::new();
-    if text.len() <= MAX_QUOTED {
-        push_json_string(&mut quoted, text);
-    } else {
-        let start = &text[..text.floor_char_boundary(MAX_QUOTED / 2)];
-        let end = &text[text.ceil_char_boundary(text.len() - MAX_QUOTED / 2)..];
-        push_json_string(&mut quoted, &format!("{start}…{end}"));
-    }
-    quoted
 }

@@ -6,14 +6,14 @@ use std::time::{Duration, Instant};
 use dlparse::internal::datalog::{Program, magic_sets};
 use dlparse::internal::engine::matrix::Wanted;
 use dlparse::internal::engine::{Engine, Job};
-use dlparse::internal::report::{FactList, show_time};
+use dlparse::internal::report::{FactList, Measured, write_pairs};
 use dlparse::internal::source::{Budget, LimitExceeded, Limits, Problem, Source};
 
 use super::printer;
 use crate::shell::{Failure, Outcome, Output, Progress, Verdict, backstop};
 
 /// One evaluation that came to its end.
-struct Measured {
+struct Finished {
     facts: u64,
     time: Duration,
     answer_count: u64,
@@ -24,7 +24,7 @@ struct Measured {
 /// One strategy on one engine. Each has the whole of the limits to itself.
 struct Side {
     engine: Engine,
-    result: Result<Measured, LimitExceeded>,
+    result: Result<Finished, LimitExceeded>,
 }
 
 /// Compares on the general engine, like for like, and on the tuned ones if they take the program.
@@ -49,12 +49,8 @@ pub fn run(
     }
     drop(progress);
 
-    writeln!(
-        out,
-        "{:8}  {:8} {:>12} {:>12} {:>12}",
-        "strategy", "engine", "facts", "answers", "time"
-    )?;
-    pairs.iter().try_for_each(|pair| write_pair(pair, out))?;
+    let rows: Vec<_> = pairs.iter().map(|pair| pair.each_ref().map(row)).collect();
+    write_pairs(out, &["answers"], &rows)?;
     let results = || pairs.iter().flatten().map(|side| side.result.as_ref());
     let finished: Vec<_> = results().flatten().collect();
     let Some(first) = finished.first() else {
@@ -90,24 +86,15 @@ fn measure(job: Job, source: &Source, limits: Limits) -> Result<Side, Failure> {
     list.write(&mut answers, printer(program).with_constants(derived.constants()))?;
     Ok(Side {
         engine,
-        result: Ok(Measured { facts: derived.count(), time, answer_count, answers }),
+        result: Ok(Finished { facts: derived.count(), time, answer_count, answers }),
     })
 }
 
-fn write_pair(pair: &[Side; 2], out: &mut Output) -> std::io::Result<()> {
-    for (strategy, Side { engine, result }) in ["naive", "magic"].into_iter().zip(pair) {
-        write!(out, "{strategy:8}  {:8} ", engine.to_string())?;
-        match result {
-            Ok(Measured { facts, time, answer_count, .. }) => {
-                writeln!(out, "{facts:>12} {answer_count:>12} {:>12}", show_time(*time))?;
-            }
-            Err(limit) => writeln!(out, "stopped: {limit}")?,
-        }
-    }
-    if let [Ok(naive), Ok(magic)] = [&pair[0].result, &pair[1].result] {
-        let facts = naive.facts as f64 / magic.facts.max(1) as f64;
-        let time = naive.time.div_duration_f64(magic.time.max(Duration::from_nanos(1)));
-        writeln!(out, "{:18} {facts:>11.2}× {:12} {time:>11.2}×", "naive/magic", "")?;
-    }
-    Ok(())
+fn row(side: &Side) -> (Engine, Result<Measured, LimitExceeded>) {
+    let measured = |&Finished { facts, time, answer_count, .. }: &Finished| Measured {
+        facts,
+        others: vec![answer_count.to_string()],
+        time,
+    };
+    (side.engine, side.result.as_ref().map(measured).map_err(Clone::clone))
 }

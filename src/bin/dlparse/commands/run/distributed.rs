@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use dlparse::internal::datalog::Program;
 use dlparse::internal::engine::Derived;
+use dlparse::internal::report::show_time;
 use dlparse::internal::source::{Budget, Source};
 
 use super::Args;
@@ -31,8 +32,8 @@ pub fn run(
     if args.stats {
         to_stderr(&format!(
             "engine    dataflow, because it was asked for\nfacts     {count} gathered\n\
-             evaluate  {:.2?}\n",
-            started.elapsed()
+             evaluate  {}\n",
+            show_time(started.elapsed())
         ));
     }
     write(args, &answer, (listed, None), Derived::of_given(&answer), out)

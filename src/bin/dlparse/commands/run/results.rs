@@ -9,6 +9,7 @@ use dlparse::internal::engine::matrix::Wanted;
 use dlparse::internal::engine::{Derived, Engine, Job};
 use dlparse::internal::report::{FactList, show_time};
 use dlparse::internal::source::{Budget, Diagnostic, LimitExceeded, Problem, Source};
+use indicatif::HumanBytes;
 
 use super::{Args, printer};
 use crate::shell::{Failure, Outcome, Output, Progress, Verdict, backstop, to_stderr};
@@ -37,8 +38,7 @@ pub fn run(
     } else {
         let job =
             Job::new(program, args.engine.local()).map_err(|it| Failure::new(it.to_string()))?;
-        let engine =
-            format!("{}, because {}", job.choice().evaluator.engine(), job.choice().reason);
+        let engine = job.choice().to_string();
         let queried: Vec<_> = program.queries.iter().map(|query| query.atom.relation).collect();
         let wanted =
             if listed.is_some() || args.stats { Wanted::All } else { Wanted::Only(&queried) };
@@ -50,9 +50,9 @@ pub fn run(
         let given: usize = program.relations.iter().map(|relation| relation.facts().len()).sum();
         to_stderr(&format!(
             "engine    {engine}\nfacts     {given} given, {} in derived relations\n\
-             memory    {:.1} MiB\nread      {}\nevaluate  {}\n",
+             memory    {}\nread      {}\nevaluate  {}\n",
             derived.count(),
-            backstop::memory_in_use() as f64 / f64::from(1 << 20),
+            HumanBytes(backstop::memory_in_use() as u64),
             show_time(prepared),
             show_time(evaluated),
         ));

@@ -17,7 +17,7 @@ pub const TRY_MAGIC: &str =
     "--naive derives facts for every span; try --magic, which follows demand";
 
 /// What all inputs share.
-pub struct Job<'a> {
+pub struct Parsing<'a> {
     pub args: &'a Args,
     /// The grammar's text.
     pub grammar: &'a Source,
@@ -56,7 +56,7 @@ impl<'a> Text<'a> {
     }
 }
 
-impl Job<'_> {
+impl Parsing<'_> {
     pub fn run(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome {
         if self.args.compare.is_some() {
             return self.compare(text, session, sink);
