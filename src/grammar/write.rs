@@ -36,8 +36,13 @@ pub fn quote_literal(text: &str) -> String {
 pub fn quote_regex(regex: &str) -> String {
     let mut quoted = String::from("/");
     let mut escaped = false;
+    // Flag `x` ignores a blank, but not the escape that would stand for it.
+    let sets_x =
+        |rest: &str| rest.chars().take_while(char::is_ascii_alphabetic).any(|flag| flag == 'x');
+    let is_verbose = regex.split("(?").skip(1).any(sets_x);
+    let stays = |it: char| is_verbose && (it == '\t' || it.is_whitespace() && !it.is_control());
     for character in regex.chars() {
-        if is_invisible(character) {
+        if is_invisible(character) && !stays(character) {
             quoted.truncate(quoted.len() - usize::from(escaped));
             quoted += &format!("\\x{{{:X}}}", u32::from(character));
         } else {

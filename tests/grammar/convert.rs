@@ -76,3 +76,9 @@ fn results_stay_small_where_the_naive_methods_are_exponential() {
     let converted = without_left_recursion(&grammar).unwrap();
     assert!(is_free_of_left_recursion(&converted) && converted.productions.len() < 100);
 }
+
+#[test]
+fn a_regex_that_ignores_blanks_still_does_once_written() {
+    let written = read("g.txt", "S -> T\nT = /a\tb\u{A0}c/x\n").grammar.to_string();
+    assert!(dlparse::Parser::new(&written).unwrap().recognise("abc").is_ok(), "{written}");
+}

@@ -5,6 +5,7 @@ use std::time::Duration;
 use dlparse::Strategy;
 use dlparse::internal::parser::{Costs, Evaluation, Pipeline};
 use dlparse::internal::report::show_time;
+use dlparse::internal::source::counted;
 use indicatif::HumanBytes;
 
 use crate::shell::to_stderr;
@@ -26,8 +27,14 @@ pub fn report_setup(pipeline: &Pipeline, reading: Duration, compiling: Duration)
         (_, false) => "magic sets with lookahead",
     };
     let lines = [
-        line("grammar", format!("{productions} productions, {terminals} terminals")),
-        line("program", format!("{} clauses, {kind}", route.compiled.program.clauses.len())),
+        line(
+            "grammar",
+            format!("{}, {}", counted(productions, "production"), counted(terminals, "terminal")),
+        ),
+        line(
+            "program",
+            format!("{}, {kind}", counted(route.compiled.program.clauses.len(), "clause")),
+        ),
         line("engine", route.choice.to_string()),
         line("time", times(&[("read grammar", reading), ("compile", compiling)])),
     ];
