@@ -63,6 +63,9 @@ const AWKWARD: &str = r#"
     größe(X) :- 'a b'(X).
     answer(X) :- größe(X).
     answer(X+1) :- Y = table, word(X), X < Y.
+    ','(comma,1). ':-'(neck).
+    answer(X) :- ','(X,_).
+    answer(X) :- ':-'(X).
     ?- answer(_)."#;
 
 #[test]

@@ -56,7 +56,10 @@ pub fn write_prolog(
 
 /// The predicate for each relation, given how many arguments it has for so many of the relation's.
 pub fn prolog_names(program: &Program, arity: fn(usize) -> usize) -> IndexVec<RelationId, String> {
-    let names = relation_names(program, |name, own| !is_reserved(name, arity(own)));
+    // Quotes do not take their meaning from `','`, `':-'` and the like.
+    let is_allowed =
+        |name: &str, own| name.starts_with(char::is_alphanumeric) && !is_reserved(name, arity(own));
+    let names = relation_names(program, is_allowed);
     names.iter().map(|name| prolog_atom(name)).collect()
 }
 
