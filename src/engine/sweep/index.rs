@@ -138,21 +138,16 @@ impl Index {
             if self.nullable.put(relation.index()) {
                 continue;
             }
-            let as_left = self.uses(relation).iter().filter_map(|used| match *used {
-                Use::Implies(head) => {
-                    todo.push(head);
-                    None
-                }
-                Use::Waits(join) => Some(join),
+            let both_nullable = |join: u32| {
+                let Join { head, left, right } = self.joins[join as usize];
+                (self.nullable[left.index()] && self.nullable[right.index()]).then_some(head)
+            };
+            todo.extend(self.uses(relation).iter().filter_map(|used| match *used {
+                Use::Implies(head) => Some(head),
+                Use::Waits(join) => both_nullable(join),
                 Use::Demands(_) | Use::Steps(..) => None,
-            });
-            let joins: smallvec::SmallVec<[u32; 4]> =
-                as_left.chain(self.joins_ending_in(relation)).collect();
-            for Join { head, left, right } in joins.iter().map(|&join| self.joins[join as usize]) {
-                if self.nullable[left.index()] && self.nullable[right.index()] {
-                    todo.push(head);
-                }
-            }
+            }));
+            todo.extend(self.joins_ending_in(relation).filter_map(both_nullable));
         }
     }
 
