@@ -62,6 +62,7 @@ fn magic_sets_derives_only_the_facts_in_demand() {
 fn facts_take_any_relation_and_survive_a_rejection() {
     assert_eq!(dlparse(&["--facts=E", SUM, "-e", "a+"]).exits(1).stdout, "e(0,1).\n");
     assert_eq!(dlparse(&["--naive", "--facts=tok", SUM, "-e", "a"]).ok(), "tok(0,'a').\n");
+    dlparse(&["--facts", "--format", "json", SUM, "-e", "a"]).exits(2).says("take no --format");
     dlparse(&["--facts=wnat_e", SUM, "-e", "a"]).exits(2).says("did you mean `want_e`?");
 }
 

@@ -116,6 +116,9 @@ impl Args {
         if self.compare.is_some() && !matches!(self.format, TreeFormat::Tree | TreeFormat::Json) {
             return Err(Failure::new("--compare prints a table, or with --format json an object"));
         }
+        if self.inspects() && self.format != TreeFormat::Tree {
+            return Err(Failure::new("facts, charts and proofs are text, and take no --format"));
+        }
         let engine = match self.engine {
             Engine::Auto | Engine::General if self.steps => Engine::General,
             engine if self.steps => {
