@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use super::escape::{push_dot_string, push_json_string, push_name};
 use crate::forest::{Event, Node, Repair, Tree};
+use crate::source::counted;
 
 /// Deeper lines are indented no further, and give their depth instead.
 pub(super) const MAX_INDENT: usize = 32;
@@ -271,12 +272,13 @@ fn summary(tree: &Tree<'_>, root: Node<'_>, ast: bool) -> String {
         }
     }
     let tokens = if ast { leaves } else { tree.token_count() };
-    let plural = |count: usize| if count == 1 { "" } else { "s" };
     let mut line =
-        format!("{nodes} node{}, {tokens} token{}, depth {deepest}", plural(nodes), plural(tokens));
+        format!("{}, {}, depth {deepest}", counted(nodes, "node"), counted(tokens, "token"));
     for (kind, count) in repairs.into_iter().filter(|repair| repair.1 > 0) {
-        let ending = if kind == Repair::Error { plural(count) } else { "" };
-        line += &format!(", {count} {}{ending}", word(kind));
+        line += &match kind {
+            Repair::Error => format!(", {}", counted(count, word(kind))),
+            _ => format!(", {count} {}", word(kind)),
+        };
     }
     line
 }

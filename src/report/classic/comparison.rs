@@ -4,11 +4,10 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::counted;
 use crate::classic::{Algorithm, Attempt};
 use crate::report::grid::write_grid;
 use crate::report::show_time;
-use crate::source::escape_for_terminal;
+use crate::source::{counted, escape_for_terminal};
 
 /// Writes a row for each parser. `is_sentence` is the verdict of the Datalog parsers.
 pub fn write_attempts(
@@ -34,7 +33,7 @@ pub fn write_attempts(
             }
         };
         if attempt.conflicts > 0 {
-            remarks.push(counted(attempt.conflicts as u64, "conflict"));
+            remarks.push(counted(attempt.conflicts, "conflict"));
         }
         [&[attempt.algorithm.to_string(), runs_as.into()], &figures[..], &[remarks.join("; ")]]
             .concat()

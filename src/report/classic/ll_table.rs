@@ -4,14 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use super::names::{Names, number};
-use super::{MAX_COLUMNS, cells, counted};
+use super::{MAX_COLUMNS, cells};
 use crate::classic::{LlTable, Lookahead};
 use crate::report::grid::write_grid;
+use crate::source::counted;
 
 /// `5 nonterminals, 0 conflicts`
 pub fn ll_summary(table: &LlTable) -> String {
-    let rows = counted(table.nonterminals().count() as u64, "nonterminal");
-    format!("{rows}, {}", counted(table.conflict_count() as u64, "conflict"))
+    let rows = counted(table.nonterminals().count(), "nonterminal");
+    format!("{rows}, {}", counted(table.conflict_count(), "conflict"))
 }
 
 /// Writes the productions with the lookaheads that predict them, FIRST and FOLLOW, and the grid.

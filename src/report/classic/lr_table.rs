@@ -4,15 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use super::names::{Names, number};
-use super::{MAX_COLUMNS, cells, counted};
+use super::{MAX_COLUMNS, cells};
 use crate::classic::{Action, Lookahead, LrTable};
 use crate::grammar::{NonterminalId, Symbol, TerminalId};
 use crate::report::escape::dot_string;
 use crate::report::grid::write_grid;
+use crate::source::counted;
 
 /// `23 states, 0 shift/reduce, 0 reduce/reduce`
 pub fn lr_summary(table: &LrTable) -> String {
-    format!("{}, {}", counted(table.state_count().into(), "state"), table.conflict_count())
+    format!("{}, {}", counted(table.state_count(), "state"), table.conflict_count())
 }
 
 /// Writes the productions, the item sets, and the entries: as a grid if that is narrow enough, and

@@ -14,11 +14,6 @@ pub use trace::{TraceWriter, run_summary};
 /// A table with more columns than this is written as lists.
 const MAX_COLUMNS: usize = 48;
 
-/// `1 state`, `2 states`
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// A row's cells under `columns`, from its entries in the same order. Rivals share a cell.
 fn cells<K: PartialEq>(columns: &[K], entries: impl Iterator<Item = (K, String)>) -> Vec<String> {
     let mut entries = entries.peekable();

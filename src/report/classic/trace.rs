@@ -5,11 +5,10 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::counted;
 use super::names::Names;
 use crate::classic::{Algorithm, Entry, Move, Run, Step};
 use crate::grammar::Grammar;
-use crate::source::escape_for_terminal;
+use crate::source::{counted, escape_for_terminal};
 
 /// Only so many characters of the stack's top and of the input are shown, so that a trace stays
 /// linear in its steps.

@@ -11,7 +11,9 @@ use dlparse::internal::parser::{
     Need, Pipeline, SearchBounds, SearchOutcome, Session, Settings, Unambiguity,
 };
 use dlparse::internal::report::{AmbiguityContext, TreeFormat, TreeStyle, json_string, write_tree};
-use dlparse::internal::source::{Budget, Diagnostic, Severity, Source, escape_for_terminal};
+use dlparse::internal::source::{
+    Budget, Diagnostic, Severity, Source, counted, escape_for_terminal,
+};
 
 use crate::shell::{
     Failure, GrammarArgs, LimitArgs, Outcome, Output, Progress, Verdict, Within, colour_on_stdout,
@@ -223,8 +225,4 @@ fn describe_bounds(outcome: &SearchOutcome, bounds: SearchBounds) -> String {
         "no ambiguity found in {}\nothers may still be ambiguous: raise {option} to search further",
         searched.join(", nor in ")
     )
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
