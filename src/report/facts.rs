@@ -32,11 +32,6 @@ impl FactList {
         list
     }
 
-    /// Whether there is no fact.
-    pub fn is_empty(&self) -> bool {
-        self.facts.is_empty()
-    }
-
     /// Writes the facts by relation name and then by arguments, integers before text. Each round
     /// of steps is headed by a comment, so the output is Datalog either way.
     pub fn write(mut self, out: &mut impl Write, printer: Printer) -> io::Result<()> {
