@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::reader::Reader;
-use super::tokens::span_between;
+use super::tokens::spans_along;
 use super::{Route, TokenString, Tokens};
 use crate::datalog::RelationId;
 use crate::engine::chain::{Automaton, Chart, Position};
@@ -204,9 +204,7 @@ fn tree_over<'t>(
 ) -> Tree<'t> {
     let spans = match tokens {
         Tokens::String(string) => string.spans.clone(),
-        Tokens::Lattice(lattice) => (derivation.path().iter())
-            .map(|step| span_between(lattice, cache, (step.from, step.terminal, step.to)))
-            .collect(),
+        Tokens::Lattice(lattice) => spans_along(lattice, cache, derivation.path()),
     };
     derivation.into_tree(text, spans)
 }

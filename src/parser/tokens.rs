@@ -3,6 +3,7 @@
 use crate::compile::{Compiled, Layout};
 use crate::datalog::Program;
 use crate::engine::chain::{Automaton, Edge, Position, TokenClass};
+use crate::forest::Step;
 use crate::grammar::TerminalId;
 use crate::input::{Lattice, Lexer, LexerCache, Stop};
 use crate::source::{Budget, LimitExceeded, Span, Spans};
@@ -144,14 +145,16 @@ impl Tokens {
     }
 }
 
-/// The text of the lattice's token between two positions that bears this terminal.
-pub(super) fn span_between(
-    lattice: &Lattice,
-    cache: &LexerCache,
-    (from, terminal, to): (Position, TerminalId, Position),
-) -> Span {
-    let first = lattice.edges.partition_point(|edge| (edge.from, edge.to) < (from, to));
-    let mut edges = lattice.edges[first..].iter();
-    let edge = edges.find(|edge| cache.classes()[edge.class].contains(&terminal));
-    edge.expect("a derivation reads edges of its lattice").span
+/// The text of each token on a path through the lattice.
+pub(super) fn spans_along(lattice: &Lattice, cache: &LexerCache, path: &[Step]) -> Spans {
+    // Both run in text order, so one pass finds them all.
+    let mut edges = lattice.edges.iter();
+    let span = |step: &Step| {
+        let edge = edges.find(|edge| {
+            (edge.from, edge.to) == (step.from, step.to)
+                && cache.classes()[edge.class].contains(&step.terminal)
+        });
+        edge.expect("a derivation reads edges of its lattice").span
+    };
+    path.iter().map(span).collect()
 }

@@ -21,7 +21,7 @@ impl Adjacency {
     /// The edges that arrive at each position, each once however often the input has it.
     pub(crate) fn arriving(input: &Automaton) -> Self {
         let mut edges = input.edges.clone();
-        edges.sort_unstable();
+        edges.sort();
         edges.dedup();
         Self::group(input.positions, edges.iter().map(|edge| (edge.to, (edge.label, edge.from))))
     }

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::columns::{Column, Columns, Header, Record};
+use super::columns::{Column, Columns, Header, Record, find};
 use super::ids::{ClosureId, FinishedId, OpeningId, StateId};
 use super::memo::Members;
 use super::outline::Outline;
@@ -281,14 +281,5 @@ impl Sweep {
         }
         causes.sort_unstable();
         Some(causes)
-    }
-}
-
-/// The place of an origin among records, or where it would go.
-#[inline]
-fn find(spans: &[Record], origin: Column) -> Result<usize, usize> {
-    match spans.last() {
-        Some(last) if last.origin == origin => Ok(spans.len() - 1),
-        _ => spans.binary_search_by(|span| origin.cmp(&span.origin)),
     }
 }

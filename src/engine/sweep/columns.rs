@@ -284,6 +284,24 @@ impl Columns {
     }
 }
 
+/// The place of an origin among a column's records, or where it would go.
+#[inline]
+pub(super) fn find(spans: &[Record], origin: Column) -> Result<usize, usize> {
+    let (Some(nearest), Some(farthest)) = (spans.first(), spans.last()) else { return Err(0) };
+    if farthest.origin == origin {
+        return Ok(spans.len() - 1);
+    }
+    // A long chain's origins are mostly evenly spaced, and searching it is all cache misses.
+    if spans.len() > NARROW && (farthest.origin..=nearest.origin).contains(&origin) {
+        let back = |origin| u64::from(nearest.origin - origin);
+        let guess = (back(origin) * (spans.len() as u64 - 1) / back(farthest.origin)) as usize;
+        if spans[guess].origin == origin {
+            return Ok(guess);
+        }
+    }
+    spans.binary_search_by(|span| origin.cmp(&span.origin))
+}
+
 /// The set bits of a word, ascending.
 pub(super) fn ones(mut word: u64) -> impl Iterator<Item = u32> {
     std::iter::from_fn(move || {

@@ -22,7 +22,8 @@ impl Sweep {
     ) -> Result<Position, LimitExceeded> {
         self.begin(Keep::Facts, budget);
         let mut edges = lattice.edges.clone();
-        edges.sort_unstable();
+        // They come nearly in order, which a stable sort is quick to see.
+        edges.sort();
         let mut edges = edges.as_slice();
         let mut ahead: BTreeMap<Position, Vec<(Column, StateId)>> = BTreeMap::new();
         let mut steps = HashMap::new();
@@ -38,7 +39,10 @@ impl Sweep {
             let storage = self.evaluate(next)?;
             let opening = self.memo.openings[storage.opening];
             for parallel in leaving.chunk_by(|first, second| first.to == second.to) {
-                let edge = self.memo.lookahead(parallel.iter().map(|edge| edge.label));
+                let edge = match parallel.len() == leaving.len() {
+                    true => next,
+                    false => self.memo.lookahead(parallel.iter().map(|edge| edge.label)),
+                };
                 let mut threads = Vec::new();
                 for at in 0..self.spans.len() {
                     let (origin, id) = (self.spans[at].origin, self.spans[at].closure());

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::columns::{Header, Record};
+use super::columns::{Header, Record, find};
 use crate::datalog::RelationId;
 use crate::engine::chain::Position;
 
@@ -67,7 +67,7 @@ impl Outline<'_> {
         let spans = &self.records[first..end];
         let at = match spans.len() {
             ..=NEAR => spans.iter().position(|span| span.origin == from),
-            _ => spans.binary_search_by(|span| from.cmp(&span.origin)).ok(),
+            _ => find(spans, from).ok(),
         };
         at.map(|at| Spot((first + at) as u32))
     }
