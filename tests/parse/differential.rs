@@ -91,6 +91,15 @@ fn engines_agree_where_dense_and_recursive_stretches_mix() {
 }
 
 #[test]
+fn engines_agree_on_long_ambiguous_expressions() {
+    let grammar = "E -> E '+' E | E '*' N E | 'n' | '(' E ')'\nN -> ε | '!'";
+    let input = format!("{}(n+n)*!{}n", "n+n*".repeat(12), "n*n+".repeat(6));
+    let mut seen = Coverage::default();
+    compare_engines(grammar, &[input], false, &mut seen);
+    assert!(seen.accepted > 0 && seen.dense > 0, "{seen:?}");
+}
+
+#[test]
 fn engines_agree_on_lattices() {
     let (mut rng, mut seen) = (Rng::with_seed(6), Coverage::default());
     for _ in 0..50 {

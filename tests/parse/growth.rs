@@ -80,6 +80,23 @@ fn a_dense_chart_costs_a_few_steps_a_span() {
 }
 
 #[test]
+fn ambiguous_operators_cost_a_few_steps_a_span() {
+    let cases = [
+        ("E -> E + E | E * E | n", "n+n*"),
+        ("E -> E is not E | n", "n is not "),
+        ("E -> E O E | n\nO -> + | *", "n+n*"),
+        ("E -> E + E | E + | - E | n", "n+-n++"),
+        ("E -> E ? E : E | n", "n?n:"),
+        ("N -> N P | n\nP -> on N", "n on "),
+    ];
+    for (grammar, piece) in cases {
+        let [small, large] =
+            [60, 240].map(|n| costs(grammar, &(piece.repeat(n) + "n"), Need::Verdict).steps);
+        assert!(large <= small * 20, "{small} steps, then {large}, for {grammar}");
+    }
+}
+
+#[test]
 fn dense_stretches_cost_nothing_elsewhere() {
     let grammar = "L -> L I | I\nI -> x | ( S )\nS -> S S | a";
     let input = |n| format!("{}({})", "x".repeat(300), "a".repeat(40)).repeat(n / 100);

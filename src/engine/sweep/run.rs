@@ -254,10 +254,12 @@ impl Sweep {
         self.check_limits()?;
         let leaps_before = self.work.leaps;
         let threads = std::mem::take(&mut self.frontier.threads);
-        self.close_spans(threads.iter().copied(), next, None);
+        let joined = self.close_spans(threads.iter().copied(), next, None);
         self.frontier.threads = threads;
         let leaps = self.work.leaps > leaps_before;
-        let dense = self.agenda.dense;
+        // Rows forget what was joined into what. A column without joins, such as the one after an
+        // ambiguous operator, has nothing to forget, and later joins read it a word at a time.
+        let dense = self.agenda.dense || (!joined && self.tuning.rows_from.is_some());
         if let Some(stride) = self.tuning.shortcut_from
             && (leaps || self.spans.len() > stride)
             && !dense
@@ -276,22 +278,25 @@ impl Sweep {
 
     /// Takes origins from the nearest to the farthest. Each is closed once, since what it finishes
     /// only adds to earlier origins. With `in_full_to`, takes no shortcut and stops past that origin.
+    /// Returns whether any join applied.
     pub(super) fn close_spans(
         &mut self,
         threads: impl Iterator<Item = (Column, StateId)>,
         next: Lookahead,
         in_full_to: Option<Column>,
-    ) {
+    ) -> bool {
         let Sweep { memo, columns, agenda, spans, shortcuts, work, .. } = self;
         agenda.begin(columns.len(), self.tuning.rows_from.unwrap_or(usize::MAX));
         for (origin, state) in threads {
             agenda.add(Pending { origin, state, cause: Cause::EDGE }, memo);
         }
         spans.clear();
+        let mut joined = false;
         while let Some(Pending { origin, state, cause }) = agenda.pop(memo) {
             if in_full_to.is_some_and(|farthest| origin < farthest) {
                 break;
             }
+            joined |= cause != Cause::EDGE;
             let id = memo.close(state, next);
             let here = Cause(spans.len() as u32);
             let distance = if cause == Cause::EDGE { 1 } else { here.0.saturating_sub(cause.0) };
@@ -323,6 +328,7 @@ impl Sweep {
                 }
             }
         }
+        joined
     }
 
     /// Adds `spans` as the next column.
