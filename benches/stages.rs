@@ -23,7 +23,7 @@ fn preparing(criterion: &mut Criterion) {
     group.bench_function("read", |bench| bench.iter(read));
     for (name, strategy) in [("compile", Strategy::Naive), ("compile and rewrite", Strategy::Magic)]
     {
-        let options = compile::Options { strategy, ..Default::default() };
+        let options = compile::CompileOptions { strategy, ..Default::default() };
         group.bench_function(name, |bench| {
             bench.iter(|| compile::compile(&grammar, &options).unwrap())
         });

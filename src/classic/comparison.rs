@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Algorithm, ClassicParser, Halt, Run};
+use super::{Algorithm, ClassicParser, Run, RunError};
 use crate::grammar::Grammar;
 use crate::source::{Budget, Limits};
 
@@ -27,7 +27,7 @@ impl Attempt {
         let budget = Budget::new(limits);
         let parser = ClassicParser::new(grammar, algorithm, false, &budget);
         let conflicts = parser.as_ref().map_or(0, ClassicParser::conflicts);
-        let result = parser.map_err(Halt::from).and_then(|parser| {
+        let result = parser.map_err(RunError::from).and_then(|parser| {
             let started = Instant::now();
             let run = parser.run(text, None, &budget, &mut |_| Ok(()))?;
             Ok((run, started.elapsed()))

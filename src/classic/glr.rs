@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::run::{Recorder, ScannedText};
-use super::{Action, Entry, Halt, Lookahead, LrTable, Move, Rejected, Step};
+use super::{Action, Entry, Lookahead, LrTable, Move, Rejected, RunError, Step};
 use crate::datalog::{Program, RelationId, Value, read_program};
 use crate::engine::chain::Position;
 use crate::engine::general::{Model, evaluate_in_steps};
@@ -59,7 +59,7 @@ impl<'a> Glr<'a> {
         &self,
         budget: &Budget,
         recorder: &mut Recorder,
-    ) -> Result<Option<Rejected>, Halt> {
+    ) -> Result<Option<Rejected>, RunError> {
         let model = evaluate_in_steps(&self.program, budget)?;
         let nodes = self.tuples::<2>(&model, "node");
         let mut tops: Vec<(Position, u32)> = nodes.map(|[state, at]| (at, state)).collect();
@@ -128,7 +128,7 @@ impl<'a> Glr<'a> {
         (state, from): (u32, Position),
         number: u32,
         position: Position,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), RunError> {
         let production = ProductionId::from_raw(number - 1);
         let lhs = self.table.grammar().productions[production].lhs;
         let Some((_, Action::Shift(to))) = self.table.gotos(state).find(|goto| goto.0 == lhs)
@@ -144,7 +144,7 @@ impl<'a> Glr<'a> {
         recorder: &mut Recorder,
         state: u32,
         position: Position,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), RunError> {
         let first = self.input.edges.partition_point(|edge| edge.0 < position);
         for &(_, lookahead, next) in
             self.input.edges[first..].iter().take_while(|it| it.0 == position)

@@ -17,7 +17,7 @@ pub use comparison::Attempt;
 pub use lookahead::Lookahead;
 pub use lr::{Action, ConflictCount, LrKind, LrTable};
 pub use parser::{Algorithm, ClassicParser, over_tokens};
-pub use run::{Entry, Halt, Move, Observer, Rejected, Run, Step};
+pub use run::{Entry, Move, Observer, Rejected, Run, RunError, Step};
 pub use top_down::{Dcg, LlTable};
 
 /// The most conflicts that a table marks in the grammar.

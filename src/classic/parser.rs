@@ -6,7 +6,7 @@ use std::fmt;
 use super::glr::Glr;
 use super::run::{Recorder, ScannedText};
 use super::top_down::{self, TopDown};
-use super::{Halt, LlTable, LrKind, LrTable, Observer, Run};
+use super::{LlTable, LrKind, LrTable, Observer, Run, RunError};
 use crate::datalog::Program;
 use crate::grammar::{Grammar, LexerMode};
 use crate::input::{Lexer, spell_out};
@@ -149,7 +149,7 @@ impl<'g> ClassicParser<'g> {
         max_steps: Option<u64>,
         budget: &Budget,
         observer: Observer,
-    ) -> Result<Run, Halt> {
+    ) -> Result<Run, RunError> {
         let tokens = ScannedText::scan(&self.lexer, text, budget)?;
         let max_steps = max_steps.unwrap_or(MAX_STEPS.0 + MAX_STEPS.1 * tokens.len() as u64);
         let recorder = &mut Recorder::new(observer, *budget, max_steps);

@@ -100,7 +100,7 @@ impl Rejected {
 
 /// Why a run gave no verdict.
 #[derive(Debug, thiserror::Error)]
-pub enum Halt {
+pub enum RunError {
     /// A limit was reached, or the parser would never stop. Any place is one in the grammar.
     #[error(transparent)]
     Problem(#[from] Problem),
@@ -109,7 +109,7 @@ pub enum Halt {
     Output(#[from] io::Error),
 }
 
-impl From<LimitExceeded> for Halt {
+impl From<LimitExceeded> for RunError {
     fn from(limit: LimitExceeded) -> Self {
         Self::Problem(limit.into())
     }
@@ -186,7 +186,7 @@ impl<'a> Recorder<'a> {
         Self { observer, budget, max_steps, steps: 0, contested: 0, bytes: 0 }
     }
 
-    pub(super) fn record(&mut self, step: Step) -> Result<(), Halt> {
+    pub(super) fn record(&mut self, step: Step) -> Result<(), RunError> {
         if self.steps == self.max_steps {
             return Err(LimitExceeded::Size { what: "steps", limit: self.max_steps }.into());
         }

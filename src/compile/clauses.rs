@@ -3,7 +3,7 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::names::{relation_names, renamings};
-use super::{InputKind, Meaning, Options, Strategy};
+use super::{CompileOptions, InputKind, Meaning, Strategy};
 use crate::datalog::{
     Atom, Clause, ClauseId, Literal, Program, Query, RelationId, Term, Value, Variable,
 };
@@ -45,7 +45,7 @@ pub(super) fn nonterminal_of(relation: RelationId) -> NonterminalId {
 impl Translation {
     pub fn new(
         grammar: &Grammar,
-        options: &Options,
+        options: &CompileOptions,
         is_kept: impl Fn(ProductionId) -> bool,
     ) -> Self {
         let mut program = Program::default();
@@ -61,7 +61,7 @@ impl Translation {
 }
 
 impl Vocabulary {
-    fn new(grammar: &Grammar, options: &Options, program: &mut Program) -> Self {
+    fn new(grammar: &Grammar, options: &CompileOptions, program: &mut Program) -> Self {
         for name in relation_names(grammar) {
             program.add_relation(name, 2);
         }

@@ -8,7 +8,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::clauses::relation_of;
 use super::names::renamings;
-use super::{Draft, Meaning};
+use super::{Meaning, ProgramDraft};
 use crate::datalog::{Atom, Literal, RelationId, Term, Value};
 use crate::grammar::analysis::{Analysis, TerminalSet};
 use crate::grammar::{Grammar, NonterminalId, Production, Symbol};
@@ -17,10 +17,10 @@ use crate::grammar::{Grammar, NonterminalId, Production, Symbol};
 const MAX_FACTS: usize = 2_000_000;
 
 /// Guards the clause of every item of a magic program.
-pub(super) fn add_guards(draft: &mut Draft, grammar: &Grammar, analysis: &Analysis) {
+pub(super) fn add_guards(draft: &mut ProgramDraft, grammar: &Grammar, analysis: &Analysis) {
     let rewritten_relations = draft.program.relations.len();
     let mut guard_of: IndexVec<RelationId, Guard> = index_vec![Guard::Open; rewritten_relations];
-    let mut sets = Sets::new(draft, grammar, analysis);
+    let mut sets = GuardSets::new(draft, grammar, analysis);
     for (id, production) in grammar.productions.iter_enumerated() {
         if let Some(first) = sets.draft.first_item[id] {
             sets.guard_items(production, first, &mut guard_of);
@@ -28,7 +28,7 @@ pub(super) fn add_guards(draft: &mut Draft, grammar: &Grammar, analysis: &Analys
     }
     settle_names(draft, rewritten_relations);
 
-    let Draft { program, vocabulary, .. } = draft;
+    let ProgramDraft { program, vocabulary, .. } = draft;
     vocabulary.looks_ahead = true;
     let token = Term::Variable(program.variable("T"));
     for clause in &mut program.clauses {
@@ -60,8 +60,8 @@ enum Guard {
 }
 
 /// Turns sets of terminals into relations, one for all sets that are equal.
-struct Sets<'a> {
-    draft: &'a mut Draft,
+struct GuardSets<'a> {
+    draft: &'a mut ProgramDraft,
     analysis: &'a Analysis,
     empty: TerminalSet,
     first: IndexVec<NonterminalId, Option<Guard>>,
@@ -70,8 +70,8 @@ struct Sets<'a> {
     facts: usize,
 }
 
-impl<'a> Sets<'a> {
-    fn new(draft: &'a mut Draft, grammar: &Grammar, analysis: &'a Analysis) -> Self {
+impl<'a> GuardSets<'a> {
+    fn new(draft: &'a mut ProgramDraft, grammar: &Grammar, analysis: &'a Analysis) -> Self {
         let unknown = index_vec![None; grammar.nonterminals.len()];
         let (first, follow) = (unknown.clone(), unknown);
         let empty = TerminalSet::new(grammar);
@@ -128,7 +128,7 @@ impl<'a> Sets<'a> {
         if let Some(&known) = self.known.get(set) {
             return Guard::Set(known);
         }
-        let Draft { program, vocabulary, meanings, .. } = self.draft;
+        let ProgramDraft { program, vocabulary, meanings, .. } = self.draft;
         let terminals = set.terminals().map(|terminal| vocabulary.terminals[terminal]);
         let mut values = terminals.chain(set.contains_end().then_some(vocabulary.end));
         let size = set.len();
@@ -149,7 +149,7 @@ impl<'a> Sets<'a> {
 }
 
 /// Renames the sets, which are the relations from `first_set` on, whose names the user has taken.
-fn settle_names(draft: &mut Draft, first_set: usize) {
+fn settle_names(draft: &mut ProgramDraft, first_set: usize) {
     let (others, sets) = draft.program.relations.raw.split_at_mut(first_set);
     let may_clash =
         |name: &&str| ["first_", "follow_", "next_"].iter().any(|p| name.starts_with(p));

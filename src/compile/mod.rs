@@ -49,7 +49,7 @@ pub enum InputKind {
 
 /// What [`compile`] is to make.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Options {
+pub struct CompileOptions {
     /// Naive or magic.
     pub strategy: Strategy,
     /// Tokens or edges.
@@ -62,7 +62,7 @@ pub struct Options {
     pub sources: Vec<Position>,
 }
 
-impl Default for Options {
+impl Default for CompileOptions {
     fn default() -> Self {
         Self {
             strategy: Strategy::Magic,
@@ -75,7 +75,7 @@ impl Default for Options {
 }
 
 /// Compiles a grammar. Fails only when precedence passes one of its limits.
-pub fn compile(grammar: &Grammar, options: &Options) -> Result<Compiled, Problem> {
+pub fn compile(grammar: &Grammar, options: &CompileOptions) -> Result<Compiled, Problem> {
     let specialised = precedence::specialise(grammar)?;
     let specialised = specialised.unwrap_or_else(|| Specialised::unchanged(grammar));
     let draft = match options.strategy {
@@ -86,7 +86,7 @@ pub fn compile(grammar: &Grammar, options: &Options) -> Result<Compiled, Problem
 }
 
 /// A program that is yet to be planned.
-struct Draft {
+struct ProgramDraft {
     program: Program,
     vocabulary: Vocabulary,
     /// The production behind each clause before the rewrite.
@@ -97,10 +97,10 @@ struct Draft {
     first_item: IndexVec<ProductionId, Option<RelationId>>,
 }
 
-fn naive(grammar: &Grammar, options: &Options) -> Draft {
+fn naive(grammar: &Grammar, options: &CompileOptions) -> ProgramDraft {
     let Translation { program, vocabulary, productions } =
         Translation::new(grammar, options, |_| true);
-    Draft {
+    ProgramDraft {
         origins: program
             .clauses
             .indices()
@@ -114,7 +114,7 @@ fn naive(grammar: &Grammar, options: &Options) -> Draft {
     }
 }
 
-fn magic(grammar: &Grammar, options: &Options) -> Draft {
+fn magic(grammar: &Grammar, options: &CompileOptions) -> ProgramDraft {
     let analysis = (!options.textbook).then(|| Analysis::of(grammar));
     let is_kept = |production| analysis.as_ref().is_none_or(|known| known.useful[production]);
     let Translation { mut program, vocabulary, productions } =
@@ -136,17 +136,24 @@ fn magic(grammar: &Grammar, options: &Options) -> Draft {
         first_item[productions[expansion.clause]] = Some(expansion.first);
     }
     let origins = clause_origins;
-    let mut draft = Draft { program, vocabulary, productions, origins, meanings, first_item };
+    let mut draft =
+        ProgramDraft { program, vocabulary, productions, origins, meanings, first_item };
     if let Some(analysis) = analysis.filter(|_| options.lookahead) {
         lookahead::add_guards(&mut draft, grammar, &analysis);
     }
     draft
 }
 
-impl Draft {
+impl ProgramDraft {
     fn finish(self, specialised: Specialised) -> Compiled {
-        let Draft { program, vocabulary, productions, origins, mut meanings, mut first_item } =
-            self;
+        let ProgramDraft {
+            program,
+            vocabulary,
+            productions,
+            origins,
+            mut meanings,
+            mut first_item,
+        } = self;
         let Specialised { grammar, written_nonterminal, written_production } = specialised;
         let plan = Plan::new(&program).expect("a grammar compiles to a chain program");
         // A naive program has no relations for its items, but its plan has.

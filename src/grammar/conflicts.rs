@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use hashbrown::{HashMap, HashSet};
 
 use super::analysis::{Analysis, Shortest, TerminalSet};
-use super::lr::{Automaton, Overruled, State};
+use super::lr::{LrAutomaton, LrState, Overruled};
 use super::{Grammar, Precedence, ProductionId, Symbol, TerminalId};
 use crate::source::{Diagnostic, LimitExceeded};
 
@@ -53,13 +53,13 @@ impl Conflicts {
         analysis: &Analysis,
         overlaps: &[&[TerminalId]],
     ) -> Result<Self, LimitExceeded> {
-        let automaton = Automaton::new(grammar, analysis)?;
+        let automaton = LrAutomaton::new(grammar, analysis)?;
         let lookaheads = automaton.lalr_lookaheads(grammar, analysis);
         let mut conflicts = Self::default();
         for ((id, state), lookaheads) in automaton.states.iter_enumerated().zip(&lookaheads) {
             let overruled = Overruled::in_state(grammar, state, lookaheads);
             conflicts.any_settled |= !overruled.is_empty();
-            let accepts = id == Automaton::ACCEPT;
+            let accepts = id == LrAutomaton::ACCEPT;
             if conflicts.rivals.len() < MAX_RIVALS
                 && has_conflict(state, lookaheads, &overruled, accepts, overlaps)
             {
@@ -180,14 +180,14 @@ impl Conflicts {
 
 /// Whether two actions remain for one token, or for the end of the input.
 fn has_conflict(
-    state: &State,
+    state: &LrState,
     lookaheads: &[TerminalSet],
     overruled: &Overruled,
     accepts: bool,
     overlaps: &[&[TerminalId]],
 ) -> bool {
     #[derive(PartialEq)]
-    enum Action {
+    enum Claim {
         Shift(TerminalId),
         Reduce(ProductionId),
     }
@@ -195,12 +195,12 @@ fn has_conflict(
         return false;
     }
     let shifts = state.shifts.iter().filter(|(it, _)| overruled.shifts.binary_search(it).is_err());
-    let mut actions: HashMap<_, _> = shifts.map(|&(it, _)| (it, Action::Shift(it))).collect();
+    let mut actions: HashMap<_, _> = shifts.map(|&(it, _)| (it, Claim::Shift(it))).collect();
     for (&production, lookahead) in state.reductions.iter().zip(lookaheads) {
         let is_kept =
             |&it: &TerminalId| overruled.reductions.binary_search(&(production, it)).is_err();
         for terminal in lookahead.terminals().filter(is_kept) {
-            if actions.insert(terminal, Action::Reduce(production)).is_some() {
+            if actions.insert(terminal, Claim::Reduce(production)).is_some() {
                 return true;
             }
         }

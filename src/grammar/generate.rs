@@ -22,11 +22,11 @@ pub struct Generator {
     shortest: Shortest,
     /// No text of a nonterminal is longer than this.
     longest: IndexVec<NonterminalId, usize>,
-    options: IndexVec<NonterminalId, Vec<Choice>>,
+    options: IndexVec<NonterminalId, Vec<Candidate>>,
 }
 
 /// A productive production.
-struct Choice {
+struct Candidate {
     production: ProductionId,
     /// How much longer its shortest text is than its nonterminal's.
     cost: usize,
@@ -48,7 +48,7 @@ impl Generator {
             let (lhs, rhs) =
                 (grammar.productions[production].lhs, &grammar.productions[production].rhs);
             let least = shortest.length[lhs].unwrap_or(0);
-            Choice {
+            Candidate {
                 production,
                 cost: shortest.length_of(rhs).unwrap_or(0) - least,
                 capacity: longest_of(rhs, &longest).saturating_sub(least),
@@ -97,9 +97,9 @@ impl Generator {
         Some(sentence)
     }
 
-    fn choose(&self, lhs: NonterminalId, slack: usize, random: &mut Rng) -> Option<&Choice> {
+    fn choose(&self, lhs: NonterminalId, slack: usize, random: &mut Rng) -> Option<&Candidate> {
         let bonus = slack.saturating_add(2).min(MAX_BONUS) as u64;
-        let weight = |choice: &Choice| match choice {
+        let weight = |choice: &Candidate| match choice {
             _ if choice.cost > slack => 0,
             _ if choice.capacity >= slack => choice.weight * bonus,
             _ => choice.weight.min(bonus / 2),

@@ -11,7 +11,7 @@ use crate::source::Diagnostic;
 /// Warnings of unreachable, unproductive and duplicate rules, unused tokens, cycles, and repetition
 /// of what may be empty.
 pub fn lint_rules(grammar: &Grammar, analysis: &Analysis) -> Vec<Diagnostic> {
-    let linter = Linter { grammar, analysis, is_written: written_nonterminals(grammar) };
+    let linter = RuleLinter { grammar, analysis, is_written: written_nonterminals(grammar) };
     [linter.useless_rules(), linter.unused_tokens(), linter.duplicates(), linter.cycles()].concat()
 }
 
@@ -25,13 +25,13 @@ fn written_nonterminals(grammar: &Grammar) -> IndexVec<NonterminalId, bool> {
     is_written
 }
 
-struct Linter<'a> {
+struct RuleLinter<'a> {
     grammar: &'a Grammar,
     analysis: &'a Analysis,
     is_written: IndexVec<NonterminalId, bool>,
 }
 
-impl Linter<'_> {
+impl RuleLinter<'_> {
     fn useless_rules(&self) -> Vec<Diagnostic> {
         let Grammar { nonterminals, productions, start, .. } = self.grammar;
         let (reachable, alternatives) = (reachable(self.grammar), self.grammar.alternatives());
@@ -146,10 +146,10 @@ impl Linter<'_> {
     }
 
     fn cycle(&self, production: &Production, members: &[NonterminalId]) -> Diagnostic {
-        const MOST_NAMED: usize = 8;
+        const MAX_NAMED: usize = 8;
         let others = members.iter().filter(|&&it| it != production.lhs && self.is_written[it]);
         let others: Vec<String> =
-            others.take(MOST_NAMED).map(|&it| format!("`{}`", self.name(it))).collect();
+            others.take(MAX_NAMED).map(|&it| format!("`{}`", self.name(it))).collect();
         let route = if others.is_empty() {
             String::new()
         } else {

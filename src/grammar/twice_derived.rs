@@ -12,7 +12,7 @@ use super::analysis::{Contexts, Shortest};
 use super::{Grammar, Nonterminal, NonterminalId, Production, Role, Symbol, TerminalId};
 use crate::source::Span;
 
-type Text = Rc<[TerminalId]>;
+type TerminalString = Rc<[TerminalId]>;
 
 /// A grammar prepared for the search. It ignores precedence.
 pub struct TwiceDerived {
@@ -20,12 +20,12 @@ pub struct TwiceDerived {
     grammar: Grammar,
     shortest: Shortest,
     contexts: Contexts,
-    uses: HashMap<Symbol, Vec<Use>>,
+    uses: HashMap<Symbol, Vec<Occurrence>>,
 }
 
 /// A place where a symbol stands in a production of the given nonterminal.
 #[derive(Clone, Copy)]
-enum Use {
+enum Occurrence {
     Alone(NonterminalId),
     Before(NonterminalId, Symbol),
     After(NonterminalId, Symbol),
@@ -49,15 +49,15 @@ impl TwiceDerived {
             in_pairs(without_interchangeable_terminals(&with_overlaps(grammar, overlaps)));
         let shortest = Shortest::of(&grammar);
         let contexts = shortest.contexts(&grammar, grammar.start);
-        let mut uses: HashMap<Symbol, Vec<Use>> = HashMap::new();
+        let mut uses: HashMap<Symbol, Vec<Occurrence>> = HashMap::new();
         let is_useful =
             |it: &&Production| contexts[it.lhs].is_some() && shortest.length_of(&it.rhs).is_some();
         for &Production { lhs, ref rhs, .. } in grammar.productions.iter().filter(is_useful) {
             match rhs[..] {
-                [only] => uses.entry(only).or_default().push(Use::Alone(lhs)),
+                [only] => uses.entry(only).or_default().push(Occurrence::Alone(lhs)),
                 [left, right] => {
-                    uses.entry(left).or_default().push(Use::Before(lhs, right));
-                    uses.entry(right).or_default().push(Use::After(lhs, left));
+                    uses.entry(left).or_default().push(Occurrence::Before(lhs, right));
+                    uses.entry(right).or_default().push(Occurrence::After(lhs, left));
                 }
                 _ => {}
             }
@@ -70,30 +70,30 @@ impl TwiceDerived {
     pub fn search(&self, length: usize, work: &mut usize) -> Findings {
         let findings = Findings { sentences: Vec::new(), is_complete: true, is_final: true };
         let (seen, listed, pending) = Default::default();
-        let mut search = Search { prepared: self, length, work, seen, listed, pending, findings };
+        let mut search = Listing { prepared: self, length, work, seen, listed, pending, findings };
         search.findings.is_complete = search.run().is_some();
         search.findings.is_final &= search.findings.is_complete;
         search.findings
     }
 }
 
-struct Search<'a> {
+struct Listing<'a> {
     prepared: &'a TwiceDerived,
     length: usize,
     work: &'a mut usize,
-    seen: HashSet<(NonterminalId, Text)>,
+    seen: HashSet<(NonterminalId, TerminalString)>,
     /// The texts of each symbol that have been combined with all before them, by length.
-    listed: HashMap<Symbol, Vec<Vec<Text>>>,
-    pending: Vec<(Symbol, Text)>,
+    listed: HashMap<Symbol, Vec<Vec<TerminalString>>>,
+    pending: Vec<(Symbol, TerminalString)>,
     findings: Findings,
 }
 
-impl Search<'_> {
+impl Listing<'_> {
     /// None if the work runs out.
     fn run(&mut self) -> Option<()> {
         let TwiceDerived { grammar, uses, .. } = self.prepared;
         let terminals = grammar.terminals.indices().rev();
-        self.pending.extend(terminals.map(|id| (Symbol::Terminal(id), Text::from([id]))));
+        self.pending.extend(terminals.map(|id| (Symbol::Terminal(id), TerminalString::from([id]))));
         for empty in grammar.productions.iter().filter(|production| production.rhs.is_empty()) {
             self.derive(empty.lhs, &[], &[])?;
         }
@@ -102,16 +102,18 @@ impl Search<'_> {
             // In `A -> B B` a text meets itself once: it is listed between the two rounds.
             for &place in uses {
                 match place {
-                    Use::Alone(lhs) => self.derive(lhs, &text, &[])?,
-                    Use::Before(lhs, right) => self.combine(lhs, &text, right, |a, b| [a, b])?,
-                    Use::After(..) => {}
+                    Occurrence::Alone(lhs) => self.derive(lhs, &text, &[])?,
+                    Occurrence::Before(lhs, right) => {
+                        self.combine(lhs, &text, right, |a, b| [a, b])?
+                    }
+                    Occurrence::After(..) => {}
                 }
             }
             let by_length = self.listed.entry(symbol).or_default();
             by_length.resize(by_length.len().max(text.len() + 1), Vec::new());
             by_length[text.len()].push(text.clone());
             for &place in uses {
-                if let Use::After(lhs, left) = place {
+                if let Occurrence::After(lhs, left) = place {
                     self.combine(lhs, &text, left, |a, b| [b, a])?;
                 }
             }
@@ -154,7 +156,7 @@ impl Search<'_> {
             self.findings.is_final &= self.prepared.contexts[lhs].is_none();
             return Some(());
         }
-        let text: Text = first.iter().chain(second).copied().collect();
+        let text: TerminalString = first.iter().chain(second).copied().collect();
         if self.seen.insert((lhs, text.clone())) {
             self.pending.push((Symbol::Nonterminal(lhs), text));
         } else if length == room {

@@ -59,7 +59,7 @@ pub fn quote_regex(regex: &str) -> String {
 impl Grammar {
     /// All of the grammar's text but its rules: token definitions and directives.
     pub fn declarations(&self) -> String {
-        let writer = Writer::new(self);
+        let writer = GrammarWriter::new(self);
         [writer.tokens(), writer.directives()].into_iter().flatten().collect()
     }
 
@@ -83,14 +83,14 @@ impl Grammar {
 /// The grammar in quoted notation.
 impl fmt::Display for Grammar {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let writer = Writer::new(self);
+        let writer = GrammarWriter::new(self);
         let sections = [writer.rules()?, writer.tokens()?, writer.directives()?];
         let sections: Vec<String> = sections.into_iter().filter(|text| !text.is_empty()).collect();
         out.write_str(&sections.join("\n"))
     }
 }
 
-struct Writer<'a> {
+struct GrammarWriter<'a> {
     grammar: &'a Grammar,
     /// The symbols declared on each level of precedence.
     levels: BTreeMap<u32, (Associativity, Vec<Cow<'a, str>>)>,
@@ -98,7 +98,7 @@ struct Writer<'a> {
     used: IndexVec<TerminalId, bool>,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> GrammarWriter<'a> {
     fn new(grammar: &'a Grammar) -> Self {
         let used = grammar.used_terminals();
         let mut writer = Self { grammar, levels: BTreeMap::new(), used };

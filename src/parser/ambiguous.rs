@@ -4,7 +4,7 @@
 //! its work lasts. Then it tries longer ones: those that conflicts point to, and random ones. A
 //! sentence counts as ambiguous only once the parser has found two trees for its text.
 
-use super::{Need, Sentences, Session};
+use super::{Need, RandomTexts, Session};
 use crate::grammar::analysis::Analysis;
 use crate::grammar::{Conflicts, TerminalId, TwiceDerived};
 use crate::input::Overlap;
@@ -58,26 +58,32 @@ impl Session {
         bounds: SearchBounds,
         budget: Budget,
     ) -> Result<SearchOutcome, Problem> {
-        let mut sentences = Sentences::new(&self.pipeline, 0, false)?;
+        let mut sentences = RandomTexts::new(&self.pipeline, 0, false)?;
         let overlaps = sentences.wording.overlaps(&budget)?;
         let outcome = SearchOutcome::default();
-        let mut search =
-            Search { session: self, sentences, overlaps: &overlaps, bounds, budget, outcome };
+        let mut search = AmbiguitySearch {
+            session: self,
+            sentences,
+            overlaps: &overlaps,
+            bounds,
+            budget,
+            outcome,
+        };
         search.run()?;
         Ok(search.outcome)
     }
 }
 
-struct Search<'a> {
+struct AmbiguitySearch<'a> {
     session: &'a mut Session,
-    sentences: Sentences,
+    sentences: RandomTexts,
     overlaps: &'a [Overlap],
     bounds: SearchBounds,
     budget: Budget,
     outcome: SearchOutcome,
 }
 
-impl Search<'_> {
+impl AmbiguitySearch<'_> {
     fn run(&mut self) -> Result<(), Problem> {
         let pipeline = self.session.pipeline.clone();
         let overlaps: Vec<&[TerminalId]> =

@@ -1,7 +1,7 @@
 //! A grammar's clauses over an automaton or a graph, in place of a string.
 
 use super::session::listed;
-use crate::compile::{Compiled, InputKind, Options, Strategy, compile};
+use crate::compile::{CompileOptions, Compiled, InputKind, Strategy, compile};
 use crate::datalog::{Program, RelationId};
 use crate::engine::chain::{Automaton, Chart, Edge, Position};
 use crate::engine::matrix::Wanted;
@@ -31,12 +31,12 @@ impl<'a> Intersection<'a> {
         sources: Option<Vec<Position>>,
         engine: Engine,
     ) -> Result<Self, Problem> {
-        let options = Options {
+        let options = CompileOptions {
             strategy: if sources.is_some() { Strategy::Magic } else { Strategy::Naive },
             sources: sources.unwrap_or_default(),
             input: InputKind::Edges,
             lookahead: false,
-            ..Options::default()
+            ..CompileOptions::default()
         };
         let compiled = compile(grammar, &options)?;
         let edge = |&Transition { from, terminal, to }: &Transition| {

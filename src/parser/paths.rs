@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use fixedbitset::FixedBitSet;
 
 use super::Intersection;
-use crate::compile::{Options, Strategy, compile};
+use crate::compile::{CompileOptions, Strategy, compile};
 use crate::datalog::{Program, RelationId, Value};
 use crate::engine::chain::Position;
 use crate::engine::matrix::{self, MatrixChart, Wanted};
@@ -207,7 +207,7 @@ fn pair_of(fact: &[Value]) -> Pair {
 
 /// The grammar of the reversed sentences. Precedence has no mirror image, so it is compiled first.
 fn mirror_image(grammar: &Grammar) -> Result<Grammar, Problem> {
-    let options = Options { strategy: Strategy::Naive, ..Options::default() };
+    let options = CompileOptions { strategy: Strategy::Naive, ..CompileOptions::default() };
     let mut mirrored = compile(grammar, &options)?.layout.grammar.without_precedence();
     mirrored.productions.iter_mut().for_each(|production| production.rhs.reverse());
     Ok(mirrored)

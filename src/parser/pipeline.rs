@@ -118,7 +118,7 @@ impl Route {
         let Settings { strategy, textbook, engine, .. } = settings;
         let is_lattice = written.lexing.mode == LexerMode::All;
         let input = if is_lattice { InputKind::Edges } else { InputKind::Tokens };
-        let options = compile::Options { strategy, textbook, input, ..Default::default() };
+        let options = compile::CompileOptions { strategy, textbook, input, ..Default::default() };
         let compiled = compile::compile(&written, &options)?;
         let choice = choose(engine, Ok(&compiled.plan), true)
             .map_err(|refusal| Diagnostic::error(refusal.to_string()))?;

@@ -23,11 +23,15 @@ pub struct Measured {
 }
 
 /// An engine, and how it fared.
-type Row = (Engine, Result<Measured, LimitExceeded>);
+type EngineResult = (Engine, Result<Measured, LimitExceeded>);
 
 /// Writes a row for naive and one for magic with their ratios, for each pair, and then the limits
 /// that were reached. `others` heads the columns of [`Measured::others`].
-pub fn write_pairs(out: &mut impl Write, others: &[&str], pairs: &[[Row; 2]]) -> io::Result<()> {
+pub fn write_pairs(
+    out: &mut impl Write,
+    others: &[&str],
+    pairs: &[[EngineResult; 2]],
+) -> io::Result<()> {
     let line = |start: [&str; 3], others: &[&str], time: &str| -> Vec<String> {
         [&start[..], others, &[time]].concat().into_iter().map(String::from).collect()
     };
@@ -100,7 +104,7 @@ fn side_json(side: &Side) -> Value {
     })
 }
 
-fn row(side: &Side) -> Row {
+fn row(side: &Side) -> EngineResult {
     let measured = side.result.clone().map(|figures| {
         let useless = figures.useless.map_or("?".into(), |count| count.to_string());
         let others = vec![useless, figures.auxiliary.to_string()];

@@ -7,12 +7,12 @@ use crate::datalog::{Printer, RelationId, Value};
 /// Facts to print, gathered in any order. Repeats are printed once.
 #[derive(Clone, Debug, Default)]
 pub struct FactList {
-    facts: Vec<Entry>,
+    facts: Vec<ListedFact>,
     values: Vec<Value>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Entry {
+struct ListedFact {
     relation: RelationId,
     round: u32,
     start: usize,
@@ -36,8 +36,9 @@ impl FactList {
     /// of steps is headed by a comment, so the output is Datalog either way.
     pub fn write(mut self, out: &mut impl Write, printer: Printer) -> io::Result<()> {
         let relations = &printer.program().relations;
-        let fact = |entry: &Entry| &self.values[entry.start..][..relations[entry.relation].arity];
-        let order = |left: &Entry, right: &Entry| {
+        let fact =
+            |entry: &ListedFact| &self.values[entry.start..][..relations[entry.relation].arity];
+        let order = |left: &ListedFact, right: &ListedFact| {
             left.round.cmp(&right.round).then_with(|| {
                 if left.relation != right.relation {
                     return relations[left.relation].name.cmp(&relations[right.relation].name);
@@ -59,7 +60,7 @@ impl FactList {
     }
 
     fn push_step(&mut self, round: u32, relation: RelationId, fact: &[Value]) {
-        self.facts.push(Entry { relation, round, start: self.values.len() });
+        self.facts.push(ListedFact { relation, round, start: self.values.len() });
         self.values.extend_from_slice(fact);
     }
 }

@@ -34,7 +34,7 @@ pub fn write_forest<C: Chart + ?Sized>(
     let mut shared = forest.shared();
     let grammar = shared.grammar();
     let start = quote_name(&grammar.nonterminals[grammar.start].name);
-    let mut names = Names::new(grammar, position);
+    let mut names = HeadNames::new(grammar, position);
     let mut terminals = index_vec![None; grammar.terminals.len()];
     names.catch_up(&shared);
     for root in &names.of_heads {
@@ -114,7 +114,7 @@ pub fn write_forest_dot<C: Chart + ?Sized>(
 }
 
 /// A name for each head, unlike any other and any token's.
-struct Names<'a> {
+struct HeadNames<'a> {
     grammar: &'a Grammar,
     position: &'a dyn Fn(Position) -> String,
     /// As a grammar file writes them.
@@ -122,7 +122,7 @@ struct Names<'a> {
     taken: HashSet<String>,
 }
 
-impl<'a> Names<'a> {
+impl<'a> HeadNames<'a> {
     fn new(grammar: &'a Grammar, position: &'a dyn Fn(Position) -> String) -> Self {
         let tokens = grammar.terminals.iter().filter(|terminal| terminal.named);
         let mut taken: HashSet<_> = tokens.map(|terminal| terminal.name.clone()).collect();

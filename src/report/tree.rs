@@ -44,7 +44,7 @@ pub struct TreeStyle<'a> {
 pub fn write_tree(out: &mut impl Write, tree: &Tree<'_>, style: TreeStyle<'_>) -> io::Result<()> {
     let root = if style.ast { tree.ast() } else { tree.root() };
     let mut printer =
-        Printer { text: String::new(), flush: &mut |text| out.write_all(text.as_bytes()) };
+        TreePrinter { text: String::new(), flush: &mut |text| out.write_all(text.as_bytes()) };
     match style.format {
         TreeFormat::Tree => printer.indented(root)?,
         TreeFormat::Sexp => printer.sexp(root)?,
@@ -58,7 +58,8 @@ pub fn write_tree(out: &mut impl Write, tree: &Tree<'_>, style: TreeStyle<'_>) -
 
 impl fmt::Display for Node<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut printer = Printer { text: String::new(), flush: &mut |text| out.write_str(text) };
+        let mut printer =
+            TreePrinter { text: String::new(), flush: &mut |text| out.write_str(text) };
         printer.sexp(*self)?;
         printer.flush()
     }
@@ -70,12 +71,12 @@ impl fmt::Display for Tree<'_> {
     }
 }
 
-struct Printer<'a, E> {
+struct TreePrinter<'a, E> {
     text: String,
     flush: &'a mut dyn FnMut(&str) -> Result<(), E>,
 }
 
-impl<E> Printer<'_, E> {
+impl<E> TreePrinter<'_, E> {
     fn indented(&mut self, root: Node<'_>) -> Result<(), E> {
         const SPACES: &str = "                                                                ";
         for (index, (depth, node, text)) in outline(root).enumerate() {

@@ -7,10 +7,10 @@ use encoding_rs::DecoderResult;
 
 /// A character encoding. Parse one from a name such as `utf-8`, `utf-16`, `latin-1` or `shift_jis`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Encoding(Kind);
+pub struct Encoding(Charset);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
+enum Charset {
     Utf8,
     /// With no byte order, the text's own BOM or zero bytes decide.
     Utf16(Option<Order>),
@@ -33,20 +33,20 @@ enum Order {
 pub struct UnknownEncoding;
 
 /// Longer marks come first, since UTF-32LE's begins with UTF-16LE's.
-const BOMS: [(&[u8], Kind); 5] = [
-    (b"\xFF\xFE\0\0", Kind::Utf32(Some(Order::Little))),
-    (b"\0\0\xFE\xFF", Kind::Utf32(Some(Order::Big))),
-    (b"\xEF\xBB\xBF", Kind::Utf8),
-    (b"\xFF\xFE", Kind::Utf16(Some(Order::Little))),
-    (b"\xFE\xFF", Kind::Utf16(Some(Order::Big))),
+const BOMS: [(&[u8], Charset); 5] = [
+    (b"\xFF\xFE\0\0", Charset::Utf32(Some(Order::Little))),
+    (b"\0\0\xFE\xFF", Charset::Utf32(Some(Order::Big))),
+    (b"\xEF\xBB\xBF", Charset::Utf8),
+    (b"\xFF\xFE", Charset::Utf16(Some(Order::Little))),
+    (b"\xFE\xFF", Charset::Utf16(Some(Order::Big))),
 ];
 
 impl Encoding {
     /// UTF-8.
-    pub const UTF_8: Self = Self(Kind::Utf8);
+    pub const UTF_8: Self = Self(Charset::Utf8);
 
     /// The code page assumed for text that is not Unicode.
-    pub(super) const FALLBACK: Self = Self(Kind::Legacy(&encoding_rs::WINDOWS_1252_INIT));
+    pub(super) const FALLBACK: Self = Self(Charset::Legacy(&encoding_rs::WINDOWS_1252_INIT));
 
     /// The encoding that the bytes announce, and the length of the mark that does so.
     pub(super) fn by_bom(bytes: &[u8]) -> Option<(Self, usize)> {
@@ -63,16 +63,16 @@ impl Encoding {
             common && zeros(1 - side) * 8 < zeros(side)
         };
         let order = [Order::Big, Order::Little][(0..2).find(|&side| is_high_byte(side))?];
-        bytes.len().is_multiple_of(2).then_some(Self(Kind::Utf16(Some(order))))
+        bytes.len().is_multiple_of(2).then_some(Self(Charset::Utf16(Some(order))))
     }
 
     /// This encoding as it applies to these bytes: with a byte order, and the length of its BOM.
     pub(super) fn applied_to(self, bytes: &[u8]) -> (Self, usize) {
         match (self.0, Self::by_bom(bytes)) {
             (_, Some(marked)) if marked.0 == self => marked,
-            (Kind::Utf16(None), Some(marked @ (Self(Kind::Utf16(_)), _))) => marked,
-            (Kind::Utf32(None), Some(marked @ (Self(Kind::Utf32(_)), _))) => marked,
-            (Kind::Utf16(None), _) => (Self::by_zero_bytes(bytes).unwrap_or(self), 0),
+            (Charset::Utf16(None), Some(marked @ (Self(Charset::Utf16(_)), _))) => marked,
+            (Charset::Utf32(None), Some(marked @ (Self(Charset::Utf32(_)), _))) => marked,
+            (Charset::Utf16(None), _) => (Self::by_zero_bytes(bytes).unwrap_or(self), 0),
             _ => (self, 0),
         }
     }
@@ -80,18 +80,18 @@ impl Encoding {
     /// Decodes strictly. UTF-8 is not copied.
     pub(super) fn decode(self, bytes: Vec<u8>) -> Result<String, Malformed> {
         let (valid, at) = match self.0 {
-            Kind::Utf8 => match simdutf8::compat::from_utf8(&bytes) {
+            Charset::Utf8 => match simdutf8::compat::from_utf8(&bytes) {
                 // SAFETY: these very bytes were just validated. `String::from_utf8` would do it
                 // again, several times more slowly.
                 Ok(_) => return Ok(unsafe { String::from_utf8_unchecked(bytes) }),
                 Err(error) => utf8_prefix(&bytes, error.valid_up_to()),
             },
-            Kind::Ascii => utf8_prefix(&bytes, encoding_rs::Encoding::ascii_valid_up_to(&bytes)),
-            Kind::Latin1 => return Ok(encoding_rs::mem::decode_latin1(&bytes).into_owned()),
-            Kind::Utf16(Some(Order::Big)) => valid_prefix(encoding_rs::UTF_16BE, &bytes),
-            Kind::Utf16(_) => valid_prefix(encoding_rs::UTF_16LE, &bytes),
-            Kind::Utf32(order) => utf32_prefix(order, &bytes),
-            Kind::Legacy(encoding) => valid_prefix(encoding, &bytes),
+            Charset::Ascii => utf8_prefix(&bytes, encoding_rs::Encoding::ascii_valid_up_to(&bytes)),
+            Charset::Latin1 => return Ok(encoding_rs::mem::decode_latin1(&bytes).into_owned()),
+            Charset::Utf16(Some(Order::Big)) => valid_prefix(encoding_rs::UTF_16BE, &bytes),
+            Charset::Utf16(_) => valid_prefix(encoding_rs::UTF_16LE, &bytes),
+            Charset::Utf32(order) => utf32_prefix(order, &bytes),
+            Charset::Legacy(encoding) => valid_prefix(encoding, &bytes),
         };
         if at == bytes.len() { Ok(valid) } else { Err(Malformed { bytes, at, valid }) }
     }
@@ -99,11 +99,13 @@ impl Encoding {
     /// How many bytes the text takes in this encoding.
     pub(super) fn encoded_len(self, text: &str) -> usize {
         match self.0 {
-            Kind::Utf8 | Kind::Ascii => text.len(),
-            Kind::Utf16(_) => 2 * text.encode_utf16().count(),
-            Kind::Utf32(_) => 4 * text.chars().count(),
-            Kind::Legacy(encoding) if !encoding.is_single_byte() => encoding.encode(text).0.len(),
-            Kind::Latin1 | Kind::Legacy(_) => text.chars().count(),
+            Charset::Utf8 | Charset::Ascii => text.len(),
+            Charset::Utf16(_) => 2 * text.encode_utf16().count(),
+            Charset::Utf32(_) => 4 * text.chars().count(),
+            Charset::Legacy(encoding) if !encoding.is_single_byte() => {
+                encoding.encode(text).0.len()
+            }
+            Charset::Latin1 | Charset::Legacy(_) => text.chars().count(),
         }
     }
 }
@@ -114,24 +116,24 @@ impl FromStr for Encoding {
     fn from_str(name: &str) -> Result<Self, UnknownEncoding> {
         let squeezed = name.to_ascii_lowercase().replace(['-', '_', ' '], "");
         Ok(Self(match squeezed.as_str() {
-            "utf8" | "utf8sig" | "utf8bom" => Kind::Utf8,
-            "utf16" => Kind::Utf16(None),
-            "utf16le" => Kind::Utf16(Some(Order::Little)),
-            "utf16be" => Kind::Utf16(Some(Order::Big)),
-            "utf32" => Kind::Utf32(None),
-            "utf32le" => Kind::Utf32(Some(Order::Little)),
-            "utf32be" => Kind::Utf32(Some(Order::Big)),
-            "ascii" | "usascii" => Kind::Ascii,
-            "latin1" | "iso88591" => Kind::Latin1,
-            "macroman" => Kind::Legacy(encoding_rs::MACINTOSH),
-            "cp932" => Kind::Legacy(encoding_rs::SHIFT_JIS),
+            "utf8" | "utf8sig" | "utf8bom" => Charset::Utf8,
+            "utf16" => Charset::Utf16(None),
+            "utf16le" => Charset::Utf16(Some(Order::Little)),
+            "utf16be" => Charset::Utf16(Some(Order::Big)),
+            "utf32" => Charset::Utf32(None),
+            "utf32le" => Charset::Utf32(Some(Order::Little)),
+            "utf32be" => Charset::Utf32(Some(Order::Big)),
+            "ascii" | "usascii" => Charset::Ascii,
+            "latin1" | "iso88591" => Charset::Latin1,
+            "macroman" => Charset::Legacy(encoding_rs::MACINTOSH),
+            "cp932" => Charset::Legacy(encoding_rs::SHIFT_JIS),
             _ => {
                 let labelled = |label: &str| encoding_rs::Encoding::for_label(label.as_bytes());
                 // The others have shift states, or are UTF-16 by another name.
                 let stateless =
                     |encoding: &&'static encoding_rs::Encoding| encoding.is_ascii_compatible();
                 let found = labelled(name).or_else(|| labelled(&squeezed)).filter(stateless);
-                Kind::Legacy(found.ok_or(UnknownEncoding)?)
+                Charset::Legacy(found.ok_or(UnknownEncoding)?)
             }
         }))
     }
@@ -140,14 +142,14 @@ impl FromStr for Encoding {
 impl fmt::Display for Encoding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self.0 {
-            Kind::Utf8 => "UTF-8",
-            Kind::Utf16(Some(Order::Big)) => "UTF-16BE",
-            Kind::Utf16(_) => "UTF-16LE",
-            Kind::Utf32(Some(Order::Big)) => "UTF-32BE",
-            Kind::Utf32(_) => "UTF-32LE",
-            Kind::Ascii => "ASCII",
-            Kind::Latin1 => "Latin-1",
-            Kind::Legacy(encoding) => encoding.name(),
+            Charset::Utf8 => "UTF-8",
+            Charset::Utf16(Some(Order::Big)) => "UTF-16BE",
+            Charset::Utf16(_) => "UTF-16LE",
+            Charset::Utf32(Some(Order::Big)) => "UTF-32BE",
+            Charset::Utf32(_) => "UTF-32LE",
+            Charset::Ascii => "ASCII",
+            Charset::Latin1 => "Latin-1",
+            Charset::Legacy(encoding) => encoding.name(),
         })
     }
 }

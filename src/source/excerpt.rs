@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::wording::escape_except;
+use super::messages::escape_except;
 use super::{Mark, Source};
 
 /// A line of up to this many bytes is shown whole.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::Span;
-use super::tally::Tally;
+use super::totals::RunningTotals;
 
 /// A place as an editor names it. Displays as `LINE:COLUMN`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,13 +35,13 @@ pub fn line_spans(text: &str) -> impl Iterator<Item = Span> + '_ {
 #[derive(Clone, Debug)]
 pub(super) struct LineIndex {
     starts: Vec<u32>,
-    characters: Tally,
+    characters: RunningTotals,
 }
 
 impl LineIndex {
     pub(super) fn new(text: &str) -> Self {
         let starts = [0].into_iter().chain(line_ends(text).map(|end| end.end as u32)).collect();
-        Self { starts, characters: Tally::new(text, count_characters) }
+        Self { starts, characters: RunningTotals::new(text, count_characters) }
     }
 
     pub(super) fn position(&self, text: &str, offset: usize) -> LineColumn {

@@ -4,7 +4,7 @@ use annotate_snippets::renderer::{self, Style};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::excerpt::{Excerpt, excerpts};
-use super::wording::{escape_except, escape_for_terminal};
+use super::messages::{escape_except, escape_for_terminal};
 use super::{Diagnostic, Severity, Source};
 
 /// Wide enough that the renderer never clips what is already clipped.

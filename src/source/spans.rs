@@ -5,7 +5,7 @@ use super::Span;
 /// The spans of a text's tokens. After the chart and the tree, they are the most that a parse holds.
 #[derive(Clone, Debug, Default)]
 pub struct Spans {
-    blocks: Vec<Block>,
+    blocks: Vec<SpanBlock>,
     /// The spans that fit no block, each after its index.
     outliers: Vec<(usize, Span)>,
     len: usize,
@@ -16,7 +16,7 @@ const PER_BLOCK: usize = 32;
 const OUTLIER: u8 = u8::MAX;
 
 #[derive(Clone, Debug)]
-struct Block {
+struct SpanBlock {
     base: u32,
     offsets: [u16; PER_BLOCK],
     lengths: [u8; PER_BLOCK],
@@ -34,7 +34,7 @@ impl Spans {
             let at = self.len % PER_BLOCK;
             if at == 0 {
                 let (offsets, lengths) = ([0; PER_BLOCK], [0; PER_BLOCK]);
-                self.blocks.push(Block { base: first.start, offsets, lengths });
+                self.blocks.push(SpanBlock { base: first.start, offsets, lengths });
             }
             let taken;
             (taken, spans) = spans.split_at(spans.len().min(PER_BLOCK - at));

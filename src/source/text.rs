@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::encoding::Encoding;
 use super::lines::{LineColumn, LineIndex};
-use super::tally::Tally;
+use super::totals::RunningTotals;
 
 /// A named, decoded text: a grammar, an input, a program or a graph.
 #[derive(Clone, Debug)]
@@ -18,7 +18,7 @@ pub struct Source {
     bom_len: usize,
     // Both indexes are built on first use: most texts never need them.
     lines: OnceLock<LineIndex>,
-    file_bytes: OnceLock<Tally>,
+    file_bytes: OnceLock<RunningTotals>,
 }
 
 impl Source {
@@ -62,8 +62,8 @@ impl Source {
 
     fn encoded_len_before(&self, offset: usize) -> usize {
         let measure = |text: &str| self.encoding.encoded_len(text);
-        let tally = self.file_bytes.get_or_init(|| Tally::new(&self.text, measure));
-        tally.before(&self.text, self.text.floor_char_boundary(offset), measure)
+        let totals = self.file_bytes.get_or_init(|| RunningTotals::new(&self.text, measure));
+        totals.before(&self.text, self.text.floor_char_boundary(offset), measure)
     }
 }
 

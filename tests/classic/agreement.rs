@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use dlparse::internal::classic::{
-    Algorithm, Classes, ClassicParser, Entry, Halt, LlTable, LrKind, LrTable, Move,
+    Algorithm, Classes, ClassicParser, Entry, LlTable, LrKind, LrTable, Move, RunError,
 };
 use dlparse::internal::grammar::Symbol;
 use dlparse::internal::source::{Budget, Diagnostic, Problem};
@@ -64,7 +64,7 @@ fn a_parser_without_conflicts_agrees_and_glr_always_does() {
                             usize::from(is_complete);
                     }
                     Ok(_) => assert!(!(expected && is_complete), "{context}"),
-                    Err(Halt::Problem(Problem::Invalid(_))) if !is_complete || !expected => {}
+                    Err(RunError::Problem(Problem::Invalid(_))) if !is_complete || !expected => {}
                     Err(halt) => panic!("{halt}: {context}"),
                 }
             }

@@ -1,6 +1,6 @@
 //! The printed programs.
 
-use dlparse::internal::compile::{Compiled, InputKind, Options, Strategy, compile};
+use dlparse::internal::compile::{CompileOptions, Compiled, InputKind, Strategy, compile};
 use dlparse::internal::datalog::Program;
 use dlparse::internal::grammar::TerminalId;
 
@@ -9,7 +9,8 @@ use crate::grammar;
 const SUMS: &str = "E -> a | E + E | E * E";
 
 fn compiled(text: &str, strategy: Strategy, input: InputKind) -> Compiled {
-    compile(&grammar(text), &Options { strategy, input, ..Options::default() }).unwrap()
+    compile(&grammar(text), &CompileOptions { strategy, input, ..CompileOptions::default() })
+        .unwrap()
 }
 
 fn printed(compiled: &Compiled, program: &Program) -> String {

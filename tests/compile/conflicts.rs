@@ -2,7 +2,7 @@
 
 use dlparse::internal::compile::Layout;
 use dlparse::internal::grammar::analysis::Analysis;
-use dlparse::internal::grammar::lr::Automaton;
+use dlparse::internal::grammar::lr::LrAutomaton;
 use dlparse::internal::grammar::{Grammar, ProductionId, Symbol};
 
 use crate::bison::{self, Action, END, Table};
@@ -79,7 +79,7 @@ fn removes_a_tree(text: &str, size: usize) -> bool {
     assert!(ours == expected, "{} trees where Bison has {}:\n{text}", ours.len(), expected.len());
 
     // Bison drops the states that precedence cuts off.
-    assert!(Automaton::new(&written, &analysis).unwrap().states.len() + 1 >= table.states());
+    assert!(LrAutomaton::new(&written, &analysis).unwrap().states.len() + 1 >= table.states());
     ours != trees(&naive(&written.without_precedence()).layout, size)
 }
 

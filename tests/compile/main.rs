@@ -9,7 +9,7 @@ mod conflicts;
 mod layers;
 mod operators;
 
-use dlparse::internal::compile::{Compiled, Options, Strategy, compile};
+use dlparse::internal::compile::{CompileOptions, Compiled, Strategy, compile};
 use dlparse::internal::grammar::{Grammar, ReadOptions, read};
 use dlparse::internal::source::Source;
 
@@ -19,5 +19,6 @@ fn grammar(text: &str) -> Grammar {
 }
 
 fn naive(grammar: &Grammar) -> Compiled {
-    compile(grammar, &Options { strategy: Strategy::Naive, ..Options::default() }).unwrap()
+    compile(grammar, &CompileOptions { strategy: Strategy::Naive, ..CompileOptions::default() })
+        .unwrap()
 }

@@ -1,6 +1,6 @@
 //! From a grammar and a labelled graph to its forest, by each way of evaluating.
 
-use dlparse::internal::compile::{Compiled, InputKind, Options, Strategy, compile};
+use dlparse::internal::compile::{CompileOptions, Compiled, InputKind, Strategy, compile};
 use dlparse::internal::engine::chain::{Automaton, Chart, Edge, ListedChart, Position};
 use dlparse::internal::engine::matrix::Wanted;
 use dlparse::internal::engine::{Engine, choose, general};
@@ -81,7 +81,7 @@ impl Way {
     ) -> T {
         let input = if graph.is_string { InputKind::Tokens } else { InputKind::Edges };
         let Way { strategy, textbook, .. } = self;
-        let options = Options { strategy, textbook, input, ..Options::default() };
+        let options = CompileOptions { strategy, textbook, input, ..CompileOptions::default() };
         let compiled = compile(grammar, &options).unwrap();
         let automaton = automaton(&compiled, graph);
         let mut chart = wrap(self.chart(&compiled, graph, &automaton));

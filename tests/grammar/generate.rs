@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use dlparse::internal::parser::Sentences;
+use dlparse::internal::parser::RandomTexts;
 use dlparse::internal::source::Budget;
 
 use crate::common::Sandbox;
@@ -12,7 +12,7 @@ use crate::support::{accepts, session};
 /// Draws texts, and asserts that each parses.
 fn draw(grammar: &str, max_tokens: usize, how_many: usize) -> BTreeSet<String> {
     let mut session = session("g.txt", grammar);
-    let mut source = Sentences::new(session.pipeline(), 1, true).unwrap();
+    let mut source = RandomTexts::new(session.pipeline(), 1, true).unwrap();
     let texts = (0..how_many).map_while(|_| source.text(max_tokens, &Budget::default()).unwrap());
     let texts: BTreeSet<String> = texts.collect();
     texts.iter().for_each(|text| assert!(accepts(&mut session, text), "{text:?} from\n{grammar}"));

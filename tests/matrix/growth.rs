@@ -1,6 +1,6 @@
 //! Counted work and memory as the input grows.
 
-use dlparse::internal::compile::{Compiled, Options, Strategy, compile};
+use dlparse::internal::compile::{CompileOptions, Compiled, Strategy, compile};
 use dlparse::internal::engine::chain::{Automaton, Chart, Edge};
 use dlparse::internal::engine::matrix::{MatrixChart, Wanted, evaluate};
 use dlparse::internal::grammar::{ReadOptions, read};
@@ -8,7 +8,8 @@ use dlparse::internal::source::{Budget, LimitExceeded, Limits, Source};
 
 fn compiled(grammar: &str, strategy: Strategy) -> Compiled {
     let grammar = read(&Source::new("grammar", grammar), &ReadOptions::default()).unwrap().grammar;
-    compile(&grammar, &Options { strategy, textbook: true, ..Options::default() }).unwrap()
+    compile(&grammar, &CompileOptions { strategy, textbook: true, ..CompileOptions::default() })
+        .unwrap()
 }
 
 /// Terminals are given by their numbers, in the order that the grammar first mentions them.

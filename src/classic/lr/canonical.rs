@@ -8,16 +8,16 @@ use index_vec::IndexVec;
 use indexmap::IndexSet;
 
 use crate::grammar::analysis::{Analysis, TerminalSet};
-use crate::grammar::lr::{Automaton, Goto, Item, State, StateId};
+use crate::grammar::lr::{Goto, Item, LrAutomaton, LrState, LrStateId};
 use crate::grammar::{Grammar, NonterminalId, Symbol};
 use crate::source::{Budget, LimitExceeded};
 
 pub(super) struct Canonical {
-    pub(super) automaton: Automaton,
+    pub(super) automaton: LrAutomaton,
     /// For each state, the lookaheads of each of its reductions.
-    pub(super) lookaheads: IndexVec<StateId, Vec<TerminalSet>>,
+    pub(super) lookaheads: IndexVec<LrStateId, Vec<TerminalSet>>,
     /// For each state, its slots.
-    pub(super) item_lookaheads: IndexVec<StateId, Vec<TerminalSet>>,
+    pub(super) item_lookaheads: IndexVec<LrStateId, Vec<TerminalSet>>,
 }
 
 impl Canonical {
@@ -25,17 +25,17 @@ impl Canonical {
     pub(super) fn new(
         grammar: &Grammar,
         analysis: &Analysis,
-        cores: &Automaton,
+        cores: &LrAutomaton,
         max_entries: usize,
         budget: &Budget,
     ) -> Result<Self, LimitExceeded> {
         let flow = |core| Flow::new(&Core { grammar, analysis, cores, id: core });
-        let flows: IndexVec<StateId, Flow> = cores.states.indices().map(flow).collect();
+        let flows: IndexVec<LrStateId, Flow> = cores.states.indices().map(flow).collect();
         let (states, gotos, lookaheads, item_lookaheads) = Default::default();
-        let automaton = Automaton { states, gotos, alternatives: cores.alternatives.clone() };
+        let automaton = LrAutomaton { states, gotos, alternatives: cores.alternatives.clone() };
         let mut split = Self { automaton, lookaheads, item_lookaheads };
         let mut kernels = Kernels::default();
-        kernels.keys.insert((Automaton::START, Vec::new()));
+        kernels.keys.insert((LrAutomaton::START, Vec::new()));
         let (mut entries, mut next_check) = (0, 0);
         while let Some((core, kernel)) = kernels.keys.get_index(split.automaton.states.len()) {
             let (core, flow) = (*core, &flows[*core]);
@@ -58,7 +58,7 @@ impl Canonical {
 
     fn add_state(
         &mut self,
-        core: &State,
+        core: &LrState,
         flow: &Flow,
         slots: Vec<TerminalSet>,
         kernels: &mut Kernels,
@@ -70,14 +70,14 @@ impl Canonical {
         let mut shifts = Vec::with_capacity(core.shifts.len());
         for Successor { on, core, sources } in &flow.successors {
             let key = (*core, sources.iter().map(|&slot| ids[slot]).collect());
-            let to = StateId::new(kernels.keys.insert_full(key).0);
+            let to = LrStateId::new(kernels.keys.insert_full(key).0);
             match *on {
                 Symbol::Terminal(terminal) => shifts.push((terminal, to)),
                 Symbol::Nonterminal(on) => _ = self.automaton.gotos.push(Goto { from, on, to }),
             }
         }
         self.automaton.gotos.raw[first_goto..].sort_unstable_by_key(|goto| goto.on);
-        self.automaton.states.push(State {
+        self.automaton.states.push(LrState {
             kernel: core.kernel.clone(),
             shifts,
             gotos: first_goto..self.automaton.gotos.len(),
@@ -92,7 +92,7 @@ impl Canonical {
 /// The states found so far, each an LR(0) state and the interned lookaheads of its kernel.
 #[derive(Default)]
 struct Kernels {
-    keys: IndexSet<(StateId, Vec<u32>), DefaultHashBuilder>,
+    keys: IndexSet<(LrStateId, Vec<u32>), DefaultHashBuilder>,
     sets: IndexSet<TerminalSet, DefaultHashBuilder>,
 }
 
@@ -102,7 +102,7 @@ struct Flow {
     spontaneous: Vec<TerminalSet>,
     /// For each kernel item, the slots of the predicted nonterminals that inherit its lookaheads.
     heirs: Vec<Vec<usize>>,
-    /// The one to [`Automaton::ACCEPT`] comes first, so that this state keeps its id.
+    /// The one to [`LrAutomaton::ACCEPT`] comes first, so that this state keeps its id.
     successors: Vec<Successor>,
     /// The slot of each reduction.
     reductions: Vec<usize>,
@@ -110,7 +110,7 @@ struct Flow {
 
 struct Successor {
     on: Symbol,
-    core: StateId,
+    core: LrStateId,
     /// The slot from which each item of its kernel comes.
     sources: Vec<usize>,
 }
@@ -137,14 +137,14 @@ impl Flow {
 
         let shifts = state.shifts.iter().map(|&(on, to)| (Symbol::Terminal(on), to));
         let gotos = core.gotos().iter().map(|goto| (Symbol::Nonterminal(goto.on), goto.to));
-        let successor = |(on, to): (Symbol, StateId)| {
+        let successor = |(on, to): (Symbol, LrStateId)| {
             let kernel = core.cores.states[to].kernel.iter();
             let sources =
                 kernel.map(|item| core.slot(Item { dot: item.dot - 1, ..*item })).collect();
             Successor { on, core: to, sources }
         };
         let mut successors: Vec<_> = shifts.chain(gotos).map(successor).collect();
-        successors.sort_by_key(|successor| successor.core != Automaton::ACCEPT);
+        successors.sort_by_key(|successor| successor.core != LrAutomaton::ACCEPT);
         let complete = |&production| Item {
             production,
             dot: grammar.productions[production].rhs.len() as u32,
@@ -171,12 +171,12 @@ impl Flow {
 struct Core<'a> {
     grammar: &'a Grammar,
     analysis: &'a Analysis,
-    cores: &'a Automaton,
-    id: StateId,
+    cores: &'a LrAutomaton,
+    id: LrStateId,
 }
 
 impl Core<'_> {
-    fn state(&self) -> &State {
+    fn state(&self) -> &LrState {
         &self.cores.states[self.id]
     }
 
@@ -200,7 +200,7 @@ impl Core<'_> {
         let slots = self.state().kernel.len() + self.gotos().len();
         let mut sets = vec![TerminalSet::new(self.grammar); slots];
         let mut passes_to = vec![Vec::new(); slots];
-        if self.id == Automaton::START {
+        if self.id == LrAutomaton::START {
             let after_start = &mut sets[self.predicted_slot(self.grammar.start)];
             match self.grammar.lexing.end {
                 Some(end) => after_start.insert(end),

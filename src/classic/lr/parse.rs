@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::{Action, LrTable};
 use crate::classic::run::{Recorder, ScannedText};
-use crate::classic::{Entry, Halt, Lookahead, Move, Rejected, Step};
+use crate::classic::{Entry, Lookahead, Move, Rejected, RunError, Step};
 use crate::grammar::lr::GotoId;
 use crate::grammar::{NonterminalId, ProductionId};
 use crate::source::{Diagnostic, Problem};
@@ -14,7 +14,7 @@ impl LrTable<'_> {
         &self,
         tokens: &ScannedText,
         recorder: &mut Recorder,
-    ) -> Result<Option<Rejected>, Halt> {
+    ) -> Result<Option<Rejected>, RunError> {
         let mut parser = ShiftReduce {
             table: self,
             stack: vec![Entry::State(0)],

@@ -7,7 +7,7 @@ use index_vec::{IndexVec, index_vec};
 use super::canonical::Canonical;
 use crate::classic::Lookahead;
 use crate::grammar::analysis::{Analysis, TerminalSet};
-use crate::grammar::lr::{Automaton, Item, Overruled, State, StateId};
+use crate::grammar::lr::{Item, LrAutomaton, LrState, LrStateId, Overruled};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
 use crate::source::{Budget, LimitExceeded};
 
@@ -57,17 +57,17 @@ pub struct LrTable<'g> {
     pub(super) analysis: Analysis,
     pub(super) kind: LrKind,
     is_compact: bool,
-    pub(super) automaton: Automaton,
+    pub(super) automaton: LrAutomaton,
     /// For each state, the lookaheads of each of its reductions.
-    lookaheads: IndexVec<StateId, Vec<TerminalSet>>,
+    lookaheads: IndexVec<LrStateId, Vec<TerminalSet>>,
     /// In LR(1), those of each kernel item, and then of each predicted nonterminal.
-    item_lookaheads: IndexVec<StateId, Vec<TerminalSet>>,
-    pub(super) overruled: IndexVec<StateId, Overruled>,
+    item_lookaheads: IndexVec<LrStateId, Vec<TerminalSet>>,
+    pub(super) overruled: IndexVec<LrStateId, Overruled>,
     /// The state of each number.
-    pub(super) states: Vec<StateId>,
-    numbers: IndexVec<StateId, Option<u32>>,
+    pub(super) states: Vec<LrStateId>,
+    numbers: IndexVec<LrStateId, Option<u32>>,
     /// The state after `$end`.
-    last: StateId,
+    last: LrStateId,
 }
 
 impl<'g> LrTable<'g> {
@@ -79,7 +79,7 @@ impl<'g> LrTable<'g> {
         is_compact: bool,
         budget: &Budget,
     ) -> Result<Self, LimitExceeded> {
-        Self::within(grammar, kind, is_compact, Automaton::MOST_ITEMS, budget)
+        Self::within(grammar, kind, is_compact, LrAutomaton::MAX_ITEMS, budget)
     }
 
     /// As [`LrTable::new`], with a limit of its own on the items.
@@ -91,7 +91,7 @@ impl<'g> LrTable<'g> {
         budget: &Budget,
     ) -> Result<Self, LimitExceeded> {
         let analysis = Analysis::of(grammar);
-        let mut automaton = Automaton::within(grammar, &analysis, max_items)?;
+        let mut automaton = LrAutomaton::within(grammar, &analysis, max_items)?;
         let mut item_lookaheads = IndexVec::new();
         let mut lookaheads = match kind {
             LrKind::Lr0 => {
@@ -111,10 +111,10 @@ impl<'g> LrTable<'g> {
         if let Some(end) = grammar.lexing.end {
             // Rules shift the end as a terminal; only `$accept` shifts it as `$end`.
             for (state, sets) in lookaheads.iter_mut_enumerated() {
-                sets.iter_mut().for_each(|set| set.identify_end(end, state != Automaton::ACCEPT));
+                sets.iter_mut().for_each(|set| set.identify_end(end, state != LrAutomaton::ACCEPT));
             }
         }
-        let last = automaton.states.push(State::default());
+        let last = automaton.states.push(LrState::default());
         lookaheads.push(Vec::new());
         let table = Self {
             overruled: IndexVec::new(),
@@ -182,7 +182,7 @@ impl<'g> LrTable<'g> {
         let target = match lookahead {
             Lookahead::Terminal(terminal) => (self.automaton.shift(state, terminal))
                 .filter(|_| self.overruled[state].shifts.binary_search(&terminal).is_err()),
-            Lookahead::End => (state == Automaton::ACCEPT).then_some(self.last),
+            Lookahead::End => (state == LrAutomaton::ACCEPT).then_some(self.last),
         };
         let accept = (state == self.last && lookahead == Lookahead::End).then_some(Action::Accept);
         let reductions = self.reductions(state).filter_map(move |(production, set)| {
@@ -205,7 +205,7 @@ impl<'g> LrTable<'g> {
 
     /// Where the dot is in `$accept -> start $end`, if the state has that item.
     pub fn accept_dot(&self, number: u32) -> Option<usize> {
-        let path = [Automaton::START, Automaton::ACCEPT, self.last];
+        let path = [LrAutomaton::START, LrAutomaton::ACCEPT, self.last];
         path.iter().position(|&state| state == self.state(number))
     }
 
@@ -231,7 +231,7 @@ impl<'g> LrTable<'g> {
         items.map(|(item, slot)| (item, lookaheads(item, slot))).collect()
     }
 
-    pub(super) fn state(&self, number: u32) -> StateId {
+    pub(super) fn state(&self, number: u32) -> LrStateId {
         self.states[number as usize]
     }
 
@@ -240,7 +240,7 @@ impl<'g> LrTable<'g> {
     }
 
     /// The entry that leads to a state.
-    pub(super) fn enter(&self, state: StateId) -> Action {
+    pub(super) fn enter(&self, state: LrStateId) -> Action {
         match (self.numbers[state], self.automaton.states[state].reductions.first()) {
             (Some(number), _) => Action::Shift(number),
             (None, Some(&production)) => Action::ShiftReduce(production),
@@ -261,27 +261,27 @@ impl<'g> LrTable<'g> {
     }
 
     /// The transitions on terminals and the end that precedence leaves. Bison puts the end first.
-    fn shifts(&self, state: StateId) -> impl Iterator<Item = (Lookahead, StateId)> {
+    fn shifts(&self, state: LrStateId) -> impl Iterator<Item = (Lookahead, LrStateId)> {
         let lost = &self.overruled[state].shifts;
         let shifts = self.automaton.states[state].shifts.iter();
         let kept = shifts.filter(|(terminal, _)| lost.binary_search(terminal).is_err());
-        let end = (state == Automaton::ACCEPT).then_some((Lookahead::End, self.last));
+        let end = (state == LrAutomaton::ACCEPT).then_some((Lookahead::End, self.last));
         end.into_iter().chain(kept.map(|&(terminal, to)| (Lookahead::Terminal(terminal), to)))
     }
 
-    fn reductions(&self, state: StateId) -> impl Iterator<Item = (ProductionId, &TerminalSet)> {
+    fn reductions(&self, state: LrStateId) -> impl Iterator<Item = (ProductionId, &TerminalSet)> {
         self.automaton.states[state].reductions.iter().copied().zip(&self.lookaheads[state])
     }
 
-    fn overrules(&self, state: StateId, production: ProductionId, lookahead: Lookahead) -> bool {
+    fn overrules(&self, state: LrStateId, production: ProductionId, lookahead: Lookahead) -> bool {
         let lost = &self.overruled[state].reductions;
         matches!(lookahead, Lookahead::Terminal(it) if lost.binary_search(&(production, it)).is_ok())
     }
 
     fn number_states(&mut self) {
         let mut numbers = index_vec![None; self.automaton.states.len()];
-        let mut states = vec![Automaton::START];
-        numbers[Automaton::START] = Some(0);
+        let mut states = vec![LrAutomaton::START];
+        numbers[LrAutomaton::START] = Some(0);
         let mut next = 0;
         while let Some(&state) = states.get(next) {
             let gotos = &self.automaton.gotos.raw[self.automaton.states[state].gotos.clone()];
@@ -297,19 +297,19 @@ impl<'g> LrTable<'g> {
     }
 
     /// Whether all that a state can do is to reduce by one production, or to accept.
-    fn has_no_choice(&self, state: StateId) -> bool {
+    fn has_no_choice(&self, state: LrStateId) -> bool {
         match self.automaton.states[state].kernel[..] {
             [] => true,
-            [only] => state != Automaton::ACCEPT && self.next_symbol(only).is_none(),
+            [only] => state != LrAutomaton::ACCEPT && self.next_symbol(only).is_none(),
             _ => false,
         }
     }
 }
 
 fn by_production(
-    automaton: &Automaton,
+    automaton: &LrAutomaton,
     set: impl Fn(ProductionId) -> TerminalSet,
-) -> IndexVec<StateId, Vec<TerminalSet>> {
+) -> IndexVec<LrStateId, Vec<TerminalSet>> {
     automaton
         .states
         .iter()

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use index_vec::IndexVec;
 
 use super::TopDown;
-use crate::compile::{Compiled, Options, Strategy, compile};
+use crate::compile::{CompileOptions, Compiled, Strategy, compile};
 use crate::datalog::{Constant, RelationId, prolog_atom, prolog_names};
 use crate::grammar::{Grammar, NonterminalId, Production, Symbol, TerminalId};
 use crate::source::{Diagnostic, Problem, Severity};
@@ -25,7 +25,7 @@ impl Dcg {
     /// Prepares the parser.
     pub fn new(grammar: &Grammar) -> Result<Self, Problem> {
         let top_down = TopDown::new(&grammar.without_precedence());
-        let options = Options { strategy: Strategy::Naive, ..Options::default() };
+        let options = CompileOptions { strategy: Strategy::Naive, ..CompileOptions::default() };
         let compiled = compile(&top_down.grammar, &options)?;
         Ok(Self { top_down, predicates: prolog_names(&compiled.program, |_| ARITY), compiled })
     }

@@ -3,7 +3,7 @@
 
 use super::{Furthest, TopDown};
 use crate::classic::run::{Recorder, ScannedText};
-use crate::classic::{Entry, Halt, Lookahead, Move, Rejected, Step};
+use crate::classic::{Entry, Lookahead, Move, Rejected, RunError, Step};
 use crate::grammar::{NonterminalId, Symbol};
 
 /// A step that backtracking undoes.
@@ -27,7 +27,7 @@ pub(in crate::classic) fn descend(
     top_down: &TopDown,
     tokens: &ScannedText,
     recorder: &mut Recorder,
-) -> Result<Option<Rejected>, Halt> {
+) -> Result<Option<Rejected>, RunError> {
     let goals = vec![Entry::End, top_down.grammar.start.into()];
     let mut parser = Descent { top_down, goals, position: 0, history: Vec::new(), alternative: 0 };
     let mut furthest = Furthest::default();

@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use super::TopDown;
 use crate::classic::examples::Examples;
 use crate::classic::run::{Recorder, ScannedText};
-use crate::classic::{Entry, Halt, Lookahead, MAX_MARKED_CONFLICTS, Move, Rejected, Step};
+use crate::classic::{Entry, Lookahead, MAX_MARKED_CONFLICTS, Move, Rejected, RunError, Step};
 use crate::grammar::analysis::{Analysis, TerminalSet};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
 use crate::source::{Budget, Diagnostic, LimitExceeded};
@@ -123,7 +123,7 @@ impl LlTable {
         &self,
         tokens: &ScannedText,
         recorder: &mut Recorder,
-    ) -> Result<Option<Rejected>, Halt> {
+    ) -> Result<Option<Rejected>, RunError> {
         let mut goals = vec![Entry::End, self.grammar().start.into()];
         let mut position = 0;
         loop {

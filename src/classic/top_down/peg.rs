@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 
 use super::{Furthest, TopDown};
 use crate::classic::run::{Recorder, ScannedText};
-use crate::classic::{Entry, Halt, Lookahead, Move, Rejected, Step};
+use crate::classic::{Entry, Lookahead, Move, Rejected, RunError, Step};
 use crate::grammar::{NonterminalId, Symbol};
 
 /// A nonterminal being matched.
@@ -34,7 +34,7 @@ pub(in crate::classic) fn packrat(
     top_down: &TopDown,
     tokens: &ScannedText,
     recorder: &mut Recorder,
-) -> Result<Option<Rejected>, Halt> {
+) -> Result<Option<Rejected>, RunError> {
     let (calls, stack, memo, furthest) = Default::default();
     let mut parser = Packrat { top_down, tokens, calls, stack, position: 0, memo, furthest };
     parser.call(top_down.grammar.start);
@@ -49,7 +49,7 @@ pub(in crate::classic) fn packrat(
 }
 
 impl Packrat<'_> {
-    fn step(&mut self, recorder: &mut Recorder) -> Result<(), Halt> {
+    fn step(&mut self, recorder: &mut Recorder) -> Result<(), RunError> {
         let top = self.calls.len() - 1;
         let call = &mut self.calls[top];
         let alternatives = &self.top_down.alternatives[call.nonterminal];
@@ -87,7 +87,7 @@ impl Packrat<'_> {
     }
 
     /// Returns from the innermost call, whose match ends at `end` if it has one.
-    fn finish(&mut self, recorder: &mut Recorder, end: Option<usize>) -> Result<(), Halt> {
+    fn finish(&mut self, recorder: &mut Recorder, end: Option<usize>) -> Result<(), RunError> {
         let call = self.calls.pop().expect("a step is taken only within a call");
         self.record(recorder, Move::Return(call.nonterminal, end.is_some()))?;
         self.stack.pop();
@@ -104,7 +104,7 @@ impl Packrat<'_> {
         }
     }
 
-    fn record(&self, recorder: &mut Recorder, action: Move) -> Result<(), Halt> {
+    fn record(&self, recorder: &mut Recorder, action: Move) -> Result<(), RunError> {
         recorder.record(Step::new(&self.stack, self.tokens.offset(self.position), action))
     }
 }

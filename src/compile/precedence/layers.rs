@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
 
-use super::variants::{Alternative, VariantId, Variants};
+use super::variants::{VariantId, VariantProduction, Variants};
 use crate::compile::specialised::Specialised;
 use crate::grammar::{Grammar, Nonterminal, NonterminalId, Production, Symbol};
 use crate::source::LimitExceeded;
@@ -27,7 +27,7 @@ pub(super) fn layered(
     let mut nonterminal_of = index_vec![NonterminalId::new(0); order.len()];
     (0..).zip(&order).for_each(|(index, &id)| nonterminal_of[id] = NonterminalId::new(index));
 
-    let mut out = Output::new(written, nonterminal_of);
+    let mut out = Layering::new(written, nonterminal_of);
     for family in order.chunk_by(|&a, &b| all[a].written == all[b].written) {
         out.add_family(family, variants);
         if out.specialised.grammar.productions.len() > MAX_PRODUCTIONS {
@@ -38,14 +38,14 @@ pub(super) fn layered(
     Ok(out.specialised)
 }
 
-struct Output<'a> {
+struct Layering<'a> {
     written: &'a Grammar,
     nonterminal_of: IndexVec<VariantId, NonterminalId>,
     names: HashSet<String>,
     specialised: Specialised,
 }
 
-impl<'a> Output<'a> {
+impl<'a> Layering<'a> {
     fn new(written: &'a Grammar, nonterminal_of: IndexVec<VariantId, NonterminalId>) -> Self {
         let mut terminals = written.terminals.clone();
         terminals.iter_mut().for_each(|terminal| terminal.precedence = None);
@@ -101,7 +101,7 @@ impl<'a> Output<'a> {
         };
     }
 
-    fn add_alternative(&mut self, lhs: NonterminalId, alternative: &Alternative) {
+    fn add_alternative(&mut self, lhs: NonterminalId, alternative: &VariantProduction) {
         let written = &self.written.productions[alternative.production];
         let mut production = Production { lhs, prec: None, ..written.clone() };
         let inner = production.rhs.iter_mut().filter(|it| matches!(it, Symbol::Nonterminal(_)));
@@ -127,7 +127,7 @@ impl AlternativeSet {
 }
 
 fn alternative_sets(family: &[VariantId], variants: &Variants) -> Vec<AlternativeSet> {
-    let mut known: HashMap<&Alternative, usize> = HashMap::new();
+    let mut known: HashMap<&VariantProduction, usize> = HashMap::new();
     let set = |&id: &VariantId| {
         let key = |alternative| {
             let fresh = known.len();

@@ -4,8 +4,8 @@ use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
 use smallvec::SmallVec;
 
-use super::variants::{Alternative, BanId, Variant, VariantId, Variants};
-use crate::grammar::lr::{Automaton, GotoId, Overruled, StateId};
+use super::variants::{BanId, Variant, VariantId, VariantProduction, Variants};
+use crate::grammar::lr::{GotoId, LrAutomaton, LrStateId, Overruled};
 use crate::grammar::{Grammar, ProductionId, Symbol, TerminalId};
 use crate::source::LimitExceeded;
 
@@ -15,11 +15,11 @@ pub(super) type Bans = IndexVec<BanId, Vec<TerminalId>>;
 /// The trees that need no removed shift. A removed reduction is left as a ban on its alternative.
 pub(super) fn split_by_state(
     grammar: &Grammar,
-    automaton: &Automaton,
-    overruled: &IndexVec<StateId, Overruled>,
+    automaton: &LrAutomaton,
+    overruled: &IndexVec<LrStateId, Overruled>,
 ) -> Result<(Variants, Bans), LimitExceeded> {
     let (ban_of, bans) = intern_bans(overruled);
-    let start = automaton.goto(Automaton::START, grammar.start).expect("the start has a goto");
+    let start = automaton.goto(LrAutomaton::START, grammar.start).expect("the start has a goto");
     let mut gotos: IndexVec<VariantId, GotoId> = index_vec![start];
     let mut variant_of = index_vec![None; automaton.gotos.len()];
     variant_of[start] = Some(Variants::START);
@@ -40,7 +40,7 @@ pub(super) fn split_by_state(
                 }
             }
             let ban = ban_of[state].iter().find(|pair| pair.0 == production).map(|pair| pair.1);
-            Some(Alternative { production, ban, children })
+            Some(VariantProduction { production, ban, children })
         };
         let productions = &automaton.alternatives[goto.on];
         let mut alternatives = Vec::with_capacity(productions.len());
@@ -52,8 +52,8 @@ pub(super) fn split_by_state(
 
 /// The ban on each production in each state, and the distinct bans.
 fn intern_bans(
-    overruled: &IndexVec<StateId, Overruled>,
-) -> (IndexVec<StateId, Vec<(ProductionId, BanId)>>, Bans) {
+    overruled: &IndexVec<LrStateId, Overruled>,
+) -> (IndexVec<LrStateId, Vec<(ProductionId, BanId)>>, Bans) {
     let mut bans: IndexSet<Vec<TerminalId>> = IndexSet::new();
     let mut intern = |pairs: &[(ProductionId, TerminalId)]| {
         let (index, _) = bans.insert_full(pairs.iter().map(|pair| pair.1).collect());

@@ -22,7 +22,7 @@ use index_vec::IndexVec;
 use super::specialised::Specialised;
 use crate::grammar::Grammar;
 use crate::grammar::analysis::Analysis;
-use crate::grammar::lr::{Automaton, Overruled, StateId};
+use crate::grammar::lr::{LrAutomaton, LrStateId, Overruled};
 use crate::source::LimitExceeded;
 
 /// The grammar of the trees that the declarations allow, or `None` if they settle no conflict.
@@ -31,9 +31,9 @@ pub(super) fn specialise(grammar: &Grammar) -> Result<Option<Specialised>, Limit
         return Ok(None);
     }
     let analysis = Analysis::of(grammar);
-    let automaton = Automaton::new(grammar, &analysis)?;
+    let automaton = LrAutomaton::new(grammar, &analysis)?;
     let lookaheads = automaton.lalr_lookaheads(grammar, &analysis);
-    let overruled: IndexVec<StateId, Overruled> = (automaton.states.iter().zip(&lookaheads))
+    let overruled: IndexVec<LrStateId, Overruled> = (automaton.states.iter().zip(&lookaheads))
         .map(|(state, lookaheads)| Overruled::in_state(grammar, state, lookaheads))
         .collect();
     if overruled.iter().all(Overruled::is_empty) {

@@ -9,7 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 use smallvec::SmallVec;
 
 use super::left::Bans;
-use super::variants::{Alternative, Variant, VariantId, Variants};
+use super::variants::{Variant, VariantId, VariantProduction, Variants};
 use crate::grammar::analysis::{Analysis, TerminalSet, close_under_inclusion};
 use crate::grammar::{Grammar, Symbol, TerminalId};
 use crate::source::LimitExceeded;
@@ -31,7 +31,7 @@ pub(super) fn split_by_next_token(
         contexts: IndexSet::default(),
         variants: Variants::default(),
     };
-    splitter.contexts.insert(Context { variant: Variants::START, next: None, lead: Lead::Any });
+    splitter.contexts.insert(Situation { variant: Variants::START, next: None, lead: Lead::Any });
     while let Some(context) = splitter.contexts.get_index(splitter.variants.all.len()).cloned() {
         let variant = &source.all[context.variant];
         let mut alternatives = Vec::new();
@@ -44,7 +44,7 @@ pub(super) fn split_by_next_token(
 }
 
 /// The token that comes next, by the first terminal of its class. `None` if no ban cares.
-type Next = Option<TerminalId>;
+type NextToken = Option<TerminalId>;
 
 /// How the text of a nonterminal begins.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -56,23 +56,23 @@ enum Lead {
 
 /// A variant of the source, in the place that makes a new variant of it.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Context {
+struct Situation {
     variant: VariantId,
-    next: Next,
+    next: NextToken,
     lead: Lead,
 }
 
 /// A symbol of an alternative, with what has been assumed of it.
 #[derive(Clone)]
-enum Place {
+enum CaseSymbol {
     Terminal(TerminalId),
-    Child(Context),
+    Child(Situation),
 }
 
 /// An alternative in which the next token is known for the places before `settled`.
 #[derive(Clone)]
 struct Case {
-    places: SmallVec<[Place; 4]>,
+    places: SmallVec<[CaseSymbol; 4]>,
     settled: usize,
 }
 
@@ -84,7 +84,7 @@ struct Splitter<'a> {
     class: IndexVec<TerminalId, TerminalId>,
     heeded: IndexVec<VariantId, TerminalSet>,
     /// That of each new variant, made or still to make.
-    contexts: IndexSet<Context, DefaultHashBuilder>,
+    contexts: IndexSet<Situation, DefaultHashBuilder>,
     variants: Variants,
 }
 
@@ -92,9 +92,9 @@ impl Splitter<'_> {
     /// Adds what becomes of an alternative in a context: nothing, or one for each case.
     fn add_cases(
         &mut self,
-        alternative: &Alternative,
-        context: &Context,
-        out: &mut Vec<Alternative>,
+        alternative: &VariantProduction,
+        context: &Situation,
+        out: &mut Vec<VariantProduction>,
     ) -> Result<(), LimitExceeded> {
         if let (Some(ban), Some(next)) = (alternative.ban, context.next)
             && self.bans[ban].binary_search(&next).is_ok()
@@ -107,24 +107,26 @@ impl Splitter<'_> {
                 continue;
             }
             let children = case.places.into_iter().filter_map(|place| match place {
-                Place::Terminal(_) => None,
-                Place::Child(child) => Some(VariantId::new(self.contexts.insert_full(child).0)),
+                CaseSymbol::Terminal(_) => None,
+                CaseSymbol::Child(child) => {
+                    Some(VariantId::new(self.contexts.insert_full(child).0))
+                }
             });
             let (production, children) = (alternative.production, children.collect());
-            out.push(Alternative { production, ban: None, children });
+            out.push(VariantProduction { production, ban: None, children });
             self.variants.check_room(out.len())?;
         }
         Ok(())
     }
 
     /// The ways in which an alternative can begin as `lead` says.
-    fn cases_by_lead(&self, alternative: &Alternative, lead: &Lead) -> SmallVec<[Case; 1]> {
+    fn cases_by_lead(&self, alternative: &VariantProduction, lead: &Lead) -> SmallVec<[Case; 1]> {
         let mut children = alternative.children.iter();
         let place = |symbol: &Symbol| match *symbol {
-            Symbol::Terminal(terminal) => Place::Terminal(terminal),
+            Symbol::Terminal(terminal) => CaseSymbol::Terminal(terminal),
             Symbol::Nonterminal(_) => {
                 let variant = *children.next().expect("each nonterminal has a variant");
-                Place::Child(Context { variant, next: None, lead: Lead::Any })
+                CaseSymbol::Child(Situation { variant, next: None, lead: Lead::Any })
             }
         };
         let rhs = &self.grammar.productions[alternative.production].rhs;
@@ -136,12 +138,12 @@ impl Splitter<'_> {
         }
         for index in 0..rhs.len() {
             let child = match (&case.places[index], lead) {
-                (Place::Terminal(terminal), Lead::OneOf(set)) if set.contains(*terminal) => {
+                (CaseSymbol::Terminal(terminal), Lead::OneOf(set)) if set.contains(*terminal) => {
                     cases.push(case);
                     return cases;
                 }
-                (Place::Terminal(_), _) => return cases,
-                (Place::Child(child), _) => child,
+                (CaseSymbol::Terminal(_), _) => return cases,
+                (CaseSymbol::Child(child), _) => child,
             };
             if let Lead::OneOf(set) = lead {
                 let starts = set.intersection(self.first(child));
@@ -158,9 +160,9 @@ impl Splitter<'_> {
 
     /// Finds the next token of every child, and tells whether it could. If the token after a child
     /// is open, adds narrower cases instead.
-    fn settle(&self, case: &mut Case, beyond: Next, cases: &mut SmallVec<[Case; 1]>) -> bool {
+    fn settle(&self, case: &mut Case, beyond: NextToken, cases: &mut SmallVec<[Case; 1]>) -> bool {
         while let Some(place) = case.places.get(case.settled) {
-            if let Place::Child(child) = place {
+            if let CaseSymbol::Child(child) = place {
                 let heeded = &self.heeded[child.variant];
                 let Some(next) = self.only_next(&case.places[case.settled + 1..], beyond, heeded)
                 else {
@@ -175,24 +177,29 @@ impl Splitter<'_> {
     }
 
     /// The first token of `places` and `beyond`, if all that it may be is alike to `heeded`.
-    fn only_next(&self, places: &[Place], beyond: Next, heeded: &TerminalSet) -> Option<Next> {
+    fn only_next(
+        &self,
+        places: &[CaseSymbol],
+        beyond: NextToken,
+        heeded: &TerminalSet,
+    ) -> Option<NextToken> {
         if heeded.is_empty() {
             return Some(None);
         }
         let mut only = None;
-        let mut agrees = |token: Next| {
+        let mut agrees = |token: NextToken| {
             let next = token.and_then(|terminal| self.next(terminal, heeded));
             *only.get_or_insert(next) == next
         };
         let mut last = beyond;
         for place in places {
             match place {
-                Place::Terminal(terminal) => {
+                CaseSymbol::Terminal(terminal) => {
                     last = Some(*terminal);
                     break;
                 }
-                Place::Child(child) if child.lead == Lead::Empty => {}
-                Place::Child(child) => {
+                CaseSymbol::Child(child) if child.lead == Lead::Empty => {}
+                CaseSymbol::Child(child) => {
                     if !self.first(child).terminals().all(|terminal| agrees(Some(terminal))) {
                         return None;
                     }
@@ -209,11 +216,11 @@ impl Splitter<'_> {
     fn narrow(&self, case: &Case, heeded: &TerminalSet, cases: &mut SmallVec<[Case; 1]>) {
         let mut later = case.places.iter().enumerate().skip(case.settled + 1);
         let open = later.find_map(|(index, place)| match place {
-            Place::Child(child) if child.lead != Lead::Empty => Some((index, child)),
+            CaseSymbol::Child(child) if child.lead != Lead::Empty => Some((index, child)),
             _ => None,
         });
         let (index, child) = open.expect("only a child leaves the next token open");
-        let mut groups: IndexMap<Next, TerminalSet> = IndexMap::new();
+        let mut groups: IndexMap<NextToken, TerminalSet> = IndexMap::new();
         for terminal in self.first(child).terminals() {
             let group = groups.entry(self.next(terminal, heeded));
             group.or_insert_with(|| TerminalSet::new(self.grammar)).insert(terminal);
@@ -237,29 +244,29 @@ impl Splitter<'_> {
         Some(case)
     }
 
-    fn next(&self, terminal: TerminalId, heeded: &TerminalSet) -> Next {
+    fn next(&self, terminal: TerminalId, heeded: &TerminalSet) -> NextToken {
         heeded.contains(terminal).then(|| self.class[terminal])
     }
 
     /// The terminals that a child may start with, if it is not empty.
-    fn first<'s>(&'s self, child: &'s Context) -> &'s TerminalSet {
+    fn first<'s>(&'s self, child: &'s Situation) -> &'s TerminalSet {
         match &child.lead {
             Lead::OneOf(starts) => starts,
             _ => &self.analysis.first[self.source.all[child.variant].written],
         }
     }
 
-    fn may_be_empty(&self, child: &Context) -> bool {
+    fn may_be_empty(&self, child: &Situation) -> bool {
         let written = self.source.all[child.variant].written;
         !matches!(child.lead, Lead::OneOf(_)) && self.analysis.nullable[written]
     }
 }
 
 impl Case {
-    fn child(&mut self, index: usize) -> &mut Context {
+    fn child(&mut self, index: usize) -> &mut Situation {
         match &mut self.places[index] {
-            Place::Child(child) => child,
-            Place::Terminal(_) => unreachable!("nothing is assumed of a terminal"),
+            CaseSymbol::Child(child) => child,
+            CaseSymbol::Terminal(_) => unreachable!("nothing is assumed of a terminal"),
         }
     }
 
@@ -293,7 +300,7 @@ fn heeded(
     let mut heeded = index_vec![empty; source.all.len()];
     let mut includes = Vec::new();
     for (id, variant) in source.all.iter_enumerated() {
-        for Alternative { production, ban, children } in &variant.alternatives {
+        for VariantProduction { production, ban, children } in &variant.alternatives {
             if let Some(ban) = *ban {
                 heeded[id].union_with(&banned[ban]);
             }

@@ -31,12 +31,12 @@ pub(super) struct Variants {
 pub(super) struct Variant {
     pub written: NonterminalId,
     /// In the order of their productions. No two have a tree in common.
-    pub alternatives: Vec<Alternative>,
+    pub alternatives: Vec<VariantProduction>,
 }
 
 /// A production with a variant for each of its nonterminals.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Alternative {
+pub(super) struct VariantProduction {
     pub production: ProductionId,
     pub ban: Option<BanId>,
     pub children: SmallVec<[VariantId; 4]>,
@@ -163,7 +163,7 @@ impl<'a> Partition<'a> {
     fn write_signature(&self, id: VariantId, signature: &mut Vec<u32>) {
         signature.clear();
         signature.push(self.block_of[id] as u32);
-        for Alternative { production, ban, children } in &self.variants[id].alternatives {
+        for VariantProduction { production, ban, children } in &self.variants[id].alternatives {
             signature.extend([production.raw(), ban.map_or(u32::MAX, BanId::raw)]);
             signature.extend(children.iter().map(|&child| self.block_of[child] as u32));
         }

@@ -24,7 +24,7 @@ impl FirstFollow {
         productive: &IndexVec<NonterminalId, bool>,
         useful: &IndexVec<ProductionId, bool>,
     ) -> Self {
-        let mut facts = Facts::new(grammar, nullable);
+        let mut facts = Neighbourhood::new(grammar, nullable);
         if productive[grammar.start] {
             facts.follow[phrase(grammar.start)].insert_end();
         }
@@ -50,30 +50,36 @@ mod rules {
 }
 
 ascent! {
-    struct Rules;
+    struct FirstFollowProgram;
     include_source!(rules::first_follow);
 }
 
 /// What starts the symbols to the right of a place in a production.
 #[derive(Clone, Copy)]
-enum Next {
+enum Follower {
     Terminal(TerminalId),
     Phrase(Phrase),
 }
 
-struct Facts<'a> {
+struct Neighbourhood<'a> {
     nullable: &'a IndexVec<NonterminalId, bool>,
     empty: TerminalSet,
     first: IndexVec<Phrase, TerminalSet>,
     follow: IndexVec<Phrase, TerminalSet>,
-    rules: Rules,
+    rules: FirstFollowProgram,
 }
 
-impl<'a> Facts<'a> {
+impl<'a> Neighbourhood<'a> {
     fn new(grammar: &Grammar, nullable: &'a IndexVec<NonterminalId, bool>) -> Self {
         let empty = TerminalSet::new(grammar);
         let sets = index_vec![empty.clone(); nullable.len()];
-        Self { nullable, empty, first: sets.clone(), follow: sets, rules: Rules::default() }
+        Self {
+            nullable,
+            empty,
+            first: sets.clone(),
+            follow: sets,
+            rules: FirstFollowProgram::default(),
+        }
     }
 
     fn add_start(&mut self, production: &Production) {
@@ -89,10 +95,10 @@ impl<'a> Facts<'a> {
         let mut next = None;
         let mut at_end = true;
         for (index, &symbol) in production.rhs.iter().enumerate().rev() {
-            if let Next::Phrase(this) = symbol.into() {
+            if let Follower::Phrase(this) = symbol.into() {
                 match next {
-                    Some(Next::Terminal(terminal)) => self.follow[this].insert(terminal),
-                    Some(Next::Phrase(other)) => self.rules.precedes.push((this, other)),
+                    Some(Follower::Terminal(terminal)) => self.follow[this].insert(terminal),
+                    Some(Follower::Phrase(other)) => self.rules.precedes.push((this, other)),
                     None => {}
                 }
                 if at_end {
@@ -108,17 +114,17 @@ impl<'a> Facts<'a> {
         }
     }
 
-    fn either(&mut self, one: Next, other: Next) -> Next {
+    fn either(&mut self, one: Follower, other: Follower) -> Follower {
         let rest = self.first.push(self.empty.clone());
         self.starts_with(rest, one);
         self.starts_with(rest, other);
-        Next::Phrase(rest)
+        Follower::Phrase(rest)
     }
 
-    fn starts_with(&mut self, whole: Phrase, start: Next) {
+    fn starts_with(&mut self, whole: Phrase, start: Follower) {
         match start {
-            Next::Terminal(terminal) => self.first[whole].insert(terminal),
-            Next::Phrase(part) => self.rules.starts_with.push((whole, part)),
+            Follower::Terminal(terminal) => self.first[whole].insert(terminal),
+            Follower::Phrase(part) => self.rules.starts_with.push((whole, part)),
         }
     }
 
@@ -157,11 +163,11 @@ impl<'a> Facts<'a> {
     }
 }
 
-impl From<Symbol> for Next {
+impl From<Symbol> for Follower {
     fn from(symbol: Symbol) -> Self {
         match symbol {
-            Symbol::Terminal(terminal) => Next::Terminal(terminal),
-            Symbol::Nonterminal(nonterminal) => Next::Phrase(phrase(nonterminal)),
+            Symbol::Terminal(terminal) => Follower::Terminal(terminal),
+            Symbol::Nonterminal(nonterminal) => Follower::Phrase(phrase(nonterminal)),
         }
     }
 }

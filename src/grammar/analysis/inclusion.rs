@@ -16,10 +16,10 @@ pub fn close_under_inclusion(
 ) {
     let mut parts = index_vec![SmallVec::new(); sets.len()];
     for (whole, part) in includes {
-        parts[SetId::from_raw(whole)].push(SetId::from_raw(part));
+        parts[SetIndex::from_raw(whole)].push(SetIndex::from_raw(part));
     }
     let component = components(&parts);
-    let mut order: Vec<SetId> = parts.indices().filter(|&id| !parts[id].is_empty()).collect();
+    let mut order: Vec<SetIndex> = parts.indices().filter(|&id| !parts[id].is_empty()).collect();
     order.sort_unstable_by_key(|&id| component[id]);
     for members in order.chunk_by(|&a, &b| component[a] == component[b]) {
         let mut all = sets[members[0].index()].clone();
@@ -32,5 +32,5 @@ pub fn close_under_inclusion(
 }
 
 define_index_type! {
-    struct SetId = u32;
+    struct SetIndex = u32;
 }

@@ -29,7 +29,7 @@ pub fn without_left_recursion(grammar: &Grammar) -> Result<Grammar, LimitExceede
     for members in groups.members.iter().filter(|members| groups.on_cycle[members[0]]) {
         let goals: Vec<_> =
             members.iter().copied().filter(|member| entries.contains(member)).collect();
-        let group = Group::take(&mut draft, members, &groups, goals.len() > 1)?;
+        let group = CornerGroup::take(&mut draft, members, &groups, goals.len() > 1)?;
         for goal in goals {
             group.rewrite(&mut draft, goal, &unit_cycles)?;
         }
@@ -170,14 +170,14 @@ fn left_corners<'a>(draft: &Draft, rhs: &'a [Symbol]) -> &'a [Symbol] {
 }
 
 /// The productions of nonterminals that are left corners of each other.
-struct Group {
+struct CornerGroup {
     /// Those that start outside the group.
     bases: Vec<(NonterminalId, Vec<Symbol>)>,
     /// The others, as left side, left corner and the rest.
     steps: Vec<(NonterminalId, NonterminalId, Vec<Symbol>)>,
 }
 
-impl Group {
+impl CornerGroup {
     /// With `share_bases`, those of one member go in a helper, so that each goal has one copy.
     fn take(
         draft: &mut Draft,

@@ -10,8 +10,8 @@ use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::source::LimitExceeded;
 
 define_index_type! {
-    /// A state of an [`Automaton`].
-    pub struct StateId = u32;
+    /// A state of an [`LrAutomaton`].
+    pub struct LrStateId = u32;
 }
 
 define_index_type! {
@@ -24,9 +24,9 @@ define_index_type! {
 /// The grammar counts as augmented by `$accept -> start $end`, but no kernel lists those items,
 /// and there is no state after `$end`. Bison therefore counts one state more.
 #[derive(Clone, Debug)]
-pub struct Automaton {
-    /// [`Automaton::START`], [`Automaton::ACCEPT`], and the others breadth first.
-    pub states: IndexVec<StateId, State>,
+pub struct LrAutomaton {
+    /// [`LrAutomaton::START`], [`LrAutomaton::ACCEPT`], and the others breadth first.
+    pub states: IndexVec<LrStateId, LrState>,
     /// Ordered by state, then by nonterminal.
     pub gotos: IndexVec<GotoId, Goto>,
     /// The useful productions of each nonterminal.
@@ -35,12 +35,12 @@ pub struct Automaton {
 
 /// A set of items. Each list is sorted.
 #[derive(Clone, Debug, Default)]
-pub struct State {
+pub struct LrState {
     /// The items whose dot is not first.
     pub kernel: Vec<Item>,
     /// The transitions on terminals.
-    pub shifts: Vec<(TerminalId, StateId)>,
-    /// Where its transitions on nonterminals are in [`Automaton::gotos`].
+    pub shifts: Vec<(TerminalId, LrStateId)>,
+    /// Where its transitions on nonterminals are in [`LrAutomaton::gotos`].
     pub gotos: Range<usize>,
     /// The productions whose items are complete.
     pub reductions: Vec<ProductionId>,
@@ -59,24 +59,24 @@ pub struct Item {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Goto {
     /// The state before.
-    pub from: StateId,
+    pub from: LrStateId,
     /// The nonterminal.
     pub on: NonterminalId,
     /// The state after.
-    pub to: StateId,
+    pub to: LrStateId,
 }
 
-impl Automaton {
+impl LrAutomaton {
     /// The most items in the closures of all states together.
-    pub const MOST_ITEMS: usize = 20_000_000;
+    pub const MAX_ITEMS: usize = 20_000_000;
     /// The state of `$accept -> . start $end`.
-    pub const START: StateId = StateId::from_raw_unchecked(0);
+    pub const START: LrStateId = LrStateId::from_raw_unchecked(0);
     /// The state of `$accept -> start . $end`.
-    pub const ACCEPT: StateId = StateId::from_raw_unchecked(1);
+    pub const ACCEPT: LrStateId = LrStateId::from_raw_unchecked(1);
 
     /// Builds the automaton.
     pub fn new(grammar: &Grammar, analysis: &Analysis) -> Result<Self, LimitExceeded> {
-        Self::within(grammar, analysis, Self::MOST_ITEMS)
+        Self::within(grammar, analysis, Self::MAX_ITEMS)
     }
 
     /// Builds the automaton, unless it has more than `most_items` items.
@@ -85,7 +85,7 @@ impl Automaton {
         analysis: &Analysis,
         most_items: usize,
     ) -> Result<Self, LimitExceeded> {
-        let mut builder = Builder::new(grammar, analysis);
+        let mut builder = StateBuilder::new(grammar, analysis);
         let mut items = 0;
         let mut state = Self::START;
         while state < builder.automaton.states.len() {
@@ -100,13 +100,13 @@ impl Automaton {
     }
 
     /// The state after a terminal.
-    pub fn shift(&self, state: StateId, terminal: TerminalId) -> Option<StateId> {
+    pub fn shift(&self, state: LrStateId, terminal: TerminalId) -> Option<LrStateId> {
         let shifts = &self.states[state].shifts;
         shifts.binary_search_by_key(&terminal, |shift| shift.0).ok().map(|found| shifts[found].1)
     }
 
     /// The transition on a nonterminal.
-    pub fn goto(&self, state: StateId, nonterminal: NonterminalId) -> Option<GotoId> {
+    pub fn goto(&self, state: LrStateId, nonterminal: NonterminalId) -> Option<GotoId> {
         let range = self.states[state].gotos.clone();
         let found =
             self.gotos.raw[range.clone()].binary_search_by_key(&nonterminal, |goto| goto.on);
@@ -114,7 +114,7 @@ impl Automaton {
     }
 
     /// All items of a state: its kernel, then those that it predicts.
-    pub fn closure(&self, state: StateId) -> impl Iterator<Item = Item> {
+    pub fn closure(&self, state: LrStateId) -> impl Iterator<Item = Item> {
         let state = &self.states[state];
         let predicted = self.gotos.raw[state.gotos.clone()].iter().map(|goto| goto.on);
         let productions = predicted.flat_map(|nonterminal| &self.alternatives[nonterminal]);
@@ -127,7 +127,7 @@ impl Automaton {
 
     /// Moves `state` over the symbol after the dot of one of its items. Returns the transition, if
     /// it is on a nonterminal.
-    pub fn advance(&self, state: &mut StateId, symbol: Symbol) -> Option<GotoId> {
+    pub fn advance(&self, state: &mut LrStateId, symbol: Symbol) -> Option<GotoId> {
         const HAS_TRANSITION: &str = "a state has a transition for each of its items";
         match symbol {
             Symbol::Terminal(terminal) => {
@@ -143,29 +143,29 @@ impl Automaton {
     }
 }
 
-struct Builder<'a> {
+struct StateBuilder<'a> {
     grammar: &'a Grammar,
-    automaton: Automaton,
-    by_kernel: HashMap<Vec<Item>, StateId>,
+    automaton: LrAutomaton,
+    by_kernel: HashMap<Vec<Item>, LrStateId>,
     /// The last state whose closure took in each nonterminal.
-    predicted_in: IndexVec<NonterminalId, Option<StateId>>,
+    predicted_in: IndexVec<NonterminalId, Option<LrStateId>>,
     closure: Vec<Item>,
     /// The items of the state at hand, each moved over its next symbol.
     moves: Vec<(Symbol, Item)>,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> StateBuilder<'a> {
     fn new(grammar: &'a Grammar, analysis: &Analysis) -> Self {
         let alternatives = analysis.alternatives(grammar);
-        let states = index_vec![State::default(); 2];
-        let automaton = Automaton { states, gotos: IndexVec::new(), alternatives };
+        let states = index_vec![LrState::default(); 2];
+        let automaton = LrAutomaton { states, gotos: IndexVec::new(), alternatives };
         let predicted_in = index_vec![None; grammar.nonterminals.len()];
         let (by_kernel, closure, moves) = Default::default();
         Self { grammar, automaton, by_kernel, predicted_in, closure, moves }
     }
 
     /// Gives a state its transitions and reductions, and returns the size of its closure.
-    fn expand(&mut self, state: StateId) -> usize {
+    fn expand(&mut self, state: LrStateId) -> usize {
         let size = self.close(state);
         let mut moves = std::mem::take(&mut self.moves);
         moves.sort_unstable();
@@ -180,8 +180,8 @@ impl<'a> Builder<'a> {
                     let to = self.state_of(&kernel);
                     self.automaton.states[state].shifts.push((terminal, to));
                 }
-                Symbol::Nonterminal(on) if on == start && state == Automaton::START => {
-                    self.automaton.states[Automaton::ACCEPT].kernel.clone_from(&kernel);
+                Symbol::Nonterminal(on) if on == start && state == LrAutomaton::START => {
+                    self.automaton.states[LrAutomaton::ACCEPT].kernel.clone_from(&kernel);
                 }
                 Symbol::Nonterminal(on) => {
                     let to = self.state_of(&kernel);
@@ -189,8 +189,8 @@ impl<'a> Builder<'a> {
                 }
             }
         }
-        if state == Automaton::START {
-            self.automaton.gotos.push(Goto { from: state, on: start, to: Automaton::ACCEPT });
+        if state == LrAutomaton::START {
+            self.automaton.gotos.push(Goto { from: state, on: start, to: LrAutomaton::ACCEPT });
             self.automaton.gotos.sort_by_key(|goto| goto.on);
         }
         self.automaton.states[state].gotos = first_goto..self.automaton.gotos.len();
@@ -199,9 +199,9 @@ impl<'a> Builder<'a> {
     }
 
     /// Sorts the items of the closure into moves and reductions, and returns their number.
-    fn close(&mut self, state: StateId) -> usize {
+    fn close(&mut self, state: LrStateId) -> usize {
         self.closure.clone_from(&self.automaton.states[state].kernel);
-        if state == Automaton::START {
+        if state == LrAutomaton::START {
             self.predict(self.grammar.start, state);
         }
         self.moves.clear();
@@ -222,18 +222,19 @@ impl<'a> Builder<'a> {
         size
     }
 
-    fn predict(&mut self, nonterminal: NonterminalId, state: StateId) {
+    fn predict(&mut self, nonterminal: NonterminalId, state: LrStateId) {
         if self.predicted_in[nonterminal].replace(state) != Some(state) {
             let productions = self.automaton.alternatives[nonterminal].iter().rev();
             self.closure.extend(productions.map(|&production| Item { production, dot: 0 }));
         }
     }
 
-    fn state_of(&mut self, kernel: &[Item]) -> StateId {
+    fn state_of(&mut self, kernel: &[Item]) -> LrStateId {
         if let Some(&known) = self.by_kernel.get(kernel) {
             return known;
         }
-        let state = self.automaton.states.push(State { kernel: kernel.into(), ..State::default() });
+        let state =
+            self.automaton.states.push(LrState { kernel: kernel.into(), ..LrState::default() });
         self.by_kernel.insert(kernel.into(), state);
         state
     }

@@ -3,29 +3,29 @@
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 
-use super::{Automaton, StateId};
+use super::{LrAutomaton, LrStateId};
 use crate::grammar::analysis::{Analysis, TerminalSet, close_under_inclusion};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
 
-impl Automaton {
+impl LrAutomaton {
     /// For each state, the lookahead set of each of its reductions.
     pub fn lalr_lookaheads(
         &self,
         grammar: &Grammar,
         analysis: &Analysis,
-    ) -> IndexVec<StateId, Vec<TerminalSet>> {
+    ) -> IndexVec<LrStateId, Vec<TerminalSet>> {
         let reads = self.reads(grammar, analysis);
         let mut follow: Vec<_> =
             self.gotos.iter().map(|goto| reads[goto.to.index()].clone()).collect();
         let empty = TerminalSet::new(grammar);
         let openings: IndexVec<NonterminalId, _> =
-            self.alternatives.iter().map(|all| Opening::all(grammar, analysis, all)).collect();
+            self.alternatives.iter().map(|all| CommonStart::all(grammar, analysis, all)).collect();
         let (mut includes, mut lookback) = (Vec::new(), Vec::new());
         // The gotos on one nonterminal whose productions enter the same state go the same way from
         // there. That way is walked once, for a set that includes what follows each of them.
         let mut merged = HashMap::new();
         for (outer, goto) in self.gotos.iter_enumerated() {
-            for Opening { first, productions, may_be_all } in &openings[goto.on] {
+            for CommonStart { first, productions, may_be_all } in &openings[goto.on] {
                 let (mut state, mut source) = (goto.from, outer.raw());
                 let mut is_new = true;
                 if let Some(first) = *first {
@@ -50,7 +50,7 @@ impl Automaton {
         }
         close_under_inclusion(&mut follow, includes);
 
-        let mut lookaheads: IndexVec<StateId, Vec<TerminalSet>> =
+        let mut lookaheads: IndexVec<LrStateId, Vec<TerminalSet>> =
             self.states.iter().map(|state| vec![empty.clone(); state.reductions.len()]).collect();
         for (state, production, source) in lookback {
             let index = self.states[state].reductions.partition_point(|&other| other < production);
@@ -62,7 +62,7 @@ impl Automaton {
     /// For each state that a goto enters, what it can shift, at once or after empty texts.
     fn reads(&self, grammar: &Grammar, analysis: &Analysis) -> Vec<TerminalSet> {
         let mut reads = vec![TerminalSet::new(grammar); self.states.len()];
-        let mut entered: Vec<StateId> = self.gotos.iter().map(|goto| goto.to).collect();
+        let mut entered: Vec<LrStateId> = self.gotos.iter().map(|goto| goto.to).collect();
         entered.sort_unstable();
         entered.dedup();
         let mut includes = Vec::new();
@@ -80,7 +80,7 @@ impl Automaton {
 }
 
 /// The productions of one nonterminal that start with the same symbol, or are empty.
-struct Opening {
+struct CommonStart {
     first: Option<Symbol>,
     /// Each with the index of its last symbol that cannot be empty, or else 0.
     productions: Vec<(ProductionId, usize)>,
@@ -88,7 +88,7 @@ struct Opening {
     may_be_all: bool,
 }
 
-impl Opening {
+impl CommonStart {
     fn all(grammar: &Grammar, analysis: &Analysis, alternatives: &[ProductionId]) -> Vec<Self> {
         let first = |&id: &ProductionId| grammar.productions[id].rhs.first().copied();
         let is_solid =

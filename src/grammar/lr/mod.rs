@@ -6,5 +6,5 @@ mod automaton;
 mod lalr;
 mod overrule;
 
-pub use automaton::{Automaton, Goto, GotoId, Item, State, StateId};
+pub use automaton::{Goto, GotoId, Item, LrAutomaton, LrState, LrStateId};
 pub use overrule::Overruled;

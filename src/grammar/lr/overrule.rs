@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::State;
+use super::LrState;
 use crate::grammar::analysis::TerminalSet;
 use crate::grammar::{Associativity, Grammar, Precedence, ProductionId, TerminalId};
 
@@ -19,7 +19,7 @@ pub struct Overruled {
 
 impl Overruled {
     /// Settles the conflicts of a state, given the lookahead set of each of its reductions.
-    pub fn in_state(grammar: &Grammar, state: &State, lookaheads: &[TerminalSet]) -> Self {
+    pub fn in_state(grammar: &Grammar, state: &LrState, lookaheads: &[TerminalSet]) -> Self {
         let mut overruled = Self::default();
         if state.reductions.is_empty() {
             return overruled;

@@ -20,11 +20,11 @@ const MAX_NESTING: usize = 200;
 const MAX_DIAGNOSTICS: usize = 100;
 
 /// The right sides of a choice.
-pub(super) type Choice = Vec<Vec<Symbol>>;
+pub(super) type Branches = Vec<Vec<Symbol>>;
 
 /// An EBNF operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Operator {
+pub(super) enum EbnfOperator {
     /// `( )`
     Group,
     /// `?`
@@ -51,7 +51,7 @@ pub(super) struct Builder {
     reserved: HashSet<String>,
     literals: HashMap<String, TerminalId>,
     caseless: HashMap<String, TerminalId>,
-    helpers: HashMap<(Operator, Choice), NonterminalId>,
+    helpers: HashMap<(EbnfOperator, Branches), NonterminalId>,
     helpers_with_stem: HashMap<String, u32>,
     /// The nonterminals that are an error only if the start symbol leads to them.
     missing: Vec<(NonterminalId, Diagnostic)>,
@@ -157,14 +157,14 @@ impl Builder {
     pub(super) fn lower(
         &mut self,
         owner: NonterminalId,
-        operator: Operator,
-        mut choice: Choice,
+        operator: EbnfOperator,
+        mut choice: Branches,
         span: Span,
     ) -> Result<Vec<Symbol>, LimitExceeded> {
         match operator {
-            Operator::Group if choice.len() == 1 => return Ok(choice.remove(0)),
-            Operator::Star | Operator::Plus if choice.len() > 1 => {
-                choice = vec![self.lower(owner, Operator::Group, choice, span)?];
+            EbnfOperator::Group if choice.len() == 1 => return Ok(choice.remove(0)),
+            EbnfOperator::Star | EbnfOperator::Plus if choice.len() > 1 => {
+                choice = vec![self.lower(owner, EbnfOperator::Group, choice, span)?];
             }
             _ => {}
         }
@@ -177,10 +177,10 @@ impl Builder {
         let helper = self.helper(stem, Role::Spliced, span);
         let again = || [&[Symbol::Nonterminal(helper)], &choice[0][..]].concat();
         let right_sides = match operator {
-            Operator::Group => choice.clone(),
-            Operator::Optional => [&[Vec::new()], &choice[..]].concat(),
-            Operator::Star => vec![Vec::new(), again()],
-            Operator::Plus => vec![choice[0].clone(), again()],
+            EbnfOperator::Group => choice.clone(),
+            EbnfOperator::Optional => [&[Vec::new()], &choice[..]].concat(),
+            EbnfOperator::Star => vec![Vec::new(), again()],
+            EbnfOperator::Plus => vec![choice[0].clone(), again()],
         };
         for rhs in right_sides {
             self.add_to_helper(helper, rhs)?;
@@ -324,7 +324,12 @@ impl Builder {
     }
 
     /// `item_star` for `item*`; for anything longer, `list_star` after the rule that holds it.
-    fn helper_stem(&self, owner: NonterminalId, operator: Operator, choice: &Choice) -> String {
+    fn helper_stem(
+        &self,
+        owner: NonterminalId,
+        operator: EbnfOperator,
+        choice: &Branches,
+    ) -> String {
         let only_symbol = match &choice[..] {
             [only] if only.len() == 1 => Some(only[0]),
             _ => None,
@@ -339,10 +344,10 @@ impl Builder {
             _ => &self.nonterminals[owner].name,
         };
         let suffix = match operator {
-            Operator::Group => "group",
-            Operator::Optional => "opt",
-            Operator::Star => "star",
-            Operator::Plus => "plus",
+            EbnfOperator::Group => "group",
+            EbnfOperator::Optional => "opt",
+            EbnfOperator::Star => "star",
+            EbnfOperator::Plus => "plus",
         };
         format!("{base}_{suffix}")
     }

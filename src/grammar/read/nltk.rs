@@ -9,7 +9,7 @@ use crate::source::{Diagnostic, LimitExceeded, Span, is_blank};
 
 pub(super) fn read(text: &str) -> Result<Builder, LimitExceeded> {
     let mut reader =
-        Reader { cursor: Cursor::new(text), builder: Builder::default(), rules: Vec::new() };
+        RuleParser { cursor: Cursor::new(text), builder: Builder::default(), rules: Vec::new() };
     reader.builder.lexing.mode = LexerMode::Words;
     let mut start = None;
     loop {
@@ -27,7 +27,7 @@ pub(super) fn read(text: &str) -> Result<Builder, LimitExceeded> {
     reader.resolve(start)
 }
 
-struct Reader<'a> {
+struct RuleParser<'a> {
     cursor: Cursor<'a>,
     builder: Builder,
     /// One for each alternative.
@@ -41,7 +41,7 @@ struct Word<'a> {
     span: Span,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> RuleParser<'a> {
     fn start_directive(&mut self) -> Result<Word<'a>, Diagnostic> {
         self.cursor.bump();
         self.skip_blanks();

@@ -25,7 +25,7 @@ const MAX_CACHE_GROWTH: usize = 16;
 
 /// All patterns of a grammar, matched at once.
 #[derive(Clone, Debug)]
-pub(super) struct Automaton {
+pub(super) struct TokenAutomaton {
     pub(super) dfa: DFA,
     /// The patterns with Unicode word boundaries, for which the DFA is right only on ASCII.
     pub(super) word_matchers: Vec<(PatternID, PikeVM)>,
@@ -36,7 +36,7 @@ pub(super) struct Automaton {
     ignore_count: usize,
 }
 
-impl Automaton {
+impl TokenAutomaton {
     pub(super) fn new(grammar: &Grammar) -> Result<Self, Problem> {
         Self::with_cache_size(grammar, CACHE_BYTES)
     }

@@ -2,8 +2,8 @@
 
 use hashbrown::HashMap;
 
-use super::automaton::Automaton;
-use super::{Batch, LexerCache, Stop};
+use super::automaton::TokenAutomaton;
+use super::{LexerCache, Stop, TokenBatch};
 use crate::engine::chain::TokenClass;
 
 /// The class of each character met so far.
@@ -20,11 +20,11 @@ impl Default for CharMemo {
 }
 
 pub(super) fn scan(
-    automaton: &Automaton,
+    automaton: &TokenAutomaton,
     LexerCache { walker, classes, chars, .. }: &mut LexerCache,
     text: &str,
     offset: &mut usize,
-    mut batch: Batch,
+    mut batch: TokenBatch,
 ) -> Stop {
     let mut start = *offset;
     let mut stop = Stop::End;

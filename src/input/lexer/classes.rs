@@ -5,7 +5,7 @@ use index_vec::{IndexSlice, IndexVec};
 use regex_automata::PatternID;
 use smallvec::SmallVec;
 
-use super::automaton::Automaton;
+use super::automaton::TokenAutomaton;
 use crate::engine::chain::TokenClass;
 use crate::grammar::TerminalId;
 
@@ -27,7 +27,7 @@ impl TokenClasses {
     /// The class of a text that all of `patterns` match, or `None` if none is a terminal's.
     pub(super) fn settle(
         &mut self,
-        automaton: &Automaton,
+        automaton: &TokenAutomaton,
         patterns: impl Iterator<Item = PatternID>,
     ) -> Option<TokenClass> {
         let mut tied: Tied = patterns.filter_map(|pattern| automaton.terminal(pattern)).collect();

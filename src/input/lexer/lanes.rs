@@ -6,8 +6,8 @@
 
 use std::mem::MaybeUninit;
 
-use super::table::{Code, Table};
-use super::{Batch, vector};
+use super::table::{ByteTable, Code};
+use super::{TokenBatch, vector};
 use crate::source::Span;
 
 const LANES: usize = 8;
@@ -62,7 +62,7 @@ impl Lanes {
         self.expected_tokens
     }
 
-    pub(super) fn run(&mut self, table: &mut Table, window: &[u8; WINDOW]) {
+    pub(super) fn run(&mut self, table: &mut ByteTable, window: &[u8; WINDOW]) {
         self.harvested = Some(0);
         self.codes.resize(WINDOW, Code::UNKNOWN);
         let codes = &mut self.codes[..WINDOW];
@@ -80,7 +80,7 @@ impl Lanes {
 
     /// If a lane agrees that a token starts at `offset`, takes its tokens from there, until it
     /// ends or meets an empty cell. The window starts at `base`.
-    pub(super) fn harvest(&mut self, base: usize, offset: &mut usize, batch: &mut Batch) {
+    pub(super) fn harvest(&mut self, base: usize, offset: &mut usize, batch: &mut TokenBatch) {
         if [Code::UNKNOWN, Code::INSIDE].contains(&self.codes[*offset - base]) {
             return;
         }
@@ -92,7 +92,7 @@ impl Lanes {
         self.harvested = self.harvested.map(|earlier| earlier + room - batch.room);
     }
 
-    fn take<const SPANS: bool>(&self, base: usize, offset: &mut usize, batch: &mut Batch) {
+    fn take<const SPANS: bool>(&self, base: usize, offset: &mut usize, batch: &mut TokenBatch) {
         let first = *offset - base + 1;
         let end = first.next_multiple_of(LANE);
         let mut no_spans = Vec::new();

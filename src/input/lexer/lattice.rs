@@ -89,7 +89,7 @@ impl Lexer {
             pending.extend(skip.map(|end| Reverse(end as usize)));
             survey.place_at[offset] = survey.places.len() as u32;
             let tokens = first as u32..survey.tokens.len() as u32;
-            survey.places.push(Place { offset: offset as u32, tokens, skip, may_end: false });
+            survey.places.push(Junction { offset: offset as u32, tokens, skip, may_end: false });
         }
         Ok(survey)
     }
@@ -101,7 +101,7 @@ const CHECK_INTERVAL: usize = 1 << 14;
 /// What matches at each offset that some tokenisation reaches.
 struct Survey {
     /// In text order. The last is the end of the text.
-    places: Vec<Place>,
+    places: Vec<Junction>,
     /// A terminal, and where its match ends.
     tokens: Vec<(TerminalId, u32)>,
     /// For each offset reached, its place. After `follow_skips`, the first place from there on
@@ -109,7 +109,7 @@ struct Survey {
     place_at: Vec<u32>,
 }
 
-struct Place {
+struct Junction {
     offset: u32,
     tokens: Range<u32>,
     /// The end of what may be skipped here.
@@ -151,7 +151,7 @@ impl Survey {
     /// The tokens that may come first from `place`, each with the place it leads to.
     fn steps(&self, place: usize, steps: &mut Vec<(usize, Span, TerminalId)>) {
         let last = self.places.len() - 1;
-        let skip = |place: &&Place| place.skip.map(|end| &self.places[self.place(end)]);
+        let skip = |place: &&Junction| place.skip.map(|end| &self.places[self.place(end)]);
         steps.clear();
         for place in std::iter::successors(Some(&self.places[place]), skip) {
             let tokens = &self.tokens[place.tokens.start as usize..place.tokens.end as usize];

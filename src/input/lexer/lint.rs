@@ -17,7 +17,7 @@ pub fn lint_tokens(grammar: &Grammar, budget: &Budget) -> Result<Vec<Diagnostic>
         grammar.lexing.mode = LexerMode::All;
         grammar.lexing.ignore.clear();
     }
-    let mut linter = Linter { wording: Wording::new(&grammar)?, grammar: &grammar };
+    let mut linter = TokenLinter { wording: Wording::new(&grammar)?, grammar: &grammar };
     let mut findings = Vec::new();
     for (id, terminal) in grammar.terminals.iter_enumerated() {
         findings.extend(linter.lost(id, terminal));
@@ -33,12 +33,12 @@ pub fn lint_tokens(grammar: &Grammar, budget: &Budget) -> Result<Vec<Diagnostic>
     Ok(findings)
 }
 
-struct Linter<'a> {
+struct TokenLinter<'a> {
     grammar: &'a Grammar,
     wording: Wording,
 }
 
-impl Linter<'_> {
+impl TokenLinter<'_> {
     /// Why the lexer never gives the terminal, or does not for the empty text.
     fn lost(&mut self, id: TerminalId, terminal: &Terminal) -> Option<Diagnostic> {
         let spellings = &self.wording.terminals[id];

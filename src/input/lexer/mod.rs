@@ -37,7 +37,7 @@ pub use wording::{Overlap, Wording};
 use crate::engine::chain::TokenClass;
 use crate::grammar::{Grammar, LexerMode, TerminalId};
 use crate::source::{Problem, Span};
-use automaton::Automaton;
+use automaton::TokenAutomaton;
 use classes::TokenClasses;
 use walk::Walker;
 
@@ -45,7 +45,7 @@ use walk::Walker;
 #[derive(Clone, Debug)]
 pub struct Lexer {
     mode: LexerMode,
-    automaton: Automaton,
+    automaton: TokenAutomaton,
 }
 
 /// What a [`Lexer`] has worked out so far. It is bounded, and worth keeping across inputs.
@@ -53,7 +53,7 @@ pub struct Lexer {
 pub struct LexerCache {
     walker: Walker,
     classes: TokenClasses,
-    table: table::Table,
+    table: table::ByteTable,
     lanes: lanes::Lanes,
     chars: chars::CharMemo,
 }
@@ -83,7 +83,7 @@ pub struct PartialMatch {
 impl Lexer {
     /// Compiles the terminals. In mode `chars`, give it the result of [`spell_out`].
     pub fn new(grammar: &Grammar) -> Result<Self, Problem> {
-        Ok(Self { mode: grammar.lexing.mode, automaton: Automaton::new(grammar)? })
+        Ok(Self { mode: grammar.lexing.mode, automaton: TokenAutomaton::new(grammar)? })
     }
 
     /// An empty cache, for use with this lexer only.
@@ -91,7 +91,7 @@ impl Lexer {
         LexerCache {
             walker: Walker::new(&self.automaton),
             classes: TokenClasses::default(),
-            table: table::Table::new(0),
+            table: table::ByteTable::new(0),
             lanes: lanes::Lanes::new(),
             chars: chars::CharMemo::default(),
         }
@@ -111,8 +111,8 @@ impl Lexer {
         spans: Option<&mut Vec<Span>>,
         max_tokens: usize,
     ) -> Stop {
-        let batch = Batch { classes, spans, room: max_tokens };
-        self.fill(cache, Text { text, is_whole: true }, offset, batch)
+        let batch = TokenBatch { classes, spans, room: max_tokens };
+        self.fill(cache, Chunk { text, is_whole: true }, offset, batch)
     }
 
     /// As [`Lexer::scan`], for a text that goes on past `chunk`: it stops before a token that the
@@ -126,8 +126,8 @@ impl Lexer {
         spans: Option<&mut Vec<Span>>,
         max_tokens: usize,
     ) -> Stop {
-        let batch = Batch { classes, spans, room: max_tokens };
-        self.fill(cache, Text { text: chunk, is_whole: false }, offset, batch)
+        let batch = TokenBatch { classes, spans, room: max_tokens };
+        self.fill(cache, Chunk { text: chunk, is_whole: false }, offset, batch)
     }
 
     /// The character, or in mode `words` the word, at which a scan stopped with [`Stop::NoMatch`].
@@ -171,7 +171,13 @@ impl Lexer {
         matches
     }
 
-    fn fill(&self, cache: &mut LexerCache, text: Text, offset: &mut usize, batch: Batch) -> Stop {
+    fn fill(
+        &self,
+        cache: &mut LexerCache,
+        text: Chunk,
+        offset: &mut usize,
+        batch: TokenBatch,
+    ) -> Stop {
         cache.walker.resume(text.text, *offset);
         let stop = match self.mode {
             LexerMode::Chars => chars::scan(&self.automaton, cache, text.text, offset, batch),
@@ -194,20 +200,20 @@ impl LexerCache {
 
 /// A text, or the part of it that has arrived.
 #[derive(Clone, Copy)]
-struct Text<'a> {
+struct Chunk<'a> {
     text: &'a str,
     is_whole: bool,
 }
 
 /// Where a scan puts its tokens.
-struct Batch<'a> {
+struct TokenBatch<'a> {
     classes: &'a mut Vec<TokenClass>,
     spans: Option<&'a mut Vec<Span>>,
     /// How many more it may take.
     room: usize,
 }
 
-impl Batch<'_> {
+impl TokenBatch<'_> {
     #[inline]
     fn push(&mut self, class: TokenClass, start: usize, end: usize) {
         self.classes.push(class);

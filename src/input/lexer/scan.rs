@@ -1,10 +1,10 @@
 //! The scanning loop of modes `longest` and `words`. It has three gears, which give the same tokens:
 //! lanes, which guess; the table, a token at a time; and the walker, for all that the table leaves.
 
-use super::automaton::Automaton;
+use super::automaton::TokenAutomaton;
 use super::lanes::WINDOW;
 use super::table::{Code, Filler};
-use super::{Batch, LexerCache, Stop, Text, words};
+use super::{Chunk, LexerCache, Stop, TokenBatch, words};
 
 /// A scan returns once the walker has read this many bytes, so that a time limit can stop it.
 const MAX_WORK: usize = 1 << 24;
@@ -13,11 +13,11 @@ const MAX_WORK: usize = 1 << 24;
 const MIN_ROOM_FOR_LANES: usize = 512;
 
 pub(super) fn scan(
-    automaton: &Automaton,
+    automaton: &TokenAutomaton,
     cache: &mut LexerCache,
-    text: Text,
+    text: Chunk,
     offset: &mut usize,
-    mut batch: Batch,
+    mut batch: TokenBatch,
 ) -> Stop {
     let bytes = text.text.as_bytes();
     let work_limit = cache.walker.work + MAX_WORK;
@@ -56,11 +56,11 @@ pub(super) fn scan(
 /// Reads one token, or one stretch to skip, if the table can tell where it ends.
 #[inline]
 fn step_by_table(
-    automaton: &Automaton,
+    automaton: &TokenAutomaton,
     LexerCache { walker, classes, table, .. }: &mut LexerCache,
     bytes: &[u8],
     offset: &mut usize,
-    batch: &mut Batch,
+    batch: &mut TokenBatch,
 ) -> bool {
     let (code, end) = table.read(&mut Filler { automaton, walker, classes }, bytes, *offset);
     if code == Code::UNKNOWN {
@@ -77,11 +77,11 @@ fn step_by_table(
 
 /// Mode `longest`: the longest match wins, and on a tie a token beats what would be skipped.
 fn step_by_walker(
-    automaton: &Automaton,
+    automaton: &TokenAutomaton,
     cache: &mut LexerCache,
-    Text { text, is_whole }: Text,
+    Chunk { text, is_whole }: Chunk,
     offset: &mut usize,
-    batch: &mut Batch,
+    batch: &mut TokenBatch,
 ) -> Option<Stop> {
     let walk = cache.walker.walk(automaton, text, *offset);
     if !is_whole && walk.reach == text.len() {

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use indexmap::IndexSet;
 use regex_automata::hybrid::LazyStateID;
 
-use super::automaton::Automaton;
+use super::automaton::TokenAutomaton;
 use super::classes::TokenClasses;
 use super::vector::ByteSet;
 use super::walk::Walker;
@@ -72,10 +72,10 @@ const LOST: usize = 0;
 
 /// Every cell leads to a row that exists.
 #[derive(Clone, Debug)]
-pub(super) struct Table {
+pub(super) struct ByteTable {
     rows: Vec<[Cell; 256]>,
     /// What each row stands for.
-    keys: IndexSet<Key, hashbrown::DefaultHashBuilder>,
+    keys: IndexSet<RowKey, hashbrown::DefaultHashBuilder>,
     /// For each row, the bytes known to keep it inside the token and in that row.
     loops: Vec<ByteSet>,
     /// The row with the most of them.
@@ -89,7 +89,7 @@ pub(super) struct Table {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Key {
+enum RowKey {
     Lost,
     /// Before the first byte of a token.
     Start(LazyStateID),
@@ -104,16 +104,16 @@ enum Key {
 
 /// What it takes to fill a cell.
 pub(super) struct Filler<'a> {
-    pub(super) automaton: &'a Automaton,
+    pub(super) automaton: &'a TokenAutomaton,
     pub(super) walker: &'a mut Walker,
     pub(super) classes: &'a mut TokenClasses,
 }
 
-impl Table {
+impl ByteTable {
     pub(super) fn new(generation: usize) -> Self {
         Self {
             rows: vec![[Cell::default(); 256]],
-            keys: IndexSet::from_iter([Key::Lost]),
+            keys: IndexSet::from_iter([RowKey::Lost]),
             loops: vec![ByteSet::default()],
             widest: LOST,
             starts: [LOST as u16; 257],
@@ -176,7 +176,7 @@ impl Table {
         }
         let state = filler.walker.start(automaton, before.filter(|_| !automaton.splits_words));
         self.renew(filler);
-        let row = self.row(Key::Start(state)).unwrap_or(LOST);
+        let row = self.row(RowKey::Start(state)).unwrap_or(LOST);
         self.starts[before.map_or(256, usize::from)] = row as u16;
         row
     }
@@ -215,9 +215,9 @@ impl Table {
 
     fn longest_cell(&mut self, filler: &mut Filler, row: usize, byte: u8) -> Option<Cell> {
         let (state, restart) = match self.keys[row] {
-            Key::Start(state) => (state, None),
-            Key::Inside { state, restart } => (state, Some(restart)),
-            Key::Lost | Key::Gap(_) => return None,
+            RowKey::Start(state) => (state, None),
+            RowKey::Inside { state, restart } => (state, Some(restart)),
+            RowKey::Lost | RowKey::Gap(_) => return None,
         };
         let next = self.step(filler, state, Some(byte))?;
         if !self.is_spent(filler, next)? {
@@ -233,24 +233,24 @@ impl Table {
 
     fn word_cell(&mut self, filler: &mut Filler, row: usize, byte: u8) -> Option<Cell> {
         match (self.keys[row], Spacing::of(byte, filler.automaton)) {
-            (Key::Lost, _) | (_, Spacing::Special) => None,
-            (Key::Start(start) | Key::Gap(start), Spacing::Blank) => {
-                Some(Cell::new(Code::INSIDE, self.row(Key::Gap(start))?))
+            (RowKey::Lost, _) | (_, Spacing::Special) => None,
+            (RowKey::Start(start) | RowKey::Gap(start), Spacing::Blank) => {
+                Some(Cell::new(Code::INSIDE, self.row(RowKey::Gap(start))?))
             }
-            (Key::Gap(start), Spacing::Solid) => {
+            (RowKey::Gap(start), Spacing::Solid) => {
                 Some(Cell::new(Code::SKIP, self.first_step(filler, start, byte)?))
             }
-            (Key::Start(state) | Key::Inside { state, .. }, Spacing::Solid) => {
+            (RowKey::Start(state) | RowKey::Inside { state, .. }, Spacing::Solid) => {
                 let next = self.step(filler, state, Some(byte)).filter(|next| !next.is_dead())?;
                 Some(Cell::new(Code::INSIDE, self.inside(filler, next, byte)?))
             }
-            (Key::Inside { state, restart }, Spacing::Blank) => {
+            (RowKey::Inside { state, restart }, Spacing::Blank) => {
                 if filler.automaton.ignores() {
                     let next = self.step(filler, state, Some(byte))?;
                     self.is_spent(filler, next)?.then_some(())?;
                 }
                 let end = self.step(filler, state, None)?;
-                Some(Cell::new(Code::token(filler.settle(end)?)?, self.row(Key::Gap(restart))?))
+                Some(Cell::new(Code::token(filler.settle(end)?)?, self.row(RowKey::Gap(restart))?))
             }
         }
     }
@@ -264,7 +264,7 @@ impl Table {
     fn inside(&mut self, filler: &mut Filler, state: LazyStateID, last: u8) -> Option<usize> {
         let before = (!filler.automaton.splits_words).then_some(last);
         let restart = filler.walker.start(filler.automaton, before);
-        self.is_current(filler).then(|| self.row(Key::Inside { state, restart }))?
+        self.is_current(filler).then(|| self.row(RowKey::Inside { state, restart }))?
     }
 
     /// Whether no byte at all can lengthen a match in this state.
@@ -295,7 +295,7 @@ impl Table {
         self.is_current(filler).then_some(is_spent)
     }
 
-    fn row(&mut self, key: Key) -> Option<usize> {
+    fn row(&mut self, key: RowKey) -> Option<usize> {
         if self.rows.len() == MAX_ROWS {
             return self.keys.get_index_of(&key);
         }
@@ -337,7 +337,7 @@ enum Spacing {
 }
 
 impl Spacing {
-    fn of(byte: u8, automaton: &Automaton) -> Self {
+    fn of(byte: u8, automaton: &TokenAutomaton) -> Self {
         match byte {
             _ if byte.is_ascii() && automaton.blanks.contains(byte.into()) => Self::Special,
             b'\t'..=b'\r' | b' ' => Self::Blank,

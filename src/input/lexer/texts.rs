@@ -51,7 +51,7 @@ impl Texts {
         banned: fn(char) -> bool,
         effort: usize,
     ) -> ShortestFirst<'_> {
-        let pending = BinaryHeap::from([Prefix::default()]);
+        let pending = BinaryHeap::from([Beginning::default()]);
         ShortestFirst { texts: self, banned, pending, effort, pushed: 0 }
     }
 
@@ -109,14 +109,14 @@ impl Texts {
 pub(super) struct ShortestFirst<'a> {
     texts: &'a Texts,
     banned: fn(char) -> bool,
-    pending: BinaryHeap<Prefix>,
+    pending: BinaryHeap<Beginning>,
     effort: usize,
     pushed: usize,
 }
 
 /// The greatest is tried first. Among equals that is the longer, which reaches a text soon.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Prefix {
+struct Beginning {
     /// The length of its shortest completion.
     total: Reverse<usize>,
     length: usize,
@@ -141,7 +141,7 @@ impl Iterator for ShortestFirst<'_> {
         let Texts { dfa, distance } = self.texts;
         loop {
             self.effort = self.effort.checked_sub(1)?;
-            let Prefix { length, state, text, .. } = self.pending.pop()?;
+            let Beginning { length, state, text, .. } = self.pending.pop()?;
             for (class, to) in &dfa.states[state].steps {
                 // Far from its end, a long text need not vary.
                 let branches = if distance[*to] > 8 { 1 } else { MAX_BRANCHES };
@@ -150,7 +150,7 @@ impl Iterator for ShortestFirst<'_> {
                 {
                     self.pushed += 1;
                     let rank = PLAIN.find(character).unwrap_or(PLAIN.len());
-                    self.pending.push(Prefix {
+                    self.pending.push(Beginning {
                         total: Reverse(length + 1 + distance[*to]),
                         length: length + 1,
                         turn: Reverse((rank, self.pushed)),

@@ -12,7 +12,7 @@ use regex_automata::{Anchored, Input, PatternID};
 use smallvec::SmallVec;
 
 use super::PartialMatch;
-use super::automaton::Automaton;
+use super::automaton::TokenAutomaton;
 use crate::source::Span;
 
 /// A walk looks for an earlier one in the same state at each multiple of this many bytes.
@@ -25,7 +25,7 @@ const NEVER_GIVES_UP: &str = "the DFA has no quit bytes, and may clear its cache
 
 /// What the DFA finds from one offset.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Walk {
+pub(super) struct DfaWalk {
     /// Each pattern that matches, with the end of its longest match. None is empty.
     pub(super) matches: SmallVec<[(PatternID, usize); 2]>,
     /// The offset of the byte at which the DFA died; the length of the text, if it did not.
@@ -37,7 +37,7 @@ pub(super) struct Walk {
 pub(super) struct Walker {
     states: Cache,
     word_caches: Vec<pikevm::Cache>,
-    walk: Walk,
+    walk: DfaWalk,
     trails: Trails,
     /// The bytes that walks have read.
     pub(super) work: usize,
@@ -54,14 +54,14 @@ struct Trails {
     /// How often the DFA had cleared its states when the notes were made.
     generation: usize,
     checkpoints: HashMap<(usize, LazyStateID), usize>,
-    walks: Vec<Walk>,
+    walks: Vec<DfaWalk>,
     /// The greatest reach of any of them.
     horizon: usize,
     /// See [`Walker::duty_end`].
     duty_end: usize,
 }
 
-impl Walk {
+impl DfaWalk {
     /// The end of the longest match.
     pub(super) fn longest(&self) -> Option<usize> {
         self.matches.iter().map(|&(_, end)| end).max()
@@ -81,11 +81,11 @@ impl Walk {
 }
 
 impl Walker {
-    pub(super) fn new(automaton: &Automaton) -> Self {
+    pub(super) fn new(automaton: &TokenAutomaton) -> Self {
         Self {
             states: automaton.dfa.create_cache(),
             word_caches: automaton.word_matchers.iter().map(|it| it.1.create_cache()).collect(),
-            walk: Walk::default(),
+            walk: DfaWalk::default(),
             trails: Trails::default(),
             work: 0,
         }
@@ -110,14 +110,19 @@ impl Walker {
     }
 
     /// Walks from `start`, in the text last given to [`Walker::resume`].
-    pub(super) fn walk(&mut self, automaton: &Automaton, text: &str, start: usize) -> &Walk {
+    pub(super) fn walk(
+        &mut self,
+        automaton: &TokenAutomaton,
+        text: &str,
+        start: usize,
+    ) -> &DfaWalk {
         self.run(automaton, text, start, true)
     }
 
     /// The patterns that match the whole of `word`, taken as a text of its own.
     pub(super) fn whole(
         &mut self,
-        automaton: &Automaton,
+        automaton: &TokenAutomaton,
         word: &str,
     ) -> impl Iterator<Item = PatternID> {
         self.run(automaton, word, 0, false).ending_at(word.len())
@@ -126,7 +131,7 @@ impl Walker {
     /// See [`super::Lexer::partial_match`].
     pub(super) fn partial_match(
         &mut self,
-        automaton: &Automaton,
+        automaton: &TokenAutomaton,
         text: &str,
         start: usize,
     ) -> Option<PartialMatch> {
@@ -148,7 +153,7 @@ impl Walker {
     }
 
     /// The state in which a token starts after the byte `before`.
-    pub(super) fn start(&mut self, automaton: &Automaton, before: Option<u8>) -> LazyStateID {
+    pub(super) fn start(&mut self, automaton: &TokenAutomaton, before: Option<u8>) -> LazyStateID {
         self.start_of(automaton, Anchored::Yes, before)
     }
 
@@ -156,7 +161,7 @@ impl Walker {
     #[inline]
     pub(super) fn step(
         &mut self,
-        automaton: &Automaton,
+        automaton: &TokenAutomaton,
         state: LazyStateID,
         byte: Option<u8>,
     ) -> LazyStateID {
@@ -170,7 +175,7 @@ impl Walker {
     /// The patterns that matched just before the byte that led to `state`.
     pub(super) fn matched(
         &self,
-        automaton: &Automaton,
+        automaton: &TokenAutomaton,
         state: LazyStateID,
     ) -> impl Iterator<Item = PatternID> {
         let count = if state.is_match() { automaton.dfa.match_len(&self.states, state) } else { 0 };
@@ -179,7 +184,7 @@ impl Walker {
 
     /// Whether no match can end at or after the position of `state`. It may still report one that
     /// ended before.
-    pub(super) fn is_spent(&mut self, automaton: &Automaton, state: LazyStateID) -> bool {
+    pub(super) fn is_spent(&mut self, automaton: &TokenAutomaton, state: LazyStateID) -> bool {
         // A state that reports nothing and has no future is the dead one. And the step that clears
         // the cache is one that found a new state, so `state` is never used once it is void.
         state.is_dead()
@@ -188,14 +193,25 @@ impl Walker {
                     .all(|unit| self.step(automaton, state, unit.as_u8()).is_dead())
     }
 
-    fn start_of(&mut self, automaton: &Automaton, of: Anchored, before: Option<u8>) -> LazyStateID {
+    fn start_of(
+        &mut self,
+        automaton: &TokenAutomaton,
+        of: Anchored,
+        before: Option<u8>,
+    ) -> LazyStateID {
         let config = start::Config::new().anchored(of).look_behind(before);
         automaton.dfa.start_state(&mut self.states, &config).expect(NEVER_GIVES_UP)
     }
 
-    fn run(&mut self, automaton: &Automaton, text: &str, start: usize, notes: bool) -> &Walk {
+    fn run(
+        &mut self,
+        automaton: &TokenAutomaton,
+        text: &str,
+        start: usize,
+        notes: bool,
+    ) -> &DfaWalk {
         let bytes = text.as_bytes();
-        let mut walk = Walk::default();
+        let mut walk = DfaWalk::default();
         let mut passed = Vec::new();
         let generation = self.generation();
         let mut state = self.start(automaton, bytes[..start].last().copied());
@@ -233,7 +249,7 @@ impl Walker {
     }
 
     /// Matches the patterns with Unicode word boundaries again, unless the DFA saw only ASCII.
-    fn mend_word_boundaries(&mut self, automaton: &Automaton, text: &str, start: usize) {
+    fn mend_word_boundaries(&mut self, automaton: &TokenAutomaton, text: &str, start: usize) {
         let seen = &text.as_bytes()[start.saturating_sub(1)..text.len().min(self.walk.reach + 1)];
         // To check a long stretch that no match covers would be quadratic.
         let is_short = self.walk.reach <= self.walk.longest().unwrap_or(start) + 8 * CHECKPOINT;
@@ -256,7 +272,7 @@ impl Walker {
     /// The end of the longest text at `start` that one pattern could go on from.
     fn prefix_end(
         &mut self,
-        automaton: &Automaton,
+        automaton: &TokenAutomaton,
         pattern: PatternID,
         text: &str,
         start: usize,
@@ -296,12 +312,12 @@ impl Walker {
 }
 
 impl Trails {
-    fn find(&self, generation: usize, at: usize, state: LazyStateID) -> Option<&Walk> {
+    fn find(&self, generation: usize, at: usize, state: LazyStateID) -> Option<&DfaWalk> {
         let is_current = generation == self.generation && at <= self.horizon;
         is_current.then(|| self.checkpoints.get(&(at, state)))?.map(|&walk| &self.walks[walk])
     }
 
-    fn add(&mut self, generation: usize, passed: Vec<(usize, LazyStateID)>, walk: &Walk) {
+    fn add(&mut self, generation: usize, passed: Vec<(usize, LazyStateID)>, walk: &DfaWalk) {
         let is_behind = passed.first().is_some_and(|&(at, _)| at > self.horizon);
         let is_full = self.checkpoints.len() > self.text.1 / CHECKPOINT + SPARE_CHECKPOINTS;
         if generation != self.generation || is_behind || is_full {

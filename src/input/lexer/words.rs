@@ -4,8 +4,8 @@
 //! An `%ignore` pattern is tried where a word starts. It wins if it matches more than the word, as
 //! a comment does, or if the word is no terminal.
 
-use super::automaton::Automaton;
-use super::{Batch, LexerCache, Stop, Text};
+use super::automaton::TokenAutomaton;
+use super::{Chunk, LexerCache, Stop, TokenBatch};
 use crate::grammar::Grammar;
 
 /// The white-space characters that are words.
@@ -38,11 +38,11 @@ pub(super) fn word_end(text: &str, start: usize) -> usize {
 
 /// Reads the next word, or tells why the scan stops.
 pub(super) fn step(
-    automaton: &Automaton,
+    automaton: &TokenAutomaton,
     cache: &mut LexerCache,
-    Text { text, is_whole }: Text,
+    Chunk { text, is_whole }: Chunk,
     offset: &mut usize,
-    batch: &mut Batch,
+    batch: &mut TokenBatch,
 ) -> Option<Stop> {
     let blanks = &automaton.blanks;
     let rest =

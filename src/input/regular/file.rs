@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::nfa::{Nfa, State};
+use super::nfa::{Nfa, NfaState};
 use crate::grammar::Grammar;
 use crate::input::EdgeColumns;
 use crate::input::records::{Field, Fields, Separator, content_lines, drop_comment};
@@ -20,7 +20,7 @@ impl Nfa {
         let mut glossary = Glossary::new(grammar)?;
         let lines = Lines::read(text, &mut glossary)?;
         let label_at = lines.label_column(&mut glossary);
-        let mut builder = Builder::default();
+        let mut builder = NfaBuilder::default();
         for fields in &lines.transitions {
             let (label, ends) = (&fields[label_at], [&fields[0], &fields[3 - label_at]]);
             let (from, to) = (builder.state(&ends[0].text)?, builder.state(&ends[1].text)?);
@@ -130,14 +130,14 @@ fn reads(label: &Field, glossary: &mut Glossary) -> Option<Option<Terminals>> {
 }
 
 #[derive(Default)]
-struct Builder<'t> {
+struct NfaBuilder<'t> {
     nfa: Nfa,
-    states: HashMap<&'t str, State>,
+    states: HashMap<&'t str, NfaState>,
     errors: Vec<Diagnostic>,
 }
 
-impl<'t> Builder<'t> {
-    fn state(&mut self, name: &'t str) -> Result<State, Problem> {
+impl<'t> NfaBuilder<'t> {
+    fn state(&mut self, name: &'t str) -> Result<NfaState, Problem> {
         if let Some(&known) = self.states.get(name) {
             return Ok(known);
         }
@@ -165,7 +165,7 @@ impl<'t> Builder<'t> {
     }
 
     /// A declared state that no transition mentions is most likely a slip.
-    fn declared(&mut self, names: &[Field]) -> Vec<State> {
+    fn declared(&mut self, names: &[Field]) -> Vec<NfaState> {
         let mut states = Vec::new();
         for name in names {
             match self.states.get(&*name.text) {

@@ -15,7 +15,7 @@ const MAX_STATES: usize = 1_000_000;
 /// The most transitions and members of subsets that the construction handles.
 const MAX_STEPS: usize = 20_000_000;
 
-pub(super) type State = u32;
+pub(super) type NfaState = u32;
 
 /// A pattern or an automaton, as it was written.
 #[derive(Clone, Debug, Default)]
@@ -23,12 +23,12 @@ pub struct Nfa {
     /// Warnings about its text.
     pub diagnostics: Vec<Diagnostic>,
     /// Each state's moves. A move reads one of a set of terminals, by its index, or else nothing.
-    pub(super) moves: Vec<Vec<(Option<u32>, State)>>,
+    pub(super) moves: Vec<Vec<(Option<u32>, NfaState)>>,
     pub(super) sets: IndexSet<Terminals, DefaultHashBuilder>,
     /// Empty if the states have none.
     pub(super) names: Vec<String>,
-    pub(super) starts: Vec<State>,
-    pub(super) accepting: HashSet<State>,
+    pub(super) starts: Vec<NfaState>,
+    pub(super) accepting: HashSet<NfaState>,
 }
 
 impl Nfa {
@@ -42,13 +42,13 @@ impl Nfa {
         Subsets::new(self).explore(false, budget)
     }
 
-    pub(super) fn add_state(&mut self) -> Result<State, LimitExceeded> {
+    pub(super) fn add_state(&mut self) -> Result<NfaState, LimitExceeded> {
         check_states(self.moves.len())?;
         self.moves.push(Vec::new());
-        Ok(self.moves.len() as State - 1)
+        Ok(self.moves.len() as NfaState - 1)
     }
 
-    pub(super) fn add_move(&mut self, from: State, reads: Option<Terminals>, to: State) {
+    pub(super) fn add_move(&mut self, from: NfaState, reads: Option<Terminals>, to: NfaState) {
         let set = reads.map(|terminals| self.sets.insert_full(terminals).0 as u32);
         self.moves[from as usize].push((set, to));
     }
@@ -62,7 +62,7 @@ fn check_states(count: usize) -> Result<(), LimitExceeded> {
 /// The sets of an automaton's states that have been reached so far.
 struct Subsets<'a> {
     nfa: &'a Nfa,
-    known: IndexSet<Vec<State>, DefaultHashBuilder>,
+    known: IndexSet<Vec<NfaState>, DefaultHashBuilder>,
     /// For each state, the number of the last closure that reached it.
     reached: Vec<usize>,
     closures: usize,
@@ -85,9 +85,9 @@ impl<'a> Subsets<'a> {
                 acceptor.accepting.push(from);
             }
             let leaving = self.leaving(subset);
-            let mut last: Option<(Vec<State>, State)> = None;
+            let mut last: Option<(Vec<NfaState>, NfaState)> = None;
             for group in leaving.chunk_by(|first, second| merge && first.0 == second.0) {
-                let targets: Vec<State> = group.iter().map(|&(_, to)| to).collect();
+                let targets: Vec<NfaState> = group.iter().map(|&(_, to)| to).collect();
                 // The terminals of a `.` mostly lead to the same subset.
                 let same = last.take().filter(|(known, _)| *known == targets);
                 let to = same.map_or_else(|| self.close(targets.clone()), |(_, to)| to);
@@ -110,7 +110,7 @@ impl<'a> Subsets<'a> {
         Ok(acceptor)
     }
 
-    fn leaving(&self, subset: &[State]) -> Vec<(TerminalId, State)> {
+    fn leaving(&self, subset: &[NfaState]) -> Vec<(TerminalId, NfaState)> {
         let moves = subset.iter().flat_map(|&state| &self.nfa.moves[state as usize]);
         let mut leaving = Vec::new();
         for (set, to) in moves.filter_map(|&(set, to)| Some((set?, to))) {
@@ -123,7 +123,7 @@ impl<'a> Subsets<'a> {
 
     /// The number of the subset that empty moves lead to. States that only pass on are left out of
     /// it, so that subsets which behave alike are the same.
-    fn close(&mut self, mut todo: Vec<State>) -> State {
+    fn close(&mut self, mut todo: Vec<NfaState>) -> NfaState {
         self.closures += 1;
         let mut subset = Vec::new();
         while let Some(state) = todo.pop() {
@@ -140,7 +140,7 @@ impl<'a> Subsets<'a> {
             }
         }
         subset.sort_unstable();
-        self.known.insert_full(subset).0 as State
+        self.known.insert_full(subset).0 as NfaState
     }
 
     fn spend(&mut self, steps: usize) -> Result<(), LimitExceeded> {
@@ -152,7 +152,7 @@ impl<'a> Subsets<'a> {
         check_states(self.known.len())
     }
 
-    fn name(&self, subset: &[State]) -> String {
+    fn name(&self, subset: &[NfaState]) -> String {
         let names = subset.iter().filter_map(|&state| self.nfa.names.get(state as usize));
         names.map(String::as_str).collect::<Vec<_>>().join("+")
     }

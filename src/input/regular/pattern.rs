@@ -1,6 +1,6 @@
 //! Reads a pattern straight into an automaton, with a stack of the groups that are open.
 
-use super::nfa::{Nfa, State};
+use super::nfa::{Nfa, NfaState};
 use crate::grammar::{Grammar, LexerMode, read_literal};
 use crate::input::records::trim_start;
 use crate::input::terminals::{Glossary, Terminals};
@@ -13,7 +13,7 @@ impl Nfa {
     /// Reads a regular pattern over the grammar's terminals, such as `'(' . (',' .)* ')'`.
     pub fn of_pattern(text: &str, grammar: &Grammar) -> Result<Nfa, Problem> {
         let glossary = Glossary::new(grammar)?;
-        let mut reader = Reader { text, at: 0, glossary, nfa: Nfa::default() };
+        let mut reader = PatternReader { text, at: 0, glossary, nfa: Nfa::default() };
         let whole = reader.pattern()?;
         reader.nfa.starts.push(whole.entry);
         reader.nfa.accepting.insert(whole.exit);
@@ -25,27 +25,27 @@ impl Nfa {
 /// or out of its exit.
 #[derive(Clone, Copy)]
 struct Fragment {
-    entry: State,
-    exit: State,
+    entry: NfaState,
+    exit: NfaState,
 }
 
 /// A bracket that is still open, or the whole pattern.
-struct Group {
+struct OpenGroup {
     opening: usize,
     whole: Fragment,
     /// Where the current alternative has got to.
-    reached: State,
+    reached: NfaState,
     has_bar: bool,
 }
 
-struct Reader<'a> {
+struct PatternReader<'a> {
     text: &'a str,
     at: usize,
     glossary: Glossary<'a>,
     nfa: Nfa,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> PatternReader<'a> {
     fn pattern(&mut self) -> Result<Fragment, Problem> {
         let mut group = self.open()?;
         let mut outer = Vec::new();
@@ -84,12 +84,12 @@ impl<'a> Reader<'a> {
         Ok(group.whole)
     }
 
-    fn open(&mut self) -> Result<Group, LimitExceeded> {
+    fn open(&mut self) -> Result<OpenGroup, LimitExceeded> {
         let whole = self.fragment()?;
-        Ok(Group { opening: self.at, whole, reached: whole.entry, has_bar: false })
+        Ok(OpenGroup { opening: self.at, whole, reached: whole.entry, has_bar: false })
     }
 
-    fn close(&mut self, group: Group) -> Fragment {
+    fn close(&mut self, group: OpenGroup) -> Fragment {
         self.at += 1;
         self.nfa.add_move(group.reached, None, group.whole.exit);
         let is_idle = !group.has_bar && !self.rest().starts_with(['*', '+', '?', '{']);
@@ -255,8 +255,8 @@ impl<'a> Reader<'a> {
         let mut reached = whole.entry;
         let copies = most.unwrap_or(least.max(1));
         for copy in 0..copies {
-            let entry = self.nfa.moves.len() as State;
-            let shift = |state: State| state - first + entry;
+            let entry = self.nfa.moves.len() as NfaState;
+            let shift = |state: NfaState| state - first + entry;
             for moves in &template {
                 let state = self.nfa.add_state()? as usize;
                 self.nfa.moves[state].extend(moves.iter().map(|&(set, to)| (set, shift(to))));

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
-use super::names::{Names, number};
+use super::names::{SymbolNames, number};
 use super::{MAX_COLUMNS, cells};
 use crate::classic::{LlTable, Lookahead};
 use crate::report::grid::write_grid;
@@ -17,7 +17,7 @@ pub fn ll_summary(table: &LlTable) -> String {
 
 /// Writes the productions with the lookaheads that predict them, FIRST and FOLLOW, and the grid.
 pub fn write_ll_table(out: &mut impl Write, table: &LlTable) -> io::Result<()> {
-    let names = Names::new(table.grammar());
+    let names = SymbolNames::new(table.grammar());
     let entries = || table.nonterminals().flat_map(|id| table.row(id));
     let mut predictors: BTreeMap<_, Vec<_>> = BTreeMap::new();
     entries().for_each(|(lookahead, id)| predictors.entry(id).or_default().push(lookahead));

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
-use super::names::{Names, number};
+use super::names::{SymbolNames, number};
 use super::{MAX_COLUMNS, cells};
 use crate::classic::{Action, Lookahead, LrTable};
 use crate::grammar::{NonterminalId, Symbol, TerminalId};
@@ -19,7 +19,7 @@ pub fn lr_summary(table: &LrTable) -> String {
 /// Writes the productions, the item sets, and the entries: as a grid if that is narrow enough, and
 /// otherwise under each state.
 pub fn write_lr_table(out: &mut impl Write, table: &LrTable) -> io::Result<()> {
-    let names = Names::new(table.grammar());
+    let names = SymbolNames::new(table.grammar());
     writeln!(out, "\nProductions\n{:>4}  {}", 0, names.accept(None))?;
     names.write_productions(out, table.productions())?;
     let (lookaheads, nonterminals) = columns(table);
@@ -48,7 +48,7 @@ pub fn write_lr_table(out: &mut impl Write, table: &LrTable) -> io::Result<()> {
 
 /// Writes the state machine for Graphviz. A state with a conflict is red.
 pub fn write_lr_dot(out: &mut impl Write, table: &LrTable) -> io::Result<()> {
-    let names = Names::new(table.grammar());
+    let names = SymbolNames::new(table.grammar());
     writeln!(
         out,
         "digraph states {{\n  label={}; labelloc=t; rankdir=LR;",
@@ -101,7 +101,7 @@ fn columns(table: &LrTable) -> (Vec<Lookahead>, Vec<NonterminalId>) {
 
 fn grid(
     table: &LrTable,
-    names: &Names,
+    names: &SymbolNames,
     lookaheads: &[Lookahead],
     nonterminals: &[NonterminalId],
 ) -> Vec<Vec<String>> {
@@ -123,7 +123,7 @@ fn grid(
 }
 
 /// A state's kernel items, and those that it predicts.
-fn items(table: &LrTable, names: &Names, state: u32) -> (Vec<String>, Vec<String>) {
+fn items(table: &LrTable, names: &SymbolNames, state: u32) -> (Vec<String>, Vec<String>) {
     let mut kernel = Vec::from_iter(table.accept_dot(state).map(|dot| names.accept(Some(dot))));
     let mut predicted = Vec::new();
     for (item, lookaheads) in table.items(state) {
@@ -137,7 +137,11 @@ fn items(table: &LrTable, names: &Names, state: u32) -> (Vec<String>, Vec<String
 }
 
 /// A state's actions, each with the symbols on which it is taken.
-fn entries<'n>(table: &LrTable, names: &'n Names, state: u32) -> BTreeMap<Action, Vec<&'n str>> {
+fn entries<'n>(
+    table: &LrTable,
+    names: &'n SymbolNames,
+    state: u32,
+) -> BTreeMap<Action, Vec<&'n str>> {
     let actions =
         table.actions(state).into_iter().map(|(on, action)| (names.lookahead(on), action));
     let gotos = table.gotos(state).map(|(on, action)| (names.nonterminals[on].as_str(), action));

@@ -8,13 +8,13 @@ use crate::classic::Lookahead;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::source::escape_for_terminal;
 
-pub(super) struct Names<'g> {
+pub(super) struct SymbolNames<'g> {
     grammar: &'g Grammar,
     terminals: IndexVec<TerminalId, String>,
     pub(super) nonterminals: IndexVec<NonterminalId, String>,
 }
 
-impl<'g> Names<'g> {
+impl<'g> SymbolNames<'g> {
     pub(super) fn new(grammar: &'g Grammar) -> Self {
         let safe = |name: &str| escape_for_terminal(name).into_owned();
         Self {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::names::Names;
+use super::names::SymbolNames;
 use crate::classic::{Algorithm, Entry, Move, Run, Step};
 use crate::grammar::Grammar;
 use crate::source::{counted, escape_for_terminal};
@@ -31,7 +31,7 @@ pub fn run_summary(run: &Run, algorithm: Algorithm) -> String {
 /// Writes steps as they come.
 pub struct TraceWriter<'a, W> {
     out: W,
-    names: Names<'a>,
+    names: SymbolNames<'a>,
     text: &'a str,
     algorithm: Algorithm,
     /// Rows that wait for the widths to be known.
@@ -58,7 +58,7 @@ impl<'a, W: Write> TraceWriter<'a, W> {
             _ => "Stack",
         };
         let waiting = vec![[stack, "Input", "Action"].map(String::from)];
-        let names = Names::new(grammar);
+        let names = SymbolNames::new(grammar);
         Self { out, names, text, algorithm, waiting, widths: [0; 2], steps: 0, max_rows }
     }
 

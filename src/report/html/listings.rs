@@ -5,14 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::{Value, json};
 
 use super::line;
-use super::run::Run;
+use super::proved::ProvedFacts;
 use crate::grammar::{Grammar, ProductionId};
 use crate::source::{Source, Span};
 
-const MOST_PRODUCTIONS: usize = 400;
+const MAX_PRODUCTIONS: usize = 400;
 
 /// An item shows no more symbols than this on each side of its dot.
-const MOST_SYMBOLS: usize = 16;
+const MAX_SYMBOLS: usize = 16;
 
 pub(super) struct Listings<'a> {
     grammar: &'a Grammar,
@@ -21,13 +21,13 @@ pub(super) struct Listings<'a> {
 
 impl<'a> Listings<'a> {
     /// All the productions, or of a large grammar those that the run uses.
-    pub fn new(grammar: &'a Grammar, naive: &Run) -> Self {
-        let is_small = grammar.productions.len() <= MOST_PRODUCTIONS;
+    pub fn new(grammar: &'a Grammar, naive: &ProvedFacts) -> Self {
+        let is_small = grammar.productions.len() <= MAX_PRODUCTIONS;
         let mut productions: BTreeSet<ProductionId> = naive.productions_used().collect();
         if is_small || productions.is_empty() {
             productions = grammar.productions.indices().collect();
         }
-        Self { grammar, productions: productions.into_iter().take(MOST_PRODUCTIONS).collect() }
+        Self { grammar, productions: productions.into_iter().take(MAX_PRODUCTIONS).collect() }
     }
 
     pub fn productions(&self) -> Value {
@@ -45,7 +45,7 @@ impl<'a> Listings<'a> {
             let rest = source.text().get(span.start as usize..).filter(|_| level > 0)?;
             rest.split(['\n', '\r']).next().map(|text| line(&text.replace('\t', " ")))
         };
-        levels.into_iter().filter_map(declaration).take(MOST_PRODUCTIONS).collect()
+        levels.into_iter().filter_map(declaration).take(MAX_PRODUCTIONS).collect()
     }
 
     /// Whether the clauses of a production are listed, or with `None` those of a pass-through.
@@ -69,7 +69,7 @@ impl<'a> Listings<'a> {
 pub(super) fn with_arrow(grammar: &Grammar, id: ProductionId, dot: Option<usize>) -> String {
     let production = &grammar.productions[id];
     let (at, length) = (dot.unwrap_or(0), production.rhs.len());
-    let (first, end) = (at.saturating_sub(MOST_SYMBOLS), length.min(at + MOST_SYMBOLS));
+    let (first, end) = (at.saturating_sub(MAX_SYMBOLS), length.min(at + MAX_SYMBOLS));
     let mut words: Vec<String> =
         production.rhs[first..end].iter().map(|&symbol| grammar.show_symbol(symbol)).collect();
     match dot {

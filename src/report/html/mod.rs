@@ -4,9 +4,9 @@
 
 mod costs;
 mod listings;
-mod outcome;
-mod run;
+mod proved;
 mod tree;
+mod whole;
 mod window;
 
 use std::sync::Arc;
@@ -18,8 +18,8 @@ use crate::compile::Strategy;
 use crate::parser::{Comparison, Pipeline, Session, Settings};
 use crate::source::{Budget, Limits, Problem, Source, escape_for_terminal};
 use listings::Listings;
-use outcome::Outcome;
-use window::Window;
+use whole::WholeParse;
+use window::InputWindow;
 
 const PAGE: &str = include_str!("assets/page.html");
 const STYLE: &str = include_str!("assets/page.css");
@@ -58,13 +58,13 @@ pub fn html_page(
     let textbook = session(Strategy::Magic, true)?;
     let mut magic = session(Strategy::Magic, false)?;
 
-    let outcome = Outcome::of(&mut magic, input, budget)?;
+    let outcome = WholeParse::of(&mut magic, input, budget)?;
     let timed = if pipeline.settings.textbook { &textbook } else { &magic };
     let comparison = Comparison::run(timed.pipeline(), input.text(), extra(budget))?;
     let tokens = magic.tokens(input.text(), &budget)?;
     let programs = [&naive, &textbook, &magic].map(|it| it.pipeline().route.clone());
     let programs = programs.each_ref().map(|route| &route.compiled);
-    let window = Window::new(&magic, &tokens, input.text(), programs, budget)?;
+    let window = InputWindow::new(&magic, &tokens, input.text(), programs, budget)?;
     let runs = window.runs(outcome.useful.as_ref(), budget)?;
     let listings = Listings::new(&pipeline.grammar, &runs[0]);
     let [naive, textbook, magic] = runs.each_ref().map(|run| run.to_json(&listings));

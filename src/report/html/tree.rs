@@ -8,9 +8,9 @@ use super::{line, word};
 use crate::forest::Tree;
 
 /// No more nodes are opened after this many, and none shows more children than this.
-const MOST_NODES: usize = 400;
-const MOST_CHILDREN: usize = 40;
-const MOST_LEVELS: usize = 40;
+const MAX_NODES: usize = 400;
+const MAX_CHILDREN: usize = 40;
+const MAX_LEVELS: usize = 40;
 
 /// The nodes level by level, each with its parent's index. `…` stands for what is left out.
 pub(super) fn to_json(tree: &Tree) -> Value {
@@ -33,8 +33,8 @@ pub(super) fn to_json(tree: &Tree) -> Value {
         if !node.is_leaf() && children.peek().is_none() {
             marks.push(("ε", index));
         }
-        let is_opened = index + waiting.len() < MOST_NODES && level < MOST_LEVELS;
-        let room = if is_opened { MOST_CHILDREN } else { 0 };
+        let is_opened = index + waiting.len() < MAX_NODES && level < MAX_LEVELS;
+        let room = if is_opened { MAX_CHILDREN } else { 0 };
         waiting.extend(children.by_ref().take(room).map(|child| (child, Some(index), level + 1)));
         if children.next().is_some() {
             marks.push(("…", index));

@@ -5,8 +5,8 @@
 
 use serde_json::{Value, json};
 
-use super::outcome::Useful;
-use super::run::{MOST_FACTS, Run};
+use super::proved::{MAX_FACTS, ProvedFacts};
+use super::whole::Useful;
 use super::{extra, word};
 use crate::compile::Compiled;
 use crate::datalog::Program;
@@ -16,12 +16,12 @@ use crate::input::Lattice;
 use crate::parser::{Rejection, Session, TokenString, Tokens};
 use crate::source::{Budget, Problem, Source, Span};
 
-pub(super) const MOST_TOKENS: Position = 40;
+pub(super) const MAX_TOKENS: Position = 40;
 
 /// Below this many tokens, it is the rounds that are cut.
 const FEWEST_TOKENS: Position = 3;
 
-pub(super) struct Window<'a> {
+pub(super) struct InputWindow<'a> {
     text: &'a str,
     /// The text between each position of the whole input and the next.
     pieces: Vec<Span>,
@@ -32,7 +32,7 @@ pub(super) struct Window<'a> {
     evaluated: Vec<(&'a Compiled, Program, Model)>,
 }
 
-impl<'a> Window<'a> {
+impl<'a> InputWindow<'a> {
     /// Evaluates each program on the longest start of `tokens` that fits. They are the session's.
     pub fn new(
         session: &Session,
@@ -42,7 +42,7 @@ impl<'a> Window<'a> {
         budget: Budget,
     ) -> Result<Self, Problem> {
         let pieces = pieces(session, tokens, text);
-        let mut end = MOST_TOKENS.min(pieces.len() as Position);
+        let mut end = MAX_TOKENS.min(pieces.len() as Position);
         let evaluated = loop {
             let is_last_try = end <= FEWEST_TOKENS;
             let start = start_of(tokens, end);
@@ -70,10 +70,10 @@ impl<'a> Window<'a> {
         &'r self,
         useful: Option<&'r Useful>,
         budget: Budget,
-    ) -> Result<[Run<'r>; 3], Problem> {
+    ) -> Result<[ProvedFacts<'r>; 3], Problem> {
         let run = |index: usize| {
             let (compiled, program, model) = &self.evaluated[index];
-            Run::new(compiled, program, model, self.end, useful, &budget)
+            ProvedFacts::new(compiled, program, model, self.end, useful, &budget)
         };
         Ok([run(0)?, run(1)?, run(2)?])
     }
@@ -89,13 +89,13 @@ impl<'a> Window<'a> {
     }
 
     /// What was cut.
-    pub fn notes(&self, runs: &[Run]) -> Vec<String> {
+    pub fn notes(&self, runs: &[ProvedFacts]) -> Vec<String> {
         let (shown, all, unit) = (self.end, self.pieces.len(), self.unit);
         let tokens = ((shown as usize) < all).then(|| {
             format!("The derivation is cut to the first {shown} of {all} {unit}. The verdict and the costs are of the whole input.")
         });
-        let rounds = (runs.iter().any(Run::is_cut)).then(|| {
-            format!("The derivation is cut to the first {MOST_FACTS} facts of each program.")
+        let rounds = (runs.iter().any(ProvedFacts::is_cut)).then(|| {
+            format!("The derivation is cut to the first {MAX_FACTS} facts of each program.")
         });
         tokens.into_iter().chain(rounds).collect()
     }
@@ -161,8 +161,8 @@ fn last_fitting(program: &Program, model: &Model) -> Position {
     let derived = program.derived();
     let facts = derived.indices().filter(|&id| derived[id]).flat_map(|id| model.facts(id));
     let mut ends: Vec<Position> = facts.filter_map(|fact| fact.last()?.as_small()).collect();
-    if ends.len() <= MOST_FACTS {
+    if ends.len() <= MAX_FACTS {
         return Position::MAX;
     }
-    ends.select_nth_unstable(MOST_FACTS).1.saturating_sub(1)
+    ends.select_nth_unstable(MAX_FACTS).1.saturating_sub(1)
 }

@@ -54,6 +54,6 @@ fn in_layers(grammar: Grammar) -> Result<Grammar, Problem> {
     if !grammar.has_precedence() {
         return Ok(grammar);
     }
-    let options = compile::Options { strategy: Strategy::Naive, ..Default::default() };
+    let options = compile::CompileOptions { strategy: Strategy::Naive, ..Default::default() };
     Ok(Grammar::clone(&compile::compile(&grammar, &options)?.layout.grammar))
 }

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use dlparse::internal::grammar::TerminalId;
-use dlparse::internal::parser::{Pipeline, Sentences, Settings};
+use dlparse::internal::parser::{Pipeline, RandomTexts, Settings};
 use dlparse::internal::report::json_string;
 use dlparse::internal::source::{Diagnostic, Problem, Severity};
 
@@ -34,7 +34,7 @@ pub struct Args {
     max_tokens: Option<usize>,
     /// How to print a sentence
     #[arg(long, default_value = "text")]
-    format: Format,
+    format: SentenceFormat,
     #[command(flatten)]
     grammar: GrammarArgs,
     #[command(flatten)]
@@ -42,7 +42,7 @@ pub struct Args {
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
-enum Format {
+enum SentenceFormat {
     /// As it is; sentences with a line break are left out, unless all have one
     Text,
     /// As a JSON string
@@ -75,7 +75,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
             let hint = "its tokens run together; let white space part them, or try `%lexer all`";
             return fail("no sentence that was tried lexes back to its tokens".into(), hint);
         };
-        if args.format == Format::Json {
+        if args.format == SentenceFormat::Json {
             text = json_string(&text);
         }
         writeln!(out, "{text}")?;
@@ -84,19 +84,19 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
 }
 
 /// The source of sentences, and remarks on what it leaves out.
-fn prepare(pipeline: &Pipeline, args: &Args) -> Result<(Sentences, Vec<Diagnostic>), Problem> {
+fn prepare(pipeline: &Pipeline, args: &Args) -> Result<(RandomTexts, Vec<Diagnostic>), Problem> {
     let list = |terminals: &[TerminalId]| {
         let names = terminals.iter().take(5).map(|&id| pipeline.grammar.terminals[id].to_string());
         names.chain((terminals.len() > 5).then(|| "…".into())).collect::<Vec<_>>().join(", ")
     };
-    let mut sentences = Sentences::new(pipeline, args.seed, args.format == Format::Text)?;
+    let mut sentences = RandomTexts::new(pipeline, args.seed, args.format == SentenceFormat::Text)?;
     let mut remarks = Vec::new();
     if !sentences.line_breaks.is_empty() {
         let mut message =
             format!("to keep to one line, no sentence has {}", list(&sentences.line_breaks));
         // An empty line would be all there is to see.
         if sentences.shortest_length().is_none() || sentences.longest_length() == 0 {
-            sentences = Sentences::new(pipeline, args.seed, false)?;
+            sentences = RandomTexts::new(pipeline, args.seed, false)?;
             message = "these sentences need line breaks, so one takes several lines".into();
         }
         let hint = "--format json gives any sentence on one line";

@@ -25,13 +25,13 @@ pub struct Args {
     grammar: GrammarArgs,
     /// The kind of table
     #[arg(long, value_name = "NAME", default_value = "lalr")]
-    algorithm: Kind,
+    algorithm: TableKind,
     /// Merge each LR state that can only reduce into the entries that lead to it
     #[arg(long)]
     compact: bool,
     /// How to write it
     #[arg(long, default_value = "text")]
-    format: Format,
+    format: TableFormat,
     /// Print only the first line: the size, and the conflicts
     #[arg(short, long, conflicts_with = "format")]
     quiet: bool,
@@ -40,7 +40,7 @@ pub struct Args {
 }
 
 #[derive(clap::ValueEnum, Clone, Copy)]
-enum Kind {
+enum TableKind {
     /// Top-down, with one token of lookahead
     Ll1,
     /// Bottom-up, with no lookahead
@@ -54,7 +54,7 @@ enum Kind {
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, PartialEq, Eq)]
-enum Format {
+enum TableFormat {
     /// Conflicts, item sets and the table
     Text,
     /// The LR state machine, for Graphviz
@@ -64,15 +64,15 @@ enum Format {
 pub fn run(args: Args, out: &mut Output) -> Outcome {
     let budget = args.limits.start();
     let kind = match args.algorithm {
-        Kind::Ll1 if args.compact || args.format == Format::Dot => {
+        TableKind::Ll1 if args.compact || args.format == TableFormat::Dot => {
             return Err(Failure::new("an LL(1) table has no states to merge or to draw")
                 .hint("--compact and --format dot are for lr0, slr, lalr and lr1"));
         }
-        Kind::Ll1 => None,
-        Kind::Lr0 => Some(LrKind::Lr0),
-        Kind::Slr => Some(LrKind::Slr),
-        Kind::Lalr => Some(LrKind::Lalr),
-        Kind::Lr1 => Some(LrKind::Lr1),
+        TableKind::Ll1 => None,
+        TableKind::Lr0 => Some(LrKind::Lr0),
+        TableKind::Slr => Some(LrKind::Slr),
+        TableKind::Lalr => Some(LrKind::Lalr),
+        TableKind::Lr1 => Some(LrKind::Lr1),
     };
     let LoadedGrammar { grammar, source } =
         if kind.is_some() { args.grammar.load_for_lr_table()? } else { args.grammar.load()? };
@@ -81,7 +81,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     if let Some(kind) = kind {
         let table = LrTable::new(&grammar, kind, args.compact, &budget)?;
         drop(progress);
-        if args.format == Format::Dot {
+        if args.format == TableFormat::Dot {
             report::write_lr_dot(out, &table)?;
             return Ok(Verdict::Accepted);
         }

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use dlparse::internal::classic::{Algorithm, ClassicParser, Halt, Run, over_tokens};
+use dlparse::internal::classic::{Algorithm, ClassicParser, Run, RunError, over_tokens};
 use dlparse::internal::datalog::Printer;
 use dlparse::internal::grammar::{Grammar, LexerMode};
 use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
@@ -73,11 +73,11 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     }
 
     let run = trace(&args, &parser, input.text(), &budget, out).map_err(|halt| match halt {
-        Halt::Output(error) => error.into(),
-        Halt::Problem(Problem::Limit(limit @ LimitExceeded::Size { what: "steps", .. })) => {
+        RunError::Output(error) => error.into(),
+        RunError::Problem(Problem::Limit(limit @ LimitExceeded::Size { what: "steps", .. })) => {
             Failure::from(limit).hint("--max-steps N raises the limit")
         }
-        Halt::Problem(problem) => Failure::of(problem, &source),
+        RunError::Problem(problem) => Failure::of(problem, &source),
     })?;
     writeln!(out, "{}", run_summary(&run, algorithm))?;
     out.flush()?;
@@ -97,7 +97,7 @@ fn trace(
     text: &str,
     budget: &Budget,
     out: &mut Output,
-) -> Result<Run, Halt> {
+) -> Result<Run, RunError> {
     if args.quiet {
         return parser.run(text, args.max_steps, budget, &mut |_| Ok(()));
     }

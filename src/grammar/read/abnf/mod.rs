@@ -5,7 +5,7 @@ mod syntax;
 
 use hashbrown::HashMap;
 
-use super::builder::{Builder, Choice, Operator, check_limit, check_size};
+use super::builder::{Branches, Builder, EbnfOperator, check_limit, check_size};
 use crate::grammar::{LexerMode, NonterminalId, Pattern, Production, Role, Symbol};
 use crate::source::{Diagnostic, LimitExceeded, Span};
 use syntax::{Alternation, Element, Repetition, Rule};
@@ -135,7 +135,7 @@ impl<'a> Resolver<'a> {
         &mut self,
         owner: NonterminalId,
         all: &Alternation<'a>,
-    ) -> Result<Choice, LimitExceeded> {
+    ) -> Result<Branches, LimitExceeded> {
         all.iter().map(|alternative| self.concatenation(owner, alternative)).collect()
     }
 
@@ -169,7 +169,7 @@ impl<'a> Resolver<'a> {
             self.repeated.push(*only);
         }
         let Some(most) = most else {
-            let operator = if least == 0 { Operator::Star } else { Operator::Plus };
+            let operator = if least == 0 { EbnfOperator::Star } else { EbnfOperator::Plus };
             let head = once.repeat(least.saturating_sub(1));
             return Ok([head, self.builder.lower(owner, operator, vec![once], span)?].concat());
         };
@@ -177,7 +177,7 @@ impl<'a> Resolver<'a> {
         for _ in least..most {
             tail = self.builder.lower(
                 owner,
-                Operator::Optional,
+                EbnfOperator::Optional,
                 vec![[&once[..], &tail].concat()],
                 span,
             )?;
@@ -192,8 +192,8 @@ impl<'a> Resolver<'a> {
         span: Span,
     ) -> Result<Vec<Symbol>, LimitExceeded> {
         let (operator, alternatives) = match element {
-            Element::Group(alternatives) => (Operator::Group, alternatives),
-            Element::Option(alternatives) => (Operator::Optional, alternatives),
+            Element::Group(alternatives) => (EbnfOperator::Group, alternatives),
+            Element::Option(alternatives) => (EbnfOperator::Optional, alternatives),
             Element::Text { text, case_sensitive } => {
                 return self.text(text, *case_sensitive, span);
             }

@@ -37,7 +37,7 @@ pub(super) fn parse<'a>(
     text: &'a str,
     builder: &mut Builder,
 ) -> Result<Vec<Rule<'a>>, LimitExceeded> {
-    let mut parser = Parser { cursor: Cursor::new(text), at_line_start: true, last_end: 0 };
+    let mut parser = RuleParser { cursor: Cursor::new(text), at_line_start: true, last_end: 0 };
     let mut rules = Vec::new();
     parser.skip_trivia();
     while parser.cursor.peek().is_some() {
@@ -65,14 +65,14 @@ pub(super) fn parse<'a>(
 }
 
 #[derive(Clone, Copy)]
-struct Parser<'a> {
+struct RuleParser<'a> {
     cursor: Cursor<'a>,
     at_line_start: bool,
     /// Where the white space and comments before the cursor begin.
     last_end: usize,
 }
 
-impl<'a> Parser<'a> {
+impl<'a> RuleParser<'a> {
     /// `name =` or `name =/`. The parser stays put if there is none.
     fn head(&mut self) -> Option<Rule<'a>> {
         let mut ahead = *self;

@@ -12,7 +12,7 @@ use crate::grammar::{
 };
 use crate::source::{Diagnostic, LimitExceeded, Span};
 use scan::Written;
-use syntax::{Alternative, File, Item, Mention};
+use syntax::{Alternative, Element, File, Mention};
 
 /// Reads a Bison file. Without a token file, input is the names of tokens, as words.
 pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Builder, LimitExceeded> {
@@ -45,7 +45,7 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Builder, LimitEx
 struct Resolver<'a> {
     file: &'a File<'a>,
     builder: Builder,
-    tokens: Vec<Token<'a>>,
+    tokens: Vec<DeclaredToken<'a>>,
     /// A token is found by its name and by its alias.
     token_index: HashMap<Written<'a>, usize>,
     undefined: HashSet<&'a str>,
@@ -56,7 +56,7 @@ struct Resolver<'a> {
 }
 
 /// All that is declared about a token. It becomes a terminal once a rule uses it.
-struct Token<'a> {
+struct DeclaredToken<'a> {
     symbol: Written<'a>,
     span: Span,
     alias: Option<&'a str>,
@@ -99,8 +99,8 @@ impl<'a> Resolver<'a> {
         let items = self.file.alternatives.iter().flat_map(|alternative| &alternative.items);
         let spellings: HashSet<&str> = items
             .filter_map(|item| match item {
-                Item::Symbol((Written::Character(text), _)) => Some(text.as_str()),
-                Item::Symbol((name @ Written::Name(text), _)) => {
+                Element::Symbol((Written::Character(text), _)) => Some(text.as_str()),
+                Element::Symbol((name @ Written::Name(text), _)) => {
                     self.token_index.contains_key(name).then_some(*text)
                 }
                 _ => None,
@@ -142,7 +142,7 @@ impl<'a> Resolver<'a> {
         let Alternative { lhs: (name, name_span), items, prec, dprec, span } = alternative;
         let lhs = self.builder.nonterminal(name, *name_span);
         let items = match items.split_last() {
-            Some((Item::Symbol(last), before))
+            Some((Element::Symbol(last), before))
                 if !self.keeps_end && self.is_implied_end(last, lhs) =>
             {
                 before
@@ -152,8 +152,8 @@ impl<'a> Resolver<'a> {
         let mut rhs = Vec::with_capacity(items.len());
         for item in items {
             match item {
-                Item::Symbol(mention) => rhs.extend(self.symbol(mention)),
-                Item::Action(span) => rhs.push(self.mid_rule_action(*span)?),
+                Element::Symbol(mention) => rhs.extend(self.symbol(mention)),
+                Element::Action(span) => rhs.push(self.mid_rule_action(*span)?),
             }
         }
         let prec = match prec {
@@ -165,7 +165,7 @@ impl<'a> Resolver<'a> {
 
     /// Whether this is the end-of-input token, where the input can only end anyway.
     fn is_implied_end(&self, (symbol, _): &Mention<'a>, lhs: NonterminalId) -> bool {
-        let is_lhs = |item: &Item<'_>| matches!(item, Item::Symbol((Written::Name(name), _)) if *name == self.builder.nonterminals[lhs].name);
+        let is_lhs = |item: &Element<'_>| matches!(item, Element::Symbol((Written::Name(name), _)) if *name == self.builder.nonterminals[lhs].name);
         self.token_index.get(symbol).is_some_and(|&token| self.tokens[token].ends_input)
             && lhs == self.builder.start.unwrap_or(NonterminalId::new(0))
             && !self.file.alternatives.iter().flat_map(|it| &it.items).any(is_lhs)
@@ -208,7 +208,7 @@ impl<'a> Resolver<'a> {
         *self.token_index.entry(symbol.clone()).or_insert_with(|| {
             let (alias, precedence, terminal) = (None, None, None);
             let (symbol, span) = (symbol.clone(), *span);
-            self.tokens.push(Token {
+            self.tokens.push(DeclaredToken {
                 symbol,
                 span,
                 alias,

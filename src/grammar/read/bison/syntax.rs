@@ -16,7 +16,7 @@ pub(super) type Mention<'a> = (Written<'a>, Span);
 
 #[derive(Default)]
 pub(super) struct File<'a> {
-    pub(super) tokens: Vec<Token<'a>>,
+    pub(super) tokens: Vec<TokenDeclaration<'a>>,
     pub(super) nonterminals: Vec<Mention<'a>>,
     pub(super) starts: Vec<Mention<'a>>,
     pub(super) alternatives: Vec<Alternative<'a>>,
@@ -25,7 +25,7 @@ pub(super) struct File<'a> {
 }
 
 /// A symbol in `%token`, or in `%left` and its kin.
-pub(super) struct Token<'a> {
+pub(super) struct TokenDeclaration<'a> {
     pub(super) symbol: Mention<'a>,
     pub(super) number: Option<u32>,
     pub(super) alias: Option<String>,
@@ -34,20 +34,25 @@ pub(super) struct Token<'a> {
 
 pub(super) struct Alternative<'a> {
     pub(super) lhs: (&'a str, Span),
-    pub(super) items: Vec<Item<'a>>,
+    pub(super) items: Vec<Element<'a>>,
     pub(super) prec: Option<Mention<'a>>,
     pub(super) dprec: Option<u32>,
     pub(super) span: Span,
 }
 
-pub(super) enum Item<'a> {
+pub(super) enum Element<'a> {
     Symbol(Mention<'a>),
     Action(Span),
 }
 
 pub(super) fn parse<'a>(lexemes: &[(Kind<'a>, Span)], builder: &mut Builder) -> File<'a> {
-    let mut parser =
-        Parser { rest: lexemes, last: Span::default(), levels: 0, file: File::default(), builder };
+    let mut parser = RuleParser {
+        rest: lexemes,
+        last: Span::default(),
+        levels: 0,
+        file: File::default(),
+        builder,
+    };
     // A file of rules alone, as books print them, needs no `%%`.
     let mut in_rules = lexemes.iter().all(|(kind, _)| *kind != Kind::Section);
     let mut lhs = None;
@@ -70,7 +75,7 @@ pub(super) fn parse<'a>(lexemes: &[(Kind<'a>, Span)], builder: &mut Builder) -> 
     }
 }
 
-struct Parser<'a, 'b> {
+struct RuleParser<'a, 'b> {
     rest: &'b [(Kind<'a>, Span)],
     /// The lexeme last taken.
     last: Span,
@@ -79,7 +84,7 @@ struct Parser<'a, 'b> {
     builder: &'b mut Builder,
 }
 
-impl<'a, 'b> Parser<'a, 'b> {
+impl<'a, 'b> RuleParser<'a, 'b> {
     fn declaration(&mut self, name: &str) {
         let name = name.replace('_', "-");
         let directive = self.last;
@@ -128,14 +133,20 @@ impl<'a, 'b> Parser<'a, 'b> {
         while let Some(argument) = self.argument() {
             match (argument, self.file.tokens[first..].last_mut()) {
                 (Kind::Number(number), Some(token)) => token.number = Some(*number),
-                (Kind::Symbol(Written::String(alias)), Some(token @ Token { alias: None, .. }))
-                    if precedence.is_none() =>
-                {
+                (
+                    Kind::Symbol(Written::String(alias)),
+                    Some(token @ TokenDeclaration { alias: None, .. }),
+                ) if precedence.is_none() => {
                     token.alias = Some(alias.clone());
                 }
                 (Kind::Symbol(symbol), _) => {
                     let symbol = (symbol.clone(), self.last);
-                    self.file.tokens.push(Token { symbol, number: None, alias: None, precedence });
+                    self.file.tokens.push(TokenDeclaration {
+                        symbol,
+                        number: None,
+                        alias: None,
+                        precedence,
+                    });
                 }
                 (Kind::Tag, _) => {}
                 _ => self.error("expected a token", r#"for example: %token <type> NUM "number""#),
@@ -154,9 +165,9 @@ impl<'a, 'b> Parser<'a, 'b> {
         while let Some((kind, span)) = self.rest.first().filter(|_| !self.at_rule()) {
             match kind {
                 Kind::Symbol(symbol) => {
-                    alternative.items.push(Item::Symbol((symbol.clone(), *span)))
+                    alternative.items.push(Element::Symbol((symbol.clone(), *span)))
                 }
-                Kind::Code => alternative.items.push(Item::Action(*span)),
+                Kind::Code => alternative.items.push(Element::Action(*span)),
                 Kind::Directive("empty") => empty = Some(*span),
                 Kind::Tag
                 | Kind::Directive("prec" | "dprec" | "merge" | "expect" | "expect-rr") => {}
@@ -171,7 +182,7 @@ impl<'a, 'b> Parser<'a, 'b> {
             }
         }
         // The last action is no part of the production.
-        alternative.items.pop_if(|item| matches!(item, Item::Action(_)));
+        alternative.items.pop_if(|item| matches!(item, Element::Action(_)));
         if let Some(empty) = empty.filter(|_| !alternative.items.is_empty()) {
             let error = Diagnostic::error("%empty marks an alternative that is not empty");
             self.builder.report(error.at(empty).hint("remove it; is a `|` missing?"));

@@ -1,6 +1,6 @@
 //! The lines that start with `%`.
 
-use super::lexeme::{Atom, Kind};
+use super::lexeme::{Kind, Operand};
 use super::outline::Directive;
 use super::quoted;
 use super::resolve::{Declared, Resolver};
@@ -26,7 +26,7 @@ const DIRECTIVES: [(&str, &str); 13] = [
     ("quoted", "%quoted"),
 ];
 
-type Argument<'a> = (Atom<'a>, Span);
+type Argument<'a> = (Operand<'a>, Span);
 
 impl Directive<'_> {
     /// Whether it must be applied before the rules are resolved.
@@ -59,7 +59,7 @@ impl<'a> Resolver<'a> {
             _ => quoted::scan(Cursor::within(self.text, directive.body), &mut self.builder),
         };
         let arguments = lexemes.into_iter().map(|lexeme| match lexeme.kind {
-            Kind::Atom(atom) => Some((atom, lexeme.span)),
+            Kind::Operand(atom) => Some((atom, lexeme.span)),
             _ => None,
         });
         arguments.collect()
@@ -85,7 +85,7 @@ impl<'a> Resolver<'a> {
             ("lexer", [(_, mode)]) => {
                 self.builder.lexing.mode = LexerMode::from_keyword(&self.text[mode.range()])?;
             }
-            ("token", [(Atom::Name(name), span), texts @ ..]) => {
+            ("token", [(Operand::Name(name), span), texts @ ..]) => {
                 self.define_token(name, literal_pattern(texts)?, *span);
             }
             ("ignore", _) => arguments.iter().for_each(|argument| self.ignore(argument)),
@@ -113,7 +113,7 @@ impl<'a> Resolver<'a> {
         let precedence = Precedence { level, associativity, span };
         for (atom, span) in arguments {
             let written = &self.text[span.range()];
-            if matches!(&atom, Atom::Name(name) if self.builder.lookup(name).is_some()) {
+            if matches!(&atom, Operand::Name(name) if self.builder.lookup(name).is_some()) {
                 let error =
                     Diagnostic::error(format!("`{written}` has a rule, so it takes no precedence"));
                 let hint = "precedence belongs to terminals; give an alternative one with %prec";
@@ -134,10 +134,10 @@ impl<'a> Resolver<'a> {
 
     fn ignore(&mut self, (atom, span): &Argument<'a>) {
         let pattern = match atom {
-            Atom::Literal(text) => Pattern::Literal(text.to_string()),
-            Atom::Caseless(text) => Pattern::Caseless(text.to_string()),
-            Atom::Regex(regex) => Pattern::Regex(regex.clone()),
-            Atom::Name(name) => match self.ignore_token(name) {
+            Operand::Literal(text) => Pattern::Literal(text.to_string()),
+            Operand::Caseless(text) => Pattern::Caseless(text.to_string()),
+            Operand::Regex(regex) => Pattern::Regex(regex.clone()),
+            Operand::Name(name) => match self.ignore_token(name) {
                 Some(pattern) => pattern,
                 None => {
                     let error = Diagnostic::error(format!("`{name}` is not a token")).at(*span);
@@ -152,7 +152,7 @@ impl<'a> Resolver<'a> {
     fn soften(&mut self, (atom, span): &Argument<'a>) {
         // The keyword is in the grammar, where it is looked up later by its name or its text.
         if self.is_token_file
-            && let Atom::Name(word) | Atom::Literal(word) | Atom::Caseless(word) = atom
+            && let Operand::Name(word) | Operand::Literal(word) | Operand::Caseless(word) = atom
         {
             let keyword = self.builder.literal(word, *span);
             self.builder.terminals[keyword].soft = true;
@@ -173,18 +173,18 @@ impl<'a> Resolver<'a> {
 
     fn rule_named(&mut self, (atom, span): &Argument<'a>) -> Option<NonterminalId> {
         match atom {
-            Atom::Name(name) | Atom::Literal(name) => self.builder.rule_named(name, *span),
-            Atom::Caseless(_) | Atom::Regex(_) => None,
+            Operand::Name(name) | Operand::Literal(name) => self.builder.rule_named(name, *span),
+            Operand::Caseless(_) | Operand::Regex(_) => None,
         }
     }
 }
 
 fn literal_pattern(arguments: &[Argument<'_>]) -> Option<Pattern> {
-    if let [(Atom::Caseless(text), _)] = arguments {
+    if let [(Operand::Caseless(text), _)] = arguments {
         return Some(Pattern::Caseless(text.to_string()));
     }
     let texts = arguments.iter().map(|(atom, _)| match atom {
-        Atom::Literal(text) => Some(text.to_string()),
+        Operand::Literal(text) => Some(text.to_string()),
         _ => None,
     });
     let mut texts: Vec<String> = texts.collect::<Option<_>>()?;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::grammar::read::builder::Operator;
+use crate::grammar::read::builder::EbnfOperator;
 use crate::grammar::read::cursor::{Cursor, closing_quotes};
 use crate::source::{Diagnostic, Span};
 
@@ -17,12 +17,12 @@ pub(super) struct Lexeme<'a> {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Kind<'a> {
-    Atom(Atom<'a>),
+    Operand(Operand<'a>),
     Empty,
     Bar,
     Open,
     Close,
-    Postfix(Operator),
+    Postfix(EbnfOperator),
     LabelArrow,
     Prec,
     Dprec,
@@ -30,7 +30,7 @@ pub(super) enum Kind<'a> {
 
 /// What may stand for a symbol.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Atom<'a> {
+pub(super) enum Operand<'a> {
     Name(Cow<'a, str>),
     Literal(Cow<'a, str>),
     /// `'text'i`, with its ASCII letters in lower case.

@@ -14,7 +14,7 @@ mod textbook;
 
 use super::builder::Builder;
 use crate::source::{LimitExceeded, Span};
-use outline::Outline;
+use outline::FileOutline;
 use resolve::Resolver;
 
 pub(in crate::grammar) use lexeme::is_plain_name;
@@ -22,14 +22,14 @@ pub(crate) use lexeme::read_literal;
 
 pub(super) fn read(text: &str) -> Result<Builder, LimitExceeded> {
     let mut builder = Builder::default();
-    let outline = Outline::new(text, None, &mut builder);
+    let outline = FileOutline::new(text, None, &mut builder);
     Resolver::new(text, &outline, builder).resolve(&outline)
 }
 
 /// Reads a file of token definitions, which is always in quoted notation.
 pub(super) fn read_tokens(text: &str) -> Result<Builder, LimitExceeded> {
     let mut builder = Builder::default();
-    let outline = Outline::new(text, Some(Span::default()), &mut builder);
+    let outline = FileOutline::new(text, Some(Span::default()), &mut builder);
     let mut resolver = Resolver::new(text, &outline, builder);
     resolver.is_token_file = true;
     resolver.resolve(&outline)

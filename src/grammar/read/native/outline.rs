@@ -10,7 +10,7 @@ use crate::grammar::read::builder::Builder;
 use crate::grammar::read::cursor::{Cursor, closing_quotes};
 use crate::source::{Diagnostic, Span, is_blank, is_line_end};
 
-pub(super) struct Outline<'a> {
+pub(super) struct FileOutline<'a> {
     pub(super) rules: Vec<Rule<'a>>,
     pub(super) directives: Vec<Directive<'a>>,
     /// What puts the grammar in quoted notation; none for textbook notation.
@@ -34,7 +34,7 @@ pub(super) struct Directive<'a> {
     pub(super) body: Span,
 }
 
-impl<'a> Outline<'a> {
+impl<'a> FileOutline<'a> {
     pub(super) fn new(text: &'a str, quoted_by: Option<Span>, builder: &mut Builder) -> Self {
         let mut outline = Self { rules: Vec::new(), directives: Vec::new(), quoted_by };
         let mut cursor = Cursor::new(text);

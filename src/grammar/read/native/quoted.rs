@@ -1,10 +1,10 @@
 //! The lexemes of quoted notation.
 
 use super::lexeme::{
-    Atom, Kind, Lexeme, is_bar, is_empty_word, is_name_character, scan_arrow, scan_bracketed_name,
-    scan_keyword, scan_literal, scan_name, scan_regex,
+    Kind, Lexeme, Operand, is_bar, is_empty_word, is_name_character, scan_arrow,
+    scan_bracketed_name, scan_keyword, scan_literal, scan_name, scan_regex,
 };
-use crate::grammar::read::builder::{Builder, Operator};
+use crate::grammar::read::builder::{Builder, EbnfOperator};
 use crate::grammar::read::cursor::{Cursor, closing_quotes};
 use crate::source::{Diagnostic, is_blank};
 
@@ -17,7 +17,10 @@ pub(super) fn scan<'a>(mut cursor: Cursor<'a>, builder: &mut Builder) -> Vec<Lex
         let Some(next) = cursor.peek() else { return lexemes };
         let touches_operand = lexemes.last().is_some_and(|last| {
             last.span.end as usize == start
-                && matches!(last.kind, Kind::Atom(_) | Kind::Empty | Kind::Close | Kind::Postfix(_))
+                && matches!(
+                    last.kind,
+                    Kind::Operand(_) | Kind::Empty | Kind::Close | Kind::Postfix(_)
+                )
         });
         match scan_lexeme(&mut cursor, next, touches_operand) {
             Ok(kind) => {
@@ -39,7 +42,11 @@ fn scan_lexeme<'a>(
     touches_operand: bool,
 ) -> Result<Kind<'a>, Diagnostic> {
     if let Some(name) = scan_name(cursor) {
-        return Ok(if is_empty_word(&name) { Kind::Empty } else { Kind::Atom(Atom::Name(name)) });
+        return Ok(if is_empty_word(&name) {
+            Kind::Empty
+        } else {
+            Kind::Operand(Operand::Name(name))
+        });
     }
     if closing_quotes(next).is_some() {
         let text = scan_literal(cursor)?;
@@ -49,21 +56,25 @@ fn scan_lexeme<'a>(
             && scan_name(&mut { *cursor }).is_some_and(|name| name == "i")
         {
             cursor.bump();
-            return Ok(Kind::Atom(Atom::Caseless(text.to_ascii_lowercase().into())));
+            return Ok(Kind::Operand(Operand::Caseless(text.to_ascii_lowercase().into())));
         }
-        return Ok(if text.is_empty() { Kind::Empty } else { Kind::Atom(Atom::Literal(text)) });
+        return Ok(if text.is_empty() {
+            Kind::Empty
+        } else {
+            Kind::Operand(Operand::Literal(text))
+        });
     }
     if let Some(name) = scan_bracketed_name(cursor) {
-        return Ok(Kind::Atom(Atom::Name(name)));
+        return Ok(Kind::Operand(Operand::Name(name)));
     }
     if let Some(keyword) = scan_keyword(cursor) {
         return Ok(keyword);
     }
     match next {
-        '?' => scan_postfix(cursor, Operator::Optional, touches_operand),
-        '*' => scan_postfix(cursor, Operator::Star, touches_operand),
-        '+' => scan_postfix(cursor, Operator::Plus, touches_operand),
-        '/' if starts_regex(*cursor) => Ok(Kind::Atom(Atom::Regex(scan_regex(cursor)?))),
+        '?' => scan_postfix(cursor, EbnfOperator::Optional, touches_operand),
+        '*' => scan_postfix(cursor, EbnfOperator::Star, touches_operand),
+        '+' => scan_postfix(cursor, EbnfOperator::Plus, touches_operand),
+        '/' if starts_regex(*cursor) => Ok(Kind::Operand(Operand::Regex(scan_regex(cursor)?))),
         _ if cursor.eat("(") => Ok(Kind::Open),
         _ if cursor.eat(")") => Ok(Kind::Close),
         _ if cursor.eat("=>") || cursor.eat("⇒") => Ok(Kind::LabelArrow),
@@ -95,7 +106,7 @@ fn scan_bar(cursor: &mut Cursor<'_>) -> Result<Kind<'static>, Diagnostic> {
 
 fn scan_postfix(
     cursor: &mut Cursor<'_>,
-    operator: Operator,
+    operator: EbnfOperator,
     touches_operand: bool,
 ) -> Result<Kind<'static>, Diagnostic> {
     let start = cursor.position();

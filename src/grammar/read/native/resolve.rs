@@ -4,12 +4,12 @@ use hashbrown::{HashMap, HashSet};
 use indexmap::IndexMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::lexeme::{Atom, Kind, Lexeme, is_empty_word};
-use super::outline::{Outline, Rule};
+use super::lexeme::{Kind, Lexeme, Operand, is_empty_word};
+use super::outline::{FileOutline, Rule};
 use super::quoted;
-use super::syntax::{self, Alternative, Item};
+use super::syntax::{self, Alternative, Element};
 use super::textbook::Textbook;
-use crate::grammar::read::builder::{Builder, Operator, check_limit, suggest};
+use crate::grammar::read::builder::{Builder, EbnfOperator, check_limit, suggest};
 use crate::grammar::read::cursor::Cursor;
 use crate::grammar::{
     NonterminalId, Pattern, Precedence, Production, Symbol, TerminalId, quote_literal, quote_regex,
@@ -19,7 +19,7 @@ use crate::source::{Diagnostic, LimitExceeded, Span};
 const MAX_EXPANSIONS: usize = 4096;
 
 /// Those that one alternative stands for: nearly always one.
-type RightSides = SmallVec<[Vec<Symbol>; 1]>;
+type Expansions = SmallVec<[Vec<Symbol>; 1]>;
 
 pub(super) struct Resolver<'a> {
     pub(super) text: &'a str,
@@ -28,7 +28,7 @@ pub(super) struct Resolver<'a> {
     pub(super) textbook: Option<Textbook<'a>>,
     /// Whether the file only defines tokens, for a grammar elsewhere.
     pub(super) is_token_file: bool,
-    pub(super) precedences: IndexMap<Atom<'a>, Declared>,
+    pub(super) precedences: IndexMap<Operand<'a>, Declared>,
     /// Token definitions. Each becomes a terminal at its first mention.
     tokens: HashMap<String, (Pattern, Span)>,
     ignored: HashSet<String>,
@@ -44,7 +44,7 @@ pub(super) struct Declared {
 }
 
 impl<'a> Resolver<'a> {
-    pub(super) fn new(text: &'a str, outline: &'a Outline<'a>, mut builder: Builder) -> Self {
+    pub(super) fn new(text: &'a str, outline: &'a FileOutline<'a>, mut builder: Builder) -> Self {
         let quoted_by = outline.quoted_by;
         let textbook = quoted_by.is_none().then(|| Textbook::new(text, outline, &mut builder));
         let (precedences, tokens, ignored, undefined) = Default::default();
@@ -61,7 +61,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    pub(super) fn resolve(mut self, outline: &Outline<'a>) -> Result<Builder, LimitExceeded> {
+    pub(super) fn resolve(mut self, outline: &FileOutline<'a>) -> Result<Builder, LimitExceeded> {
         if self.textbook.is_some() {
             for rule in &outline.rules {
                 self.builder.nonterminal(&rule.name, rule.name_span);
@@ -110,12 +110,12 @@ impl<'a> Resolver<'a> {
     }
 
     /// The terminal that `atom` stands for, if the grammar has it.
-    pub(super) fn known_terminal(&self, atom: &Atom<'_>) -> Option<TerminalId> {
+    pub(super) fn known_terminal(&self, atom: &Operand<'_>) -> Option<TerminalId> {
         let symbol = match atom {
-            Atom::Literal(text) => return self.builder.known_literal(text),
-            Atom::Caseless(text) => return self.builder.known_caseless(text),
-            Atom::Name(name) => self.builder.lookup(name),
-            Atom::Regex(regex) => self.builder.lookup(&quote_regex(regex)),
+            Operand::Literal(text) => return self.builder.known_literal(text),
+            Operand::Caseless(text) => return self.builder.known_caseless(text),
+            Operand::Name(name) => self.builder.lookup(name),
+            Operand::Regex(regex) => self.builder.lookup(&quote_regex(regex)),
         };
         match symbol? {
             Symbol::Terminal(terminal) => Some(terminal),
@@ -132,7 +132,7 @@ impl<'a> Resolver<'a> {
             Some(textbook) => textbook.scan_rule(rule, &mut self.builder),
             None => quoted::scan(Cursor::within(self.text, rule.body), &mut self.builder),
         };
-        if let ("=", [Lexeme { kind: Kind::Atom(Atom::Regex(regex)), .. }]) =
+        if let ("=", [Lexeme { kind: Kind::Operand(Operand::Regex(regex)), .. }]) =
             (rule.arrow, &*lexemes)
         {
             self.define_token(&rule.name, Pattern::Regex(regex.clone()), rule.name_span);
@@ -187,17 +187,17 @@ impl<'a> Resolver<'a> {
     fn expand(
         &mut self,
         owner: NonterminalId,
-        items: &[Item<'a>],
-    ) -> Result<RightSides, LimitExceeded> {
-        let mut right_sides: RightSides = smallvec![Vec::with_capacity(items.len())];
+        items: &[Element<'a>],
+    ) -> Result<Expansions, LimitExceeded> {
+        let mut right_sides: Expansions = smallvec![Vec::with_capacity(items.len())];
         for item in items {
             let (operator, alternatives, span) = match item {
-                Item::Atom(atom, span) => {
+                Element::Operand(atom, span) => {
                     let symbol = self.symbol(atom, *span);
                     right_sides.iter_mut().for_each(|rhs| rhs.extend(symbol));
                     continue;
                 }
-                Item::Ebnf(operator, alternatives, span) => (*operator, alternatives, *span),
+                Element::Ebnf(operator, alternatives, span) => (*operator, alternatives, *span),
             };
             let mut choice = Vec::new();
             for alternative in alternatives {
@@ -208,7 +208,7 @@ impl<'a> Resolver<'a> {
                 right_sides.iter_mut().for_each(|rhs| rhs.extend(&symbols));
                 continue;
             }
-            if operator == Operator::Optional {
+            if operator == EbnfOperator::Optional {
                 choice.insert(0, Vec::new());
             }
             let what = "combinations of operators in one alternative";
@@ -221,20 +221,20 @@ impl<'a> Resolver<'a> {
         Ok(right_sides)
     }
 
-    fn holds_operator(&self, item: &Item<'a>) -> bool {
+    fn holds_operator(&self, item: &Element<'a>) -> bool {
         match item {
-            Item::Atom(atom, _) => self.precedences.contains_key(atom),
-            Item::Ebnf(Operator::Group | Operator::Optional, alternatives, _) => {
+            Element::Operand(atom, _) => self.precedences.contains_key(atom),
+            Element::Ebnf(EbnfOperator::Group | EbnfOperator::Optional, alternatives, _) => {
                 alternatives.iter().flatten().any(|item| self.holds_operator(item))
             }
-            Item::Ebnf(..) => false,
+            Element::Ebnf(..) => false,
         }
     }
 
-    fn symbol(&mut self, atom: &Atom<'a>, span: Span) -> Option<Symbol> {
+    fn symbol(&mut self, atom: &Operand<'a>, span: Span) -> Option<Symbol> {
         let terminal = match atom {
-            Atom::Literal(text) => self.builder.literal(text, span),
-            Atom::Caseless(text) => {
+            Operand::Literal(text) => self.builder.literal(text, span),
+            Operand::Caseless(text) => {
                 if self.builder.lookup("i").is_some() || self.tokens.contains_key("i") {
                     let warning = Diagnostic::warning("this `i` makes the literal match any case");
                     self.builder
@@ -242,10 +242,10 @@ impl<'a> Resolver<'a> {
                 }
                 self.builder.caseless(text, span)
             }
-            Atom::Regex(regex) => {
+            Operand::Regex(regex) => {
                 self.builder.token(&quote_regex(regex), Pattern::Regex(regex.clone()), span)
             }
-            Atom::Name(name) => match self.builder.lookup(name).or_else(|| self.token(name)) {
+            Operand::Name(name) => match self.builder.lookup(name).or_else(|| self.token(name)) {
                 Some(symbol) if !self.builder.is_helper(symbol) => return Some(symbol),
                 None if name == "error" => self.builder.token(name, Pattern::Error, span),
                 _ => {
@@ -292,7 +292,7 @@ impl<'a> Resolver<'a> {
         self.builder.report(error);
     }
 
-    fn precedence_of(&mut self, atom: &Atom<'a>, span: Span) -> Option<Precedence> {
+    fn precedence_of(&mut self, atom: &Operand<'a>, span: Span) -> Option<Precedence> {
         if let Some(declared) = self.precedences.get_mut(atom) {
             declared.used = true;
             return Some(declared.precedence);

@@ -4,23 +4,23 @@ use std::borrow::Cow;
 use std::iter::Peekable;
 use std::vec;
 
-use super::lexeme::{Atom, Kind, Lexeme};
-use crate::grammar::read::builder::{Builder, Operator, check_nesting};
+use super::lexeme::{Kind, Lexeme, Operand};
+use crate::grammar::read::builder::{Builder, EbnfOperator, check_nesting};
 use crate::source::{Diagnostic, LimitExceeded, Span};
 
 #[derive(Default)]
 pub(super) struct Alternative<'a> {
-    pub(super) items: Vec<Item<'a>>,
+    pub(super) items: Vec<Element<'a>>,
     pub(super) label: Option<Cow<'a, str>>,
     /// The symbol after `%prec`; `%prec ε` has none.
-    pub(super) prec: Option<(Option<Atom<'a>>, Span)>,
+    pub(super) prec: Option<(Option<Operand<'a>>, Span)>,
     pub(super) dprec: Option<u32>,
     pub(super) span: Span,
 }
 
-pub(super) enum Item<'a> {
-    Atom(Atom<'a>, Span),
-    Ebnf(Operator, Vec<Vec<Item<'a>>>, Span),
+pub(super) enum Element<'a> {
+    Operand(Operand<'a>, Span),
+    Ebnf(EbnfOperator, Vec<Vec<Element<'a>>>, Span),
 }
 
 /// Parses a rule's body, reporting all its errors. `arrow` is the place of an empty first
@@ -30,7 +30,7 @@ pub(super) fn parse<'a>(
     arrow: Span,
     builder: &mut Builder,
 ) -> Result<Vec<Alternative<'a>>, LimitExceeded> {
-    let mut parser = Parser { lexemes: lexemes.into_iter().peekable(), last: arrow, builder };
+    let mut parser = RuleParser { lexemes: lexemes.into_iter().peekable(), last: arrow, builder };
     let mut alternatives = vec![parser.alternative()?];
     while parser.eat(&Kind::Bar) {
         alternatives.push(parser.alternative()?);
@@ -38,14 +38,14 @@ pub(super) fn parse<'a>(
     Ok(alternatives)
 }
 
-struct Parser<'a, 'b> {
+struct RuleParser<'a, 'b> {
     lexemes: Peekable<vec::IntoIter<Lexeme<'a>>>,
     /// The lexeme last taken.
     last: Span,
     builder: &'b mut Builder,
 }
 
-impl<'a> Parser<'a, '_> {
+impl<'a> RuleParser<'a, '_> {
     fn alternative(&mut self) -> Result<Alternative<'a>, LimitExceeded> {
         let first = self.lexemes.peek().filter(|next| next.kind != Kind::Bar);
         let start = first.map_or(self.last, |first| first.span);
@@ -69,12 +69,12 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn annotation(&mut self, keyword: &Kind<'a>, alternative: &mut Alternative<'a>) {
-        let argument = match self.next_if(|kind| matches!(kind, Kind::Atom(_))) {
-            Some(Kind::Atom(atom)) => Some(atom),
+        let argument = match self.next_if(|kind| matches!(kind, Kind::Operand(_))) {
+            Some(Kind::Operand(atom)) => Some(atom),
             _ => None,
         };
         let repeated = match (keyword, argument) {
-            (Kind::LabelArrow, Some(Atom::Name(label))) => {
+            (Kind::LabelArrow, Some(Operand::Name(label))) => {
                 alternative.label.replace(label).is_some()
             }
             (Kind::LabelArrow, _) => {
@@ -98,42 +98,42 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    fn sequence(&mut self, depth: usize) -> Result<Vec<Item<'a>>, LimitExceeded> {
+    fn sequence(&mut self, depth: usize) -> Result<Vec<Element<'a>>, LimitExceeded> {
         let mut items = Vec::new();
         self.sequence_into(&mut items, depth).map(|()| items)
     }
 
     fn sequence_into(
         &mut self,
-        items: &mut Vec<Item<'a>>,
+        items: &mut Vec<Element<'a>>,
         depth: usize,
     ) -> Result<(), LimitExceeded> {
         let in_sequence = |kind: &Kind| {
-            matches!(kind, Kind::Atom(_) | Kind::Empty | Kind::Open | Kind::Postfix(_))
+            matches!(kind, Kind::Operand(_) | Kind::Empty | Kind::Open | Kind::Postfix(_))
         };
         while let Some(kind) = self.next_if(in_sequence) {
             let start = self.last;
             let choice = match kind {
-                Kind::Atom(atom) if !self.at_postfix() => {
-                    items.push(Item::Atom(atom, start));
+                Kind::Operand(atom) if !self.at_postfix() => {
+                    items.push(Element::Operand(atom, start));
                     continue;
                 }
-                Kind::Atom(atom) => vec![vec![Item::Atom(atom, start)]],
+                Kind::Operand(atom) => vec![vec![Element::Operand(atom, start)]],
                 Kind::Open => self.group(depth + 1)?,
                 _ if self.at_postfix() => vec![Vec::new()],
                 _ => continue,
             };
             let operator = match self.next_if(|kind| matches!(kind, Kind::Postfix(_))) {
                 Some(Kind::Postfix(operator)) => operator,
-                _ => Operator::Group,
+                _ => EbnfOperator::Group,
             };
-            items.push(Item::Ebnf(operator, choice, start.to(self.last)));
+            items.push(Element::Ebnf(operator, choice, start.to(self.last)));
         }
         Ok(())
     }
 
     /// The alternatives after a `(`.
-    fn group(&mut self, depth: usize) -> Result<Vec<Vec<Item<'a>>>, LimitExceeded> {
+    fn group(&mut self, depth: usize) -> Result<Vec<Vec<Element<'a>>>, LimitExceeded> {
         check_nesting(depth)?;
         let opening = self.last;
         if self.eat(&Kind::Close) {
@@ -149,7 +149,7 @@ impl<'a> Parser<'a, '_> {
                 Some(_) => {
                     let hint = "close the bracket first, or move the group to a rule of its own";
                     self.error("this applies to a whole alternative, not inside brackets", hint);
-                    self.next_if(|kind| matches!(kind, Kind::Atom(_)));
+                    self.next_if(|kind| matches!(kind, Kind::Operand(_)));
                 }
                 None => {
                     let error = Diagnostic::error("this `(` is not closed").at(opening);
@@ -182,7 +182,7 @@ impl<'a> Parser<'a, '_> {
     }
 }
 
-fn as_number(atom: &Atom<'_>) -> Option<u32> {
-    let (Atom::Name(digits) | Atom::Literal(digits)) = atom else { return None };
+fn as_number(atom: &Operand<'_>) -> Option<u32> {
+    let (Operand::Name(digits) | Operand::Literal(digits)) = atom else { return None };
     digits.parse().ok().filter(|&number| number > 0)
 }

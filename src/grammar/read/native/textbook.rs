@@ -3,10 +3,10 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::lexeme::{
-    Atom, Kind, Lexeme, is_bar, is_empty_word, is_name_character, is_prime, scan_bracketed_name,
+    Kind, Lexeme, Operand, is_bar, is_empty_word, is_name_character, is_prime, scan_bracketed_name,
     scan_keyword, scan_name, with_straight_primes,
 };
-use super::outline::{Outline, Rule};
+use super::outline::{FileOutline, Rule};
 use crate::grammar::read::builder::Builder;
 use crate::grammar::read::cursor::{Cursor, closing_quotes};
 use crate::source::{Diagnostic, Severity, Span, is_blank, is_line_end};
@@ -14,8 +14,8 @@ use crate::source::{Diagnostic, Severity, Span, is_blank, is_line_end};
 /// What some books write for the empty string.
 const EMPTY_ELSEWHERE: [&str; 7] = ["λ", "Λ", "lambda", "eps", "∈", "Є", "є"];
 
-/// Scans with the knowledge of which names have rules. It gives those as [`Atom::Name`], and all
-/// other symbols as [`Atom::Literal`].
+/// Scans with the knowledge of which names have rules. It gives those as [`Operand::Name`], and all
+/// other symbols as [`Operand::Literal`].
 pub(super) struct Textbook<'a> {
     text: &'a str,
     /// The names that have rules, and whether the rule writes them in angle brackets.
@@ -29,7 +29,7 @@ pub(super) struct Textbook<'a> {
 }
 
 impl<'a> Textbook<'a> {
-    pub(super) fn new(text: &'a str, outline: &'a Outline<'a>, builder: &mut Builder) -> Self {
+    pub(super) fn new(text: &'a str, outline: &'a FileOutline<'a>, builder: &mut Builder) -> Self {
         let defined: HashMap<_, _> =
             outline.rules.iter().map(|rule| (&*rule.name, rule.bracketed)).collect();
         let longest_name = defined.keys().map(|name| name.len()).max().unwrap_or(0);
@@ -109,11 +109,11 @@ impl<'a> Textbook<'a> {
         }
         let word = with_straight_primes(cursor.text_from(start));
         if self.defined.contains_key(&*word) {
-            Kind::Atom(Atom::Name(word))
+            Kind::Operand(Operand::Name(word))
         } else if is_empty_word(&word) {
             Kind::Empty
         } else {
-            Kind::Atom(Atom::Literal(word))
+            Kind::Operand(Operand::Literal(word))
         }
     }
 
@@ -152,11 +152,11 @@ impl<'a> Textbook<'a> {
             ahead = *cursor;
             let name = scan_bracketed_name(&mut ahead)?;
             if self.defined.contains_key(&*name) {
-                Kind::Atom(Atom::Name(name))
+                Kind::Operand(Operand::Name(name))
             } else if is_empty_word(&name) || name == "empty" {
                 Kind::Empty
             } else if is_phrase(&name) {
-                Kind::Atom(Atom::Literal(name))
+                Kind::Operand(Operand::Literal(name))
             } else {
                 return None;
             }
@@ -176,12 +176,12 @@ impl<'a> Textbook<'a> {
                 cursor.bump();
             }
         }
-        Kind::Atom(Atom::Literal(cursor.text_from(start).into()))
+        Kind::Operand(Operand::Literal(cursor.text_from(start).into()))
     }
 
     /// The first word like `aSb`, if all nonterminals are single capitals. It may have one capital
     /// without a rule, but not if the author spaces symbols: then `EOF` beside `E` and `F` is a word.
-    fn find_joined_letters(&self, outline: &Outline<'_>) -> Option<Span> {
+    fn find_joined_letters(&self, outline: &FileOutline<'_>) -> Option<Span> {
         let is_capital = |rule: &Rule<'_>| {
             let mut letters = rule.name.trim_end_matches('\'').chars();
             !rule.bracketed
@@ -202,7 +202,7 @@ impl<'a> Textbook<'a> {
             let written = &self.text[word.range()];
             let letters = self.lexemes(Cursor::within(self.text, word), true);
             let names =
-                letters.iter().filter(|each| matches!(each.kind, Kind::Atom(Atom::Name(_))));
+                letters.iter().filter(|each| matches!(each.kind, Kind::Operand(Operand::Name(_))));
             let (names, capitals) = (names.count(), written.matches(char::is_uppercase).count());
             letters.len() > 1
                 && names > 0
@@ -238,7 +238,7 @@ impl<'a> Textbook<'a> {
         index: usize,
         builder: &Builder,
     ) -> Option<Diagnostic> {
-        let Lexeme { kind: Kind::Atom(atom), span } = &lexemes[index] else { return None };
+        let Lexeme { kind: Kind::Operand(atom), span } = &lexemes[index] else { return None };
         let written = &self.text[span.range()];
         let before = index.checked_sub(1).map(|before| &lexemes[before].kind);
         if before == Some(&Kind::Prec) || self.doubted.contains(written) {
@@ -248,19 +248,19 @@ impl<'a> Textbook<'a> {
         let stands_alone =
             [before, after].iter().all(|kind| matches!(kind, None | Some(Kind::Bar)));
         let (message, hint) = match atom {
-            Atom::Name(name) if written.starts_with('<') && !self.defined[&**name] => (
+            Operand::Name(name) if written.starts_with('<') && !self.defined[&**name] => (
                 format!("`{written}` is read as the name `{name}`"),
                 format!("to match the brackets, put spaces inside them: < {name} >"),
             ),
-            Atom::Literal(text) if stands_alone && EMPTY_ELSEWHERE.contains(&&**text) => (
+            Operand::Literal(text) if stands_alone && EMPTY_ELSEWHERE.contains(&&**text) => (
                 format!("`{text}` is read as a terminal"),
                 "the empty string is `ε`, `epsilon`, `%empty`, or nothing at all".into(),
             ),
-            Atom::Literal(text) if stands_alone && matches!(&**text, "..." | "…" | "⋯") => (
+            Operand::Literal(text) if stands_alone && matches!(&**text, "..." | "…" | "⋯") => (
                 format!("`{text}` is read as a terminal"),
                 "write out the alternatives that it stands for".into(),
             ),
-            Atom::Literal(text)
+            Operand::Literal(text)
                 if text == "\\" && starts_latex(&self.text[span.end as usize..]) =>
             {
                 (
@@ -268,11 +268,11 @@ impl<'a> Textbook<'a> {
                     r"write `|` for \mid, and `ε` for \epsilon".into(),
                 )
             }
-            Atom::Literal(text) if self.hides_numbered_names(text) => (
+            Operand::Literal(text) if self.hides_numbered_names(text) => (
                 format!("`{text}` is read as one terminal"),
                 "a grammar with numbered names needs spaces between all symbols".into(),
             ),
-            Atom::Literal(text) if self.looks_like_nonterminal(text, written) => (
+            Operand::Literal(text) if self.looks_like_nonterminal(text, written) => (
                 format!("`{written}` has no rule, so it is a terminal that matches `{text}`"),
                 builder
                     .suggestion(text)
@@ -322,7 +322,7 @@ impl<'a> Textbook<'a> {
         let written = |index: usize| run.get(index).map(|each| &self.text[each.span.range()]);
         let ends_at = |index: usize| run.get(index).is_none_or(|each| each.kind == Kind::Bar);
         let is_word = |index: usize| {
-            matches!(run.get(index).map(|each| &each.kind), Some(Kind::Atom(Atom::Literal(word)))
+            matches!(run.get(index).map(|each| &each.kind), Some(Kind::Operand(Operand::Literal(word)))
                 if word.len() > 1 && word.starts_with(is_name_character))
         };
         let (length, message, hint) = match written(0)? {

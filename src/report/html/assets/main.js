@@ -1,7 +1,7 @@
 // The page's state, and the clicks and keys that change it.
 
 const VIEWS = { arcs: drawArcs, triangle: drawTriangle, sets: drawSets };
-const MOST_FRESH = 40;
+const MAX_FRESH = 40;
 // Arcs wider than this would be cramped side by side, so their panels go one above the other.
 const WIDEST_BESIDE = 1000;
 const SMALLEST_TRIANGLE = 0.5;
@@ -82,8 +82,8 @@ function showPanel(panel, run) {
   showDrawing(find(".drawing", panel), VIEWS[state.view](scene));
   show(find(".fresh-facts", panel),
     round > 0 ? `Round ${round}:` : fresh.length > 0 ? "The seed:" : "Nothing is derived yet.",
-    fresh.slice(0, MOST_FRESH).map((fact) => factButton(fact, [worth(fact)], fact.text)),
-    fresh.length > MOST_FRESH && ` and ${number(fresh.length - MOST_FRESH)} more`);
+    fresh.slice(0, MAX_FRESH).map((fact) => factButton(fact, [worth(fact)], fact.text)),
+    fresh.length > MAX_FRESH && ` and ${number(fresh.length - MAX_FRESH)} more`);
 }
 
 function showDrawing(frame, drawing) {

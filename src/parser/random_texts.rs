@@ -14,7 +14,7 @@ const TRIES: usize = 1000;
 const TRIES_FOR_A_NEW_TEXT: usize = 3;
 
 /// Draws sentences that precedence allows, and puts them into words.
-pub struct Sentences {
+pub struct RandomTexts {
     generator: Generator,
     pub(super) wording: Wording,
     random: Rng,
@@ -26,7 +26,7 @@ pub struct Sentences {
     pub textless: Vec<TerminalId>,
 }
 
-impl Sentences {
+impl RandomTexts {
     /// Prepares the pipeline's grammar. With `on_one_line`, no text has a line break.
     ///
     /// # Errors
@@ -89,9 +89,9 @@ impl Sentences {
 
     /// Whether a text is not empty, and not among the short ones that were drawn lately.
     fn is_new(&mut self, text: &str) -> bool {
-        const MOST_REMEMBERED: usize = 10_000;
+        const MAX_REMEMBERED: usize = 10_000;
         const LONGEST_REMEMBERED: usize = 100;
-        if self.drawn.len() == MOST_REMEMBERED {
+        if self.drawn.len() == MAX_REMEMBERED {
             self.drawn.clear();
         }
         text.len() > LONGEST_REMEMBERED || (!text.is_empty() && self.drawn.insert(text.into()))

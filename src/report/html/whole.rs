@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 use serde_json::Value;
 
-use super::window::MOST_TOKENS;
+use super::window::MAX_TOKENS;
 use super::{extra, tree};
 use crate::compile::Meaning;
 use crate::engine::chain::Position;
@@ -12,19 +12,19 @@ use crate::parser::{Evaluation, Need, Rejection, Session};
 use crate::source::{Budget, LimitExceeded, Problem, Source};
 
 /// The most readings of an input, and of one with more than [`MANY_TOKENS`].
-const MOST_READINGS: usize = 50;
+const MAX_READINGS: usize = 50;
 const FEW_READINGS: usize = 2;
 const MANY_TOKENS: usize = 2000;
 
 /// A longer count of trees is rounded.
-const MOST_DIGITS: usize = 15;
+const MAX_DIGITS: usize = 15;
 
 /// Nonterminal and item facts that are in some parse. Unlike relations, meanings are the same in
 /// every program of a grammar.
 pub(super) type Useful = HashSet<(Meaning, Position, Position)>;
 
 #[derive(Default)]
-pub(super) struct Outcome {
+pub(super) struct WholeParse {
     pub rejection: Option<Rejection>,
     /// "2 trees", unless counting them was too much.
     pub count: Option<String>,
@@ -34,7 +34,7 @@ pub(super) struct Outcome {
     pub useful: Option<Useful>,
 }
 
-impl Outcome {
+impl WholeParse {
     pub fn of(session: &mut Session, input: &Source, budget: Budget) -> Result<Self, Problem> {
         let text = input.text();
         let mut run = session.evaluate(text, Need::Facts, budget)?;
@@ -43,7 +43,7 @@ impl Outcome {
             return Ok(Self { rejection: Some(session.explain(text, budget)?), ..Self::default() });
         }
         let first = run.forest().first_tree()?.map(|first| tree::to_json(&run.tree(first, text)));
-        let most = if run.costs.tokens > MANY_TOKENS { FEW_READINGS } else { MOST_READINGS };
+        let most = if run.costs.tokens > MANY_TOKENS { FEW_READINGS } else { MAX_READINGS };
 
         run.budget = Budget::new(extra(budget));
         let mut trees = Vec::new();
@@ -78,11 +78,11 @@ fn useful(run: &mut Evaluation) -> Result<Useful, LimitExceeded> {
     let mut useful = Useful::new();
     for (relation, from, to) in run.forest().useful_facts()? {
         let meaning = compiled.meaning(relation);
-        if to <= MOST_TOKENS {
+        if to <= MAX_TOKENS {
             useful.insert((meaning, from, to));
         }
         if let Meaning::Nonterminal(nonterminal) = meaning
-            && from <= MOST_TOKENS
+            && from <= MAX_TOKENS
         {
             useful.insert((Meaning::Demand(nonterminal), from, from));
         }
@@ -95,7 +95,7 @@ fn show_count(count: &Count) -> String {
     match count {
         Count::Infinite => "infinitely many trees".into(),
         _ if digits == "1" => "1 tree".into(),
-        _ if digits.len() <= MOST_DIGITS => format!("{digits} trees"),
+        _ if digits.len() <= MAX_DIGITS => format!("{digits} trees"),
         _ => format!("about {}.{} × 10^{} trees", &digits[..1], &digits[1..3], digits.len() - 1),
     }
 }

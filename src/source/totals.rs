@@ -5,11 +5,11 @@ const STRIDE: usize = 128;
 
 /// The totals of one additive measure, such as characters, at regular places in one text.
 #[derive(Clone, Debug)]
-pub(super) struct Tally {
+pub(super) struct RunningTotals {
     totals: Vec<usize>,
 }
 
-impl Tally {
+impl RunningTotals {
     pub(super) fn new(text: &str, measure: impl Fn(&str) -> usize) -> Self {
         let mut totals = vec![0];
         for block in 0..text.len() / STRIDE {
@@ -19,7 +19,7 @@ impl Tally {
         Self { totals }
     }
 
-    /// The measure of `text[..offset]`, given the text and measure that built the tally.
+    /// The measure of `text[..offset]`, given the text and measure that built the totals.
     pub(super) fn before(
         &self,
         text: &str,

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::line;
 use super::listings::{Listings, with_arrow};
-use super::outcome::Useful;
+use super::whole::Useful;
 use crate::compile::{Compiled, Meaning};
 use crate::datalog::{self, Atom, ClauseId, Printer, Program, Term};
 use crate::engine::chain::Position;
@@ -16,14 +16,14 @@ use crate::grammar::ProductionId;
 use crate::source::{Budget, Problem};
 
 /// The most derived facts of one program on a page.
-pub(super) const MOST_FACTS: usize = 5000;
+pub(super) const MAX_FACTS: usize = 5000;
 
 /// The most that a listing has of clauses, of lookahead sets, and of the facts of each set.
-const MOST_CLAUSES: usize = 4000;
-const MOST_SETS: usize = 200;
-const MOST_MEMBERS: usize = 12;
+const MAX_CLAUSES: usize = 4000;
+const MAX_SETS: usize = 200;
+const MAX_MEMBERS: usize = 12;
 
-pub(super) struct Run<'a> {
+pub(super) struct ProvedFacts<'a> {
     compiled: &'a Compiled,
     program: &'a Program,
     useful: Option<&'a Useful>,
@@ -34,7 +34,7 @@ pub(super) struct Run<'a> {
     is_cut: bool,
 }
 
-impl<'a> Run<'a> {
+impl<'a> ProvedFacts<'a> {
     /// Takes the facts of `model`, which has its steps, that end no later than `end`.
     pub fn new(
         compiled: &'a Compiled,
@@ -47,8 +47,8 @@ impl<'a> Run<'a> {
         let is_within = |fact: &[_]| fact.iter().all(|&at| at <= datalog::Value::small(end));
         let mut steps: Vec<_> = model.steps().filter(|step| is_within(step.2)).collect();
         steps.sort_unstable_by_key(|&(round, relation, fact)| (round, fact, relation));
-        let is_cut = steps.len() > MOST_FACTS;
-        steps.truncate(MOST_FACTS);
+        let is_cut = steps.len() > MAX_FACTS;
+        steps.truncate(MAX_FACTS);
         let facts: Vec<Atom> = (steps.iter())
             .map(|&(_, relation, fact)| {
                 Atom::new(relation, fact.iter().copied().map(Term::Constant))
@@ -72,7 +72,7 @@ impl<'a> Run<'a> {
     pub fn to_json(&self, listings: &Listings) -> Value {
         let mut wanted =
             self.program.clauses.indices().filter(|&id| listings.has(self.written(id)));
-        let listed: BTreeSet<ClauseId> = wanted.by_ref().take(MOST_CLAUSES).collect();
+        let listed: BTreeSet<ClauseId> = wanted.by_ref().take(MAX_CLAUSES).collect();
         let shown: BTreeSet<ClauseId> = listed.iter().copied().chain(self.clauses_used()).collect();
         let index_of: BTreeMap<ClauseId, usize> = shown.iter().copied().zip(0..).collect();
         let clause = |id| {
@@ -127,10 +127,10 @@ impl<'a> Run<'a> {
     fn given(&self) -> Vec<String> {
         let printer = Printer::new(&self.compiled.program);
         let relations = self.compiled.program.relations.iter_enumerated();
-        let given = relations.filter(|(_, relation)| relation.facts().len() > 0).take(MOST_SETS);
+        let given = relations.filter(|(_, relation)| relation.facts().len() > 0).take(MAX_SETS);
         let lines = given.map(|(id, relation)| {
-            let facts = relation.facts().take(MOST_MEMBERS);
-            let more = (relation.facts().len() > MOST_MEMBERS).then(|| "…".into());
+            let facts = relation.facts().take(MAX_MEMBERS);
+            let more = (relation.facts().len() > MAX_MEMBERS).then(|| "…".into());
             let facts = facts.map(|fact| format!("{}.", printer.fact(id, fact))).chain(more);
             line(&Vec::from_iter(facts).join(" "))
         });
