@@ -2,7 +2,7 @@
 //!
 //! Nothing here knows of grammars.
 
-mod columns;
+mod arguments;
 mod components;
 mod dialect;
 mod magic;
@@ -14,13 +14,13 @@ mod schedule;
 mod strata;
 mod value;
 
-pub use columns::Columns;
+pub use arguments::ArgumentSet;
 pub(crate) use components::components;
 pub use dialect::{prolog_atom, prolog_names, write_asp, write_prolog};
 pub use magic::{ClauseOrigin, Expansion, RelationOrigin, Rewritten, magic_sets};
 pub use print::{Printer, Quoting};
 pub use program::{
-    Atom, Clause, ClauseId, Comparison, Literal, Operator, Program, Relation, RelationId, Term,
+    Atom, Clause, ClauseId, Comparator, Literal, Operator, Program, Relation, RelationId, Term,
     Variable,
 };
 pub use query::Query;

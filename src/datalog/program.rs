@@ -157,7 +157,7 @@ pub enum Literal {
     /// `!p(X)`
     Negative(Atom),
     /// `X < Y`
-    Compare(Term, Comparison, Term, Span),
+    Compare(Term, Comparator, Term, Span),
 }
 
 impl Literal {
@@ -322,7 +322,7 @@ impl Operator {
 
 /// A test on two constants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Comparison {
+pub enum Comparator {
     /// `=`
     Equal,
     /// `!=`
@@ -337,28 +337,28 @@ pub enum Comparison {
     GreaterOrEqual,
 }
 
-impl Comparison {
+impl Comparator {
     /// Whether the test passes on two constants that stand in this order.
     pub fn accepts(self, order: Ordering) -> bool {
         match self {
-            Comparison::Equal => order.is_eq(),
-            Comparison::NotEqual => order.is_ne(),
-            Comparison::Less => order.is_lt(),
-            Comparison::LessOrEqual => order.is_le(),
-            Comparison::Greater => order.is_gt(),
-            Comparison::GreaterOrEqual => order.is_ge(),
+            Comparator::Equal => order.is_eq(),
+            Comparator::NotEqual => order.is_ne(),
+            Comparator::Less => order.is_lt(),
+            Comparator::LessOrEqual => order.is_le(),
+            Comparator::Greater => order.is_gt(),
+            Comparator::GreaterOrEqual => order.is_ge(),
         }
     }
 
     /// How it is written.
     pub fn symbol(self) -> &'static str {
         match self {
-            Comparison::Equal => "=",
-            Comparison::NotEqual => "!=",
-            Comparison::Less => "<",
-            Comparison::LessOrEqual => "<=",
-            Comparison::Greater => ">",
-            Comparison::GreaterOrEqual => ">=",
+            Comparator::Equal => "=",
+            Comparator::NotEqual => "!=",
+            Comparator::Less => "<",
+            Comparator::LessOrEqual => "<=",
+            Comparator::Greater => ">",
+            Comparator::GreaterOrEqual => ">=",
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::{Comparison, Literal, Term, Variable};
+use super::{Comparator, Literal, Term, Variable};
 
 /// The variables of one clause that have a value so far.
 #[derive(Clone, Debug, Default)]
@@ -39,7 +39,7 @@ impl Bound {
             }
             Literal::Compare(left, comparison, right, _) => {
                 let assignable =
-                    |term: &Term| *comparison == Comparison::Equal && term.as_offset().is_some();
+                    |term: &Term| *comparison == Comparator::Equal && term.as_offset().is_some();
                 match (self.knows(left), self.knows(right)) {
                     (true, true) => true,
                     (true, false) => assignable(right),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::chain::{Automaton, Chart, NotChain, Plan};
 use super::matrix::{self, Wanted};
-use super::sweep::{Index, Sweep, Tuning, Unsupported};
+use super::sweep::{LinkIndex, Sweep, Tuning, Unsupported};
 use crate::source::{Budget, LimitExceeded};
 
 /// The engine to ask for.
@@ -57,7 +57,7 @@ pub enum Evaluator {
     /// See [`Engine::General`].
     General,
     /// See [`Engine::Sweep`].
-    Sweep(Arc<Index>),
+    Sweep(Arc<LinkIndex>),
     /// See [`Engine::Matrix`].
     Matrix,
 }
@@ -89,7 +89,7 @@ pub fn choose(
         (_, Err(why)) => return Err(Refusal::NotChain(asked, why.clone())),
         (Engine::Matrix, Ok(_)) => Evaluator::Matrix,
         (Engine::Sweep, Ok(_)) if !is_forward => return Err(Refusal::NotForward),
-        (Engine::Sweep, Ok(plan)) => Evaluator::Sweep(Arc::new(Index::new(plan)?)),
+        (Engine::Sweep, Ok(plan)) => Evaluator::Sweep(Arc::new(LinkIndex::new(plan)?)),
     };
     Ok(Choice { evaluator, reason: "it was asked for".into() })
 }
@@ -100,7 +100,7 @@ fn quickest(plan: Result<&Plan, &NotChain>, is_forward: bool) -> Choice {
         Err(why) => (Evaluator::General, format!("this is no chain program: {why}")),
         Ok(plan) if !plan.is_demand_driven() => matrix("the clauses apply at every position"),
         Ok(_) if !is_forward => matrix("the input has edges that lead back"),
-        Ok(plan) => match Index::new(plan) {
+        Ok(plan) => match LinkIndex::new(plan) {
             Ok(index) => (
                 Evaluator::Sweep(Arc::new(index)),
                 "the clauses follow demand, and the input runs forward".into(),

@@ -41,7 +41,7 @@ impl<'p> Job<'p> {
         if let Some(grounded) = self.grounded {
             let Grounded { plan, automaton, .. } = &grounded;
             if let Some(chart) = self.choice.evaluator.chart(plan, automaton, wanted, budget)? {
-                let store = Store::Chart(Box::new(grounded), chart);
+                let store = Holding::Chart(Box::new(grounded), chart);
                 return Ok(Derived { program: self.program, store });
             }
         }
@@ -52,10 +52,10 @@ impl<'p> Job<'p> {
 /// The facts of a program, whichever engine holds them.
 pub struct Derived<'p> {
     program: &'p Program,
-    store: Store,
+    store: Holding,
 }
 
-enum Store {
+enum Holding {
     Given,
     Model(Box<Model>),
     Chart(Box<Grounded>, Box<dyn Chart>),
@@ -64,19 +64,19 @@ enum Store {
 impl<'p> Derived<'p> {
     /// The facts that the general engine found for the program.
     pub fn of_model(program: &'p Program, model: Model) -> Self {
-        Self { program, store: Store::Model(Box::new(model)) }
+        Self { program, store: Holding::Model(Box::new(model)) }
     }
 
     /// The given facts of a program that was evaluated elsewhere. They have no repeats.
     pub fn of_given(program: &'p Program) -> Self {
-        Self { program, store: Store::Given }
+        Self { program, store: Holding::Given }
     }
 
     /// What the values stand for.
     pub fn constants(&self) -> &Constants {
         match &self.store {
-            Store::Model(model) => model.constants(),
-            Store::Given | Store::Chart(..) => &self.program.constants,
+            Holding::Model(model) => model.constants(),
+            Holding::Given | Holding::Chart(..) => &self.program.constants,
         }
     }
 
@@ -114,18 +114,18 @@ impl<'p> Derived<'p> {
         let program = self.program;
         let relations = program.relations.indices().filter(|&relation| selected(relation));
         match &mut self.store {
-            Store::Given => {
+            Holding::Given => {
                 for relation in relations {
                     let facts = program.relations[relation].facts();
                     facts.for_each(|fact| visit(relation, fact, &program.constants));
                 }
             }
-            Store::Model(model) => {
+            Holding::Model(model) => {
                 for relation in relations {
                     model.facts(relation).for_each(|fact| visit(relation, fact, model.constants()));
                 }
             }
-            Store::Chart(grounded, chart) => {
+            Holding::Chart(grounded, chart) => {
                 let derived = program.derived();
                 grounded.for_each_fact(program, chart.as_mut(), |relation, fact| {
                     if derived[relation] && selected(relation) {

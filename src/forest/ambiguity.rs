@@ -5,7 +5,7 @@ use hashbrown::HashSet;
 use super::cuts::{Cuts, Readings, Sought};
 use super::reading::{Constituent, Reading};
 use super::{Derivation, Forest};
-use crate::engine::chain::{Chart, Position};
+use crate::engine::chain::Position;
 use crate::grammar::{ProductionId, Symbol};
 
 /// How many of the forest's edges the search may follow, whatever the input.
@@ -33,7 +33,7 @@ pub struct Rival {
     pub parts: Vec<(Symbol, Position, Position)>,
 }
 
-impl<C: Chart + ?Sized> Forest<'_, C> {
+impl Forest<'_> {
     /// The smallest ambiguous span of a text, and of those the leftmost, given its first tree.
     ///
     /// It is none, at no cost, unless that tree had a choice. The spans of that tree are always

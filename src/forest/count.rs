@@ -11,7 +11,7 @@ use super::numbers::{Number, Numbers, Sum, check_bits};
 use super::reading::Constituent;
 use super::vertex::{Prefix, Vertex};
 use crate::datalog::RelationId;
-use crate::engine::chain::{Chart, Position};
+use crate::engine::chain::Position;
 use crate::grammar::Symbol;
 use crate::source::{LimitExceeded, Meter};
 
@@ -38,7 +38,7 @@ impl fmt::Display for Count {
     }
 }
 
-impl<C: Chart + ?Sized> Forest<'_, C> {
+impl Forest<'_> {
     /// The number of trees that `%dprec` leaves.
     pub fn count(&mut self) -> Result<Count, LimitExceeded> {
         let mut counter = Counter::new(Meter::new(self.budget));
@@ -48,28 +48,28 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
         };
         match total {
             Ok(count) => Ok(Count::Finite(count)),
-            Err(Stop::Cycle) => Ok(Count::Infinite),
-            Err(Stop::Limit(limit)) => Err(limit),
+            Err(Uncounted::Cycle) => Ok(Count::Infinite),
+            Err(Uncounted::Limit(limit)) => Err(limit),
         }
     }
 }
 
 /// Why there is no number.
-enum Stop {
+enum Uncounted {
     /// Every vertex met is in some tree, so a single cycle makes them infinitely many.
     Cycle,
     Limit(LimitExceeded),
 }
 
-impl From<LimitExceeded> for Stop {
+impl From<LimitExceeded> for Uncounted {
     fn from(limit: LimitExceeded) -> Self {
-        Stop::Limit(limit)
+        Uncounted::Limit(limit)
     }
 }
 
 /// A vertex being counted. Its count is the sum, over the splits of its joins, of two smaller
 /// counts multiplied.
-struct Frame {
+struct Counting {
     vertex: Vertex,
     /// Its joins are those above this many in [`Counter::joins`].
     base: usize,
@@ -78,7 +78,7 @@ struct Frame {
 
 /// A prefix, as a shorter prefix and a last symbol.
 #[derive(Clone, Copy)]
-struct Join {
+struct Product {
     prefix: Prefix,
     /// The splits still to be added are those above this many in [`Counter::splits`].
     base: usize,
@@ -87,28 +87,28 @@ struct Join {
 }
 
 /// The counts known so far. None is zero, so zero marks what is not known.
-struct Known {
+struct KnownCounts {
     numbers: Numbers,
     /// A vertex is here from when its frame opens.
     counts: HashMap<(RelationId, Position, Position), Number>,
     /// Copies for dense joins, which would spend their time on cache misses in `counts`. A line
     /// holds, by length, the left operands that start at one position, or the right ones that
     /// end there.
-    lines: IndexMap<(RelationId, Side, Position), Vec<Number>, DefaultHashBuilder>,
+    lines: IndexMap<(RelationId, Operand, Position), Vec<Number>, DefaultHashBuilder>,
     line_bytes: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Side {
+enum Operand {
     Left,
     Right,
 }
 
 /// A depth-first search that holds the splits of the vertices on its path only.
 struct Counter {
-    known: Known,
-    frames: Vec<Frame>,
-    joins: Vec<Join>,
+    known: KnownCounts,
+    frames: Vec<Counting>,
+    joins: Vec<Product>,
     splits: Vec<Position>,
     meter: Meter,
 }
@@ -116,16 +116,16 @@ struct Counter {
 impl Counter {
     fn new(meter: Meter) -> Self {
         let (frames, joins, splits) = Default::default();
-        Self { known: Known::new(), frames, joins, splits, meter }
+        Self { known: KnownCounts::new(), frames, joins, splits, meter }
     }
 
     /// Goes down from the root as far as all trees agree, which takes no memory, and multiplies
     /// the counts of the nodes where they part.
-    fn product_of_forks<C: Chart + ?Sized>(
+    fn product_of_forks(
         &mut self,
-        forest: &mut Forest<'_, C>,
+        forest: &mut Forest<'_>,
         root: Constituent,
-    ) -> Result<BigUint, Stop> {
+    ) -> Result<BigUint, Uncounted> {
         let (mut pending, mut factors) = (vec![root], Vec::<BigUint>::new());
         while let Some(node) = pending.pop() {
             self.meter.spend(1, size_of_val(&pending[..]))?;
@@ -142,17 +142,17 @@ impl Counter {
             }
             factors.push(factor);
             if self.known.counts.len() > KEPT_COUNTS {
-                self.known = Known::new();
+                self.known = KnownCounts::new();
             }
         }
         bounded(factors.into_iter().rev().product())
     }
 
-    fn count<C: Chart + ?Sized>(
+    fn count(
         &mut self,
-        forest: &mut Forest<'_, C>,
+        forest: &mut Forest<'_>,
         node: Constituent,
-    ) -> Result<BigUint, Stop> {
+    ) -> Result<BigUint, Uncounted> {
         loop {
             if let Some(count) = self.look_up(forest, Some(Vertex::Whole(node)))? {
                 return Ok(self.known.numbers.value(count));
@@ -169,11 +169,11 @@ impl Counter {
     }
 
     /// Adds the top join to the top frame, or stops at a split to open a frame that it needs.
-    fn add_join<C: Chart + ?Sized>(
+    fn add_join(
         &mut self,
-        forest: &mut Forest<'_, C>,
-        Join { prefix, base, lines }: Join,
-    ) -> Result<(), Stop> {
+        forest: &mut Forest<'_>,
+        Product { prefix, base, lines }: Product,
+    ) -> Result<(), Uncounted> {
         while let Some(&split) = self.splits[base..].last() {
             let places = lines.map(|[left, right]| {
                 [(left, split - prefix.from), (right, prefix.to - split)]
@@ -210,25 +210,25 @@ impl Counter {
     }
 
     /// The count of a vertex, which is one for none. If it is not known yet, opens its frame.
-    fn look_up<C: Chart + ?Sized>(
+    fn look_up(
         &mut self,
-        forest: &mut Forest<'_, C>,
+        forest: &mut Forest<'_>,
         vertex: Option<Vertex>,
-    ) -> Result<Option<Number>, Stop> {
+    ) -> Result<Option<Number>, Uncounted> {
         let Some(vertex) = vertex else { return Ok(Some(Number::ONE)) };
         match self.known.counts.try_insert(forest.fact(vertex), Number::ZERO) {
-            Err(taken) if *taken.entry.get() == Number::ZERO => Err(Stop::Cycle),
+            Err(taken) if *taken.entry.get() == Number::ZERO => Err(Uncounted::Cycle),
             Err(taken) => Ok(Some(*taken.entry.get())),
             Ok(_) => self.open(forest, vertex).map(|()| None),
         }
     }
 
-    fn open<C: Chart + ?Sized>(
+    fn open(
         &mut self,
-        forest: &mut Forest<'_, C>,
+        forest: &mut Forest<'_>,
         vertex: Vertex,
-    ) -> Result<(), Stop> {
-        let mut frame = Frame { vertex, base: self.joins.len(), sum: Sum::default() };
+    ) -> Result<(), Uncounted> {
+        let mut frame = Counting { vertex, base: self.joins.len(), sum: Sum::default() };
         let before = self.splits.len();
         match vertex {
             Vertex::Prefix(prefix) => self.push_join(forest, prefix),
@@ -251,7 +251,7 @@ impl Counter {
         self.spend(self.splits.len() - before)
     }
 
-    fn push_join<C: Chart + ?Sized>(&mut self, forest: &mut Forest<'_, C>, prefix: Prefix) {
+    fn push_join(&mut self, forest: &mut Forest<'_>, prefix: Prefix) {
         let base = self.splits.len();
         forest.prefix_splits(prefix, &mut self.splits);
         let (splits, span) = (self.splits.len() - base, prefix.to.abs_diff(prefix.from) as usize);
@@ -261,26 +261,26 @@ impl Counter {
             && forest.input.is_text()
             && let (shorter, Some(last)) = forest.cut_prefix(prefix, self.splits[base])
         {
-            let left = (forest.fact(Vertex::Prefix(shorter)).0, Side::Left, prefix.from);
-            let right = (forest.fact(Vertex::Whole(last)).0, Side::Right, prefix.to);
+            let left = (forest.fact(Vertex::Prefix(shorter)).0, Operand::Left, prefix.from);
+            let right = (forest.fact(Vertex::Whole(last)).0, Operand::Right, prefix.to);
             lines = Some([left, right].map(|key| self.known.line(key, span)));
         }
-        self.joins.push(Join { prefix, base, lines });
+        self.joins.push(Product { prefix, base, lines });
     }
 
-    fn close<C: Chart + ?Sized>(
+    fn close(
         &mut self,
-        forest: &Forest<'_, C>,
+        forest: &Forest<'_>,
         count: Number,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Uncounted> {
         if let Some(frame) = self.frames.pop() {
             self.known.counts.insert(forest.fact(frame.vertex), count);
         }
         self.spend(count.words())
     }
 
-    fn spend(&mut self, work: usize) -> Result<(), Stop> {
-        let Known { numbers, counts, line_bytes, .. } = &self.known;
+    fn spend(&mut self, work: usize) -> Result<(), Uncounted> {
+        let KnownCounts { numbers, counts, line_bytes, .. } = &self.known;
         let path = size_of_val(&self.frames[..])
             + size_of_val(&self.joins[..])
             + size_of_val(&self.splits[..]);
@@ -290,14 +290,14 @@ impl Counter {
     }
 }
 
-impl Known {
+impl KnownCounts {
     fn new() -> Self {
         let (counts, lines) = Default::default();
         Self { numbers: Numbers::new(), counts, lines, line_bytes: 0 }
     }
 
     /// The index of a line, which is made to reach to this length.
-    fn line(&mut self, key: (RelationId, Side, Position), length: usize) -> u32 {
+    fn line(&mut self, key: (RelationId, Operand, Position), length: usize) -> u32 {
         let entry = self.lines.entry(key);
         let (index, line) = (entry.index(), entry.or_default());
         let missing = (length + 1).saturating_sub(line.len());
@@ -307,7 +307,7 @@ impl Known {
     }
 }
 
-impl<C: Chart + ?Sized> Forest<'_, C> {
+impl Forest<'_> {
     /// The smallest vertex with as many derivations as the prefix; none if that is plainly one.
     fn simplest(&self, mut prefix: Prefix) -> Option<Vertex> {
         loop {
@@ -323,7 +323,7 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
     }
 }
 
-fn bounded(number: BigUint) -> Result<BigUint, Stop> {
+fn bounded(number: BigUint) -> Result<BigUint, Uncounted> {
     check_bits(number.bits())?;
     Ok(number)
 }

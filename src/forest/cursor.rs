@@ -3,14 +3,14 @@
 
 use smallvec::SmallVec;
 
-use super::tree::Kind;
+use super::tree::NodeKind;
 use super::{Node, Tree};
 use crate::grammar::{Pattern, Role, Symbol};
 use crate::source::Span;
 
 /// A place among the children of a node, and of each of its ancestors that was entered.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Cursor {
+pub(super) struct ChildCursor {
     /// One for each node entered, and above it one for each helper being spliced into it.
     frames: SmallVec<[Frame; 3]>,
     /// The stretches of skipped text before this index have been passed.
@@ -28,10 +28,10 @@ struct Frame {
     position: u32,
 }
 
-impl Cursor {
+impl ChildCursor {
     /// Goes to before the node's first child. Of a leaf, it has none to go to.
     pub(super) fn enter(&mut self, node: Node<'_>) {
-        if let Kind::Branch(slot) = node.kind {
+        if let NodeKind::Branch(slot) = node.kind {
             self.frames.push(Frame::new(node.tree, slot, node.from));
         }
     }
@@ -54,7 +54,7 @@ impl Cursor {
     }
 
     fn next_concrete<'t>(&mut self, parent: Node<'t>) -> Option<Node<'t>> {
-        let (Kind::Branch(owner), tree) = (parent.kind, parent.tree) else { return None };
+        let (NodeKind::Branch(owner), tree) = (parent.kind, parent.tree) else { return None };
         loop {
             let frame = *self.frames.last()?;
             let Some(&symbol) = tree.production(frame.slot).rhs.get(frame.dot as usize) else {
@@ -66,7 +66,7 @@ impl Cursor {
             };
             let from = frame.position;
             let (kind, end) = match symbol {
-                Symbol::Terminal(terminal) => (Kind::Token(terminal), from + 1),
+                Symbol::Terminal(terminal) => (NodeKind::Token(terminal), from + 1),
                 Symbol::Nonterminal(_) => {
                     let end = tree.slots[frame.child as usize].end;
                     if tree.nonterminal(frame.child).role == Role::Spliced {
@@ -102,7 +102,7 @@ impl Cursor {
         let index = tree.skipped.partition_point(|skip| skip.0 < token).max(self.skips_passed);
         let &(from, span) = tree.skipped.get(index).filter(|skip| skip.0 == token)?;
         self.skips_passed = index + 1;
-        Some(Node { tree, kind: Kind::Skipped, from, span, is_ast: false })
+        Some(Node { tree, kind: NodeKind::Skipped, from, span, is_ast: false })
     }
 }
 

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::Forest;
 use super::reading::{Bounds, Constituent, Productions, Reading};
-use crate::engine::chain::{Chart, Position};
+use crate::engine::chain::Position;
 use crate::grammar::ProductionId;
 
 /// A symbol may take quadratically many spans. Past this many, it keeps only those that are sought.
@@ -51,13 +51,13 @@ pub(super) struct Readings {
 }
 
 impl Readings {
-    pub(super) fn of<C: Chart + ?Sized>(forest: &mut Forest<'_, C>, node: Constituent) -> Self {
+    pub(super) fn of(forest: &mut Forest<'_>, node: Constituent) -> Self {
         Self { node, productions: forest.productions(node).into_iter(), last: None, given: 0 }
     }
 
-    pub(super) fn next<C: Chart + ?Sized>(
+    pub(super) fn next(
         &mut self,
-        forest: &mut Forest<'_, C>,
+        forest: &mut Forest<'_>,
     ) -> Option<Reading> {
         if let Some((reading, cuts)) = &mut self.last {
             if cuts.only_first == Some(self.given) {
@@ -80,8 +80,8 @@ impl Readings {
 
 impl Cuts {
     /// The cuts of `node` by a production that derives it.
-    pub(super) fn of<C: Chart + ?Sized>(
-        forest: &mut Forest<'_, C>,
+    pub(super) fn of(
+        forest: &mut Forest<'_>,
         production: ProductionId,
         node: Constituent,
         sought: Sought<'_>,

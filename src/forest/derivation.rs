@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::Forest;
 use super::direct::Recipes;
 use super::reading::{Constituent, Reading};
-use crate::engine::chain::{Chart, Position};
 use crate::engine::sweep::Spot;
-use crate::grammar::{Grammar, ProductionId, Role, Symbol, TerminalId};
+use crate::grammar::{Grammar, ProductionId, Role, Symbol};
+use crate::input::Transition;
 use crate::source::{LimitExceeded, Meter};
 
 /// The most nodes and tokens in one tree, well within what a `u32` can index.
@@ -30,7 +30,7 @@ pub struct Derivation {
     pub(super) depth: u32,
     /// Its nodes that have another reading.
     pub(super) forks: Vec<Constituent>,
-    path: Vec<Step>,
+    path: Vec<Transition>,
 }
 
 /// An inner node. Its leaves are implicit in its production, and its start in its left neighbour.
@@ -43,25 +43,14 @@ pub(super) struct Slot {
     pub(super) children: u32,
 }
 
-/// An edge of the input that a derivation reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Step {
-    /// Where it starts.
-    pub from: Position,
-    /// Where it ends.
-    pub to: Position,
-    /// What it is read as.
-    pub terminal: TerminalId,
-}
-
 impl Derivation {
     /// The edges that it reads, in order. Not kept for a string, where they are all the tokens.
-    pub fn path(&self) -> &[Step] {
+    pub fn path(&self) -> &[Transition] {
         &self.path
     }
 }
 
-impl<C: Chart + ?Sized> Forest<'_, C> {
+impl Forest<'_> {
     /// The first tree: at each node the earlier production, then the longer leftmost child.
     /// Over a pattern or a graph no child is the longest, and it is the shortest tree.
     pub fn first_tree(&mut self) -> Result<Option<Derivation>, LimitExceeded> {
@@ -96,7 +85,7 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
         root: Constituent,
         mut choose: impl FnMut(&mut Self, Constituent) -> (Reading, bool),
     ) -> Result<Derivation, LimitExceeded> {
-        let mut builder = Builder::new(&self.guide.shown, root, self.input.is_string());
+        let mut builder = DerivationBuilder::new(&self.guide.shown, root, self.input.is_string());
         let mut meter = Meter::new(self.budget);
         while let Some(pending) = builder.next() {
             let (reading, choice) = choose(self, pending.node);
@@ -115,7 +104,7 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
 
 /// A node that has its slot, but no reading yet.
 #[derive(Clone, Copy)]
-pub(super) struct Pending {
+pub(super) struct Unexpanded {
     pub node: Constituent,
     pub slot: u32,
     /// How many nodes show above it, or [`HIDDEN`].
@@ -124,16 +113,16 @@ pub(super) struct Pending {
     pub spot: Option<Spot>,
 }
 
-pub(super) struct Builder<'a> {
+pub(super) struct DerivationBuilder<'a> {
     grammar: &'a Grammar,
     pub built: Derivation,
     /// The rightmost is on top.
-    pub pending: Vec<Pending>,
+    pub pending: Vec<Unexpanded>,
     /// Over a string, positions count tokens already. Over other input the path is gathered from
-    /// the right, and until [`Builder::finish`] a slot's `end` counts the tokens after it.
+    /// the right, and until [`DerivationBuilder::finish`] a slot's `end` counts the tokens after it.
     is_string: bool,
     /// Edges still to join the path, each with the number of pending nodes to its left.
-    steps: Vec<(Step, usize)>,
+    steps: Vec<(Transition, usize)>,
 }
 
 impl Slot {
@@ -141,7 +130,7 @@ impl Slot {
         Slot { production: ProductionId::from_raw_unchecked(0), end: 0, children: 0 };
 }
 
-impl<'a> Builder<'a> {
+impl<'a> DerivationBuilder<'a> {
     fn new(grammar: &'a Arc<Grammar>, root: Constituent, is_string: bool) -> Self {
         let likely_nodes = if is_string { 4 * (root.to - root.from) as usize } else { 0 };
         let mut slots = Vec::with_capacity(likely_nodes.min(MAX_RESERVED));
@@ -154,11 +143,11 @@ impl<'a> Builder<'a> {
             forks: Vec::new(),
             path: Vec::new(),
         };
-        let pending = vec![Pending { node: root, slot: 0, depth: 0, spot: None }];
+        let pending = vec![Unexpanded { node: root, slot: 0, depth: 0, spot: None }];
         Self { grammar, built, pending, is_string, steps: Vec::new() }
     }
 
-    fn next(&mut self) -> Option<Pending> {
+    fn next(&mut self) -> Option<Unexpanded> {
         while let Some((step, _)) = self.steps.pop_if(|step| step.1 == self.pending.len()) {
             self.built.path.push(step);
         }
@@ -166,7 +155,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Fills the node's slot, and gives its children theirs.
-    fn expand(&mut self, Pending { node, slot, depth, .. }: Pending, reading: &Reading) {
+    fn expand(&mut self, Unexpanded { node, slot, depth, .. }: Unexpanded, reading: &Reading) {
         let depth = self.count(self.grammar.nonterminals[node.nonterminal].role, slot, depth);
         let slots = &mut self.built.slots;
         slots[slot as usize] = Slot {
@@ -178,7 +167,7 @@ impl<'a> Builder<'a> {
             match symbol {
                 Symbol::Nonterminal(nonterminal) => {
                     let node = Constituent { nonterminal, from, to };
-                    self.pending.push(Pending {
+                    self.pending.push(Unexpanded {
                         node,
                         slot: slots.len() as u32,
                         depth,
@@ -188,7 +177,7 @@ impl<'a> Builder<'a> {
                 }
                 Symbol::Terminal(_) if self.is_string => {}
                 Symbol::Terminal(terminal) => {
-                    self.steps.push((Step { from, to, terminal }, self.pending.len()));
+                    self.steps.push((Transition { from, to, terminal }, self.pending.len()));
                 }
             }
         }

@@ -6,20 +6,20 @@
 use smallvec::SmallVec;
 
 use super::Forest;
-use super::derivation::{Builder, HIDDEN, Pending, Slot};
+use super::derivation::{DerivationBuilder, HIDDEN, Unexpanded, Slot};
 use super::guide::item;
 use super::reading::Constituent;
-use crate::engine::chain::{Chart, Position};
-use crate::engine::sweep::{Outline, Shape, Spot, Table};
+use crate::engine::chain::Position;
+use crate::engine::sweep::{Outline, Shape, Spot, MemoTable};
 use crate::grammar::{NonterminalId, ProductionId, Role, Symbol};
 
 /// What has been learnt from the nodes so far. It holds for every chart of one sweep.
 #[derive(Debug)]
 pub struct Recipes {
     /// From a shape and a nonterminal to an index into `recipes`, or [`NO_RECIPE`].
-    of_node: Table,
+    of_node: MemoTable,
     /// From a shape and the relation of an item to a [`Cut`].
-    of_item: Table,
+    of_item: MemoTable,
     recipes: Vec<Recipe>,
     recipe_bytes: usize,
 }
@@ -72,7 +72,7 @@ impl Cut {
 }
 
 /// Why the node on top of the stack was not expanded.
-enum Halt {
+enum Interruption {
     /// Nothing is wrong: the stack is empty, or the batch is done.
     Pause,
     /// It needs the forest.
@@ -93,7 +93,7 @@ const BATCH: usize = 1 << 14;
 
 impl Default for Recipes {
     fn default() -> Self {
-        let (of_node, of_item) = (Table::new(MAX_ENTRIES), Table::new(MAX_ENTRIES));
+        let (of_node, of_item) = (MemoTable::new(MAX_ENTRIES), MemoTable::new(MAX_ENTRIES));
         Self { of_node, of_item, recipes: Vec::new(), recipe_bytes: 0 }
     }
 }
@@ -111,12 +111,12 @@ impl Recipes {
         self.recipes.len() as u32 - 1
     }
 
-    fn follow(&self, outline: Outline, builder: &mut Builder) -> Halt {
+    fn follow(&self, outline: Outline, builder: &mut DerivationBuilder) -> Interruption {
         // As locals, their lengths stay in registers.
         let mut stack = std::mem::take(&mut builder.pending);
         let mut slots = std::mem::take(&mut builder.built.slots);
         let (mut nodes, mut deepest) = (builder.built.nodes, builder.built.depth);
-        let (mut halt, mut next) = (Halt::Pause, None);
+        let (mut halt, mut next) = (Interruption::Pause, None);
         for _ in 0..BATCH {
             let Some(top) = next.take().or_else(|| stack.pop()) else { break };
             let (height, filled) = (stack.len(), slots.len());
@@ -148,19 +148,19 @@ impl Recipes {
     fn expand(
         &self,
         outline: Outline,
-        Pending { node, slot, depth, spot }: Pending,
-        stack: &mut Vec<Pending>,
+        Unexpanded { node, slot, depth, spot }: Unexpanded,
+        stack: &mut Vec<Unexpanded>,
         slots: &mut Vec<Slot>,
-    ) -> Result<(&Recipe, Option<Pending>), Halt> {
+    ) -> Result<(&Recipe, Option<Unexpanded>), Interruption> {
         let Constituent { nonterminal, from, to } = node;
-        let find = |end| outline.find(from, end).ok_or(Halt::Unsettled);
+        let find = |end| outline.find(from, end).ok_or(Interruption::Unsettled);
         let spot = match spot {
             None if from < to => Some(find(to)?),
             known => known,
         };
         let shape = spot.map_or(EMPTY, |spot| outline.shape(spot));
-        let number = self.of_node.get(shape.0, nonterminal.raw()).ok_or(Halt::NewNode(shape))?;
-        let recipe = self.recipes.get(number as usize).ok_or(Halt::Unsettled)?;
+        let number = self.of_node.get(shape.0, nonterminal.raw()).ok_or(Interruption::NewNode(shape))?;
+        let recipe = self.recipes.get(number as usize).ok_or(Interruption::Unsettled)?;
 
         let base = slots.len() as u32;
         slots[slot as usize] = Slot { production: recipe.top, end: to, children: base };
@@ -192,8 +192,8 @@ impl Recipes {
             };
             let node = Constituent { nonterminal: child.nonterminal, from: start, to: end };
             match last {
-                None => last = Some(Pending { node, slot, depth, spot }),
-                Some(_) => stack.push(Pending { node, slot, depth, spot }),
+                None => last = Some(Unexpanded { node, slot, depth, spot }),
+                Some(_) => stack.push(Unexpanded { node, slot, depth, spot }),
             }
             end = start;
         }
@@ -212,46 +212,46 @@ impl Recipes {
         start: Start,
         production: ProductionId,
         (from, prefix, end): (Position, Spot, Position),
-    ) -> Result<(Position, Option<Spot>), Halt> {
+    ) -> Result<(Position, Option<Spot>), Interruption> {
         let cut = match start {
             Start::ByShape { item, dot } => {
                 let shape = outline.shape(prefix);
-                let new = Halt::NewItem { shape, production, dot, end };
+                let new = Interruption::NewItem { shape, production, dot, end };
                 self.of_item.get(shape.0, item).ok_or(new)?
             }
             _ => Cut::INSIDE,
         };
         match cut {
             Cut::INSIDE => {
-                let (split, right) = outline.inner_split(prefix).ok_or(Halt::Unsettled)?;
+                let (split, right) = outline.inner_split(prefix).ok_or(Interruption::Unsettled)?;
                 Ok((split, Some(right)))
             }
             Cut::AT_START => Ok((from, Some(prefix))),
             Cut::AT_END => Ok((end, None)),
-            _ => Err(Halt::Unsettled),
+            _ => Err(Interruption::Unsettled),
         }
     }
 }
 
-impl<C: Chart + ?Sized> Forest<'_, C> {
+impl Forest<'_> {
     /// Expands pending nodes for as long as recipes settle them, but only a batch. Returns about
     /// how many, or `None` if none is left or the next needs the forest.
     pub(super) fn expand_directly(
         &mut self,
         recipes: &mut Recipes,
-        builder: &mut Builder,
+        builder: &mut DerivationBuilder,
     ) -> Option<usize> {
         let outline = self.chart.outline().filter(|_| self.input.is_string())?;
         let halt = recipes.follow(outline, builder);
         let node = builder.pending.last()?.node;
         match halt {
-            Halt::Pause => return Some(BATCH),
-            Halt::Unsettled => return None,
-            Halt::NewNode(shape) => {
+            Interruption::Pause => return Some(BATCH),
+            Interruption::Unsettled => return None,
+            Interruption::NewNode(shape) => {
                 let number = self.learn_recipe(node).map_or(NO_RECIPE, |it| recipes.add(it));
                 recipes.of_node.insert(shape.0, node.nonterminal.raw(), number);
             }
-            Halt::NewItem { shape, production, dot, end } => {
+            Interruption::NewItem { shape, production, dot, end } => {
                 let cut = self.learn_cut(production, dot as usize, (node.from, end));
                 recipes.of_item.insert(
                     shape.0,

@@ -8,7 +8,6 @@ use indexmap::IndexMap;
 use super::Forest;
 use super::cuts::{Cuts, Sought};
 use super::reading::{Constituent, Reading};
-use crate::engine::chain::Chart;
 
 /// How many exits are remembered. Those of one span are asked for together.
 const REMEMBERED_EXITS: usize = 1 << 16;
@@ -24,7 +23,7 @@ struct Member {
     settled: bool,
 }
 
-impl<C: Chart + ?Sized> Forest<'_, C> {
+impl Forest<'_> {
     /// The node's reading in the first tree, and whether it has another. It depends on the node
     /// alone, not on where in a tree the node is. The input must be a text.
     pub(super) fn first_reading(&mut self, node: Constituent) -> (Reading, bool) {

@@ -18,7 +18,7 @@ pub struct Guide {
     /// The layout's grammar under the user's names: what trees refer to.
     pub(super) shown: Arc<Grammar>,
     /// Each nonterminal's productions that have clauses, in the user's order.
-    pub(super) alternatives: IndexVec<NonterminalId, Vec<Alternative>>,
+    pub(super) alternatives: IndexVec<NonterminalId, Vec<CompiledProduction>>,
     pub(super) has_dprec: bool,
     loops: OnceLock<Loops>,
     /// For a nonterminal and the relation of a finished item, the index among its alternatives.
@@ -27,7 +27,7 @@ pub struct Guide {
 
 /// A production that a tree may show for some nonterminal.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Alternative {
+pub(super) struct CompiledProduction {
     pub(super) production: ProductionId,
     /// The relation of its finished item.
     pub(super) finished: RelationId,
@@ -44,7 +44,7 @@ impl Guide {
             nonterminal.clone_from(&written.nonterminals[id]);
         }
         let compiled = |productions: Vec<ProductionId>| {
-            productions.into_iter().filter_map(|id| Alternative::new(layout, id)).collect()
+            productions.into_iter().filter_map(|id| CompiledProduction::new(layout, id)).collect()
         };
         Self {
             has_dprec: shown.productions.iter().any(|production| production.dprec.is_some()),
@@ -75,7 +75,7 @@ impl Guide {
     }
 }
 
-impl Alternative {
+impl CompiledProduction {
     fn new(layout: &Layout, production: ProductionId) -> Option<Self> {
         let rhs = &layout.grammar.productions[production].rhs;
         let terminals = rhs.iter().filter(|symbol| matches!(symbol, Symbol::Terminal(_))).count();

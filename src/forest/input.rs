@@ -4,13 +4,13 @@ use crate::engine::chain::{Adjacency, Automaton, Label, Position};
 
 /// What a forest's terminals step over.
 #[derive(Debug)]
-pub struct Input {
+pub struct InputEdges {
     /// None for a string, whose every step leads from one position to the next.
     incoming: Option<Adjacency>,
     is_text: bool,
 }
 
-impl Input {
+impl InputEdges {
     /// A string of tokens.
     pub fn string() -> Self {
         Self { incoming: None, is_text: true }

@@ -6,6 +6,7 @@
 //! root down makes a [`Derivation`], and that with the text makes a [`Tree`].
 
 mod ambiguity;
+mod chart;
 mod count;
 mod cursor;
 mod cuts;
@@ -27,11 +28,12 @@ mod vertex;
 mod walk;
 
 pub use ambiguity::{Ambiguity, Rival};
+pub use chart::ChartRef;
 pub use count::Count;
-pub use derivation::{Derivation, Step};
+pub use derivation::Derivation;
 pub use direct::Recipes;
 pub use guide::Guide;
-pub use input::Input;
+pub use input::InputEdges;
 pub use reading::Forest;
 pub use relations::{add_tree_facts, is_tree_relation, node_columns, tree_relations};
 pub use sentences::Sentences;

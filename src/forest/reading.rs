@@ -7,10 +7,10 @@ use smallvec::{SmallVec, smallvec};
 
 use super::cuts::{Cuts, Sought};
 use super::direct::Recipes;
-use super::guide::{Alternative, item};
-use super::{Guide, Input};
+use super::guide::{CompiledProduction, item};
+use super::{ChartRef, Guide, InputEdges};
 use crate::compile::Layout;
-use crate::engine::chain::{Chart, Label, Position, Split};
+use crate::engine::chain::{Label, Position, Split};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::source::Budget;
 
@@ -18,11 +18,11 @@ use crate::source::Budget;
 const WIDE: usize = 16;
 
 /// All the trees of an input. Nothing is stored: each question is answered from the chart.
-pub struct Forest<'a, C: Chart + ?Sized> {
-    pub(super) chart: &'a mut C,
+pub struct Forest<'a> {
+    pub(super) chart: ChartRef<'a>,
     pub(super) layout: &'a Layout,
     pub(super) guide: &'a Guide,
-    pub(super) input: &'a Input,
+    pub(super) input: &'a InputEdges,
     pub(super) budget: Budget,
     /// The start symbol over each span that it derives, the longer first.
     pub(super) roots: Vec<Constituent>,
@@ -53,14 +53,14 @@ pub(super) struct Reading {
 pub(super) type Bounds = SmallVec<[Position; 8]>;
 pub(super) type Productions = SmallVec<[ProductionId; 4]>;
 
-impl<'a, C: Chart + ?Sized> Forest<'a, C> {
+impl<'a> Forest<'a> {
     /// The forest of the start symbol over `spans`, each from an initial to an accepting position.
     /// Those that it does not derive are left out.
     pub fn new(
-        chart: &'a mut C,
+        mut chart: ChartRef<'a>,
         layout: &'a Layout,
         guide: &'a Guide,
-        input: &'a Input,
+        input: &'a InputEdges,
         spans: impl IntoIterator<Item = (Position, Position)>,
         budget: Budget,
     ) -> Self {
@@ -117,8 +117,8 @@ impl<'a, C: Chart + ?Sized> Forest<'a, C> {
         {
             self.guide.finished_by(nonterminal, &relations)
         } else {
-            let fits = |it: &&Alternative| !self.input.is_string() || it.may_span(to - from);
-            let derives = |it: &&Alternative| self.chart.holds(it.finished, from, to);
+            let fits = |it: &&CompiledProduction| !self.input.is_string() || it.may_span(to - from);
+            let derives = |it: &&CompiledProduction| self.chart.holds(it.finished, from, to);
             alternatives.iter().filter(fits).filter(derives).map(|it| it.production).collect()
         };
         if found.len() > 1 && self.guide.has_dprec && self.input.is_text() {

@@ -1,7 +1,7 @@
 //! A tree as the given facts of a Datalog program.
 
 use super::{Event, Node};
-use crate::datalog::{Columns, Constant, Program, RelationId, Value};
+use crate::datalog::{ArgumentSet, Constant, Program, RelationId, Value};
 use crate::source::{Budget, LimitExceeded, Source};
 
 /// What a pooled text takes beside its own bytes.
@@ -9,7 +9,7 @@ const OVERHEAD: usize = 32;
 
 /// The relations, in the order of their ids. Nodes are numbered from 0 in document order.
 #[derive(Clone, Copy)]
-enum Kind {
+enum TreeRelation {
     Node,
     Root,
     Leaf,
@@ -51,10 +51,10 @@ pub fn is_tree_relation(relation: RelationId) -> bool {
 }
 
 /// The columns that hold nodes, in a program built on [`tree_relations`].
-pub fn node_columns(program: &Program) -> Columns {
+pub fn node_columns(program: &Program) -> ArgumentSet {
     let relations = RELATIONS.iter().zip(program.relations.indices());
     let columns = relations.flat_map(|((.., nodes), id)| nodes.iter().map(move |&at| (id, at)));
-    Columns::reached(program, columns)
+    ArgumentSet::reached(program, columns)
 }
 
 /// Gives a tree's facts to those of its relations that are `wanted`, by id, and returns where in
@@ -65,7 +65,7 @@ pub fn add_tree_facts(
     (root, source): (Node, &Source),
     budget: &Budget,
 ) -> Result<Vec<usize>, LimitExceeded> {
-    let mut facts = Facts { program, wanted, bytes: 0 };
+    let mut facts = TreeFacts { program, wanted, bytes: 0 };
     let mut starts = Vec::new();
     // The nodes that are open, each with how many children it has so far.
     let mut open: Vec<(usize, usize)> = Vec::new();
@@ -76,56 +76,56 @@ pub fn add_tree_facts(
             facts.describe(id, node, source);
             match open.last_mut() {
                 Some((parent, count)) => {
-                    facts.add(Kind::Child, [*parent, *count, id]);
+                    facts.add(TreeRelation::Child, [*parent, *count, id]);
                     *count += 1;
                 }
-                None => facts.add(Kind::Root, [id]),
+                None => facts.add(TreeRelation::Root, [id]),
             }
             open.push((id, 0));
             budget.check(facts.bytes)?;
         }
         if let Some((id, _)) = open.pop_if(|_| !matches!(event, Event::Enter(_))) {
-            facts.add(Kind::Last, [id, starts.len() - 1]);
+            facts.add(TreeRelation::Last, [id, starts.len() - 1]);
         }
     }
     Ok(starts)
 }
 
-struct Facts<'p> {
+struct TreeFacts<'p> {
     program: &'p mut Program,
     wanted: &'p [bool],
     bytes: usize,
 }
 
-impl Facts<'_> {
+impl TreeFacts<'_> {
     fn describe(&mut self, id: usize, node: Node, source: &Source) {
-        self.add_text(Kind::Node, id, node.symbol());
-        self.add_text(Kind::Source, id, node.text());
+        self.add_text(TreeRelation::Node, id, node.symbol());
+        self.add_text(TreeRelation::Source, id, node.text());
         if let Some(label) = node.label() {
-            self.add_text(Kind::Label, id, label);
+            self.add_text(TreeRelation::Label, id, label);
         }
         if node.is_leaf() {
-            self.add(Kind::Leaf, [id]);
-            self.add_text(Kind::Text, id, node.text());
+            self.add(TreeRelation::Leaf, [id]);
+            self.add_text(TreeRelation::Text, id, node.text());
         }
         let span = node.span();
-        if self.wants(Kind::Span) {
+        if self.wants(TreeRelation::Span) {
             self.add(
-                Kind::Span,
+                TreeRelation::Span,
                 [id, source.file_offset(span.start), source.file_offset(span.end)],
             );
         }
-        if self.wants(Kind::Position) {
+        if self.wants(TreeRelation::Position) {
             let position = source.position(span.start);
-            self.add(Kind::Position, [id, position.line, position.column]);
+            self.add(TreeRelation::Position, [id, position.line, position.column]);
         }
     }
 
-    fn wants(&self, kind: Kind) -> bool {
+    fn wants(&self, kind: TreeRelation) -> bool {
         self.wanted[kind as usize]
     }
 
-    fn add<const N: usize>(&mut self, kind: Kind, numbers: [usize; N]) {
+    fn add<const N: usize>(&mut self, kind: TreeRelation, numbers: [usize; N]) {
         if self.wants(kind) {
             let constants = &mut self.program.constants;
             let fact = numbers.map(|number| constants.intern(Constant::Integer(number as i64)));
@@ -133,7 +133,7 @@ impl Facts<'_> {
         }
     }
 
-    fn add_text(&mut self, kind: Kind, id: usize, text: &str) {
+    fn add_text(&mut self, kind: TreeRelation, id: usize, text: &str) {
         if self.wants(kind) {
             let known = self.program.constants.count();
             let fact = [Value::small(id as u32), self.program.constants.text(text)];
@@ -142,7 +142,7 @@ impl Facts<'_> {
         }
     }
 
-    fn push(&mut self, kind: Kind, fact: &[Value]) {
+    fn push(&mut self, kind: TreeRelation, fact: &[Value]) {
         self.program.relations[kind as usize].add_fact(fact);
         self.bytes += 2 * size_of_val(fact);
     }

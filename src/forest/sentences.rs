@@ -13,7 +13,6 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::vertex::{Prefix, Vertex};
 use super::{Forest, ShortestTrees};
-use crate::engine::chain::Chart;
 use crate::grammar::{Symbol, TerminalId};
 use crate::source::{LimitExceeded, Meter};
 
@@ -25,8 +24,8 @@ const MAX_TOKENS: u64 = 1 << 31;
 const TOO_LONG: u64 = MAX_TOKENS + 1;
 
 /// The sentences of a forest. See [`Forest::sentences`].
-pub struct Sentences<'f, 'a, C: Chart + ?Sized> {
-    forest: &'f mut Forest<'a, C>,
+pub struct Sentences<'f, 'a> {
+    forest: &'f mut Forest<'a>,
     shortest: ShortestTrees,
     lists: IndexMap<Owner, List, DefaultHashBuilder>,
     /// What is known of the vertices that derive the empty sentence: whether they derive another.
@@ -64,9 +63,9 @@ struct Candidate {
     halves: [(u32, u32); 2],
 }
 
-impl<'a, C: Chart + ?Sized> Forest<'a, C> {
+impl<'a> Forest<'a> {
     /// Lists every sentence once, however many trees it has. None is shorter than the one before.
-    pub fn sentences(&mut self) -> Result<Sentences<'_, 'a, C>, LimitExceeded> {
+    pub fn sentences(&mut self) -> Result<Sentences<'_, 'a>, LimitExceeded> {
         let shortest = self.shortest()?;
         let is_empty = |&root| shortest.length(Vertex::Whole(root)) == Some(0);
         let (owes_empty, meter) = (self.roots.iter().any(is_empty), Meter::new(self.budget));
@@ -75,7 +74,7 @@ impl<'a, C: Chart + ?Sized> Forest<'a, C> {
     }
 }
 
-impl<C: Chart + ?Sized> Iterator for Sentences<'_, '_, C> {
+impl Iterator for Sentences<'_, '_> {
     type Item = Result<Vec<TerminalId>, LimitExceeded>;
 
     fn next(&mut self) -> Option<Self::Item> {
@@ -91,7 +90,7 @@ impl<C: Chart + ?Sized> Iterator for Sentences<'_, '_, C> {
     }
 }
 
-impl<C: Chart + ?Sized> Sentences<'_, '_, C> {
+impl Sentences<'_, '_> {
     /// Adds a list's next sentence, if it has one. A request ends either with the sentence, or with
     /// the knowledge that it is longer than the request allows.
     fn extend(&mut self, list: u32) -> Result<(), LimitExceeded> {

@@ -2,9 +2,10 @@
 
 use super::reading::Constituent;
 use super::vertex::{Prefix, Vertex, Vertices};
-use super::{Forest, Step};
-use crate::engine::chain::{Chart, Position};
+use super::Forest;
+use crate::engine::chain::Position;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
+use crate::input::Transition;
 use crate::source::{LimitExceeded, Meter};
 
 /// The start of a production that has more cuts than this becomes a nonterminal of its own, which
@@ -12,8 +13,8 @@ use crate::source::{LimitExceeded, Meter};
 const MAX_CUTS: usize = 16;
 
 /// Lists the cleaned parse-forest grammar: only what is in some tree. See [`Forest::shared`].
-pub struct SharedForest<'f, 'a, C: Chart + ?Sized> {
-    forest: &'f mut Forest<'a, C>,
+pub struct SharedForest<'f, 'a> {
+    forest: &'f mut Forest<'a>,
     /// Numbered as they are first mentioned, the roots first.
     heads: Vertices,
     meter: Meter,
@@ -38,12 +39,12 @@ pub enum Part {
     /// The head of this number.
     Head(usize),
     /// A terminal, where it is read.
-    Token(Step),
+    Token(Transition),
 }
 
-impl<'a, C: Chart + ?Sized> Forest<'a, C> {
+impl<'a> Forest<'a> {
     /// The forest as a grammar, worked out one head at a time.
-    pub fn shared(&mut self) -> SharedForest<'_, 'a, C> {
+    pub fn shared(&mut self) -> SharedForest<'_, 'a> {
         let mut roots = self.roots.clone();
         roots.sort_unstable_by_key(|root| root.span());
         let heads = roots.into_iter().map(Vertex::Whole).collect();
@@ -51,7 +52,7 @@ impl<'a, C: Chart + ?Sized> Forest<'a, C> {
     }
 }
 
-impl<'a, C: Chart + ?Sized> SharedForest<'_, 'a, C> {
+impl<'a> SharedForest<'_, 'a> {
     /// The grammar whose symbols the heads and tokens name.
     pub fn grammar(&self) -> &'a Grammar {
         &self.forest.guide.shown
@@ -146,7 +147,7 @@ impl<'a, C: Chart + ?Sized> SharedForest<'_, 'a, C> {
 
     fn part(&mut self, production: ProductionId, dot: usize, from: Position, to: Position) -> Part {
         match self.forest.rhs(production)[dot] {
-            Symbol::Terminal(terminal) => Part::Token(Step { from, to, terminal }),
+            Symbol::Terminal(terminal) => Part::Token(Transition { from, to, terminal }),
             Symbol::Nonterminal(nonterminal) => {
                 let node = Constituent { nonterminal, from, to };
                 Part::Head(self.heads.insert_full(Vertex::Whole(node)).0)

@@ -11,7 +11,7 @@ use hashbrown::{HashMap, HashSet};
 use super::reading::{Bounds, Constituent, Reading};
 use super::vertex::{Prefix, Vertex, Vertices};
 use super::{Derivation, Forest};
-use crate::engine::chain::{Chart, Position};
+use crate::engine::chain::Position;
 use crate::grammar::{ProductionId, Symbol};
 use crate::source::{LimitExceeded, Meter};
 
@@ -30,9 +30,9 @@ type Cost = (u64, u64);
 type Best = Option<(Cost, u32)>;
 
 /// Vertices by index, the cheapest first.
-type Queue = BinaryHeap<Reverse<(Cost, usize)>>;
+type Cheapest = BinaryHeap<Reverse<(Cost, usize)>>;
 
-impl<C: Chart + ?Sized> Forest<'_, C> {
+impl Forest<'_> {
     /// The tree of a shortest sentence, over any of the forest's spans.
     pub(super) fn shortest_tree(&mut self) -> Result<Option<Derivation>, LimitExceeded> {
         let shortest = self.shortest()?;
@@ -45,15 +45,15 @@ impl<C: Chart + ?Sized> Forest<'_, C> {
         let vertices = self.useful_vertices()?;
         let shortest = ShortestTrees { best: vec![None; vertices.len()], vertices };
         let (queue, waiting, ends) = Default::default();
-        Search { shortest, queue, waiting, ends }.run(self)
+        ShortestSearch { shortest, queue, waiting, ends }.run(self)
     }
 }
 
 impl ShortestTrees {
     /// The shortest tree over one of the spans of the forest that this was found in.
-    pub fn tree<C: Chart + ?Sized>(
+    pub fn tree(
         &self,
-        forest: &mut Forest<'_, C>,
+        forest: &mut Forest<'_>,
         from: Position,
         to: Position,
     ) -> Result<Option<Derivation>, LimitExceeded> {
@@ -71,9 +71,9 @@ impl ShortestTrees {
     }
 
     /// The node's reading in its shortest tree.
-    pub(super) fn reading<C: Chart + ?Sized>(
+    pub(super) fn reading(
         &self,
-        forest: &Forest<'_, C>,
+        forest: &Forest<'_>,
         mut node: Constituent,
     ) -> Reading {
         let via = |vertex| self.found(vertex).expect("every useful fact has a derivation").1;
@@ -93,9 +93,9 @@ impl ShortestTrees {
         Reading { production, bounds }
     }
 
-    fn derive<C: Chart + ?Sized>(
+    fn derive(
         &self,
-        forest: &mut Forest<'_, C>,
+        forest: &mut Forest<'_>,
         root: Constituent,
     ) -> Result<Derivation, LimitExceeded> {
         forest.derive(root, |forest, node| (self.reading(forest, node), false))
@@ -105,13 +105,13 @@ impl ShortestTrees {
         self.best[self.vertices.get_index_of(&vertex)?]
     }
 
-    fn join(&mut self, queue: &mut Queue, left: (Prefix, Cost), right: (Position, Cost)) {
+    fn join(&mut self, queue: &mut Cheapest, left: (Prefix, Cost), right: (Position, Cost)) {
         let longer = Prefix { dot: left.0.dot + 1, to: right.0, ..left.0 };
         self.offer(queue, Vertex::Prefix(longer), add(left.1, right.1), left.0.to);
     }
 
     /// Only a lower cost replaces a derivation, so a settled vertex keeps its own.
-    fn offer(&mut self, queue: &mut Queue, vertex: Vertex, cost: Cost, via: u32) {
+    fn offer(&mut self, queue: &mut Cheapest, vertex: Vertex, cost: Cost, via: u32) {
         let Some(index) = self.vertices.get_index_of(&vertex) else { return };
         if self.best[index].is_none_or(|best| cost < best.0) {
             self.best[index] = Some((cost, via));
@@ -120,19 +120,19 @@ impl ShortestTrees {
     }
 }
 
-struct Search {
+struct ShortestSearch {
     shortest: ShortestTrees,
-    queue: Queue,
+    queue: Cheapest,
     /// The settled prefixes, by the symbol that each wants next and where.
     waiting: HashMap<(Symbol, Position), Vec<(Prefix, Cost)>>,
     /// Where a symbol that starts at a position is settled to end.
     ends: HashMap<(Symbol, Position), Vec<(Position, Cost)>>,
 }
 
-impl Search {
-    fn run<C: Chart + ?Sized>(
+impl ShortestSearch {
+    fn run(
         mut self,
-        forest: &Forest<'_, C>,
+        forest: &Forest<'_>,
     ) -> Result<ShortestTrees, LimitExceeded> {
         self.seed(forest);
         let mut meter = Meter::new(forest.budget);
@@ -152,7 +152,7 @@ impl Search {
     }
 
     /// Queues the empty prefixes, and settles the edges that some prefix ends with.
-    fn seed<C: Chart + ?Sized>(&mut self, forest: &Forest<'_, C>) {
+    fn seed(&mut self, forest: &Forest<'_>) {
         let mut seen = HashSet::new();
         for index in 0..self.shortest.vertices.len() {
             let Vertex::Prefix(prefix) = self.shortest.vertices[index] else { continue };
@@ -180,9 +180,9 @@ impl Search {
     }
 
     /// Finishes the prefix, or joins it with what may follow it; and says how much that is.
-    fn settle_prefix<C: Chart + ?Sized>(
+    fn settle_prefix(
         &mut self,
-        forest: &Forest<'_, C>,
+        forest: &Forest<'_>,
         prefix: Prefix,
         cost: Cost,
     ) -> usize {

@@ -56,7 +56,7 @@ pub struct Tree<'t> {
 #[derive(Clone, Copy)]
 pub struct Node<'t> {
     pub(super) tree: &'t Tree<'t>,
-    pub(super) kind: Kind,
+    pub(super) kind: NodeKind,
     /// How many tokens lie before it.
     pub(super) from: u32,
     pub(super) span: Span,
@@ -77,7 +77,7 @@ pub enum Repair {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Kind {
+pub(super) enum NodeKind {
     /// The nonterminal in this slot.
     Branch(u32),
     /// The nonterminal in this slot, shown as a leaf.
@@ -92,7 +92,7 @@ impl<'t> Tree<'t> {
         let ends = [self.tokens.get(0), self.tokens.last()].into_iter().flatten();
         let skips = [self.skipped.first(), self.skipped.last()].into_iter().flatten();
         let span = ends.chain(skips.map(|skip| skip.1)).reduce(Span::to);
-        let kind = if self.skipped.is_empty() { self.kind(0, 0) } else { Kind::Branch(0) };
+        let kind = if self.skipped.is_empty() { self.kind(0, 0) } else { NodeKind::Branch(0) };
         Node { tree: self, kind, from: 0, span: span.unwrap_or_default(), is_ast: false }
     }
 
@@ -121,7 +121,7 @@ impl<'t> Tree<'t> {
     }
 
     /// How the nonterminal in a slot shows. A leaf is opened rather than hide a repair.
-    pub(super) fn kind(&self, slot: u32, from: u32) -> Kind {
+    pub(super) fn kind(&self, slot: u32, from: u32) -> NodeKind {
         let hides_repair = || {
             let end = self.slots[slot as usize].end;
             let skipped = &self.skipped[self.skipped.partition_point(|skip| skip.0 <= from)..];
@@ -130,9 +130,9 @@ impl<'t> Tree<'t> {
                 || supplied.first().is_some_and(|&token| token < end)
         };
         if self.nonterminal(slot).role == Role::Leaf && !hides_repair() {
-            Kind::Spelled(slot)
+            NodeKind::Spelled(slot)
         } else {
-            Kind::Branch(slot)
+            NodeKind::Branch(slot)
         }
     }
 
@@ -193,18 +193,18 @@ impl<'t> Node<'t> {
         let name = |slot| self.tree.nonterminal(slot).name.as_str();
         match self.kind {
             // A literal is the same leaf whether the lexer or the grammar spells it.
-            Kind::Spelled(slot) if name(slot).starts_with('\'') => self.text(),
-            Kind::Branch(slot) | Kind::Spelled(slot) => name(slot),
-            Kind::Token(terminal) => &self.tree.grammar.terminals[terminal].name,
-            Kind::Skipped => "",
+            NodeKind::Spelled(slot) if name(slot).starts_with('\'') => self.text(),
+            NodeKind::Branch(slot) | NodeKind::Spelled(slot) => name(slot),
+            NodeKind::Token(terminal) => &self.tree.grammar.terminals[terminal].name,
+            NodeKind::Skipped => "",
         }
     }
 
     /// The `=> label` of its production.
     pub fn label(self) -> Option<&'t str> {
         match self.kind {
-            Kind::Branch(slot) | Kind::Spelled(slot) => self.tree.production(slot).label.as_deref(),
-            Kind::Token(_) | Kind::Skipped => None,
+            NodeKind::Branch(slot) | NodeKind::Spelled(slot) => self.tree.production(slot).label.as_deref(),
+            NodeKind::Token(_) | NodeKind::Skipped => None,
         }
     }
 
@@ -221,13 +221,13 @@ impl<'t> Node<'t> {
 
     /// Whether it stands for text. A nonterminal that matched nothing has no children, but is no leaf.
     pub fn is_leaf(self) -> bool {
-        !matches!(self.kind, Kind::Branch(_))
+        !matches!(self.kind, NodeKind::Branch(_))
     }
 
     /// What error recovery did here, if this leaf is its work.
     pub fn repair(self) -> Option<Repair> {
         match (self.kind, self.terminal()) {
-            (Kind::Skipped, _) => Some(Repair::Skipped),
+            (NodeKind::Skipped, _) => Some(Repair::Skipped),
             (_, Some(Terminal { pattern: Pattern::Error, .. })) => Some(Repair::Error),
             (_, Some(_)) if self.span.start == self.span.end => Some(Repair::Inserted),
             _ => None,
@@ -247,7 +247,7 @@ impl<'t> Node<'t> {
     /// Whether it is a leaf whose symbol is a literal or a class of characters, not a name.
     pub(crate) fn is_anonymous(self) -> bool {
         match self.kind {
-            Kind::Spelled(slot) => self.tree.nonterminal(slot).name.starts_with(['\'', '"', '%']),
+            NodeKind::Spelled(slot) => self.tree.nonterminal(slot).name.starts_with(['\'', '"', '%']),
             _ => self.is_character() || self.terminal().is_some_and(|terminal| !terminal.named),
         }
     }
@@ -261,7 +261,7 @@ impl<'t> Node<'t> {
 
     pub(super) fn terminal(self) -> Option<&'t Terminal> {
         match self.kind {
-            Kind::Token(terminal) => Some(&self.tree.grammar.terminals[terminal]),
+            NodeKind::Token(terminal) => Some(&self.tree.grammar.terminals[terminal]),
             _ => None,
         }
     }

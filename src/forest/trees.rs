@@ -7,16 +7,15 @@
 use super::cuts::Readings;
 use super::reading::{Constituent, Reading};
 use super::{Derivation, Forest, ShortestTrees};
-use crate::engine::chain::Chart;
 use crate::source::{LimitExceeded, Meter};
 
 /// The trees of a forest. See [`Forest::trees`].
-pub struct Trees<'f, 'a, C: Chart + ?Sized> {
-    forest: &'f mut Forest<'a, C>,
+pub struct Trees<'f, 'a> {
+    forest: &'f mut Forest<'a>,
     /// Gives the usual readings, over a pattern or a graph.
     shortest: Option<ShortestTrees>,
     /// The trees known so far. Those before `listed` were listed.
-    variants: Vec<Variant>,
+    variants: Vec<Variation>,
     listed: usize,
     /// How many variants have been departed from, or are being.
     parents: usize,
@@ -27,7 +26,7 @@ pub struct Trees<'f, 'a, C: Chart + ?Sized> {
     meter: Meter,
 }
 
-enum Variant {
+enum Variation {
     /// The usual readings below a root.
     Usual(Constituent),
     /// An earlier variant, with another reading at a fork after those where that one departs.
@@ -35,10 +34,10 @@ enum Variant {
     Departure { parent: usize, fork: usize, reading: Reading },
 }
 
-impl<'a, C: Chart + ?Sized> Forest<'a, C> {
+impl<'a> Forest<'a> {
     /// Lists every tree once, starting with [the first](Forest::first_tree). Each costs time in
     /// its own size, however many there are.
-    pub fn trees(&mut self) -> Result<Trees<'_, 'a, C>, LimitExceeded> {
+    pub fn trees(&mut self) -> Result<Trees<'_, 'a>, LimitExceeded> {
         let shortest = (!self.input.is_text()).then(|| self.shortest()).transpose()?;
         let mut roots = self.roots.clone();
         if let Some(shortest) = &shortest {
@@ -48,7 +47,7 @@ impl<'a, C: Chart + ?Sized> Forest<'a, C> {
             meter: Meter::new(self.budget),
             forest: self,
             shortest,
-            variants: roots.into_iter().map(Variant::Usual).collect(),
+            variants: roots.into_iter().map(Variation::Usual).collect(),
             listed: 0,
             parents: 0,
             forks: Vec::new(),
@@ -57,7 +56,7 @@ impl<'a, C: Chart + ?Sized> Forest<'a, C> {
     }
 }
 
-impl<C: Chart + ?Sized> Iterator for Trees<'_, '_, C> {
+impl Iterator for Trees<'_, '_> {
     type Item = Result<Derivation, LimitExceeded>;
 
     fn next(&mut self) -> Option<Self::Item> {
@@ -65,7 +64,7 @@ impl<C: Chart + ?Sized> Iterator for Trees<'_, '_, C> {
     }
 }
 
-impl<C: Chart + ?Sized> Trees<'_, '_, C> {
+impl Trees<'_, '_> {
     fn try_next(&mut self) -> Result<Option<Derivation>, LimitExceeded> {
         while self.listed == self.variants.len() {
             if let Some((fork, usual, readings)) = &mut self.current {
@@ -73,7 +72,7 @@ impl<C: Chart + ?Sized> Trees<'_, '_, C> {
                     Some(reading) if reading == *usual => {}
                     Some(reading) => {
                         let (parent, fork) = (self.parents - 1, *fork);
-                        self.variants.push(Variant::Departure { parent, fork, reading });
+                        self.variants.push(Variation::Departure { parent, fork, reading });
                     }
                     None => self.current = None,
                 }
@@ -92,8 +91,8 @@ impl<C: Chart + ?Sized> Trees<'_, '_, C> {
 
     fn take_next_parent(&mut self) -> Result<(), LimitExceeded> {
         let passed = match self.variants[self.parents] {
-            Variant::Usual(_) => 0,
-            Variant::Departure { fork, .. } => fork + 1,
+            Variation::Usual(_) => 0,
+            Variation::Departure { fork, .. } => fork + 1,
         };
         let forks = self.build(self.parents)?.forks;
         self.forks = forks.into_iter().enumerate().skip(passed).rev().collect();
@@ -105,8 +104,8 @@ impl<C: Chart + ?Sized> Trees<'_, '_, C> {
         let mut departures = Vec::new();
         let root = loop {
             match &self.variants[variant] {
-                Variant::Usual(root) => break *root,
-                Variant::Departure { parent, fork, reading } => {
+                Variation::Usual(root) => break *root,
+                Variation::Departure { parent, fork, reading } => {
                     departures.push((*fork, reading));
                     variant = *parent;
                 }
@@ -124,8 +123,8 @@ impl<C: Chart + ?Sized> Trees<'_, '_, C> {
     }
 }
 
-fn usual_reading<C: Chart + ?Sized>(
-    forest: &mut Forest<'_, C>,
+fn usual_reading(
+    forest: &mut Forest<'_>,
     shortest: Option<&ShortestTrees>,
     node: Constituent,
 ) -> (Reading, bool) {

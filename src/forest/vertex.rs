@@ -7,7 +7,7 @@ use super::Forest;
 use super::guide::item;
 use super::reading::Constituent;
 use crate::datalog::RelationId;
-use crate::engine::chain::{Chart, Position};
+use crate::engine::chain::Position;
 use crate::grammar::ProductionId;
 use crate::source::{LimitExceeded, Meter};
 
@@ -29,7 +29,7 @@ pub(super) struct Prefix {
 
 pub(super) type Vertices = IndexSet<Vertex, DefaultHashBuilder>;
 
-impl<C: Chart + ?Sized> Forest<'_, C> {
+impl Forest<'_> {
     /// The nonterminal and item facts that are in some parse, each once, in no particular order.
     /// A reading that `%dprec` removes is a parse all the same.
     pub fn useful_facts(&mut self) -> Result<Vec<(RelationId, Position, Position)>, LimitExceeded> {

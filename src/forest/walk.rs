@@ -4,13 +4,13 @@ use std::iter::FusedIterator;
 use std::vec::Drain;
 
 use super::Node;
-use super::cursor::Cursor;
+use super::cursor::ChildCursor;
 
 /// The children of a node, left to right. See [`Node::children`].
 #[derive(Clone, Debug)]
 pub struct Children<'t> {
     parent: Node<'t>,
-    cursor: Cursor,
+    cursor: ChildCursor,
 }
 
 /// A node and all below it, depth first. See [`Node::walk`].
@@ -20,7 +20,7 @@ pub struct Walk<'t> {
     start: Option<Node<'t>>,
     /// The nodes entered and not yet left.
     open: Vec<Node<'t>>,
-    cursor: Cursor,
+    cursor: ChildCursor,
 }
 
 /// One step of a [`Walk`].
@@ -38,7 +38,7 @@ pub enum Event<'t> {
 impl<'t> Node<'t> {
     /// Its children, left to right. What `?`, `*`, `+` and groups match is spliced in among them.
     pub fn children(self) -> Children<'t> {
-        let mut cursor = Cursor::default();
+        let mut cursor = ChildCursor::default();
         cursor.enter(self);
         Children { parent: self, cursor }
     }
@@ -54,7 +54,7 @@ impl<'t> Node<'t> {
     /// # Ok::<(), dlparse::Error>(())
     /// ```
     pub fn walk(self) -> Walk<'t> {
-        Walk { start: Some(self), open: Vec::new(), cursor: Cursor::default() }
+        Walk { start: Some(self), open: Vec::new(), cursor: ChildCursor::default() }
     }
 
     /// Computes a value bottom-up: `combine` gets each node, leaves too, with the values of its

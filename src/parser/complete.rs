@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::pipeline::SideRoute;
-use super::reader::Reader;
+use super::reader::TokenReader;
 use super::{Error, LimitError, Parser, Session, Terminal, TokenString, Tokens};
 use crate::engine::chain::Position;
 use crate::engine::sweep::Keep;
@@ -35,7 +35,7 @@ const MAX_PIECES: usize = 8;
 /// ```
 pub struct Completer {
     session: Session,
-    reader: Reader,
+    reader: TokenReader,
     budget: Budget,
     len: Position,
 }
@@ -59,7 +59,7 @@ impl Parser {
     pub fn completer(&self) -> Result<Completer, Error> {
         let route = self.pipeline.side_route(SideRoute::WithoutError);
         let route = route.map_err(|problem| Error::of(problem, &self.source))?;
-        let mut reader = Reader::of_side_route(route, self.pipeline.settings.tuning);
+        let mut reader = TokenReader::of_side_route(route, self.pipeline.settings.tuning);
         // It lives for as long as its user types.
         let budget = Budget::new(Limits { timeout: None, ..self.limits });
         reader.sweep.begin(Keep::Facts, budget);
@@ -159,7 +159,7 @@ impl Session {
     /// Looks back from the first misfit for a token that starts there and runs past the text's end.
     fn complete_unfinished(
         &mut self,
-        reader: &mut Reader,
+        reader: &mut TokenReader,
         text: &str,
         string: &TokenString,
         misfit: usize,
@@ -194,7 +194,7 @@ pub fn steps_of(completer: &Completer) -> u64 {
     completer.reader.sweep.work().steps
 }
 
-fn after(reader: &mut Reader) -> Result<Option<Completion>, LimitExceeded> {
+fn after(reader: &mut TokenReader) -> Result<Option<Completion>, LimitExceeded> {
     let (terminals, is_sentence) = (reader.expected()?, reader.is_sentence()?);
     let is_alive = is_sentence || !terminals.is_empty();
     Ok(is_alive.then_some(Completion { terminals, unfinished: None, is_sentence }))

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use super::reader::Reader;
+use super::reader::TokenReader;
 use super::tokens::spans_along;
 use super::{Route, TokenString, Tokens};
 use crate::datalog::RelationId;
 use crate::engine::chain::{Automaton, Chart, Position};
-use crate::forest::{Derivation, Forest, Input, Tree};
+use crate::forest::{ChartRef, Derivation, Forest, InputEdges, Tree};
 use crate::input::LexerCache;
 use crate::source::{Budget, LimitExceeded, Span, Spans};
 
@@ -19,9 +19,9 @@ pub struct Evaluation<'s> {
     /// What it took.
     pub costs: Costs,
     cache: &'s LexerCache,
-    facts: Facts<'s>,
+    facts: ChartHolder<'s>,
     tokens: Tokens,
-    input: Input,
+    input: InputEdges,
     /// The positions at which a sentence ends with the text.
     ends: Vec<Position>,
     /// What reading its forest may take.
@@ -47,16 +47,16 @@ pub struct Costs {
     pub leaps: u64,
 }
 
-pub(super) enum Facts<'s> {
-    Sweep(&'s mut Reader),
+pub(super) enum ChartHolder<'s> {
+    Sweep(&'s mut TokenReader),
     Other(Box<dyn Chart + 's>),
 }
 
-impl<'s> Facts<'s> {
+impl<'s> ChartHolder<'s> {
     fn chart(&mut self) -> &mut (dyn Chart + 's) {
         match self {
-            Facts::Sweep(reader) => &mut reader.sweep,
-            Facts::Other(chart) => chart.as_mut(),
+            ChartHolder::Sweep(reader) => &mut reader.sweep,
+            ChartHolder::Other(chart) => chart.as_mut(),
         }
     }
 }
@@ -65,14 +65,14 @@ impl<'s> Evaluation<'s> {
     pub(super) fn new(
         route: &'s Route,
         cache: &'s LexerCache,
-        mut facts: Facts<'s>,
+        mut facts: ChartHolder<'s>,
         (tokens, automaton): (Tokens, &Automaton),
         costs: Costs,
         budget: Budget,
     ) -> Self {
         let input = match tokens {
-            Tokens::String(_) => Input::string(),
-            Tokens::Lattice(_) => Input::lattice(automaton),
+            Tokens::String(_) => InputEdges::string(),
+            Tokens::Lattice(_) => InputEdges::lattice(automaton),
         };
         let mut ends = tokens.ends();
         ends.retain(|&end| facts.chart().holds(route.goal(), 0, end));
@@ -82,7 +82,7 @@ impl<'s> Evaluation<'s> {
     pub(super) fn of_string(
         route: &'s Route,
         cache: &'s LexerCache,
-        reader: &'s mut Reader,
+        reader: &'s mut TokenReader,
         spans: Spans,
         accepted: bool,
         costs: Costs,
@@ -90,7 +90,7 @@ impl<'s> Evaluation<'s> {
     ) -> Self {
         let ends = Vec::from_iter(accepted.then_some(spans.len() as Position));
         let tokens = Tokens::String(TokenString { spans, ..TokenString::default() });
-        let (facts, input) = (Facts::Sweep(reader), Input::string());
+        let (facts, input) = (ChartHolder::Sweep(reader), InputEdges::string());
         Self { route, costs, cache, facts, tokens, input, ends, budget }.with_sweep_costs()
     }
 
@@ -117,7 +117,7 @@ impl<'s> Evaluation<'s> {
     /// How many facts the engine stored: all, but for those that the sweep's shortcuts passed over.
     pub fn stored_facts(&mut self) -> u64 {
         let plan = &self.route.compiled.plan;
-        if let Facts::Sweep(Reader { sweep, .. }) = &mut self.facts
+        if let ChartHolder::Sweep(TokenReader { sweep, .. }) = &mut self.facts
             && plan.relation_count() == plan.program_relations
         {
             return sweep.stored_facts();
@@ -130,18 +130,18 @@ impl<'s> Evaluation<'s> {
     /// [`Costs::steps`], with what the sweep has done since to answer questions about its facts.
     pub fn steps_so_far(&self) -> u64 {
         match &self.facts {
-            Facts::Sweep(reader) => reader.sweep.work().steps,
-            Facts::Other(_) => self.costs.steps,
+            ChartHolder::Sweep(reader) => reader.sweep.work().steps,
+            ChartHolder::Other(_) => self.costs.steps,
         }
     }
 
     /// All the input's trees.
-    pub fn forest(&mut self) -> Forest<'_, dyn Chart + 's> {
+    pub fn forest(&mut self) -> Forest<'_> {
         let (layout, guide) = (&self.route.compiled.layout, self.route.guide());
         let spans = self.ends.iter().map(|&end| (0, end));
-        let (chart, recipes): (&mut (dyn Chart + 's), _) = match &mut self.facts {
-            Facts::Sweep(reader) => (&mut reader.sweep, Some(&mut reader.recipes)),
-            Facts::Other(chart) => (chart.as_mut(), None),
+        let (chart, recipes) = match &mut self.facts {
+            ChartHolder::Sweep(reader) => (ChartRef::Sweep(&mut reader.sweep), Some(&mut reader.recipes)),
+            ChartHolder::Other(chart) => (ChartRef::Other(chart.as_mut()), None),
         };
         Forest::new(chart, layout, guide, &self.input, spans, self.budget).with_recipes(recipes)
     }
@@ -187,7 +187,7 @@ impl<'s> Evaluation<'s> {
     }
 
     fn with_sweep_costs(mut self) -> Self {
-        if let Facts::Sweep(Reader { sweep, .. }) = &self.facts {
+        if let ChartHolder::Sweep(TokenReader { sweep, .. }) = &self.facts {
             let (work, costs) = (sweep.work(), &mut self.costs);
             (costs.bytes, costs.steps) = (sweep.bytes(), work.steps);
             (costs.dense_columns, costs.leaps) = (work.dense_columns, work.leaps);

@@ -6,7 +6,7 @@ use crate::datalog::{Program, RelationId};
 use crate::engine::chain::{Automaton, Chart, Edge, Position};
 use crate::engine::matrix::Wanted;
 use crate::engine::{Choice, Engine, choose, general};
-use crate::forest::{Forest, Guide, Input};
+use crate::forest::{ChartRef, Forest, Guide, InputEdges};
 use crate::grammar::Grammar;
 use crate::input::Transition;
 use crate::source::{Budget, Diagnostic, Problem};
@@ -57,7 +57,7 @@ impl<'a> Intersection<'a> {
         &self,
         spans: impl IntoIterator<Item = (Position, Position)>,
         budget: &Budget,
-        read: impl FnOnce(&mut Forest<'_, dyn Chart + '_>) -> T,
+        read: impl FnOnce(&mut Forest<'_>) -> T,
     ) -> Result<T, Problem> {
         let Compiled { plan, layout, .. } = &self.compiled;
         let mut chart = match self.choice.evaluator.chart(plan, &self.input, Wanted::All, budget)? {
@@ -67,8 +67,9 @@ impl<'a> Intersection<'a> {
                 Box::new(listed(&model, &self.compiled, &self.input)) as Box<dyn Chart>
             }
         };
-        let (guide, input) = (Guide::new(layout, self.grammar), Input::automaton(&self.input));
-        Ok(read(&mut Forest::new(&mut *chart, layout, &guide, &input, spans, *budget)))
+        let (guide, input) = (Guide::new(layout, self.grammar), InputEdges::automaton(&self.input));
+        let chart = ChartRef::Other(&mut *chart);
+        Ok(read(&mut Forest::new(chart, layout, &guide, &input, spans, *budget)))
     }
 
     /// The clauses, with the input as their facts.

@@ -10,7 +10,6 @@ use crate::datalog::{Program, RelationId, Value};
 use crate::engine::chain::Position;
 use crate::engine::matrix::{self, MatrixChart, Wanted};
 use crate::engine::{Choice, Engine, Evaluator, general};
-use crate::forest::Step;
 use crate::grammar::Grammar;
 use crate::input::{Graph, Transition};
 use crate::source::{Budget, LimitExceeded, Problem};
@@ -137,7 +136,7 @@ impl<'a> PathSearch<'a> {
             for &pair in pairs {
                 let (from, to) = self.turned(pair);
                 let tree = shortest.tree(forest, from, to)?.expect("an answer has a derivation");
-                let transition = |&Step { from, to, terminal }: &Step| {
+                let transition = |&Transition { from, to, terminal }: &Transition| {
                     let (from, to) = self.turned((from, to));
                     Transition { from, terminal, to }
                 };

@@ -8,7 +8,7 @@ use super::Route;
 use super::tokens::BATCH;
 use crate::engine::Evaluator;
 use crate::engine::chain::{Label, TokenClass};
-use crate::engine::sweep::{Lookahead, Sweep, Tuning};
+use crate::engine::sweep::{LabelSet, Sweep, Tuning};
 use crate::forest::Recipes;
 use crate::grammar::{Pattern, TerminalId};
 use crate::input::LexerCache;
@@ -19,19 +19,19 @@ const WARM_BYTES: usize = 64 << 20;
 
 /// One route's sweep. It serves one lexer cache, whose token classes it knows by number.
 #[derive(Debug)]
-pub(super) struct Reader {
+pub(super) struct TokenReader {
     pub route: Arc<Route>,
     pub sweep: Sweep,
     pub recipes: Recipes,
     /// What follows the last token.
-    pub end: Lookahead,
-    of_class: IndexVec<TokenClass, Lookahead>,
-    batch: Vec<Lookahead>,
+    pub end: LabelSet,
+    of_class: IndexVec<TokenClass, LabelSet>,
+    batch: Vec<LabelSet>,
     /// Filled when first needed. Yacc's `error` is left out, since no text is one.
     terminal_of: IndexVec<Label, Option<TerminalId>>,
 }
 
-impl Reader {
+impl TokenReader {
     /// `None` unless the route's engine is the sweep.
     pub fn new(route: Arc<Route>, tuning: Tuning) -> Option<Self> {
         let Evaluator::Sweep(index) = &route.choice.evaluator else { return None };
@@ -51,13 +51,13 @@ impl Reader {
     }
 
     /// A token that is any of these terminals.
-    pub fn token(&mut self, terminals: &[TerminalId]) -> Lookahead {
+    pub fn token(&mut self, terminals: &[TerminalId]) -> LabelSet {
         let labels = &self.route.compiled.layout.label;
         self.sweep.lookahead(terminals.iter().filter_map(|&terminal| labels[terminal]))
     }
 
     /// A token of this class.
-    pub fn class(&mut self, class: TokenClass, cache: &LexerCache) -> Lookahead {
+    pub fn class(&mut self, class: TokenClass, cache: &LexerCache) -> LabelSet {
         self.learn_classes(cache);
         self.of_class[class]
     }

@@ -1,7 +1,7 @@
 //! Where and why an input is no sentence.
 
 use super::pipeline::SideRoute;
-use super::reader::Reader;
+use super::reader::TokenReader;
 use super::{Session, TokenString, Tokens, look_alike};
 use crate::engine::sweep::Keep;
 use crate::grammar::{Associativity, Grammar, LexerMode, Pattern, TerminalId};
@@ -70,7 +70,7 @@ impl Session {
     /// The error for finding this where the reader stands.
     pub(super) fn rejection(
         &mut self,
-        reader: &mut Reader,
+        reader: &mut TokenReader,
         text: &str,
         found: Found<'_>,
     ) -> Result<Rejection, LimitExceeded> {

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::evaluation::{Costs, Evaluation, Facts};
+use super::evaluation::{Costs, Evaluation, ChartHolder};
 use super::pipeline::SideRoute;
-use super::reader::Reader;
+use super::reader::TokenReader;
 use super::tokens::BATCH;
 use super::{Pipeline, TokenString, Tokens};
 use crate::compile::Compiled;
@@ -27,7 +27,7 @@ pub struct Session {
     pub(super) pipeline: Arc<Pipeline>,
     pub(super) cache: LexerCache,
     /// The readers that are not in use, the pipeline's own last.
-    readers: [Option<Reader>; SideRoute::COUNT + 1],
+    readers: [Option<TokenReader>; SideRoute::COUNT + 1],
     batch: Vec<TokenClass>,
 }
 
@@ -95,20 +95,20 @@ impl Session {
         let facts = match (&mut self.readers[SideRoute::COUNT], &route.choice.evaluator) {
             (Some(reader), _) => {
                 reader.sweep.read_lattice(&input, budget)?;
-                Facts::Sweep(reader)
+                ChartHolder::Sweep(reader)
             }
             (None, Evaluator::Matrix) => {
                 let goal = [route.goal()];
                 let wanted = if need == Need::Verdict { Wanted::Only(&goal) } else { Wanted::All };
                 let chart = matrix::evaluate(plan, &input, wanted, &budget)?;
                 (costs.bytes, costs.steps) = (chart.bytes(), chart.work());
-                Facts::Other(Box::new(chart))
+                ChartHolder::Other(Box::new(chart))
             }
             (None, _) => {
                 let model = general::evaluate(&tokens.program(&route.compiled, cache), &budget)?;
                 (costs.bytes, costs.steps) = (model.bytes(), model.work());
                 costs.evaluation = started.elapsed();
-                Facts::Other(Box::new(listed(&model, &route.compiled, &input)))
+                ChartHolder::Other(Box::new(listed(&model, &route.compiled, &input)))
             }
         };
         if costs.evaluation.is_zero() {
@@ -185,14 +185,14 @@ impl Session {
     pub(super) fn with_reader<T>(
         &mut self,
         which: SideRoute,
-        work: impl FnOnce(&mut Self, &mut Reader) -> Result<T, Problem>,
+        work: impl FnOnce(&mut Self, &mut TokenReader) -> Result<T, Problem>,
     ) -> Result<T, Problem> {
         let route = self.pipeline.side_route(which)?;
         let is_own = Arc::ptr_eq(&route, &self.pipeline.route);
         let slot = if is_own { SideRoute::COUNT } else { which as usize };
         let known = self.readers[slot].take().filter(|reader| !reader.is_bloated());
         let mut reader =
-            known.unwrap_or_else(|| Reader::of_side_route(route, self.pipeline.settings.tuning));
+            known.unwrap_or_else(|| TokenReader::of_side_route(route, self.pipeline.settings.tuning));
         let result = work(self, &mut reader);
         self.readers[slot] = Some(reader);
         result
@@ -201,7 +201,7 @@ impl Session {
     fn renew_reader(&mut self) {
         let own = &mut self.readers[SideRoute::COUNT];
         if own.as_ref().is_none_or(|reader| reader.is_bloated()) {
-            *own = Reader::new(self.pipeline.route.clone(), self.pipeline.settings.tuning);
+            *own = TokenReader::new(self.pipeline.route.clone(), self.pipeline.settings.tuning);
         }
     }
 

@@ -3,9 +3,8 @@
 use crate::compile::{Compiled, Layout};
 use crate::datalog::Program;
 use crate::engine::chain::{Automaton, Edge, Position, TokenClass};
-use crate::forest::Step;
 use crate::grammar::TerminalId;
-use crate::input::{Lattice, Lexer, LexerCache, Stop};
+use crate::input::{Lattice, Lexer, LexerCache, Stop, Transition};
 use crate::source::{Budget, LimitExceeded, Span, Spans};
 
 /// How many tokens are lexed at a time: enough to forget the calls, few enough to stay in cache.
@@ -146,10 +145,10 @@ impl Tokens {
 }
 
 /// The text of each token on a path through the lattice.
-pub(super) fn spans_along(lattice: &Lattice, cache: &LexerCache, path: &[Step]) -> Spans {
+pub(super) fn spans_along(lattice: &Lattice, cache: &LexerCache, path: &[Transition]) -> Spans {
     // Both run in text order, so one pass finds them all.
     let mut edges = lattice.edges.iter();
-    let span = |step: &Step| {
+    let span = |step: &Transition| {
         let edge = edges.find(|edge| {
             (edge.from, edge.to) == (step.from, step.to)
                 && cache.classes()[edge.class].contains(&step.terminal)

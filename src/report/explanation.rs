@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::tree::MAX_INDENT;
 use crate::datalog::{Atom, ClauseId, Literal, Printer};
-use crate::engine::explain::{Explanation, Finding, NearMiss, Proof, Reason, StepId};
+use crate::engine::explain::{Explanation, Finding, NearMiss, Proof, Reason, ProofStepId};
 use crate::source::escape_for_terminal;
 
 /// At most this many near misses are shown.
@@ -34,7 +34,7 @@ fn write_proof(
     comment: impl Fn(Option<&Atom>, Option<ClauseId>) -> String,
 ) -> io::Result<()> {
     let mut is_shown = vec![false; proof.steps.len()];
-    let mut stack = vec![(StepId::new(0), 0)];
+    let mut stack = vec![(ProofStepId::new(0), 0)];
     while let Some((id, depth)) = stack.pop() {
         let step = &proof.steps[id];
         write!(out, "{:1$}", "", 2 * depth.min(MAX_INDENT))?;

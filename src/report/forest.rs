@@ -6,11 +6,12 @@ use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
 
 use super::escape::dot_string;
-use crate::engine::chain::{Chart, Position};
-use crate::forest::{Forest, Head, Part, SharedForest, Step};
+use crate::engine::chain::Position;
+use crate::forest::{Forest, Head, Part, SharedForest};
 use crate::grammar::{
     Grammar, Nonterminal, NonterminalId, Production, Role, Symbol, TerminalId, quote_name,
 };
+use crate::input::Transition;
 use crate::source::{LimitExceeded, Span};
 
 /// Why a forest was not written to its end.
@@ -26,9 +27,9 @@ pub enum ForestError {
 
 /// Writes the forest as a grammar, one production a line: `E_0_3 -> E_0_1 '+' E_2_3`. The
 /// declarations of its tokens follow. `position` names the input's positions.
-pub fn write_forest<C: Chart + ?Sized>(
+pub fn write_forest(
     out: &mut impl Write,
-    forest: &mut Forest<'_, C>,
+    forest: &mut Forest<'_>,
     position: &dyn Fn(Position) -> String,
 ) -> Result<(), ForestError> {
     let mut shared = forest.shared();
@@ -51,7 +52,7 @@ pub fn write_forest<C: Chart + ?Sized>(
                 line.push(' ');
                 line.push_str(match part {
                     Part::Head(child) => &names.of_heads[child],
-                    Part::Token(Step { terminal, .. }) => terminals[terminal]
+                    Part::Token(Transition { terminal, .. }) => terminals[terminal]
                         .get_or_insert_with(|| grammar.quote_symbol(Symbol::Terminal(terminal))),
                 });
             }
@@ -67,9 +68,9 @@ pub fn write_forest<C: Chart + ?Sized>(
 }
 
 /// Writes the forest for Graphviz. A node with several readings has a point below it for each.
-pub fn write_forest_dot<C: Chart + ?Sized>(
+pub fn write_forest_dot(
     out: &mut impl Write,
-    forest: &mut Forest<'_, C>,
+    forest: &mut Forest<'_>,
     position: &dyn Fn(Position) -> String,
 ) -> Result<(), ForestError> {
     let mut shared = forest.shared();
@@ -96,7 +97,7 @@ pub fn write_forest_dot<C: Chart + ?Sized>(
             for part in body {
                 match part {
                     Part::Head(child) => writeln!(out, "  {parent} -> n{child};")?,
-                    Part::Token(Step { from, to, terminal }) => {
+                    Part::Token(Transition { from, to, terminal }) => {
                         let fresh = tokens.len();
                         let token = *tokens.entry((from, to, terminal)).or_insert(fresh);
                         if token == fresh {
@@ -131,7 +132,7 @@ impl<'a> HeadNames<'a> {
     }
 
     /// Names the heads that were mentioned since the last call.
-    fn catch_up<C: Chart + ?Sized>(&mut self, shared: &SharedForest<'_, '_, C>) {
+    fn catch_up(&mut self, shared: &SharedForest<'_, '_>) {
         for number in self.of_heads.len()..shared.head_count() {
             let head = shared.head(number);
             let (from, to) = ((self.position)(head.from), (self.position)(head.to));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use dlparse::internal::datalog::{Literal, Printer, Program, Query, Quoting, read_fact};
-use dlparse::internal::engine::explain::{Explanation, Finding, Proof, Reason, StepId, explain};
+use dlparse::internal::engine::explain::{Explanation, Finding, Proof, Reason, ProofStepId, explain};
 use dlparse::internal::report::write_explanation;
 use dlparse::internal::source::Budget;
 use fastrand::Rng;
@@ -35,7 +35,7 @@ fn why(text: &str, fact: &str) -> String {
     plain
 }
 
-fn depth(proof: &Proof, step: StepId) -> usize {
+fn depth(proof: &Proof, step: ProofStepId) -> usize {
     match &proof.steps[step].reason {
         Reason::Derived(_, premises) => {
             1 + premises.iter().map(|&it| depth(proof, it)).max().unwrap()
@@ -61,10 +61,10 @@ fn proofs_of_random_facts_are_sound_and_of_least_depth() {
         let mut source = program(&random.text);
         let explanation = explained(&mut source, fact, seed % 2 == 0);
         let Finding::Holds(proof) = &explanation.finding else { panic!("{fact}\n{}", random.text) };
-        assert_eq!(depth(proof, StepId::new(0)), least, "{fact}\n{}", random.text);
+        assert_eq!(depth(proof, ProofStepId::new(0)), least, "{fact}\n{}", random.text);
 
         let printer = printer(&source, &explanation);
-        let show = |id: StepId| printer.literal(&proof.steps[id].literal).to_string();
+        let show = |id: ProofStepId| printer.literal(&proof.steps[id].literal).to_string();
         let model: String = depths.keys().map(|fact| format!("{fact}. ")).collect();
         for (id, step) in proof.steps.iter_enumerated() {
             match &step.reason {
@@ -72,7 +72,7 @@ fn proofs_of_random_facts_are_sound_and_of_least_depth() {
                 Reason::Checked => assert!(holds(&model, &show(id)), "{}", show(id)),
                 Reason::Derived(clause, premises) => {
                     let is_fact =
-                        |id: &&StepId| matches!(proof.steps[**id].literal, Literal::Positive(_));
+                        |id: &&ProofStepId| matches!(proof.steps[**id].literal, Literal::Positive(_));
                     let facts: String =
                         premises.iter().filter(is_fact).map(|&it| show(it) + ". ").collect();
                     let mut clause = source.clauses[*clause].clone();

@@ -296,7 +296,7 @@ fn work(text: &str, tokens: usize, counting: bool) -> usize {
     USUAL.through(
         &grammar(text),
         &Graph::string(&"a".repeat(tokens)),
-        |chart| Box::new(Metered(chart, Rc::clone(&work))),
+        Some(&|chart| Box::new(Metered(chart, Rc::clone(&work)))),
         |forest, _| {
             let first = forest.first_tree().unwrap().unwrap();
             forest.ambiguity(&first);

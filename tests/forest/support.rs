@@ -3,13 +3,13 @@
 use dlparse::internal::compile::{CompileOptions, Compiled, InputKind, Strategy, compile};
 use dlparse::internal::engine::chain::{Automaton, Chart, Edge, ListedChart, Position};
 use dlparse::internal::engine::matrix::Wanted;
-use dlparse::internal::engine::{Engine, choose, general};
-use dlparse::internal::forest::{self, Derivation, Guide, Input, Tree};
+use dlparse::internal::engine::sweep::{Sweep, Tuning};
+use dlparse::internal::engine::{Engine, Evaluator, choose, general};
+pub use dlparse::internal::forest::Forest;
+use dlparse::internal::forest::{ChartRef, Derivation, Guide, InputEdges, Tree};
 use dlparse::internal::grammar::{Grammar, ReadOptions, TerminalId, read};
 use dlparse::internal::report::write_forest;
 use dlparse::internal::source::{Budget, Source, Span};
-
-pub type Forest<'a> = forest::Forest<'a, dyn Chart + 'a>;
 
 /// Reads a grammar whose terminals are single characters.
 pub fn grammar(text: &str) -> Grammar {
@@ -60,6 +60,8 @@ pub const WAYS: [Way; 7] = [
     USUAL,
 ];
 
+type Wrapper<'w> = &'w dyn for<'c> Fn(Box<dyn Chart + 'c>) -> Box<dyn Chart + 'c>;
+
 impl Way {
     /// Evaluates, and lets `ask` question the forest.
     pub fn forest<T>(
@@ -68,7 +70,7 @@ impl Way {
         graph: &Graph,
         ask: impl FnOnce(&mut Forest<'_>, &Compiled) -> T,
     ) -> T {
-        self.through(grammar, graph, |chart| chart, ask)
+        self.through(grammar, graph, None, ask)
     }
 
     /// The same, with the chart seen through a wrapper.
@@ -76,7 +78,7 @@ impl Way {
         self,
         grammar: &Grammar,
         graph: &Graph,
-        wrap: impl for<'c> FnOnce(Box<dyn Chart + 'c>) -> Box<dyn Chart + 'c>,
+        wrap: Option<Wrapper>,
         ask: impl FnOnce(&mut Forest<'_>, &Compiled) -> T,
     ) -> T {
         let input = if graph.is_string { InputKind::Tokens } else { InputKind::Edges };
@@ -84,11 +86,24 @@ impl Way {
         let options = CompileOptions { strategy, textbook, input, ..CompileOptions::default() };
         let compiled = compile(grammar, &options).unwrap();
         let automaton = automaton(&compiled, graph);
-        let mut chart = wrap(self.chart(&compiled, graph, &automaton));
-        let input = if graph.is_string { Input::string() } else { Input::automaton(&automaton) };
+        let (mut sweep, mut other);
+        let plan = &compiled.plan;
+        let choice = choose(self.engine, Ok(plan), automaton.runs_forward(plan)).unwrap();
+        let chart = match (choice.evaluator, wrap) {
+            (Evaluator::Sweep(index), None) => {
+                sweep = Sweep::new(index, Tuning::default());
+                sweep.read_lattice(&automaton, Budget::default()).unwrap();
+                ChartRef::Sweep(&mut sweep)
+            }
+            _ => {
+                other = wrap.unwrap_or(&|chart| chart)(self.chart(&compiled, graph, &automaton));
+                ChartRef::Other(&mut *other)
+            }
+        };
+        let input = if graph.is_string { InputEdges::string() } else { InputEdges::automaton(&automaton) };
         let (layout, spans) = (&compiled.layout, graph.accepting.iter().map(|&end| (0, end)));
         let guide = Guide::new(layout, grammar);
-        let mut forest = Forest::new(&mut *chart, layout, &guide, &input, spans, Budget::default());
+        let mut forest = Forest::new(chart, layout, &guide, &input, spans, Budget::default());
         ask(&mut forest, &compiled)
     }
 

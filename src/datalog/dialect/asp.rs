@@ -27,7 +27,7 @@ pub fn write_asp(
         })));
     }
     let is_allowed = |name: &str, _| name != "not" && is_ascii_word(name, char::is_ascii_lowercase);
-    let writer = Writer { program, names: relation_names(program, is_allowed) };
+    let writer = AspWriter { program, names: relation_names(program, is_allowed) };
     for id in empty_relations(program) {
         writeln!(out, "#defined {}/{}.", writer.names[id], program.relations[id].arity)?;
     }
@@ -57,12 +57,12 @@ fn is_expressible(constant: &Constant) -> bool {
     }
 }
 
-struct Writer<'p> {
+struct AspWriter<'p> {
     program: &'p Program,
     names: IndexVec<RelationId, String>,
 }
 
-impl Writer<'_> {
+impl AspWriter<'_> {
     fn clause(&self, Clause { head, body }: &Clause) -> String {
         let variables = Variables::new(self.program, head, body);
         let term = |term| self.term(term, &variables);

@@ -12,7 +12,7 @@ use super::reserved::is_reserved;
 use super::{Variables, applied, empty_relations, is_ascii_word, relation_names};
 use crate::datalog::print::write_commented;
 use crate::datalog::{
-    Atom, Bound, Clause, ClauseId, Columns, Comparison, Constant, Literal, Program, RelationId,
+    Atom, Bound, Clause, ClauseId, ArgumentSet, Comparator, Constant, Literal, Program, RelationId,
     Term, Value, Variable, schedule,
 };
 use crate::source::is_hidden;
@@ -33,7 +33,7 @@ pub fn write_prolog(
     }
     empty_relations(program).try_for_each(|id| writeln!(out, ":- dynamic {}.", indicator(id)))?;
 
-    let texts = Columns::reached(program, text_columns(program));
+    let texts = ArgumentSet::reached(program, text_columns(program));
     let translator = |head, body| Translator::new(program, &names, head, body);
     // Prolog wants the clauses of a predicate together.
     let mut lines = Vec::new();
@@ -193,7 +193,7 @@ impl<'p> Translator<'p> {
         applied(&names[atom.relation], atom.terms.iter().map(|term| self.value(term)))
     }
 
-    fn compare(&mut self, left: &Term, comparison: Comparison, right: &Term) {
+    fn compare(&mut self, left: &Term, comparison: Comparator, right: &Term) {
         if !(self.bound.knows(left) && self.bound.knows(right)) {
             let (target, source) =
                 if self.bound.knows(left) { (right, left) } else { (left, right) };
@@ -202,12 +202,12 @@ impl<'p> Translator<'p> {
         }
         // The standard order of terms is ours too: integers first, then text by character.
         let test = match comparison {
-            Comparison::Equal => "==",
-            Comparison::NotEqual => "\\==",
-            Comparison::Less => "@<",
-            Comparison::LessOrEqual => "@=<",
-            Comparison::Greater => "@>",
-            Comparison::GreaterOrEqual => "@>=",
+            Comparator::Equal => "==",
+            Comparator::NotEqual => "\\==",
+            Comparator::Less => "@<",
+            Comparator::LessOrEqual => "@=<",
+            Comparator::Greater => "@>",
+            Comparator::GreaterOrEqual => "@>=",
         };
         let (left, right) = (self.value(left), self.value(right));
         self.goals.push(format!("{} {test} {}", operand(&left), operand(&right)));

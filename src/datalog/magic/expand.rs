@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::names::name_relations;
 use super::scope::{Scope, Terms};
-use super::{Adornment, Call, ClauseOrigin, Expansion, RelationOrigin, Rewritten};
+use super::{Adornment, AdornedCall, ClauseOrigin, Expansion, RelationOrigin, Rewritten};
 use crate::datalog::strata::Dependencies;
 use crate::datalog::{
     Atom, Bound, Clause, ClauseId, Literal, Program, Query, RelationId, Term, Value, schedule,
@@ -23,8 +23,8 @@ pub(super) struct Rewriter<'p> {
     complete: IndexVec<RelationId, bool>,
     dependencies: OnceCell<Dependencies>,
     /// Every call so far, which is also the list of work to do.
-    calls: Vec<Call>,
-    calls_to: IndexVec<RelationId, SmallVec<[Call; 1]>>,
+    calls: Vec<AdornedCall>,
+    calls_to: IndexVec<RelationId, SmallVec<[AdornedCall; 1]>>,
     scope: Scope,
     out: Rewritten,
 }
@@ -83,7 +83,7 @@ impl<'p> Rewriter<'p> {
                 continue;
             }
             let known = Adornment::new(atom.terms.iter().map(|term| term.as_constant().is_some()));
-            let Call { adornment, demand, .. } = self.call(atom.relation, known);
+            let AdornedCall { adornment, demand, .. } = self.call(atom.relation, known);
             let seed: Vec<Value> =
                 adornment.select(&atom.terms, true).filter_map(Term::as_constant).collect();
             self.out.program.relations[demand].add_fact(&seed);
@@ -92,7 +92,7 @@ impl<'p> Rewriter<'p> {
     }
 
     /// The call that binds the `known` arguments, or at least some of them.
-    fn call(&mut self, relation: RelationId, known: Adornment) -> Call {
+    fn call(&mut self, relation: RelationId, known: Adornment) -> AdornedCall {
         let calls = &mut self.calls_to[relation];
         let adornment = if calls.len() < MAX_ADORNMENTS {
             known
@@ -103,7 +103,7 @@ impl<'p> Rewriter<'p> {
         calls.iter().copied().find(|call| call.adornment == adornment).unwrap_or_else(|| {
             let demand = self.out.program.add_relation(String::new(), adornment.bound_count());
             self.out.relation_origins.push(RelationOrigin::Demand { relation });
-            let call = Call { relation, adornment, demand };
+            let call = AdornedCall { relation, adornment, demand };
             calls.push(call);
             self.calls.push(call);
             call
@@ -120,7 +120,7 @@ impl<'p> Rewriter<'p> {
         self.out.clause_origins.push(origin);
     }
 
-    fn expand(&mut self, id: ClauseId, call: Call) {
+    fn expand(&mut self, id: ClauseId, call: AdornedCall) {
         let clause = &self.source.clauses[id];
         let mut atoms = clause.body.iter().filter_map(Literal::atom);
         if call.adornment == Adornment::FREE
@@ -174,7 +174,7 @@ impl<'p> Rewriter<'p> {
         self.emit_prefix(expansion, 0, columns, body);
     }
 
-    fn emit_demand(&mut self, expansion: Expansion, call: Call, length: usize, literal: &Literal) {
+    fn emit_demand(&mut self, expansion: Expansion, call: AdornedCall, length: usize, literal: &Literal) {
         let Some(atom) = literal.atom().filter(|atom| !self.complete[atom.relation]) else {
             return;
         };
@@ -188,7 +188,7 @@ impl<'p> Rewriter<'p> {
         let known = Adornment::new(atom.terms.iter().map(|term| {
             self.scope.knows(term) && (self.scope.is_finite_demand(term) || !is_recursive())
         }));
-        let Call { adornment, demand: relation, .. } = self.call(atom.relation, known);
+        let AdornedCall { adornment, demand: relation, .. } = self.call(atom.relation, known);
         let bound = adornment.select(&atom.terms, true);
         let terms: Terms = bound.map(|term| self.scope.spell(term)).collect();
         let mut columns = self.scope.columns();

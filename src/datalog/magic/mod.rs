@@ -152,7 +152,7 @@ impl Adornment {
 
 /// An adornment of a relation, and its demand relation.
 #[derive(Clone, Copy, Debug)]
-struct Call {
+struct AdornedCall {
     relation: RelationId,
     adornment: Adornment,
     demand: RelationId,

@@ -5,12 +5,12 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::{Call, Rewritten};
+use super::{AdornedCall, Rewritten};
 use crate::datalog::{Program, RelationId};
 
 /// Names each demand relation `want_p`, and each supplementary relation `p_CLAUSE_LENGTH`, with
 /// `p`'s clauses counted from 1. Where `p` has several adornments, it is spelt as in `p_bf`.
-pub(super) fn name_relations(source: &Program, calls: &[Call], rewritten: &mut Rewritten) {
+pub(super) fn name_relations(source: &Program, calls: &[AdornedCall], rewritten: &mut Rewritten) {
     let mut adornments = vec![0; source.relations.len()];
     calls.iter().for_each(|call| adornments[call.relation.index()] += 1);
     let mut numbers = vec![0; source.relations.len()];
@@ -21,7 +21,7 @@ pub(super) fn name_relations(source: &Program, calls: &[Call], rewritten: &mut R
         })
         .collect();
 
-    let mut names = Names::new(&mut rewritten.program, source.relations.len());
+    let mut names = UniqueNames::new(&mut rewritten.program, source.relations.len());
     let mut expansions = rewritten.expansions.iter().peekable();
     let mut stem = String::new();
     for call in calls {
@@ -55,13 +55,13 @@ fn push_number(name: &mut String, number: usize) {
 }
 
 /// Keeps a program's names unique.
-struct Names<'p> {
+struct UniqueNames<'p> {
     program: &'p mut Program,
     taken: HashTable<RelationId>,
     hasher: DefaultHashBuilder,
 }
 
-impl<'p> Names<'p> {
+impl<'p> UniqueNames<'p> {
     fn new(program: &'p mut Program, named: usize) -> Self {
         let taken = HashTable::with_capacity(program.relations.len());
         let mut names = Self { program, taken, hasher: DefaultHashBuilder::default() };

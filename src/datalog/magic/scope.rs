@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use index_vec::IndexVec;
 use smallvec::SmallVec;
 
-use crate::datalog::{Comparison, Constants, Literal, Program, Term, Variable};
+use crate::datalog::{Comparator, Constants, Literal, Program, Term, Variable};
 
 pub(super) type Terms = SmallVec<[Term; 2]>;
 
@@ -15,7 +15,7 @@ pub(super) type Terms = SmallVec<[Term; 2]>;
 /// is still needed. `V` is carried as `V+c`, where `c` is the offset of its next use, so that the
 /// next join is on plain columns. Each new clause names its variables I, J, K... by column.
 pub(super) struct Scope {
-    states: IndexVec<Variable, State>,
+    states: IndexVec<Variable, VariableState>,
     /// For each use of a variable, the last first: the offset of that variable's next use.
     uses: Vec<Option<i32>>,
     /// The variables in the columns after the head's, then those that the current literal binds.
@@ -27,7 +27,7 @@ pub(super) struct Scope {
 }
 
 #[derive(Clone, Copy, Default)]
-struct State {
+struct VariableState {
     /// If bound: the column whose name stands for the variable, and the offset added to it there.
     carried: Option<(usize, i32)>,
     next_use: Option<i32>,
@@ -54,7 +54,7 @@ impl Range {
 impl Scope {
     pub(super) fn new(source: &Program) -> Self {
         Self {
-            states: IndexVec::from_vec(vec![State::default(); source.variable_count()]),
+            states: IndexVec::from_vec(vec![VariableState::default(); source.variable_count()]),
             uses: Vec::new(),
             live: Vec::new(),
             head_columns: 0,
@@ -71,7 +71,7 @@ impl Scope {
             count += 1;
             term.for_each_use(&mut |variable, offset| self.written.push((variable, offset)));
         }
-        self.written.iter().for_each(|&(variable, _)| self.states[variable] = State::default());
+        self.written.iter().for_each(|&(variable, _)| self.states[variable] = VariableState::default());
         self.uses.clear();
         for &(variable, offset) in self.written.iter().rev() {
             self.uses.push(self.states[variable].next_use.replace(offset));
@@ -179,7 +179,7 @@ impl Scope {
     fn note_comparison(
         &mut self,
         term: &Term,
-        comparison: Comparison,
+        comparison: Comparator,
         other: &Term,
         below: Ordering,
         constants: &Constants,

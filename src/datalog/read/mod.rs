@@ -9,7 +9,7 @@ mod undefined;
 
 use super::{Atom, Program, Query, stratify};
 use crate::source::{Diagnostic, Problem};
-use parser::Parser;
+use parser::ProgramReader;
 pub use table::{TableFormat, read_table};
 pub use undefined::undefined_relations;
 
@@ -23,14 +23,14 @@ pub fn read_program(text: &str) -> Result<Program, Problem> {
 
 /// Like [`read_program`], for a text that may use the relations that `program` already has.
 pub fn read_more(mut program: Program, text: &str) -> Result<Program, Problem> {
-    Parser::new(&mut program, text).statements()?;
+    ProgramReader::new(&mut program, text).statements()?;
     stratify(&program).map_err(Problem::Invalid)?;
     Ok(program)
 }
 
 /// Reads one atom over the program's relations, such as `p(1,X)`. The `?-` and `.` are optional.
 pub fn read_query(program: &mut Program, text: &str) -> Result<Query, Problem> {
-    Parser::new(program, text).lone_query()
+    ProgramReader::new(program, text).lone_query()
 }
 
 /// Like [`read_query`], for an atom whose arguments are all constants.

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::safety::check_safety;
-use super::tokens::{Token, Tokens};
+use super::tokens::{Token, Scanner};
 use crate::datalog::{Atom, Clause, Literal, Program, Query, RelationId, Term, Variable};
 use crate::source::{Diagnostic, LimitExceeded, Problem, Span, counted};
 
@@ -14,7 +14,7 @@ const MAX_ARGUMENTS: usize = 1000;
 /// The same goes for a body's comparisons, negations and atoms with arithmetic.
 const MAX_CONDITIONS: usize = 1000;
 
-pub(super) struct Parser<'t, 'p> {
+pub(super) struct ProgramReader<'t, 'p> {
     pub(super) program: &'p mut Program,
     pub(super) token: Token<'t>,
     pub(super) span: Span,
@@ -23,17 +23,17 @@ pub(super) struct Parser<'t, 'p> {
     /// The variables of the current statement as written, `None` being `_`.
     pub(super) mentions: Vec<(Option<Variable>, Span)>,
     text: &'t str,
-    tokens: Tokens<'t>,
+    tokens: Scanner<'t>,
     /// Each relation, and where it is first written, if in this text.
     relations: HashMap<String, (RelationId, Option<Span>)>,
     may_add_relations: bool,
 }
 
-impl<'t, 'p> Parser<'t, 'p> {
+impl<'t, 'p> ProgramReader<'t, 'p> {
     pub(super) fn new(program: &'p mut Program, text: &'t str) -> Self {
         let known = program.relations.iter_enumerated();
         let relations = known.map(|(id, relation)| (relation.name.clone(), (id, None))).collect();
-        let mut tokens = Tokens::new(text);
+        let mut tokens = Scanner::new(text);
         let (token, span) = tokens.next();
         let (previous, mentions) = (Span::default(), Vec::new());
         let may_add_relations = true;

@@ -1,6 +1,6 @@
 //! Terms: variables, constants and arithmetic, folded where it can be.
 
-use super::parser::{Parser, compound_term};
+use super::parser::{ProgramReader, compound_term};
 use super::tokens::Token;
 use crate::datalog::{Constant, Operator, Term};
 use crate::source::{Diagnostic, LimitExceeded, Problem, Span};
@@ -11,7 +11,7 @@ const MAX_OPERATORS: u64 = 200;
 /// Offsets stay below this, so that the difference of two fits an `i32`.
 const MAX_OFFSET: u64 = 1 << 30;
 
-impl Parser<'_, '_> {
+impl ProgramReader<'_, '_> {
     pub(super) fn term(&mut self) -> Result<Term, Problem> {
         self.sum(&mut 0)
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::datalog::print::continues_name;
-use crate::datalog::{Comparison, Operator};
+use crate::datalog::{Comparator, Operator};
 use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,7 +13,7 @@ pub(super) enum Token<'t> {
     Variable(&'t str),
     Digits(&'t str),
     Operator(Operator),
-    Comparison(Comparison),
+    Comparison(Comparator),
     Not,
     If,
     Query,
@@ -39,19 +39,19 @@ const SYMBOLS: &[(&str, Token)] = &[
     ("?-", Token::Query),
     ("?−", Token::Query),
     ("?–", Token::Query),
-    ("!=", Token::Comparison(Comparison::NotEqual)),
-    ("\\=", Token::Comparison(Comparison::NotEqual)),
-    ("<>", Token::Comparison(Comparison::NotEqual)),
-    ("==", Token::Comparison(Comparison::Equal)),
-    ("≠", Token::Comparison(Comparison::NotEqual)),
-    ("<=", Token::Comparison(Comparison::LessOrEqual)),
-    ("=<", Token::Comparison(Comparison::LessOrEqual)),
-    ("≤", Token::Comparison(Comparison::LessOrEqual)),
-    (">=", Token::Comparison(Comparison::GreaterOrEqual)),
-    ("≥", Token::Comparison(Comparison::GreaterOrEqual)),
-    ("=", Token::Comparison(Comparison::Equal)),
-    ("<", Token::Comparison(Comparison::Less)),
-    (">", Token::Comparison(Comparison::Greater)),
+    ("!=", Token::Comparison(Comparator::NotEqual)),
+    ("\\=", Token::Comparison(Comparator::NotEqual)),
+    ("<>", Token::Comparison(Comparator::NotEqual)),
+    ("==", Token::Comparison(Comparator::Equal)),
+    ("≠", Token::Comparison(Comparator::NotEqual)),
+    ("<=", Token::Comparison(Comparator::LessOrEqual)),
+    ("=<", Token::Comparison(Comparator::LessOrEqual)),
+    ("≤", Token::Comparison(Comparator::LessOrEqual)),
+    (">=", Token::Comparison(Comparator::GreaterOrEqual)),
+    ("≥", Token::Comparison(Comparator::GreaterOrEqual)),
+    ("=", Token::Comparison(Comparator::Equal)),
+    ("<", Token::Comparison(Comparator::Less)),
+    (">", Token::Comparison(Comparator::Greater)),
     ("!", Token::Not),
     ("\\+", Token::Not),
     ("¬", Token::Not),
@@ -63,12 +63,12 @@ const SYMBOLS: &[(&str, Token)] = &[
 ];
 
 #[derive(Clone)]
-pub(super) struct Tokens<'t> {
+pub(super) struct Scanner<'t> {
     text: &'t str,
     at: usize,
 }
 
-impl<'t> Tokens<'t> {
+impl<'t> Scanner<'t> {
     pub(super) fn new(text: &'t str) -> Self {
         Self { text, at: 0 }
     }

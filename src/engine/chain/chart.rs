@@ -2,7 +2,6 @@
 
 use super::Position;
 use crate::datalog::RelationId;
-use crate::engine::sweep::Outline;
 
 /// The two operands of a join, `left(I,K), right(K,J)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,11 +32,6 @@ pub trait Chart {
         _to: Position,
         _most: usize,
     ) -> Option<Vec<RelationId>> {
-        None
-    }
-
-    /// A quicker way to most spans, if the engine stores them so.
-    fn outline(&self) -> Option<Outline<'_>> {
         None
     }
 

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::datum::Dictionary;
 use super::stage::{Continuation, Expression, Index, Pattern, Purpose, Stage, Stratum};
 use crate::datalog::{
-    Atom, Bound, Clause, Comparison, Literal, Operator, Program, Term, Variable, schedule, stratify,
+    Atom, Bound, Clause, Comparator, Literal, Operator, Program, Term, Variable, schedule, stratify,
 };
 use crate::source::{Problem, Span};
 
@@ -107,7 +107,7 @@ impl Planner<'_> {
     fn test(
         &mut self,
         left: &Term,
-        comparison: Comparison,
+        comparison: Comparator,
         right: &Term,
         span: Span,
     ) -> (Expression, Pattern, Span) {
@@ -126,7 +126,7 @@ impl Planner<'_> {
                 self.registers.push(variable);
                 Pattern::Bind(offset)
             }
-            None => Pattern::Compare(Comparison::Equal, self.expression(term)),
+            None => Pattern::Compare(Comparator::Equal, self.expression(term)),
         }
     }
 

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::datum::{Datum, Row, is_integer};
-use crate::datalog::{Comparison, Operator};
+use crate::datalog::{Comparator, Operator};
 use crate::source::Span;
 
 /// A fact, tagged with its relation; or a partial match, tagged with the stage that it waits for.
@@ -78,7 +78,7 @@ pub(super) enum Pattern {
     /// Fills the next register with the value less this offset.
     Bind(i32),
     /// Compares the value with this one.
-    Compare(Comparison, Expression),
+    Compare(Comparator, Expression),
 }
 
 /// Why a match goes no further.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use crate::datalog::{
-    Atom, Clause, Comparison, Constant, Constants, Literal, Operator, Program, Term, Value,
+    Atom, Clause, Comparator, Constant, Constants, Literal, Operator, Program, Term, Value,
     Variable,
 };
 
@@ -35,7 +35,7 @@ pub(super) fn conditions(
     let equations = |computes| {
         let pairs = head.terms.iter().cloned().zip(fact.terms.iter().cloned());
         let pairs = pairs.filter(move |(term, _)| term.is_arithmetic() == computes);
-        pairs.map(|(term, value)| Literal::Compare(term, Comparison::Equal, value, head.span))
+        pairs.map(|(term, value)| Literal::Compare(term, Comparator::Equal, value, head.span))
     };
     let start = equations(false).count();
     let all = equations(false).chain(body.iter().cloned()).chain(equations(true));

@@ -13,7 +13,7 @@ use super::general::evaluate;
 use crate::datalog::{Atom, Constants, Literal, Program, Query, Term, magic_sets};
 use crate::source::{Budget, Problem};
 pub use near_miss::NearMiss;
-pub use proof::{Proof, Reason, Step, StepId};
+pub use proof::{Proof, Reason, ProofStep, ProofStepId};
 
 /// The answer to "why?".
 #[derive(Clone, Debug)]

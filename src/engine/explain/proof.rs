@@ -7,25 +7,25 @@ use index_vec::{IndexVec, define_index_type};
 
 use super::depths::Depths;
 use super::instance::{Substitution, conditions, named_body};
-use crate::datalog::{Atom, Clause, ClauseId, Comparison, Literal, Program, Term, Value, Variable};
+use crate::datalog::{Atom, Clause, ClauseId, Comparator, Literal, Program, Term, Value, Variable};
 use crate::engine::general::Model;
 use crate::source::{Budget, Problem};
 
 define_index_type! {
     /// A step of a [`Proof`].
-    pub struct StepId = u32;
+    pub struct ProofStepId = u32;
 }
 
 /// A proof, in which a fact that is needed twice is one step.
 #[derive(Clone, Debug)]
 pub struct Proof {
     /// The first is the conclusion.
-    pub steps: IndexVec<StepId, Step>,
+    pub steps: IndexVec<ProofStepId, ProofStep>,
 }
 
 /// One thing that holds.
 #[derive(Clone, Debug)]
-pub struct Step {
+pub struct ProofStep {
     /// What holds. It has no variables.
     pub literal: Literal,
     /// Why.
@@ -40,7 +40,7 @@ pub enum Reason {
     /// It is a true comparison, or it negates what cannot be derived.
     Checked,
     /// It follows by the clause from these steps, one for each literal of the body.
-    Derived(ClauseId, Vec<StepId>),
+    Derived(ClauseId, Vec<ProofStepId>),
 }
 
 pub(super) fn prove(
@@ -50,15 +50,15 @@ pub(super) fn prove(
     budget: &Budget,
 ) -> Result<Proof, Problem> {
     let definitions = program.definitions();
-    let open = |literal| Step { literal, reason: Reason::Checked };
-    let mut steps: IndexVec<StepId, _> =
+    let open = |literal| ProofStep { literal, reason: Reason::Checked };
+    let mut steps: IndexVec<ProofStepId, _> =
         facts.iter().map(|fact| open(Literal::Positive(fact.clone()))).collect();
     let keys = facts.iter().map(|fact| (fact.relation, fact.values()));
     let mut step_of: HashMap<_, _> = keys.zip(steps.indices()).collect();
-    for id in (0..).map(StepId::new) {
+    for id in (0..).map(ProofStepId::new) {
         let Some(step) = steps.get(id) else { break };
         let Literal::Positive(fact) = &step.literal else { continue };
-        budget.check(depths.model.bytes() + 2 * steps.len() * size_of::<Step>())?;
+        budget.check(depths.model.bytes() + 2 * steps.len() * size_of::<ProofStep>())?;
         let Some((clause, premises)) =
             best_match(program, depths, &definitions[fact.relation], fact)?
         else {
@@ -129,7 +129,7 @@ fn shallower_than(
                 output.push(own.clone());
                 tests.push(Literal::Compare(
                     own,
-                    Comparison::Less,
+                    Comparator::Less,
                     Term::Constant(depth),
                     atom.span,
                 ));

@@ -52,14 +52,14 @@ impl Expression {
 
 /// What to do with a value that meets a term.
 #[derive(Clone, Debug)]
-pub(super) enum Pattern {
+pub(super) enum Matcher {
     Bind(usize),
     /// Binds the register to the value less the offset.
     BindOffset(usize, i32),
     Equal(Expression),
 }
 
-impl Pattern {
+impl Matcher {
     #[inline]
     pub(super) fn matches(
         &self,
@@ -68,14 +68,14 @@ impl Pattern {
         constants: &mut Constants,
     ) -> Result<bool, Undefined> {
         match self {
-            Pattern::Bind(register) => registers[*register] = value,
-            Pattern::BindOffset(register, offset) => {
+            Matcher::Bind(register) => registers[*register] = value,
+            Matcher::BindOffset(register, offset) => {
                 let integer =
                     constants.integer(value).and_then(|n| n.checked_sub((*offset).into()));
                 let Some(integer) = integer else { return Ok(false) };
                 registers[*register] = constants.intern(Constant::Integer(integer));
             }
-            Pattern::Equal(expected) => return Ok(expected.value(registers, constants)? == value),
+            Matcher::Equal(expected) => return Ok(expected.value(registers, constants)? == value),
         }
         Ok(true)
     }

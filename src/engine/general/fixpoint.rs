@@ -4,10 +4,10 @@ use std::ops::ControlFlow;
 
 use index_vec::IndexVec;
 
-use super::join::{Database, Join, Meter, Sink, Tables};
+use super::join::{Database, NestedLoops, Ledger, RowSink, FactTables};
 use super::model::{History, Model};
 use super::plan::{Goal, plan};
-use super::table::Pending;
+use super::table::Staged;
 use crate::datalog::{Clause, Literal, Program, RelationId, Value, stratify};
 use crate::source::{Budget, LimitExceeded, Problem};
 
@@ -30,7 +30,7 @@ pub fn evaluate_in_steps(program: &Program, budget: &Budget) -> Result<Model, Pr
 struct Fixpoint<'p> {
     program: &'p Program,
     database: Database,
-    pending: IndexVec<RelationId, Pending>,
+    pending: IndexVec<RelationId, Staged>,
     /// The relations with something pending.
     touched: Vec<RelationId>,
     /// The relations with recent facts.
@@ -45,7 +45,7 @@ struct Trigger<'p> {
     clause: &'p Clause,
     goal: Goal,
     /// Planned when first needed: most clauses of a large grammar never are.
-    join: Option<Join>,
+    join: Option<NestedLoops>,
 }
 
 impl<'p> Fixpoint<'p> {
@@ -54,7 +54,7 @@ impl<'p> Fixpoint<'p> {
         Self {
             program,
             database: Database::new(program, budget),
-            pending: program.relations.iter().map(|_| Pending::default()).collect(),
+            pending: program.relations.iter().map(|_| Staged::default()).collect(),
             touched: Vec::new(),
             changed: Vec::new(),
             rounds: 0,
@@ -159,13 +159,13 @@ impl<'p> Fixpoint<'p> {
 /// Makes a join's rows pending facts.
 struct Derive<'f> {
     relation: RelationId,
-    pending: &'f mut Pending,
+    pending: &'f mut Staged,
     room: usize,
 }
 
-impl Sink for Derive<'_> {
+impl RowSink for Derive<'_> {
     #[inline]
-    fn accept(&mut self, row: &[Value], tables: &Tables, meter: &mut Meter) -> ControlFlow<()> {
+    fn accept(&mut self, row: &[Value], tables: &FactTables, meter: &mut Ledger) -> ControlFlow<()> {
         if self.pending.push(row, &mut meter.bytes) >= self.room {
             self.pending.sift(&tables[self.relation], &mut meter.bytes);
             self.room = self.pending.room(&tables[self.relation]);

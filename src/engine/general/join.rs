@@ -6,10 +6,10 @@ use hashbrown::HashSet;
 use index_vec::IndexVec;
 use smallvec::SmallVec;
 
-use super::expression::{Expression, Pattern, Undefined};
-use super::run::Run;
-use super::table::{Table, View};
-use crate::datalog::{Comparison, Constants, Program, RelationId, Value};
+use super::expression::{Expression, Matcher, Undefined};
+use super::run::SortedRun;
+use super::table::{FactTable, View};
+use crate::datalog::{Comparator, Constants, Program, RelationId, Value};
 use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span};
 
 /// The budget is checked once in this many steps.
@@ -18,26 +18,26 @@ const CHECK_EVERY: u64 = 1 << 14;
 /// What one pooled constant takes, with its hash table entry.
 const BYTES_PER_CONSTANT: usize = 48;
 
-pub(super) type Tables = IndexVec<RelationId, Table>;
+pub(super) type FactTables = IndexVec<RelationId, FactTable>;
 
 /// The facts so far, and what it took to find them.
 pub(super) struct Database {
-    pub(super) tables: Tables,
+    pub(super) tables: FactTables,
     pub(super) constants: Constants,
-    pub(super) meter: Meter,
+    pub(super) meter: Ledger,
     registers: Vec<Value>,
 }
 
 impl Database {
     pub(super) fn new(program: &Program, budget: &Budget) -> Self {
-        let tables: Tables = program.relations.iter().map(Table::new).collect();
-        let bytes = tables.iter().map(Table::bytes).sum();
-        let meter = Meter { budget: *budget, bytes, steps: 0 };
+        let tables: FactTables = program.relations.iter().map(FactTable::new).collect();
+        let bytes = tables.iter().map(FactTable::bytes).sum();
+        let meter = Ledger { budget: *budget, bytes, steps: 0 };
         Self { tables, constants: program.constants.clone(), meter, registers: Vec::new() }
     }
 
     /// Lets a table grow, and counts the bytes.
-    pub(super) fn change<T>(&mut self, id: RelationId, change: impl FnOnce(&mut Table) -> T) -> T {
+    pub(super) fn change<T>(&mut self, id: RelationId, change: impl FnOnce(&mut FactTable) -> T) -> T {
         let table = &mut self.tables[id];
         let before = table.bytes();
         let result = change(table);
@@ -47,13 +47,13 @@ impl Database {
 }
 
 /// Counts work and memory against the budget.
-pub(super) struct Meter {
+pub(super) struct Ledger {
     budget: Budget,
     pub(super) bytes: usize,
     pub(super) steps: u64,
 }
 
-impl Meter {
+impl Ledger {
     pub(super) fn check(&self, constants: &Constants) -> Result<(), LimitExceeded> {
         // Merging two runs briefly takes their size again.
         self.budget.check(2 * self.bytes + BYTES_PER_CONSTANT * constants.count())
@@ -67,8 +67,8 @@ impl Meter {
 }
 
 /// Nested loops, outermost first.
-pub(super) struct Join {
-    pub(super) steps: Vec<Step>,
+pub(super) struct NestedLoops {
+    pub(super) steps: Vec<JoinStep>,
     /// After this many the output is known, and one way through the rest is enough.
     pub(super) deciding_steps: usize,
     /// The row that each match gives.
@@ -79,25 +79,25 @@ pub(super) struct Join {
 }
 
 /// One literal of a join.
-pub(super) struct Step {
-    pub(super) action: Action,
+pub(super) struct JoinStep {
+    pub(super) action: Operation,
     /// If the step is to run only once for each combination of values: their registers.
     pub(super) once_for: Option<Vec<usize>>,
     pub(super) span: Span,
 }
 
-pub(super) enum Action {
+pub(super) enum Operation {
     /// Goes on once for each row found that matches the patterns, at their places in the row.
-    Each(Lookup, Vec<(usize, Pattern)>),
+    Each(Lookup, Vec<(usize, Matcher)>),
     /// Goes on if some row is found or, given `false`, if none is.
     Exists(Lookup, bool),
-    Compare(Expression, Comparison, Expression),
-    Assign(Expression, Pattern),
+    Compare(Expression, Comparator, Expression),
+    Assign(Expression, Matcher),
 }
 
-impl Action {
+impl Operation {
     pub(super) fn is_loop(&self) -> bool {
-        matches!(self, Action::Each(..))
+        matches!(self, Operation::Each(..))
     }
 }
 
@@ -112,18 +112,18 @@ pub(super) struct Lookup {
 }
 
 /// Where a join's rows go.
-pub(super) trait Sink {
+pub(super) trait RowSink {
     /// Takes one row, and says whether more are wanted.
-    fn accept(&mut self, row: &[Value], tables: &Tables, meter: &mut Meter) -> ControlFlow<()>;
+    fn accept(&mut self, row: &[Value], tables: &FactTables, meter: &mut Ledger) -> ControlFlow<()>;
 }
 
 /// An open loop over the rows that one step found.
-struct Cursor<'j> {
+struct OpenLoop<'j> {
     step: usize,
-    patterns: &'j [(usize, Pattern)],
+    patterns: &'j [(usize, Matcher)],
     key: Range<usize>,
     /// The run being read, and those still to read.
-    runs: &'j [Run],
+    runs: &'j [SortedRun],
     rows: Range<usize>,
 }
 
@@ -141,7 +141,7 @@ impl Visited {
         step: usize,
         key: &[usize],
         registers: &[Value],
-        meter: &mut Meter,
+        meter: &mut Ledger,
     ) -> bool {
         meter.bytes -= self.bytes();
         let entries = self.0.get_or_insert_default();
@@ -159,9 +159,9 @@ impl Visited {
     }
 }
 
-impl Join {
+impl NestedLoops {
     /// Gives the sink the row of every match, some more than once.
-    pub(super) fn run(&self, database: &mut Database, sink: &mut impl Sink) -> Result<(), Problem> {
+    pub(super) fn run(&self, database: &mut Database, sink: &mut impl RowSink) -> Result<(), Problem> {
         let mut visited = Visited::default();
         let result = self.search(database, &mut visited, sink);
         database.meter.bytes -= visited.bytes();
@@ -172,16 +172,16 @@ impl Join {
         &self,
         database: &mut Database,
         visited: &mut Visited,
-        sink: &mut impl Sink,
+        sink: &mut impl RowSink,
     ) -> Result<(), Problem> {
         let Database { tables, constants, meter, registers } = database;
         registers.resize(self.register_count + self.output.len(), Value::default());
-        let mut machine = Machine { tables, constants, registers };
-        let mut cursors = SmallVec::<[Cursor; 4]>::new();
+        let mut machine = Interpreter { tables, constants, registers };
+        let mut cursors = SmallVec::<[OpenLoop; 4]>::new();
         let mut step = 0;
         loop {
             // Go inwards until a test fails, a loop opens or the match is complete.
-            while let Some(Step { action, once_for, span }) = self.steps.get(step) {
+            while let Some(JoinStep { action, once_for, span }) = self.steps.get(step) {
                 let is_repeat = |key: &Vec<_>| !visited.insert(step, key, machine.registers, meter);
                 if once_for.as_ref().is_some_and(is_repeat)
                     || !holds(
@@ -221,7 +221,7 @@ impl Join {
 
     /// Roughly what the plan itself takes.
     pub(super) fn bytes(&self) -> usize {
-        self.steps.len() * size_of::<Step>() + self.register_count * size_of::<(usize, Pattern)>()
+        self.steps.len() * size_of::<JoinStep>() + self.register_count * size_of::<(usize, Matcher)>()
     }
 }
 
@@ -242,7 +242,7 @@ pub(in crate::engine) fn overflow(span: Span) -> Problem {
         .into()
 }
 
-impl<'j> Cursor<'j> {
+impl<'j> OpenLoop<'j> {
     #[inline]
     fn next(&mut self, registers: &[Value]) -> Option<&'j [Value]> {
         loop {
@@ -255,41 +255,41 @@ impl<'j> Cursor<'j> {
     }
 }
 
-struct Machine<'j> {
-    tables: &'j Tables,
+struct Interpreter<'j> {
+    tables: &'j FactTables,
     constants: &'j mut Constants,
     registers: &'j mut [Value],
 }
 
-impl<'j> Machine<'j> {
+impl<'j> Interpreter<'j> {
     /// Whether to go on to the next step at once. A loop is opened instead, before its first row.
     #[inline]
     fn enter(
         &mut self,
-        action: &'j Action,
+        action: &'j Operation,
         step: usize,
-        open: &mut impl FnMut(Cursor<'j>),
+        open: &mut impl FnMut(OpenLoop<'j>),
     ) -> Result<bool, Undefined> {
         match action {
-            Action::Each(lookup, patterns) => {
+            Operation::Each(lookup, patterns) => {
                 let (runs, key) = self.look_up(lookup)?;
                 if let Some(run) = runs.first() {
                     let rows = run.seek(&self.registers[key.clone()]);
-                    open(Cursor { step, patterns, key, runs, rows });
+                    open(OpenLoop { step, patterns, key, runs, rows });
                 }
                 Ok(false)
             }
-            Action::Exists(lookup, wanted) => {
+            Operation::Exists(lookup, wanted) => {
                 let (runs, key) = self.look_up(lookup)?;
                 let key = &self.registers[key];
                 Ok(runs.iter().any(|run| !run.seek(key).is_empty()) == *wanted)
             }
-            Action::Compare(left, comparison, right) => {
+            Operation::Compare(left, comparison, right) => {
                 let left = left.value(self.registers, self.constants)?;
                 let right = right.value(self.registers, self.constants)?;
                 Ok(comparison.accepts(self.constants.compare(left, right)))
             }
-            Action::Assign(expression, pattern) => {
+            Operation::Assign(expression, pattern) => {
                 let value = expression.value(self.registers, self.constants)?;
                 pattern.matches(value, self.registers, self.constants)
             }
@@ -298,7 +298,7 @@ impl<'j> Machine<'j> {
 
     /// The runs to search, and the registers that now hold the key.
     #[inline]
-    fn look_up(&mut self, lookup: &Lookup) -> Result<(&'j [Run], Range<usize>), Undefined> {
+    fn look_up(&mut self, lookup: &Lookup) -> Result<(&'j [SortedRun], Range<usize>), Undefined> {
         self.load(&lookup.key, lookup.key_at)?;
         let runs = self.tables[lookup.relation].runs(lookup.index, lookup.view);
         Ok((runs, lookup.key_at..lookup.key_at + lookup.key.len()))
@@ -315,7 +315,7 @@ impl<'j> Machine<'j> {
     #[inline]
     fn match_row(
         &mut self,
-        patterns: &[(usize, Pattern)],
+        patterns: &[(usize, Matcher)],
         row: &[Value],
     ) -> Result<bool, Undefined> {
         for (place, pattern) in patterns {

@@ -4,9 +4,9 @@ use std::ops::{ControlFlow, Range};
 
 use index_vec::IndexVec;
 
-use super::join::{Database, Meter, Sink, Tables};
+use super::join::{Database, Ledger, RowSink, FactTables};
 use super::plan::{Goal, plan};
-use super::run::Run;
+use super::run::SortedRun;
 use crate::datalog::{Constants, Literal, Program, RelationId, Term, Value};
 use crate::source::{Problem, Span};
 
@@ -25,7 +25,7 @@ impl Model {
 
     /// The facts of a relation, each once, in an order that is fixed but means nothing.
     pub fn facts(&self, relation: RelationId) -> impl Iterator<Item = &[Value]> {
-        let rows = self.database.tables[relation].primary().iter().flat_map(Run::rows);
+        let rows = self.database.tables[relation].primary().iter().flat_map(SortedRun::rows);
         rows.map(move |row| &row[..self.arities[relation]])
     }
 
@@ -86,8 +86,8 @@ impl Model {
 
 struct Visit<'v>(&'v mut dyn FnMut(&[Value]) -> ControlFlow<()>);
 
-impl Sink for Visit<'_> {
-    fn accept(&mut self, row: &[Value], _: &Tables, _: &mut Meter) -> ControlFlow<()> {
+impl RowSink for Visit<'_> {
+    fn accept(&mut self, row: &[Value], _: &FactTables, _: &mut Ledger) -> ControlFlow<()> {
         self.0(row)
     }
 }
@@ -95,11 +95,11 @@ impl Sink for Visit<'_> {
 /// The derived facts in the order of their rounds.
 #[derive(Default)]
 pub(super) struct History {
-    batches: Vec<Batch>,
+    batches: Vec<RoundFacts>,
     values: Vec<Value>,
 }
 
-struct Batch {
+struct RoundFacts {
     round: u64,
     relation: RelationId,
     values: Range<usize>,
@@ -107,10 +107,10 @@ struct Batch {
 
 impl History {
     /// Notes the new facts of a round, and returns the bytes that it took.
-    pub(super) fn record(&mut self, round: u64, id: RelationId, arity: usize, run: &Run) -> usize {
+    pub(super) fn record(&mut self, round: u64, id: RelationId, arity: usize, run: &SortedRun) -> usize {
         let start = self.values.len();
         self.values.extend(run.rows().flat_map(|row| &row[..arity.max(1)]));
-        self.batches.push(Batch { round, relation: id, values: start..self.values.len() });
-        size_of::<Batch>() + size_of_val(&self.values[start..])
+        self.batches.push(RoundFacts { round, relation: id, values: start..self.values.len() });
+        size_of::<RoundFacts>() + size_of_val(&self.values[start..])
     }
 }

@@ -5,10 +5,10 @@ use std::collections::VecDeque;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::expression::{Expression, Pattern};
-use super::join::{Action, Database, Join, Lookup, Step};
+use super::expression::{Expression, Matcher};
+use super::join::{Operation, Database, NestedLoops, Lookup, JoinStep};
 use super::liveness::Liveness;
-use super::table::{Columns, View};
+use super::table::{ColumnOrder, View};
 use crate::datalog::{Atom, Bound, Literal, Term, Value, Variable, schedule};
 use crate::source::Span;
 
@@ -44,10 +44,10 @@ pub(super) fn plan(
     goal: Goal,
     (output, span): (&[Term], Span),
     database: &mut Database,
-) -> Join {
+) -> NestedLoops {
     let delta = if let Goal::New(delta) = goal { Some(delta) } else { None };
     let mut liveness = Liveness::new(body, if let Goal::Witnesses = goal { &[] } else { output });
-    let mut planner = Planner { database, registers: HashMap::new(), register_count: 0 };
+    let mut planner = JoinPlanner { database, registers: HashMap::new(), register_count: 0 };
     let (mut steps, mut deciding_steps) = (Vec::with_capacity(body.len()), 0);
     let mut undecided: Vec<_> = output.iter().collect();
     for index in order(body, delta) {
@@ -56,7 +56,7 @@ pub(super) fn plan(
         let action = planner.action(&body[index], goal.view(index));
         let checkpoint = action.is_loop().then(|| liveness.checkpoint()).flatten();
         let once_for = checkpoint.map(|live| live.map(|it| planner.registers[&it]).collect());
-        steps.push(Step { action, once_for, span: body[index].span() });
+        steps.push(JoinStep { action, once_for, span: body[index].span() });
         liveness.pass(&body[index]);
     }
     // To repeat the innermost loop costs little more than to remember it.
@@ -67,7 +67,7 @@ pub(super) fn plan(
     if output.is_empty() {
         output.push(Expression::Constant(Value::default()));
     }
-    Join { steps, deciding_steps, output, span, register_count: planner.register_count }
+    NestedLoops { steps, deciding_steps, output, span, register_count: planner.register_count }
 }
 
 /// The recent facts first, as they are few; each condition as soon as it is ready; and else the
@@ -110,14 +110,14 @@ fn selectivity(literal: &Literal, bound: &Bound) -> impl Ord + use<> {
     (binds_nothing, known().filter(|term| term.as_offset().is_some()).count(), known().count())
 }
 
-struct Planner<'d> {
+struct JoinPlanner<'d> {
     database: &'d mut Database,
     registers: HashMap<Variable, usize>,
     register_count: usize,
 }
 
-impl Planner<'_> {
-    fn action(&mut self, literal: &Literal, view: View) -> Action {
+impl JoinPlanner<'_> {
+    fn action(&mut self, literal: &Literal, view: View) -> Operation {
         match literal {
             Literal::Positive(atom) => {
                 let lookup = self.lookup(atom, view);
@@ -132,19 +132,19 @@ impl Planner<'_> {
                 let patterns: Vec<_> =
                     rest.into_iter().map(|(place, term)| (place, self.pattern(term))).collect();
                 if patterns.is_empty() {
-                    Action::Exists(lookup, true)
+                    Operation::Exists(lookup, true)
                 } else {
-                    Action::Each(lookup, patterns)
+                    Operation::Each(lookup, patterns)
                 }
             }
-            Literal::Negative(atom) => Action::Exists(self.lookup(atom, View::All), false),
+            Literal::Negative(atom) => Operation::Exists(self.lookup(atom, View::All), false),
             Literal::Compare(left, comparison, right, _) => {
                 match (self.knows(left), self.knows(right)) {
                     (true, true) => {
-                        Action::Compare(self.expression(left), *comparison, self.expression(right))
+                        Operation::Compare(self.expression(left), *comparison, self.expression(right))
                     }
-                    (true, false) => Action::Assign(self.expression(left), self.pattern(right)),
-                    (false, _) => Action::Assign(self.expression(right), self.pattern(left)),
+                    (true, false) => Operation::Assign(self.expression(left), self.pattern(right)),
+                    (false, _) => Operation::Assign(self.expression(right), self.pattern(left)),
                 }
             }
         }
@@ -154,7 +154,7 @@ impl Planner<'_> {
         // Recent facts are read once, so an index just for their constants would not pay.
         let is_read_once = view == View::Recent && self.registers.is_empty();
         let known = (0..atom.terms.len()).filter(|&column| self.knows(&atom.terms[column]));
-        let known: Columns = known.filter(|_| !is_read_once).collect();
+        let known: ColumnOrder = known.filter(|_| !is_read_once).collect();
         let index = self.database.change(atom.relation, |table| table.index_on(&known));
         let columns = &self.database.tables[atom.relation].columns(index)[..known.len()];
         let key = columns.iter().map(|&column| self.expression(&atom.terms[column])).collect();
@@ -167,14 +167,14 @@ impl Planner<'_> {
         term.is_known(&|variable| self.registers.contains_key(&variable))
     }
 
-    fn pattern(&mut self, term: &Term) -> Pattern {
+    fn pattern(&mut self, term: &Term) -> Matcher {
         let Some((variable, offset)) = term.as_offset().filter(|_| !self.knows(term)) else {
-            return Pattern::Equal(self.expression(term));
+            return Matcher::Equal(self.expression(term));
         };
         let register = self.register_count;
         self.register_count += 1;
         self.registers.insert(variable, register);
-        if offset == 0 { Pattern::Bind(register) } else { Pattern::BindOffset(register, offset) }
+        if offset == 0 { Matcher::Bind(register) } else { Matcher::BindOffset(register, offset) }
     }
 
     fn expression(&self, term: &Term) -> Expression {

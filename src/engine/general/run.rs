@@ -9,7 +9,7 @@ use crate::datalog::Value;
 
 /// A sorted set of rows. The common widths are stored in line.
 #[derive(Clone)]
-pub(super) enum Run {
+pub(super) enum SortedRun {
     One(Relation<Fixed<1>>),
     Two(Relation<Fixed<2>>),
     Three(Relation<Fixed<3>>),
@@ -27,31 +27,31 @@ macro_rules! with_rows {
         #[allow(unused_parens, unreachable_patterns)]
         match $runs {
             $(with_rows!(@pattern $width $rows) => {
-                let $wrap = Run::$width;
+                let $wrap = SortedRun::$width;
                 $body
             })+
             _ => unreachable!("the runs of a relation have one width"),
         }
     }};
-    (@pattern $width:ident ($($rows:pat),+)) => { ($(Run::$width($rows)),+) };
+    (@pattern $width:ident ($($rows:pat),+)) => { ($(SortedRun::$width($rows)),+) };
 }
 
-impl Run {
+impl SortedRun {
     /// The set of the rows in `values`, laid end to end.
-    pub(super) fn new(width: usize, values: &[Value]) -> Run {
-        fn sorted<R: Row>(width: usize, values: &[Value]) -> Relation<R> {
+    pub(super) fn new(width: usize, values: &[Value]) -> SortedRun {
+        fn sorted<R: Tuple>(width: usize, values: &[Value]) -> Relation<R> {
             let mut elements: Vec<R> = values.chunks_exact(width).map(R::padded).collect();
             elements.sort_unstable();
             elements.dedup();
             Relation { elements }
         }
         match width {
-            1 => Run::One(sorted(width, values)),
-            2 => Run::Two(sorted(width, values)),
-            3 => Run::Three(sorted(width, values)),
-            4 => Run::Four(sorted(width, values)),
-            5..=8 => Run::UpToEight(sorted(width, values)),
-            _ => Run::Wide(sorted(width, values)),
+            1 => SortedRun::One(sorted(width, values)),
+            2 => SortedRun::Two(sorted(width, values)),
+            3 => SortedRun::Three(sorted(width, values)),
+            4 => SortedRun::Four(sorted(width, values)),
+            5..=8 => SortedRun::UpToEight(sorted(width, values)),
+            _ => SortedRun::Wide(sorted(width, values)),
         }
     }
 
@@ -84,12 +84,12 @@ impl Run {
         with_rows!(_, rows = self => seek(rows, key))
     }
 
-    pub(super) fn merge(self, other: Run) -> Run {
+    pub(super) fn merge(self, other: SortedRun) -> SortedRun {
         with_rows!(wrap, ours = self, theirs = other => wrap(ours.merge(theirs)))
     }
 
     /// Removes the rows that `known` has.
-    pub(super) fn subtract(&mut self, known: &Run) {
+    pub(super) fn subtract(&mut self, known: &SortedRun) {
         with_rows!(_, rows = self, known = known => subtract(&mut rows.elements, known));
     }
 
@@ -98,7 +98,7 @@ impl Run {
     }
 }
 
-trait Row: Ord {
+trait Tuple: Ord {
     /// The least row that starts with `values`.
     fn padded(values: &[Value]) -> Self;
 
@@ -108,7 +108,7 @@ trait Row: Ord {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Fixed<const WIDTH: usize>([Value; WIDTH]);
 
-impl<const WIDTH: usize> Row for Fixed<WIDTH> {
+impl<const WIDTH: usize> Tuple for Fixed<WIDTH> {
     #[inline]
     fn padded(values: &[Value]) -> Self {
         Self(std::array::from_fn(|column| values.get(column).copied().unwrap_or_default()))
@@ -147,7 +147,7 @@ impl<const WIDTH: usize> PartialOrd for Fixed<WIDTH> {
     }
 }
 
-impl Row for Box<[Value]> {
+impl Tuple for Box<[Value]> {
     fn padded(values: &[Value]) -> Self {
         values.into()
     }
@@ -157,7 +157,7 @@ impl Row for Box<[Value]> {
     }
 }
 
-fn seek<R: Row>(rows: &[R], key: &[Value]) -> Range<usize> {
+fn seek<R: Tuple>(rows: &[R], key: &[Value]) -> Range<usize> {
     if key.is_empty() {
         return 0..rows.len();
     }
@@ -169,7 +169,7 @@ fn seek<R: Row>(rows: &[R], key: &[Value]) -> Range<usize> {
     start..start + gallop(&rows[start..], |row| row.values().iter().zip(key).all(|(a, b)| a == b))
 }
 
-fn subtract<R: Row>(rows: &mut Vec<R>, mut known: &[R]) {
+fn subtract<R: Tuple>(rows: &mut Vec<R>, mut known: &[R]) {
     if rows.first() > known.last() {
         return;
     }

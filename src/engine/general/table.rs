@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::run::Run;
+use super::run::SortedRun;
 use crate::datalog::{Relation, Value};
 
 /// Which of a relation's facts a join reads.
@@ -15,11 +15,11 @@ pub(super) enum View {
     All,
 }
 
-pub(super) type Columns = SmallVec<[usize; 4]>;
+pub(super) type ColumnOrder = SmallVec<[usize; 4]>;
 
-pub(super) struct Table {
+pub(super) struct FactTable {
     /// The first has the columns as written.
-    indexes: Vec<Index>,
+    indexes: Vec<SortedIndex>,
     /// Whether the last run of each index holds the recent facts.
     has_recent: bool,
     len: usize,
@@ -27,21 +27,21 @@ pub(super) struct Table {
 
 /// All facts with their columns in one order, as disjoint runs. Each stable run is over twice as
 /// long as the next.
-struct Index {
-    columns: Columns,
-    runs: Vec<Run>,
+struct SortedIndex {
+    columns: ColumnOrder,
+    runs: Vec<SortedRun>,
 }
 
-impl Table {
+impl FactTable {
     /// Holds the given facts. A fact with no arguments is stored as one dummy column.
     pub(super) fn new(relation: &Relation) -> Self {
         let width = relation.arity.max(1);
-        let primary = Index { columns: (0..width).collect(), runs: Vec::new() };
+        let primary = SortedIndex { columns: (0..width).collect(), runs: Vec::new() };
         let mut table = Self { indexes: vec![primary], has_recent: false, len: 0 };
         let mut values: Vec<Value> = relation.facts().flatten().copied().collect();
         values.resize(relation.facts().len() * width, Value::default());
         if !values.is_empty() {
-            table.push_recent(Run::new(width, &values));
+            table.push_recent(SortedRun::new(width, &values));
             table.settle();
         }
         table
@@ -56,16 +56,16 @@ impl Table {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.len * self.indexes.len() * Run::bytes_per_row(self.width())
+        self.len * self.indexes.len() * SortedRun::bytes_per_row(self.width())
     }
 
     /// The facts, with their columns as written.
-    pub(super) fn primary(&self) -> &[Run] {
+    pub(super) fn primary(&self) -> &[SortedRun] {
         &self.indexes[0].runs
     }
 
     #[inline]
-    pub(super) fn runs(&self, index: usize, view: View) -> &[Run] {
+    pub(super) fn runs(&self, index: usize, view: View) -> &[SortedRun] {
         let runs = &self.indexes[index].runs;
         let stable = runs.len() - usize::from(self.has_recent);
         match view {
@@ -82,18 +82,18 @@ impl Table {
 
     /// An index that starts with the `key` columns in some order, built if there is none.
     pub(super) fn index_on(&mut self, key: &[usize]) -> usize {
-        let fits = |index: &Index| index.columns[..key.len()].iter().all(|c| key.contains(c));
+        let fits = |index: &SortedIndex| index.columns[..key.len()].iter().all(|c| key.contains(c));
         self.indexes.iter().position(fits).unwrap_or_else(|| {
             let rest = (0..self.width()).filter(|column| !key.contains(column));
-            let columns: Columns = key.iter().copied().chain(rest).collect();
+            let columns: ColumnOrder = key.iter().copied().chain(rest).collect();
             let runs = self.primary().iter().map(|run| reordered(run, &columns)).collect();
-            self.indexes.push(Index { columns, runs });
+            self.indexes.push(SortedIndex { columns, runs });
             self.indexes.len() - 1
         })
     }
 
     /// Adds facts that are all new. The table must be settled.
-    pub(super) fn push_recent(&mut self, run: Run) {
+    pub(super) fn push_recent(&mut self, run: SortedRun) {
         for index in &mut self.indexes[1..] {
             index.runs.push(reordered(&run, &index.columns));
         }
@@ -114,7 +114,7 @@ impl Table {
     }
 
     fn merge_while(&mut self, should_merge: impl Fn(usize, usize) -> bool) {
-        for Index { runs, .. } in &mut self.indexes {
+        for SortedIndex { runs, .. } in &mut self.indexes {
             let Some(mut newer) = runs.pop() else { return };
             while let Some(older) = runs.pop_if(|older| should_merge(older.len(), newer.len())) {
                 newer = older.merge(newer);
@@ -124,24 +124,24 @@ impl Table {
     }
 }
 
-fn reordered(run: &Run, columns: &[usize]) -> Run {
+fn reordered(run: &SortedRun, columns: &[usize]) -> SortedRun {
     let mut values = Vec::with_capacity(run.len() * columns.len());
     for row in run.rows() {
         values.extend(columns.iter().map(|&column| row[column]));
     }
-    Run::new(columns.len(), &values)
+    SortedRun::new(columns.len(), &values)
 }
 
 /// What the current round has derived for one relation. Its methods keep a count of `bytes`.
 #[derive(Default)]
-pub(super) struct Pending {
+pub(super) struct Staged {
     /// Rows end to end, which may be repeated or known already.
     values: Vec<Value>,
     /// Rows that are new.
-    fresh: Option<Run>,
+    fresh: Option<SortedRun>,
 }
 
-impl Pending {
+impl Staged {
     /// Below this many values, sifting is not worth its fixed costs.
     const LEAST_SIFTED: usize = 1 << 18;
 
@@ -152,10 +152,10 @@ impl Pending {
         self.values.is_empty() && self.fresh.is_none()
     }
 
-    /// How many values may gather before [`Pending::sift`]. It keeps duplicates in proportion to
+    /// How many values may gather before [`Staged::sift`]. It keeps duplicates in proportion to
     /// new facts, and the merging linear.
-    pub(super) fn room(&self, table: &Table) -> usize {
-        (self.fresh.as_ref().map_or(0, Run::len) * table.width()).max(Self::LEAST_SIFTED)
+    pub(super) fn room(&self, table: &FactTable) -> usize {
+        (self.fresh.as_ref().map_or(0, SortedRun::len) * table.width()).max(Self::LEAST_SIFTED)
     }
 
     /// Adds a row, and returns how many values have gathered.
@@ -167,9 +167,9 @@ impl Pending {
     }
 
     /// Drops the rows that are repeated or that the table has.
-    pub(super) fn sift(&mut self, table: &Table, bytes: &mut usize) {
+    pub(super) fn sift(&mut self, table: &FactTable, bytes: &mut usize) {
         *bytes -= self.bytes(table);
-        let mut run = Run::new(table.width(), &self.values);
+        let mut run = SortedRun::new(table.width(), &self.values);
         self.values.clear();
         table.primary().iter().for_each(|known| run.subtract(known));
         self.fresh = Some(match self.fresh.take() {
@@ -180,7 +180,7 @@ impl Pending {
     }
 
     /// Takes the new rows, if there are any.
-    pub(super) fn take(&mut self, table: &Table, bytes: &mut usize) -> Option<Run> {
+    pub(super) fn take(&mut self, table: &FactTable, bytes: &mut usize) -> Option<SortedRun> {
         self.sift(table, bytes);
         *bytes -= self.bytes(table);
         self.values.shrink_to(Self::KEPT);
@@ -189,8 +189,8 @@ impl Pending {
         Some(fresh)
     }
 
-    fn bytes(&self, table: &Table) -> usize {
-        let fresh = self.fresh.as_ref().map_or(0, Run::len) * Run::bytes_per_row(table.width());
+    fn bytes(&self, table: &FactTable) -> usize {
+        let fresh = self.fresh.as_ref().map_or(0, SortedRun::len) * SortedRun::bytes_per_row(table.width());
         size_of_val(self.values.as_slice()) + fresh
     }
 }

@@ -11,7 +11,7 @@ use super::memo::Memo;
 
 /// A span that is yet to be closed.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Pending {
+pub(super) struct OpenSpan {
     pub origin: Column,
     pub state: StateId,
     pub cause: Cause,
@@ -31,8 +31,8 @@ impl Cause {
 #[derive(Debug, Default)]
 pub(super) struct Agenda {
     /// Ascending by origin.
-    list: Vec<Pending>,
-    rows: Rows,
+    list: Vec<OpenSpan>,
+    rows: StateRows,
     /// How many more origins may be reached twice before the hand-over.
     patience: usize,
     columns: Column,
@@ -50,7 +50,7 @@ impl Agenda {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, new: Pending, memo: &mut Memo) {
+    pub fn add(&mut self, new: OpenSpan, memo: &mut Memo) {
         if !self.dense && self.list.last().is_none_or(|last| last.origin < new.origin) {
             self.list.push(new);
         } else {
@@ -58,7 +58,7 @@ impl Agenda {
         }
     }
 
-    fn merge(&mut self, new: Pending, memo: &mut Memo) {
+    fn merge(&mut self, new: OpenSpan, memo: &mut Memo) {
         if self.dense {
             return self.rows.add(new.state, new.origin / 64, &[1 << (new.origin % 64)], memo);
         }
@@ -86,7 +86,7 @@ impl Agenda {
     }
 
     #[inline(always)]
-    pub fn pop(&mut self, memo: &mut Memo) -> Option<Pending> {
+    pub fn pop(&mut self, memo: &mut Memo) -> Option<OpenSpan> {
         if self.dense {
             return self.rows.pop(memo);
         }
@@ -117,9 +117,9 @@ impl Agenda {
 
 /// The dense form. It works down one word of 64 origins at a time.
 #[derive(Debug, Default)]
-struct Rows {
+struct StateRows {
     /// The first `used` are this column's. All others are zero.
-    rows: Vec<Row>,
+    rows: Vec<StateRow>,
     used: usize,
     /// For each state, one more than the number of its row.
     row_of: Vec<u32>,
@@ -135,12 +135,12 @@ struct Rows {
 }
 
 #[derive(Debug)]
-struct Row {
+struct StateRow {
     state: StateId,
     words: Vec<u64>,
 }
 
-impl Rows {
+impl StateRows {
     fn begin(&mut self, columns: Column) {
         self.word = columns.div_ceil(64) as usize;
         (self.width, self.marked) = (self.word + 1, 0..0);
@@ -186,7 +186,7 @@ impl Rows {
     }
 
     #[inline(always)]
-    fn pop(&mut self, memo: &mut Memo) -> Option<Pending> {
+    fn pop(&mut self, memo: &mut Memo) -> Option<OpenSpan> {
         while self.pending == 0 {
             if !self.next_word() {
                 return None;
@@ -198,7 +198,7 @@ impl Rows {
         let bit = self.pending.ilog2();
         self.pending ^= 1 << bit;
         let origin = self.word as u32 * 64 + bit;
-        Some(Pending { origin, state: self.states[bit as usize], cause: Cause::MANY })
+        Some(OpenSpan { origin, state: self.states[bit as usize], cause: Cause::MANY })
     }
 
     /// Adds a state to some origins of the current word.
@@ -235,7 +235,7 @@ impl Rows {
 
     fn new_row(&mut self, state: StateId) -> usize {
         if self.used == self.rows.len() {
-            self.rows.push(Row { state, words: Vec::new() });
+            self.rows.push(StateRow { state, words: Vec::new() });
         }
         let row = &mut self.rows[self.used];
         row.state = state;

@@ -2,10 +2,9 @@
 
 use hashbrown::HashMap;
 
-use super::columns::{Column, Columns, Header, Record, find};
+use super::columns::{Column, Header, Record, find};
 use super::ids::{ClosureId, FinishedId, OpeningId, StateId};
 use super::memo::Members;
-use super::outline::Outline;
 use super::run::Sweep;
 use super::sets::SetId;
 use crate::datalog::RelationId;
@@ -63,11 +62,6 @@ impl Chart for Sweep {
         retain_from(out, first, |split| {
             self.holds(join.left, from, split) && self.holds(join.right, split, to)
         });
-    }
-
-    fn outline(&self) -> Option<Outline<'_>> {
-        let Columns { headers, records, .. } = &self.columns;
-        Some(Outline { headers, records, nullable: &self.memo.index.nullable })
     }
 
     fn relations(&mut self, from: Position, to: Position, most: usize) -> Option<Vec<RelationId>> {

@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::ids::{Action, Closure, FinishedId, Lookahead, Opening, StateId};
-use super::index::{Index, Join, Root, Use};
+use super::ids::{Onward, Closure, FinishedId, LabelSet, Opening, StateId};
+use super::index::{LinkIndex, Join, Root, Effect};
 use super::memo::{Members, Memo};
 use super::sets::SetId;
 use crate::datalog::RelationId;
@@ -13,13 +13,13 @@ use crate::datalog::RelationId;
 pub(super) struct Scratch {
     pub list: Vec<u32>,
     // A closure asks for openings while it is under way, so each has its own.
-    closing: Option<Box<Derivation>>,
-    opening: Option<Box<Derivation>>,
+    closing: Option<Box<SpanFacts>>,
+    opening: Option<Box<SpanFacts>>,
 }
 
 /// The relations found to hold over one span, and what they mean for other spans.
 #[derive(Debug, Default)]
-struct Derivation {
+struct SpanFacts {
     seen: Vec<bool>,
     /// In the order found; also the work list.
     relations: Vec<u32>,
@@ -31,14 +31,14 @@ struct Derivation {
 
 impl Scratch {
     pub fn new(relations: usize) -> Self {
-        let new = || Box::new(Derivation { seen: vec![false; relations], ..Derivation::default() });
+        let new = || Box::new(SpanFacts { seen: vec![false; relations], ..SpanFacts::default() });
         Scratch { list: Vec::new(), closing: Some(new()), opening: Some(new()) }
     }
 }
 
-impl Derivation {
+impl SpanFacts {
     #[inline]
-    fn add(&mut self, relation: RelationId, index: &Index, next: &[u32]) {
+    fn add(&mut self, relation: RelationId, index: &LinkIndex, next: &[u32]) {
         if !self.seen[relation.index()] && index.admits(relation, next) {
             self.seen[relation.index()] = true;
             self.relations.push(relation.raw());
@@ -55,7 +55,7 @@ impl Derivation {
 impl Memo {
     /// Closes a span that is not empty. Joins stay inside it when their other operand is empty:
     /// the left one at the origin, which the context lists, or the right one at the end.
-    pub(super) fn derive_closure(&mut self, state: StateId, next: Lookahead) -> (Closure, Members) {
+    pub(super) fn derive_closure(&mut self, state: StateId, next: LabelSet) -> (Closure, Members) {
         let index = self.index.clone();
         let labels: SmallVec<[u32; 8]> = self.sets.get(next.0).into();
         let (context, pending) = self.states[state];
@@ -69,13 +69,13 @@ impl Memo {
             let relation = RelationId::from_raw(relation);
             for used in index.uses(relation) {
                 match *used {
-                    Use::Implies(head) => found.add(head, &index, &labels),
-                    Use::Demands(head) => found.demanded.push(head.raw()),
-                    Use::Steps(label, head) if has(&labels, label.raw()) => {
+                    Effect::Implies(head) => found.add(head, &index, &labels),
+                    Effect::Demands(head) => found.demanded.push(head.raw()),
+                    Effect::Steps(label, head) if has(&labels, label.raw()) => {
                         found.scanned.push(head.raw());
                     }
-                    Use::Steps(..) => {}
-                    Use::Waits(join) => {
+                    Effect::Steps(..) => {}
+                    Effect::Waits(join) => {
                         found.waiting.push(join);
                         let Join { head, right, .. } = index.joins[join as usize];
                         if index.nullable[right.index()] && self.holds_empty(right, next) {
@@ -103,7 +103,7 @@ impl Memo {
         let closure = Closure {
             finished: self.finished_id(finished, next),
             waiting: self.state(context, waiting),
-            action: Action::Unknown,
+            action: Onward::Unknown,
             next: StateId::NONE,
             scanned: self.state(context, scanned),
             demanded,
@@ -114,7 +114,7 @@ impl Memo {
     }
 
     /// Closes the empty span, where demands take effect and both operands of a join are at hand.
-    pub(super) fn derive_opening(&mut self, demanded: SetId, next: Lookahead) -> Opening {
+    pub(super) fn derive_opening(&mut self, demanded: SetId, next: LabelSet) -> Opening {
         let (index, labels) = (&*self.index, self.sets.get(next.0));
         let mut found = self.scratch.opening.take().expect("openings do not nest");
         let demanded = self.sets.get(demanded).iter().copied().map(RelationId::from_raw);
@@ -125,7 +125,7 @@ impl Memo {
         while let Some(&relation) = found.relations.get(done) {
             done += 1;
             let relation = RelationId::from_raw(relation);
-            let join_if_met = |found: &mut Derivation, join: u32| {
+            let join_if_met = |found: &mut SpanFacts, join: u32| {
                 let Join { head, left, right } = index.joins[join as usize];
                 if found.seen[left.index()] && found.seen[right.index()] {
                     found.add(head, index, labels);
@@ -133,12 +133,12 @@ impl Memo {
             };
             for used in index.uses(relation) {
                 match *used {
-                    Use::Implies(head) | Use::Demands(head) => found.add(head, index, labels),
-                    Use::Steps(label, head) if has(labels, label.raw()) => {
+                    Effect::Implies(head) | Effect::Demands(head) => found.add(head, index, labels),
+                    Effect::Steps(label, head) if has(labels, label.raw()) => {
                         found.scanned.push(head.raw());
                     }
-                    Use::Steps(..) => {}
-                    Use::Waits(join) => {
+                    Effect::Steps(..) => {}
+                    Effect::Waits(join) => {
                         found.waiting.push(join);
                         join_if_met(&mut found, join);
                     }
@@ -173,13 +173,13 @@ impl Memo {
         &mut self,
         context: SetId,
         from: Members,
-        edge: Lookahead,
+        edge: LabelSet,
     ) -> StateId {
         let mut heads = std::mem::take(&mut self.scratch.list);
         let labels = self.sets.get(edge.0);
         let uses = self.relations(from).flat_map(|relation| self.index.uses(relation));
         heads.extend(uses.filter_map(|used| match *used {
-            Use::Steps(label, head) if has(labels, label.raw()) => Some(head.raw()),
+            Effect::Steps(label, head) if has(labels, label.raw()) => Some(head.raw()),
             _ => None,
         }));
         let set = self.sets.intern(&mut heads);
@@ -188,7 +188,7 @@ impl Memo {
     }
 
     /// Whether a join's right operand holds over the empty span where its left operand ends.
-    fn holds_empty(&mut self, right: RelationId, next: Lookahead) -> bool {
+    fn holds_empty(&mut self, right: RelationId, next: LabelSet) -> bool {
         let demanded = match self.index.roots[right] {
             Root::Demand(demand) => self.set_of([demand.raw()]),
             _ => SetId::EMPTY,

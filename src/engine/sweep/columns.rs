@@ -101,7 +101,7 @@ pub(super) struct Wide {
 
 /// Origins that share a closure, as a stretch of a row of bits.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Run {
+pub(super) struct BitRun {
     pub closure: ClosureId,
     pub waiting: StateId,
     /// The word of the row that it starts at.
@@ -119,7 +119,7 @@ pub(super) struct Columns {
     pub headers: Vec<Header>,
     pub records: Vec<Record>,
     pub waiting: Vec<Record>,
-    pub runs: Vec<Run>,
+    pub runs: Vec<BitRun>,
     wide: Vec<Wide>,
     words: Vec<u64>,
     /// While packing: each closure's latest run, and each span's run.
@@ -205,7 +205,7 @@ impl Columns {
 
     /// Records that include all of a column's that wait, and its runs.
     #[inline(always)]
-    pub fn waiters(&self, column: Column) -> (&[Record], &[Run]) {
+    pub fn waiters(&self, column: Column) -> (&[Record], &[BitRun]) {
         let header = self.headers[column as usize];
         if !header.has(Header::SEVERAL) {
             return (std::slice::from_ref(&self.records[header.last()]), &[]);
@@ -217,23 +217,23 @@ impl Columns {
     }
 
     #[inline(always)]
-    pub fn runs_of(&self, column: Column) -> &[Run] {
+    pub fn runs_of(&self, column: Column) -> &[BitRun] {
         self.wide(column).map_or(&[], |wide| &self.runs[wide.runs.clone()])
     }
 
     #[inline]
-    pub fn words(&self, run: &Run) -> &[u64] {
+    pub fn words(&self, run: &BitRun) -> &[u64] {
         &self.words[run.offset..][..run.len as usize]
     }
 
     #[inline]
-    pub fn run_has(&self, run: &Run, origin: Column) -> bool {
+    pub fn run_has(&self, run: &BitRun, origin: Column) -> bool {
         let word = (origin / 64).wrapping_sub(run.first_word);
         word < run.len && self.words[run.offset + word as usize] >> (origin % 64) & 1 == 1
     }
 
     /// A run's origins, ascending.
-    pub fn origins(&self, run: &Run) -> impl Iterator<Item = Column> {
+    pub fn origins(&self, run: &BitRun) -> impl Iterator<Item = Column> {
         let words = self.words(run).iter().zip(run.first_word..);
         words.flat_map(|(&word, at)| ones(word).map(move |bit| at * 64 + bit))
     }
@@ -262,7 +262,7 @@ impl Columns {
                 _ => {
                     *latest = self.runs.len();
                     let waiting = memo.closures[closure].waiting;
-                    self.runs.push(Run { closure, waiting, first_word: word, len: 1, offset: 0 });
+                    self.runs.push(BitRun { closure, waiting, first_word: word, len: 1, offset: 0 });
                 }
             }
             self.run_of_span.push(*latest);

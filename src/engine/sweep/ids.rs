@@ -7,7 +7,7 @@ use super::sets::SetId;
 
 /// The labels on the edges that leave a position; for a string, those of its next token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Lookahead(pub(super) SetId);
+pub struct LabelSet(pub(super) SetId);
 
 define_index_type! {
     /// Relations that hold over a span, or joins that wait at its end, paired with the span's
@@ -49,14 +49,14 @@ pub(super) struct Closure {
     pub finished: FinishedId,
     pub waiting: StateId,
     /// What to do when this is the column's only live span, and the state that it leads to.
-    pub action: Action,
+    pub action: Onward,
     pub next: StateId,
     /// What holds one edge further.
     pub scanned: StateId,
     pub demanded: SetId,
     /// What it is the closure of.
     pub state: StateId,
-    pub lookahead: Lookahead,
+    pub lookahead: LabelSet,
 }
 
 impl Closure {
@@ -70,7 +70,7 @@ impl Closure {
 
 /// How a span goes on over the next edge. Worked out when first needed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Action {
+pub(super) enum Onward {
     /// It grows by the edge.
     Extend,
     /// It waits, and a span that it demanded starts with the edge.

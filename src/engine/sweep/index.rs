@@ -15,8 +15,8 @@ pub struct Unsupported;
 
 /// A plan in the form that the sweep reads. It never changes, so threads share it.
 #[derive(Debug)]
-pub struct Index {
-    uses: Vec<Use>,
+pub struct LinkIndex {
+    uses: Vec<Effect>,
     first_use: Vec<u32>,
     /// Sorted by right operand, so a sorted set of joins keeps those for one relation together.
     pub(super) joins: Vec<Join>,
@@ -35,7 +35,7 @@ pub struct Index {
 
 /// What a new fact of some relation leads to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Use {
+pub(super) enum Effect {
     /// This relation holds over the same span: a copy, or the start of what was demanded.
     Implies(RelationId),
     /// This relation is demanded at the fact's end.
@@ -63,13 +63,13 @@ pub(super) enum Root {
     Mixed,
 }
 
-impl Index {
+impl LinkIndex {
     /// Files a plan's links.
     ///
     /// A span is closed before the demands of its column are all known. That is sound only if each
     /// join's right operand starts everywhere or on its left operand's own demand, as it does in
     /// what magic sets writes.
-    pub fn new(plan: &Plan) -> Result<Index, Unsupported> {
+    pub fn new(plan: &Plan) -> Result<LinkIndex, Unsupported> {
         let count = plan.relation_count();
         let (mut uses, mut joins) = (Vec::with_capacity(plan.links.len()), Vec::new());
         let (mut seeds, mut everywhere, mut starts) = (Vec::new(), Vec::new(), Vec::new());
@@ -81,20 +81,20 @@ impl Index {
                     starts.push((head, Root::Everywhere));
                 }
                 Link::Start { head, demand } => {
-                    uses.push((demand, Use::Implies(head)));
+                    uses.push((demand, Effect::Implies(head)));
                     starts.push((head, Root::Demand(demand)));
                 }
-                Link::Demand { head, from } => uses.push((from, Use::Demands(head))),
-                Link::Step { head, from, label } => uses.push((from, Use::Steps(label, head))),
-                Link::Copy { head, from } => uses.push((from, Use::Implies(head))),
+                Link::Demand { head, from } => uses.push((from, Effect::Demands(head))),
+                Link::Step { head, from, label } => uses.push((from, Effect::Steps(label, head))),
+                Link::Copy { head, from } => uses.push((from, Effect::Implies(head))),
                 Link::Join { head, left, right } => joins.push(Join { head, left, right }),
             }
         }
         seeds.sort_unstable();
         let first_join = file_by(&mut joins, count, |join| join.right);
-        uses.extend(joins.iter().zip(0..).map(|(join, number)| (join.left, Use::Waits(number))));
+        uses.extend(joins.iter().zip(0..).map(|(join, number)| (join.left, Effect::Waits(number))));
         let first_use = file_by(&mut uses, count, |&(relation, _)| relation);
-        let mut index = Index {
+        let mut index = LinkIndex {
             uses: uses.into_iter().map(|(_, used)| used).collect(),
             first_use,
             joins,
@@ -116,7 +116,7 @@ impl Index {
         self.roots.len()
     }
 
-    pub(super) fn uses(&self, relation: RelationId) -> &[Use] {
+    pub(super) fn uses(&self, relation: RelationId) -> &[Effect] {
         let (start, end) = (self.first_use[relation.index()], self.first_use[relation.index() + 1]);
         &self.uses[start as usize..end as usize]
     }
@@ -143,9 +143,9 @@ impl Index {
                 (self.nullable[left.index()] && self.nullable[right.index()]).then_some(head)
             };
             todo.extend(self.uses(relation).iter().filter_map(|used| match *used {
-                Use::Implies(head) => Some(head),
-                Use::Waits(join) => both_nullable(join),
-                Use::Demands(_) | Use::Steps(..) => None,
+                Effect::Implies(head) => Some(head),
+                Effect::Waits(join) => both_nullable(join),
+                Effect::Demands(_) | Effect::Steps(..) => None,
             }));
             todo.extend(self.joins_ending_in(relation).filter_map(both_nullable));
         }
@@ -160,9 +160,9 @@ impl Index {
             };
             self.roots[relation] = root;
             todo.extend(self.uses(relation).iter().filter_map(|used| match *used {
-                Use::Implies(head) | Use::Steps(_, head) => Some((head, root)),
-                Use::Waits(join) => Some((self.joins[join as usize].head, root)),
-                Use::Demands(_) => None,
+                Effect::Implies(head) | Effect::Steps(_, head) => Some((head, root)),
+                Effect::Waits(join) => Some((self.joins[join as usize].head, root)),
+                Effect::Demands(_) => None,
             }));
         }
     }
@@ -170,7 +170,7 @@ impl Index {
     fn is_governed(&self, join: &Join) -> bool {
         match self.roots[join.right] {
             Root::Nothing | Root::Everywhere => true,
-            Root::Demand(demand) => self.uses(join.left).contains(&Use::Demands(demand)),
+            Root::Demand(demand) => self.uses(join.left).contains(&Effect::Demands(demand)),
             Root::Mixed => false,
         }
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use super::columns::{Column, Keep};
-use super::ids::{Lookahead, StateId};
+use super::ids::{LabelSet, StateId};
 use super::memo::Members;
 use super::run::Sweep;
 use super::sets::SetId;
@@ -70,8 +70,8 @@ impl Sweep {
     fn step(
         &mut self,
         (context, relations, over_all): (SetId, Members, StateId),
-        all: Lookahead,
-        edge: Lookahead,
+        all: LabelSet,
+        edge: LabelSet,
         known: &mut HashMap<(Members, SetId), StateId>,
     ) -> StateId {
         if edge == all || over_all == StateId::NONE {

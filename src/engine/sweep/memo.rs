@@ -5,10 +5,10 @@ use std::sync::Arc;
 use index_vec::{IndexVec, index_vec};
 
 use super::closure::Scratch;
-use super::ids::{Action, Closure, ClosureId, FinishedId, Lookahead, Opening, OpeningId, StateId};
-use super::index::Index;
+use super::ids::{Onward, Closure, ClosureId, FinishedId, LabelSet, Opening, OpeningId, StateId};
+use super::index::LinkIndex;
 use super::sets::{SetId, Sets};
-use super::table::{Table, View};
+use super::table::{MemoTable, MemoView};
 use crate::datalog::RelationId;
 use crate::engine::chain::Label;
 
@@ -25,42 +25,42 @@ const UNSORTED_MEMBERS: usize = 128;
 /// What the sweep has learnt about a plan. It stays valid from one input to the next.
 #[derive(Debug)]
 pub(super) struct Memo {
-    pub index: Arc<Index>,
+    pub index: Arc<LinkIndex>,
     pub sets: Sets,
     pub states: IndexVec<StateId, (SetId, SetId)>,
-    pub finished: IndexVec<FinishedId, (SetId, Lookahead)>,
+    pub finished: IndexVec<FinishedId, (SetId, LabelSet)>,
     pub closures: IndexVec<ClosureId, Closure>,
     pub closure_members: IndexVec<ClosureId, Members>,
     pub openings: IndexVec<OpeningId, Opening>,
     pub scratch: Scratch,
     members: Vec<u32>,
     // Interning gives ids their meaning, so these two never forget.
-    state_ids: Table,
-    finished_ids: Table,
-    closes: Table,
-    opens: Table,
-    advances: Table,
-    advances_closed: Table,
-    state_unions: Table,
-    set_unions: Table,
+    state_ids: MemoTable,
+    finished_ids: MemoTable,
+    closes: MemoTable,
+    opens: MemoTable,
+    advances: MemoTable,
+    advances_closed: MemoTable,
+    state_unions: MemoTable,
+    set_unions: MemoTable,
 }
 
 /// The answers that a [`Memo`] already has.
 #[derive(Clone, Copy)]
-pub(super) struct Known<'a> {
+pub(super) struct MemoSnapshot<'a> {
     closures: &'a [Closure],
-    closes: View<'a>,
-    advances_closed: View<'a>,
+    closes: MemoView<'a>,
+    advances_closed: MemoView<'a>,
 }
 
 impl Memo {
     /// Empty tables that hold up to `capacity` entries each.
-    pub fn new(index: Arc<Index>, capacity: usize) -> Self {
-        let none = Lookahead(SetId::EMPTY);
+    pub fn new(index: Arc<LinkIndex>, capacity: usize) -> Self {
+        let none = LabelSet(SetId::EMPTY);
         let nothing = Closure {
             finished: FinishedId::NONE,
             waiting: StateId::NONE,
-            action: Action::End,
+            action: Onward::End,
             next: StateId::NONE,
             scanned: StateId::NONE,
             demanded: SetId::EMPTY,
@@ -77,19 +77,19 @@ impl Memo {
             closure_members: index_vec![Members::default()],
             openings: IndexVec::new(),
             members: Vec::new(),
-            state_ids: Table::new(usize::MAX),
-            finished_ids: Table::new(usize::MAX),
-            closes: Table::new(capacity),
-            opens: Table::new(capacity),
-            advances: Table::new(capacity),
-            advances_closed: Table::new(capacity),
-            state_unions: Table::new(capacity),
-            set_unions: Table::new(capacity),
+            state_ids: MemoTable::new(usize::MAX),
+            finished_ids: MemoTable::new(usize::MAX),
+            closes: MemoTable::new(capacity),
+            opens: MemoTable::new(capacity),
+            advances: MemoTable::new(capacity),
+            advances_closed: MemoTable::new(capacity),
+            state_unions: MemoTable::new(capacity),
+            set_unions: MemoTable::new(capacity),
         }
     }
 
-    pub fn lookahead(&mut self, labels: impl IntoIterator<Item = Label>) -> Lookahead {
-        Lookahead(self.set_of(labels.into_iter().map(Label::raw)))
+    pub fn lookahead(&mut self, labels: impl IntoIterator<Item = Label>) -> LabelSet {
+        LabelSet(self.set_of(labels.into_iter().map(Label::raw)))
     }
 
     pub fn set_of(&mut self, members: impl IntoIterator<Item = u32>) -> SetId {
@@ -99,7 +99,7 @@ impl Memo {
 
     /// All that follows inside one span.
     #[inline(always)]
-    pub fn close(&mut self, state: StateId, next: Lookahead) -> ClosureId {
+    pub fn close(&mut self, state: StateId, next: LabelSet) -> ClosureId {
         match self.closes.get(state.raw(), next.0.raw()) {
             Some(closure) => ClosureId::from_raw_unchecked(closure),
             None => self.close_anew(state, next),
@@ -108,7 +108,7 @@ impl Memo {
 
     /// All that holds over the empty span where these relations are demanded.
     #[inline]
-    pub fn open(&mut self, demanded: SetId, next: Lookahead) -> OpeningId {
+    pub fn open(&mut self, demanded: SetId, next: LabelSet) -> OpeningId {
         match self.opens.get(demanded.raw(), next.0.raw()) {
             Some(opening) => OpeningId::from_raw_unchecked(opening),
             None => self.open_anew(demanded, next),
@@ -116,7 +116,7 @@ impl Memo {
     }
 
     #[cold]
-    fn open_anew(&mut self, demanded: SetId, next: Lookahead) -> OpeningId {
+    fn open_anew(&mut self, demanded: SetId, next: LabelSet) -> OpeningId {
         let opening = self.derive_opening(demanded, next);
         let opening = self.openings.push(opening);
         self.opens.insert(demanded.raw(), next.0.raw(), opening.raw());
@@ -132,7 +132,7 @@ impl Memo {
         }
     }
 
-    /// Makes [`Known::advance_and_close`] known for these operands.
+    /// Makes [`MemoSnapshot::advance_and_close`] known for these operands.
     #[cold]
     pub fn advance_and_close(&mut self, waiting: StateId, finished: FinishedId) {
         let closure = match self.derive_join(waiting, finished) {
@@ -143,9 +143,9 @@ impl Memo {
     }
 
     #[inline(always)]
-    pub fn known(&self) -> Known<'_> {
+    pub fn known(&self) -> MemoSnapshot<'_> {
         let (closes, advances_closed) = (self.closes.view(), self.advances_closed.view());
-        Known { closures: self.closures.as_raw_slice(), closes, advances_closed }
+        MemoSnapshot { closures: self.closures.as_raw_slice(), closes, advances_closed }
     }
 
     /// Merges two states of one span.
@@ -177,17 +177,17 @@ impl Memo {
         set
     }
 
-    /// Works out a closure's [`Action`].
+    /// Works out a closure's [`Onward`].
     #[cold]
     pub fn decide(&mut self, id: ClosureId) {
         let Closure { scanned, demanded, lookahead, .. } = self.closures[id];
         let opening = self.open(demanded, lookahead);
         let closure = &mut self.closures[id];
         (closure.action, closure.next) = match (scanned, self.openings[opening].scanned) {
-            (StateId::NONE, StateId::NONE) => (Action::End, StateId::NONE),
-            (extended, StateId::NONE) => (Action::Extend, extended),
-            (StateId::NONE, started) => (Action::Descend, started),
-            _ => (Action::Fork, StateId::NONE),
+            (StateId::NONE, StateId::NONE) => (Onward::End, StateId::NONE),
+            (extended, StateId::NONE) => (Onward::Extend, extended),
+            (StateId::NONE, started) => (Onward::Descend, started),
+            _ => (Onward::Fork, StateId::NONE),
         };
     }
 
@@ -203,7 +203,7 @@ impl Memo {
         state
     }
 
-    pub fn finished_id(&mut self, set: SetId, next: Lookahead) -> FinishedId {
+    pub fn finished_id(&mut self, set: SetId, next: LabelSet) -> FinishedId {
         if set == SetId::EMPTY {
             return FinishedId::NONE;
         }
@@ -272,7 +272,7 @@ impl Memo {
     }
 
     #[cold]
-    fn close_anew(&mut self, state: StateId, next: Lookahead) -> ClosureId {
+    fn close_anew(&mut self, state: StateId, next: LabelSet) -> ClosureId {
         let (closure, members) = self.derive_closure(state, next);
         self.closure_members.push(members);
         let closure = self.closures.push(closure);
@@ -288,14 +288,14 @@ impl Memo {
     }
 }
 
-impl<'a> Known<'a> {
+impl<'a> MemoSnapshot<'a> {
     #[inline(always)]
     pub fn closure(self, id: ClosureId) -> &'a Closure {
         &self.closures[id.index()]
     }
 
     #[inline(always)]
-    pub fn close(self, state: StateId, next: Lookahead) -> Option<ClosureId> {
+    pub fn close(self, state: StateId, next: LabelSet) -> Option<ClosureId> {
         self.closes.get(state.raw(), next.0.raw()).map(ClosureId::from_raw_unchecked)
     }
 

@@ -21,8 +21,8 @@ mod single;
 mod table;
 
 pub use columns::Keep;
-pub use ids::Lookahead;
-pub use index::{Index, Unsupported};
+pub use ids::LabelSet;
+pub use index::{LinkIndex, Unsupported};
 pub use outline::{Outline, Shape, Spot};
 pub use run::{Frontier, Sweep, Tuning, Work};
-pub use table::Table;
+pub use table::MemoTable;

@@ -2,16 +2,17 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::columns::{Header, Record, find};
+use super::columns::{Columns, Header, Record, find};
+use super::run::Sweep;
 use crate::datalog::RelationId;
 use crate::engine::chain::Position;
 
 /// The spans of a chart that are stored in full, one by one.
 #[derive(Clone, Copy, Debug)]
 pub struct Outline<'a> {
-    pub(super) headers: &'a [Header],
-    pub(super) records: &'a [Record],
-    pub(super) nullable: &'a FixedBitSet,
+    headers: &'a [Header],
+    records: &'a [Record],
+    nullable: &'a FixedBitSet,
 }
 
 /// A span of an [`Outline`]. It is never empty.
@@ -25,6 +26,14 @@ pub struct Shape(pub u32);
 
 /// How many records are tried one by one before searching the rest.
 const NEAR: usize = 4;
+
+impl Sweep {
+    /// A quicker way to most spans than [`Chart`](crate::engine::chain::Chart)'s questions.
+    pub fn outline(&self) -> Outline<'_> {
+        let Columns { headers, records, .. } = &self.columns;
+        Outline { headers, records, nullable: &self.memo.index.nullable }
+    }
+}
 
 impl Outline<'_> {
     /// The span, which must hold some fact and not be empty, unless it is stored in another way.

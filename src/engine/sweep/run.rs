@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::agenda::{Agenda, Cause, Pending};
+use super::agenda::{Agenda, Cause, OpenSpan};
 use super::chart::Decoded;
 use super::columns::{Column, Columns, Header, Keep, NARROW, Record, Storage};
-use super::ids::{FinishedId, Lookahead, OpeningId, StateId};
-use super::index::{Index, Use};
+use super::ids::{FinishedId, LabelSet, OpeningId, StateId};
+use super::index::{LinkIndex, Effect};
 use super::memo::Memo;
 use super::sets::SetId;
 use super::shortcuts::Shortcuts;
@@ -87,7 +87,7 @@ const STEPS_PER_CHECK: u64 = 1 << 14;
 
 impl Sweep {
     /// A sweep with cold tables. Call [`Sweep::begin`] before each input.
-    pub fn new(index: Arc<Index>, tuning: Tuning) -> Self {
+    pub fn new(index: Arc<LinkIndex>, tuning: Tuning) -> Self {
         Sweep {
             memo: Memo::new(index, tuning.memo_capacity),
             columns: Columns::default(),
@@ -138,13 +138,13 @@ impl Sweep {
     }
 
     /// Names a set of labels. The name lasts as long as this sweep.
-    pub fn lookahead(&mut self, labels: impl IntoIterator<Item = Label>) -> Lookahead {
+    pub fn lookahead(&mut self, labels: impl IntoIterator<Item = Label>) -> LabelSet {
         self.memo.lookahead(labels)
     }
 
     /// Reads tokens until one fits no span, and returns how many did. The sweep then stands before
     /// that token. Only the seeds at position 0 count: others need [`Sweep::read_lattice`].
-    pub fn read(&mut self, tokens: &[Lookahead]) -> Result<usize, LimitExceeded> {
+    pub fn read(&mut self, tokens: &[LabelSet]) -> Result<usize, LimitExceeded> {
         let mut done = 0;
         while done < tokens.len() {
             let batch = &tokens[done..tokens.len().min(done + STEPS_PER_CHECK as usize)];
@@ -162,7 +162,7 @@ impl Sweep {
     }
 
     /// Reads one token if it fits some span, and says whether it did.
-    pub fn read_one(&mut self, token: Lookahead) -> Result<bool, LimitExceeded> {
+    pub fn read_one(&mut self, token: LabelSet) -> Result<bool, LimitExceeded> {
         let storage = self.evaluate(token)?;
         let opened = self.memo.openings[storage.opening].scanned;
         let closures = &self.memo.closures;
@@ -197,13 +197,13 @@ impl Sweep {
     }
 
     /// Whether `goal` would hold over the whole input, if `end` came next.
-    pub fn reaches(&mut self, goal: RelationId, end: Lookahead) -> Result<bool, LimitExceeded> {
+    pub fn reaches(&mut self, goal: RelationId, end: LabelSet) -> Result<bool, LimitExceeded> {
         let storage = self.evaluate(end)?;
         Ok(self.spans_goal(goal, storage.opening))
     }
 
     /// Like [`Sweep::reaches`], but adds the last column, which completes the chart.
-    pub fn finish(&mut self, goal: RelationId, end: Lookahead) -> Result<bool, LimitExceeded> {
+    pub fn finish(&mut self, goal: RelationId, end: LabelSet) -> Result<bool, LimitExceeded> {
         // No later column would take a shortcut.
         let learning = self.tuning.shortcut_from.take();
         let storage = self.evaluate(end);
@@ -228,7 +228,7 @@ impl Sweep {
         let sets = sets.chain([memo.openings[storage.opening].relations]);
         let uses = sets.flat_map(|set| memo.relations(set)).flat_map(|r| memo.index.uses(r));
         let mut labels: Vec<Label> = uses
-            .filter_map(|used| if let Use::Steps(label, _) = used { Some(*label) } else { None })
+            .filter_map(|used| if let Effect::Steps(label, _) = used { Some(*label) } else { None })
             .collect();
         labels.sort_unstable();
         labels.dedup();
@@ -250,7 +250,7 @@ impl Sweep {
     }
 
     /// Closes every span that ends here into `spans`. Nothing else that matters changes.
-    pub(super) fn evaluate(&mut self, next: Lookahead) -> Result<Storage, LimitExceeded> {
+    pub(super) fn evaluate(&mut self, next: LabelSet) -> Result<Storage, LimitExceeded> {
         self.check_limits()?;
         let leaps_before = self.work.leaps;
         let threads = std::mem::take(&mut self.frontier.threads);
@@ -282,17 +282,17 @@ impl Sweep {
     pub(super) fn close_spans(
         &mut self,
         threads: impl Iterator<Item = (Column, StateId)>,
-        next: Lookahead,
+        next: LabelSet,
         in_full_to: Option<Column>,
     ) -> bool {
         let Sweep { memo, columns, agenda, spans, shortcuts, work, .. } = self;
         agenda.begin(columns.len(), self.tuning.rows_from.unwrap_or(usize::MAX));
         for (origin, state) in threads {
-            agenda.add(Pending { origin, state, cause: Cause::EDGE }, memo);
+            agenda.add(OpenSpan { origin, state, cause: Cause::EDGE }, memo);
         }
         spans.clear();
         let mut joined = false;
-        while let Some(Pending { origin, state, cause }) = agenda.pop(memo) {
+        while let Some(OpenSpan { origin, state, cause }) = agenda.pop(memo) {
             if in_full_to.is_some_and(|farthest| origin < farthest) {
                 break;
             }
@@ -309,7 +309,7 @@ impl Sweep {
                 && in_full_to.is_none()
             {
                 let (origin, state) = (target.origin, target.state);
-                agenda.add(Pending { origin, state, cause: Cause::MANY }, memo);
+                agenda.add(OpenSpan { origin, state, cause: Cause::MANY }, memo);
                 work.leaps += 1;
             } else {
                 let (records, runs) = columns.waiters(origin);
@@ -317,7 +317,7 @@ impl Sweep {
                 for record in records {
                     let state = memo.advance(memo.closures[record.closure()].waiting, finished);
                     if state != StateId::NONE {
-                        agenda.add(Pending { origin: record.origin, state, cause: here }, memo);
+                        agenda.add(OpenSpan { origin: record.origin, state, cause: here }, memo);
                     }
                 }
                 for run in runs {

@@ -16,12 +16,12 @@ use crate::datalog::RelationId;
 
 /// The span at the end of a chain.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Target {
+pub(super) struct ChainEnd {
     pub origin: Column,
     pub state: StateId,
 }
 
-type Targets = SmallVec<[(FinishedId, Target); 1]>;
+type Targets = SmallVec<[(FinishedId, ChainEnd); 1]>;
 
 #[derive(Debug, Default)]
 pub(super) struct Shortcuts {
@@ -57,14 +57,14 @@ impl Hasher for Nearby {
 impl Shortcuts {
     /// Where the chain ends that begins when these relations finish from this column.
     #[inline(always)]
-    pub fn get(&self, columns: &Columns, column: Column, finished: FinishedId) -> Option<Target> {
+    pub fn get(&self, columns: &Columns, column: Column, finished: FinishedId) -> Option<ChainEnd> {
         if !columns.headers[column as usize].has(Header::SHORTCUT) {
             return None;
         }
         self.look_up(column, finished)
     }
 
-    fn look_up(&self, column: Column, finished: FinishedId) -> Option<Target> {
+    fn look_up(&self, column: Column, finished: FinishedId) -> Option<ChainEnd> {
         self.from[&column].iter().find(|known| known.0 == finished).map(|known| known.1)
     }
 
@@ -142,7 +142,7 @@ impl Shortcuts {
         &mut self,
         columns: &mut Columns,
         memo: &Memo,
-        target: Target,
+        target: ChainEnd,
         skipped: usize,
         stride: usize,
     ) {
@@ -172,11 +172,11 @@ fn only_advance(
     memo: &mut Memo,
     column: Column,
     finished: FinishedId,
-) -> Option<Target> {
+) -> Option<ChainEnd> {
     let (records, runs) = columns.waiters(column);
     let mut advanced = records.iter().filter_map(|record| {
         let state = memo.advance(memo.closures[record.closure()].waiting, finished);
-        (state != StateId::NONE).then_some(Target { origin: record.origin, state })
+        (state != StateId::NONE).then_some(ChainEnd { origin: record.origin, state })
     });
     advanced.next().filter(|_| runs.is_empty() && advanced.next().is_none())
 }

@@ -4,8 +4,8 @@
 //! first token that takes more, it stops and leaves that column to the general step.
 
 use super::columns::{Column, Header, Keep, NARROW, Record};
-use super::ids::{Action, ClosureId, FinishedId, Lookahead, StateId};
-use super::memo::Known;
+use super::ids::{Onward, ClosureId, FinishedId, LabelSet, StateId};
+use super::memo::MemoSnapshot;
 use super::run::Sweep;
 use super::sets::SetId;
 
@@ -14,7 +14,7 @@ const MAX_ROOM: usize = 1024;
 
 /// Where the loop stands, between two tokens.
 #[derive(Clone, Copy)]
-struct Cursor {
+struct Stance {
     origin: Column,
     state: StateId,
     /// How many headers and records are in use.
@@ -25,18 +25,18 @@ struct Cursor {
 }
 
 /// Why the loop stopped. It calls nothing, so that all it needs stays in registers.
-enum Stop {
+enum Pause {
     /// The tokens are used up, or the next needs the general step.
     Done,
     NeedsRoom,
-    NeedsClose(StateId, Lookahead),
+    NeedsClose(StateId, LabelSet),
     NeedsAction(ClosureId),
     NeedsAdvance(StateId, FinishedId),
 }
 
 impl Sweep {
     /// Reads as many of the tokens as it can, and returns how many.
-    pub(super) fn read_single_spans(&mut self, tokens: &[Lookahead]) -> usize {
+    pub(super) fn read_single_spans(&mut self, tokens: &[LabelSet]) -> usize {
         let (&[(origin, state)], SetId::EMPTY, true) =
             (&self.frontier.threads[..], self.frontier.seeds, self.tuning.single_span_loop)
         else {
@@ -44,7 +44,7 @@ impl Sweep {
         };
         let (memo, headers, records) =
             (&mut self.memo, &mut self.columns.headers, &mut self.columns.records);
-        let mut at = Cursor {
+        let mut at = Stance {
             origin,
             state,
             columns: headers.len(),
@@ -53,22 +53,22 @@ impl Sweep {
             joins: 0,
         };
         let run = if self.keep == Keep::Facts { run::<true> } else { run::<false> };
-        let mut stop = Stop::NeedsRoom;
+        let mut stop = Pause::NeedsRoom;
         // Tables that are cleared too often for one column's answers to stay would never let it end.
         let mut patience = (0, 0);
         while patience.1 <= 4 * NARROW {
             match stop {
-                Stop::Done => break,
-                Stop::NeedsRoom => {
+                Pause::Done => break,
+                Pause::NeedsRoom => {
                     // Room is cleared to be made, so make little until the stretch proves long.
                     let room = at.tokens.clamp(8, MAX_ROOM);
                     headers.resize(at.columns + room, Header(0));
                     records
                         .resize(at.records + 2 * room + NARROW, Record::new(0, ClosureId::NONE, 0));
                 }
-                Stop::NeedsClose(state, token) => drop(memo.close(state, token)),
-                Stop::NeedsAction(closure) => memo.decide(closure),
-                Stop::NeedsAdvance(waiting, finished) => memo.advance_and_close(waiting, finished),
+                Pause::NeedsClose(state, token) => drop(memo.close(state, token)),
+                Pause::NeedsAction(closure) => memo.decide(closure),
+                Pause::NeedsAdvance(waiting, finished) => memo.advance_and_close(waiting, finished),
             }
             stop = run(memo.known(), tokens, headers, records, &mut at);
             patience = (at.tokens, if patience.0 == at.tokens { patience.1 + 1 } else { 0 });
@@ -83,20 +83,20 @@ impl Sweep {
 
 #[inline(never)]
 fn run<const FACTS: bool>(
-    known: Known,
-    tokens: &[Lookahead],
+    known: MemoSnapshot,
+    tokens: &[LabelSet],
     headers: &mut [Header],
     records: &mut [Record],
-    cursor: &mut Cursor,
-) -> Stop {
+    cursor: &mut Stance,
+) -> Pause {
     let mut at = *cursor;
     let stop = 'tokens: loop {
-        let Some(&token) = tokens.get(at.tokens) else { break Stop::Done };
+        let Some(&token) = tokens.get(at.tokens) else { break Pause::Done };
         if at.columns >= headers.len() || at.records + NARROW >= records.len() {
-            break Stop::NeedsRoom;
+            break Pause::NeedsRoom;
         }
         let Some(mut id) = known.close(at.state, token) else {
-            break Stop::NeedsClose(at.state, token);
+            break Pause::NeedsClose(at.state, token);
         };
         let (mut from, mut joins) = (at.origin, 0);
         let mut closure = known.closure(id);
@@ -109,23 +109,23 @@ fn run<const FACTS: bool>(
             }
             let header = headers[from as usize];
             if header.has(Header::SEVERAL | Header::SHORTCUT) {
-                break 'tokens Stop::Done;
+                break 'tokens Pause::Done;
             }
             let waiter = records[header.last()];
             let waiting = known.closure(waiter.closure()).waiting;
             let Some(advanced) = known.advance_and_close(waiting, closure.finished) else {
-                break 'tokens Stop::NeedsAdvance(waiting, closure.finished);
+                break 'tokens Pause::NeedsAdvance(waiting, closure.finished);
             };
             if advanced == ClosureId::NONE {
                 break;
             }
             joins += 1;
-            if closure.action != Action::End || joins == NARROW {
+            if closure.action != Onward::End || joins == NARROW {
                 break 'tokens stop_at(id, closure.action);
             }
             (id, from, closure) = (advanced, waiter.origin, known.closure(advanced));
         }
-        if !matches!(closure.action, Action::Extend | Action::Descend) {
+        if !matches!(closure.action, Onward::Extend | Onward::Descend) {
             break stop_at(id, closure.action);
         }
         let mut last = at.records + joins;
@@ -135,8 +135,8 @@ fn run<const FACTS: bool>(
             records[last] = Record::new(from, id, 1);
         }
         headers[at.columns] = Header(last as u32);
-        let descends = closure.action == Action::Descend;
-        at = Cursor {
+        let descends = closure.action == Onward::Descend;
+        at = Stance {
             origin: std::hint::select_unpredictable(descends, at.columns as Column, from),
             state: closure.next,
             columns: at.columns + 1,
@@ -149,6 +149,6 @@ fn run<const FACTS: bool>(
     stop
 }
 
-fn stop_at(closure: ClosureId, action: Action) -> Stop {
-    if action == Action::Unknown { Stop::NeedsAction(closure) } else { Stop::Done }
+fn stop_at(closure: ClosureId, action: Onward) -> Pause {
+    if action == Onward::Unknown { Pause::NeedsAction(closure) } else { Pause::Done }
 }

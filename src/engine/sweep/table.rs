@@ -5,35 +5,35 @@
 /// Its look-ups form the chain of dependent loads that sets the pace of a parse, so it is plain
 /// linear probing: one multiplication and, nearly always, one load.
 #[derive(Debug)]
-pub struct Table {
-    slots: Vec<Slot>,
+pub struct MemoTable {
+    slots: Vec<Bucket>,
     shift: u32,
     len: usize,
     capacity: usize,
 }
 
-/// A [`Table`] that is only read, small enough to live in registers.
+/// A [`MemoTable`] that is only read, small enough to live in registers.
 #[derive(Clone, Copy)]
-pub(super) struct View<'a> {
-    slots: &'a [Slot],
+pub(super) struct MemoView<'a> {
+    slots: &'a [Bucket],
     shift: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
 #[repr(C, packed(4))]
-struct Slot {
+struct Bucket {
     key: u64,
     value: u32,
 }
 
-const VACANT: Slot = Slot { key: u64::MAX, value: 0 };
+const VACANT: Bucket = Bucket { key: u64::MAX, value: 0 };
 const INITIAL_SLOTS: usize = 256;
 
-impl Table {
+impl MemoTable {
     /// A table that forgets everything when it would pass `capacity` entries.
     pub fn new(capacity: usize) -> Self {
         let shift = 64 - INITIAL_SLOTS.ilog2();
-        Table { slots: vec![VACANT; INITIAL_SLOTS], shift, len: 0, capacity }
+        MemoTable { slots: vec![VACANT; INITIAL_SLOTS], shift, len: 0, capacity }
     }
 
     /// The value for a pair, if it is remembered.
@@ -43,14 +43,14 @@ impl Table {
     }
 
     #[inline(always)]
-    pub(super) fn view(&self) -> View<'_> {
-        View { slots: &self.slots, shift: self.shift }
+    pub(super) fn view(&self) -> MemoView<'_> {
+        MemoView { slots: &self.slots, shift: self.shift }
     }
 
     /// Adds a key that is not there.
     pub fn insert(&mut self, first: u32, second: u32, value: u32) {
         if self.len >= self.capacity {
-            *self = Table::new(self.capacity);
+            *self = MemoTable::new(self.capacity);
         }
         // A second probe is a mispredicted branch, so small tables stay mostly empty.
         let slots_per_entry = match self.slots.len() {
@@ -64,7 +64,7 @@ impl Table {
             let old = std::mem::replace(&mut self.slots, larger);
             old.into_iter().filter(|slot| slot.key != VACANT.key).for_each(|slot| self.place(slot));
         }
-        self.place(Slot { key: pack(first, second), value });
+        self.place(Bucket { key: pack(first, second), value });
         self.len += 1;
     }
 
@@ -73,7 +73,7 @@ impl Table {
         size_of_val(self.slots.as_slice())
     }
 
-    fn place(&mut self, slot: Slot) {
+    fn place(&mut self, slot: Bucket) {
         let mut at = self.view().home(slot.key);
         while self.slots[at].key != VACANT.key {
             at = (at + 1) & (self.slots.len() - 1);
@@ -82,7 +82,7 @@ impl Table {
     }
 }
 
-impl View<'_> {
+impl MemoView<'_> {
     #[inline(always)]
     pub fn get(self, first: u32, second: u32) -> Option<u32> {
         let key = pack(first, second);

@@ -16,7 +16,7 @@ use std::ops::Range;
 
 use super::evaluation::{Costs, Evaluation};
 use super::pipeline::SideRoute;
-use super::reader::Reader;
+use super::reader::TokenReader;
 use super::rejection::{Found, quote};
 use super::{Rejection, Session};
 use crate::engine::chain::Position;
@@ -66,7 +66,7 @@ struct Changes {
 }
 
 struct Repairer<'a> {
-    reader: &'a mut Reader,
+    reader: &'a mut TokenReader,
     stream: &'a Stream,
     budget: Budget,
     /// The next token of the stream.
@@ -110,7 +110,7 @@ impl Session {
 }
 
 impl<'a> Repairer<'a> {
-    fn new(reader: &'a mut Reader, stream: &'a Stream, budget: Budget) -> Self {
+    fn new(reader: &'a mut TokenReader, stream: &'a Stream, budget: Budget) -> Self {
         reader.sweep.begin(Keep::Facts, budget);
         let (tokens, skipped, shortest) = Default::default();
         let panic_allowance = 8 * stream.len() + (1 << 16);

@@ -1,10 +1,10 @@
 //! All of a text as tokens, with what no token matches as tokens of no terminal.
 
 use crate::engine::chain::TokenClass;
-use crate::engine::sweep::Lookahead;
+use crate::engine::sweep::LabelSet;
 use crate::grammar::TerminalId;
 use crate::input::LexerCache;
-use crate::parser::reader::Reader;
+use crate::parser::reader::TokenReader;
 use crate::parser::{Session, TokenString};
 use crate::source::{Budget, LimitExceeded, Span};
 
@@ -13,7 +13,7 @@ const MAX_BROKEN_BYTES: usize = 1024;
 
 #[derive(Default)]
 pub(super) struct Stream {
-    pub tokens: Vec<Lookahead>,
+    pub tokens: Vec<LabelSet>,
     pub spans: Vec<Span>,
     classes: Vec<Option<TokenClass>>,
 }
@@ -21,7 +21,7 @@ pub(super) struct Stream {
 impl Stream {
     pub fn new(
         session: &mut Session,
-        reader: &mut Reader,
+        reader: &mut TokenReader,
         text: &str,
         budget: &Budget,
     ) -> Result<Self, LimitExceeded> {
@@ -63,7 +63,7 @@ impl Stream {
         self.classes.get(token).copied().flatten().map_or(&[], |class| &cache.classes()[class])
     }
 
-    fn push(&mut self, token: Lookahead, span: Span, class: Option<TokenClass>) {
+    fn push(&mut self, token: LabelSet, span: Span, class: Option<TokenClass>) {
         self.tokens.push(token);
         self.spans.push(span);
         self.classes.push(class);

@@ -10,7 +10,7 @@ use super::whole::Useful;
 use crate::compile::{Compiled, Meaning};
 use crate::datalog::{self, Atom, ClauseId, Printer, Program, Term};
 use crate::engine::chain::Position;
-use crate::engine::explain::{Proof, Reason, Step, prove_each};
+use crate::engine::explain::{Proof, Reason, ProofStep, prove_each};
 use crate::engine::general::Model;
 use crate::grammar::ProductionId;
 use crate::source::{Budget, Problem};
@@ -89,7 +89,7 @@ impl<'a> ProvedFacts<'a> {
         json!({ "clauses": clauses, "unlisted": wanted.count(), "given": self.given(), "facts": facts })
     }
 
-    fn fact(&self, index: usize, step: &Step, index_of: &BTreeMap<ClauseId, usize>) -> Value {
+    fn fact(&self, index: usize, step: &ProofStep, index_of: &BTreeMap<ClauseId, usize>) -> Value {
         let atom = step.literal.atom().expect("a grammar's clauses have only atoms");
         let grammar = &self.compiled.layout.grammar;
         let meaning = self.compiled.meaning(atom.relation);

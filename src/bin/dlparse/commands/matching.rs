@@ -4,7 +4,6 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use dlparse::Engine;
-use dlparse::internal::engine::chain::Chart;
 use dlparse::internal::forest::Forest;
 use dlparse::internal::grammar::{Grammar, LexerMode, TerminalId};
 use dlparse::internal::input::{Acceptor, Nfa, Wording, spell_out};
@@ -86,7 +85,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let intersection =
         Intersection::new(&loaded.grammar, states.len(), &transitions, sources, args.engine);
     let spans = accepting.iter().map(|&end| (0, end));
-    let answer = |forest: &mut Forest<'_, dyn Chart + '_>| {
+    let answer = |forest: &mut Forest<'_>| {
         if args.count {
             writeln!(out, "{}", forest.count()?)?;
         } else if forest.is_empty() {
@@ -130,7 +129,7 @@ impl Args {
     fn write_sentences(
         &self,
         out: &mut Output,
-        forest: &mut Forest<'_, dyn Chart + '_>,
+        forest: &mut Forest<'_>,
         LoadedGrammar { grammar, source, .. }: &LoadedGrammar,
     ) -> Result<(), Failure> {
         let mut wording = Wording::new(grammar).within(source)?;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use dlparse::internal::datalog::{
-    Columns, Literal, Printer, Program, Quoting, RelationId, Value, read_more, undefined_relations,
+    ArgumentSet, Literal, Printer, Program, Quoting, RelationId, Value, read_more, undefined_relations,
 };
 use dlparse::internal::engine::general::{Model, evaluate};
 use dlparse::internal::forest::{add_tree_facts, is_tree_relation, node_columns, tree_relations};
@@ -56,7 +56,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let budget = args.limits.start();
     let loaded = args.grammar.load()?;
     let pipeline = Pipeline::new(loaded.grammar, Settings::default()).within(&loaded.source)?;
-    let rules = Rules::load(&args, loaded.source)?;
+    let rules = TreeQuery::load(&args, loaded.source)?;
     let mut session = Session::new(Arc::new(pipeline));
     let _progress = Progress::start("querying");
 
@@ -97,15 +97,15 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     unreadable.map_or(Ok(Verdict::accepted_if(is_answered && !is_rejected)), Err)
 }
 
-struct Rules {
+struct TreeQuery {
     /// The grammar's text.
     grammar: Source,
     source: Source,
     program: Program,
-    nodes: Columns,
+    nodes: ArgumentSet,
 }
 
-impl Rules {
+impl TreeQuery {
     fn load(args: &Args, grammar: Source) -> Result<Self, Failure> {
         let source = read_file(&args.rules, None)?;
         let mut program = read_more(tree_relations(), source.text()).within(&source)?;
@@ -160,7 +160,7 @@ impl Rules {
 /// Prints facts with their nodes as places in the input.
 struct Located<'a> {
     printer: Printer<'a>,
-    nodes: &'a Columns,
+    nodes: &'a ArgumentSet,
     starts: &'a [usize],
     input: &'a Source,
 }

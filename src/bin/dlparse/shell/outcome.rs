@@ -32,13 +32,13 @@ impl Verdict {
 /// Why a command gave no answer.
 #[derive(Debug)]
 pub struct Failure {
-    kind: Kind,
+    kind: FailureKind,
     /// Ready to print, with its last line ended.
     message: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
+enum FailureKind {
     Invalid,
     Limit,
     /// Standard output takes no more.
@@ -56,8 +56,8 @@ impl Failure {
     /// Exit 2 or 3, for a problem with this text.
     pub fn of(problem: impl Into<Problem>, source: &Source) -> Self {
         match problem.into() {
-            Problem::Invalid(errors) => Self::rendered(Kind::Invalid, &errors, source),
-            Problem::Limit(limit) => Self::rendered(Kind::Limit, &[describe(&limit)], source),
+            Problem::Invalid(errors) => Self::rendered(FailureKind::Invalid, &errors, source),
+            Problem::Limit(limit) => Self::rendered(FailureKind::Limit, &[describe(&limit)], source),
         }
     }
 
@@ -73,7 +73,7 @@ impl Failure {
 
     /// Adds advice.
     pub fn hint(mut self, hint: &str) -> Self {
-        if self.kind != Kind::ClosedPipe {
+        if self.kind != FailureKind::ClosedPipe {
             let rendered = Self::from(Diagnostic::error("").hint(hint)).message;
             self.message += rendered.split_once('\n').map_or("", |(_headline, hint)| hint);
         }
@@ -93,18 +93,18 @@ impl Failure {
 
     /// Whether standard output failed, so that going on to other inputs is pointless.
     pub fn is_of_output(&self) -> bool {
-        matches!(self.kind, Kind::Unwritten | Kind::ClosedPipe)
+        matches!(self.kind, FailureKind::Unwritten | FailureKind::ClosedPipe)
     }
 
     pub fn exit_code(&self) -> u8 {
         match self.kind {
-            Kind::ClosedPipe => 0,
-            Kind::Invalid | Kind::Unwritten => 2,
-            Kind::Limit => LIMIT_EXIT,
+            FailureKind::ClosedPipe => 0,
+            FailureKind::Invalid | FailureKind::Unwritten => 2,
+            FailureKind::Limit => LIMIT_EXIT,
         }
     }
 
-    fn rendered(kind: Kind, errors: &[Diagnostic], source: &Source) -> Self {
+    fn rendered(kind: FailureKind, errors: &[Diagnostic], source: &Source) -> Self {
         let message = errors.iter().map(|error| error.render(source, colour_on_stderr())).collect();
         Self { kind, message }
     }
@@ -133,13 +133,13 @@ impl From<DecodeError> for Failure {
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         if error.kind() == io::ErrorKind::BrokenPipe {
-            return Self { kind: Kind::ClosedPipe, message: String::new() };
+            return Self { kind: FailureKind::ClosedPipe, message: String::new() };
         }
         match error.downcast::<LimitExceeded>() {
             Ok(limit) => limit.into(),
             Err(error) => {
                 let failure = Self::new(format!("cannot write the output: {}", reason(&error)));
-                Self { kind: Kind::Unwritten, ..failure }
+                Self { kind: FailureKind::Unwritten, ..failure }
             }
         }
     }
@@ -160,7 +160,7 @@ impl<T, E: Into<Problem>> Within<T> for Result<T, E> {
 pub fn explain_usage(usage: &clap::Error) -> Outcome {
     let printed = usage.print();
     if usage.use_stderr() {
-        return Err(Failure { kind: Kind::Invalid, message: String::new() });
+        return Err(Failure { kind: FailureKind::Invalid, message: String::new() });
     }
     printed?;
     Ok(Verdict::Accepted)
@@ -168,7 +168,7 @@ pub fn explain_usage(usage: &clap::Error) -> Outcome {
 
 /// Writes out what is still buffered, reports any failure, and gives the exit code.
 pub fn conclude(outcome: Outcome, mut out: Output) -> ExitCode {
-    let unwritten = out.flush().err().map(Failure::from).filter(|it| it.kind != Kind::ClosedPipe);
+    let unwritten = out.flush().err().map(Failure::from).filter(|it| it.kind != FailureKind::ClosedPipe);
     backstop::relax();
     ExitCode::from(match (outcome, unwritten) {
         (Err(failure), _) | (Ok(_), Some(failure)) => failure.report(),

@@ -14,7 +14,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::{GuardId, Label, LabelSource, Link, Plan};
 use crate::datalog::{ClauseId, Program, RelationId, Value};
-use shape::{Allowed, Lookahead, Part, Reader};
+use shape::{Allowed, Guard, Stretch, WalkReader};
 
 /// Why the tuned engines cannot take a program.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -71,23 +71,23 @@ pub(super) fn plan_clauses(
     program: &Program,
 ) -> Result<(Plan, Vec<(RelationId, Value)>), NotChain> {
     let roles = roles(program);
-    let mut reader = Reader::new(&roles);
+    let mut reader = WalkReader::new(&roles);
     let mut walks = Vec::with_capacity(program.clauses.len());
     for clause in &program.clauses {
         let (head, first) = (clause.head.relation, reader.parts.len());
         let lookahead = reader.read(clause).map_err(|why| NotChain::new(program, head, why))?;
-        walks.push(Walk { head, parts: first..reader.parts.len(), lookahead });
+        walks.push(ClauseWalk { head, parts: first..reader.parts.len(), lookahead });
     }
-    let Reader { parts, mut every_position, .. } = reader;
+    let WalkReader { parts, mut every_position, .. } = reader;
     every_position.sort_unstable();
     every_position.dedup();
 
-    let mut planner = Planner::new(program, every_position);
+    let mut planner = ChainPlanner::new(program, every_position);
     planner.guard_heads(&walks);
     let mut seeded: IndexVec<RelationId, bool> = roles.iter().map(|role| role.derived).collect();
     let mut demand_driven = false;
     for part in &parts {
-        if let Part::Filter(set) = *part {
+        if let Stretch::Filter(set) = *part {
             (seeded[set], demand_driven) = (true, true);
         }
     }
@@ -105,16 +105,16 @@ pub(super) fn plan_clauses(
 
 /// What a relation is to the clauses that use it.
 #[derive(Clone, Copy, Debug)]
-struct Role {
+struct Usage {
     derived: bool,
     every_position: bool,
     /// `k`, if every fact has the form `p(I,I+k)`.
     width: Option<i32>,
 }
 
-fn roles(program: &Program) -> IndexVec<RelationId, Role> {
-    let mut roles: IndexVec<RelationId, Role> = (program.relations.iter())
-        .map(|relation| Role {
+fn roles(program: &Program) -> IndexVec<RelationId, Usage> {
+    let mut roles: IndexVec<RelationId, Usage> = (program.relations.iter())
+        .map(|relation| Usage {
             derived: false,
             every_position: relation.arity == 1
                 && (relation.facts().len() == 0 || relation.name == "pos"),
@@ -129,28 +129,28 @@ fn roles(program: &Program) -> IndexVec<RelationId, Role> {
             _ => None,
         };
         let width = width.filter(|_| !role.derived || role.width == width);
-        *role = Role { derived: true, every_position: false, width };
+        *role = Usage { derived: true, every_position: false, width };
     }
     roles
 }
 
 /// A clause, read.
-struct Walk {
+struct ClauseWalk {
     head: RelationId,
     parts: Range<usize>,
-    lookahead: Option<Lookahead>,
+    lookahead: Option<Guard>,
 }
 
-struct Planner<'a> {
+struct ChainPlanner<'a> {
     program: &'a Program,
     plan: Plan,
     labels: HashMap<LabelSource, Label>,
-    guards: HashMap<Lookahead, GuardId>,
+    guards: HashMap<Guard, GuardId>,
     /// The lookahead that all of a relation's clauses share.
-    shared: IndexVec<RelationId, Option<Lookahead>>,
+    shared: IndexVec<RelationId, Option<Guard>>,
 }
 
-impl<'a> Planner<'a> {
+impl<'a> ChainPlanner<'a> {
     fn new(program: &'a Program, every_position: Vec<RelationId>) -> Self {
         let count = program.relations.len();
         let plan = Plan {
@@ -166,7 +166,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Guards each relation whose clauses agree on a lookahead. A given fact has none.
-    fn guard_heads(&mut self, walks: &[Walk]) {
+    fn guard_heads(&mut self, walks: &[ClauseWalk]) {
         let relations = self.program.relations.iter();
         let mut seen: IndexVec<RelationId, bool> =
             relations.map(|relation| relation.facts().len() > 0).collect();
@@ -181,7 +181,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Cuts a clause into prefixes, and returns the empty one.
-    fn cut(&mut self, walk: &Walk, parts: &[Part]) -> RelationId {
+    fn cut(&mut self, walk: &ClauseWalk, parts: &[Stretch]) -> RelationId {
         let first = self.hidden();
         self.plan.links.push(Link::Everywhere { head: first });
         let last = parts.iter().fold(first, |from, part| self.append(None, from, *part));
@@ -190,15 +190,15 @@ impl<'a> Planner<'a> {
     }
 
     /// Plans a clause of a demand-driven program, in as few links as it allows.
-    fn extend(&mut self, walk: &Walk, parts: &[Part]) {
+    fn extend(&mut self, walk: &ClauseWalk, parts: &[Stretch]) {
         let fits = self.shared[walk.head] == walk.lookahead;
         let is_unary = self.is_unary(walk.head);
         // Where the link that ends the walk can put its facts.
         let direct = Some(walk.head).filter(|_| fits && (!is_unary || parts.is_empty()));
         let (mut last, rest) = match parts {
-            [Part::Span(from), rest @ ..] => (*from, rest),
-            [Part::Filter(from)] if is_unary => (*from, &[][..]),
-            [Part::Filter(demand), rest @ ..] => {
+            [Stretch::Span(from), rest @ ..] => (*from, rest),
+            [Stretch::Filter(from)] if is_unary => (*from, &[][..]),
+            [Stretch::Filter(demand), rest @ ..] => {
                 let head = direct.filter(|_| rest.is_empty()).unwrap_or_else(|| self.hidden());
                 self.plan.links.push(Link::Start { head, demand: *demand });
                 (head, rest)
@@ -215,7 +215,7 @@ impl<'a> Planner<'a> {
         if !fits && !self.is_hidden(last) {
             let head = self.hidden();
             self.plan.links.push(match parts {
-                [Part::Filter(_)] => Link::Start { head, demand: last },
+                [Stretch::Filter(_)] => Link::Start { head, demand: last },
                 _ => Link::Copy { head, from: last },
             });
             last = head;
@@ -226,15 +226,15 @@ impl<'a> Planner<'a> {
     }
 
     /// Adds the link from `from` over `part`, into `head` or else into a new prefix.
-    fn append(&mut self, head: Option<RelationId>, from: RelationId, part: Part) -> RelationId {
+    fn append(&mut self, head: Option<RelationId>, from: RelationId, part: Stretch) -> RelationId {
         let right = match part {
-            Part::Edge(source) => {
+            Stretch::Edge(source) => {
                 let (label, head) = (self.label(source), head.unwrap_or_else(|| self.hidden()));
                 self.plan.links.push(Link::Step { head, from, label });
                 return head;
             }
-            Part::Span(right) => right,
-            Part::Filter(demand) => {
+            Stretch::Span(right) => right,
+            Stretch::Filter(demand) => {
                 let head = self.hidden();
                 self.plan.links.push(Link::Start { head, demand });
                 head
@@ -246,7 +246,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Passes a finished walk to its head. `from` is hidden unless the head has the walk's guard.
-    fn conclude(&mut self, walk: &Walk, from: RelationId) {
+    fn conclude(&mut self, walk: &ClauseWalk, from: RelationId) {
         let head = walk.head;
         if self.shared[head] != walk.lookahead {
             self.plan.guard_of[from] = walk.lookahead.map(|test| self.guard(test));
@@ -269,8 +269,8 @@ impl<'a> Planner<'a> {
             if relation.arity == 1 {
                 seeds.extend(relation.facts().map(|fact| (head, fact[0])));
             } else {
-                let walk = Walk { head, parts: 0..0, lookahead: None };
-                self.cut(&walk, &[Part::Edge(LabelSource::Forward(head))]);
+                let walk = ClauseWalk { head, parts: 0..0, lookahead: None };
+                self.cut(&walk, &[Stretch::Edge(LabelSource::Forward(head))]);
             }
         }
         seeds
@@ -299,11 +299,11 @@ impl<'a> Planner<'a> {
         *self.labels.entry(source).or_insert_with(|| self.plan.labels.push(source))
     }
 
-    fn guard(&mut self, lookahead: Lookahead) -> GuardId {
+    fn guard(&mut self, lookahead: Guard) -> GuardId {
         if let Some(&known) = self.guards.get(&lookahead) {
             return known;
         }
-        let Lookahead { input, allowed } = lookahead;
+        let Guard { input, allowed } = lookahead;
         let relations = &self.program.relations;
         let source =
             if relations[input].arity == 2 { LabelSource::Token } else { LabelSource::Labelled };

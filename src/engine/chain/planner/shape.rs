@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Obstacle, Role};
+use super::{Obstacle, Usage};
 use crate::datalog::{Atom, Clause, Literal, RelationId, Term, Value, Variable};
 use crate::engine::chain::LabelSource;
 use index_vec::IndexSlice;
@@ -12,7 +12,7 @@ const SEARCH_WINDOW: usize = 64;
 
 /// One atom of a walk.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Part {
+pub(super) enum Stretch {
     /// A given fact leads to the next position.
     Edge(LabelSource),
     /// A derived relation leads to the next position.
@@ -24,12 +24,12 @@ pub(super) enum Part {
 /// `input(K,T), set(T)` or `input(K,T,_), set(T)`, on the position where a walk ends. For
 /// one label `t`, also `input(K,t)` or `input(K,t,_)` as the last atom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Lookahead {
+pub(super) struct Guard {
     pub(super) input: RelationId,
     pub(super) allowed: Allowed,
 }
 
-/// The labels that pass a [`Lookahead`].
+/// The labels that pass a [`Guard`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Allowed {
     One(Value),
@@ -37,12 +37,12 @@ pub(super) enum Allowed {
 }
 
 /// A position in a clause: a variable plus an offset, or `None` for `_`.
-type Place = Option<(Variable, i32)>;
+type Point = Option<(Variable, i32)>;
 
 /// Reads clauses one after another, and appends their parts to one list.
-pub(super) struct Reader<'a> {
-    roles: &'a IndexSlice<RelationId, [Role]>,
-    pub(super) parts: Vec<Part>,
+pub(super) struct WalkReader<'a> {
+    roles: &'a IndexSlice<RelationId, [Usage]>,
+    pub(super) parts: Vec<Stretch>,
     /// The relations that were taken to hold at every position, with repeats.
     pub(super) every_position: Vec<RelationId>,
     /// For each variable, the number of the last clause whose walk met it.
@@ -50,14 +50,14 @@ pub(super) struct Reader<'a> {
     clause_number: u32,
 }
 
-impl<'a> Reader<'a> {
-    pub(super) fn new(roles: &'a IndexSlice<RelationId, [Role]>) -> Self {
+impl<'a> WalkReader<'a> {
+    pub(super) fn new(roles: &'a IndexSlice<RelationId, [Usage]>) -> Self {
         let (parts, every_position, met) = Default::default();
         Self { roles, parts, every_position, met, clause_number: 0 }
     }
 
     /// Appends the clause's parts, and returns its lookahead.
-    pub(super) fn read(&mut self, clause: &Clause) -> Result<Option<Lookahead>, Obstacle> {
+    pub(super) fn read(&mut self, clause: &Clause) -> Result<Option<Guard>, Obstacle> {
         self.clause_number += 1;
         let mut atoms = SmallVec::<[&Atom; 8]>::new();
         for literal in &clause.body {
@@ -87,7 +87,7 @@ impl<'a> Reader<'a> {
         &mut self,
         atoms: &mut SmallVec<[&Atom; 8]>,
         end: &Term,
-    ) -> Option<Lookahead> {
+    ) -> Option<Guard> {
         let given = |atom: &Atom| !self.roles[atom.relation].derived;
         let last = *atoms.last()?;
         if let [from, Term::Constant(label)] | [from, Term::Constant(label), Term::Wildcard] =
@@ -97,7 +97,7 @@ impl<'a> Reader<'a> {
             && given(last)
         {
             atoms.pop();
-            return Some(Lookahead { input: last.relation, allowed: Allowed::One(*label) });
+            return Some(Guard { input: last.relation, allowed: Allowed::One(*label) });
         }
         let (input_at, label) =
             atoms.iter().enumerate().rev().find_map(|(at, atom)| match atom.terms.as_slice() {
@@ -111,7 +111,7 @@ impl<'a> Reader<'a> {
         let is_set = |atom: &&Atom| atom.terms[..] == [Term::Variable(label)] && given(atom);
         let set_at = atoms.iter().rposition(is_set)?;
         let allowed = Allowed::Set(atoms[set_at].relation);
-        let lookahead = Lookahead { input: atoms[input_at].relation, allowed };
+        let lookahead = Guard { input: atoms[input_at].relation, allowed };
         atoms.remove(input_at.max(set_at));
         atoms.remove(input_at.min(set_at));
         // The walk must not use the label for anything else.
@@ -120,7 +120,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Follows all the atoms from `start`, and returns where they lead.
-    fn walk(&mut self, atoms: &mut [&Atom], start: &Term) -> Result<Place, Obstacle> {
+    fn walk(&mut self, atoms: &mut [&Atom], start: &Term) -> Result<Point, Obstacle> {
         let mut at = self.arrive(start)?;
         // `X+1` says that X is an integer. Only a step over a token vouches for that.
         let mut unvouched = has_offset(at);
@@ -129,20 +129,20 @@ impl<'a> Reader<'a> {
             let (index, part, to) = self.next_atom(rest, at, done == 0).ok_or(Obstacle::NoWalk)?;
             rest[..=index].rotate_right(1);
             match to {
-                Move::By(0) => {}
-                Move::By(width) => {
+                Lead::By(0) => {}
+                Lead::By(width) => {
                     let (variable, offset) = at.ok_or(Obstacle::NoWalk)?;
                     at = Some((variable, offset.checked_add(width).ok_or(Obstacle::NoWalk)?));
                     unvouched = false;
                 }
-                Move::To(_) if unvouched => return Err(Obstacle::NoWalk),
-                Move::To(term) => {
+                Lead::To(_) if unvouched => return Err(Obstacle::NoWalk),
+                Lead::To(term) => {
                     at = self.arrive(term)?;
                     unvouched = has_offset(at);
                 }
             }
             match part {
-                Part::Filter(set) if self.roles[set].every_position => {
+                Stretch::Filter(set) if self.roles[set].every_position => {
                     self.every_position.push(set);
                 }
                 part => self.parts.push(part),
@@ -155,15 +155,15 @@ impl<'a> Reader<'a> {
     fn next_atom<'c>(
         &self,
         atoms: &[&'c Atom],
-        at: Place,
+        at: Point,
         is_first: bool,
-    ) -> Option<(usize, Part, Move<'c>)> {
+    ) -> Option<(usize, Stretch, Lead<'c>)> {
         // Each `_` is a position of its own, so only the atom that it stands in can leave it.
         let window = if at.is_some() { SEARCH_WINDOW } else { usize::from(is_first) };
         let mut leaving = None;
         for (index, atom) in atoms.iter().enumerate().take(window) {
             match self.follow(atom, at) {
-                Some((part, Move::By(0))) => return Some((index, part, Move::By(0))),
+                Some((part, Lead::By(0))) => return Some((index, part, Lead::By(0))),
                 Some((part, to)) if leaving.is_none() => leaving = Some((index, part, to)),
                 _ => {}
             }
@@ -171,35 +171,35 @@ impl<'a> Reader<'a> {
         leaving
     }
 
-    fn follow<'c>(&self, atom: &'c Atom, at: Place) -> Option<(Part, Move<'c>)> {
+    fn follow<'c>(&self, atom: &'c Atom, at: Point) -> Option<(Stretch, Lead<'c>)> {
         let relation = atom.relation;
         let role = self.roles[relation];
         let here = |term: &Term| match term {
             Term::Wildcard => at.is_none(),
             _ => at.is_some() && term.as_offset() == at,
         };
-        let edge = |source, to| Some((Part::Edge(source), to));
+        let edge = |source, to| Some((Stretch::Edge(source), to));
         match atom.terms.as_slice() {
-            [only] if here(only) => Some((Part::Filter(relation), Move::By(0))),
+            [only] if here(only) => Some((Stretch::Filter(relation), Lead::By(0))),
             [from, to] if role.derived && here(from) => {
                 let fixed = role.width.filter(|_| width(from, to) == role.width);
-                Some((Part::Span(relation), fixed.map_or(Move::To(to), Move::By)))
+                Some((Stretch::Span(relation), fixed.map_or(Lead::To(to), Lead::By)))
             }
             _ if role.derived => None,
             [from, Term::Constant(label)] if here(from) => {
-                edge(LabelSource::Token(relation, *label), Move::By(1))
+                edge(LabelSource::Token(relation, *label), Lead::By(1))
             }
-            [from, to] if here(from) => edge(LabelSource::Forward(relation), Move::To(to)),
-            [to, from] if here(from) => edge(LabelSource::Backward(relation), Move::To(to)),
+            [from, to] if here(from) => edge(LabelSource::Forward(relation), Lead::To(to)),
+            [to, from] if here(from) => edge(LabelSource::Backward(relation), Lead::To(to)),
             [from, Term::Constant(label), to] if here(from) => {
-                edge(LabelSource::Labelled(relation, *label), Move::To(to))
+                edge(LabelSource::Labelled(relation, *label), Lead::To(to))
             }
             _ => None,
         }
     }
 
     /// The place of a term that nothing so far constrains.
-    fn arrive(&mut self, term: &Term) -> Result<Place, Obstacle> {
+    fn arrive(&mut self, term: &Term) -> Result<Point, Obstacle> {
         match term.as_offset() {
             Some((variable, _)) if self.meet(variable) => Ok(term.as_offset()),
             None if *term == Term::Wildcard => Ok(None),
@@ -218,7 +218,7 @@ impl<'a> Reader<'a> {
 
 /// Where an atom leads.
 #[derive(Clone, Copy)]
-enum Move<'c> {
+enum Lead<'c> {
     /// A known number of tokens on.
     By(i32),
     /// To a new variable.
@@ -231,6 +231,6 @@ pub(super) fn width(from: &Term, to: &Term) -> Option<i32> {
     end.checked_sub(start).filter(|_| left == right)
 }
 
-fn has_offset(place: Place) -> bool {
+fn has_offset(place: Point) -> bool {
     place.is_some_and(|(_, offset)| offset != 0)
 }

@@ -12,19 +12,19 @@ use crate::shell::{Failure, Outcome, Output, Verdict, colour_on_stderr, to_stder
 
 /// How the inputs have gone so far. Their messages are out already.
 #[derive(Default)]
-pub struct Tally {
+pub struct Verdicts {
     any_rejected: bool,
     gravest: Option<Failure>,
 }
 
 /// Where one input's result and messages go: straight out, or into buffers until it is their turn.
 pub struct Sink<'a> {
-    target: Target<'a>,
-    tally: &'a mut Tally,
+    target: Destination<'a>,
+    tally: &'a mut Verdicts,
     has_result: bool,
 }
 
-enum Target<'a> {
+enum Destination<'a> {
     Direct(&'a mut Output),
     Held { results: &'a mut Vec<u8>, messages: &'a mut String },
 }
@@ -34,7 +34,7 @@ pub fn run<U: Sync>(
     mut units: &[U],
     solo: Duration,
     session: &mut Session,
-    tally: &mut Tally,
+    tally: &mut Verdicts,
     out: &mut Output,
     work: impl Fn(&mut Session, &U, &mut Sink) -> Result<(), Failure> + Sync,
 ) -> Result<(), Failure> {
@@ -59,7 +59,7 @@ fn run_in_parallel<U: Sync>(
     units: &[U],
     threads: usize,
     session: &mut Session,
-    tally: &mut Tally,
+    tally: &mut Verdicts,
     out: &mut Output,
     work: &(impl Fn(&mut Session, &U, &mut Sink) -> Result<(), Failure> + Sync),
 ) -> io::Result<bool> {
@@ -73,7 +73,7 @@ fn run_in_parallel<U: Sync>(
             let worker = move || {
                 for unit in units.iter().skip(first).step_by(threads) {
                     let (mut results, mut messages, mut tally) = Default::default();
-                    let target = Target::Held { results: &mut results, messages: &mut messages };
+                    let target = Destination::Held { results: &mut results, messages: &mut messages };
                     let mut sink = Sink { target, tally: &mut tally, has_result: false };
                     work(session, unit, &mut sink).expect("writing to memory cannot fail");
                     if done.send((results, messages, tally)).is_err() {
@@ -105,7 +105,7 @@ fn say_in_turn(message: &str, out: &mut Output) {
     to_stderr(message);
 }
 
-impl Tally {
+impl Verdicts {
     pub fn outcome(self) -> Outcome {
         self.gravest.map_or(Ok(Verdict::accepted_if(!self.any_rejected)), Err)
     }
@@ -118,15 +118,15 @@ impl Tally {
 }
 
 impl<'a> Sink<'a> {
-    pub fn direct(out: &'a mut Output, tally: &'a mut Tally) -> Self {
-        Self { target: Target::Direct(out), tally, has_result: false }
+    pub fn direct(out: &'a mut Output, tally: &'a mut Verdicts) -> Self {
+        Self { target: Destination::Direct(out), tally, has_result: false }
     }
 
     /// Writes to standard error.
     pub fn say(&mut self, message: &str) {
         match &mut self.target {
-            Target::Direct(out) => say_in_turn(message, out),
-            Target::Held { messages, .. } => messages.push_str(message),
+            Destination::Direct(out) => say_in_turn(message, out),
+            Destination::Held { messages, .. } => messages.push_str(message),
         }
     }
 
@@ -157,16 +157,16 @@ impl Write for Sink<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.has_result = true;
         match &mut self.target {
-            Target::Direct(out) => out.write_all(bytes)?,
-            Target::Held { results, .. } => results.extend_from_slice(bytes),
+            Destination::Direct(out) => out.write_all(bytes)?,
+            Destination::Held { results, .. } => results.extend_from_slice(bytes),
         }
         Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
         match &mut self.target {
-            Target::Direct(out) => out.flush(),
-            Target::Held { .. } => Ok(()),
+            Destination::Direct(out) => out.flush(),
+            Destination::Held { .. } => Ok(()),
         }
     }
 }

@@ -19,7 +19,7 @@ use dlparse::internal::parser::{Pipeline, Session};
 use dlparse::internal::source::{Span, line_spans};
 
 pub use args::Args;
-use batch::{Sink, Tally};
+use batch::{Sink, Verdicts};
 use parsing::{Parsing, Text};
 
 use crate::shell::{Failure, Input, Outcome, Output, Progress, Verdict, Within, backstop};
@@ -54,7 +54,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     }
     let _progress = Progress::start("parsing");
     let mut session = Session::new(pipeline);
-    let mut tally = Tally::default();
+    let mut tally = Verdicts::default();
     if args.lines {
         for input in &inputs {
             run_lines(&parsing, input, &mut session, &mut tally, out)?;
@@ -93,7 +93,7 @@ fn run_lines(
     parsing: &Parsing,
     input: &Input,
     session: &mut Session,
-    tally: &mut Tally,
+    tally: &mut Verdicts,
     out: &mut Output,
 ) -> Result<(), Failure> {
     let source = match input.read() {

@@ -2,13 +2,13 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Clause, Comparison, Literal, Program, RelationId, Term, Variable};
+use super::{Clause, Comparator, Literal, Program, RelationId, Term, Variable};
 
 /// A set of columns, closed under the copying that a program's clauses do.
 #[derive(Clone, Debug)]
-pub struct Columns(HashSet<(RelationId, usize)>);
+pub struct ArgumentSet(HashSet<(RelationId, usize)>);
 
-impl Columns {
+impl ArgumentSet {
     /// The `sources`, and every column that may get a value from one of them unchanged.
     pub fn reached(program: &Program, sources: impl Iterator<Item = (RelationId, usize)>) -> Self {
         let mut readers: HashMap<RelationId, Vec<&Clause>> = HashMap::new();
@@ -56,7 +56,7 @@ impl Columns {
                 }
                 &Literal::Compare(
                     Term::Variable(left),
-                    Comparison::Equal,
+                    Comparator::Equal,
                     Term::Variable(right),
                     _,
                 ) => {
