@@ -9,18 +9,17 @@ use super::sweep::{LinkIndex, Sweep, Tuning, Unsupported};
 use crate::source::{Budget, LimitExceeded};
 
 /// The engine to ask for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {
-    /// The quickest that can take the job
+    /// The quickest that can take the job.
     #[default]
     Auto,
-    /// Plain semi-naive evaluation, for any program
+    /// Plain semi-naive evaluation, for any program.
     General,
-    /// Column by column, for chain programs on input that only runs forward
+    /// Column by column, for chain programs on input that only runs forward.
     Sweep,
-    /// Rows of bits, for chain programs on any input
+    /// Rows of bits, for chain programs on any input.
     Matrix,
 }
 

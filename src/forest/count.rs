@@ -148,11 +148,7 @@ impl Counter {
         bounded(factors.into_iter().rev().product())
     }
 
-    fn count(
-        &mut self,
-        forest: &mut Forest<'_>,
-        node: Constituent,
-    ) -> Result<BigUint, Uncounted> {
+    fn count(&mut self, forest: &mut Forest<'_>, node: Constituent) -> Result<BigUint, Uncounted> {
         loop {
             if let Some(count) = self.look_up(forest, Some(Vertex::Whole(node)))? {
                 return Ok(self.known.numbers.value(count));
@@ -223,11 +219,7 @@ impl Counter {
         }
     }
 
-    fn open(
-        &mut self,
-        forest: &mut Forest<'_>,
-        vertex: Vertex,
-    ) -> Result<(), Uncounted> {
+    fn open(&mut self, forest: &mut Forest<'_>, vertex: Vertex) -> Result<(), Uncounted> {
         let mut frame = Counting { vertex, base: self.joins.len(), sum: Sum::default() };
         let before = self.splits.len();
         match vertex {
@@ -268,11 +260,7 @@ impl Counter {
         self.joins.push(Product { prefix, base, lines });
     }
 
-    fn close(
-        &mut self,
-        forest: &Forest<'_>,
-        count: Number,
-    ) -> Result<(), Uncounted> {
+    fn close(&mut self, forest: &Forest<'_>, count: Number) -> Result<(), Uncounted> {
         if let Some(frame) = self.frames.pop() {
             self.known.counts.insert(forest.fact(frame.vertex), count);
         }

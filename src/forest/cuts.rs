@@ -55,10 +55,7 @@ impl Readings {
         Self { node, productions: forest.productions(node).into_iter(), last: None, given: 0 }
     }
 
-    pub(super) fn next(
-        &mut self,
-        forest: &mut Forest<'_>,
-    ) -> Option<Reading> {
+    pub(super) fn next(&mut self, forest: &mut Forest<'_>) -> Option<Reading> {
         if let Some((reading, cuts)) = &mut self.last {
             if cuts.only_first == Some(self.given) {
                 let more = Sought::First(self.given * BATCH);

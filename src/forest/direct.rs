@@ -6,11 +6,11 @@
 use smallvec::SmallVec;
 
 use super::Forest;
-use super::derivation::{DerivationBuilder, HIDDEN, Unexpanded, Slot};
+use super::derivation::{DerivationBuilder, HIDDEN, Slot, Unexpanded};
 use super::guide::item;
 use super::reading::Constituent;
 use crate::engine::chain::Position;
-use crate::engine::sweep::{Outline, Shape, Spot, MemoTable};
+use crate::engine::sweep::{MemoTable, Outline, Shape, Spot};
 use crate::grammar::{NonterminalId, ProductionId, Role, Symbol};
 
 /// What has been learnt from the nodes so far. It holds for every chart of one sweep.
@@ -159,7 +159,8 @@ impl Recipes {
             known => known,
         };
         let shape = spot.map_or(EMPTY, |spot| outline.shape(spot));
-        let number = self.of_node.get(shape.0, nonterminal.raw()).ok_or(Interruption::NewNode(shape))?;
+        let number =
+            self.of_node.get(shape.0, nonterminal.raw()).ok_or(Interruption::NewNode(shape))?;
         let recipe = self.recipes.get(number as usize).ok_or(Interruption::Unsettled)?;
 
         let base = slots.len() as u32;

@@ -1,8 +1,8 @@
 //! The forest as a grammar, whose nonterminals are the forest's nodes.
 
+use super::Forest;
 use super::reading::Constituent;
 use super::vertex::{Prefix, Vertex, Vertices};
-use super::Forest;
 use crate::engine::chain::Position;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
 use crate::input::Transition;

@@ -71,11 +71,7 @@ impl ShortestTrees {
     }
 
     /// The node's reading in its shortest tree.
-    pub(super) fn reading(
-        &self,
-        forest: &Forest<'_>,
-        mut node: Constituent,
-    ) -> Reading {
+    pub(super) fn reading(&self, forest: &Forest<'_>, mut node: Constituent) -> Reading {
         let via = |vertex| self.found(vertex).expect("every useful fact has a derivation").1;
         let production = loop {
             let production = ProductionId::from_raw(via(Vertex::Whole(node)));
@@ -130,10 +126,7 @@ struct ShortestSearch {
 }
 
 impl ShortestSearch {
-    fn run(
-        mut self,
-        forest: &Forest<'_>,
-    ) -> Result<ShortestTrees, LimitExceeded> {
+    fn run(mut self, forest: &Forest<'_>) -> Result<ShortestTrees, LimitExceeded> {
         self.seed(forest);
         let mut meter = Meter::new(forest.budget);
         let per_vertex = 2 * size_of::<Vertex>() + size_of::<Best>() + size_of::<(Prefix, Cost)>();
@@ -180,12 +173,7 @@ impl ShortestSearch {
     }
 
     /// Finishes the prefix, or joins it with what may follow it; and says how much that is.
-    fn settle_prefix(
-        &mut self,
-        forest: &Forest<'_>,
-        prefix: Prefix,
-        cost: Cost,
-    ) -> usize {
+    fn settle_prefix(&mut self, forest: &Forest<'_>, prefix: Prefix, cost: Cost) -> usize {
         let Prefix { production, dot, from, to } = prefix;
         let Some(&next) = forest.rhs(production).get(dot as usize) else {
             let nonterminal = forest.layout.grammar.productions[production].lhs;

@@ -203,7 +203,9 @@ impl<'t> Node<'t> {
     /// The `=> label` of its production.
     pub fn label(self) -> Option<&'t str> {
         match self.kind {
-            NodeKind::Branch(slot) | NodeKind::Spelled(slot) => self.tree.production(slot).label.as_deref(),
+            NodeKind::Branch(slot) | NodeKind::Spelled(slot) => {
+                self.tree.production(slot).label.as_deref()
+            }
             NodeKind::Token(_) | NodeKind::Skipped => None,
         }
     }
@@ -247,7 +249,9 @@ impl<'t> Node<'t> {
     /// Whether it is a leaf whose symbol is a literal or a class of characters, not a name.
     pub(crate) fn is_anonymous(self) -> bool {
         match self.kind {
-            NodeKind::Spelled(slot) => self.tree.nonterminal(slot).name.starts_with(['\'', '"', '%']),
+            NodeKind::Spelled(slot) => {
+                self.tree.nonterminal(slot).name.starts_with(['\'', '"', '%'])
+            }
             _ => self.is_character() || self.terminal().is_some_and(|terminal| !terminal.named),
         }
     }

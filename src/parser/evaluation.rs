@@ -140,7 +140,9 @@ impl<'s> Evaluation<'s> {
         let (layout, guide) = (&self.route.compiled.layout, self.route.guide());
         let spans = self.ends.iter().map(|&end| (0, end));
         let (chart, recipes) = match &mut self.facts {
-            ChartHolder::Sweep(reader) => (ChartRef::Sweep(&mut reader.sweep), Some(&mut reader.recipes)),
+            ChartHolder::Sweep(reader) => {
+                (ChartRef::Sweep(&mut reader.sweep), Some(&mut reader.recipes))
+            }
             ChartHolder::Other(chart) => (ChartRef::Other(chart.as_mut()), None),
         };
         Forest::new(chart, layout, guide, &self.input, spans, self.budget).with_recipes(recipes)

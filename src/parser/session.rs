@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::evaluation::{Costs, Evaluation, ChartHolder};
+use super::evaluation::{ChartHolder, Costs, Evaluation};
 use super::pipeline::SideRoute;
 use super::reader::TokenReader;
 use super::tokens::BATCH;
@@ -191,8 +191,8 @@ impl Session {
         let is_own = Arc::ptr_eq(&route, &self.pipeline.route);
         let slot = if is_own { SideRoute::COUNT } else { which as usize };
         let known = self.readers[slot].take().filter(|reader| !reader.is_bloated());
-        let mut reader =
-            known.unwrap_or_else(|| TokenReader::of_side_route(route, self.pipeline.settings.tuning));
+        let mut reader = known
+            .unwrap_or_else(|| TokenReader::of_side_route(route, self.pipeline.settings.tuning));
         let result = work(self, &mut reader);
         self.readers[slot] = Some(reader);
         result

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::tree::MAX_INDENT;
 use crate::datalog::{Atom, ClauseId, Literal, Printer};
-use crate::engine::explain::{Explanation, Finding, NearMiss, Proof, Reason, ProofStepId};
+use crate::engine::explain::{Explanation, Finding, NearMiss, Proof, ProofStepId, Reason};
 use crate::source::escape_for_terminal;
 
 /// At most this many near misses are shown.

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use dlparse::internal::datalog::{Literal, Printer, Program, Query, Quoting, read_fact};
-use dlparse::internal::engine::explain::{Explanation, Finding, Proof, Reason, ProofStepId, explain};
+use dlparse::internal::engine::explain::{
+    Explanation, Finding, Proof, ProofStepId, Reason, explain,
+};
 use dlparse::internal::report::write_explanation;
 use dlparse::internal::source::Budget;
 use fastrand::Rng;
@@ -71,8 +73,9 @@ fn proofs_of_random_facts_are_sound_and_of_least_depth() {
                 Reason::Given => assert_eq!(depths[&show(id)], 0),
                 Reason::Checked => assert!(holds(&model, &show(id)), "{}", show(id)),
                 Reason::Derived(clause, premises) => {
-                    let is_fact =
-                        |id: &&ProofStepId| matches!(proof.steps[**id].literal, Literal::Positive(_));
+                    let is_fact = |id: &&ProofStepId| {
+                        matches!(proof.steps[**id].literal, Literal::Positive(_))
+                    };
                     let facts: String =
                         premises.iter().filter(is_fact).map(|&it| show(it) + ". ").collect();
                     let mut clause = source.clauses[*clause].clone();

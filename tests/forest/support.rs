@@ -100,7 +100,8 @@ impl Way {
                 ChartRef::Other(&mut *other)
             }
         };
-        let input = if graph.is_string { InputEdges::string() } else { InputEdges::automaton(&automaton) };
+        let input =
+            if graph.is_string { InputEdges::string() } else { InputEdges::automaton(&automaton) };
         let (layout, spans) = (&compiled.layout, graph.accepting.iter().map(|&end| (0, end)));
         let guide = Guide::new(layout, grammar);
         let mut forest = Forest::new(chart, layout, &guide, &input, spans, Budget::default());

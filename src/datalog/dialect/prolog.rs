@@ -12,7 +12,7 @@ use super::reserved::is_reserved;
 use super::{Variables, applied, empty_relations, is_ascii_word, relation_names};
 use crate::datalog::print::write_commented;
 use crate::datalog::{
-    Atom, Bound, Clause, ClauseId, ArgumentSet, Comparator, Constant, Literal, Program, RelationId,
+    ArgumentSet, Atom, Bound, Clause, ClauseId, Comparator, Constant, Literal, Program, RelationId,
     Term, Value, Variable, schedule,
 };
 use crate::source::is_hidden;

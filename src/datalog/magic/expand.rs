@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::names::name_relations;
 use super::scope::{Scope, Terms};
-use super::{Adornment, AdornedCall, ClauseOrigin, Expansion, RelationOrigin, Rewritten};
+use super::{AdornedCall, Adornment, ClauseOrigin, Expansion, RelationOrigin, Rewritten};
 use crate::datalog::strata::Dependencies;
 use crate::datalog::{
     Atom, Bound, Clause, ClauseId, Literal, Program, Query, RelationId, Term, Value, schedule,
@@ -174,7 +174,13 @@ impl<'p> Rewriter<'p> {
         self.emit_prefix(expansion, 0, columns, body);
     }
 
-    fn emit_demand(&mut self, expansion: Expansion, call: AdornedCall, length: usize, literal: &Literal) {
+    fn emit_demand(
+        &mut self,
+        expansion: Expansion,
+        call: AdornedCall,
+        length: usize,
+        literal: &Literal,
+    ) {
         let Some(atom) = literal.atom().filter(|atom| !self.complete[atom.relation]) else {
             return;
         };

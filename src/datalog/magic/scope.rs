@@ -71,7 +71,9 @@ impl Scope {
             count += 1;
             term.for_each_use(&mut |variable, offset| self.written.push((variable, offset)));
         }
-        self.written.iter().for_each(|&(variable, _)| self.states[variable] = VariableState::default());
+        self.written
+            .iter()
+            .for_each(|&(variable, _)| self.states[variable] = VariableState::default());
         self.uses.clear();
         for &(variable, offset) in self.written.iter().rev() {
             self.uses.push(self.states[variable].next_use.replace(offset));

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::safety::check_safety;
-use super::tokens::{Token, Scanner};
+use super::tokens::{Scanner, Token};
 use crate::datalog::{Atom, Clause, Literal, Program, Query, RelationId, Term, Variable};
 use crate::source::{Diagnostic, LimitExceeded, Problem, Span, counted};
 

@@ -13,7 +13,7 @@ use super::general::evaluate;
 use crate::datalog::{Atom, Constants, Literal, Program, Query, Term, magic_sets};
 use crate::source::{Budget, Problem};
 pub use near_miss::NearMiss;
-pub use proof::{Proof, Reason, ProofStep, ProofStepId};
+pub use proof::{Proof, ProofStep, ProofStepId, Reason};
 
 /// The answer to "why?".
 #[derive(Clone, Debug)]

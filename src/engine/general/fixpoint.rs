@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use index_vec::IndexVec;
 
-use super::join::{Database, NestedLoops, Ledger, RowSink, FactTables};
+use super::join::{Database, FactTables, Ledger, NestedLoops, RowSink};
 use super::model::{History, Model};
 use super::plan::{Goal, plan};
 use super::table::Staged;
@@ -165,7 +165,12 @@ struct Derive<'f> {
 
 impl RowSink for Derive<'_> {
     #[inline]
-    fn accept(&mut self, row: &[Value], tables: &FactTables, meter: &mut Ledger) -> ControlFlow<()> {
+    fn accept(
+        &mut self,
+        row: &[Value],
+        tables: &FactTables,
+        meter: &mut Ledger,
+    ) -> ControlFlow<()> {
         if self.pending.push(row, &mut meter.bytes) >= self.room {
             self.pending.sift(&tables[self.relation], &mut meter.bytes);
             self.room = self.pending.room(&tables[self.relation]);

@@ -37,7 +37,11 @@ impl Database {
     }
 
     /// Lets a table grow, and counts the bytes.
-    pub(super) fn change<T>(&mut self, id: RelationId, change: impl FnOnce(&mut FactTable) -> T) -> T {
+    pub(super) fn change<T>(
+        &mut self,
+        id: RelationId,
+        change: impl FnOnce(&mut FactTable) -> T,
+    ) -> T {
         let table = &mut self.tables[id];
         let before = table.bytes();
         let result = change(table);
@@ -114,7 +118,8 @@ pub(super) struct Lookup {
 /// Where a join's rows go.
 pub(super) trait RowSink {
     /// Takes one row, and says whether more are wanted.
-    fn accept(&mut self, row: &[Value], tables: &FactTables, meter: &mut Ledger) -> ControlFlow<()>;
+    fn accept(&mut self, row: &[Value], tables: &FactTables, meter: &mut Ledger)
+    -> ControlFlow<()>;
 }
 
 /// An open loop over the rows that one step found.
@@ -161,7 +166,11 @@ impl Visited {
 
 impl NestedLoops {
     /// Gives the sink the row of every match, some more than once.
-    pub(super) fn run(&self, database: &mut Database, sink: &mut impl RowSink) -> Result<(), Problem> {
+    pub(super) fn run(
+        &self,
+        database: &mut Database,
+        sink: &mut impl RowSink,
+    ) -> Result<(), Problem> {
         let mut visited = Visited::default();
         let result = self.search(database, &mut visited, sink);
         database.meter.bytes -= visited.bytes();
@@ -221,7 +230,8 @@ impl NestedLoops {
 
     /// Roughly what the plan itself takes.
     pub(super) fn bytes(&self) -> usize {
-        self.steps.len() * size_of::<JoinStep>() + self.register_count * size_of::<(usize, Matcher)>()
+        self.steps.len() * size_of::<JoinStep>()
+            + self.register_count * size_of::<(usize, Matcher)>()
     }
 }
 

@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 
 use index_vec::IndexVec;
 
-use super::join::{Database, Ledger, RowSink, FactTables};
+use super::join::{Database, FactTables, Ledger, RowSink};
 use super::plan::{Goal, plan};
 use super::run::SortedRun;
 use crate::datalog::{Constants, Literal, Program, RelationId, Term, Value};
@@ -107,7 +107,13 @@ struct RoundFacts {
 
 impl History {
     /// Notes the new facts of a round, and returns the bytes that it took.
-    pub(super) fn record(&mut self, round: u64, id: RelationId, arity: usize, run: &SortedRun) -> usize {
+    pub(super) fn record(
+        &mut self,
+        round: u64,
+        id: RelationId,
+        arity: usize,
+        run: &SortedRun,
+    ) -> usize {
         let start = self.values.len();
         self.values.extend(run.rows().flat_map(|row| &row[..arity.max(1)]));
         self.batches.push(RoundFacts { round, relation: id, values: start..self.values.len() });

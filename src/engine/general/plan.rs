@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::expression::{Expression, Matcher};
-use super::join::{Operation, Database, NestedLoops, Lookup, JoinStep};
+use super::join::{Database, JoinStep, Lookup, NestedLoops, Operation};
 use super::liveness::Liveness;
 use super::table::{ColumnOrder, View};
 use crate::datalog::{Atom, Bound, Literal, Term, Value, Variable, schedule};
@@ -140,9 +140,11 @@ impl JoinPlanner<'_> {
             Literal::Negative(atom) => Operation::Exists(self.lookup(atom, View::All), false),
             Literal::Compare(left, comparison, right, _) => {
                 match (self.knows(left), self.knows(right)) {
-                    (true, true) => {
-                        Operation::Compare(self.expression(left), *comparison, self.expression(right))
-                    }
+                    (true, true) => Operation::Compare(
+                        self.expression(left),
+                        *comparison,
+                        self.expression(right),
+                    ),
                     (true, false) => Operation::Assign(self.expression(left), self.pattern(right)),
                     (false, _) => Operation::Assign(self.expression(right), self.pattern(left)),
                 }

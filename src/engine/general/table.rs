@@ -190,7 +190,8 @@ impl Staged {
     }
 
     fn bytes(&self, table: &FactTable) -> usize {
-        let fresh = self.fresh.as_ref().map_or(0, SortedRun::len) * SortedRun::bytes_per_row(table.width());
+        let fresh =
+            self.fresh.as_ref().map_or(0, SortedRun::len) * SortedRun::bytes_per_row(table.width());
         size_of_val(self.values.as_slice()) + fresh
     }
 }

@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::ids::{Onward, Closure, FinishedId, LabelSet, Opening, StateId};
-use super::index::{LinkIndex, Join, Root, Effect};
+use super::ids::{Closure, FinishedId, LabelSet, Onward, Opening, StateId};
+use super::index::{Effect, Join, LinkIndex, Root};
 use super::memo::{Members, Memo};
 use super::sets::SetId;
 use crate::datalog::RelationId;
@@ -169,12 +169,7 @@ impl Memo {
     }
 
     /// What holds after an edge that bears only some of the labels that a set was closed under.
-    pub(super) fn derive_step(
-        &mut self,
-        context: SetId,
-        from: Members,
-        edge: LabelSet,
-    ) -> StateId {
+    pub(super) fn derive_step(&mut self, context: SetId, from: Members, edge: LabelSet) -> StateId {
         let mut heads = std::mem::take(&mut self.scratch.list);
         let labels = self.sets.get(edge.0);
         let uses = self.relations(from).flat_map(|relation| self.index.uses(relation));

@@ -262,7 +262,13 @@ impl Columns {
                 _ => {
                     *latest = self.runs.len();
                     let waiting = memo.closures[closure].waiting;
-                    self.runs.push(BitRun { closure, waiting, first_word: word, len: 1, offset: 0 });
+                    self.runs.push(BitRun {
+                        closure,
+                        waiting,
+                        first_word: word,
+                        len: 1,
+                        offset: 0,
+                    });
                 }
             }
             self.run_of_span.push(*latest);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use index_vec::{IndexVec, index_vec};
 
 use super::closure::Scratch;
-use super::ids::{Onward, Closure, ClosureId, FinishedId, LabelSet, Opening, OpeningId, StateId};
+use super::ids::{Closure, ClosureId, FinishedId, LabelSet, Onward, Opening, OpeningId, StateId};
 use super::index::LinkIndex;
 use super::sets::{SetId, Sets};
 use super::table::{MemoTable, MemoView};

@@ -6,7 +6,7 @@ use super::agenda::{Agenda, Cause, OpenSpan};
 use super::chart::Decoded;
 use super::columns::{Column, Columns, Header, Keep, NARROW, Record, Storage};
 use super::ids::{FinishedId, LabelSet, OpeningId, StateId};
-use super::index::{LinkIndex, Effect};
+use super::index::{Effect, LinkIndex};
 use super::memo::Memo;
 use super::sets::SetId;
 use super::shortcuts::Shortcuts;

@@ -4,7 +4,7 @@
 //! first token that takes more, it stops and leaves that column to the general step.
 
 use super::columns::{Column, Header, Keep, NARROW, Record};
-use super::ids::{Onward, ClosureId, FinishedId, LabelSet, StateId};
+use super::ids::{ClosureId, FinishedId, LabelSet, Onward, StateId};
 use super::memo::MemoSnapshot;
 use super::run::Sweep;
 use super::sets::SetId;

@@ -10,7 +10,7 @@ use super::whole::Useful;
 use crate::compile::{Compiled, Meaning};
 use crate::datalog::{self, Atom, ClauseId, Printer, Program, Term};
 use crate::engine::chain::Position;
-use crate::engine::explain::{Proof, Reason, ProofStep, prove_each};
+use crate::engine::explain::{Proof, ProofStep, Reason, prove_each};
 use crate::engine::general::Model;
 use crate::grammar::ProductionId;
 use crate::source::{Budget, Problem};

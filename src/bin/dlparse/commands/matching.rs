@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use dlparse::Engine;
+use dlparse::Strategy;
 use dlparse::internal::forest::Forest;
 use dlparse::internal::grammar::{Grammar, LexerMode, TerminalId};
 use dlparse::internal::input::{Acceptor, Nfa, Wording, spell_out};
@@ -12,8 +12,8 @@ use dlparse::internal::report::{ForestError, write_forest};
 use dlparse::internal::source::{Budget, Source, escape_for_terminal};
 
 use crate::shell::{
-    EncodingArgs, Failure, GrammarArgs, LimitArgs, LoadedGrammar, Outcome, Output, Progress,
-    Verdict, Within, read_file, report, to_stderr,
+    EncodingArgs, Failure, GrammarArgs, LimitArgs, LoadedGrammar, LocalEngineArgs, Outcome, Output,
+    Progress, StrategyArgs, Verdict, Within, noted, read_file, report, to_stderr,
 };
 
 const EXAMPLES: &str = r#"A pattern is a regular expression over terminals: a quoted text, a token's name, `.` for any one,
@@ -27,6 +27,7 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[command(mut_arg("magic", noted(" (the default)")))]
 pub struct Args {
     #[command(flatten)]
     grammar: GrammarArgs,
@@ -54,21 +55,10 @@ pub struct Args {
     terminals: bool,
     #[command(flatten)]
     encoding: EncodingArgs,
-    /// Evaluate the clauses after magic-set rewriting (the default)
-    #[arg(long, overrides_with = "naive", help_heading = "Evaluation")]
-    magic: bool,
-    /// Evaluate the clauses as compiled, bottom-up
-    #[arg(long, help_heading = "Evaluation")]
-    naive: bool,
-    /// Who evaluates; the answers are the same
-    #[arg(
-        long,
-        value_enum,
-        default_value_t,
-        hide_default_value = true,
-        help_heading = "Evaluation"
-    )]
-    engine: Engine,
+    #[command(flatten)]
+    strategy: StrategyArgs,
+    #[command(flatten)]
+    engine: LocalEngineArgs,
     #[command(flatten)]
     limits: LimitArgs,
 }
@@ -81,9 +71,9 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     }
     let _progress = Progress::start("matching");
     let Acceptor { states, transitions, accepting } = args.acceptor(&loaded.grammar, &budget)?;
-    let sources = (!args.naive).then(|| vec![0]);
+    let sources = (args.strategy.given() != Some(Strategy::Naive)).then(|| vec![0]);
     let intersection =
-        Intersection::new(&loaded.grammar, states.len(), &transitions, sources, args.engine);
+        Intersection::new(&loaded.grammar, states.len(), &transitions, sources, args.engine.engine);
     let spans = accepting.iter().map(|&end| (0, end));
     let answer = |forest: &mut Forest<'_>| {
         if args.count {

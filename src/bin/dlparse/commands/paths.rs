@@ -5,7 +5,6 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use dlparse::internal::compile::Strategy;
 use dlparse::internal::engine::Engine;
 use dlparse::internal::engine::chain::Position;
 use dlparse::internal::input::{EdgeColumns, Graph, GraphOptions, Transition};
@@ -16,7 +15,7 @@ use hashbrown::HashMap;
 
 use crate::shell::{
     Dataflow, EncodingArgs, EngineArgs, Failure, GrammarArgs, LimitArgs, Outcome, Output, Progress,
-    Verdict, Within, read_file, report, to_stderr,
+    StrategyArgs, Verdict, Within, noted, read_file, report, to_stderr,
 };
 
 const EXAMPLES: &str = "\
@@ -28,6 +27,7 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[command(mut_arg("magic", noted(" (the default with --source or --target)")))]
 pub struct Args {
     #[command(flatten)]
     grammar: GrammarArgs,
@@ -55,12 +55,8 @@ pub struct Args {
     columns: Option<EdgeColumns>,
     #[command(flatten)]
     encoding: EncodingArgs,
-    /// Derive only what the sources or targets need [default, if there are any]
-    #[arg(long, help_heading = "Evaluation", overrides_with = "naive")]
-    magic: bool,
-    /// Derive all pairs, bottom-up
-    #[arg(long, help_heading = "Evaluation", overrides_with = "magic")]
-    naive: bool,
+    #[command(flatten)]
+    strategy: StrategyArgs,
     #[command(flatten)]
     engine: EngineArgs,
     /// Report sizes, times and the engine on standard error
@@ -145,10 +141,7 @@ impl Args {
         Ok(PathQuery {
             sources: vertices(&self.source)?,
             targets: vertices(&self.target)?,
-            strategy: self
-                .magic
-                .then_some(Strategy::Magic)
-                .or(self.naive.then_some(Strategy::Naive)),
+            strategy: self.strategy.given(),
             engine: self.engine.local(),
         })
     }

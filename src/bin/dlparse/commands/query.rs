@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use dlparse::internal::datalog::{
-    ArgumentSet, Literal, Printer, Program, Quoting, RelationId, Value, read_more, undefined_relations,
+    ArgumentSet, Literal, Printer, Program, Quoting, RelationId, Value, read_more,
+    undefined_relations,
 };
 use dlparse::internal::engine::general::{Model, evaluate};
 use dlparse::internal::forest::{add_tree_facts, is_tree_relation, node_columns, tree_relations};

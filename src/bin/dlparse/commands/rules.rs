@@ -9,7 +9,8 @@ use dlparse::internal::parser::{Pipeline, Session, Settings, Tokens};
 use dlparse::internal::source::Source;
 
 use crate::shell::{
-    Dialect, Failure, GrammarArgs, InputArgs, LimitArgs, Outcome, Output, Verdict, Within, report,
+    Dialect, Failure, GrammarArgs, InputArgs, LimitArgs, Outcome, Output, StrategyArgs, Verdict,
+    Within, noted, report,
 };
 
 const EXAMPLES: &str = "\
@@ -21,19 +22,16 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[command(mut_arg("naive", noted(" (the default)")))]
 pub struct Args {
     #[command(flatten)]
     grammar: GrammarArgs,
     #[command(flatten)]
     input: InputArgs,
-    /// Print exactly what `dlparse --magic` evaluates
-    #[arg(long, overrides_with = "naive")]
-    magic: bool,
-    /// Print the clauses as compiled (the default)
-    #[arg(long)]
-    naive: bool,
+    #[command(flatten)]
+    strategy: StrategyArgs,
     /// Leave out lookahead and every other optimising rewrite
-    #[arg(long)]
+    #[arg(long, help_heading = "Evaluation")]
     textbook: bool,
     /// The language to print it in
     #[arg(long, value_enum, default_value_t, hide_default_value = true)]
@@ -58,7 +56,7 @@ enum Language {
 pub fn run(args: Args, out: &mut Output) -> Outcome {
     let budget = args.limits.start();
     let loaded = args.grammar.load()?;
-    let strategy = if args.magic { Strategy::Magic } else { Strategy::Naive };
+    let strategy = args.strategy.given().unwrap_or(Strategy::Naive);
     let settings = Settings { strategy, textbook: args.textbook, ..Settings::default() };
     let pipeline = Arc::new(Pipeline::new(loaded.grammar, settings).within(&loaded.source)?);
     let mut session = Session::new(pipeline.clone());
@@ -69,7 +67,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         Language::Datalog => Dialect::Datalog,
         Language::Prolog => Dialect::Prolog,
         Language::Asp => Dialect::Asp,
-        Language::Dcg if args.magic => {
+        Language::Dcg if args.strategy.is_magic() => {
             let failure = Failure::new("magic sets rewrite Datalog, and a DCG is none");
             return Err(failure.hint("leave out --magic, or use --dialect prolog"));
         }

@@ -1,7 +1,9 @@
-//! `--engine` for the commands that can also run on dataflow, and the options of a cluster.
+//! `--engine`, and the options of a cluster.
 
 use std::path::{Path, PathBuf};
 
+use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use dlparse::Engine;
 use dlparse::internal::datalog::{Program, RelationId};
 #[cfg(feature = "dataflow")]
@@ -11,6 +13,15 @@ use dlparse::internal::source::{Budget, Diagnostic, Source, Span, line_spans};
 use super::{Failure, read_file};
 
 const HEADING: &str = "Evaluation";
+
+// For the commands that cannot run on dataflow.
+#[derive(clap::Args)]
+pub struct LocalEngineArgs {
+    /// Who evaluates; the facts are the same
+    #[arg(long, value_parser = local_engines(), default_value = "auto", hide_default_value = true)]
+    #[arg(help_heading = HEADING)]
+    pub engine: Engine,
+}
 
 #[derive(clap::Args)]
 pub struct EngineArgs {
@@ -44,15 +55,27 @@ enum EngineName {
     Dataflow,
 }
 
-impl EngineArgs {
-    /// The engine to ask for, unless [`EngineArgs::dataflow`] gives one.
-    pub fn local(&self) -> Engine {
-        match self.engine {
+impl EngineName {
+    fn local(self) -> Engine {
+        match self {
             EngineName::Auto | EngineName::Dataflow => Engine::Auto,
             EngineName::General => Engine::General,
             EngineName::Sweep => Engine::Sweep,
             EngineName::Matrix => Engine::Matrix,
         }
+    }
+}
+
+fn local_engines() -> impl TypedValueParser<Value = Engine> {
+    let local = EngineName::value_variants().iter().filter(|&&name| name != EngineName::Dataflow);
+    PossibleValuesParser::new(local.filter_map(ValueEnum::to_possible_value))
+        .try_map(|name| EngineName::from_str(&name, false).map(EngineName::local))
+}
+
+impl EngineArgs {
+    /// The engine to ask for, unless [`EngineArgs::dataflow`] gives one.
+    pub fn local(&self) -> Engine {
+        self.engine.local()
     }
 
     /// The dataflow engine, if it was asked for. It refuses each of these options that is given.

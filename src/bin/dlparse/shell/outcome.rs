@@ -57,7 +57,9 @@ impl Failure {
     pub fn of(problem: impl Into<Problem>, source: &Source) -> Self {
         match problem.into() {
             Problem::Invalid(errors) => Self::rendered(FailureKind::Invalid, &errors, source),
-            Problem::Limit(limit) => Self::rendered(FailureKind::Limit, &[describe(&limit)], source),
+            Problem::Limit(limit) => {
+                Self::rendered(FailureKind::Limit, &[describe(&limit)], source)
+            }
         }
     }
 
@@ -168,7 +170,8 @@ pub fn explain_usage(usage: &clap::Error) -> Outcome {
 
 /// Writes out what is still buffered, reports any failure, and gives the exit code.
 pub fn conclude(outcome: Outcome, mut out: Output) -> ExitCode {
-    let unwritten = out.flush().err().map(Failure::from).filter(|it| it.kind != FailureKind::ClosedPipe);
+    let unwritten =
+        out.flush().err().map(Failure::from).filter(|it| it.kind != FailureKind::ClosedPipe);
     backstop::relax();
     ExitCode::from(match (outcome, unwritten) {
         (Err(failure), _) | (Ok(_), Some(failure)) => failure.report(),

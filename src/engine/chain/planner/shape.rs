@@ -83,11 +83,7 @@ impl<'a> WalkReader<'a> {
     }
 
     /// Removes the atoms that test what follows `end`.
-    fn take_lookahead(
-        &mut self,
-        atoms: &mut SmallVec<[&Atom; 8]>,
-        end: &Term,
-    ) -> Option<Guard> {
+    fn take_lookahead(&mut self, atoms: &mut SmallVec<[&Atom; 8]>, end: &Term) -> Option<Guard> {
         let given = |atom: &Atom| !self.roles[atom.relation].derived;
         let last = *atoms.last()?;
         if let [from, Term::Constant(label)] | [from, Term::Constant(label), Term::Wildcard] =

@@ -3,11 +3,13 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use dlparse::Engine;
 use dlparse::internal::parser::Settings;
 use dlparse::internal::report::TreeFormat;
-use dlparse::{Engine, Strategy};
 
-use crate::shell::{Failure, GrammarArgs, InputsArgs, LimitArgs};
+use crate::shell::{
+    Failure, GrammarArgs, InputsArgs, LimitArgs, LocalEngineArgs, StrategyArgs, noted,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,6 +30,7 @@ const INSPECTION: &str = "Inspection";
 // Each option of the group `view` says what goes to standard output, so they exclude one another.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[command(mut_arg("magic", noted(": Earley (the default)")), mut_arg("naive", noted(": CYK")))]
 pub struct Args {
     #[command(flatten)]
     pub grammar: GrammarArgs,
@@ -40,18 +43,13 @@ pub struct Args {
     #[arg(short, long, group = "view")]
     pub quiet: bool,
 
-    /// Evaluate the clauses after magic-set rewriting: Earley (the default)
-    #[arg(long, overrides_with = "naive", help_heading = EVALUATION)]
-    magic: bool,
-    /// Evaluate the clauses as compiled, bottom-up: CYK
-    #[arg(long, help_heading = EVALUATION)]
-    naive: bool,
+    #[command(flatten)]
+    strategy: StrategyArgs,
     /// Leave out lookahead and every other optimising rewrite
     #[arg(long, help_heading = EVALUATION)]
     textbook: bool,
-    /// Who evaluates; the facts are the same
-    #[arg(long, value_enum, default_value_t, hide_default_value = true, help_heading = EVALUATION)]
-    engine: Engine,
+    #[command(flatten)]
+    engine: LocalEngineArgs,
 
     /// How to print a tree
     #[arg(long, value_enum, default_value_t, hide_default_value = true, help_heading = TREES)]
@@ -119,7 +117,7 @@ impl Args {
         if self.inspects() && self.format != TreeFormat::Tree {
             return Err(Failure::new("facts, charts and proofs are text, and take no --format"));
         }
-        let engine = match self.engine {
+        let engine = match self.engine.engine {
             Engine::Auto | Engine::General if self.steps => Engine::General,
             engine if self.steps => {
                 let message =
@@ -129,7 +127,7 @@ impl Args {
             engine => engine,
         };
         Ok(Settings {
-            strategy: if self.naive { Strategy::Naive } else { Strategy::Magic },
+            strategy: self.strategy.given().unwrap_or_default(),
             textbook: self.textbook || self.chart,
             engine,
             ..Settings::default()

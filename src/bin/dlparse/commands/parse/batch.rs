@@ -73,7 +73,8 @@ fn run_in_parallel<U: Sync>(
             let worker = move || {
                 for unit in units.iter().skip(first).step_by(threads) {
                     let (mut results, mut messages, mut tally) = Default::default();
-                    let target = Destination::Held { results: &mut results, messages: &mut messages };
+                    let target =
+                        Destination::Held { results: &mut results, messages: &mut messages };
                     let mut sink = Sink { target, tally: &mut tally, has_result: false };
                     work(session, unit, &mut sink).expect("writing to memory cannot fail");
                     if done.send((results, messages, tally)).is_err() {

@@ -12,7 +12,10 @@ use dlparse::internal::datalog::{
 };
 use dlparse::internal::source::{Budget, Source};
 
-use crate::shell::{Dialect, EngineArgs, Failure, LimitArgs, Outcome, Output, Question, Verdict};
+use crate::shell::{
+    Dialect, EngineArgs, Failure, LimitArgs, Outcome, Output, Question, StrategyArgs, Verdict,
+    noted,
+};
 use load::ProgramArgs;
 
 const EXAMPLES: &str = "\
@@ -28,16 +31,13 @@ Exits with 0 if some query has an answer, or there is no query, and with 1 other
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[command(mut_arg("naive", noted(" (the default)")))]
 #[command(group = clap::ArgGroup::new("result").args(["steps", "count", "why", "print", "compare"]))]
 pub struct Args {
     #[command(flatten)]
     program: ProgramArgs,
-    /// Rewrite by magic sets, so that only what the queries need is derived
-    #[arg(long, overrides_with = "naive", help_heading = "Evaluation")]
-    magic: bool,
-    /// Evaluate the program as written [default]
-    #[arg(long, help_heading = "Evaluation")]
-    naive: bool,
+    #[command(flatten)]
+    strategy: StrategyArgs,
     #[command(flatten)]
     engine: EngineArgs,
     /// In place of the answers, all derived facts, or those of one relation
@@ -80,16 +80,16 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let dataflow = args.engine.dataflow(&local)?;
     let (source, program) = args.program.load()?;
     if let Some(fact) = &args.why {
-        return why(fact, program, args.magic, &source, &budget, out);
+        return why(fact, program, args.strategy.is_magic(), &source, &budget, out);
     }
-    if (args.magic || args.compare) && program.queries.is_empty() {
+    if (args.strategy.is_magic() || args.compare) && program.queries.is_empty() {
         let hint = "add one to the program, as in `?- path(1,X).`, or give --query 'path(1,X)'";
         return Err(Failure::new("magic sets need a query").hint(hint));
     }
     if args.compare {
         return compare::run(&program, args.engine.local(), &source, budget.limits(), out);
     }
-    let rewritten = args.magic.then(|| magic_sets(&program, &program.queries));
+    let rewritten = args.strategy.is_magic().then(|| magic_sets(&program, &program.queries));
     if args.print {
         print(&program, rewritten.as_ref(), args.dialect.unwrap_or_default(), out)?;
         return Ok(Verdict::Accepted);

@@ -108,7 +108,7 @@ fn failure(problem: Problem, args: &Args, program: &Program, source: &Source) ->
         Problem::Limit(LimitExceeded::Size { .. }) => {
             "a clause that counts needs a bound, as in `n(X+1) :- n(X), X < 100.`"
         }
-        Problem::Limit(_) if !args.magic && program.queries.iter().any(binds) => {
+        Problem::Limit(_) if !args.strategy.is_magic() && program.queries.iter().any(binds) => {
             "--magic derives only what the queries need"
         }
         _ => return Failure::of(problem, source),
