@@ -25,14 +25,16 @@ fn preparing(criterion: &mut Criterion) {
     {
         let options = compile::CompileOptions { strategy, ..Default::default() };
         group.bench_function(name, |bench| {
-            bench.iter(|| compile::compile(&grammar, &options).unwrap())
+            bench.iter(|| compile::compile(&grammar, &options, &Budget::default()).unwrap())
         });
     }
 }
 
 /// What is done for each input. The memo tables are warm, as they are for most of a large file.
 fn parsing(criterion: &mut Criterion) {
-    let mut session = Session::new(Arc::new(Pipeline::new(read(), Settings::default()).unwrap()));
+    let mut session = Session::new(Arc::new(
+        Pipeline::new(read(), Settings::default(), &Budget::default()).unwrap(),
+    ));
     let (text, budget) = (json_text(), Budget::default());
     let mut group = criterion.benchmark_group("input");
     group.throughput(Throughput::Bytes(text.len() as u64));

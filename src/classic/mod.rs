@@ -15,7 +15,7 @@ mod top_down;
 pub use classes::Classes;
 pub use comparison::Attempt;
 pub use lookahead::Lookahead;
-pub use lr::{Action, ConflictCount, LrKind, LrTable};
+pub use lr::{Action, LrKind, LrTable};
 pub use parser::{Algorithm, ClassicParser, over_tokens};
 pub use run::{Entry, Move, Observer, Rejected, Run, RunError, Step};
 pub use top_down::{Dcg, LlTable};

@@ -105,10 +105,10 @@ impl<'g> ClassicParser<'g> {
         compact: bool,
         budget: &Budget,
     ) -> Result<Self, Problem> {
-        let top_down = || {
-            let top_down = TopDown::new(grammar);
+        let top_down = || -> Result<_, Problem> {
+            let top_down = TopDown::new(grammar, budget)?;
             match top_down.left_recursion() {
-                Some(cycle) => Err(top_down.refusal(&cycle, algorithm)),
+                Some(cycle) => Err(top_down.refusal(&cycle, algorithm).into()),
                 None => Ok(top_down),
             }
         };

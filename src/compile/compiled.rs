@@ -10,10 +10,7 @@ use crate::datalog::{
     Atom, ClauseId, ClauseOrigin, Printer, Program, Query, RelationId, Term, Value,
 };
 use crate::engine::chain::{Plan, Position};
-use crate::grammar::{NonterminalId, ProductionId, Symbol, TerminalId};
-
-/// A comment shows at most this many symbols on each side of an item's dot.
-const SYMBOLS_SHOWN: usize = 24;
+use crate::grammar::{NonterminalId, ProductionId, TerminalId};
 
 /// A grammar as a program.
 #[derive(Clone, Debug)]
@@ -69,7 +66,7 @@ impl Compiled {
     /// The dotted item that a supplementary clause derives: `E -> E . '+' E`.
     pub fn comment(&self, clause: ClauseId) -> Option<String> {
         let ClauseOrigin::Prefix { length, .. } = self.origins[clause] else { return None };
-        Some(self.show_item(self.production_of(clause), length))
+        Some(self.layout.grammar.show_production(self.production_of(clause), Some(length)))
     }
 
     /// Prints `program` with the comments: this one's own, or one that has an input added.
@@ -136,26 +133,5 @@ impl Compiled {
     fn add_edge(&self, program: &mut Program, from: Position, label: Value, to: Position) {
         let input = &mut program.relations[self.vocabulary.input];
         input.add_fact(&[Value::small(from), label, Value::small(to)][..input.arity]);
-    }
-
-    fn show_item(&self, id: ProductionId, dot: usize) -> String {
-        let grammar = &self.layout.grammar;
-        let production = &grammar.productions[id];
-        let (before, after) = production.rhs.split_at(dot);
-        if before.len().max(after.len()) <= SYMBOLS_SHOWN {
-            return grammar.show_production(id, Some(dot));
-        }
-        let show = |symbols: &[Symbol]| -> String {
-            symbols.iter().map(|&symbol| format!(" {}", grammar.show_symbol(symbol))).collect()
-        };
-        let more = |symbols: &[Symbol]| if symbols.len() > SYMBOLS_SHOWN { " …" } else { "" };
-        format!(
-            "{} ->{}{} .{}{}",
-            grammar.nonterminals[production.lhs].name,
-            more(before),
-            show(&before[dot.saturating_sub(SYMBOLS_SHOWN)..]),
-            show(&after[..after.len().min(SYMBOLS_SHOWN)]),
-            more(after),
-        )
     }
 }

@@ -20,9 +20,9 @@ use crate::datalog::{
     ClauseId, ClauseOrigin, Program, RelationId, RelationOrigin, Rewritten, magic_sets,
 };
 use crate::engine::chain::{Plan, Position};
-use crate::grammar::analysis::Analysis;
+use crate::grammar::analysis::{Analysis, productive, useful};
 use crate::grammar::{Grammar, ProductionId};
-use crate::source::Problem;
+use crate::source::{Budget, LimitExceeded, unless_out_of_time};
 use clauses::{Translation, Vocabulary};
 use specialised::Specialised;
 
@@ -74,15 +74,32 @@ impl Default for CompileOptions {
     }
 }
 
-/// Compiles a grammar. Fails only when precedence passes one of its limits.
-pub fn compile(grammar: &Grammar, options: &CompileOptions) -> Result<Compiled, Problem> {
-    let specialised = precedence::specialise(grammar)?;
+/// Compiles a grammar.
+///
+/// # Errors
+/// If precedence passes a limit, or time is up.
+pub fn compile(
+    grammar: &Grammar,
+    options: &CompileOptions,
+    budget: &Budget,
+) -> Result<Compiled, LimitExceeded> {
+    let specialised = precedence::specialise(grammar, budget)?;
     let specialised = specialised.unwrap_or_else(|| Specialised::unchanged(grammar));
     let draft = match options.strategy {
         Strategy::Naive => naive(&specialised.grammar, options),
-        Strategy::Magic => magic(&specialised.grammar, options),
+        Strategy::Magic => magic(&specialised.grammar, options, budget)?,
     };
     Ok(draft.finish(specialised))
+}
+
+/// A grammar with no precedence, whose trees are those that the declarations allow. Its terminals
+/// keep their ids.
+///
+/// # Errors
+/// If that passes a limit.
+pub fn in_layers(grammar: &Grammar, budget: &Budget) -> Result<Grammar, LimitExceeded> {
+    let layered = precedence::specialise(grammar, budget)?;
+    Ok(layered.as_ref().map_or(grammar, |it| &it.grammar).without_precedence())
 }
 
 /// A program that is yet to be planned.
@@ -114,9 +131,21 @@ fn naive(grammar: &Grammar, options: &CompileOptions) -> ProgramDraft {
     }
 }
 
-fn magic(grammar: &Grammar, options: &CompileOptions) -> ProgramDraft {
-    let analysis = (!options.textbook).then(|| Analysis::of(grammar));
-    let is_kept = |production| analysis.as_ref().is_none_or(|known| known.useful[production]);
+fn magic(
+    grammar: &Grammar,
+    options: &CompileOptions,
+    budget: &Budget,
+) -> Result<ProgramDraft, LimitExceeded> {
+    // Guards change no answer, so a grammar whose sets are too large goes without.
+    let analysis = match options.lookahead && !options.textbook {
+        true => unless_out_of_time(Analysis::of(grammar, budget))?.ok(),
+        false => None,
+    };
+    let kept = match &analysis {
+        Some(analysis) => Some(analysis.useful.clone()),
+        None => (!options.textbook).then(|| useful(grammar, &productive(grammar))),
+    };
+    let is_kept = |production| kept.as_ref().is_none_or(|kept| kept[production]);
     let Translation { mut program, vocabulary, productions } =
         Translation::new(grammar, options, is_kept);
     let queries = vocabulary.queries_from(&options.sources, &mut program);
@@ -138,10 +167,10 @@ fn magic(grammar: &Grammar, options: &CompileOptions) -> ProgramDraft {
     let origins = clause_origins;
     let mut draft =
         ProgramDraft { program, vocabulary, productions, origins, meanings, first_item };
-    if let Some(analysis) = analysis.filter(|_| options.lookahead) {
+    if let Some(analysis) = analysis {
         lookahead::add_guards(&mut draft, grammar, &analysis);
     }
-    draft
+    Ok(draft)
 }
 
 impl ProgramDraft {

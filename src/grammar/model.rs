@@ -1,10 +1,8 @@
 //! A context-free grammar in plain productions, whatever notation it was written in.
 
-use std::fmt;
-
 use index_vec::{IndexVec, define_index_type};
 
-use crate::source::{Span, escape_for_terminal};
+use crate::source::Span;
 
 define_index_type! {
     /// A nonterminal of a [`Grammar`].
@@ -92,6 +90,13 @@ pub struct Terminal {
     pub precedence: Option<Precedence>,
     /// Its definition, or else its first mention.
     pub span: Span,
+}
+
+impl Terminal {
+    /// One that is not soft, and has no precedence.
+    pub fn new(name: String, named: bool, pattern: Pattern, span: Span) -> Self {
+        Self { name, named, pattern, soft: false, precedence: None, span }
+    }
 }
 
 /// The text that a terminal matches.
@@ -308,37 +313,5 @@ impl Grammar {
         });
         let precedence = production.prec.or(last_terminal.and_then(|terminal| terminal.precedence));
         precedence.filter(|precedence| *precedence != Precedence::NONE)
-    }
-
-    /// A symbol as messages show it: `expr`, `NUM`, `'+'`.
-    pub fn show_symbol(&self, symbol: Symbol) -> String {
-        match symbol {
-            Symbol::Terminal(terminal) => self.terminals[terminal].to_string(),
-            Symbol::Nonterminal(nonterminal) => self.nonterminals[nonterminal].name.clone(),
-        }
-    }
-
-    /// A production as messages show it, with a dot before the symbol at `dot`: `E -> E . '+' E`.
-    pub fn show_production(&self, production: ProductionId, dot: Option<usize>) -> String {
-        let Production { lhs, rhs, .. } = &self.productions[production];
-        let mut words: Vec<String> = rhs.iter().map(|&symbol| self.show_symbol(symbol)).collect();
-        match dot {
-            Some(dot) => words.insert(dot, ".".into()),
-            None if words.is_empty() => words.push("ε".into()),
-            None => {}
-        }
-        format!("{} -> {}", self.nonterminals[*lhs].name, words.join(" "))
-    }
-}
-
-impl fmt::Display for Terminal {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.named {
-            return out.write_str(&escape_for_terminal(&self.name));
-        }
-        let pieces: Vec<String> =
-            self.name.split('"').map(|piece| piece.escape_debug().to_string()).collect();
-        let flag = if matches!(self.pattern, Pattern::Caseless(_)) { "i" } else { "" };
-        write!(out, "'{}'{flag}", pieces.join("\""))
     }
 }

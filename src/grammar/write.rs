@@ -12,6 +12,7 @@ use super::{
     Associativity, Grammar, LexerMode, NonterminalId, Pattern, Precedence, Production, Role,
     Symbol, TerminalId,
 };
+use crate::source::is_hidden;
 
 /// Alternatives share a line while it is no wider than this.
 const LINE_WIDTH: usize = 80;
@@ -273,7 +274,5 @@ fn escape(text: &str, special: &[char]) -> String {
 }
 
 fn is_invisible(character: char) -> bool {
-    character.is_control()
-        || (character.is_whitespace() && character != ' ')
-        || matches!(character, '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}'..='\u{2069}' | '\u{FEFF}')
+    is_hidden(character) || (character.is_whitespace() && character != ' ')
 }

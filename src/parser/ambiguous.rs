@@ -5,13 +5,10 @@
 //! sentence counts as ambiguous only once the parser has found two trees for its text.
 
 use super::{Need, RandomTexts, Session};
-use crate::grammar::analysis::Analysis;
-use crate::grammar::{Conflicts, TerminalId, TwiceDerived};
+use crate::grammar::lr::LrActions;
+use crate::grammar::{Rivals, TerminalId, TwiceDerived};
 use crate::input::Overlap;
 use crate::source::{Budget, Problem};
-
-/// The part of the work that is spent before an LR table is built, which can cost far more.
-const FIRST_LOOK: usize = 20;
 
 /// How far the search goes.
 #[derive(Clone, Copy, Debug)]
@@ -49,13 +46,14 @@ pub enum Unambiguity {
 }
 
 impl Session {
-    /// Looks for a shortest ambiguous sentence.
+    /// Looks for a shortest ambiguous sentence, with the grammar's LALR(1) table if it has one.
     ///
     /// # Errors
     /// If a limit is reached.
     pub fn search_for_ambiguity(
         &mut self,
         bounds: SearchBounds,
+        lalr: Option<&LrActions>,
         budget: Budget,
     ) -> Result<SearchOutcome, Problem> {
         let mut sentences = RandomTexts::new(&self.pipeline, 0, false)?;
@@ -69,7 +67,7 @@ impl Session {
             budget,
             outcome,
         };
-        search.run()?;
+        search.run(lalr)?;
         Ok(search.outcome)
     }
 }
@@ -84,31 +82,23 @@ struct AmbiguitySearch<'a> {
 }
 
 impl AmbiguitySearch<'_> {
-    fn run(&mut self) -> Result<(), Problem> {
+    fn run(&mut self, lalr: Option<&LrActions>) -> Result<(), Problem> {
         let pipeline = self.session.pipeline.clone();
         let overlaps: Vec<&[TerminalId]> =
             self.overlaps.iter().map(|it| &it.terminals[..]).collect();
-        let prepared = TwiceDerived::new(&pipeline.route.compiled.layout.grammar, &overlaps);
-        self.by_length(&prepared, self.bounds.work / FIRST_LOOK)?;
-        if self.outcome.example.is_some() {
-            return Ok(());
-        }
-        // A grammar too large for the table is searched without it.
-        let conflicts =
-            Conflicts::of(&pipeline.grammar, &Analysis::of(&pipeline.grammar), &overlaps).ok();
-        match &conflicts {
-            Some(conflicts) if conflicts.any_left => {}
-            Some(conflicts) if conflicts.any_settled => {
-                self.outcome.proof = Some(Unambiguity::ConflictsSettled)
-            }
-            Some(_) => self.outcome.proof = Some(Unambiguity::NoConflict),
-            None => {}
+        let mut rivals = None;
+        if let Some(lalr) = lalr {
+            rivals = Rivals::find(&pipeline.grammar, lalr, &overlaps, &self.budget)?;
+            self.outcome.proof = rivals.is_none().then(|| match lalr.settles_any() {
+                true => Unambiguity::ConflictsSettled,
+                false => Unambiguity::NoConflict,
+            });
         }
         if self.is_open() {
-            self.by_length(&prepared, self.bounds.work)?;
+            self.by_length(&TwiceDerived::new(&pipeline.route.compiled.layout.grammar, &overlaps))?;
         }
-        if let Some(conflicts) = conflicts.filter(|_| self.is_open() && self.bounds.work > 0) {
-            self.by_conflicts(&conflicts)?;
+        if let Some(rivals) = rivals.filter(|_| self.is_open() && self.bounds.work > 0) {
+            self.by_conflicts(&rivals)?;
         }
         // In a lattice a text may be cut in two ways, whatever is proved of tokens.
         if self.is_open() || (self.outcome.example.is_none() && pipeline.reads_lattice()) {
@@ -121,8 +111,9 @@ impl AmbiguitySearch<'_> {
         self.outcome.example.is_none() && self.outcome.proof.is_none()
     }
 
-    fn by_length(&mut self, prepared: &TwiceDerived, mut work: usize) -> Result<(), Problem> {
-        for length in self.outcome.clear_below..=self.bounds.max_tokens {
+    fn by_length(&mut self, prepared: &TwiceDerived) -> Result<(), Problem> {
+        let mut work = self.bounds.work;
+        for length in 0..=self.bounds.max_tokens {
             self.budget.check(0)?;
             let mut findings = prepared.search(length, &mut work);
             findings.sentences.sort_unstable();
@@ -147,8 +138,8 @@ impl AmbiguitySearch<'_> {
         Ok(())
     }
 
-    fn by_conflicts(&mut self, conflicts: &Conflicts) -> Result<(), Problem> {
-        for sentence in conflicts.suspects(&self.session.pipeline.grammar, self.bounds.max_tokens) {
+    fn by_conflicts(&mut self, rivals: &Rivals) -> Result<(), Problem> {
+        for sentence in rivals.suspects(&self.session.pipeline.grammar, self.bounds.max_tokens) {
             if self.confirm(&sentence)? {
                 return self.shrink(sentence);
             }

@@ -53,7 +53,7 @@ impl Parser {
         let compile = || {
             let read = grammar::read(&source, &reading)?.grammar;
             let grammar = if options.ignores_precedence { read.without_precedence() } else { read };
-            Pipeline::new(grammar, options.settings)
+            Pipeline::new(grammar, options.settings, &Budget::new(options.limits))
         };
         let pipeline = Arc::new(compile().map_err(|problem| Error::of(problem, &source))?);
         Ok(Self { pipeline, source, limits: options.limits, idle: Mutex::default() })

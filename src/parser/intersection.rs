@@ -30,6 +30,7 @@ impl<'a> Intersection<'a> {
         transitions: &'a [Transition],
         sources: Option<Vec<Position>>,
         engine: Engine,
+        budget: &Budget,
     ) -> Result<Self, Problem> {
         let options = CompileOptions {
             strategy: if sources.is_some() { Strategy::Magic } else { Strategy::Naive },
@@ -38,7 +39,7 @@ impl<'a> Intersection<'a> {
             lookahead: false,
             ..CompileOptions::default()
         };
-        let compiled = compile(grammar, &options)?;
+        let compiled = compile(grammar, &options, budget)?;
         let edge = |&Transition { from, terminal, to }: &Transition| {
             Some(Edge { from, to, label: compiled.layout.label[terminal]? })
         };

@@ -76,13 +76,13 @@ impl Options {
         self
     }
 
-    /// The most bytes that one stage of one parse may hold.
+    /// The most bytes that one stage may hold, of compiling the grammar or of one parse.
     pub fn max_memory(mut self, bytes: usize) -> Self {
         self.limits.max_memory = bytes;
         self
     }
 
-    /// The longest that one parse may take.
+    /// The longest that compiling the grammar, or one parse, may take.
     pub fn timeout(mut self, limit: Duration) -> Self {
         self.limits.timeout = Some(limit);
         self

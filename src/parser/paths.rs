@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use fixedbitset::FixedBitSet;
 
 use super::Intersection;
-use crate::compile::{CompileOptions, Strategy, compile};
+use crate::compile::{Strategy, in_layers};
 use crate::datalog::{Program, RelationId, Value};
 use crate::engine::chain::Position;
 use crate::engine::matrix::{self, MatrixChart, Wanted};
@@ -60,6 +60,7 @@ impl<'a> PathSearch<'a> {
         grammar: &'a Grammar,
         graph: &'a Graph,
         mut query: PathQuery,
+        budget: &Budget,
     ) -> Result<Self, Problem> {
         let is_bound = !query.sources.is_empty() || !query.targets.is_empty();
         let strategy =
@@ -72,7 +73,7 @@ impl<'a> PathSearch<'a> {
         let (mut grammar, mut transitions) =
             (Cow::Borrowed(grammar), Cow::from(&graph.transitions));
         if is_mirrored {
-            grammar = Cow::Owned(mirror_image(&grammar)?);
+            grammar = Cow::Owned(mirror_image(&grammar, budget)?);
             transitions.to_mut().iter_mut().for_each(|it| (it.from, it.to) = (it.to, it.from));
             std::mem::swap(&mut query.sources, &mut query.targets);
         }
@@ -81,7 +82,7 @@ impl<'a> PathSearch<'a> {
 
     /// Finds the pairs.
     pub fn pairs(&self, budget: &Budget) -> Result<Pairs, Problem> {
-        let intersection = self.intersection()?;
+        let intersection = self.intersection(budget)?;
         let Intersection { choice, compiled, input, .. } = &intersection;
         let (start, is_wanted) = (intersection.start(), self.filter());
         let wanted = Wanted::Only(&[start]);
@@ -111,8 +112,8 @@ impl<'a> PathSearch<'a> {
 
     /// For evaluating elsewhere: the clauses with the graph as their facts, and the relation to
     /// hand to [`PathSearch::pairs_among`].
-    pub fn program(&self) -> Result<(Program, RelationId), Problem> {
-        let intersection = self.intersection()?;
+    pub fn program(&self, budget: &Budget) -> Result<(Program, RelationId), Problem> {
+        let intersection = self.intersection(budget)?;
         Ok((intersection.program(), intersection.start()))
     }
 
@@ -131,7 +132,7 @@ impl<'a> PathSearch<'a> {
         mut visit: impl FnMut(Pair, &[Transition]) -> Result<(), E>,
     ) -> Result<Result<(), E>, Problem> {
         let spans = pairs.iter().map(|&pair| self.turned(pair));
-        self.intersection()?.with_forest(spans, budget, |forest| {
+        self.intersection(budget)?.with_forest(spans, budget, |forest| {
             let shortest = forest.shortest()?;
             for &pair in pairs {
                 let (from, to) = self.turned(pair);
@@ -150,13 +151,20 @@ impl<'a> PathSearch<'a> {
         })
     }
 
-    fn intersection(&self) -> Result<Intersection<'_>, Problem> {
+    fn intersection(&self, budget: &Budget) -> Result<Intersection<'_>, Problem> {
         let PathQuery { sources, strategy, engine, .. } = &self.query;
         let demanded = (*strategy == Some(Strategy::Magic)).then(|| match sources[..] {
             [] => (0..self.vertices as Position).collect(),
             _ => sources.clone(),
         });
-        Intersection::new(&self.grammar, self.vertices, &self.transitions, demanded, *engine)
+        Intersection::new(
+            &self.grammar,
+            self.vertices,
+            &self.transitions,
+            demanded,
+            *engine,
+            budget,
+        )
     }
 
     /// Magic sets derive the start symbol wherever it is needed, which is not only at the sources.
@@ -205,9 +213,8 @@ fn pair_of(fact: &[Value]) -> Pair {
 }
 
 /// The grammar of the reversed sentences. Precedence has no mirror image, so it is compiled first.
-fn mirror_image(grammar: &Grammar) -> Result<Grammar, Problem> {
-    let options = CompileOptions { strategy: Strategy::Naive, ..CompileOptions::default() };
-    let mut mirrored = compile(grammar, &options)?.layout.grammar.without_precedence();
+fn mirror_image(grammar: &Grammar, budget: &Budget) -> Result<Grammar, LimitExceeded> {
+    let mut mirrored = in_layers(grammar, budget)?;
     mirrored.productions.iter_mut().for_each(|production| production.rhs.reverse());
     Ok(mirrored)
 }

@@ -9,7 +9,7 @@ use crate::engine::{Choice, Engine, choose};
 use crate::forest::Guide;
 use crate::grammar::{Associativity, Grammar, LexerMode};
 use crate::input::{Lexer, spell_out};
-use crate::source::{Diagnostic, Problem};
+use crate::source::{Budget, Diagnostic, Limits, Problem};
 
 /// How to parse. None of it changes the verdict, the tree or the errors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,6 +35,8 @@ pub struct Pipeline {
     pub route: Arc<Route>,
     /// What it was made with.
     pub settings: Settings,
+    /// For each program that is compiled later.
+    limits: Limits,
     side_routes: [OnceLock<Result<Arc<Route>, Problem>>; SideRoute::COUNT],
 }
 
@@ -70,15 +72,20 @@ impl SideRoute {
 
 impl Pipeline {
     /// Builds the lexer, compiles the grammar and chooses the engine.
-    pub fn new(grammar: Grammar, settings: Settings) -> Result<Self, Problem> {
+    pub fn new(grammar: Grammar, settings: Settings, budget: &Budget) -> Result<Self, Problem> {
         let is_chars = grammar.lexing.mode == LexerMode::Chars;
         let grammar = Arc::new(if is_chars { spell_out(&grammar)? } else { grammar });
-        Self::assemble(Lexer::new(&grammar)?, grammar, settings)
+        Self::assemble(Lexer::new(&grammar)?, grammar, settings, budget)
     }
 
     /// The same grammar under other settings.
     pub fn with_settings(&self, settings: Settings) -> Result<Self, Problem> {
-        Self::assemble(self.lexer.clone(), self.grammar.clone(), settings)
+        Self::assemble(
+            self.lexer.clone(),
+            self.grammar.clone(),
+            settings,
+            &Budget::new(self.limits),
+        )
     }
 
     /// Whether the input is a lattice of tokens rather than a string.
@@ -86,9 +93,21 @@ impl Pipeline {
         self.grammar.lexing.mode == LexerMode::All
     }
 
-    fn assemble(lexer: Lexer, grammar: Arc<Grammar>, settings: Settings) -> Result<Self, Problem> {
-        let route = Route::new(grammar.clone(), settings)?;
-        Ok(Self { grammar, lexer, route, settings, side_routes: Default::default() })
+    fn assemble(
+        lexer: Lexer,
+        grammar: Arc<Grammar>,
+        settings: Settings,
+        budget: &Budget,
+    ) -> Result<Self, Problem> {
+        let route = Route::new(grammar.clone(), settings, budget)?;
+        Ok(Self {
+            grammar,
+            lexer,
+            route,
+            settings,
+            limits: budget.limits(),
+            side_routes: Default::default(),
+        })
     }
 
     pub(super) fn side_route(&self, which: SideRoute) -> Result<Arc<Route>, Problem> {
@@ -107,19 +126,23 @@ impl Pipeline {
                     None => return self.side_route(SideRoute::Plain),
                 },
             };
-            Route::new(grammar, Settings::default())
+            Route::new(grammar, Settings::default(), &Budget::new(self.limits))
         };
         self.side_routes[which as usize].get_or_init(build).clone()
     }
 }
 
 impl Route {
-    fn new(written: Arc<Grammar>, settings: Settings) -> Result<Arc<Self>, Problem> {
+    fn new(
+        written: Arc<Grammar>,
+        settings: Settings,
+        budget: &Budget,
+    ) -> Result<Arc<Self>, Problem> {
         let Settings { strategy, textbook, engine, .. } = settings;
         let is_lattice = written.lexing.mode == LexerMode::All;
         let input = if is_lattice { InputKind::Edges } else { InputKind::Tokens };
         let options = compile::CompileOptions { strategy, textbook, input, ..Default::default() };
-        let compiled = compile::compile(&written, &options)?;
+        let compiled = compile::compile(&written, &options, budget)?;
         let choice = choose(engine, Ok(&compiled.plan), true)
             .map_err(|refusal| Diagnostic::error(refusal.to_string()))?;
         Ok(Arc::new(Self { compiled, choice, written, guide: OnceLock::new() }))

@@ -96,6 +96,10 @@ impl AmbiguityContext<'_> {
             "its symbols can divide the text in several ways: let only one of them take that part"
         } else if productions[0].rhs == productions[1].rhs {
             "the two productions are the same: remove one"
+        } else if productions[0].span == productions[1].span
+            && productions[0].span == self.grammar.nonterminals[productions[0].lhs].span
+        {
+            "give the group a rule of its own, where `%dprec` can rank its alternatives"
         } else {
             "`%dprec` on both productions can rank them; the higher wins"
         }

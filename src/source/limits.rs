@@ -49,6 +49,38 @@ pub enum LimitExceeded {
     },
 }
 
+/// For work that can be left out: of the limits, only the one on time stays an error.
+pub fn unless_out_of_time<T>(
+    result: Result<T, LimitExceeded>,
+) -> Result<Result<T, LimitExceeded>, LimitExceeded> {
+    match result {
+        Err(limit @ LimitExceeded::Time { .. }) => Err(limit),
+        other => Ok(other),
+    }
+}
+
+/// One of the fixed limits. Each has a row in `docs/limits.md`.
+#[derive(Clone, Copy, Debug)]
+pub struct SizeLimit {
+    /// What is counted, in the plural.
+    pub what: &'static str,
+    /// The most that is allowed.
+    pub most: usize,
+}
+
+impl SizeLimit {
+    /// Fails if `count` is too many.
+    #[inline]
+    pub fn check(self, count: usize) -> Result<(), LimitExceeded> {
+        if count > self.most { Err(self.exceeded()) } else { Ok(()) }
+    }
+
+    /// The error for passing it.
+    pub fn exceeded(self) -> LimitExceeded {
+        LimitExceeded::Size { what: self.what, limit: self.most as u64 }
+    }
+}
+
 /// [`Limits`] with the clock running. Each stage counts its own bytes, so refusals repeat.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
@@ -109,6 +141,33 @@ impl Meter {
         }
         self.steps = 0;
         self.budget.check(bytes)
+    }
+}
+
+/// A [`Meter`] whose steps have a fixed limit too.
+#[derive(Debug)]
+pub(crate) struct Allowance {
+    limit: SizeLimit,
+    spent: usize,
+    meter: Meter,
+}
+
+impl Allowance {
+    pub(crate) fn new(limit: SizeLimit, budget: &Budget) -> Self {
+        Self { limit, spent: 0, meter: Meter::new(*budget) }
+    }
+
+    /// The steps so far.
+    pub(crate) fn spent(&self) -> usize {
+        self.spent
+    }
+
+    /// Counts `steps` of work, done while holding `bytes`.
+    #[inline]
+    pub(crate) fn spend(&mut self, steps: usize, bytes: usize) -> Result<(), LimitExceeded> {
+        self.spent = self.spent.saturating_add(steps);
+        self.limit.check(self.spent)?;
+        self.meter.spend(steps, bytes)
     }
 }
 

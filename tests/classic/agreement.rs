@@ -154,10 +154,10 @@ fn the_textbook_separators_are_classified() {
         ),
     ];
     for (text, expected) in cases {
-        assert_eq!(
-            Classes::of(&read("g", text), &Budget::default()).unwrap().to_string(),
-            expected
-        );
+        let (grammar, budget) = (read("g", text), Budget::default());
+        let table = LrTable::new(&grammar, LrKind::Lalr, false, &budget).unwrap();
+        let classes = Classes::of(&grammar, Some(&table), usize::MAX, &budget).unwrap();
+        assert_eq!(classes.to_string(), expected);
     }
 }
 

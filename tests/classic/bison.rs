@@ -48,7 +48,11 @@ fn random_grammars_have_bisons_states_and_conflicts() {
         let grammar = RandomGrammar::new(&mut fastrand::Rng::with_seed(seed), seed % 3 > 0);
         sandbox.write("g.y", grammar.yacc());
         // Bison 3.8's canonical LR(1) goes wrong after it has dropped useless productions.
-        let is_reduced = Analysis::of(&read("g", &grammar.native())).useful.iter().all(|&it| it);
+        let is_reduced = Analysis::of(&read("g", &grammar.native()), &Budget::default())
+            .unwrap()
+            .useful
+            .iter()
+            .all(|&it| it);
         let canonical = is_reduced.then_some((LrKind::Lr1, "-Dlr.type=canonical-lr"));
         for (kind, option) in [(LrKind::Lalr, "-Dlr.type=lalr")].into_iter().chain(canonical) {
             let expected = bisons_summary(&sandbox, Path::new("g.y"), &[option]);

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use dlparse::internal::grammar::analysis::Analysis;
 use dlparse::internal::grammar::{Associativity, Grammar, Precedence, ProductionId, Symbol};
+use dlparse::internal::source::Budget;
 
 use crate::common::{Run, Sandbox};
 
@@ -27,7 +28,7 @@ impl Table {
         let arguments = ["--report=state", "-Dlr.default-reduction=accepting", "-Wnone", "g.y"];
         Run::of(sandbox.command("bison").args(arguments).env("LC_ALL", "C"), b"").exits(0);
         // Bison numbers the useful productions, from 1.
-        let useful = Analysis::of(grammar).useful;
+        let useful = Analysis::of(grammar, &Budget::default()).unwrap().useful;
         let rules: Vec<ProductionId> = useful.indices().filter(|&id| useful[id]).collect();
         let mut states: Vec<BTreeMap<String, Vec<Action>>> = Vec::new();
         for line in sandbox.read("g.output").replace(['[', ']'], "").lines() {

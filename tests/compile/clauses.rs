@@ -3,14 +3,19 @@
 use dlparse::internal::compile::{CompileOptions, Compiled, InputKind, Strategy, compile};
 use dlparse::internal::datalog::Program;
 use dlparse::internal::grammar::TerminalId;
+use dlparse::internal::source::Budget;
 
 use crate::grammar;
 
 const SUMS: &str = "E -> a | E + E | E * E";
 
 fn compiled(text: &str, strategy: Strategy, input: InputKind) -> Compiled {
-    compile(&grammar(text), &CompileOptions { strategy, input, ..CompileOptions::default() })
-        .unwrap()
+    compile(
+        &grammar(text),
+        &CompileOptions { strategy, input, ..CompileOptions::default() },
+        &Budget::default(),
+    )
+    .unwrap()
 }
 
 fn printed(compiled: &Compiled, program: &Program) -> String {

@@ -4,6 +4,7 @@ use dlparse::internal::compile::Layout;
 use dlparse::internal::grammar::analysis::Analysis;
 use dlparse::internal::grammar::lr::LrAutomaton;
 use dlparse::internal::grammar::{Grammar, ProductionId, Symbol};
+use dlparse::internal::source::Budget;
 
 use crate::bison::{self, Action, END, Table};
 use crate::common::has_program;
@@ -67,7 +68,7 @@ fn random_grammars_agree_with_bison() {
 /// Compares the trees of up to `size` nodes with Bison's, and tells whether precedence took any.
 fn removes_a_tree(text: &str, size: usize) -> bool {
     let written = grammar(text);
-    let analysis = Analysis::of(&written);
+    let analysis = Analysis::of(&written, &Budget::default()).unwrap();
     if !analysis.productive[written.start] {
         return false;
     }
@@ -79,7 +80,8 @@ fn removes_a_tree(text: &str, size: usize) -> bool {
     assert!(ours == expected, "{} trees where Bison has {}:\n{text}", ours.len(), expected.len());
 
     // Bison drops the states that precedence cuts off.
-    assert!(LrAutomaton::new(&written, &analysis).unwrap().states.len() + 1 >= table.states());
+    let automaton = LrAutomaton::new(&written, &analysis, usize::MAX, &Budget::default());
+    assert!(automaton.unwrap().states.len() + 1 >= table.states());
     ours != trees(&naive(&written.without_precedence()).layout, size)
 }
 

@@ -11,7 +11,7 @@ mod operators;
 
 use dlparse::internal::compile::{CompileOptions, Compiled, Strategy, compile};
 use dlparse::internal::grammar::{Grammar, ReadOptions, read};
-use dlparse::internal::source::Source;
+use dlparse::internal::source::{Budget, Source};
 
 fn grammar(text: &str) -> Grammar {
     let reading = read(&Source::new("grammar.txt", text), &ReadOptions::default());
@@ -19,6 +19,10 @@ fn grammar(text: &str) -> Grammar {
 }
 
 fn naive(grammar: &Grammar) -> Compiled {
-    compile(grammar, &CompileOptions { strategy: Strategy::Naive, ..CompileOptions::default() })
-        .unwrap()
+    compile(
+        grammar,
+        &CompileOptions { strategy: Strategy::Naive, ..CompileOptions::default() },
+        &Budget::default(),
+    )
+    .unwrap()
 }

@@ -83,7 +83,7 @@ fn declarations_cost_no_more_work_than_layers_by_hand() {
 }
 
 fn session(text: &str, settings: Settings) -> Session {
-    Session::new(Arc::new(Pipeline::new(grammar(text), settings).unwrap()))
+    Session::new(Arc::new(Pipeline::new(grammar(text), settings, &Budget::default()).unwrap()))
 }
 
 fn expression(random: &mut Rng, depth: u32) -> String {

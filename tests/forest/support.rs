@@ -84,7 +84,7 @@ impl Way {
         let input = if graph.is_string { InputKind::Tokens } else { InputKind::Edges };
         let Way { strategy, textbook, .. } = self;
         let options = CompileOptions { strategy, textbook, input, ..CompileOptions::default() };
-        let compiled = compile(grammar, &options).unwrap();
+        let compiled = compile(grammar, &options, &Budget::default()).unwrap();
         let automaton = automaton(&compiled, graph);
         let (mut sweep, mut other);
         let plan = &compiled.plan;

@@ -1,21 +1,32 @@
 //! `dlparse check`.
 
 use dlparse::internal::grammar::analysis::Analysis;
-use dlparse::internal::grammar::{lint_precedence, lint_rules};
+use dlparse::internal::grammar::lr::LrActions;
+use dlparse::internal::grammar::{Grammar, lint_precedence, lint_rules};
 use dlparse::internal::input::lint_tokens;
-use dlparse::internal::parser::{SearchBounds, Unambiguity};
+use dlparse::internal::parser::{SearchBounds, SearchOutcome, Unambiguity};
 use dlparse::internal::source::Budget;
 
 use crate::common::{Sandbox, corpus};
 use crate::oracle::{random_grammar, sentences};
 use crate::support::{assert_only, describe, read, session};
 
+fn lalr(grammar: &Grammar) -> LrActions {
+    let budget = &Budget::default();
+    LrActions::lalr(grammar, &Analysis::of(grammar, budget).unwrap(), usize::MAX, budget).unwrap()
+}
+
 fn lints(text: &str) -> Vec<String> {
     let grammar = read("g.txt", text).grammar;
-    let analysis = Analysis::of(&grammar);
     let of_tokens = lint_tokens(&grammar, &Budget::default()).unwrap();
-    let of_precedence = lint_precedence(&grammar, &analysis).unwrap();
-    describe(text, &[lint_rules(&grammar, &analysis), of_tokens, of_precedence].concat())
+    let of_precedence = lint_precedence(&grammar, &lalr(&grammar));
+    describe(text, &[lint_rules(&grammar), of_tokens, of_precedence].concat())
+}
+
+fn search(text: &str, bounds: SearchBounds) -> SearchOutcome {
+    let mut session = session("g.txt", text);
+    let table = lalr(&session.pipeline().grammar);
+    session.search_for_ambiguity(bounds, Some(&table), Budget::default()).unwrap()
 }
 
 fn check(grammar: &str, options: &[&str]) -> String {
@@ -61,13 +72,12 @@ fn the_search_agrees_with_brute_force() {
     let mut ambiguous = 0;
     for seed in 0..400 {
         let text = random_grammar(seed);
-        let mut session = session("g.txt", &text);
-        let grammar = session.pipeline().grammar.clone();
+        let grammar = read("g.txt", &text).grammar;
         let counts = sentences(&grammar, LONGEST);
         let shortest =
             counts.iter().filter(|(_, trees)| **trees > 1).map(|(text, _)| text.len()).min();
         let bounds = SearchBounds { max_tokens: LONGEST, work: 100_000, samples: 0 };
-        let outcome = session.search_for_ambiguity(bounds, Budget::default()).unwrap();
+        let outcome = search(&text, bounds);
         assert_eq!(outcome.example.as_ref().map(|(_, tokens)| *tokens), shortest, "{text}");
         assert!(
             outcome.proof.is_some() || outcome.clear_below == shortest.unwrap_or(LONGEST + 1),
@@ -93,6 +103,22 @@ fn an_ambiguous_sentence_comes_with_both_trees() {
     assert!(report.contains(r#"(E (E (E "a") "+" (E "a")) "+" (E "a"))"#));
     assert!(report.contains(r#"(E (E "a") "+" (E (E "a") "+" (E "a")))"#));
     Sandbox::new().with("g", "E -> E E | a").run(&["check", "g", "--strict"]).exits(1);
+}
+
+#[test]
+fn no_two_trees_are_printed_that_look_the_same() {
+    let tie = check("s -> A | B\nA = /[ax]/\nB = /[bx]/", &[]);
+    assert!(tie.contains("\ns\n  A \"x\"\ns\n  B \"x\"\n"), "{tie}");
+    let repetitions = check("s -> 'a'* 'a'*", &[]);
+    assert!(repetitions.contains("a\n\n(s \"a\")\nboth trees look like this"), "{repetitions}");
+    let group = check("s -> (A | B)\nA = /[ax]/\nB = /[bx]/", &[]);
+    assert!(group.contains("give the group a rule of its own"), "{group}");
+}
+
+#[test]
+fn quietly_only_the_exit_code_tells() {
+    let sandbox = Sandbox::new().with("g", "E -> E E | a");
+    assert_eq!(sandbox.run(&["check", "g", "-q", "--strict"]).exits(1).stdout, "");
 }
 
 #[test]
@@ -130,7 +156,7 @@ fn random_sentences_reach_beyond_the_exhaustive_search() {
     let text =
         "s -> if e then s | if e then s else s | x = e\ne -> e + t | t\nt -> x | - t | ( e )";
     let bounds = SearchBounds { max_tokens: 30, work: 0, samples: 500 };
-    let outcome = session("g.txt", text).search_for_ambiguity(bounds, Budget::default()).unwrap();
+    let outcome = search(text, bounds);
     assert!(outcome.clear_below < 13);
     assert_eq!(outcome.example, Some(("if x then if x then x = x else x = x".into(), 13)));
 }
@@ -139,7 +165,7 @@ fn random_sentences_reach_beyond_the_exhaustive_search() {
 fn sets_are_printed_on_request() {
     let report = check("E -> id E'\nE' -> + id E' | ε", &["--sets"]);
     assert!(
-        report.contains("E'\n  nullable  yes\n  FIRST     {'+', ε}\n  FOLLOW    {$}\n"),
+        report.contains("E'\n  nullable  yes\n  FIRST     {'+', ε}\n  FOLLOW    {$end}\n"),
         "{report}"
     );
 }
@@ -147,10 +173,10 @@ fn sets_are_printed_on_request() {
 #[test]
 fn a_conflict_leads_to_the_dangling_else_of_c() {
     let Some(folder) = corpus("c") else { return };
-    let mut session = session("g.txt", &std::fs::read_to_string(folder.join("lalr.bnf")).unwrap());
+    let grammar = std::fs::read_to_string(folder.join("lalr.bnf")).unwrap();
 
     let bounds = SearchBounds { max_tokens: 30, work: 1, samples: 0 };
-    let outcome = session.search_for_ambiguity(bounds, Budget::default()).unwrap();
+    let outcome = search(&grammar, bounds);
     let (text, tokens) = outcome.example.unwrap();
     assert_eq!(
         (text.matches("IF (").count(), text.matches("ELSE").count(), tokens),

@@ -16,7 +16,7 @@ fn load(path: &Path, start: Option<&str>) -> Session {
         Source::decode(path.to_str().unwrap(), fs::read(path).unwrap(), None).unwrap();
     let options = ReadOptions { start: start.map(String::from), ..ReadOptions::default() };
     let grammar = grammar::read(&source, &options).unwrap().grammar;
-    Session::new(Arc::new(Pipeline::new(grammar, Settings::default()).unwrap()))
+    Session::new(Arc::new(Pipeline::new(grammar, Settings::default(), &Budget::default()).unwrap()))
 }
 
 fn table(path: &Path) -> Vec<Vec<String>> {

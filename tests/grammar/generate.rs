@@ -48,6 +48,12 @@ fn tokens_lex_back() {
 }
 
 #[test]
+fn a_class_gives_printable_ascii_if_it_has_any() {
+    let texts = draw("s -> T T T\nT = /<[^<>]+>/", 3, 200);
+    assert!(texts.iter().all(|text| text.bytes().all(|it| matches!(it, b' '..=b'~'))), "{texts:?}");
+}
+
+#[test]
 fn sentences_vary_in_length_and_use_every_layer() {
     let layers: String = (0..12)
         .map(|level| format!("e{level} -> e{level} o{level} e{0} | e{0}\n", level + 1))

@@ -10,6 +10,7 @@ mod corpus;
 mod examples;
 mod formats;
 mod generate;
+mod limits;
 mod notation;
 mod oracle;
 mod support;

@@ -76,7 +76,8 @@ pub fn warnings(name: &str, text: &str) -> Vec<String> {
 }
 
 pub fn session(name: &str, text: &str) -> Session {
-    let pipeline = Pipeline::new(read(name, text).grammar, Settings::default()).unwrap();
+    let pipeline =
+        Pipeline::new(read(name, text).grammar, Settings::default(), &Budget::default()).unwrap();
     Session::new(Arc::new(pipeline))
 }
 

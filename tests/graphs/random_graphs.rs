@@ -41,7 +41,7 @@ fn pairs_and_witnesses_agree_with_ascent() {
             for strategy in [Some(Strategy::Naive), Some(Strategy::Magic)] {
                 let (sources, targets) = (sources.clone(), targets.clone());
                 let query = PathQuery { sources, targets, strategy, engine };
-                let search = PathSearch::new(&grammar, &graph, query).unwrap();
+                let search = PathSearch::new(&grammar, &graph, query, &Budget::default()).unwrap();
                 let mut found = search.pairs(&budget).unwrap();
                 let mut pairs = Vec::new();
                 for from in 0..vertices {

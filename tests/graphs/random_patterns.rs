@@ -77,8 +77,14 @@ fn sentences_are_the_words_that_both_accept() {
         for (sources, engine) in
             [(None, Engine::Auto), (Some(vec![0]), Engine::Auto), (None, Engine::General)]
         {
-            let intersection =
-                Intersection::new(&grammar, states.len(), &transitions, sources, engine);
+            let intersection = Intersection::new(
+                &grammar,
+                states.len(),
+                &transitions,
+                sources,
+                engine,
+                &Budget::default(),
+            );
             let spans = accepting.iter().map(|&end| (0, end));
             let listed = intersection.unwrap().with_forest(spans, &budget, |forest| {
                 let sentences = forest.sentences().unwrap().map(Result::unwrap);

@@ -8,8 +8,12 @@ use dlparse::internal::source::{Budget, LimitExceeded, Limits, Source};
 
 fn compiled(grammar: &str, strategy: Strategy) -> Compiled {
     let grammar = read(&Source::new("grammar", grammar), &ReadOptions::default()).unwrap().grammar;
-    compile(&grammar, &CompileOptions { strategy, textbook: true, ..CompileOptions::default() })
-        .unwrap()
+    compile(
+        &grammar,
+        &CompileOptions { strategy, textbook: true, ..CompileOptions::default() },
+        &Budget::default(),
+    )
+    .unwrap()
 }
 
 /// Terminals are given by their numbers, in the order that the grammar first mentions them.

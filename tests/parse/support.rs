@@ -17,7 +17,7 @@ pub fn read(text: &str) -> Grammar {
 }
 
 pub fn session(grammar: &Grammar, settings: Settings) -> Session {
-    Session::new(Arc::new(Pipeline::new(grammar.clone(), settings).unwrap()))
+    Session::new(Arc::new(Pipeline::new(grammar.clone(), settings, &Budget::default()).unwrap()))
 }
 
 pub fn evaluate<'s>(session: &'s mut Session, text: &str) -> Evaluation<'s> {

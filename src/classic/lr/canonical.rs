@@ -7,15 +7,14 @@ use hashbrown::{DefaultHashBuilder, HashSet};
 use index_vec::IndexVec;
 use indexmap::IndexSet;
 
-use crate::grammar::analysis::{Analysis, TerminalSet};
-use crate::grammar::lr::{Goto, Item, LrAutomaton, LrState, LrStateId};
+use crate::grammar::analysis::{Analysis, SetMeter, TerminalSet, close_under_inclusion};
+use crate::grammar::lr::{Goto, Item, LrAutomaton, LrState, LrStateId, ReductionSets};
 use crate::grammar::{Grammar, NonterminalId, Symbol};
-use crate::source::{Budget, LimitExceeded};
+use crate::source::{Allowance, Budget, LimitExceeded, SizeLimit};
 
 pub(super) struct Canonical {
     pub(super) automaton: LrAutomaton,
-    /// For each state, the lookaheads of each of its reductions.
-    pub(super) lookaheads: IndexVec<LrStateId, Vec<TerminalSet>>,
+    pub(super) lookaheads: ReductionSets,
     /// For each state, its slots.
     pub(super) item_lookaheads: IndexVec<LrStateId, Vec<TerminalSet>>,
 }
@@ -29,29 +28,26 @@ impl Canonical {
         max_entries: usize,
         budget: &Budget,
     ) -> Result<Self, LimitExceeded> {
-        let flow = |core| Flow::new(&Core { grammar, analysis, cores, id: core });
-        let flows: IndexVec<LrStateId, Flow> = cores.states.indices().map(flow).collect();
+        let meter = &mut SetMeter::new(grammar, budget);
+        let flow = |core| Flow::new(&Core { grammar, analysis, cores, id: core }, meter);
+        let flows: IndexVec<LrStateId, Flow> =
+            cores.states.indices().map(flow).collect::<Result<_, _>>()?;
         let (states, gotos, lookaheads, item_lookaheads) = Default::default();
         let automaton = LrAutomaton { states, gotos, alternatives: cores.alternatives.clone() };
         let mut split = Self { automaton, lookaheads, item_lookaheads };
         let mut kernels = Kernels::default();
         kernels.keys.insert((LrAutomaton::START, Vec::new()));
-        let (mut entries, mut next_check) = (0, 0);
+        let what = "transitions and items in the LR(1) table";
+        let mut entries = Allowance::new(SizeLimit { what, most: max_entries }, budget);
         while let Some((core, kernel)) = kernels.keys.get_index(split.automaton.states.len()) {
             let (core, flow) = (*core, &flows[*core]);
             let slots = flow.slots(kernel.iter().map(|&set| &kernels.sets[set as usize]));
-            entries += slots.len() + flow.successors.len() + cores.states[core].kernel.len();
-            if entries > next_check {
-                if entries > max_entries {
-                    let what = "transitions and items in the LR(1) table";
-                    return Err(LimitExceeded::Size { what, limit: max_entries as u64 });
-                }
-                budget.check(
-                    16 * entries + kernels.sets.len() * (64 + grammar.terminals.len() / 8),
-                )?;
-                next_check = entries + (1 << 16);
-            }
+            let more = slots.len() + flow.successors.len() + cores.states[core].kernel.len();
+            entries.spend(more, 16 * entries.spent())?;
+            meter.read(slots.len() + flow.heirs.iter().map(Vec::len).sum::<usize>())?;
+            let known = kernels.sets.len();
             split.add_state(&cores.states[core], flow, slots, &mut kernels);
+            meter.keep(kernels.sets.len() - known)?;
         }
         Ok(split)
     }
@@ -116,9 +112,9 @@ struct Successor {
 }
 
 impl Flow {
-    fn new(core: &Core) -> Self {
+    fn new(core: &Core, meter: &mut SetMeter) -> Result<Self, LimitExceeded> {
         let (state, grammar) = (core.state(), core.grammar);
-        let (mut sets, passes_to) = core.seeds();
+        let (mut sets, passes_to) = core.seeds(meter)?;
         let reached_from = |slot: usize| {
             let (mut reached, mut seen) = (passes_to[slot].clone(), HashSet::new());
             reached.retain(|&it| seen.insert(it));
@@ -127,13 +123,15 @@ impl Flow {
                 reached.extend(passes_to[slot].iter().filter(|&&it| seen.insert(it)));
                 next += 1;
             }
-            reached
+            meter.link(reached.iter().map(|&slot| 1 + passes_to[slot].len()).sum())?;
+            Ok(reached)
         };
-        let mut pending: Vec<usize> = (state.kernel.len()..sets.len()).collect();
-        while let Some(slot) = pending.pop() {
-            let set = sets[slot].clone();
-            pending.extend(passes_to[slot].iter().filter(|&&heir| sets[heir].union_with(&set)));
-        }
+        let heirs =
+            (0..state.kernel.len()).map(reached_from).collect::<Result<_, LimitExceeded>>()?;
+        let predicted = passes_to.iter().zip(0..).skip(state.kernel.len());
+        let includes =
+            predicted.flat_map(|(heirs, slot)| heirs.iter().map(move |&heir| (heir as u32, slot)));
+        close_under_inclusion(&mut sets, includes, meter)?;
 
         let shifts = state.shifts.iter().map(|&(on, to)| (Symbol::Terminal(on), to));
         let gotos = core.gotos().iter().map(|goto| (Symbol::Nonterminal(goto.on), goto.to));
@@ -149,12 +147,12 @@ impl Flow {
             production,
             dot: grammar.productions[production].rhs.len() as u32,
         };
-        Self {
+        Ok(Self {
             spontaneous: sets.split_off(state.kernel.len()),
-            heirs: (0..state.kernel.len()).map(reached_from).collect(),
+            heirs,
             successors,
             reductions: state.reductions.iter().map(complete).map(|item| core.slot(item)).collect(),
-        }
+        })
     }
 
     fn slots<'a>(&'a self, kernel: impl Iterator<Item = &'a TerminalSet>) -> Vec<TerminalSet> {
@@ -181,7 +179,7 @@ impl Core<'_> {
     }
 
     fn gotos(&self) -> &[Goto] {
-        &self.cores.gotos.raw[self.state().gotos.clone()]
+        self.cores.gotos_of(self.id)
     }
 
     fn slot(&self, item: Item) -> usize {
@@ -196,8 +194,12 @@ impl Core<'_> {
     }
 
     /// For each slot, what the items say follows at once, and the slots that get all that it gets.
-    fn seeds(&self) -> (Vec<TerminalSet>, Vec<Vec<usize>>) {
+    fn seeds(
+        &self,
+        meter: &mut SetMeter,
+    ) -> Result<(Vec<TerminalSet>, Vec<Vec<usize>>), LimitExceeded> {
         let slots = self.state().kernel.len() + self.gotos().len();
+        meter.keep(self.gotos().len())?;
         let mut sets = vec![TerminalSet::new(self.grammar); slots];
         let mut passes_to = vec![Vec::new(); slots];
         if self.id == LrAutomaton::START {
@@ -211,11 +213,12 @@ impl Core<'_> {
             let rest = &self.grammar.productions[item.production].rhs[item.dot as usize..];
             if let [Symbol::Nonterminal(next), after @ ..] = rest {
                 let heir = self.predicted_slot(*next);
+                meter.read(after.len())?;
                 if self.analysis.add_first(after, &mut sets[heir]) {
                     passes_to[self.slot(item)].push(heir);
                 }
             }
         }
-        (sets, passes_to)
+        Ok((sets, passes_to))
     }
 }

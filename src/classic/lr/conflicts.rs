@@ -1,8 +1,7 @@
-//! An LR table's conflicts: counted as Bison counts them, and marked in the grammar.
+//! An LR table's conflicts, marked in the grammar.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::fmt;
 
 use indexmap::IndexMap;
 
@@ -10,7 +9,7 @@ use super::{Action, LrTable};
 use crate::classic::examples::Examples;
 use crate::classic::{Lookahead, MAX_MARKED_CONFLICTS};
 use crate::grammar::analysis::TerminalSet;
-use crate::grammar::lr::Item;
+use crate::grammar::lr::{ConflictCount, Item};
 use crate::grammar::{ProductionId, Symbol};
 use crate::source::Diagnostic;
 
@@ -19,28 +18,6 @@ const MAX_SEARCHED: usize = 1 << 20;
 
 /// The most items of either kind that one conflict marks.
 const MAX_MARKS: usize = 4;
-
-/// The conflicts that precedence leaves.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct ConflictCount {
-    /// The cells with both a shift and a reduction.
-    pub shift_reduce: usize,
-    /// The reductions that are not the first in their cell.
-    pub reduce_reduce: usize,
-}
-
-impl ConflictCount {
-    /// Both kinds together.
-    pub fn total(self) -> usize {
-        self.shift_reduce + self.reduce_reduce
-    }
-}
-
-impl fmt::Display for ConflictCount {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} shift/reduce, {} reduce/reduce", self.shift_reduce, self.reduce_reduce)
-    }
-}
 
 /// The cells of one state in which the same reductions have rivals.
 struct Conflict {
@@ -51,18 +28,9 @@ struct Conflict {
 }
 
 impl LrTable<'_> {
-    /// Counts the conflicts.
+    /// Counts the conflicts that precedence leaves.
     pub fn conflict_count(&self) -> ConflictCount {
-        let mut count = ConflictCount::default();
-        for state in self.contested_states() {
-            count.reduce_reduce += self.overruled(state).hidden_conflicts;
-            for cell in self.actions(state).chunk_by(|a, b| a.0 == b.0).filter(|it| it.len() > 1) {
-                let shifts = usize::from(!matches!(cell[0].1, Action::Reduce(_)));
-                count.shift_reduce += shifts;
-                count.reduce_reduce += cell.len() - shifts - 1;
-            }
-        }
-        count
+        self.states.iter().map(|&state| self.core.conflicts_in(state)).sum()
     }
 
     /// A warning for each conflict, up to a limit, with an input that reaches it; and whether there
@@ -81,13 +49,9 @@ impl LrTable<'_> {
         (marked.collect(), conflicts.len() > MAX_MARKED_CONFLICTS)
     }
 
-    /// The states that can reduce, and do something else too.
     fn contested_states(&self) -> impl Iterator<Item = u32> {
-        (0..self.state_count()).filter(|&number| {
-            let state = &self.automaton.states[self.state(number)];
-            let shifts = !state.shifts.is_empty() || self.accept_dot(number) == Some(1);
-            state.reductions.len() + usize::from(shifts) > 1
-        })
+        (0..self.state_count())
+            .filter(|&number| self.core.conflicts_in(self.state(number)).total() > 0)
     }
 
     fn conflicts_in(&self, state: u32) -> impl Iterator<Item = Conflict> + use<> {
@@ -116,7 +80,7 @@ impl LrTable<'_> {
         let on = Lookahead::show_any_of(&conflict.lookaheads, self.grammar);
         let message = format!("{kinds} conflict in state {} on {on}", conflict.state);
 
-        let mut shifts: Vec<_> = (self.automaton.closure(self.state(conflict.state)))
+        let mut shifts: Vec<_> = (self.core.automaton.closure(self.state(conflict.state)))
             .filter_map(|item| match self.next_symbol(item)? {
                 Symbol::Terminal(terminal) => Some((Lookahead::Terminal(terminal), item)),
                 Symbol::Nonterminal(_) => None,
@@ -215,7 +179,8 @@ impl<'a> Paths<'a> {
                 earlier.extend(sources.map(|&source| (source, Item { dot, ..item })));
             } else {
                 fits = state == 0 && lhs == grammar.start && next == Lookahead::End;
-                for outer in table.automaton.closure(table.state(state)).inspect(|_| searched += 1)
+                for outer in
+                    table.core.automaton.closure(table.state(state)).inspect(|_| searched += 1)
                 {
                     if table.next_symbol(outer) == Some(Symbol::Nonterminal(lhs)) {
                         let after =

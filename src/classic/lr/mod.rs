@@ -5,5 +5,4 @@ mod conflicts;
 mod parse;
 mod table;
 
-pub use conflicts::ConflictCount;
 pub use table::{Action, LrKind, LrTable};

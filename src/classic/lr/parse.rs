@@ -112,7 +112,7 @@ impl ShiftReduce<'_> {
     }
 
     fn goto(&self, nonterminal: NonterminalId) -> (GotoId, Action) {
-        let automaton = &self.table.automaton;
+        let automaton = &self.table.core.automaton;
         let goto = automaton.goto(self.table.state(self.top()), nonterminal);
         let goto = goto.expect("a production is reduced only where it was predicted");
         (goto, self.table.enter(automaton.gotos[goto].to))

@@ -6,8 +6,10 @@ use index_vec::{IndexVec, index_vec};
 
 use super::canonical::Canonical;
 use crate::classic::Lookahead;
-use crate::grammar::analysis::{Analysis, TerminalSet};
-use crate::grammar::lr::{Item, LrAutomaton, LrState, LrStateId, Overruled};
+use crate::grammar::analysis::{Analysis, SetMeter, TerminalSet};
+use crate::grammar::lr::{
+    ConflictCount, Item, LrActions, LrAutomaton, LrState, LrStateId, Overruled, ReductionSets,
+};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
 use crate::source::{Budget, LimitExceeded};
 
@@ -57,12 +59,10 @@ pub struct LrTable<'g> {
     pub(super) analysis: Analysis,
     pub(super) kind: LrKind,
     is_compact: bool,
-    pub(super) automaton: LrAutomaton,
-    /// For each state, the lookaheads of each of its reductions.
-    lookaheads: IndexVec<LrStateId, Vec<TerminalSet>>,
-    /// In LR(1), those of each kernel item, and then of each predicted nonterminal.
+    pub(super) core: LrActions,
+    /// In LR(1), the lookaheads of each kernel item, and then of each predicted nonterminal.
     item_lookaheads: IndexVec<LrStateId, Vec<TerminalSet>>,
-    pub(super) overruled: IndexVec<LrStateId, Overruled>,
+
     /// The state of each number.
     pub(super) states: Vec<LrStateId>,
     numbers: IndexVec<LrStateId, Option<u32>>,
@@ -83,32 +83,25 @@ impl<'g> LrTable<'g> {
     }
 
     /// As [`LrTable::new`], with a limit of its own on the items.
-    pub(in crate::classic) fn within(
+    pub fn within(
         grammar: &'g Grammar,
         kind: LrKind,
         is_compact: bool,
         max_items: usize,
         budget: &Budget,
     ) -> Result<Self, LimitExceeded> {
-        let analysis = Analysis::of(grammar);
-        let mut automaton = LrAutomaton::within(grammar, &analysis, max_items)?;
+        let analysis = Analysis::of(grammar, budget)?;
+        let mut automaton = LrAutomaton::new(grammar, &analysis, max_items, budget)?;
         let mut item_lookaheads = IndexVec::new();
-        let mut lookaheads = match kind {
-            LrKind::Lr0 => {
-                let anything = used_terminals(grammar, &analysis);
-                by_production(&automaton, |_| anything.clone())
-            }
-            LrKind::Slr => {
-                by_production(&automaton, |id| analysis.follow[grammar.productions[id].lhs].clone())
-            }
-            LrKind::Lalr => automaton.lalr_lookaheads(grammar, &analysis),
-            LrKind::Lr1 => {
-                let split = Canonical::new(grammar, &analysis, &automaton, max_items, budget)?;
-                (automaton, item_lookaheads) = (split.automaton, split.item_lookaheads);
-                split.lookaheads
-            }
+        let mut lookaheads = if kind == LrKind::Lr1 {
+            let split = Canonical::new(grammar, &analysis, &automaton, max_items, budget)?;
+            (automaton, item_lookaheads) = (split.automaton, split.item_lookaheads);
+            split.lookaheads
+        } else {
+            unsplit_lookaheads(grammar, &analysis, &automaton, kind, budget)?
         };
         if let Some(end) = grammar.lexing.end {
+            SetMeter::new(grammar, budget).keep(lookaheads.iter().map(Vec::len).sum())?;
             // Rules shift the end as a terminal; only `$accept` shifts it as `$end`.
             for (state, sets) in lookaheads.iter_mut_enumerated() {
                 sets.iter_mut().for_each(|set| set.identify_end(end, state != LrAutomaton::ACCEPT));
@@ -116,29 +109,46 @@ impl<'g> LrTable<'g> {
         }
         let last = automaton.states.push(LrState::default());
         lookaheads.push(Vec::new());
-        let table = Self {
-            overruled: IndexVec::new(),
-            numbers: IndexVec::new(),
-            states: Vec::new(),
+        let core = LrActions::new(grammar, automaton, lookaheads, budget)?;
+        let (states, numbers) = Default::default();
+        let mut table = Self {
             grammar,
             analysis,
             kind,
             is_compact,
-            automaton,
-            lookaheads,
+            core,
             item_lookaheads,
+            states,
+            numbers,
             last,
         };
-        Ok(table.settled_by(grammar))
+        table.number_states();
+        Ok(table)
     }
 
-    /// The table of a grammar that differs at most in its precedence.
-    pub(in crate::classic) fn settled_by(mut self, grammar: &'g Grammar) -> Self {
-        let settle = |(state, sets): (_, &Vec<_>)| Overruled::in_state(grammar, state, sets);
-        self.overruled = self.automaton.states.iter().zip(&self.lookaheads).map(settle).collect();
-        self.grammar = grammar;
-        self.number_states();
-        self
+    /// The conflicts that a table of some kind would have with no precedence. This one must not be
+    /// LR(1), whose states are split.
+    pub(in crate::classic) fn conflicts_as(
+        &self,
+        kind: LrKind,
+        max_items: usize,
+        budget: &Budget,
+    ) -> Result<ConflictCount, LimitExceeded> {
+        let Self { grammar, analysis, core: LrActions { automaton, lookaheads, .. }, .. } = self;
+        Ok(match kind {
+            _ if kind == self.kind => automaton.conflicts(lookaheads),
+            LrKind::Lr1 => {
+                let split = Canonical::new(grammar, analysis, automaton, max_items, budget)?;
+                split.automaton.conflicts(&split.lookaheads)
+            }
+            _ => automaton
+                .conflicts(&unsplit_lookaheads(grammar, analysis, automaton, kind, budget)?),
+        })
+    }
+
+    /// Its shifts and reductions, by states that have not been numbered.
+    pub fn core(&self) -> &LrActions {
+        &self.core
     }
 
     /// The grammar.
@@ -167,7 +177,7 @@ impl<'g> LrTable<'g> {
         let shifts = self.shifts(state).map(|(lookahead, to)| (lookahead, self.enter(to)));
         let accept = (state == self.last).then_some((Lookahead::End, Action::Accept));
         let mut actions: Vec<_> = shifts.chain(accept).collect();
-        for (production, set) in self.reductions(state) {
+        for (production, set) in self.core.reductions(state) {
             let kept = Lookahead::all_in(set).filter(|&it| !self.overrules(state, production, it));
             actions.extend(kept.map(|lookahead| (lookahead, Action::Reduce(production))));
         }
@@ -180,12 +190,12 @@ impl<'g> LrTable<'g> {
     pub fn cell(&self, number: u32, lookahead: Lookahead) -> impl Iterator<Item = Action> {
         let state = self.state(number);
         let target = match lookahead {
-            Lookahead::Terminal(terminal) => (self.automaton.shift(state, terminal))
-                .filter(|_| self.overruled[state].shifts.binary_search(&terminal).is_err()),
+            Lookahead::Terminal(terminal) => (self.core.automaton.shift(state, terminal))
+                .filter(|_| !self.core.overruled[state].has_shift(terminal)),
             Lookahead::End => (state == LrAutomaton::ACCEPT).then_some(self.last),
         };
         let accept = (state == self.last && lookahead == Lookahead::End).then_some(Action::Accept);
-        let reductions = self.reductions(state).filter_map(move |(production, set)| {
+        let reductions = self.core.reductions(state).filter_map(move |(production, set)| {
             let applies = lookahead.is_in(set) && !self.overrules(state, production, lookahead);
             applies.then_some(Action::Reduce(production))
         });
@@ -194,13 +204,16 @@ impl<'g> LrTable<'g> {
 
     /// A state's entries for nonterminals, sorted.
     pub fn gotos(&self, number: u32) -> impl Iterator<Item = (NonterminalId, Action)> {
-        let gotos = self.automaton.states[self.state(number)].gotos.clone();
-        self.automaton.gotos.raw[gotos].iter().map(|goto| (goto.on, self.enter(goto.to)))
+        self.core
+            .automaton
+            .gotos_of(self.state(number))
+            .iter()
+            .map(|goto| (goto.on, self.enter(goto.to)))
     }
 
     /// The actions that precedence took from a state.
     pub fn overruled(&self, number: u32) -> &Overruled {
-        &self.overruled[self.state(number)]
+        &self.core.overruled[self.state(number)]
     }
 
     /// Where the dot is in `$accept -> start $end`, if the state has that item.
@@ -213,18 +226,17 @@ impl<'g> LrTable<'g> {
     /// kind gives it any: in LR(1) each does, in SLR(1) and LALR(1) the complete ones.
     pub fn items(&self, number: u32) -> Vec<(Item, Option<&TerminalSet>)> {
         let id = self.state(number);
-        let state = &self.automaton.states[id];
-        let predicted =
-            self.automaton.gotos.raw[state.gotos.clone()].iter().zip(state.kernel.len()..);
+        let state = &self.core.automaton.states[id];
+        let predicted = self.core.automaton.gotos_of(id).iter().zip(state.kernel.len()..);
         let predicted = predicted.flat_map(|(goto, slot)| {
-            let productions = self.automaton.alternatives[goto.on].iter();
+            let productions = self.core.automaton.alternatives[goto.on].iter();
             productions.map(move |&production| (Item { production, dot: 0 }, slot))
         });
         let lookaheads = |item: Item, slot: usize| match self.kind {
             LrKind::Lr1 => Some(&self.item_lookaheads[id][slot]),
-            LrKind::Slr | LrKind::Lalr if self.next_symbol(item).is_none() => {
-                Some(&self.lookaheads[id][state.reductions.binary_search(&item.production).ok()?])
-            }
+            LrKind::Slr | LrKind::Lalr if self.next_symbol(item).is_none() => Some(
+                &self.core.lookaheads[id][state.reductions.binary_search(&item.production).ok()?],
+            ),
             _ => None,
         };
         let items = state.kernel.iter().copied().zip(0..).chain(predicted);
@@ -241,7 +253,7 @@ impl<'g> LrTable<'g> {
 
     /// The entry that leads to a state.
     pub(super) fn enter(&self, state: LrStateId) -> Action {
-        match (self.numbers[state], self.automaton.states[state].reductions.first()) {
+        match (self.numbers[state], self.core.automaton.states[state].reductions.first()) {
             (Some(number), _) => Action::Shift(number),
             (None, Some(&production)) => Action::ShiftReduce(production),
             (None, None) => Action::Accept,
@@ -255,36 +267,31 @@ impl<'g> LrTable<'g> {
             Lookahead::Terminal(terminal) => Some((Symbol::Terminal(terminal), to)),
             Lookahead::End => None,
         });
-        let gotos = self.automaton.gotos.raw[self.automaton.states[state].gotos.clone()].iter();
+        let gotos = self.core.automaton.gotos_of(state).iter();
         let all = shifts.chain(gotos.map(|goto| (Symbol::Nonterminal(goto.on), goto.to)));
         all.filter_map(|(symbol, to)| Some((symbol, self.numbers[to]?)))
     }
 
     /// The transitions on terminals and the end that precedence leaves. Bison puts the end first.
     fn shifts(&self, state: LrStateId) -> impl Iterator<Item = (Lookahead, LrStateId)> {
-        let lost = &self.overruled[state].shifts;
-        let shifts = self.automaton.states[state].shifts.iter();
-        let kept = shifts.filter(|(terminal, _)| lost.binary_search(terminal).is_err());
+        let shifts = self.core.automaton.states[state].shifts.iter();
+        let kept =
+            shifts.filter(move |(terminal, _)| !self.core.overruled[state].has_shift(*terminal));
         let end = (state == LrAutomaton::ACCEPT).then_some((Lookahead::End, self.last));
         end.into_iter().chain(kept.map(|&(terminal, to)| (Lookahead::Terminal(terminal), to)))
     }
 
-    fn reductions(&self, state: LrStateId) -> impl Iterator<Item = (ProductionId, &TerminalSet)> {
-        self.automaton.states[state].reductions.iter().copied().zip(&self.lookaheads[state])
-    }
-
     fn overrules(&self, state: LrStateId, production: ProductionId, lookahead: Lookahead) -> bool {
-        let lost = &self.overruled[state].reductions;
-        matches!(lookahead, Lookahead::Terminal(it) if lost.binary_search(&(production, it)).is_ok())
+        matches!(lookahead, Lookahead::Terminal(it) if self.core.overruled[state].has_reduction(production, it))
     }
 
     fn number_states(&mut self) {
-        let mut numbers = index_vec![None; self.automaton.states.len()];
+        let mut numbers = index_vec![None; self.core.automaton.states.len()];
         let mut states = vec![LrAutomaton::START];
         numbers[LrAutomaton::START] = Some(0);
         let mut next = 0;
         while let Some(&state) = states.get(next) {
-            let gotos = &self.automaton.gotos.raw[self.automaton.states[state].gotos.clone()];
+            let gotos = self.core.automaton.gotos_of(state);
             for to in self.shifts(state).map(|it| it.1).chain(gotos.iter().map(|goto| goto.to)) {
                 if numbers[to].is_none() && !(self.is_compact && self.has_no_choice(to)) {
                     numbers[to] = Some(states.len() as u32);
@@ -298,7 +305,7 @@ impl<'g> LrTable<'g> {
 
     /// Whether all that a state can do is to reduce by one production, or to accept.
     fn has_no_choice(&self, state: LrStateId) -> bool {
-        match self.automaton.states[state].kernel[..] {
+        match self.core.automaton.states[state].kernel[..] {
             [] => true,
             [only] => state != LrAutomaton::ACCEPT && self.next_symbol(only).is_none(),
             _ => false,
@@ -306,15 +313,24 @@ impl<'g> LrTable<'g> {
     }
 }
 
-fn by_production(
+/// The lookaheads of the kinds that keep the LR(0) states.
+fn unsplit_lookaheads(
+    grammar: &Grammar,
+    analysis: &Analysis,
     automaton: &LrAutomaton,
-    set: impl Fn(ProductionId) -> TerminalSet,
-) -> IndexVec<LrStateId, Vec<TerminalSet>> {
-    automaton
-        .states
-        .iter()
-        .map(|state| state.reductions.iter().map(|&it| set(it)).collect())
-        .collect()
+    kind: LrKind,
+    budget: &Budget,
+) -> Result<ReductionSets, LimitExceeded> {
+    Ok(match kind {
+        LrKind::Lr0 => {
+            let anything = used_terminals(grammar, analysis);
+            automaton.by_production(|_| anything.clone())
+        }
+        LrKind::Slr => {
+            automaton.by_production(|id| analysis.follow[grammar.productions[id].lhs].clone())
+        }
+        LrKind::Lalr | LrKind::Lr1 => automaton.lalr_lookaheads(grammar, analysis, budget)?,
+    })
 }
 
 /// The terminals of the useful productions, and the end.

@@ -8,7 +8,7 @@ use super::TopDown;
 use crate::compile::{CompileOptions, Compiled, Strategy, compile};
 use crate::datalog::{Constant, RelationId, prolog_atom, prolog_names};
 use crate::grammar::{Grammar, NonterminalId, Production, Symbol, TerminalId};
-use crate::source::{Diagnostic, Problem, Severity};
+use crate::source::{Budget, Diagnostic, LimitExceeded, Severity};
 
 /// A nonterminal's predicate takes its tree, and the two ends of a difference list.
 const ARITY: usize = 3;
@@ -23,10 +23,10 @@ pub struct Dcg {
 
 impl Dcg {
     /// Prepares the parser.
-    pub fn new(grammar: &Grammar) -> Result<Self, Problem> {
-        let top_down = TopDown::new(&grammar.without_precedence());
+    pub fn new(grammar: &Grammar, budget: &Budget) -> Result<Self, LimitExceeded> {
+        let top_down = TopDown::new(&grammar.without_precedence(), budget)?;
         let options = CompileOptions { strategy: Strategy::Naive, ..CompileOptions::default() };
-        let compiled = compile(&top_down.grammar, &options)?;
+        let compiled = compile(&top_down.grammar, &options, budget)?;
         Ok(Self { top_down, predicates: prolog_names(&compiled.program, |_| ARITY), compiled })
     }
 

@@ -11,9 +11,11 @@ use super::TopDown;
 use crate::classic::examples::Examples;
 use crate::classic::run::{Recorder, ScannedText};
 use crate::classic::{Entry, Lookahead, MAX_MARKED_CONFLICTS, Move, Rejected, RunError, Step};
-use crate::grammar::analysis::{Analysis, TerminalSet};
+use crate::grammar::analysis::{Analysis, SetMeter};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
-use crate::source::{Budget, Diagnostic, LimitExceeded};
+use crate::source::{Allowance, Budget, Diagnostic, LimitExceeded, SizeLimit};
+
+const ENTRIES: SizeLimit = SizeLimit { what: "entries in the LL(1) table", most: 20_000_000 };
 
 /// The most productions that one conflict marks.
 const MAX_MARKS: usize = 6;
@@ -37,35 +39,29 @@ struct Prediction {
 impl LlTable {
     /// Builds the table of the useful productions, with EBNF's repetitions recursing on the right.
     pub fn new(grammar: &Grammar, budget: &Budget) -> Result<Self, LimitExceeded> {
-        Self::of(TopDown::new(grammar), budget)
+        Self::of(TopDown::new(grammar, budget)?, budget)
     }
 
     pub(in crate::classic) fn of(
         top_down: TopDown,
         budget: &Budget,
     ) -> Result<Self, LimitExceeded> {
-        let TopDown { grammar, analysis, alternatives } = &top_down;
+        let mut meter = SetMeter::new(&top_down.grammar, budget);
+        let mut entries = Allowance::new(ENTRIES, budget);
         let mut rows = IndexVec::new();
-        let mut entries = 0;
-        for (nonterminal, productions) in alternatives.iter_enumerated() {
+        for productions in &top_down.alternatives {
             let mut row = Vec::new();
             for &production in productions {
-                let mut first = TerminalSet::new(grammar);
-                let is_nullable =
-                    analysis.add_first(&grammar.productions[production].rhs, &mut first);
-                let mut all = first.clone();
-                if is_nullable {
-                    all.union_with(&analysis.follow[nonterminal]);
-                }
+                let (first, all) = top_down.predictors(production, &mut meter)?;
+                entries.spend(all.len(), entries.spent() * size_of::<Prediction>())?;
                 row.extend(Lookahead::all_in(&all).map(|lookahead| Prediction {
                     lookahead,
                     is_by_follow: !lookahead.is_in(&first),
                     production,
                 }));
-                budget.check((entries + row.len()) * size_of::<Prediction>())?;
             }
             row.sort();
-            entries += row.len();
+
             rows.push(row);
         }
         Ok(Self { top_down, rows })

@@ -8,9 +8,9 @@ use smallvec::SmallVec;
 
 use crate::classic::Algorithm;
 use crate::datalog::components;
-use crate::grammar::analysis::Analysis;
+use crate::grammar::analysis::{Analysis, SetMeter, TerminalSet};
 use crate::grammar::{Grammar, Nonterminal, NonterminalId, Production, ProductionId, Role, Symbol};
-use crate::source::{Diagnostic, Severity};
+use crate::source::{Budget, Diagnostic, LimitExceeded, Severity};
 
 /// The most productions of a cycle that a refusal marks.
 const MAX_MARKS: usize = 8;
@@ -24,11 +24,50 @@ pub(in crate::classic) struct TopDown {
 }
 
 impl TopDown {
-    pub(in crate::classic) fn new(written: &Grammar) -> Self {
+    pub(in crate::classic) fn new(
+        written: &Grammar,
+        budget: &Budget,
+    ) -> Result<Self, LimitExceeded> {
         let grammar = turn_helpers_around(written);
-        let analysis = Analysis::of(&grammar);
+        let analysis = Analysis::of(&grammar, budget)?;
         let alternatives = analysis.alternatives(&grammar);
-        Self { grammar, analysis, alternatives }
+        Ok(Self { grammar, analysis, alternatives })
+    }
+
+    /// Whether the next token always tells which production to expand.
+    pub(in crate::classic) fn is_ll1(&self, budget: &Budget) -> Result<bool, LimitExceeded> {
+        if self.left_recursion().is_some() {
+            return Ok(false);
+        }
+        let mut meter = SetMeter::new(&self.grammar, budget);
+        for productions in self.alternatives.iter().filter(|all| all.len() > 1) {
+            let mut taken = TerminalSet::new(&self.grammar);
+            for &production in productions {
+                let (_, all) = self.predictors(production, &mut meter)?;
+                if !taken.intersection(&all).is_empty() {
+                    return Ok(false);
+                }
+                taken.union_with(&all);
+            }
+        }
+        Ok(true)
+    }
+
+    /// What a production may start with, and all the lookaheads that predict it.
+    pub(super) fn predictors(
+        &self,
+        production: ProductionId,
+        meter: &mut SetMeter,
+    ) -> Result<(TerminalSet, TerminalSet), LimitExceeded> {
+        let Production { lhs, rhs, .. } = &self.grammar.productions[production];
+        meter.read(2 + rhs.len())?;
+        let mut first = TerminalSet::new(&self.grammar);
+        let is_nullable = self.analysis.add_first(rhs, &mut first);
+        let mut all = first.clone();
+        if is_nullable {
+            all.union_with(&self.analysis.follow[*lhs]);
+        }
+        Ok((first, all))
     }
 
     /// Productions by which a nonterminal starts with itself, if any does.

@@ -8,9 +8,9 @@ use index_vec::{IndexVec, index_vec};
 use super::variants::{VariantId, VariantProduction, Variants};
 use crate::compile::specialised::Specialised;
 use crate::grammar::{Grammar, Nonterminal, NonterminalId, Production, Symbol};
-use crate::source::LimitExceeded;
+use crate::source::{LimitExceeded, SizeLimit};
 
-const MAX_PRODUCTIONS: usize = 1_000_000;
+const PRODUCTIONS: SizeLimit = SizeLimit { what: "productions after precedence", most: 1_000_000 };
 
 /// How many smaller variants are tried as the layer below one. Keeps the search linear.
 const CANDIDATES: usize = 512;
@@ -30,10 +30,7 @@ pub(super) fn layered(
     let mut out = Layering::new(written, nonterminal_of);
     for family in order.chunk_by(|&a, &b| all[a].written == all[b].written) {
         out.add_family(family, variants);
-        if out.specialised.grammar.productions.len() > MAX_PRODUCTIONS {
-            let what = "productions after precedence";
-            return Err(LimitExceeded::Size { what, limit: MAX_PRODUCTIONS as u64 });
-        }
+        PRODUCTIONS.check(out.specialised.grammar.productions.len())?;
     }
     Ok(out.specialised)
 }

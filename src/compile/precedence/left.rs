@@ -4,10 +4,10 @@ use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
 use smallvec::SmallVec;
 
-use super::variants::{BanId, Variant, VariantId, VariantProduction, Variants};
-use crate::grammar::lr::{GotoId, LrAutomaton, LrStateId, Overruled};
+use super::variants::{BanId, SymbolCount, Variant, VariantId, VariantProduction, Variants};
+use crate::grammar::lr::{GotoId, LrActions, LrAutomaton, LrStateId, Overruled};
 use crate::grammar::{Grammar, ProductionId, Symbol, TerminalId};
-use crate::source::LimitExceeded;
+use crate::source::{Budget, LimitExceeded};
 
 /// The terminals of each ban, sorted.
 pub(super) type Bans = IndexVec<BanId, Vec<TerminalId>>;
@@ -15,8 +15,8 @@ pub(super) type Bans = IndexVec<BanId, Vec<TerminalId>>;
 /// The trees that need no removed shift. A removed reduction is left as a ban on its alternative.
 pub(super) fn split_by_state(
     grammar: &Grammar,
-    automaton: &LrAutomaton,
-    overruled: &IndexVec<LrStateId, Overruled>,
+    LrActions { automaton, overruled, .. }: &LrActions,
+    budget: &Budget,
 ) -> Result<(Variants, Bans), LimitExceeded> {
     let (ban_of, bans) = intern_bans(overruled);
     let start = automaton.goto(LrAutomaton::START, grammar.start).expect("the start has a goto");
@@ -24,14 +24,14 @@ pub(super) fn split_by_state(
     let mut variant_of = index_vec![None; automaton.gotos.len()];
     variant_of[start] = Some(Variants::START);
 
-    let mut variants = Variants::default();
+    let (mut variants, mut symbols) = (Variants::default(), SymbolCount::new(budget));
     while let Some(goto) = gotos.get(variants.all.len()).map(|&id| automaton.gotos[id]) {
         let alternative = |&production: &ProductionId| {
             let mut state = goto.from;
             let mut children = SmallVec::new();
             for &symbol in &grammar.productions[production].rhs {
                 if let Symbol::Terminal(terminal) = symbol
-                    && overruled[state].shifts.binary_search(&terminal).is_ok()
+                    && overruled[state].has_shift(terminal)
                 {
                     return None;
                 }
@@ -39,13 +39,15 @@ pub(super) fn split_by_state(
                     children.push(*variant_of[inner].get_or_insert_with(|| gotos.push(inner)));
                 }
             }
-            let ban = ban_of[state].iter().find(|pair| pair.0 == production).map(|pair| pair.1);
+            let found = ban_of[state].binary_search_by_key(&production, |pair| pair.0);
+            let ban = found.ok().map(|index| ban_of[state][index].1);
             Some(VariantProduction { production, ban, children })
         };
         let productions = &automaton.alternatives[goto.on];
+        productions.iter().try_for_each(|&id| symbols.add(&grammar.productions[id]))?;
         let mut alternatives = Vec::with_capacity(productions.len());
         alternatives.extend(productions.iter().filter_map(alternative));
-        variants.push(Variant { written: goto.on, alternatives })?;
+        variants.all.push(Variant { written: goto.on, alternatives });
     }
     Ok((variants, bans))
 }

@@ -17,29 +17,28 @@ mod left;
 mod right;
 mod variants;
 
-use index_vec::IndexVec;
-
 use super::specialised::Specialised;
 use crate::grammar::Grammar;
 use crate::grammar::analysis::Analysis;
-use crate::grammar::lr::{LrAutomaton, LrStateId, Overruled};
-use crate::source::LimitExceeded;
+use crate::grammar::lr::{LrActions, LrAutomaton};
+use crate::source::{Budget, LimitExceeded};
 
 /// The grammar of the trees that the declarations allow, or `None` if they settle no conflict.
-pub(super) fn specialise(grammar: &Grammar) -> Result<Option<Specialised>, LimitExceeded> {
-    if grammar.terminals.iter().all(|terminal| terminal.precedence.is_none()) {
+pub(super) fn specialise(
+    grammar: &Grammar,
+    budget: &Budget,
+) -> Result<Option<Specialised>, LimitExceeded> {
+    if !grammar.has_precedence() {
         return Ok(None);
     }
-    let analysis = Analysis::of(grammar);
-    let automaton = LrAutomaton::new(grammar, &analysis)?;
-    let lookaheads = automaton.lalr_lookaheads(grammar, &analysis);
-    let overruled: IndexVec<LrStateId, Overruled> = (automaton.states.iter().zip(&lookaheads))
-        .map(|(state, lookaheads)| Overruled::in_state(grammar, state, lookaheads))
-        .collect();
-    if overruled.iter().all(Overruled::is_empty) {
+    let analysis = Analysis::of(grammar, budget)?;
+    let lalr = LrActions::lalr(grammar, &analysis, LrAutomaton::MAX_ITEMS, budget)?;
+    if !lalr.settles_any() {
         return Ok(None);
     }
-    let (by_state, bans) = left::split_by_state(grammar, &automaton, &overruled)?;
-    let by_token = right::split_by_next_token(grammar, &analysis, &by_state.reduced(), &bans)?;
-    layers::layered(grammar, &by_token.reduced()).map(Some)
+    let (by_state, bans) = left::split_by_state(grammar, &lalr, budget)?;
+    drop(lalr);
+    let by_state = by_state.reduced(budget)?;
+    let by_token = right::split_by_next_token(grammar, &analysis, &by_state, &bans, budget)?;
+    layers::layered(grammar, &by_token.reduced(budget)?).map(Some)
 }

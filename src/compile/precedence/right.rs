@@ -9,10 +9,10 @@ use indexmap::{IndexMap, IndexSet};
 use smallvec::SmallVec;
 
 use super::left::Bans;
-use super::variants::{Variant, VariantId, VariantProduction, Variants};
-use crate::grammar::analysis::{Analysis, TerminalSet, close_under_inclusion};
+use super::variants::{SymbolCount, Variant, VariantId, VariantProduction, Variants};
+use crate::grammar::analysis::{Analysis, SetMeter, TerminalSet, close_under_inclusion};
 use crate::grammar::{Grammar, Symbol, TerminalId};
-use crate::source::LimitExceeded;
+use crate::source::{Budget, LimitExceeded};
 
 /// The trees of `source` in which no production ends before a terminal of its ban.
 pub(super) fn split_by_next_token(
@@ -20,25 +20,31 @@ pub(super) fn split_by_next_token(
     analysis: &Analysis,
     source: &Variants,
     bans: &Bans,
+    budget: &Budget,
 ) -> Result<Variants, LimitExceeded> {
+    let mut meter = SetMeter::new(grammar, budget);
     let mut splitter = Splitter {
         grammar,
         analysis,
         source,
         bans,
         class: classes(grammar, bans),
-        heeded: heeded(grammar, analysis, source, bans),
+        heeded: heeded(grammar, analysis, source, bans, &mut meter)?,
+        meter,
+        symbols: SymbolCount::new(budget),
         contexts: IndexSet::default(),
         variants: Variants::default(),
     };
     splitter.contexts.insert(Situation { variant: Variants::START, next: None, lead: Lead::Any });
     while let Some(context) = splitter.contexts.get_index(splitter.variants.all.len()).cloned() {
         let variant = &source.all[context.variant];
+        splitter.meter.keep(usize::from(matches!(context.lead, Lead::OneOf(_))))?;
+        splitter.meter.test(variant.alternatives.len())?;
         let mut alternatives = Vec::new();
         for alternative in &variant.alternatives {
             splitter.add_cases(alternative, &context, &mut alternatives)?;
         }
-        splitter.variants.push(Variant { written: variant.written, alternatives })?;
+        splitter.variants.all.push(Variant { written: variant.written, alternatives });
     }
     Ok(splitter.variants)
 }
@@ -86,6 +92,8 @@ struct Splitter<'a> {
     /// That of each new variant, made or still to make.
     contexts: IndexSet<Situation, DefaultHashBuilder>,
     variants: Variants,
+    meter: SetMeter,
+    symbols: SymbolCount,
 }
 
 impl Splitter<'_> {
@@ -103,7 +111,9 @@ impl Splitter<'_> {
         }
         let mut cases = self.cases_by_lead(alternative, &context.lead);
         while let Some(mut case) = cases.pop() {
+            self.symbols.add(&self.grammar.productions[alternative.production])?;
             if !self.settle(&mut case, context.next, &mut cases) {
+                self.meter.read(cases.len())?;
                 continue;
             }
             let children = case.places.into_iter().filter_map(|place| match place {
@@ -114,7 +124,6 @@ impl Splitter<'_> {
             });
             let (production, children) = (alternative.production, children.collect());
             out.push(VariantProduction { production, ban: None, children });
-            self.variants.check_room(out.len())?;
         }
         Ok(())
     }
@@ -291,18 +300,19 @@ fn heeded(
     analysis: &Analysis,
     source: &Variants,
     bans: &Bans,
-) -> IndexVec<VariantId, TerminalSet> {
+    meter: &mut SetMeter,
+) -> Result<IndexVec<VariantId, TerminalSet>, LimitExceeded> {
     let empty = TerminalSet::new(grammar);
     let mut banned = index_vec![empty.clone(); bans.len()];
     for (ban, terminals) in bans.iter_enumerated() {
-        terminals.iter().for_each(|&terminal| banned[ban].insert(terminal));
+        terminals.iter().try_for_each(|&terminal| meter.insert(&mut banned[ban], terminal))?;
     }
     let mut heeded = index_vec![empty; source.all.len()];
     let mut includes = Vec::new();
     for (id, variant) in source.all.iter_enumerated() {
         for VariantProduction { production, ban, children } in &variant.alternatives {
             if let Some(ban) = *ban {
-                heeded[id].union_with(&banned[ban]);
+                meter.union(&mut heeded[id], &banned[ban])?;
             }
             let rhs = grammar.productions[*production].rhs.iter().rev();
             for (symbol, child) in rhs.zip(children.iter().rev()) {
@@ -314,6 +324,6 @@ fn heeded(
             }
         }
     }
-    close_under_inclusion(&mut heeded.raw, includes);
-    heeded
+    close_under_inclusion(&mut heeded.raw, includes, meter)?;
+    Ok(heeded)
 }

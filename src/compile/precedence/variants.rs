@@ -5,11 +5,14 @@ use index_vec::{IndexVec, define_index_type, index_vec};
 use smallvec::SmallVec;
 
 use crate::grammar::analysis::derivable;
-use crate::grammar::{NonterminalId, ProductionId};
-use crate::source::LimitExceeded;
+use crate::grammar::{NonterminalId, Production, ProductionId};
+use crate::source::{Allowance, Budget, LimitExceeded, SizeLimit};
 
-/// The most alternatives of all variants together, before those that are alike are merged.
-const MAX_ALTERNATIVES: usize = 8_000_000;
+/// Both sides of each production count, before those that are alike are merged.
+const SYMBOLS: SizeLimit =
+    SizeLimit { what: "symbols in all contexts of precedence", most: 32_000_000 };
+const COMPARISONS: SizeLimit =
+    SizeLimit { what: "steps in merging the contexts of precedence", most: 1_000_000_000 };
 
 define_index_type! {
     pub(super) struct VariantId = u32;
@@ -24,7 +27,6 @@ define_index_type! {
 #[derive(Default)]
 pub(super) struct Variants {
     pub all: IndexVec<VariantId, Variant>,
-    alternatives: usize,
 }
 
 /// A nonterminal with only some of its trees.
@@ -42,28 +44,27 @@ pub(super) struct VariantProduction {
     pub children: SmallVec<[VariantId; 4]>,
 }
 
+/// Bounds the variants as they are made.
+pub(super) struct SymbolCount(Allowance);
+
+impl SymbolCount {
+    pub fn new(budget: &Budget) -> Self {
+        Self(Allowance::new(SYMBOLS, budget))
+    }
+
+    /// Counts one more context for a production.
+    pub fn add(&mut self, production: &Production) -> Result<(), LimitExceeded> {
+        self.0.spend(1 + production.rhs.len(), self.0.spent() * size_of::<VariantProduction>() / 2)
+    }
+}
+
 impl Variants {
     pub const START: VariantId = VariantId::from_raw_unchecked(0);
 
-    pub fn push(&mut self, variant: Variant) -> Result<(), LimitExceeded> {
-        self.check_room(variant.alternatives.len())?;
-        self.alternatives += variant.alternatives.len();
-        self.all.push(variant);
-        Ok(())
-    }
-
-    pub fn check_room(&self, more: usize) -> Result<(), LimitExceeded> {
-        if self.alternatives + more > MAX_ALTERNATIVES {
-            let what = "productions in all contexts of precedence";
-            return Err(LimitExceeded::Size { what, limit: MAX_ALTERNATIVES as u64 });
-        }
-        Ok(())
-    }
-
     /// The same trees, with no variant that is useless or alike another.
-    pub fn reduced(mut self) -> Self {
+    pub fn reduced(mut self, budget: &Budget) -> Result<Self, LimitExceeded> {
         self.drop_unproductive();
-        let block_of = Partition::coarsest(&self.all);
+        let block_of = Partition::coarsest(&self.all, budget)?;
         let mut renumbered: Vec<Option<VariantId>> = vec![None; self.all.len()];
         let mut kept: IndexVec<VariantId, VariantId> = index_vec![Self::START];
         renumbered[block_of[Self::START]] = Some(Self::START);
@@ -75,7 +76,7 @@ impl Variants {
             }
             reduced.all.push(Variant { written: self.all[old].written, alternatives });
         }
-        reduced
+        Ok(reduced)
     }
 
     fn drop_unproductive(&mut self) {
@@ -96,12 +97,16 @@ struct Partition<'a> {
     variants: &'a IndexVec<VariantId, Variant>,
     block_of: IndexVec<VariantId, usize>,
     sizes: Vec<usize>,
+    comparisons: Allowance,
 }
 
 impl<'a> Partition<'a> {
     /// The block of each variant, where those of one block have the same alternatives, with
     /// children from the same blocks.
-    fn coarsest(variants: &'a IndexVec<VariantId, Variant>) -> IndexVec<VariantId, usize> {
+    fn coarsest(
+        variants: &'a IndexVec<VariantId, Variant>,
+        budget: &Budget,
+    ) -> Result<IndexVec<VariantId, usize>, LimitExceeded> {
         let mut parents: IndexVec<VariantId, Vec<VariantId>> =
             index_vec![Vec::new(); variants.len()];
         for (id, variant) in variants.iter_enumerated() {
@@ -120,25 +125,27 @@ impl<'a> Partition<'a> {
         let mut sizes = vec![0; blocks.len()];
         block_of.iter().for_each(|&block| sizes[block] += 1);
 
-        let mut partition = Self { variants, block_of, sizes };
+        let comparisons = Allowance::new(COMPARISONS, budget);
+        let mut partition = Self { variants, block_of, sizes, comparisons };
         let mut doubtful: Vec<VariantId> = variants.indices().collect();
         while !doubtful.is_empty() {
-            let moved = partition.split(&doubtful);
+            let moved = partition.split(&doubtful)?;
             doubtful = moved.iter().flat_map(|&child| &parents[child]).copied().collect();
             doubtful.sort_unstable();
             doubtful.dedup();
         }
-        partition.block_of
+        Ok(partition.block_of)
     }
 
     /// Gives new blocks to those that differ from the rest of theirs, and returns them. A variant
     /// is in doubt when a child has a new block, so it differs from all that are not.
-    fn split(&mut self, doubtful: &[VariantId]) -> Vec<VariantId> {
+    fn split(&mut self, doubtful: &[VariantId]) -> Result<Vec<VariantId>, LimitExceeded> {
         let mut groups: Vec<Vec<VariantId>> = Vec::new();
         let mut by_signature: HashMap<Vec<u32>, usize> = HashMap::new();
         let mut signature = Vec::new();
         for &id in doubtful.iter().filter(|&&id| self.sizes[self.block_of[id]] > 1) {
             self.write_signature(id, &mut signature);
+            self.comparisons.spend(signature.len(), 0)?;
             let group = *by_signature.entry_ref(&signature[..]).or_insert(groups.len());
             if group == groups.len() {
                 groups.push(Vec::new());
@@ -157,7 +164,7 @@ impl<'a> Partition<'a> {
                 moved.extend(group);
             }
         }
-        moved
+        Ok(moved)
     }
 
     fn write_signature(&self, id: VariantId, signature: &mut Vec<u32>) {

@@ -3,10 +3,11 @@
 use ascent::ascent;
 use index_vec::{IndexVec, define_index_type, index_vec};
 
-use super::TerminalSet;
 use super::derivable::is_productive;
 use super::inclusion::close_under_inclusion;
+use super::{SetMeter, TerminalSet};
 use crate::grammar::{Grammar, NonterminalId, Production, ProductionId, Symbol, TerminalId};
+use crate::source::{Budget, LimitExceeded};
 
 /// From this many sets on, the rules start from closed ones. They pass a terminal along one
 /// inclusion a round, so a chain of `n` sets that each add their own would take `n²/2` unions.
@@ -23,17 +24,18 @@ impl FirstFollow {
         nullable: &IndexVec<NonterminalId, bool>,
         productive: &IndexVec<NonterminalId, bool>,
         useful: &IndexVec<ProductionId, bool>,
-    ) -> Self {
-        let mut facts = Neighbourhood::new(grammar, nullable);
+        budget: &Budget,
+    ) -> Result<Self, LimitExceeded> {
+        let mut facts = Neighbourhood::new(grammar, nullable, budget);
         if productive[grammar.start] {
             facts.follow[phrase(grammar.start)].insert_end();
         }
         for (id, production) in grammar.productions.iter_enumerated() {
             if is_productive(production, productive) {
-                facts.add_start(production);
+                facts.add_start(production)?;
             }
             if useful[id] {
-                facts.add_neighbours(production);
+                facts.add_neighbours(production)?;
             }
         }
         facts.solve()
@@ -67,37 +69,40 @@ struct Neighbourhood<'a> {
     first: IndexVec<Phrase, TerminalSet>,
     follow: IndexVec<Phrase, TerminalSet>,
     rules: FirstFollowProgram,
+    meter: SetMeter,
 }
 
 impl<'a> Neighbourhood<'a> {
-    fn new(grammar: &Grammar, nullable: &'a IndexVec<NonterminalId, bool>) -> Self {
-        let empty = TerminalSet::new(grammar);
+    fn new(
+        grammar: &Grammar,
+        nullable: &'a IndexVec<NonterminalId, bool>,
+        budget: &Budget,
+    ) -> Self {
+        let (empty, meter) = (TerminalSet::new(grammar), SetMeter::new(grammar, budget));
         let sets = index_vec![empty.clone(); nullable.len()];
-        Self {
-            nullable,
-            empty,
-            first: sets.clone(),
-            follow: sets,
-            rules: FirstFollowProgram::default(),
-        }
+        let rules = FirstFollowProgram::default();
+        Self { nullable, empty, first: sets.clone(), follow: sets, rules, meter }
     }
 
-    fn add_start(&mut self, production: &Production) {
+    fn add_start(&mut self, production: &Production) -> Result<(), LimitExceeded> {
         for &symbol in &production.rhs {
-            self.starts_with(phrase(production.lhs), symbol.into());
+            self.starts_with(phrase(production.lhs), symbol.into())?;
             if !self.is_nullable(symbol) {
                 break;
             }
         }
+        Ok(())
     }
 
-    fn add_neighbours(&mut self, production: &Production) {
+    fn add_neighbours(&mut self, production: &Production) -> Result<(), LimitExceeded> {
         let mut next = None;
         let mut at_end = true;
         for (index, &symbol) in production.rhs.iter().enumerate().rev() {
             if let Follower::Phrase(this) = symbol.into() {
                 match next {
-                    Some(Follower::Terminal(terminal)) => self.follow[this].insert(terminal),
+                    Some(Follower::Terminal(it)) => {
+                        self.meter.insert(&mut self.follow[this], it)?
+                    }
                     Some(Follower::Phrase(other)) => self.rules.precedes.push((this, other)),
                     None => {}
                 }
@@ -108,47 +113,46 @@ impl<'a> Neighbourhood<'a> {
             let nullable = self.is_nullable(symbol);
             at_end &= nullable;
             next = Some(match next {
-                Some(after) if nullable && index > 0 => self.either(symbol.into(), after),
+                Some(after) if nullable && index > 0 => self.either(symbol.into(), after)?,
                 _ => symbol.into(),
             });
         }
+        Ok(())
     }
 
-    fn either(&mut self, one: Follower, other: Follower) -> Follower {
+    fn either(&mut self, one: Follower, other: Follower) -> Result<Follower, LimitExceeded> {
         let rest = self.first.push(self.empty.clone());
-        self.starts_with(rest, one);
-        self.starts_with(rest, other);
-        Follower::Phrase(rest)
+        self.starts_with(rest, one)?;
+        self.starts_with(rest, other)?;
+        Ok(Follower::Phrase(rest))
     }
 
-    fn starts_with(&mut self, whole: Phrase, start: Follower) {
+    fn starts_with(&mut self, whole: Phrase, start: Follower) -> Result<(), LimitExceeded> {
         match start {
-            Follower::Terminal(terminal) => self.first[whole].insert(terminal),
+            Follower::Terminal(terminal) => self.meter.insert(&mut self.first[whole], terminal)?,
             Follower::Phrase(part) => self.rules.starts_with.push((whole, part)),
         }
+        Ok(())
     }
 
     fn is_nullable(&self, symbol: Symbol) -> bool {
         matches!(symbol, Symbol::Nonterminal(nonterminal) if self.nullable[nonterminal])
     }
 
-    fn solve(self) -> FirstFollow {
-        let Self { nullable, empty, mut first, mut follow, mut rules } = self;
+    fn solve(self) -> Result<FirstFollow, LimitExceeded> {
+        let Self { nullable, empty, mut first, mut follow, mut rules, mut meter } = self;
         for pairs in [&mut rules.starts_with, &mut rules.ends_with, &mut rules.precedes] {
             pairs.sort_unstable();
             pairs.dedup();
         }
         if first.len() >= MANY_SETS {
-            close_under_inclusion(
-                &mut first.raw,
-                rules.starts_with.iter().map(|(a, b)| (a.raw(), b.raw())),
-            );
-            rules.precedes.iter().for_each(|&(a, b)| _ = follow[a].union_with(&first[b]));
-            close_under_inclusion(
-                &mut follow.raw,
-                rules.ends_with.iter().map(|(a, b)| (b.raw(), a.raw())),
-            );
+            let starts = rules.starts_with.iter().map(|(a, b)| (a.raw(), b.raw()));
+            close_under_inclusion(&mut first.raw, starts, &mut meter)?;
+            rules.precedes.iter().try_for_each(|&(a, b)| meter.union(&mut follow[a], &first[b]))?;
+            let ends = rules.ends_with.iter().map(|(a, b)| (b.raw(), a.raw()));
+            close_under_inclusion(&mut follow.raw, ends, &mut meter)?;
         }
+        meter.read(rules.starts_with.len() + rules.ends_with.len() + rules.precedes.len())?;
         rules.first = first.into_iter_enumerated().filter(|(_, set)| !set.is_empty()).collect();
         rules.follow = follow.into_iter_enumerated().filter(|(_, set)| !set.is_empty()).collect();
         rules.run();
@@ -159,7 +163,7 @@ impl<'a> Neighbourhood<'a> {
             }
             IndexVec::from_vec(sets)
         };
-        FirstFollow { first: by_nonterminal(rules.first), follow: by_nonterminal(rules.follow) }
+        Ok(FirstFollow { first: by_nonterminal(rules.first), follow: by_nonterminal(rules.follow) })
     }
 }
 

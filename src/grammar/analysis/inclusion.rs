@@ -3,17 +3,19 @@
 use index_vec::{define_index_type, index_vec};
 use smallvec::SmallVec;
 
-use super::TerminalSet;
+use super::{SetMeter, TerminalSet};
 use crate::datalog::components;
+use crate::source::LimitExceeded;
 
 /// Grows `sets` until, for each pair `(a, b)` of indices, set `a` includes set `b`.
 ///
 /// The sets on a cycle end up equal, so taking each component after those it includes needs only
 /// one union for each pair.
-pub fn close_under_inclusion(
+pub(crate) fn close_under_inclusion(
     sets: &mut [TerminalSet],
     includes: impl IntoIterator<Item = (u32, u32)>,
-) {
+    meter: &mut SetMeter,
+) -> Result<(), LimitExceeded> {
     let mut parts = index_vec![SmallVec::new(); sets.len()];
     for (whole, part) in includes {
         parts[SetIndex::from_raw(whole)].push(SetIndex::from_raw(part));
@@ -25,10 +27,11 @@ pub fn close_under_inclusion(
         let mut all = sets[members[0].index()].clone();
         // On a cycle, each member is a part of another.
         for part in members.iter().flat_map(|&member| &parts[member]) {
-            all.union_with(&sets[part.index()]);
+            meter.union(&mut all, &sets[part.index()])?;
         }
         members.iter().for_each(|member| sets[member.index()].clone_from(&all));
     }
+    Ok(())
 }
 
 define_index_type! {

@@ -3,6 +3,7 @@
 mod derivable;
 mod first_follow;
 mod inclusion;
+mod meter;
 mod shortest;
 mod terminal_set;
 #[cfg(test)]
@@ -12,11 +13,13 @@ use index_vec::IndexVec;
 
 pub use derivable::{derivable, nullable, productive, reachable, useful};
 use first_follow::FirstFollow;
-pub use inclusion::close_under_inclusion;
+pub(crate) use inclusion::close_under_inclusion;
+pub(crate) use meter::SetMeter;
 pub use shortest::{Context, Contexts, Shortest};
 pub use terminal_set::TerminalSet;
 
 use super::{Grammar, NonterminalId, ProductionId, Symbol};
+use crate::source::{Budget, LimitExceeded};
 
 /// Nullable, FIRST and FOLLOW together.
 ///
@@ -38,13 +41,16 @@ pub struct Analysis {
 
 impl Analysis {
     /// Analyses a grammar.
-    pub fn of(grammar: &Grammar) -> Self {
+    ///
+    /// # Errors
+    /// If the sets pass a limit.
+    pub fn of(grammar: &Grammar, budget: &Budget) -> Result<Self, LimitExceeded> {
         let nullable = nullable(grammar);
         let productive = productive(grammar);
         let useful = useful(grammar, &productive);
         let FirstFollow { first, follow } =
-            FirstFollow::of(grammar, &nullable, &productive, &useful);
-        Self { nullable, productive, useful, first, follow }
+            FirstFollow::of(grammar, &nullable, &productive, &useful, budget)?;
+        Ok(Self { nullable, productive, useful, first, follow })
     }
 
     /// The useful productions of each nonterminal, in order.

@@ -48,6 +48,11 @@ impl TerminalSet {
         Arc::make_mut(&mut self.0).insert(terminal.index());
     }
 
+    /// Removes a terminal.
+    pub fn remove(&mut self, terminal: TerminalId) {
+        Arc::make_mut(&mut self.0).remove(terminal.index());
+    }
+
     /// Adds the end of the input.
     pub fn insert_end(&mut self) {
         let end = self.end();
@@ -79,6 +84,11 @@ impl TerminalSet {
     /// The members of both.
     pub fn intersection(&self, other: &TerminalSet) -> TerminalSet {
         self.clone().meet(other.clone())
+    }
+
+    /// Whether its bits are another set's too, and so take no room of their own.
+    pub(super) fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.0) > 1
     }
 
     fn is_subset(&self, other: &TerminalSet) -> bool {

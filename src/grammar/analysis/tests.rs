@@ -85,7 +85,7 @@ fn random_grammars_match_the_definitions() {
         padded
             .nonterminals
             .resize(if seed % 2 == 0 { SIZE } else { first_follow::MANY_SETS }, idle);
-        let analysis = Analysis::of(&padded);
+        let analysis = Analysis::of(&padded, &Budget::default()).unwrap();
         let [first, follow] = by_definition(&grammar);
         for id in grammar.nonterminals.indices() {
             assert_eq!(members(&analysis.first[id], analysis.nullable[id]), first[id], "{seed}");
@@ -110,5 +110,5 @@ fn a_nonterminal_is_reachable_through_an_unproductive_production() {
         .into_iter()
         .collect();
     assert_eq!(reachable(&grammar).raw, [true, true, false, false]);
-    assert_eq!(Analysis::of(&grammar).useful.raw, [false, false]);
+    assert_eq!(Analysis::of(&grammar, &Budget::default()).unwrap().useful.raw, [false, false]);
 }

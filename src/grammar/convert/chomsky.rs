@@ -127,7 +127,9 @@ fn remove_unit_productions(draft: &mut Draft) -> Result<(), LimitExceeded> {
         for rhs in own {
             match rhs[..] {
                 [Symbol::Nonterminal(lower)] => {
-                    shared.extend(draft.right_sides[lower].iter().cloned())
+                    let known = shared.len();
+                    shared.extend(draft.right_sides[lower].iter().cloned());
+                    draft.count(0, known + draft.right_sides[lower].len() - shared.len())?;
                 }
                 _ => drop(shared.insert(rhs)),
             }

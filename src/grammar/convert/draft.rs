@@ -85,10 +85,19 @@ impl Draft {
         lhs: NonterminalId,
         rhs: Vec<Symbol>,
     ) -> Result<(), LimitExceeded> {
-        self.size = (self.size.0 + 1, self.size.1 + rhs.len());
-        check_size(self.size.0, self.size.1)?;
+        self.count(1, rhs.len())?;
         self.right_sides[lhs].insert(rhs);
         Ok(())
+    }
+
+    /// Counts productions and symbols that are copied, even if they turn out to be repeats.
+    pub(super) fn count(
+        &mut self,
+        productions: usize,
+        symbols: usize,
+    ) -> Result<(), LimitExceeded> {
+        self.size = (self.size.0 + productions, self.size.1 + symbols);
+        check_size(self.size.0, self.size.1)
     }
 
     /// Removes and gives the right sides of `lhs`.

@@ -41,15 +41,12 @@ pub fn without_left_recursion(grammar: &Grammar) -> Result<Grammar, LimitExceede
 fn without_sentences(mut grammar: Grammar) -> Grammar {
     let span = grammar.nonterminals[grammar.start].span;
     if grammar.terminals.is_empty() {
-        let (name, pattern) = ("a".into(), Pattern::Literal("a".into()));
-        grammar.terminals.push(Terminal {
-            name,
-            named: false,
-            pattern,
-            soft: false,
-            precedence: None,
+        grammar.terminals.push(Terminal::new(
+            "a".into(),
+            false,
+            Pattern::Literal("a".into()),
             span,
-        });
+        ));
     }
     let rhs =
         vec![Symbol::Terminal(grammar.terminals.last_idx()), Symbol::Nonterminal(grammar.start)];

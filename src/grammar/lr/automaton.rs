@@ -7,7 +7,11 @@ use index_vec::{IndexVec, define_index_type, index_vec};
 
 use crate::grammar::analysis::Analysis;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
-use crate::source::LimitExceeded;
+use crate::source::{Allowance, Budget, LimitExceeded, SizeLimit};
+
+/// What an item takes, and a state beside its items.
+const ITEM_BYTES: usize = 16;
+const STATE_BYTES: usize = 200;
 
 define_index_type! {
     /// A state of an [`LrAutomaton`].
@@ -75,25 +79,22 @@ impl LrAutomaton {
     pub const ACCEPT: LrStateId = LrStateId::from_raw_unchecked(1);
 
     /// Builds the automaton.
-    pub fn new(grammar: &Grammar, analysis: &Analysis) -> Result<Self, LimitExceeded> {
-        Self::within(grammar, analysis, Self::MAX_ITEMS)
-    }
-
-    /// Builds the automaton, unless it has more than `most_items` items.
-    pub fn within(
+    ///
+    /// # Errors
+    /// If it has more than `max_items` items, or passes the budget.
+    pub fn new(
         grammar: &Grammar,
         analysis: &Analysis,
-        most_items: usize,
+        max_items: usize,
+        budget: &Budget,
     ) -> Result<Self, LimitExceeded> {
+        let limit = SizeLimit { what: "items in the grammar's LR automaton", most: max_items };
+        let mut items = Allowance::new(limit, budget);
         let mut builder = StateBuilder::new(grammar, analysis);
-        let mut items = 0;
         let mut state = Self::START;
         while state < builder.automaton.states.len() {
-            items += builder.expand(state);
-            if items > most_items {
-                let what = "items in the grammar's LR automaton";
-                return Err(LimitExceeded::Size { what, limit: most_items as u64 });
-            }
+            let bytes = items.spent() * ITEM_BYTES + builder.automaton.states.len() * STATE_BYTES;
+            items.spend(builder.expand(state), bytes)?;
             state += 1;
         }
         Ok(builder.automaton)
@@ -105,24 +106,22 @@ impl LrAutomaton {
         shifts.binary_search_by_key(&terminal, |shift| shift.0).ok().map(|found| shifts[found].1)
     }
 
+    /// A state's transitions on nonterminals.
+    pub fn gotos_of(&self, state: LrStateId) -> &[Goto] {
+        &self.gotos.raw[self.states[state].gotos.clone()]
+    }
+
     /// The transition on a nonterminal.
     pub fn goto(&self, state: LrStateId, nonterminal: NonterminalId) -> Option<GotoId> {
-        let range = self.states[state].gotos.clone();
-        let found =
-            self.gotos.raw[range.clone()].binary_search_by_key(&nonterminal, |goto| goto.on);
-        found.ok().map(|index| GotoId::new(range.start + index))
+        let found = self.gotos_of(state).binary_search_by_key(&nonterminal, |goto| goto.on);
+        found.ok().map(|index| GotoId::new(self.states[state].gotos.start + index))
     }
 
     /// All items of a state: its kernel, then those that it predicts.
     pub fn closure(&self, state: LrStateId) -> impl Iterator<Item = Item> {
-        let state = &self.states[state];
-        let predicted = self.gotos.raw[state.gotos.clone()].iter().map(|goto| goto.on);
-        let productions = predicted.flat_map(|nonterminal| &self.alternatives[nonterminal]);
-        state
-            .kernel
-            .iter()
-            .copied()
-            .chain(productions.map(|&production| Item { production, dot: 0 }))
+        let predicted = self.gotos_of(state).iter().flat_map(|goto| &self.alternatives[goto.on]);
+        let kernel = self.states[state].kernel.iter().copied();
+        kernel.chain(predicted.map(|&production| Item { production, dot: 0 }))
     }
 
     /// Moves `state` over the symbol after the dot of one of its items. Returns the transition, if

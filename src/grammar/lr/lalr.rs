@@ -3,79 +3,129 @@
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 
-use super::{LrAutomaton, LrStateId};
-use crate::grammar::analysis::{Analysis, TerminalSet, close_under_inclusion};
+use super::{GotoId, LrAutomaton, LrStateId, ReductionSets};
+use crate::grammar::analysis::{Analysis, SetMeter, TerminalSet, close_under_inclusion};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
+use crate::source::{Budget, LimitExceeded};
 
 impl LrAutomaton {
-    /// For each state, the lookahead set of each of its reductions.
+    /// The lookaheads of LALR(1).
+    ///
+    /// # Errors
+    /// If the sets pass a limit.
     pub fn lalr_lookaheads(
         &self,
         grammar: &Grammar,
         analysis: &Analysis,
-    ) -> IndexVec<LrStateId, Vec<TerminalSet>> {
-        let reads = self.reads(grammar, analysis);
+        budget: &Budget,
+    ) -> Result<ReductionSets, LimitExceeded> {
+        let meter = &mut SetMeter::new(grammar, budget);
+        let reads = self.reads(grammar, analysis, meter)?;
+        let Links { includes, lookback, merged, .. } = Links::of(self, grammar, analysis, meter)?;
+        let empty = TerminalSet::new(grammar);
         let mut follow: Vec<_> =
             self.gotos.iter().map(|goto| reads[goto.to.index()].clone()).collect();
-        let empty = TerminalSet::new(grammar);
-        let openings: IndexVec<NonterminalId, _> =
-            self.alternatives.iter().map(|all| CommonStart::all(grammar, analysis, all)).collect();
-        let (mut includes, mut lookback) = (Vec::new(), Vec::new());
-        // The gotos on one nonterminal whose productions enter the same state go the same way from
-        // there. That way is walked once, for a set that includes what follows each of them.
-        let mut merged = HashMap::new();
-        for (outer, goto) in self.gotos.iter_enumerated() {
-            for CommonStart { first, productions, may_be_all } in &openings[goto.on] {
-                let (mut state, mut source) = (goto.from, outer.raw());
-                let mut is_new = true;
-                if let Some(first) = *first {
-                    let inner = self.advance(&mut state, first).filter(|_| *may_be_all);
-                    includes.extend(inner.map(|inner| (inner.raw(), outer.raw())));
-                    let next = follow.len() as u32;
-                    source = *merged.entry((state, goto.on)).or_insert(next);
-                    includes.push((source, outer.raw()));
-                    is_new = source == next;
-                    follow.extend(is_new.then(|| empty.clone()));
-                }
-                for &(production, last_solid) in productions.iter().take_while(|_| is_new) {
-                    let (mut state, rhs) = (state, &grammar.productions[production].rhs);
-                    for (index, &symbol) in rhs.iter().enumerate().skip(1) {
-                        let inner =
-                            self.advance(&mut state, symbol).filter(|_| index >= last_solid);
-                        includes.extend(inner.map(|inner| (inner.raw(), source)));
-                    }
-                    lookback.push((state, production, source));
-                }
-            }
-        }
-        close_under_inclusion(&mut follow, includes);
+        follow.resize(self.gotos.len() + merged.len(), empty.clone());
+        close_under_inclusion(&mut follow, includes, meter)?;
 
-        let mut lookaheads: IndexVec<LrStateId, Vec<TerminalSet>> =
-            self.states.iter().map(|state| vec![empty.clone(); state.reductions.len()]).collect();
+        let mut lookaheads = self.by_production(|_| empty.clone());
         for (state, production, source) in lookback {
             let index = self.states[state].reductions.partition_point(|&other| other < production);
-            lookaheads[state][index].union_with(&follow[source as usize]);
+            meter.union(&mut lookaheads[state][index], &follow[source as usize])?;
         }
-        lookaheads
+        Ok(lookaheads)
+    }
+
+    /// Lookaheads that depend on the production alone.
+    pub fn by_production(&self, set: impl Fn(ProductionId) -> TerminalSet) -> ReductionSets {
+        let sets = |reductions: &[ProductionId]| reductions.iter().map(|&it| set(it)).collect();
+        self.states.iter().map(|state| sets(&state.reductions)).collect()
     }
 
     /// For each state that a goto enters, what it can shift, at once or after empty texts.
-    fn reads(&self, grammar: &Grammar, analysis: &Analysis) -> Vec<TerminalSet> {
+    fn reads(
+        &self,
+        grammar: &Grammar,
+        analysis: &Analysis,
+        meter: &mut SetMeter,
+    ) -> Result<Vec<TerminalSet>, LimitExceeded> {
         let mut reads = vec![TerminalSet::new(grammar); self.states.len()];
         let mut entered: Vec<LrStateId> = self.gotos.iter().map(|goto| goto.to).collect();
         entered.sort_unstable();
         entered.dedup();
         let mut includes = Vec::new();
         for id in entered {
-            let state = &self.states[id];
-            state.shifts.iter().for_each(|&(terminal, _)| reads[id.index()].insert(terminal));
-            let gotos = self.gotos.raw[state.gotos.clone()].iter();
-            let silent = gotos.filter(|goto| analysis.nullable[goto.on]);
+            for &(terminal, _) in &self.states[id].shifts {
+                meter.insert(&mut reads[id.index()], terminal)?;
+            }
+            let silent = self.gotos_of(id).iter().filter(|goto| analysis.nullable[goto.on]);
             includes.extend(silent.map(|goto| (id.raw(), goto.to.raw())));
         }
         reads[Self::ACCEPT.index()].insert_end();
-        close_under_inclusion(&mut reads, includes);
-        reads
+        close_under_inclusion(&mut reads, includes, meter)?;
+        Ok(reads)
+    }
+}
+
+/// The links between sets of what follows: one set for each goto, and then the merged ones.
+struct Links<'a> {
+    automaton: &'a LrAutomaton,
+    grammar: &'a Grammar,
+    /// Pairs of sets, of which the first includes the second.
+    includes: Vec<(u32, u32)>,
+    /// Each reduction in a state, with a set that its lookaheads include.
+    lookback: Vec<(LrStateId, ProductionId, u32)>,
+    /// The gotos on one nonterminal whose productions enter the same state go the same way from
+    /// there. That way is walked once, for a set that includes what follows each of them.
+    merged: HashMap<(LrStateId, NonterminalId), u32>,
+}
+
+impl<'a> Links<'a> {
+    fn of(
+        automaton: &'a LrAutomaton,
+        grammar: &'a Grammar,
+        analysis: &Analysis,
+        meter: &mut SetMeter,
+    ) -> Result<Self, LimitExceeded> {
+        let (includes, lookback, merged) = Default::default();
+        let mut links = Self { automaton, grammar, includes, lookback, merged };
+        let groups = |all: &Vec<_>| CommonStart::all(grammar, analysis, all);
+        let groups: IndexVec<NonterminalId, _> =
+            automaton.alternatives.iter().map(groups).collect();
+        for (outer, goto) in automaton.gotos.iter_enumerated() {
+            for group in &groups[goto.on] {
+                meter.link(links.add(outer, group))?;
+            }
+        }
+        Ok(links)
+    }
+
+    /// Follows productions from the state before a goto, and returns the steps that took.
+    fn add(&mut self, outer: GotoId, group: &CommonStart) -> usize {
+        let goto = self.automaton.gotos[outer];
+        let (mut state, mut source) = (goto.from, outer.raw());
+        if let Some(first) = group.first {
+            let inner = self.automaton.advance(&mut state, first).filter(|_| group.may_be_all);
+            self.includes.extend(inner.map(|inner| (inner.raw(), outer.raw())));
+            let fresh = (self.automaton.gotos.len() + self.merged.len()) as u32;
+            source = *self.merged.entry((state, goto.on)).or_insert(fresh);
+            self.includes.push((source, outer.raw()));
+            if source != fresh {
+                return 1;
+            }
+        }
+        let mut steps = 1;
+        for &(production, last_solid) in &group.productions {
+            let (mut state, rhs) = (state, &self.grammar.productions[production].rhs);
+            for (index, &symbol) in rhs.iter().enumerate().skip(1) {
+                let inner = self.automaton.advance(&mut state, symbol);
+                let at_end = inner.filter(|_| index >= last_solid);
+                self.includes.extend(at_end.map(|inner| (inner.raw(), source)));
+            }
+            self.lookback.push((state, production, source));
+            steps += rhs.len();
+        }
+        steps
     }
 }
 

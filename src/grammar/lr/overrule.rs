@@ -19,7 +19,7 @@ pub struct Overruled {
 
 impl Overruled {
     /// Settles the conflicts of a state, given the lookahead set of each of its reductions.
-    pub fn in_state(grammar: &Grammar, state: &LrState, lookaheads: &[TerminalSet]) -> Self {
+    pub(super) fn in_state(grammar: &Grammar, state: &LrState, lookaheads: &[TerminalSet]) -> Self {
         let mut overruled = Self::default();
         if state.reductions.is_empty() {
             return overruled;
@@ -29,6 +29,7 @@ impl Overruled {
             let rivals = (state.reductions.iter().zip(lookaheads))
                 .filter(|(_, lookahead)| lookahead.contains(terminal))
                 .map(|(&production, _)| production);
+            let earlier = overruled.reductions.len();
             // Once the shift has lost, later reductions have nothing to lose against.
             for production in rivals.clone() {
                 let reduce = grammar.precedence_of(&grammar.productions[production]);
@@ -40,8 +41,7 @@ impl Overruled {
                     }
                     Some(Winner::Reduce) => {}
                     Some(Winner::Error) => {
-                        let lost =
-                            overruled.reductions.iter().filter(|it| it.1 == terminal).count();
+                        let lost = overruled.reductions.len() - earlier;
                         let bystanders = rivals.clone().count() - lost - 1;
                         overruled.hidden_conflicts += bystanders.saturating_sub(1);
                         overruled.reductions.extend(rivals.map(|rival| (rival, terminal)));
@@ -54,6 +54,16 @@ impl Overruled {
         overruled.reductions.sort_unstable();
         overruled.reductions.dedup();
         overruled
+    }
+
+    /// Whether the terminal is no longer shifted.
+    pub fn has_shift(&self, terminal: TerminalId) -> bool {
+        self.shifts.binary_search(&terminal).is_ok()
+    }
+
+    /// Whether the production is no longer reduced before the terminal.
+    pub fn has_reduction(&self, production: ProductionId, terminal: TerminalId) -> bool {
+        self.reductions.binary_search(&(production, terminal)).is_ok()
     }
 
     /// Whether precedence changes nothing in the state.

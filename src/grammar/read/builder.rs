@@ -11,11 +11,13 @@ use crate::grammar::{
     Grammar, Lexing, Nonterminal, NonterminalId, Pattern, Production, ProductionId, Role, Symbol,
     Terminal, TerminalId,
 };
-use crate::source::{Diagnostic, LimitExceeded, Problem, Severity, Span, nearest_name};
+use crate::source::{Diagnostic, LimitExceeded, Problem, Severity, SizeLimit, Span, nearest_name};
 
-const MAX_PRODUCTIONS: usize = 1_000_000;
-const MAX_SYMBOLS: usize = 10_000_000;
-const MAX_NESTING: usize = 200;
+const PRODUCTIONS: SizeLimit = SizeLimit { what: "productions", most: 1_000_000 };
+pub(super) const SYMBOLS: SizeLimit =
+    SizeLimit { what: "symbols in a grammar's productions", most: 10_000_000 };
+/// The readers recurse on brackets, and might otherwise overflow the stack.
+pub(super) const NESTING: SizeLimit = SizeLimit { what: "levels of nesting in a rule", most: 200 };
 /// More errors than this help nobody, and each suggestion costs a pass over all names.
 const MAX_DIAGNOSTICS: usize = 100;
 
@@ -233,6 +235,11 @@ impl Builder {
         self.errors.len() > MAX_DIAGNOSTICS
     }
 
+    /// Whether a further warning would be shown, and so is worth a suggestion.
+    pub(super) fn shows_warnings(&self) -> bool {
+        !self.has_said_enough() && self.remarks.len() <= MAX_DIAGNOSTICS
+    }
+
     /// The names of the author's nonterminals.
     pub(super) fn rule_names(&self) -> impl Iterator<Item = &str> {
         self.nonterminals.iter().filter(|it| it.role == Role::Node).map(|it| it.name.as_str())
@@ -240,8 +247,7 @@ impl Builder {
 
     /// A hint that offers the rule whose name is nearest to `name`.
     pub(super) fn suggestion(&self, name: &str) -> Option<String> {
-        let is_shown = !self.has_said_enough() && self.remarks.len() <= MAX_DIAGNOSTICS;
-        is_shown.then(|| suggest(name, self.rule_names())).flatten()
+        self.shows_warnings().then(|| suggest(name, self.rule_names())).flatten()
     }
 
     /// Applies the options, and gives the grammar unless an error was reported.
@@ -319,8 +325,7 @@ impl Builder {
         pattern: Pattern,
         span: Span,
     ) -> TerminalId {
-        let name = name.into();
-        self.terminals.push(Terminal { name, named, pattern, soft: false, precedence: None, span })
+        self.terminals.push(Terminal::new(name.into(), named, pattern, span))
     }
 
     /// `item_star` for `item*`; for anything longer, `list_star` after the rule that holds it.
@@ -360,25 +365,9 @@ impl Builder {
 }
 
 /// Refuses a grammar with too many productions, or too many symbols on their right sides.
-pub(in crate::grammar) fn check_size(
-    productions: usize,
-    symbols: usize,
-) -> Result<(), LimitExceeded> {
-    check_limit(productions, MAX_PRODUCTIONS, "productions")?;
-    check_limit(symbols, MAX_SYMBOLS, "symbols in a grammar's productions")
-}
-
-/// Refuses brackets nested so deeply that the readers, which recurse on them, might overflow.
-pub(super) fn check_nesting(depth: usize) -> Result<(), LimitExceeded> {
-    check_limit(depth, MAX_NESTING, "levels of nesting in a rule")
-}
-
-pub(super) fn check_limit(
-    count: usize,
-    limit: usize,
-    what: &'static str,
-) -> Result<(), LimitExceeded> {
-    if count > limit { Err(LimitExceeded::Size { what, limit: limit as u64 }) } else { Ok(()) }
+pub(crate) fn check_size(productions: usize, symbols: usize) -> Result<(), LimitExceeded> {
+    PRODUCTIONS.check(productions)?;
+    SYMBOLS.check(symbols)
 }
 
 /// A hint that offers the candidate nearest to `name`, if any is near enough to be meant.

@@ -10,9 +10,9 @@ mod nltk;
 mod tokens;
 
 use super::{Grammar, LexerMode};
-use crate::source::{Diagnostic, Problem, Source, Span};
+use crate::source::{Diagnostic, MAX_TEXT_BYTES, Problem, Source, Span, text_too_long};
 
-pub(super) use builder::check_size;
+pub(crate) use builder::check_size;
 pub(super) use native::is_plain_name;
 pub(crate) use native::read_literal;
 pub use tokens::TokenDefinitions;
@@ -63,6 +63,9 @@ pub struct ReadGrammar {
 /// Every error in the text, or the limit that it passes.
 pub fn read(source: &Source, options: &ReadOptions) -> Result<ReadGrammar, Problem> {
     let text = source.text();
+    if text.len() > MAX_TEXT_BYTES {
+        return Err(text_too_long().into());
+    }
     refuse_colour_codes(text)?;
     let read_as = |format| {
         let builder = match format {

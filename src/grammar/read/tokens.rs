@@ -13,7 +13,7 @@ use crate::source::{Diagnostic, Problem, Source, Span};
 pub struct TokenDefinitions {
     patterns: IndexMap<String, Pattern>,
     /// The texts and token names declared `%soft`.
-    soft: Vec<String>,
+    soft: HashSet<String>,
     lexing: Lexing,
 }
 
@@ -65,14 +65,16 @@ impl TokenDefinitions {
                 (terminal.named, terminal.pattern) = (true, pattern.clone());
             }
             let texts = terminal.pattern.texts();
-            terminal.soft |= self.soft.iter().any(|it| *it == terminal.name || texts.contains(it));
+            terminal.soft |= texts.iter().chain([&terminal.name]).any(|it| self.soft.contains(it));
         }
         for (name, pattern) in
             self.patterns.iter().filter(|(name, _)| unused.contains(name.as_str()))
         {
             let mut warning =
                 Diagnostic::warning(format!("the token file defines `{name}`, which no rule uses"));
-            warning.hints.extend(suggest(name, builder.terminals.iter().map(|it| &*it.name)));
+            if builder.shows_warnings() {
+                warning.hints.extend(suggest(name, builder.terminals.iter().map(|it| &*it.name)));
+            }
             builder.report(warning);
             if builder.lookup(name).is_none() {
                 builder.token(name, pattern.clone(), Span::default());

@@ -8,6 +8,7 @@ use super::char_dfa::CharDfa;
 use super::pattern;
 use crate::grammar::{
     Grammar, Nonterminal, NonterminalId, Pattern, Production, Role, Symbol, Terminal, TerminalId,
+    check_size,
 };
 use crate::source::{Diagnostic, Problem, Span};
 
@@ -55,6 +56,7 @@ pub fn spell_out(grammar: &Grammar) -> Result<Grammar, Problem> {
             Pattern::Literal(text) => speller.spell_text(terminal, leaf, text),
             _ => speller.spell_dfa(terminal, leaf, &CharDfa::new(&hir)?),
         }
+        check_size(speller.grammar.productions.len(), 0)?;
     }
     Ok(speller.grammar)
 }
@@ -149,7 +151,7 @@ impl Speller {
         while named && !self.names.insert(name.clone()) {
             name.push('_');
         }
-        self.keep(&Terminal { name, named, pattern, soft: false, precedence: None, span })
+        self.keep(&Terminal::new(name, named, pattern, span))
     }
 }
 

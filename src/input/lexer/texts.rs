@@ -10,7 +10,7 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 use super::char_dfa::CharDfa;
 use super::pattern;
 use crate::grammar::Pattern;
-use crate::source::{Problem, Span};
+use crate::source::{Allowance, LimitExceeded, Problem, Span};
 
 /// The characters that examples are made of, the plainest first.
 const PLAIN: &str = "abcdefghijklmnopqrstuvwxyz1234567890ABCDEFGHIJKLMNOPQRSTUVWXYZ_-+*/=<>.,:;!?()[]{}@#$%^&|~`'\"\\ ";
@@ -79,29 +79,35 @@ impl Texts {
     }
 
     /// A shortest text that both patterns match.
-    pub(super) fn shared_with(&self, other: &Texts) -> Option<String> {
-        const MAX_PAIRS: usize = 100_000;
+    pub(super) fn shared_with(
+        &self,
+        other: &Texts,
+        steps: &mut Allowance,
+    ) -> Result<Option<String>, LimitExceeded> {
         let mut seen = HashSet::new();
         let mut pending = VecDeque::from([(0, 0, String::new())]);
-        while let Some((ours, theirs, text)) =
-            pending.pop_front().filter(|_| seen.len() < MAX_PAIRS)
-        {
+        while let Some((ours, theirs, text)) = pending.pop_front() {
             let (ours, theirs) = (&self.dfa.states[ours], &other.dfa.states[theirs]);
             if ours.accepts && theirs.accepts && !text.is_empty() {
-                return Some(text);
+                return Ok(Some(text));
             }
             for (our_class, our_next) in &ours.steps {
                 for (their_class, their_next) in &theirs.steps {
+                    steps.spend(
+                        1 + (our_class.ranges().len() + their_class.ranges().len() + text.len())
+                            / 16,
+                        64 * seen.len(),
+                    )?;
                     let mut both = our_class.clone();
                     both.intersect(their_class);
-                    let Some(character) = plainest_first(&both).next() else { continue };
-                    if seen.insert((*our_next, *their_next)) {
-                        pending.push_back((*our_next, *their_next, format!("{text}{character}")));
+                    if !both.ranges().is_empty() && seen.insert((*our_next, *their_next)) {
+                        let longer = text.chars().chain(plainest_first(&both).next()).collect();
+                        pending.push_back((*our_next, *their_next, longer));
                     }
                 }
             }
         }
-        None
+        Ok(None)
     }
 }
 
@@ -204,17 +210,17 @@ fn contains(class: &ClassUnicode, character: char) -> bool {
         .is_some_and(|it| it.start() <= character)
 }
 
-/// Mostly a plain character, and one that does not print only if the class seems to have no other.
+/// A printable ASCII character if the class has any. Otherwise a letter or digit, if one turns up.
 fn random_character(class: &ClassUnicode, random: &mut Rng) -> char {
     const TRIES: usize = 64;
     let plain: Vec<char> = PLAIN.chars().filter(|&it| contains(class, it)).collect();
-    if !plain.is_empty() && random.u8(..32) > 0 {
-        return plain[random.usize(..plain.len())];
+    if let Some(plain) = random.choice(plain) {
+        return plain;
     }
     let mut draw = || {
         let range: ClassUnicodeRange = class.ranges()[random.usize(..class.ranges().len())];
         random.char(range.start()..=range.end())
     };
     let printable = std::iter::repeat_with(&mut draw).take(TRIES).find(|it| it.is_alphanumeric());
-    printable.or(plain.first().copied()).unwrap_or_else(draw)
+    printable.unwrap_or_else(draw)
 }

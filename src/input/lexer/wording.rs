@@ -8,10 +8,13 @@ use super::texts::Texts;
 use super::{Lexer, LexerCache, Stop};
 use crate::engine::chain::TokenClass;
 use crate::grammar::{Grammar, LexerMode, Pattern, Terminal, TerminalId};
-use crate::source::{Budget, LimitExceeded, Problem, is_line_end};
+use crate::source::{Allowance, Budget, LimitExceeded, Problem, SizeLimit, is_line_end};
 
 /// How many prefixes to try in search of a text that no other token takes.
 const EFFORT: usize = 12_000;
+
+/// Each regex is compared with every other.
+const COMPARISONS: SizeLimit = SizeLimit { what: "steps in comparing regexes", most: 20_000_000 };
 
 /// Puts sentences into words. Whatever it gives has been through the lexer.
 pub struct Wording {
@@ -77,7 +80,7 @@ impl Wording {
     /// Overlaps that take in every pair of terminals which one token can be.
     ///
     /// # Errors
-    /// If time is up.
+    /// If the regexes are too many or too large to compare.
     pub fn overlaps(&mut self, budget: &Budget) -> Result<Vec<Overlap>, LimitExceeded> {
         let mut found: IndexMap<Vec<TerminalId>, String> = IndexMap::new();
         let texts: Vec<String> = self.terminals.iter().flat_map(|it| it.known.clone()).collect();
@@ -106,12 +109,14 @@ impl Wording {
         let regexes =
             self.terminals.iter_enumerated().filter_map(|(id, it)| Some((id, it.regex.as_ref()?)));
         let regexes: Vec<_> = regexes.collect();
-        let mut overlaps = Vec::new();
+        let (mut overlaps, mut steps) = (Vec::new(), Allowance::new(COMPARISONS, budget));
         for (index, &(second, texts)) in regexes.iter().enumerate() {
-            budget.check(size_of_val(&overlaps[..]))?;
-            overlaps.extend(regexes[..index].iter().filter_map(|&(first, earlier)| {
-                Some(Overlap { terminals: vec![first, second], text: earlier.shared_with(texts)? })
-            }));
+            for &(first, earlier) in &regexes[..index] {
+                steps.spend(1, 128 * overlaps.len())?;
+                let shared = earlier.shared_with(texts, &mut steps)?;
+                overlaps
+                    .extend(shared.map(|text| Overlap { terminals: vec![first, second], text }));
+            }
         }
         Ok(overlaps)
     }

@@ -8,12 +8,12 @@ use crate::grammar::TerminalId;
 use crate::input::Transition;
 use crate::input::terminals::Terminals;
 use crate::input::transition::sort_forward;
-use crate::source::{Budget, Diagnostic, LimitExceeded};
+use crate::source::{Budget, Diagnostic, LimitExceeded, SizeLimit};
 
-/// The most states in an automaton, as written or once made deterministic.
-const MAX_STATES: usize = 1_000_000;
-/// The most transitions and members of subsets that the construction handles.
-const MAX_STEPS: usize = 20_000_000;
+/// As written, or once made deterministic.
+const STATES: SizeLimit = SizeLimit { what: "states in an automaton", most: 1_000_000 };
+/// The transitions and members of subsets that the construction handles.
+const STEPS: SizeLimit = SizeLimit { what: "steps in building an automaton", most: 20_000_000 };
 
 pub(super) type NfaState = u32;
 
@@ -43,7 +43,7 @@ impl Nfa {
     }
 
     pub(super) fn add_state(&mut self) -> Result<NfaState, LimitExceeded> {
-        check_states(self.moves.len())?;
+        STATES.check(self.moves.len() + 1)?;
         self.moves.push(Vec::new());
         Ok(self.moves.len() as NfaState - 1)
     }
@@ -52,11 +52,6 @@ impl Nfa {
         let set = reads.map(|terminals| self.sets.insert_full(terminals).0 as u32);
         self.moves[from as usize].push((set, to));
     }
-}
-
-fn check_states(count: usize) -> Result<(), LimitExceeded> {
-    let limit = LimitExceeded::Size { what: "states in an automaton", limit: MAX_STATES as u64 };
-    if count < MAX_STATES { Ok(()) } else { Err(limit) }
 }
 
 /// The sets of an automaton's states that have been reached so far.
@@ -84,7 +79,7 @@ impl<'a> Subsets<'a> {
             if subset.iter().any(|state| self.nfa.accepting.contains(state)) {
                 acceptor.accepting.push(from);
             }
-            let leaving = self.leaving(subset);
+            let leaving = self.leaving(subset)?;
             let mut last: Option<(Vec<NfaState>, NfaState)> = None;
             for group in leaving.chunk_by(|first, second| merge && first.0 == second.0) {
                 let targets: Vec<NfaState> = group.iter().map(|&(_, to)| to).collect();
@@ -110,15 +105,16 @@ impl<'a> Subsets<'a> {
         Ok(acceptor)
     }
 
-    fn leaving(&self, subset: &[NfaState]) -> Vec<(TerminalId, NfaState)> {
+    fn leaving(&self, subset: &[NfaState]) -> Result<Vec<(TerminalId, NfaState)>, LimitExceeded> {
         let moves = subset.iter().flat_map(|&state| &self.nfa.moves[state as usize]);
         let mut leaving = Vec::new();
         for (set, to) in moves.filter_map(|&(set, to)| Some((set?, to))) {
             leaving.extend(self.nfa.sets[set as usize].iter().map(|&terminal| (terminal, to)));
+            STEPS.check(self.steps + leaving.len())?;
         }
         leaving.sort_unstable();
         leaving.dedup();
-        leaving
+        Ok(leaving)
     }
 
     /// The number of the subset that empty moves lead to. States that only pass on are left out of
@@ -145,11 +141,8 @@ impl<'a> Subsets<'a> {
 
     fn spend(&mut self, steps: usize) -> Result<(), LimitExceeded> {
         self.steps += steps;
-        if self.steps > MAX_STEPS {
-            let what = "steps in building an automaton";
-            return Err(LimitExceeded::Size { what, limit: MAX_STEPS as u64 });
-        }
-        check_states(self.known.len())
+        STEPS.check(self.steps)?;
+        STATES.check(self.known.len())
     }
 
     fn name(&self, subset: &[NfaState]) -> String {

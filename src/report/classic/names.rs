@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use index_vec::IndexVec;
 
 use crate::classic::Lookahead;
-use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
+use crate::grammar::{Grammar, NonterminalId, ProductionId, Signs, Symbol, TerminalId};
 use crate::source::escape_for_terminal;
 
 pub(super) struct SymbolNames<'g> {
@@ -46,13 +46,14 @@ impl<'g> SymbolNames<'g> {
     /// `E -> E . '+' E`
     pub(super) fn production(&self, id: ProductionId, dot: Option<usize>) -> String {
         let production = &self.grammar.productions[id];
-        let rhs = production.rhs.iter().map(|&symbol| self.symbol(symbol));
-        dotted(&self.nonterminals[production.lhs], rhs.collect(), dot)
+        let lhs = &self.nonterminals[production.lhs];
+        Signs::PLAIN.show(lhs, &production.rhs, dot, |&symbol| self.symbol(symbol).into())
     }
 
     /// The production that an LR table adds to the grammar.
     pub(super) fn accept(&self, dot: Option<usize>) -> String {
-        dotted("$accept", vec![&self.nonterminals[self.grammar.start], "$end"], dot)
+        let rhs = [&self.nonterminals[self.grammar.start], "$end"];
+        Signs::PLAIN.show("$accept", &rhs, dot, |&name| name.into())
     }
 
     /// Lists productions under the numbers by which a table names them.
@@ -69,13 +70,4 @@ impl<'g> SymbolNames<'g> {
 /// Productions count from 1, as in Bison and the textbooks.
 pub(super) fn number(production: ProductionId) -> usize {
     production.index() + 1
-}
-
-fn dotted(lhs: &str, mut rhs: Vec<&str>, dot: Option<usize>) -> String {
-    match dot {
-        Some(dot) => rhs.insert(dot, "."),
-        None if rhs.is_empty() => rhs.push("ε"),
-        None => {}
-    }
-    [lhs, " -> ", &rhs.join(" ")].concat()
 }

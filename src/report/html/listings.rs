@@ -6,13 +6,10 @@ use serde_json::{Value, json};
 
 use super::line;
 use super::proved::ProvedFacts;
-use crate::grammar::{Grammar, ProductionId};
+use crate::grammar::{Grammar, ProductionId, Signs};
 use crate::source::{Source, Span};
 
 const MAX_PRODUCTIONS: usize = 400;
-
-/// An item shows no more symbols than this on each side of its dot.
-const MAX_SYMBOLS: usize = 16;
 
 pub(super) struct Listings<'a> {
     grammar: &'a Grammar,
@@ -31,7 +28,7 @@ impl<'a> Listings<'a> {
     }
 
     pub fn productions(&self) -> Value {
-        let text = |id| line(&with_arrow(self.grammar, id, None));
+        let text = |id| line(&self.grammar.show_with(Signs::TYPESET, id, None));
         self.productions.iter().map(|&id| json!({ "id": id.index(), "text": text(id) })).collect()
     }
 
@@ -63,20 +60,4 @@ impl<'a> Listings<'a> {
     fn is_whole(&self) -> bool {
         self.productions.len() == self.grammar.productions.len()
     }
-}
-
-/// A production or an item as a textbook prints it: `E → E • '+' E`.
-pub(super) fn with_arrow(grammar: &Grammar, id: ProductionId, dot: Option<usize>) -> String {
-    let production = &grammar.productions[id];
-    let (at, length) = (dot.unwrap_or(0), production.rhs.len());
-    let (first, end) = (at.saturating_sub(MAX_SYMBOLS), length.min(at + MAX_SYMBOLS));
-    let mut words: Vec<String> =
-        production.rhs[first..end].iter().map(|&symbol| grammar.show_symbol(symbol)).collect();
-    match dot {
-        Some(dot) => words.insert(dot - first, "•".into()),
-        None if length == 0 => words.push("ε".into()),
-        None => {}
-    }
-    let [before, after] = [first > 0, end < length].map(|is_cut| if is_cut { " …" } else { "" });
-    format!("{} →{before} {}{after}", grammar.nonterminals[production.lhs].name, words.join(" "))
 }

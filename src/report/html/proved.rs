@@ -5,14 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::{Value, json};
 
 use super::line;
-use super::listings::{Listings, with_arrow};
+use super::listings::Listings;
 use super::whole::Useful;
 use crate::compile::{Compiled, Meaning};
 use crate::datalog::{self, Atom, ClauseId, Printer, Program, Term};
 use crate::engine::chain::Position;
 use crate::engine::explain::{Proof, ProofStep, Reason, prove_each};
 use crate::engine::general::Model;
-use crate::grammar::ProductionId;
+use crate::grammar::{ProductionId, Signs};
 use crate::source::{Budget, Problem};
 
 /// The most derived facts of one program on a page.
@@ -97,7 +97,7 @@ impl<'a> ProvedFacts<'a> {
             Meaning::Nonterminal(id) => ("span", grammar.nonterminals[id].name.clone()),
             Meaning::Demand(id) => ("demand", grammar.nonterminals[id].name.clone()),
             Meaning::Item { production, dot } => {
-                ("item", with_arrow(grammar, production, Some(dot)))
+                ("item", grammar.show_with(Signs::TYPESET, production, Some(dot)))
             }
             Meaning::Lookahead => ("lookahead", String::new()),
             Meaning::Input => ("input", String::new()),

@@ -67,7 +67,7 @@ pub fn check_agreement(
     input: &str,
     others: &[(Strategy, Engine, bool)],
 ) {
-    let Some(pipeline) = checked(Pipeline::new(grammar, Settings::default()), text) else { return };
+    let Some(pipeline) = checked(Pipeline::new(grammar, Settings::default(), &Budget::default()), text) else { return };
     let pipeline = Arc::new(pipeline);
     let Ok(expected) = outcome(pipeline.clone(), input) else { return };
     for &(strategy, engine, textbook) in others {

@@ -31,7 +31,8 @@ pub struct Args {
 pub fn run(args: Args, out: &mut Output) -> Outcome {
     let budget = args.limits.start();
     let loaded = args.grammar.load()?;
-    let pipeline = Pipeline::new(loaded.grammar, Settings::default()).within(&loaded.source)?;
+    let pipeline =
+        Pipeline::new(loaded.grammar, Settings::default(), &budget).within(&loaded.source)?;
     let (input, mut session) = (args.input.read()?, Session::new(Arc::new(pipeline)));
     let _progress = Progress::start("parsing");
     let Some(completion) = session.complete(input.text(), budget).within(&input)? else {

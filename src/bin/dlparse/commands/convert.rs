@@ -2,9 +2,8 @@
 
 use std::io::Write;
 
-use dlparse::internal::compile::{self, Strategy};
-use dlparse::internal::grammar::{Grammar, chomsky_normal_form, without_left_recursion};
-use dlparse::internal::source::Problem;
+use dlparse::internal::compile::in_layers;
+use dlparse::internal::grammar::{chomsky_normal_form, without_left_recursion};
 
 use crate::shell::{GrammarArgs, LimitArgs, LoadedGrammar, Outcome, Output, Verdict, Within};
 
@@ -38,22 +37,15 @@ enum Form {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
-    args.limits.start();
+    let budget = args.limits.start();
     let LoadedGrammar { grammar, source } = args.grammar.load()?;
+    // Precedence can reject sentences, and would not survive a conversion, so it goes into the rules.
+    let layered = || in_layers(&grammar, &budget);
     let converted = match args.to {
-        Form::Bnf => grammar,
-        Form::Cnf => chomsky_normal_form(&in_layers(grammar).within(&source)?)?,
-        Form::NoLeftRecursion => without_left_recursion(&in_layers(grammar).within(&source)?)?,
+        Form::Bnf => Ok(grammar),
+        Form::Cnf => layered().and_then(|layered| chomsky_normal_form(&layered)),
+        Form::NoLeftRecursion => layered().and_then(|layered| without_left_recursion(&layered)),
     };
-    write!(out, "{converted}")?;
+    write!(out, "{}", converted.within(&source)?)?;
     Ok(Verdict::Accepted)
-}
-
-/// Precedence can reject sentences, and would not survive a conversion, so it goes into the rules.
-fn in_layers(grammar: Grammar) -> Result<Grammar, Problem> {
-    if !grammar.has_precedence() {
-        return Ok(grammar);
-    }
-    let options = compile::CompileOptions { strategy: Strategy::Naive, ..Default::default() };
-    Ok(Grammar::clone(&compile::compile(&grammar, &options)?.layout.grammar))
 }

@@ -5,7 +5,7 @@ use std::io::Write;
 use dlparse::internal::grammar::TerminalId;
 use dlparse::internal::parser::{Pipeline, RandomTexts, Settings};
 use dlparse::internal::report::json_string;
-use dlparse::internal::source::{Diagnostic, Problem, Severity};
+use dlparse::internal::source::{Diagnostic, Problem, Severity, counted};
 
 use crate::shell::{
     GrammarArgs, LimitArgs, LoadedGrammar, Outcome, Output, Verdict, Within, report,
@@ -52,7 +52,7 @@ enum SentenceFormat {
 pub fn run(args: Args, out: &mut Output) -> Outcome {
     let budget = args.limits.start();
     let LoadedGrammar { grammar, source } = args.grammar.load()?;
-    let pipeline = Pipeline::new(grammar, Settings::default()).within(&source)?;
+    let pipeline = Pipeline::new(grammar, Settings::default(), &budget).within(&source)?;
     let (mut sentences, remarks) = prepare(&pipeline, &args).within(&source)?;
     remarks.iter().for_each(|remark| report(remark, &source));
     let fail = |message: String, hint: &str| {
@@ -64,11 +64,8 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     };
     let max_tokens = args.max_tokens.unwrap_or(DEFAULT_MAX_TOKENS.max(shortest.saturating_mul(2)));
     if max_tokens < shortest {
-        let tokens = if shortest == 1 { "token" } else { "tokens" };
-        return fail(
-            format!("the shortest sentence has {shortest} {tokens}"),
-            "raise --max-tokens",
-        );
+        let message = format!("the shortest sentence has {}", counted(shortest, "token"));
+        return fail(message, "raise --max-tokens");
     }
     for _ in 0..args.number {
         let Some(mut text) = sentences.text(max_tokens, &budget)? else {

@@ -72,8 +72,14 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let _progress = Progress::start("matching");
     let Acceptor { states, transitions, accepting } = args.acceptor(&loaded.grammar, &budget)?;
     let sources = (args.strategy.given() != Some(Strategy::Naive)).then(|| vec![0]);
-    let intersection =
-        Intersection::new(&loaded.grammar, states.len(), &transitions, sources, args.engine.engine);
+    let intersection = Intersection::new(
+        &loaded.grammar,
+        states.len(),
+        &transitions,
+        sources,
+        args.engine.engine,
+        &budget,
+    );
     let spans = accepting.iter().map(|&end| (0, end));
     let answer = |forest: &mut Forest<'_>| {
         if args.count {

@@ -82,7 +82,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let reading = started.elapsed();
 
     let query = args.query(&graph, &source)?;
-    let search = PathSearch::new(&loaded.grammar, &graph, query).within(&loaded.source)?;
+    let search = PathSearch::new(&loaded.grammar, &graph, query, &budget).within(&loaded.source)?;
     let found = args.evaluate(&search, dataflow.as_ref(), &loaded.source, &budget)?;
     let Some((count, mut pairs)) = found else { return Ok(Verdict::Accepted) };
     if args.stats {
@@ -122,7 +122,7 @@ impl Args {
             let mut pairs = search.pairs(budget).within(grammar)?;
             return Ok(Some((pairs.count(), pairs)));
         };
-        let (program, start) = search.program().within(grammar)?;
+        let (program, start) = search.program(budget).within(grammar)?;
         let only_count = self.count && self.source.is_empty() && self.target.is_empty();
         let gathered = dataflow.evaluate(program, (&[start], only_count), grammar, budget)?;
         Ok(gathered.map(|(count, answer)| {

@@ -56,7 +56,8 @@ pub struct Args {
 pub fn run(args: Args, out: &mut Output) -> Outcome {
     let budget = args.limits.start();
     let loaded = args.grammar.load()?;
-    let pipeline = Pipeline::new(loaded.grammar, Settings::default()).within(&loaded.source)?;
+    let pipeline =
+        Pipeline::new(loaded.grammar, Settings::default(), &budget).within(&loaded.source)?;
     let rules = TreeQuery::load(&args, loaded.source)?;
     let mut session = Session::new(Arc::new(pipeline));
     let _progress = Progress::start("querying");

@@ -6,7 +6,7 @@ use dlparse::Strategy;
 use dlparse::internal::classic::Dcg;
 use dlparse::internal::datalog::Printer;
 use dlparse::internal::parser::{Pipeline, Session, Settings, Tokens};
-use dlparse::internal::source::Source;
+use dlparse::internal::source::{Budget, Source};
 
 use crate::shell::{
     Dialect, Failure, GrammarArgs, InputArgs, LimitArgs, Outcome, Output, StrategyArgs, Verdict,
@@ -58,7 +58,8 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let loaded = args.grammar.load()?;
     let strategy = args.strategy.given().unwrap_or(Strategy::Naive);
     let settings = Settings { strategy, textbook: args.textbook, ..Settings::default() };
-    let pipeline = Arc::new(Pipeline::new(loaded.grammar, settings).within(&loaded.source)?);
+    let pipeline =
+        Arc::new(Pipeline::new(loaded.grammar, settings, &budget).within(&loaded.source)?);
     let mut session = Session::new(pipeline.clone());
     let input = args.input.is_given().then(|| args.input.read()).transpose()?;
     let tokens =
@@ -71,7 +72,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
             let failure = Failure::new("magic sets rewrite Datalog, and a DCG is none");
             return Err(failure.hint("leave out --magic, or use --dialect prolog"));
         }
-        Language::Dcg => return write_dcg(&session, &loaded.source, tokens, out),
+        Language::Dcg => return write_dcg(&session, &loaded.source, tokens, &budget, out),
     };
     let compiled = &pipeline.route.compiled;
     let with_input = tokens.map(|tokens| tokens.program(compiled, session.lexer_cache()));
@@ -84,6 +85,7 @@ fn write_dcg(
     session: &Session,
     grammar: &Source,
     tokens: Option<Tokens>,
+    budget: &Budget,
     out: &mut Output,
 ) -> Outcome {
     let list: Option<Vec<&[_]>> = match tokens {
@@ -98,7 +100,7 @@ fn write_dcg(
             return Err(failure.hint("use --lexer longest, or --dialect prolog"));
         }
     };
-    let dcg = Dcg::new(&session.pipeline().grammar).within(grammar)?;
+    let dcg = Dcg::new(&session.pipeline().grammar, budget).within(grammar)?;
     dcg.left_recursion().iter().for_each(|warning| report(warning, grammar));
     dcg.write(out, list.as_deref())?;
     Ok(Verdict::Accepted)

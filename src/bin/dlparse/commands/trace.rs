@@ -112,7 +112,7 @@ fn trace(
 
 /// The Datalog parser's verdict, unless it passes a limit: the trace stands without it.
 fn is_sentence(grammar: &Grammar, input: &Source, budget: Budget) -> Option<bool> {
-    let pipeline = Pipeline::new(grammar.clone(), Settings::default()).ok()?;
+    let pipeline = Pipeline::new(grammar.clone(), Settings::default(), &budget).ok()?;
     let mut session = Session::new(Arc::new(pipeline));
     Some(session.evaluate(input.text(), Need::Verdict, budget).ok()?.is_accepted())
 }
@@ -124,7 +124,6 @@ fn disagreement(
     grammar: &Grammar,
 ) -> Diagnostic {
     let is_rejected = run.rejected.is_some();
-
     let cause = match algorithm {
         _ if grammar.lexing.mode == LexerMode::All && algorithm != Algorithm::Glr => {
             "it reads only the longest match, where lexer mode `all` keeps every match"

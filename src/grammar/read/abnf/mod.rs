@@ -5,12 +5,12 @@ mod syntax;
 
 use hashbrown::HashMap;
 
-use super::builder::{Branches, Builder, EbnfOperator, check_limit, check_size};
+use super::builder::{Branches, Builder, EbnfOperator, SYMBOLS};
 use crate::grammar::{LexerMode, NonterminalId, Pattern, Production, Role, Symbol};
-use crate::source::{Diagnostic, LimitExceeded, Span};
+use crate::source::{Diagnostic, LimitExceeded, SizeLimit, Span};
 use syntax::{Alternation, Element, Repetition, Rule};
 
-const MAX_COUNT: usize = 100_000;
+const COUNT: SizeLimit = SizeLimit { what: "counted repetitions", most: 100_000 };
 
 /// The rules that every grammar may use, from RFC 5234's appendix B.1.
 const CORE_RULES: &str = r#"
@@ -38,9 +38,17 @@ pub(super) fn read(text: &str, start: Option<&str>) -> Result<Builder, LimitExce
     builder.lexing.mode = LexerMode::Chars;
     let rules = syntax::parse(text, &mut builder)?;
     let core = syntax::parse(CORE_RULES, &mut builder)?;
-    let (names, strings, repeated, pending_core) = Default::default();
-    let mut resolver =
-        Resolver { builder, core: &core, names, strings, repeated, pending_core, place: None };
+    let (names, strings, repeated, pending_core, copies) = Default::default();
+    let mut resolver = Resolver {
+        builder,
+        core: &core,
+        names,
+        strings,
+        repeated,
+        pending_core,
+        copies,
+        place: None,
+    };
     resolver.define(&rules);
     for rule in &rules {
         resolver.add(resolver.names[&rule.name.to_ascii_lowercase()], rule)?;
@@ -69,6 +77,8 @@ struct Resolver<'a> {
     repeated: Vec<NonterminalId>,
     /// The core rules that are used, and have no productions yet.
     pending_core: Vec<(NonterminalId, &'a Rule<'a>)>,
+    /// The symbols that counted repetition has added so far.
+    copies: usize,
     /// While a core rule is added, which has no place in the file: its first use.
     place: Option<Span>,
 }
@@ -147,7 +157,6 @@ impl<'a> Resolver<'a> {
         let mut symbols = Vec::new();
         for repetition in repetitions {
             symbols.append(&mut self.repetition(owner, repetition)?);
-            check_size(0, symbols.len())?;
         }
         Ok(symbols)
     }
@@ -161,10 +170,12 @@ impl<'a> Resolver<'a> {
         if most == Some(0) {
             return Ok(Vec::new());
         }
-        check_limit(most.unwrap_or(least), MAX_COUNT, "counted repetitions")?;
+        COUNT.check(most.unwrap_or(least))?;
         let span = self.place.unwrap_or(span);
         let once = self.element(owner, element, span)?;
-        check_size(0, once.len().saturating_mul(least))?;
+        self.copies =
+            self.copies.saturating_add(once.len().saturating_mul(least.saturating_sub(1)));
+        SYMBOLS.check(self.copies)?;
         if let ([Symbol::Nonterminal(only)], None | Some(2..)) = (&once[..], most) {
             self.repeated.push(*only);
         }

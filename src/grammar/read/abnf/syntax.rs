@@ -1,6 +1,6 @@
 //! The rules of an ABNF file, as written.
 
-use crate::grammar::read::builder::{Builder, check_nesting};
+use crate::grammar::read::builder::{Builder, NESTING};
 use crate::grammar::read::cursor::{Cursor, closing_quotes};
 use crate::source::{Diagnostic, LimitExceeded, Problem, Span, is_blank, is_line_end};
 
@@ -94,7 +94,7 @@ impl<'a> RuleParser<'a> {
     }
 
     fn alternation(&mut self, depth: usize) -> Result<Alternation<'a>, Problem> {
-        check_nesting(depth)?;
+        NESTING.check(depth)?;
         let mut alternatives = vec![self.concatenation(depth)?];
         while self.cursor.eat("/") {
             self.skip_trivia();

@@ -29,6 +29,7 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Builder, LimitEx
         has_token_file,
         keeps_end: options.keeps_end,
         actions: 0,
+        final_rule: None,
         file: &file,
     };
     resolver.declare_tokens();
@@ -36,6 +37,7 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Builder, LimitEx
         resolver.drop_aliases_that_clash();
     }
     resolver.define_nonterminals();
+    resolver.final_rule = resolver.unmentioned_start();
     for alternative in &file.alternatives {
         resolver.add(alternative)?;
     }
@@ -53,6 +55,8 @@ struct Resolver<'a> {
     keeps_end: bool,
     /// The mid-rule actions so far.
     actions: usize,
+    /// The start symbol, unless a rule mentions it: the input can only end where its rules do.
+    final_rule: Option<NonterminalId>,
 }
 
 /// All that is declared about a token. It becomes a terminal once a rule uses it.
@@ -165,10 +169,17 @@ impl<'a> Resolver<'a> {
 
     /// Whether this is the end-of-input token, where the input can only end anyway.
     fn is_implied_end(&self, (symbol, _): &Mention<'a>, lhs: NonterminalId) -> bool {
-        let is_lhs = |item: &Element<'_>| matches!(item, Element::Symbol((Written::Name(name), _)) if *name == self.builder.nonterminals[lhs].name);
-        self.token_index.get(symbol).is_some_and(|&token| self.tokens[token].ends_input)
-            && lhs == self.builder.start.unwrap_or(NonterminalId::new(0))
-            && !self.file.alternatives.iter().flat_map(|it| &it.items).any(is_lhs)
+        self.final_rule == Some(lhs)
+            && self.token_index.get(symbol).is_some_and(|&token| self.tokens[token].ends_input)
+    }
+
+    fn unmentioned_start(&self) -> Option<NonterminalId> {
+        let start = self.builder.start.unwrap_or(NonterminalId::new(0));
+        let written = Written::Name(&self.builder.nonterminals.get(start)?.name);
+        let mut items = self.file.alternatives.iter().flat_map(|it| &it.items);
+        let is_mentioned =
+            items.any(|item| matches!(item, Element::Symbol((it, _)) if *it == written));
+        (!is_mentioned).then_some(start)
     }
 
     /// Bison makes such an action an empty nonterminal, which shapes its tables.

@@ -9,14 +9,15 @@ use super::outline::{FileOutline, Rule};
 use super::quoted;
 use super::syntax::{self, Alternative, Element};
 use super::textbook::Textbook;
-use crate::grammar::read::builder::{Builder, EbnfOperator, check_limit, suggest};
+use crate::grammar::read::builder::{Builder, EbnfOperator, SYMBOLS, suggest};
 use crate::grammar::read::cursor::Cursor;
 use crate::grammar::{
     NonterminalId, Pattern, Precedence, Production, Symbol, TerminalId, quote_literal, quote_regex,
 };
-use crate::source::{Diagnostic, LimitExceeded, Span};
+use crate::source::{Diagnostic, LimitExceeded, SizeLimit, Span};
 
-const MAX_EXPANSIONS: usize = 4096;
+const EXPANSIONS: SizeLimit =
+    SizeLimit { what: "combinations of operators in one alternative", most: 4096 };
 
 /// Those that one alternative stands for: nearly always one.
 type Expansions = SmallVec<[Vec<Symbol>; 1]>;
@@ -34,6 +35,8 @@ pub(super) struct Resolver<'a> {
     ignored: HashSet<String>,
     quoted_by: Option<Span>,
     undefined: HashSet<String>,
+    /// The symbols that writing out operators has added so far.
+    copies: usize,
 }
 
 /// A symbol in a precedence declaration.
@@ -58,6 +61,7 @@ impl<'a> Resolver<'a> {
             ignored,
             quoted_by,
             undefined,
+            copies: 0,
         }
     }
 
@@ -194,7 +198,7 @@ impl<'a> Resolver<'a> {
             let (operator, alternatives, span) = match item {
                 Element::Operand(atom, span) => {
                     let symbol = self.symbol(atom, *span);
-                    right_sides.iter_mut().for_each(|rhs| rhs.extend(symbol));
+                    self.append(&mut right_sides, symbol.as_slice())?;
                     continue;
                 }
                 Element::Ebnf(operator, alternatives, span) => (*operator, alternatives, *span),
@@ -205,20 +209,42 @@ impl<'a> Resolver<'a> {
             }
             if !self.holds_operator(item) {
                 let symbols = self.builder.lower(owner, operator, choice, span)?;
-                right_sides.iter_mut().for_each(|rhs| rhs.extend(&symbols));
+                self.append(&mut right_sides, &symbols)?;
                 continue;
             }
             if operator == EbnfOperator::Optional {
                 choice.insert(0, Vec::new());
             }
-            let what = "combinations of operators in one alternative";
-            check_limit(right_sides.len() * choice.len(), MAX_EXPANSIONS, what)?;
+            EXPANSIONS.check(right_sides.len() * choice.len())?;
+            let [heads, tails] =
+                [&right_sides[..], &choice].map(|all| all.iter().map(Vec::len).sum::<usize>());
+            self.count_copies(
+                heads * (choice.len() - 1)
+                    + tails * (right_sides.len() - 1)
+                    + right_sides.len() * choice.len(),
+            )?;
             right_sides = right_sides
                 .iter()
                 .flat_map(|head| choice.iter().map(move |tail| [&head[..], &tail[..]].concat()))
                 .collect();
         }
         Ok(right_sides)
+    }
+
+    fn append(
+        &mut self,
+        right_sides: &mut Expansions,
+        symbols: &[Symbol],
+    ) -> Result<(), LimitExceeded> {
+        self.count_copies((right_sides.len() - 1) * symbols.len())?;
+        right_sides.iter_mut().for_each(|rhs| rhs.extend_from_slice(symbols));
+        Ok(())
+    }
+
+    /// Refuses before the copies are made: the builder sees them only afterwards.
+    fn count_copies(&mut self, symbols: usize) -> Result<(), LimitExceeded> {
+        self.copies += symbols;
+        SYMBOLS.check(self.copies)
     }
 
     fn holds_operator(&self, item: &Element<'a>) -> bool {

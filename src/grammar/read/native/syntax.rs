@@ -5,7 +5,7 @@ use std::iter::Peekable;
 use std::vec;
 
 use super::lexeme::{Kind, Lexeme, Operand};
-use crate::grammar::read::builder::{Builder, EbnfOperator, check_nesting};
+use crate::grammar::read::builder::{Builder, EbnfOperator, NESTING};
 use crate::source::{Diagnostic, LimitExceeded, Span};
 
 #[derive(Default)]
@@ -134,7 +134,7 @@ impl<'a> RuleParser<'a, '_> {
 
     /// The alternatives after a `(`.
     fn group(&mut self, depth: usize) -> Result<Vec<Vec<Element<'a>>>, LimitExceeded> {
-        check_nesting(depth)?;
+        NESTING.check(depth)?;
         let opening = self.last;
         if self.eat(&Kind::Close) {
             self.last = opening.to(self.last);

@@ -39,7 +39,8 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let started = Instant::now();
     let loaded = args.grammar.load()?;
     let reading = started.elapsed();
-    let pipeline = Arc::new(Pipeline::new(loaded.grammar, settings).within(&loaded.source)?);
+    let pipeline =
+        Arc::new(Pipeline::new(loaded.grammar, settings, &budget).within(&loaded.source)?);
     let inputs = args.inputs.inputs();
     let parsing = Parsing {
         args: &args,

@@ -1,17 +1,22 @@
-//! What is probably a mistake in a grammar's rules, though the grammar works.
+//! Rules that are useless, repeated or cyclic.
 
 use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
 
-use super::analysis::{Analysis, reachable};
-use super::components::Components;
-use super::{Grammar, NonterminalId, Production, Role, Symbol};
+use crate::grammar::analysis::{nullable, productive, reachable, useful};
+use crate::grammar::components::Components;
+use crate::grammar::{Grammar, NonterminalId, Production, ProductionId, Role, Symbol, Terminal};
 use crate::source::Diagnostic;
 
 /// Warnings of unreachable, unproductive and duplicate rules, unused tokens, cycles, and repetition
 /// of what may be empty.
-pub fn lint_rules(grammar: &Grammar, analysis: &Analysis) -> Vec<Diagnostic> {
-    let linter = RuleLinter { grammar, analysis, is_written: written_nonterminals(grammar) };
+pub fn lint_rules(grammar: &Grammar) -> Vec<Diagnostic> {
+    let linter = RuleLinter {
+        grammar,
+        nullable: nullable(grammar),
+        productive: productive(grammar),
+        is_written: written_nonterminals(grammar),
+    };
     [linter.useless_rules(), linter.unused_tokens(), linter.duplicates(), linter.cycles()].concat()
 }
 
@@ -27,49 +32,27 @@ fn written_nonterminals(grammar: &Grammar) -> IndexVec<NonterminalId, bool> {
 
 struct RuleLinter<'a> {
     grammar: &'a Grammar,
-    analysis: &'a Analysis,
+    nullable: IndexVec<NonterminalId, bool>,
+    productive: IndexVec<NonterminalId, bool>,
     is_written: IndexVec<NonterminalId, bool>,
 }
 
 impl RuleLinter<'_> {
     fn useless_rules(&self) -> Vec<Diagnostic> {
-        let Grammar { nonterminals, productions, start, .. } = self.grammar;
+        let Grammar { nonterminals, start, .. } = self.grammar;
         let (reachable, alternatives) = (reachable(self.grammar), self.grammar.alternatives());
+        let useful = useful(self.grammar, &self.productive);
         let mut warnings = Vec::new();
         for id in nonterminals.indices().filter(|&id| self.is_written[id]) {
-            let (name, span, start_name) =
-                (self.name(id), nonterminals[id].span, self.name(*start));
+            let (name, span) = (self.name(id), nonterminals[id].span);
             if !reachable[id] {
-                let warning =
-                    Diagnostic::warning(format!("`{name}` is unreachable from `{start_name}`"));
-                warnings
-                    .push(warning.at(span).hint("use it, remove it, or choose it with --start"));
+                let message = format!("`{name}` is unreachable from `{}`", self.name(*start));
+                let hint = "use it, remove it, or choose it with --start";
+                warnings.push(Diagnostic::warning(message).at(span).hint(hint));
             }
-            if !self.analysis.productive[id] {
-                let mut used =
-                    alternatives[id].iter().flat_map(|&it| productions[it].nonterminals());
-                let cause = used.find(|&used| {
-                    used != id
-                        && !self.analysis.productive[used]
-                        && nonterminals[used].role == Role::Node
-                });
-                let hint = cause.map_or_else(
-                    || format!("each alternative needs `{name}` again; add one that does not"),
-                    |cause| {
-                        format!(
-                            "each alternative needs a rule that derives none, such as `{}`",
-                            self.name(cause)
-                        )
-                    },
-                );
-                let mut warning =
-                    Diagnostic::warning(format!("`{name}` is unproductive: it derives no text"));
-                warning
-                    .notes
-                    .extend((id == *start).then(|| "so the grammar has no sentence".into()));
-                warnings.push(warning.at(span).hint(hint));
-            } else if reachable[id] && !alternatives[id].iter().any(|&it| self.analysis.useful[it])
-            {
+            if !self.productive[id] {
+                warnings.push(self.unproductive(id, &alternatives[id]).at(span));
+            } else if reachable[id] && !alternatives[id].iter().any(|&it| useful[it]) {
                 let warning = Diagnostic::warning(format!("`{name}` is in no sentence")).at(span);
                 warnings.push(warning.hint("it is reached only by way of unproductive rules"));
             }
@@ -77,10 +60,28 @@ impl RuleLinter<'_> {
         warnings
     }
 
+    fn unproductive(&self, id: NonterminalId, alternatives: &[ProductionId]) -> Diagnostic {
+        let Grammar { nonterminals, productions, start, .. } = self.grammar;
+        let name = self.name(id);
+        let mut used = alternatives.iter().flat_map(|&it| productions[it].nonterminals());
+        let is_cause = |&it: &NonterminalId| {
+            it != id && !self.productive[it] && nonterminals[it].role == Role::Node
+        };
+        let hint = match used.find(is_cause).map(|cause| self.name(cause)) {
+            Some(cause) => {
+                format!("each alternative needs a rule that derives none, such as `{cause}`")
+            }
+            None => format!("each alternative needs `{name}` again; add one that does not"),
+        };
+        let warning = Diagnostic::warning(format!("`{name}` is unproductive: it derives no text"));
+        if id == *start { warning.note("so the grammar has no sentence") } else { warning }
+            .hint(hint)
+    }
+
     fn unused_tokens(&self) -> Vec<Diagnostic> {
         let used = self.grammar.used_terminals();
         let unused = self.grammar.terminals.iter_enumerated().filter(|(id, _)| !used[*id]);
-        let warn = |(_, token): (_, &super::Terminal)| {
+        let warn = |(_, token): (_, &Terminal)| {
             let warning =
                 Diagnostic::warning(format!("the token `{token}` is unused")).at(token.span);
             warning.hint(
@@ -111,9 +112,8 @@ impl RuleLinter<'_> {
     /// One warning for each group of nonterminals that derive each other and nothing more.
     fn cycles(&self) -> Vec<Diagnostic> {
         let Grammar { nonterminals, productions, .. } = self.grammar;
-        let productive = productions
-            .iter()
-            .filter(|it| it.nonterminals().all(|used| self.analysis.productive[used]));
+        let productive =
+            productions.iter().filter(|it| it.nonterminals().all(|used| self.productive[used]));
         let steps: Vec<(&Production, NonterminalId)> = productive
             .flat_map(|it| self.derived_alone(&it.rhs).into_iter().map(move |inner| (it, inner)))
             .collect();
@@ -166,8 +166,7 @@ impl RuleLinter<'_> {
 
     /// The nonterminals of `rhs` whose neighbours may all be empty.
     fn derived_alone(&self, rhs: &[Symbol]) -> Vec<NonterminalId> {
-        let is_solid =
-            |symbol: &&Symbol| symbol.nonterminal().is_none_or(|it| !self.analysis.nullable[it]);
+        let is_solid = |symbol: &&Symbol| symbol.nonterminal().is_none_or(|it| !self.nullable[it]);
         match rhs.iter().filter(is_solid).take(2).collect::<Vec<_>>()[..] {
             [] => rhs.iter().filter_map(|symbol| symbol.nonterminal()).collect(),
             [only] => only.nonterminal().into_iter().collect(),

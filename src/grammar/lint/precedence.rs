@@ -1,0 +1,86 @@
+//! Precedence declarations that settle no conflict.
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashSet;
+
+use crate::grammar::lr::LrActions;
+use crate::grammar::{Grammar, Precedence, Production, Symbol, TerminalId};
+use crate::source::Diagnostic;
+
+/// A warning for each declaration with symbols whose precedence settles nothing in the grammar's
+/// LALR(1) table.
+pub fn lint_precedence(grammar: &Grammar, lalr: &LrActions) -> Vec<Diagnostic> {
+    let mut compared = Compared::default();
+    for (id, state) in lalr.automaton.states.iter_enumerated() {
+        for (production, lookaheads) in lalr.reductions(id) {
+            let production = &grammar.productions[production];
+            if grammar.precedence_of(production).is_some() {
+                let shifted = state.shifts.iter().map(|&(terminal, _)| terminal);
+                let rivals = shifted.filter(|&terminal| lookaheads.contains(terminal));
+                compared.note(
+                    production,
+                    rivals.filter(|&it| grammar.terminals[it].precedence.is_some()),
+                );
+            }
+        }
+    }
+    compared.unused(grammar).into_values().map(warn).collect()
+}
+
+/// The precedences that have met in a conflict.
+#[derive(Default)]
+struct Compared {
+    /// For themselves, or for a production that they end.
+    terminals: HashSet<TerminalId>,
+    /// For a `%prec`.
+    levels: HashSet<u32>,
+}
+
+impl Compared {
+    fn note(&mut self, production: &Production, rivals: impl Iterator<Item = TerminalId>) {
+        let mut rivals = rivals.peekable();
+        if rivals.peek().is_none() {
+            return;
+        }
+        self.terminals.extend(rivals);
+        let last_terminal = production.rhs.iter().rfind(|symbol| symbol.nonterminal().is_none());
+        if let Some(precedence) = production.prec {
+            self.levels.insert(precedence.level);
+        } else if let Some(Symbol::Terminal(terminal)) = last_terminal {
+            self.terminals.insert(*terminal);
+        }
+    }
+
+    /// By level, each declaration with its terminals that have not been compared.
+    fn unused(&self, grammar: &Grammar) -> BTreeMap<u32, (Precedence, Vec<String>)> {
+        let mut unused = BTreeMap::new();
+        let is_idle = |it: &Precedence| *it != Precedence::NONE && !self.levels.contains(&it.level);
+        for (id, terminal) in grammar.terminals.iter_enumerated() {
+            if let Some(precedence) = terminal.precedence.filter(is_idle)
+                && !self.terminals.contains(&id)
+            {
+                let (_, symbols) =
+                    unused.entry(precedence.level).or_insert((precedence, Vec::new()));
+                symbols.push(terminal.to_string());
+            }
+        }
+        let of_terminals: HashSet<_> =
+            grammar.terminals.iter().filter_map(|it| it.precedence).collect();
+        for precedence in grammar.productions.iter().filter_map(|production| production.prec) {
+            if is_idle(&precedence) && !of_terminals.contains(&precedence) {
+                unused.entry(precedence.level).or_insert((precedence, Vec::new()));
+            }
+        }
+        unused
+    }
+}
+
+fn warn((precedence, symbols): (Precedence, Vec<String>)) -> Diagnostic {
+    let message = match symbols[..] {
+        [] => "this precedence is never used".into(),
+        _ => format!("the precedence of {} is never used", symbols.join(" ")),
+    };
+    let hint = "precedence only chooses between an operator and a production that both have one";
+    Diagnostic::warning(message).mark(precedence.span, "settles no conflict").hint(hint)
+}
