@@ -25,8 +25,9 @@ pub use program::{
 };
 pub use query::Query;
 pub use read::{
-    TableFormat, read_fact, read_more, read_program, read_query, read_table, undefined_relations,
+    FirstRow, TableFormat, TableOptions, read_fact, read_more, read_program, read_query,
+    read_table, undefined_relations,
 };
 pub use schedule::{Bound, schedule};
 pub use strata::{Strata, stratify};
-pub use value::{Constant, Constants, Value};
+pub use value::{Constant, ConstantRef, Constants, Value};

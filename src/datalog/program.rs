@@ -7,7 +7,7 @@ use index_vec::{IndexVec, define_index_type};
 use indexmap::IndexSet;
 use smallvec::SmallVec;
 
-use super::{Constants, Query, Value};
+use super::{ConstantRef, Constants, Query, Value};
 use crate::source::{Diagnostic, Span, nearest_name};
 
 define_index_type! {
@@ -43,6 +43,13 @@ impl Program {
     /// Adds a relation, under a name that the caller knows to be new.
     pub fn add_relation(&mut self, name: String, arity: usize) -> RelationId {
         self.relations.push(Relation { name, arity, values: Vec::new(), fact_count: 0 })
+    }
+
+    /// Adds a given fact, and any of its constants that are new.
+    pub fn add_fact(&mut self, relation: RelationId, fact: &[ConstantRef]) {
+        let values: SmallVec<[Value; 8]> =
+            fact.iter().map(|&constant| self.constants.intern(constant.into())).collect();
+        self.relations[relation].add_fact(&values);
     }
 
     /// The variable of this name.

@@ -40,6 +40,24 @@ pub enum Constant {
     Text(Box<str>),
 }
 
+/// A [`Constant`] whose text is borrowed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ConstantRef<'t> {
+    /// `42`
+    Integer(i64),
+    /// `a` or `'a'`
+    Text(&'t str),
+}
+
+impl From<ConstantRef<'_>> for Constant {
+    fn from(constant: ConstantRef) -> Self {
+        match constant {
+            ConstantRef::Integer(integer) => Self::Integer(integer),
+            ConstantRef::Text(text) => Self::Text(text.into()),
+        }
+    }
+}
+
 /// The constants that do not fit a [`Value`] by themselves.
 #[derive(Clone, Debug, Default)]
 pub struct Constants(IndexSet<Constant, DefaultHashBuilder>);
@@ -66,6 +84,15 @@ impl Constants {
         match value.as_small() {
             Some(small) => Constant::Integer(small.into()),
             None => self.0[(value.0 - POOLED) as usize].clone(),
+        }
+    }
+
+    /// The constant behind a value, without a copy.
+    pub fn borrowed(&self, value: Value) -> ConstantRef<'_> {
+        match self.pooled(value) {
+            None => ConstantRef::Integer(value.0.into()),
+            Some(Constant::Integer(integer)) => ConstantRef::Integer(*integer),
+            Some(Constant::Text(text)) => ConstantRef::Text(text),
         }
     }
 

@@ -7,7 +7,10 @@ mod regular;
 mod terminals;
 mod transition;
 
-pub use graph::{BadColumns, EdgeColumns, Graph, GraphOptions};
+pub use graph::{
+    BadColumns, Crossing, EdgeColumns, EdgeList, Graph, GraphOptions, TextArena, VertexName,
+    VertexNames, WrittenEdge,
+};
 pub use lexer::{
     Lattice, LatticeEdge, Lexer, LexerCache, Overlap, PartialMatch, Stop, Wording, lint_tokens,
     spell_out,

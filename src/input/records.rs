@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use crate::source::{Span, is_blank, line_spans};
+use crate::source::{Span, is_blank};
 
 /// How many lines are read to tell the separator.
-const SAMPLE_LINES: usize = 100;
+pub(super) const SAMPLE_LINES: usize = 100;
 
 /// What stands between fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,21 +28,24 @@ pub(super) struct Field<'t> {
 
 pub(super) type Fields<'t> = SmallVec<[Field<'t>; 4]>;
 
-/// The lines that are neither blank nor comments, without leading blanks. `%` must stand apart to
-/// start a comment, as it may begin a name.
+/// The lines that are neither blank nor comments, without leading blanks.
 pub(super) fn content_lines(text: &str) -> impl Iterator<Item = Span> + '_ {
-    line_spans(text).filter_map(|span| {
-        let line = trim_start(&text[span.range()]);
-        let is_comment = match line.as_bytes() {
-            [] | [b'#', ..] | [b'/', b'/', ..] | [b'%'] | [b'%', b' ' | b'\t' | b'%', ..] => true,
-            // A spreadsheet's name for the separator, which the other lines show anyway.
-            [b's', b'e', b'p', b'=', _] => true,
-            // The fence around a pasted block.
-            [b'`', b'`', b'`', ..] => true,
-            _ => false,
-        };
-        (!is_comment).then(|| Span { start: span.end - line.len() as u32, ..span })
-    })
+    let mut rest = text;
+    std::iter::from_fn(move || next_content_line(text, &mut rest))
+}
+
+/// Takes the first of its [`content_lines`] off `rest`, which is the end of `text`.
+#[inline]
+pub(super) fn next_content_line<'t>(text: &'t str, rest: &mut &'t str) -> Option<Span> {
+    while !rest.is_empty() {
+        let length = memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len());
+        let (line, end) = (trim_start(&rest[..length]), text.len() - rest.len() + length);
+        *rest = after_line_end(&rest[length..]).unwrap_or_default();
+        if !is_comment(line) {
+            return Some(Span::new(end - line.len(), end));
+        }
+    }
+    None
 }
 
 impl Separator {
@@ -79,23 +82,19 @@ impl Separator {
         }
     }
 
-    /// The fields of the commonest kind of line, quickly: three words of ASCII, with no quote and
-    /// nothing but one separator between them.
-    #[inline]
-    pub(super) fn three_words(self, line: &str) -> Option<[&str; 3]> {
+    /// Takes the commonest kind of line off the front of `rest`, quickly: three words of ASCII,
+    /// with no quote and nothing but one separator between them.
+    #[inline(always)]
+    pub(super) fn take_three_words<'t>(self, rest: &mut &'t str) -> Option<[&'t str; 3]> {
         let separator = match self {
             Separator::Character(character) => character as u8,
             Separator::Blanks => b' ',
         };
-        let word = |text: &str| {
-            let ends = |byte: u8| byte == separator || !(b'('..=b'~').contains(&byte);
-            Some(text.bytes().position(ends).unwrap_or(text.len())).filter(|&length| length > 0)
-        };
-        let (first, rest) = line.split_at(word(line)?);
-        let rest = rest.strip_prefix(char::from(separator))?;
-        let (second, rest) = rest.split_at(word(rest)?);
-        let third = rest.strip_prefix(char::from(separator))?;
-        (word(third)? == third.len()).then_some([first, second, third])
+        let (first, after) = split_word(rest, separator)?;
+        let (second, after) = split_word(after.strip_prefix(char::from(separator))?, separator)?;
+        let (third, after) = split_word(after.strip_prefix(char::from(separator))?, separator)?;
+        *rest = after_line_end(after).filter(|_| !is_comment(rest))?;
+        Some([first, second, third])
     }
 
     fn split_strictly<'t>(self, text: &'t str, line: Span, fields: &mut Fields<'t>) {
@@ -193,5 +192,46 @@ pub(super) fn trim_start(text: &str) -> &str {
         [first, ..] if first.is_ascii_graphic() => text,
         [b' ', second, ..] if second.is_ascii_graphic() => &text[1..],
         _ => text.trim_start_matches(is_blank),
+    }
+}
+
+/// `%` must stand apart to start a comment, as it may begin a name.
+#[inline(always)]
+fn is_comment(line: &str) -> bool {
+    match line.as_bytes() {
+        [] | [b'#', ..] | [b'/', b'/', ..] | [b'%'] | [b'%', b' ' | b'\t' | b'%', ..] => true,
+        // A spreadsheet's name for the separator, which the other lines show anyway.
+        [b's', b'e', b'p', b'=', _] => true,
+        // The fence around a pasted block.
+        [b'`', b'`', b'`', ..] => true,
+        _ => false,
+    }
+}
+
+/// What follows the line end at the start of `rest`, if one is there.
+#[inline(always)]
+fn after_line_end(rest: &str) -> Option<&str> {
+    rest.strip_prefix('\n')
+        .or_else(|| rest.strip_prefix("\r\n"))
+        .or_else(|| rest.strip_prefix('\r'))
+}
+
+/// Splits off a word of the bytes from `(` to `~`, other than the separator. It looks at eight
+/// bytes at a time, so gives up near the end of the text.
+#[inline(always)]
+fn split_word(text: &str, separator: u8) -> Option<(&str, &str)> {
+    let each = |byte: u8| u64::from_le_bytes([byte; 8]);
+    let mut length = 0;
+    loop {
+        let bytes = u64::from_le_bytes(*text.as_bytes().get(length..)?.first_chunk()?);
+        // Each sets the high bit of a byte that ends the word. A carry spoils only later bytes.
+        let (too_low, too_high) = (bytes.wrapping_sub(each(b'(')), bytes.wrapping_add(each(1)));
+        let separates = (bytes ^ each(separator)).wrapping_sub(each(1));
+        let ends = (too_low | too_high | separates) & each(0x80);
+        if ends != 0 {
+            length += ends.trailing_zeros() as usize / 8;
+            return text.split_at_checked(length).filter(|_| length > 0);
+        }
+        length += 8;
     }
 }

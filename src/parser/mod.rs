@@ -13,6 +13,8 @@ mod evaluation;
 mod intersection;
 mod look_alike;
 mod options;
+#[cfg(feature = "dataflow")]
+mod path_program;
 mod paths;
 mod pipeline;
 mod random_texts;
@@ -31,6 +33,8 @@ pub use error::{Error, GrammarError, LimitError, SyntaxError, Terminal};
 pub use evaluation::{Costs, Evaluation};
 pub use intersection::Intersection;
 pub use options::Options;
+#[cfg(feature = "dataflow")]
+pub use path_program::{EdgeFacts, PathProgram};
 pub use paths::{Pair, Pairs, PathQuery, PathSearch};
 pub use pipeline::{Pipeline, Route, Settings};
 pub use random_texts::RandomTexts;

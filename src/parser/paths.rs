@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use super::Intersection;
 use crate::compile::{Strategy, in_layers};
-use crate::datalog::{Program, RelationId, Value};
+use crate::datalog::{RelationId, Value};
 use crate::engine::chain::Position;
 use crate::engine::matrix::{self, MatrixChart, Wanted};
 use crate::engine::{Choice, Engine, Evaluator, general};
@@ -17,13 +17,13 @@ use crate::source::{Budget, LimitExceeded, Problem};
 /// Where a path starts and where it ends.
 pub type Pair = (Position, Position);
 
-/// Which pairs are wanted, and how to find them.
-#[derive(Clone, Debug, Default)]
-pub struct PathQuery {
+/// Which pairs are wanted, and how to find them. A vertex is a position, or else a name.
+#[derive(Clone, Debug)]
+pub struct PathQuery<V = Position> {
     /// Where paths may start; anywhere if there are none.
-    pub sources: Vec<Position>,
+    pub sources: Vec<V>,
     /// Where paths may end; anywhere if there are none.
-    pub targets: Vec<Position>,
+    pub targets: Vec<V>,
     /// By default, magic sets if there are sources or targets.
     pub strategy: Option<Strategy>,
     /// Who evaluates.
@@ -42,16 +42,37 @@ pub struct PathSearch<'a> {
 
 /// The answer to a query.
 pub struct Pairs {
-    /// The engine that found them and why, if it was chosen here.
-    pub choice: Option<Choice>,
-    store: Store,
+    /// The engine that found them and why.
+    pub choice: Choice,
+    store: PairStore,
 }
 
-enum Store {
+enum PairStore {
     /// All of a relation, left in its rows of bits.
     Rows(Box<MatrixChart>, RelationId),
     /// Sorted.
     Listed(Vec<Pair>),
+}
+
+impl<V> PathQuery<V> {
+    /// The same query, with the sources and the targets in another form.
+    pub fn map<W>(self, convert: impl Fn(Vec<V>) -> Vec<W>) -> PathQuery<W> {
+        let Self { sources, targets, strategy, engine } = self;
+        PathQuery { sources: convert(sources), targets: convert(targets), strategy, engine }
+    }
+
+    pub(super) fn strategy(&self) -> Strategy {
+        self.strategy.unwrap_or(if self.is_bound() { Strategy::Magic } else { Strategy::Naive })
+    }
+
+    /// Whether demand has to flow backwards along the paths.
+    pub(super) fn starts_at_targets(&self) -> bool {
+        self.strategy() == Strategy::Magic && self.is_bound() && self.sources.is_empty()
+    }
+
+    fn is_bound(&self) -> bool {
+        !self.sources.is_empty() || !self.targets.is_empty()
+    }
 }
 
 impl<'a> PathSearch<'a> {
@@ -62,14 +83,8 @@ impl<'a> PathSearch<'a> {
         mut query: PathQuery,
         budget: &Budget,
     ) -> Result<Self, Problem> {
-        let is_bound = !query.sources.is_empty() || !query.targets.is_empty();
-        let strategy =
-            *query.strategy.get_or_insert(if is_bound { Strategy::Magic } else { Strategy::Naive });
         // The sweep can only follow the edges the way that they run.
-        let is_mirrored = strategy == Strategy::Magic
-            && is_bound
-            && query.sources.is_empty()
-            && query.engine != Engine::Sweep;
+        let is_mirrored = query.starts_at_targets() && query.engine != Engine::Sweep;
         let (mut grammar, mut transitions) =
             (Cow::Borrowed(grammar), Cow::from(&graph.transitions));
         if is_mirrored {
@@ -77,7 +92,7 @@ impl<'a> PathSearch<'a> {
             transitions.to_mut().iter_mut().for_each(|it| (it.from, it.to) = (it.to, it.from));
             std::mem::swap(&mut query.sources, &mut query.targets);
         }
-        Ok(Self { grammar, transitions, vertices: graph.vertices.len(), query, is_mirrored })
+        Ok(Self { grammar, transitions, vertices: graph.vertices.count(), query, is_mirrored })
     }
 
     /// Finds the pairs.
@@ -86,17 +101,15 @@ impl<'a> PathSearch<'a> {
         let Intersection { choice, compiled, input, .. } = &intersection;
         let (start, is_wanted) = (intersection.start(), self.filter());
         let wanted = Wanted::Only(&[start]);
-        let mut pairs = Vec::new();
-        let mut keep = |pair| pairs.extend(Some(pair).filter(|&pair| is_wanted(pair)));
-        if let (Evaluator::Matrix, [], []) =
-            (&choice.evaluator, &self.query.sources[..], &self.query.targets[..])
-        {
+        if matches!(choice.evaluator, Evaluator::Matrix) && !self.query.is_bound() {
             let chart = matrix::evaluate(&compiled.plan, input, wanted, budget)?;
             return Ok(Pairs {
-                choice: Some(choice.clone()),
-                store: Store::Rows(chart.into(), start),
+                choice: choice.clone(),
+                store: PairStore::Rows(chart.into(), start),
             });
         }
+        let mut pairs = Vec::new();
+        let mut keep = |pair| pairs.extend(is_wanted(pair).then(|| self.turned(pair)));
         if let Some(mut chart) = choice.evaluator.chart(&compiled.plan, input, wanted, budget)? {
             chart.for_each_fact(&mut |relation, from, to| {
                 if relation == start {
@@ -107,21 +120,8 @@ impl<'a> PathSearch<'a> {
             let model = general::evaluate(&intersection.program(), budget)?;
             model.facts(start).map(pair_of).for_each(keep);
         }
-        Ok(Pairs { choice: Some(choice.clone()), store: self.listed(pairs) })
-    }
-
-    /// For evaluating elsewhere: the clauses with the graph as their facts, and the relation to
-    /// hand to [`PathSearch::pairs_among`].
-    pub fn program(&self, budget: &Budget) -> Result<(Program, RelationId), Problem> {
-        let intersection = self.intersection(budget)?;
-        Ok((intersection.program(), intersection.start()))
-    }
-
-    /// The pairs, given the facts of the start symbol.
-    pub fn pairs_among<'f>(&self, facts: impl Iterator<Item = &'f [Value]>) -> Pairs {
-        let is_wanted = self.filter();
-        let pairs = facts.map(pair_of).filter(|&pair| is_wanted(pair));
-        Pairs { choice: None, store: self.listed(pairs.collect()) }
+        pairs.sort_unstable();
+        Ok(Pairs { choice: choice.clone(), store: PairStore::Listed(pairs) })
     }
 
     /// Visits a shortest path for each of the pairs, which must be among the answers, in order.
@@ -152,8 +152,8 @@ impl<'a> PathSearch<'a> {
     }
 
     fn intersection(&self, budget: &Budget) -> Result<Intersection<'_>, Problem> {
-        let PathQuery { sources, strategy, engine, .. } = &self.query;
-        let demanded = (*strategy == Some(Strategy::Magic)).then(|| match sources[..] {
+        let PathQuery { sources, engine, .. } = &self.query;
+        let demanded = (self.query.strategy() == Strategy::Magic).then(|| match sources[..] {
             [] => (0..self.vertices as Position).collect(),
             _ => sources.clone(),
         });
@@ -175,12 +175,6 @@ impl<'a> PathSearch<'a> {
         move |(from, to)| allows(&sources, from) && allows(&targets, to)
     }
 
-    fn listed(&self, mut pairs: Vec<Pair>) -> Store {
-        pairs.iter_mut().for_each(|pair| *pair = self.turned(*pair));
-        pairs.sort_unstable();
-        Store::Listed(pairs)
-    }
-
     fn turned(&self, (from, to): Pair) -> Pair {
         if self.is_mirrored { (to, from) } else { (from, to) }
     }
@@ -190,16 +184,16 @@ impl Pairs {
     /// How many there are.
     pub fn count(&mut self) -> u64 {
         match &mut self.store {
-            Store::Rows(chart, relation) => chart.count(*relation),
-            Store::Listed(pairs) => pairs.len() as u64,
+            PairStore::Rows(chart, relation) => chart.count(*relation),
+            PairStore::Listed(pairs) => pairs.len() as u64,
         }
     }
 
     /// Appends the end of each pair that starts at this vertex.
     pub fn ends(&mut self, from: Position, out: &mut Vec<Position>) {
         match &mut self.store {
-            Store::Rows(chart, relation) => chart.row(*relation, from, out),
-            Store::Listed(pairs) => {
+            PairStore::Rows(chart, relation) => chart.row(*relation, from, out),
+            PairStore::Listed(pairs) => {
                 let row = pairs[pairs.partition_point(|pair| pair.0 < from)..].iter();
                 out.extend(row.take_while(|pair| pair.0 == from).map(|pair| pair.1));
             }

@@ -34,19 +34,18 @@ impl Source {
     ) -> Result<(Source, Option<Diagnostic>), DecodeError> {
         let name = name.into();
         check_size(&name, bytes.len())?;
-        let known = match encoding {
-            Some(encoding) => Some(encoding.applied_to(&bytes)),
-            None => Encoding::by_bom(&bytes),
-        };
+        let marked = Encoding::by_bom(&bytes);
+        let known = encoding.map_or(marked, |encoding| Some(encoding.applied_to(&bytes)));
         let (text, encoding, bom_len, note) = match known {
             Some((encoding, bom_len)) => {
                 bytes.drain(..bom_len);
-                let text = encoding.decode(bytes).map_err(|bad| refuse(&name, encoding, bad))?;
+                let text =
+                    encoding.decode(bytes).map_err(|bad| refuse(&name, encoding, marked, bad))?;
                 (text, encoding, bom_len, None)
             }
             None => {
                 let (text, encoding, note) =
-                    guess(bytes).map_err(|bad| refuse(&name, Encoding::FALLBACK, bad))?;
+                    guess(bytes).map_err(|bad| refuse(&name, Encoding::FALLBACK, None, bad))?;
                 (text, encoding, 0, note)
             }
         };
@@ -56,39 +55,51 @@ impl Source {
 }
 
 fn guess(mut bytes: Vec<u8>) -> Result<(String, Encoding, Option<Diagnostic>), Malformed> {
-    let note = |message| Diagnostic::new(Severity::Note, message);
     if let Some(utf16) = Encoding::by_zero_bytes(&bytes) {
         match utf16.decode(bytes) {
-            Ok(text) => {
-                let message = format!("read as {utf16}, since every other byte is zero");
-                return Ok((text, utf16, Some(note(message))));
-            }
+            Ok(text) => return Ok((text, utf16, Some(zero_bytes_note(utf16)))),
             Err(bad) => bytes = bad.bytes,
         }
     }
-    let Malformed { bytes, at, .. } = match Encoding::UTF_8.decode(bytes) {
-        Ok(text) => return Ok((text, Encoding::UTF_8, None)),
-        Err(bad) => bad,
-    };
+    match Encoding::UTF_8.decode(bytes) {
+        Ok(text) => Ok((text, Encoding::UTF_8, None)),
+        Err(bad) => as_fallback(bad).map(|(text, note)| (text, Encoding::FALLBACK, Some(note))),
+    }
+}
+
+pub(super) fn zero_bytes_note(utf16: Encoding) -> Diagnostic {
+    Diagnostic::new(Severity::Note, format!("read as {utf16}, since every other byte is zero"))
+}
+
+/// Decodes what turned out not to be UTF-8, with a note that says so.
+pub(super) fn as_fallback(bad: Malformed) -> Result<(String, Diagnostic), Malformed> {
+    let Malformed { bytes, at, .. } = bad;
     let (byte, encoding) = (bytes[at], Encoding::FALLBACK);
     let text = encoding.decode(bytes)?;
     // The code page has one character for each byte.
     let start = text.char_indices().nth(at).map_or(text.len(), |(start, _)| start);
-    let note = note(format!("byte 0x{byte:02X} is not UTF-8, so the file was read as {encoding}"))
+    let message = format!("byte 0x{byte:02X} is not UTF-8, so the file was read as {encoding}");
+    let note = Diagnostic::new(Severity::Note, message)
         .at(Span::new(start, text.ceil_char_boundary(start + 1)))
         .hint(
             "if that is wrong, save the file as UTF-8, or name an input's encoding with --encoding",
         );
-    Ok((text, encoding, Some(note)))
+    Ok((text, note))
 }
 
-fn refuse(name: &str, encoding: Encoding, bad: Malformed) -> DecodeError {
+/// `marked` is what the file's byte-order mark says, as [`Encoding::by_bom`] gives it.
+pub(super) fn refuse(
+    name: &str,
+    encoding: Encoding,
+    marked: Option<(Encoding, usize)>,
+    bad: Malformed,
+) -> DecodeError {
     let Malformed { bytes, at, valid: mut text } = bad;
     let start = text.len();
     text.push(char::REPLACEMENT_CHARACTER);
     let error = Diagnostic::error(format!("byte 0x{:02X} is not valid {encoding}", bytes[at]))
         .at(Span::new(start, text.len()));
-    let error = match Encoding::by_bom(&bytes).filter(|&(marked, _)| marked != encoding) {
+    let error = match marked.filter(|&(marked, _)| marked != encoding) {
         Some((marked, _)) => {
             error.hint(format!("the file starts with the byte-order mark of {marked}"))
         }

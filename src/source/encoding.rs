@@ -96,6 +96,23 @@ impl Encoding {
         if at == bytes.len() { Ok(valid) } else { Err(Malformed { bytes, at, valid }) }
     }
 
+    /// How many of the bytes make whole lines, if any do. A CR at the very end may yet get its LF.
+    pub(super) fn whole_lines(self, bytes: &[u8]) -> Option<usize> {
+        let (width, order) = match self.0 {
+            Charset::Utf16(order) => (2, order),
+            Charset::Utf32(order) => (4, order),
+            // No legacy encoding has LF or CR within a character.
+            _ => (1, None),
+        };
+        let spelled = |ascii: u8| match order {
+            Some(Order::Big) => u32::from(ascii).to_be_bytes()[4 - width..].to_vec(),
+            _ => u32::from(ascii).to_le_bytes()[..width].to_vec(),
+        };
+        let ([feed, carriage], count) = ([b'\n', b'\r'].map(spelled), bytes.len() / width);
+        let ends_line = |(at, unit)| unit == feed || (unit == carriage && at + 1 < count);
+        bytes.chunks_exact(width).enumerate().rposition(ends_line).map(|at| (at + 1) * width)
+    }
+
     /// How many bytes the text takes in this encoding.
     pub(super) fn encoded_len(self, text: &str) -> usize {
         match self.0 {

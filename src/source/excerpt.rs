@@ -50,7 +50,9 @@ pub(super) fn excerpts<'a>(source: &Source, marks: &'a [Mark]) -> Vec<Excerpt<'a
         }
         underline(last, &mark.label);
     }
-    let clipped = |(line, underlines)| clip(text, line, index.line_range(text, line), underlines);
+    let clipped = |(line, underlines)| {
+        clip(text, source.lines_before + line, index.line_range(text, line), underlines)
+    };
     by_line.into_iter().map(clipped).collect()
 }
 

@@ -16,6 +16,8 @@ pub struct Source {
     encoding: Encoding,
     /// The length of the byte-order mark that the file began with.
     bom_len: usize,
+    /// How many lines of the file come before the text, if it is only a part.
+    pub(super) lines_before: usize,
     // Both indexes are built on first use: most texts never need them.
     lines: OnceLock<LineIndex>,
     file_bytes: OnceLock<RunningTotals>,
@@ -40,7 +42,8 @@ impl Source {
     /// The line and column of a byte offset in the text. The first call indexes the text; later
     /// ones take logarithmic time, however long the line.
     pub fn position(&self, offset: usize) -> LineColumn {
-        self.lines().position(&self.text, self.text.floor_char_boundary(offset))
+        let within = self.lines().position(&self.text, self.text.floor_char_boundary(offset));
+        LineColumn { line: self.lines_before + within.line, ..within }
     }
 
     /// Where a byte offset in the decoded text lies in the file that it was decoded from.
@@ -53,7 +56,13 @@ impl Source {
     }
 
     pub(super) fn decoded(name: String, text: String, encoding: Encoding, bom_len: usize) -> Self {
-        Self { name, text, encoding, bom_len, lines: OnceLock::new(), file_bytes: OnceLock::new() }
+        let (lines, file_bytes) = Default::default();
+        Self { name, text, encoding, bom_len, lines_before: 0, lines, file_bytes }
+    }
+
+    /// The text as a part of its file, after so many lines.
+    pub(super) fn after_lines(self, lines_before: usize) -> Self {
+        Self { lines_before, ..self }
     }
 
     pub(super) fn lines(&self) -> &LineIndex {

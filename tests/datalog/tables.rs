@@ -1,18 +1,28 @@
 //! Facts from tables.
 
 use dlparse::internal::datalog::TableFormat::{self, Csv, Facts, Tsv};
-use dlparse::internal::datalog::{RelationId, read_table};
+use dlparse::internal::datalog::{FirstRow, RelationId, TableOptions, read_table};
+use dlparse::internal::source::ScanError;
 
 use crate::support::{answers, program};
 
 /// The facts of a relation of this arity and then any remarks, or else the error and its row.
-fn read(arity: usize, format: TableFormat, text: &str) -> String {
+fn read(arity: usize, format: TableFormat, mut text: &str) -> String {
     let mut program = program(&format!("?- e({}).", vec!["_"; arity].join(",")));
-    match read_table(&mut program, RelationId::new(0), text, format, None) {
-        Ok(remarks) => {
-            remarks.iter().fold(answers(&program), |all, it| format!("{all} {}", it.message))
+    let options = TableOptions { relation: "e", arity, format, first_row: FirstRow::Guessed };
+    let read = read_table(&mut text, options, |fact| {
+        program.add_fact(RelationId::new(0), fact);
+        Ok(())
+    });
+    match read {
+        Ok(remarks) => remarks.into_iter().fold(answers(&program), |all, remark| {
+            format!("{all} {}", remark.locate("e", &mut text).0.message)
+        }),
+        Err(ScanError::Invalid(error)) => {
+            let (error, lines) = error.locate("e", &mut text);
+            format!("{}: {}", error.message, &lines.text()[error.marks[0].span.range()])
         }
-        Err(error) => format!("{}: {}", error.message, &text[error.marks[0].span.range()]),
+        Err(ScanError::Limit(limit)) => panic!("{limit}"),
     }
 }
 

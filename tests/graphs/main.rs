@@ -6,6 +6,8 @@ mod common;
 mod corpus;
 #[cfg(feature = "dataflow")]
 mod dataflow;
+#[cfg(feature = "dataflow")]
+mod dataflow_cluster;
 mod edge_lists;
 mod matching;
 mod paths;

@@ -25,9 +25,10 @@ fn pairs_and_witnesses_agree_with_ascent() {
         let mut random = Rng::with_seed(seed);
         let (grammar, is_acyclic) = (grammar(&random_grammar(&mut random)), seed % 3 == 0);
         let text = random_edges(&mut random, is_acyclic);
-        let mut graph = Graph::read(&text, &grammar, GraphOptions::default(), &budget).unwrap();
+        let (mut graph, _) =
+            Graph::read(&mut text.as_str(), &grammar, GraphOptions::default(), &budget).unwrap();
         graph.sort_forward();
-        let vertices = graph.vertices.len() as u32;
+        let vertices = graph.vertices.count() as u32;
         let mut some =
             || (0..random.u8(..4).saturating_sub(1)).map(|_| random.u32(..vertices)).collect();
         let (sources, targets): (Vec<u32>, Vec<u32>) = (some(), some());

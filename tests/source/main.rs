@@ -4,5 +4,6 @@
 mod common;
 
 mod decoding;
+mod pieces;
 mod places;
 mod rendering;

@@ -10,7 +10,7 @@ mod undefined;
 use super::{Atom, Program, Query, stratify};
 use crate::source::{Diagnostic, Problem};
 use parser::ProgramReader;
-pub use table::{TableFormat, read_table};
+pub use table::{FirstRow, TableFormat, TableOptions, read_table};
 pub use undefined::undefined_relations;
 
 /// After this many errors or warnings, more would not help.

@@ -1,124 +1,121 @@
 //! The connections among the processes of a cluster.
 //!
-//! Each pair has two. One carries timely's data. The other carries a pulse and, at the end, word
-//! that the sender has finished; it alone decides whether a peer is alive.
+//! Each pair has two. One carries timely's data, and the other what [`super::control`] says.
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream, ToSocketAddrs};
-use std::sync::mpsc::Sender;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use timely::communication::allocator::zero_copy::stream::Stream;
 
-use super::{Cluster, Event, Stopped};
+use super::{Cluster, Stopped};
 use crate::source::Budget;
 
 /// How long the processes have to start and find each other.
 const PATIENCE: Duration = Duration::from_secs(60);
-/// A peer that sends no pulse for this long is taken for dead.
-const SILENCE: Duration = Duration::from_secs(30);
 /// How long one attempt to connect, or to hear a greeting, may take.
 const ATTEMPT: Duration = Duration::from_secs(5);
 const RETRY: Duration = Duration::from_millis(20);
 
 const MAGIC: u64 = u64::from_be_bytes(*b"dlparse1");
-const PULSE: u8 = b'.';
-const FINISHED: u8 = b'!';
+
+/// The open connections, by process and then by [`Channel`]. This process has none to itself.
+pub(super) struct Connections(Vec<[Option<TcpStream>; 2]>);
+
+#[derive(Clone, Copy)]
+enum Channel {
+    Data,
+    Control,
+}
 
 /// The first thing said on a connection, by both sides.
 #[derive(Clone, Copy)]
 struct Greeting {
-    /// Of the program, its facts and the shape of the cluster.
-    fingerprint: u64,
+    /// A fingerprint of the version, and of the numbers of processes and workers.
+    shape: u64,
     process: usize,
-    /// 0 for data, 1 for control.
-    channel: usize,
+    channel: Channel,
 }
 
-/// The open connections, by process; this process has none to itself. Dropping them tells the peers.
-pub(super) struct Peers<'a> {
-    cluster: &'a Cluster,
-    fingerprint: u64,
-    streams: Vec<[Option<TcpStream>; 2]>,
+/// Makes the connections of one process.
+struct Dialler<'c> {
+    cluster: &'c Cluster,
+    shape: u64,
 }
 
-impl<'a> Peers<'a> {
+impl Connections {
     /// Calls the processes before this one, and is called by those after it.
-    pub(super) fn connect(
-        cluster: &'a Cluster,
-        fingerprint: u64,
-        budget: &Budget,
-    ) -> Result<Self, Stopped> {
-        let streams = cluster.hosts.iter().map(|_| [None, None]).collect();
-        let mut peers = Self { cluster, fingerprint, streams };
-        let own = cluster.process;
+    pub(super) fn open(cluster: &Cluster, shape: u64, budget: &Budget) -> Result<Self, Stopped> {
+        let mut open = Self(cluster.hosts.iter().map(|_| [None, None]).collect());
+        let (dialler, own) = (Dialler { cluster, shape }, cluster.process);
+        let fault = |process, what: &str, error: &io::Error| {
+            Stopped::Cluster(format!("{} {what}: {error}", cluster.name(process)))
+        };
         let listener = (own + 1 < cluster.hosts.len()).then(|| listen(&cluster.hosts[own]));
-        let listener =
-            listener.transpose().map_err(|error| peers.fault(own, "cannot listen", &error))?;
+        let listener = listener.transpose().map_err(|error| fault(own, "cannot listen", &error))?;
         let (started, mut last_error) = (Instant::now(), io::Error::from(ErrorKind::TimedOut));
-        while let Some((process, channel)) = peers.first_missing() {
-            budget.check(0).map_err(|limit| Stopped::Problem(limit.into()))?;
+        while let Some((process, channel)) = open.first_missing(own) {
+            budget.check(0)?;
             if started.elapsed() > PATIENCE {
-                return Err(peers.fault(process, "did not join within a minute", &last_error));
+                return Err(fault(process, "did not join within a minute", &last_error));
             }
             let attempt = match &listener {
-                Some(listener) if process > own => peers.answer(listener),
-                _ => peers.call(process, channel),
+                Some(listener) if process > own => dialler.answer(listener),
+                _ => dialler.call(process, channel),
             };
             match attempt {
-                Ok((greeting, stream)) => peers.admit(greeting, stream)?,
+                Ok((greeting, _)) if greeting.shape != shape => {
+                    return Err(Stopped::other_job(greeting.process));
+                }
+                Ok((greeting, stream)) => open.admit(greeting, stream, own)?,
                 Err(error) => {
-                    last_error =
-                        if error.kind() == ErrorKind::WouldBlock { last_error } else { error };
+                    if error.kind() != ErrorKind::WouldBlock {
+                        last_error = error;
+                    }
                     thread::sleep(RETRY);
                 }
             }
         }
-        Ok(peers)
+        Ok(open)
     }
 
     /// The streams for timely.
     pub(super) fn data(&self) -> io::Result<Vec<Option<Quiet>>> {
         let copy = |stream: &TcpStream| stream.try_clone().map(Quiet);
-        self.streams.iter().map(|[data, _]| data.as_ref().map(copy).transpose()).collect()
+        self.0
+            .iter()
+            .map(|pair| pair[Channel::Data as usize].as_ref().map(copy).transpose())
+            .collect()
     }
 
-    /// Starts a thread for each peer, which reports when it has finished or is lost.
-    pub(super) fn watch(&self, events: &Sender<Event>) -> io::Result<()> {
-        for (process, [_, control]) in self.streams.iter().enumerate() {
-            let Some(control) = control else { continue };
-            let (control, events) = (control.try_clone()?, events.clone());
-            control.set_read_timeout(Some(SILENCE))?;
-            let name = self.cluster.name(process);
-            thread::Builder::new().spawn(move || {
-                let mut heard = io::BufReader::new(control).bytes().map_while(Result::ok);
-                drop(events.send(match heard.find(|&byte| byte == FINISHED) {
-                    Some(_) => Event::PeerFinished,
-                    None => {
-                        Event::Failed(Stopped::Cluster(format!("{name} stopped before the end")))
-                    }
-                }));
-            })?;
-        }
+    /// Each other process, and the stream that controls it.
+    pub(super) fn control(&self) -> impl Iterator<Item = (usize, &TcpStream)> {
+        let streams = self.0.iter().map(|pair| pair[Channel::Control as usize].as_ref());
+        streams.enumerate().filter_map(|(process, stream)| Some((process, stream?)))
+    }
+
+    fn first_missing(&self, own: usize) -> Option<(usize, Channel)> {
+        let others = (0..self.0.len()).filter(|&process| process != own);
+        let mut all = others.flat_map(|process| Channel::ALL.map(|channel| (process, channel)));
+        all.find(|&(process, channel)| self.0[process][channel as usize].is_none())
+    }
+
+    fn admit(&mut self, greeting: Greeting, stream: TcpStream, own: usize) -> Result<(), Stopped> {
+        let Greeting { process, channel, .. } = greeting;
+        let slot = self.0.get_mut(process).map(|pair| &mut pair[channel as usize]);
+        let taken = || Stopped::Cluster(format!("two processes have the number {process}"));
+        *slot.filter(|slot| slot.is_none() && process != own).ok_or_else(taken)? = Some(stream);
         Ok(())
     }
+}
 
-    /// Tells every peer that this process is alive, or that it has finished. If that fails, the
-    /// thread that watches the peer will say so.
-    pub(super) fn signal(&self, has_finished: bool) {
-        for mut control in self.streams.iter().filter_map(|[_, control]| control.as_ref()) {
-            drop(control.write_all(&[if has_finished { FINISHED } else { PULSE }]));
-        }
-    }
+impl Channel {
+    const ALL: [Channel; 2] = [Channel::Data, Channel::Control];
+}
 
-    fn first_missing(&self) -> Option<(usize, usize)> {
-        let others = (0..self.streams.len()).filter(|&process| process != self.cluster.process);
-        let mut all = others.flat_map(|process| [(process, 0), (process, 1)]);
-        all.find(|&(process, channel)| self.streams[process][channel].is_none())
-    }
-
-    fn call(&self, process: usize, channel: usize) -> io::Result<(Greeting, TcpStream)> {
+impl Dialler<'_> {
+    fn call(&self, process: usize, channel: Channel) -> io::Result<(Greeting, TcpStream)> {
         let mut connected = Err(ErrorKind::AddrNotAvailable.into());
         for address in self.cluster.hosts[process].to_socket_addrs()? {
             connected = connected.or_else(|_| TcpStream::connect_timeout(&address, ATTEMPT));
@@ -137,39 +134,10 @@ impl<'a> Peers<'a> {
         Ok((greeting, stream))
     }
 
-    fn greet(&self, mut stream: &TcpStream, channel: usize) -> io::Result<()> {
+    fn greet(&self, mut stream: &TcpStream, channel: Channel) -> io::Result<()> {
         stream.set_nodelay(true)?;
-        let words = [MAGIC, self.fingerprint, self.cluster.process as u64, channel as u64];
+        let words = [MAGIC, self.shape, self.cluster.process as u64, channel as u64];
         stream.write_all(words.map(u64::to_be_bytes).as_flattened())
-    }
-
-    fn admit(&mut self, greeting: Greeting, stream: TcpStream) -> Result<(), Stopped> {
-        let Greeting { fingerprint, process, channel } = greeting;
-        if fingerprint != self.fingerprint {
-            return Err(Stopped::Cluster(format!(
-                "process {process} has another job: all need the same files, options and version"
-            )));
-        }
-        let slot = self.streams.get_mut(process).and_then(|pair| pair.get_mut(channel));
-        match slot.filter(|slot| slot.is_none() && process != self.cluster.process) {
-            Some(slot) => *slot = Some(stream),
-            None => {
-                return Err(Stopped::Cluster(format!("two processes have the number {process}")));
-            }
-        }
-        Ok(())
-    }
-
-    fn fault(&self, process: usize, what: &str, error: &io::Error) -> Stopped {
-        Stopped::Cluster(format!("{} {what}: {error}", self.cluster.name(process)))
-    }
-}
-
-impl Drop for Peers<'_> {
-    fn drop(&mut self) {
-        for control in self.streams.iter().filter_map(|[_, control]| control.as_ref()) {
-            drop(control.shutdown(Shutdown::Write));
-        }
     }
 }
 
@@ -180,9 +148,11 @@ impl Greeting {
         stream.read_exact(bytes.as_flattened_mut())?;
         stream.set_read_timeout(None)?;
         match bytes.map(u64::from_be_bytes) {
-            [MAGIC, fingerprint, process, channel] => {
-                Ok(Self { fingerprint, process: process as usize, channel: channel as usize })
-            }
+            [MAGIC, shape, process, channel @ 0..2] => Ok(Self {
+                shape,
+                process: process as usize,
+                channel: Channel::ALL[channel as usize],
+            }),
             _ => Err(io::Error::other("what answers there is not dlparse")),
         }
     }

@@ -2,37 +2,78 @@
 
 use hashbrown::HashMap;
 
-use super::datum::Dictionary;
-use super::stage::{Continuation, Expression, Index, Pattern, Purpose, Stage, Stratum};
+use super::datum::of_integer;
+use super::dictionary::Dictionary;
+use super::stage::{
+    Condition, Continuation, Formula, Matching, Purpose, Stage, StageIndex, Stratum,
+};
 use crate::datalog::{
-    Atom, Bound, Clause, Comparator, Literal, Operator, Program, Term, Variable, schedule, stratify,
+    Atom, Bound, Clause, Comparator, ConstantRef, Constants, Literal, Operator, Program,
+    RelationId, Term, Variable, schedule, stratify,
 };
 use crate::source::{Problem, Span};
 
-/// The stages of a safe program, lowest stratum first.
-pub(super) fn plan(program: &Program, dictionary: &Dictionary) -> Result<Vec<Stratum>, Problem> {
-    let levels = stratify(program).map_err(Problem::Invalid)?;
-    let empty = || program.relations.iter().map(|_| Vec::new()).collect();
-    let mut strata: Vec<_> =
-        (0..levels.count()).map(|_| Stratum { indexes: empty(), ..Stratum::default() }).collect();
-    let mut index_count = 0;
-    for clause in &program.clauses {
-        let stratum = &mut strata[levels.of(clause.head.relation)];
-        let index_count = &mut index_count;
-        Planner { dictionary, stratum, index_count, registers: Vec::new() }.clause(clause);
-    }
-    Ok(strata)
+/// A program, and what is asked of it, as stages.
+#[derive(Debug, Hash)]
+pub(super) struct StagedProgram {
+    /// Lowest first. There is at least one, in which the given facts lose their repeats.
+    pub(super) strata: Vec<Stratum>,
+    /// Has a trigger for each pattern, which gives the pattern's number as a tag.
+    pub(super) selection: Stratum,
+    /// How many patterns there are.
+    pub(super) patterns: usize,
 }
 
-struct Planner<'a> {
-    dictionary: &'a Dictionary<'a>,
+/// The stages of a safe program, and of the patterns that its facts are wanted by.
+pub(super) fn plan(
+    program: &Program,
+    patterns: &[Atom],
+    dictionary: &Dictionary,
+) -> Result<StagedProgram, Problem> {
+    let constants = &program.constants;
+    for integer in constants.values().filter_map(|value| constants.integer(value)) {
+        of_integer(integer)?;
+    }
+    let mut index_count = 0;
+    let mut add = |clause: &Clause, stratum: &mut Stratum| {
+        let (index_count, registers) = (&mut index_count, Vec::new());
+        Stager { constants, dictionary, stratum, index_count, registers }.clause(clause);
+    };
+    let indexes = || program.relations.iter().map(|_| Vec::new()).collect();
+    let empty = || Stratum { indexes: indexes(), ..Stratum::default() };
+
+    let levels = stratify(program).map_err(Problem::Invalid)?;
+    let mut strata: Vec<_> = (0..levels.count().max(1)).map(|_| empty()).collect();
+    for clause in &program.clauses {
+        add(clause, &mut strata[levels.of(clause.head.relation)]);
+    }
+    let mut selection = empty();
+    for (number, pattern) in patterns.iter().enumerate() {
+        let head = Atom::new(RelationId::new(number), []);
+        add(&Clause { head, body: vec![Literal::Positive(pattern.clone())] }, &mut selection);
+    }
+    Ok(StagedProgram { strata, selection, patterns: patterns.len() })
+}
+
+impl StagedProgram {
+    /// For each relation, whether a stratum above this one or the answer reads it.
+    pub(super) fn relations_needed_after(&self, level: usize) -> Vec<bool> {
+        let readers = || self.strata[level + 1..].iter().chain([&self.selection]);
+        let is_read = |relation: usize| readers().any(|it| !it.indexes[relation].is_empty());
+        (0..self.selection.indexes.len()).map(is_read).collect()
+    }
+}
+
+struct Stager<'a> {
+    constants: &'a Constants,
+    dictionary: &'a Dictionary,
     stratum: &'a mut Stratum,
     index_count: &'a mut u32,
     /// The variable in each register of the current stage.
     registers: Vec<Variable>,
 }
 
-impl Planner<'_> {
+impl Stager<'_> {
     fn clause(&mut self, clause: &Clause) {
         let order = schedule(&clause.body, &mut Bound::default());
         let body: Vec<&Literal> = order.into_iter().map(|index| &clause.body[index]).collect();
@@ -59,7 +100,7 @@ impl Planner<'_> {
             };
             // Only the variables that are still needed travel on, so that more matches are alike.
             let live = self.registers.iter().enumerate().filter(|(_, it)| last_use[*it] >= at);
-            let (output, live) = live.map(|(at, &it)| (Expression::Register(at), it)).unzip();
+            let (output, live) = live.map(|(at, &it)| (Formula::Register(at), it)).unzip();
             let next = self.stratum.indexes.len() + self.stratum.stages.len();
             let tag = (next + usize::from(stage.is_some())) as u32;
             let tests = std::mem::take(&mut tests);
@@ -67,7 +108,7 @@ impl Planner<'_> {
             self.registers = live;
             stage = Some(self.stage(atom, purpose));
         }
-        let output = clause.head.terms.iter().map(|term| self.expression(term)).collect();
+        let output = clause.head.terms.iter().map(|term| self.formula(term)).collect();
         let (tag, span) = (clause.head.relation.raw(), clause.head.span);
         self.finish(stage, Continuation { tests, tag, output, span });
     }
@@ -87,46 +128,43 @@ impl Planner<'_> {
         let used = (0..atom.terms.len()).filter(|&column| atom.terms[column] != Term::Wildcard);
         let (columns, rest): (Vec<_>, Vec<_>) =
             used.partition(|&column| is_key(&atom.terms[column]));
-        let key = columns.iter().map(|&column| self.expression(&atom.terms[column])).collect();
+        let key = columns.iter().map(|&column| self.formula(&atom.terms[column])).collect();
         let mut terms: Vec<_> =
             rest.iter().map(|&column| &atom.terms[column]).enumerate().collect();
         // Arithmetic may use a variable that this very atom binds.
         terms.sort_by_key(|(_, term)| term.is_arithmetic());
-        let patterns = terms.into_iter().map(|(place, term)| (place, self.pattern(term))).collect();
+        let matchings =
+            terms.into_iter().map(|(place, term)| (place, self.matching(term))).collect();
 
         let indexes = &mut self.stratum.indexes[atom.relation.index()];
-        let is_same = |it: &&Index| it.purpose == purpose && it.key == columns && it.rest == rest;
+        let is_same =
+            |it: &&StageIndex| it.purpose == purpose && it.key == columns && it.rest == rest;
         let index = indexes.iter().find(is_same).map(|index| index.id).unwrap_or_else(|| {
             *self.index_count += 1;
-            indexes.push(Index { id: *self.index_count, purpose, key: columns, rest });
+            indexes.push(StageIndex { id: *self.index_count, purpose, key: columns, rest });
             *self.index_count
         });
-        Stage { index, purpose, key, patterns, span: atom.span, then: Continuation::default() }
+        Stage { index, purpose, key, matchings, span: atom.span, then: Continuation::default() }
     }
 
-    fn test(
-        &mut self,
-        left: &Term,
-        comparison: Comparator,
-        right: &Term,
-        span: Span,
-    ) -> (Expression, Pattern, Span) {
-        match (self.knows(left), self.knows(right)) {
+    fn test(&mut self, left: &Term, comparison: Comparator, right: &Term, span: Span) -> Condition {
+        let (value, matching) = match (self.knows(left), self.knows(right)) {
             (true, true) => {
-                (self.expression(left), Pattern::Compare(comparison, self.expression(right)), span)
+                (self.formula(left), Matching::Compare(comparison, self.formula(right)))
             }
-            (true, false) => (self.expression(left), self.pattern(right), span),
-            (false, _) => (self.expression(right), self.pattern(left), span),
-        }
+            (true, false) => (self.formula(left), self.matching(right)),
+            (false, _) => (self.formula(right), self.matching(left)),
+        };
+        Condition { value, matching, span }
     }
 
-    fn pattern(&mut self, term: &Term) -> Pattern {
+    fn matching(&mut self, term: &Term) -> Matching {
         match term.as_offset().filter(|_| !self.knows(term)) {
             Some((variable, offset)) => {
                 self.registers.push(variable);
-                Pattern::Bind(offset)
+                Matching::Bind(offset)
             }
-            None => Pattern::Compare(Comparator::Equal, self.expression(term)),
+            None => Matching::Compare(Comparator::Equal, self.formula(term)),
         }
     }
 
@@ -134,22 +172,23 @@ impl Planner<'_> {
         term.is_known(&|variable| self.registers.contains(&variable))
     }
 
-    fn expression(&self, term: &Term) -> Expression {
+    fn formula(&self, term: &Term) -> Formula {
         let register = |variable| {
             let register = self.registers.iter().position(|known| known == variable);
-            Expression::Register(register.expect("the schedule binds a variable before its use"))
+            Formula::Register(register.expect("the schedule binds a variable before its use"))
         };
-        let arithmetic = |parts| Expression::Arithmetic(Box::new(parts));
+        let arithmetic = |parts| Formula::Arithmetic(Box::new(parts));
         match term {
             Term::Variable(variable) => register(variable),
-            Term::Constant(value) => Expression::Constant(self.dictionary.datum(*value)),
-            Term::Offset(variable, offset) => arithmetic((
-                register(variable),
-                Operator::Add,
-                Expression::Constant((*offset).into()),
-            )),
+            Term::Constant(value) => Formula::Constant(match self.constants.borrowed(*value) {
+                ConstantRef::Integer(integer) => integer,
+                ConstantRef::Text(text) => self.dictionary.datum(text),
+            }),
+            Term::Offset(variable, offset) => {
+                arithmetic((register(variable), Operator::Add, Formula::Constant((*offset).into())))
+            }
             Term::Arithmetic(parts) => {
-                arithmetic((self.expression(&parts.0), parts.1, self.expression(&parts.2)))
+                arithmetic((self.formula(&parts.0), parts.1, self.formula(&parts.2)))
             }
             Term::Wildcard => unreachable!("a safe clause never needs the value of `_`"),
         }

@@ -5,30 +5,26 @@
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::datum::{Datum, Row, is_integer};
+use super::datum::{Datum, Tagged, Tuple, is_integer};
 use crate::datalog::{Comparator, Operator};
 use crate::source::Span;
 
-/// A fact, tagged with its relation; or a partial match, tagged with the stage that it waits for.
-/// The tags of stages follow those of the relations.
-pub(super) type Item = (u32, Row);
-
-/// An index, and the values of its key columns.
-pub(super) type Key = (u32, Row);
-
 pub(super) type Registers = SmallVec<[Datum; 8]>;
+
+/// The first stages that each key sets off.
+pub(super) type Triggers = HashMap<Tagged, Vec<usize>>;
 
 #[derive(Debug, Default, Hash)]
 pub(super) struct Stratum {
     /// For each relation, the ways in which its facts are looked up.
-    pub(super) indexes: Vec<Vec<Index>>,
+    pub(super) indexes: Vec<Vec<StageIndex>>,
     pub(super) stages: Vec<Stage>,
     /// The clauses that begin with no positive atom. Each is run once.
     pub(super) starts: Vec<Continuation>,
 }
 
 #[derive(Debug, Hash)]
-pub(super) struct Index {
+pub(super) struct StageIndex {
     pub(super) id: u32,
     pub(super) purpose: Purpose,
     /// The columns whose values are known when it is used.
@@ -50,9 +46,9 @@ pub(super) enum Purpose {
 pub(super) struct Stage {
     pub(super) index: u32,
     pub(super) purpose: Purpose,
-    pub(super) key: Vec<Expression>,
+    pub(super) key: Vec<Formula>,
     /// A place among the index's other columns, and what to do with its value.
-    pub(super) patterns: Vec<(usize, Pattern)>,
+    pub(super) matchings: Vec<(usize, Matching)>,
     pub(super) span: Span,
     pub(super) then: Continuation,
 }
@@ -60,30 +56,38 @@ pub(super) struct Stage {
 /// The comparisons after an atom, and the item that comes of passing them.
 #[derive(Debug, Default, Hash)]
 pub(super) struct Continuation {
-    pub(super) tests: Vec<(Expression, Pattern, Span)>,
+    pub(super) tests: Vec<Condition>,
     pub(super) tag: u32,
-    pub(super) output: Vec<Expression>,
+    pub(super) output: Vec<Formula>,
+    pub(super) span: Span,
+}
+
+/// A comparison, or an equation that binds a variable.
+#[derive(Debug, Hash)]
+pub(super) struct Condition {
+    pub(super) value: Formula,
+    pub(super) matching: Matching,
     pub(super) span: Span,
 }
 
 #[derive(Debug, Hash)]
-pub(super) enum Expression {
+pub(super) enum Formula {
     Register(usize),
     Constant(Datum),
-    Arithmetic(Box<(Expression, Operator, Expression)>),
+    Arithmetic(Box<(Formula, Operator, Formula)>),
 }
 
 #[derive(Debug, Hash)]
-pub(super) enum Pattern {
+pub(super) enum Matching {
     /// Fills the next register with the value less this offset.
     Bind(i32),
     /// Compares the value with this one.
-    Compare(Comparator, Expression),
+    Compare(Comparator, Formula),
 }
 
 /// Why a match goes no further.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Halt {
+pub(super) enum Miss {
     /// A literal does not hold.
     Mismatch,
     Overflow(Span),
@@ -92,9 +96,8 @@ pub(super) enum Halt {
 }
 
 impl Stratum {
-    /// The first stages that each key sets off.
-    pub(super) fn triggers(&self) -> HashMap<Key, Vec<usize>> {
-        let mut triggers = HashMap::<Key, Vec<usize>>::new();
+    pub(super) fn triggers(&self) -> Triggers {
+        let mut triggers = Triggers::new();
         for (number, stage) in self.stages.iter().enumerate() {
             if stage.purpose == Purpose::Trigger
                 && let Ok(key) = stage.key_of(&[])
@@ -105,55 +108,75 @@ impl Stratum {
         triggers
     }
 
+    /// Visits what comes of each clause that the fact may begin.
+    pub(super) fn trigger(
+        &self,
+        triggers: &Triggers,
+        fact: &Tagged,
+        mut visit: impl FnMut(Result<Tagged, Miss>),
+    ) {
+        for (key, rest) in self.entries(fact, Purpose::Trigger) {
+            for &stage in triggers.get(&key).into_iter().flatten() {
+                visit(self.stages[stage].extend(&[], &rest));
+            }
+        }
+    }
+
     /// The stage that an item waits for, unless it is a fact.
     pub(super) fn stage(&self, tag: u32) -> Option<&Stage> {
         self.stages.get((tag as usize).checked_sub(self.indexes.len())?)
     }
 
     /// A fact's key and other columns, in each index of this purpose.
-    pub(super) fn entries(&self, (tag, row): &Item, purpose: Purpose) -> SmallVec<[(Key, Row); 1]> {
-        let indexes = self.indexes.get(*tag as usize).into_iter().flatten();
-        let pick = |columns: &[usize]| columns.iter().map(|&column| row[column]).collect();
-        let entry = |index: &Index| ((index.id, pick(&index.key)), pick(&index.rest));
+    pub(super) fn entries(
+        &self,
+        fact: &Tagged,
+        purpose: Purpose,
+    ) -> SmallVec<[(Tagged, Tuple); 1]> {
+        let indexes = self.indexes.get(fact.tag as usize).into_iter().flatten();
+        let pick = |columns: &[usize]| columns.iter().map(|&column| fact.tuple[column]).collect();
+        let entry = |index: &StageIndex| {
+            (Tagged { tag: index.id, tuple: pick(&index.key) }, pick(&index.rest))
+        };
         indexes.filter(|index| index.purpose == purpose).map(entry).collect()
     }
 }
 
 impl Stage {
-    pub(super) fn key_of(&self, known: &[Datum]) -> Result<Key, Halt> {
-        Ok((self.index, values(&self.key, known, self.span)?))
+    pub(super) fn key_of(&self, known: &[Datum]) -> Result<Tagged, Miss> {
+        Ok(Tagged { tag: self.index, tuple: values(&self.key, known, self.span)? })
     }
 
     /// Extends a partial match by the other columns of a fact that has its key.
-    pub(super) fn extend(&self, known: &[Datum], rest: &[Datum]) -> Result<Item, Halt> {
+    pub(super) fn extend(&self, known: &[Datum], rest: &[Datum]) -> Result<Tagged, Miss> {
         let mut registers = Registers::from_slice(known);
-        for (place, pattern) in &self.patterns {
-            pattern.apply(rest[*place], &mut registers, self.span)?;
+        for (place, matching) in &self.matchings {
+            matching.apply(rest[*place], &mut registers, self.span)?;
         }
         self.then.run(registers)
     }
 }
 
 impl Continuation {
-    pub(super) fn run(&self, mut registers: Registers) -> Result<Item, Halt> {
-        for (expression, pattern, span) in &self.tests {
-            pattern.apply(expression.value(&registers, *span)?, &mut registers, *span)?;
+    pub(super) fn run(&self, mut registers: Registers) -> Result<Tagged, Miss> {
+        for Condition { value, matching, span } in &self.tests {
+            matching.apply(value.value(&registers, *span)?, &mut registers, *span)?;
         }
-        Ok((self.tag, values(&self.output, &registers, self.span)?))
+        Ok(Tagged { tag: self.tag, tuple: values(&self.output, &registers, self.span)? })
     }
 }
 
-impl Pattern {
-    fn apply(&self, value: Datum, registers: &mut Registers, span: Span) -> Result<(), Halt> {
+impl Matching {
+    fn apply(&self, value: Datum, registers: &mut Registers, span: Span) -> Result<(), Miss> {
         match self {
-            Pattern::Bind(0) => registers.push(value),
-            Pattern::Bind(offset) => {
+            Matching::Bind(0) => registers.push(value),
+            Matching::Bind(offset) => {
                 let less = value.checked_sub((*offset).into()).filter(|_| is_integer(value));
-                registers.push(integer(less.ok_or(Halt::Mismatch)?)?);
+                registers.push(integer(less.ok_or(Miss::Mismatch)?)?);
             }
-            Pattern::Compare(comparison, other) => {
+            Matching::Compare(comparison, other) => {
                 if !comparison.accepts(value.cmp(&other.value(registers, span)?)) {
-                    return Err(Halt::Mismatch);
+                    return Err(Miss::Mismatch);
                 }
             }
         }
@@ -161,29 +184,29 @@ impl Pattern {
     }
 }
 
-impl Expression {
+impl Formula {
     /// Arithmetic on text has no value, so its literal does not hold.
-    fn value(&self, registers: &[Datum], span: Span) -> Result<Datum, Halt> {
+    fn value(&self, registers: &[Datum], span: Span) -> Result<Datum, Miss> {
         match self {
-            Expression::Register(register) => Ok(registers[*register]),
-            Expression::Constant(datum) => Ok(*datum),
-            Expression::Arithmetic(parts) => {
-                let operand = |side: &Expression| {
+            Formula::Register(register) => Ok(registers[*register]),
+            Formula::Constant(datum) => Ok(*datum),
+            Formula::Arithmetic(parts) => {
+                let operand = |side: &Formula| {
                     Some(side.value(registers, span)?)
                         .filter(|&it| is_integer(it))
-                        .ok_or(Halt::Mismatch)
+                        .ok_or(Miss::Mismatch)
                 };
                 let result = parts.1.apply(operand(&parts.0)?, operand(&parts.2)?);
-                integer(result.ok_or(Halt::Overflow(span))?)
+                integer(result.ok_or(Miss::Overflow(span))?)
             }
         }
     }
 }
 
-fn values(expressions: &[Expression], registers: &[Datum], span: Span) -> Result<Row, Halt> {
-    expressions.iter().map(|expression| expression.value(registers, span)).collect()
+fn values(formulas: &[Formula], registers: &[Datum], span: Span) -> Result<Tuple, Miss> {
+    formulas.iter().map(|formula| formula.value(registers, span)).collect()
 }
 
-fn integer(result: i64) -> Result<Datum, Halt> {
-    if is_integer(result) { Ok(result) } else { Err(Halt::TooLarge) }
+fn integer(result: i64) -> Result<Datum, Miss> {
+    if is_integer(result) { Ok(result) } else { Err(Miss::TooLarge) }
 }

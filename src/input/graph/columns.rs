@@ -25,6 +25,7 @@ pub struct BadColumns;
 
 impl EdgeColumns {
     pub(super) const LABEL_IN_MIDDLE: EdgeColumns = EdgeColumns { places: [0, 1, 2], width: 3 };
+    pub(super) const LABEL_LAST: EdgeColumns = EdgeColumns { places: [0, 2, 1], width: 3 };
 
     /// The columns of a header that names each part once.
     pub(in crate::input) fn of_header<'a>(

@@ -1,6 +1,7 @@
 //! What the fuzz targets share. A panic is a finding, and so is a hang.
 
 use std::fmt::Write;
+use std::io::Cursor;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
@@ -8,7 +9,7 @@ use dlparse::internal::grammar::{self, Format, Grammar, ReadOptions};
 use dlparse::internal::input::Nfa;
 use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
 use dlparse::internal::report::{TreeFormat, TreeStyle, write_tree};
-use dlparse::internal::source::{Budget, Diagnostic, Limits, Problem, Source};
+use dlparse::internal::source::{Budget, Diagnostic, Encoding, Limits, Piecewise, Problem, Remark, Scan, ScanError, Source};
 use dlparse::{Engine, Strategy};
 
 /// The grammar for the readers that need one to know the terminals.
@@ -32,6 +33,32 @@ pub fn checked<T>(result: Result<T, impl Into<Problem>>, text: &str) -> Option<T
         check_diagnostics(&errors, text);
     }
     None
+}
+
+/// What a reader of pieces gives, if anything. It must say the same of the text in memory as of a
+/// file that comes a few bytes at a time, and its remarks must mark real places.
+pub fn scanned<T>(
+    mut text: &str,
+    read: impl Fn(&mut dyn Scan) -> Result<(T, Vec<Remark>), ScanError>,
+) -> Option<T> {
+    let outcome = |text: &mut dyn Scan| {
+        let (value, remarks) = match read(text) {
+            Ok((value, remarks)) => (Some(value), remarks),
+            Err(ScanError::Invalid(error)) => (None, vec![error]),
+            Err(ScanError::Limit(_)) => return None,
+        };
+        let shown = |remark: Remark| {
+            let (diagnostic, lines) = remark.locate("case", text);
+            check_diagnostics(std::slice::from_ref(&diagnostic), lines.text());
+            diagnostic.render(&lines, false)
+        };
+        Some((value, remarks.into_iter().map(shown).collect::<Vec<_>>()))
+    };
+    let (value, said) = outcome(&mut text)?;
+    let file = Cursor::new(format!("\u{feff}{text}"));
+    let (mut file, _) = Piecewise::open("case", file, Some(Encoding::UTF_8), 7).expect("UTF-8");
+    assert_eq!(outcome(&mut file)?.1, said);
+    value
 }
 
 /// They must mark real places in the text, and render.

@@ -1,15 +1,17 @@
 //! The readers of `.facts`, `.tsv` and `.csv` files.
 #![no_main]
 
-use dlparse::internal::datalog::{TableFormat, read_program, read_table};
-use dlparse_fuzz::{check_diagnostics, checked};
+use dlparse::internal::datalog::{ConstantRef, FirstRow, TableFormat, TableOptions, read_table};
+use dlparse_fuzz::scanned;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
+    let visit = |fact: &[ConstantRef]| {
+        assert_eq!(fact.len(), 2);
+        Ok(())
+    };
     for format in [TableFormat::Facts, TableFormat::Tsv, TableFormat::Csv] {
-        let mut program = read_program("path(X,Y) :- edge(X,Y).").unwrap();
-        let edge = program.find_relation("edge").unwrap();
-        if let Some(notes) = checked(read_table(&mut program, edge, text, format, None), text) {
-            check_diagnostics(&notes, text);
-        }
+        let first_row = FirstRow::Guessed;
+        let options = TableOptions { relation: "edge", arity: 2, format, first_row };
+        scanned(text, |text| Ok(((), read_table(text, options, visit)?)));
     }
 });

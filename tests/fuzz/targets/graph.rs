@@ -2,12 +2,13 @@
 #![no_main]
 
 use dlparse::internal::input::{Graph, GraphOptions};
-use dlparse_fuzz::{GRAMMAR, budget, check_diagnostics, checked};
+use dlparse_fuzz::{GRAMMAR, budget, scanned};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let options = GraphOptions { columns: None, inverse: (text.len() % 2 == 1).then_some("_r") };
-    if let Some(graph) = checked(Graph::read(text, &GRAMMAR, options, &budget()), text) {
-        check_diagnostics(&graph.diagnostics, text);
-        assert_eq!(graph.in_name_order().len(), graph.vertices.len());
+    let inverse = (text.len() % 2 == 1).then_some("_r");
+    let options = GraphOptions { columns: None, inverse, keeps_labels: true };
+    if let Some(graph) = scanned(text, |text| Graph::read(text, &GRAMMAR, options, &budget())) {
+        assert_eq!(graph.vertices.sorted().len(), graph.vertices.count());
+        assert_eq!(graph.labelled().count(), graph.transitions.len());
     }
 });

@@ -1,16 +1,14 @@
 //! `--engine`, and the options of a cluster.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use dlparse::Engine;
-use dlparse::internal::datalog::{Program, RelationId};
 #[cfg(feature = "dataflow")]
-use dlparse::internal::engine::dataflow::{self, Cluster, Gather, Stopped};
-use dlparse::internal::source::{Budget, Diagnostic, Source, Span, line_spans};
+use dlparse::internal::engine::dataflow::Cluster;
 
-use super::{Failure, read_file};
+use super::Failure;
 
 const HEADING: &str = "Evaluation";
 
@@ -73,13 +71,13 @@ fn local_engines() -> impl TypedValueParser<Value = Engine> {
 }
 
 impl EngineArgs {
-    /// The engine to ask for, unless [`EngineArgs::dataflow`] gives one.
+    /// The engine to ask for, unless [`EngineArgs::cluster`] gives a cluster.
     pub fn local(&self) -> Engine {
         self.engine.local()
     }
 
-    /// The dataflow engine, if it was asked for. It refuses each of these options that is given.
-    pub fn dataflow(&self, unsupported: &[(&str, bool)]) -> Result<Option<Dataflow>, Failure> {
+    /// The cluster, if the dataflow engine was asked for. That refuses an `unsupported` option.
+    pub fn cluster(&self, unsupported: Option<&str>) -> Result<Option<Cluster>, Failure> {
         if self.engine != EngineName::Dataflow {
             if self.workers.is_none() && self.hosts.is_none() {
                 return Ok(None);
@@ -87,101 +85,27 @@ impl EngineArgs {
             let failure = Failure::new("--workers and --hosts are options of the dataflow engine");
             return Err(failure.hint("add --engine dataflow"));
         }
-        if let Some((option, _)) = unsupported.iter().find(|(_, is_given)| *is_given) {
+        if let Some(option) = unsupported {
             let failure = Failure::new(format!("the dataflow engine cannot do {option}"));
             return Err(failure.hint("leave out --engine"));
         }
-        let process = self.process.unwrap_or(0);
-        let hosts = self.hosts.as_deref().map(|path| read_hosts(path, process)).transpose()?;
-        Dataflow::new(self.workers.unwrap_or(1).into(), hosts.unwrap_or_default(), process)
-            .map(Some)
-    }
-}
-
-/// What process 0 gathers: how many facts, and the program with them as its only given facts.
-pub type Gathered = Option<(u64, Program)>;
-
-/// Which relations' facts to gather, and whether only to count them.
-pub type Request<'a> = (&'a [RelationId], bool);
-
-#[cfg(feature = "dataflow")]
-pub struct Dataflow(Cluster);
-
-#[cfg(feature = "dataflow")]
-impl Dataflow {
-    fn new(workers: usize, hosts: Vec<String>, process: usize) -> Result<Self, Failure> {
-        Ok(Self(Cluster { workers, hosts, process }))
+        self.described_cluster().map(Some)
     }
 
-    /// Evaluates a program that was read from `source`.
-    pub fn evaluate(
-        &self,
-        program: Program,
-        (wanted, only_count): Request,
-        source: &Source,
-        budget: &Budget,
-    ) -> Result<Gathered, Failure> {
-        let gather = if only_count { Gather::Count } else { Gather::Facts };
-        match dataflow::evaluate(program, (wanted, gather), &self.0, budget) {
-            Ok(answer) => Ok(answer.map(|answer| (answer.count, answer.program))),
-            Err(Stopped::Problem(problem)) => Err(Failure::of(problem, source)),
-            Err(Stopped::Cluster(message)) => Err(Failure::new(message)),
-        }
+    #[cfg(feature = "dataflow")]
+    fn described_cluster(&self) -> Result<Cluster, Failure> {
+        let (workers, process) = (self.workers.unwrap_or(1).into(), self.process.unwrap_or(0));
+        let hosts = self.hosts.as_deref().map(|path| super::dataflow::read_hosts(path, process));
+        Ok(Cluster { workers, hosts: hosts.transpose()?.unwrap_or_default(), process })
+    }
+
+    #[cfg(not(feature = "dataflow"))]
+    fn described_cluster(&self) -> Result<Cluster, Failure> {
+        let failure = Failure::new("this dlparse was built without the dataflow engine");
+        Err(failure.hint("build it with `--features dataflow`"))
     }
 }
 
 /// Without the feature there is none.
 #[cfg(not(feature = "dataflow"))]
-pub enum Dataflow {}
-
-#[cfg(not(feature = "dataflow"))]
-impl Dataflow {
-    fn new(_: usize, _: Vec<String>, _: usize) -> Result<Self, Failure> {
-        let failure = Failure::new("this dlparse was built without the dataflow engine");
-        Err(failure.hint("build it with `--features dataflow`"))
-    }
-
-    pub fn evaluate(
-        &self,
-        _: Program,
-        _: Request,
-        _: &Source,
-        _: &Budget,
-    ) -> Result<Gathered, Failure> {
-        match *self {}
-    }
-}
-
-fn read_hosts(path: &Path, process: usize) -> Result<Vec<String>, Failure> {
-    let source = read_file(path, None)?;
-    let mut hosts: Vec<String> = Vec::new();
-    for line in line_spans(source.text()) {
-        let host = source.text()[line.range()].split('#').next().unwrap_or_default().trim();
-        if !host.is_empty() {
-            check_host(host, &hosts, line).map_err(|error| Failure::of(error, &source))?;
-            hosts.push(host.into());
-        }
-    }
-    if process >= hosts.len() {
-        let (name, count) = (source.name(), hosts.len());
-        let failure =
-            Failure::new(format!("there is no process {process}: `{name}` lists {count}"));
-        return Err(failure.hint("processes are counted from 0"));
-    }
-    Ok(hosts)
-}
-
-fn check_host(host: &str, earlier: &[String], line: Span) -> Result<(), Diagnostic> {
-    let is_address = host.rsplit_once(':').is_some_and(|(name, port)| {
-        let is_port = port.parse::<std::num::NonZeroU16>().is_ok();
-        is_port && !name.is_empty() && !name.contains(char::is_whitespace)
-    });
-    if !is_address {
-        return Err(Diagnostic::error("expected HOST:PORT, such as node1:2101").at(line));
-    }
-    if earlier.iter().any(|known| known == host) {
-        let error = Diagnostic::error("an earlier process has this address").at(line);
-        return Err(error.hint("processes on one machine need different ports"));
-    }
-    Ok(())
-}
+pub enum Cluster {}

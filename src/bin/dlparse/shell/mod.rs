@@ -2,6 +2,8 @@
 
 mod allocator;
 pub mod backstop;
+#[cfg(feature = "dataflow")]
+mod dataflow;
 mod datalog;
 mod engine;
 mod grammar;
@@ -12,19 +14,23 @@ mod limits;
 mod outcome;
 mod output;
 mod progress;
+mod scanned;
 mod strategy;
 mod terminal;
 mod words;
 
 pub use allocator::Allocator;
+#[cfg(feature = "dataflow")]
+pub use dataflow::DataflowRun;
 pub use datalog::{Dialect, QueryArgs, Question};
-pub use engine::{Dataflow, EngineArgs, LocalEngineArgs};
+pub use engine::{EngineArgs, LocalEngineArgs};
 pub use grammar::{GrammarArgs, LoadedGrammar};
 pub use input::{EncodingArgs, Input, InputArgs, InputsArgs, read_file};
 pub use limits::LimitArgs;
 pub use outcome::{Failure, Outcome, Verdict, Within, conclude, explain_usage};
 pub use output::{Output, write_file};
 pub use progress::Progress;
+pub use scanned::ScannedFile;
 pub use strategy::{StrategyArgs, noted};
 pub use terminal::{colour_on_stderr, colour_on_stdout, report, to_stderr};
 pub use words::{command_first, detached_value};

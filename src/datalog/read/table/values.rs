@@ -1,6 +1,12 @@
 //! Which cells are integers, and which were probably meant to be.
 
-use crate::source::{Diagnostic, Span};
+use super::rows::RowPlace;
+use crate::datalog::ConstantRef;
+use crate::source::{Diagnostic, Remark};
+
+/// What people call the columns of a table of names.
+const USUAL_NAMES: &str = "from to source target src dst dest destination origin parent child \
+    name id key value label node type weight subject predicate object";
 
 /// The integer, if that is how it prints: `007` and `+7` keep their spelling, as text.
 pub(super) fn integer(field: &str) -> Option<i64> {
@@ -16,6 +22,10 @@ pub(super) fn seems_a_name(field: &str) -> bool {
         && !is_missing.iter().any(|mark| mark.eq_ignore_ascii_case(field))
 }
 
+pub(super) fn is_usual_name(field: &str) -> bool {
+    USUAL_NAMES.split(' ').any(|name| name.eq_ignore_ascii_case(field))
+}
+
 fn seems_numeric(field: &str) -> bool {
     let is_ornament = |c: char| c.is_whitespace() || ".,'’+-−()$€£%eE".contains(c);
     let is_date = || field.bytes().skip(1).filter(|&byte| byte == b'-').count() > 1;
@@ -27,30 +37,36 @@ fn seems_numeric(field: &str) -> bool {
 
 /// Watches one column for what titles, totals, missing values and decimals leave in it.
 #[derive(Clone, Default)]
-pub(super) struct Column {
+pub(super) struct ColumnWatch {
     integers: usize,
     texts: usize,
     /// The first text, unless a later one is blank or like a number, and its row.
-    oddest: Option<(String, Span)>,
+    oddest: Option<(String, RowPlace)>,
     is_suspect: bool,
 }
 
-impl Column {
-    pub(super) fn note_integer(&mut self) {
-        self.integers += 1;
-    }
-
-    pub(super) fn note_text(&mut self, field: &str, row: impl FnOnce() -> Span) {
+impl ColumnWatch {
+    /// The constant in one of the column's cells.
+    pub(super) fn read<'t>(
+        &mut self,
+        field: &'t str,
+        row: impl Fn() -> RowPlace,
+    ) -> ConstantRef<'t> {
+        if let Some(integer) = integer(field) {
+            self.integers += 1;
+            return ConstantRef::Integer(integer);
+        }
         self.texts += 1;
         let is_first_suspect = !self.is_suspect && (field.is_empty() || seems_numeric(field));
         if is_first_suspect || self.oddest.is_none() {
             self.oddest = Some((field.to_owned(), row()));
         }
         self.is_suspect |= is_first_suspect;
+        ConstantRef::Text(field)
     }
 
     /// `number` counts the columns from 1.
-    pub(super) fn warning(self, number: usize) -> Option<Diagnostic> {
+    pub(super) fn warning(self, number: usize) -> Option<Remark> {
         let (field, row) =
             self.oddest.filter(|_| self.is_suspect || self.integers >= self.texts)?;
         let warning = Diagnostic::warning(match (field.is_empty(), self.is_suspect) {
@@ -60,6 +76,6 @@ impl Column {
         });
         let note =
             "an integer is plain digits with no leading zero, within 64 bits; text sorts after it";
-        Some(warning.at(row).note(note))
+        Some(row.remark(warning.note(note)))
     }
 }

@@ -9,11 +9,12 @@ use dlparse::internal::engine::{Engine, Job};
 use dlparse::internal::report::{FactList, Measured, write_pairs};
 use dlparse::internal::source::{Budget, LimitExceeded, Limits, Problem, Source};
 
+use super::local::job;
 use super::printer;
 use crate::shell::{Failure, Outcome, Output, Progress, Verdict, backstop};
 
 /// One evaluation that came to its end.
-struct Finished {
+struct Completed {
     facts: u64,
     time: Duration,
     answer_count: u64,
@@ -22,9 +23,9 @@ struct Finished {
 }
 
 /// One strategy on one engine. Each has the whole of the limits to itself.
-struct Side {
+struct Contender {
     engine: Engine,
-    result: Result<Finished, LimitExceeded>,
+    result: Result<Completed, LimitExceeded>,
 }
 
 /// Compares on the general engine, like for like, and on the tuned ones if they take the program.
@@ -65,16 +66,12 @@ pub fn run(
     Ok(Verdict::accepted_if(first.answer_count > 0))
 }
 
-fn job(program: &Program, engine: Engine) -> Result<Job<'_>, Failure> {
-    Job::new(program, engine).map_err(|refusal| Failure::new(refusal.to_string()))
-}
-
-fn measure(job: Job, source: &Source, limits: Limits) -> Result<Side, Failure> {
+fn measure(job: Job, source: &Source, limits: Limits) -> Result<Contender, Failure> {
     let (program, engine) = (job.program(), job.choice().evaluator.engine());
     let started = Instant::now();
     let mut derived = match job.run(Wanted::All, &Budget::new(limits)) {
         Ok(derived) => derived,
-        Err(Problem::Limit(limit)) => return Ok(Side { engine, result: Err(limit) }),
+        Err(Problem::Limit(limit)) => return Ok(Contender { engine, result: Err(limit) }),
         Err(invalid) => return Err(Failure::of(invalid, source)),
     };
     let time = started.elapsed();
@@ -84,14 +81,14 @@ fn measure(job: Job, source: &Source, limits: Limits) -> Result<Side, Failure> {
         answer_count += 1;
     });
     list.write(&mut answers, printer(program).with_constants(derived.constants()))?;
-    Ok(Side {
+    Ok(Contender {
         engine,
-        result: Ok(Finished { facts: derived.count(), time, answer_count, answers }),
+        result: Ok(Completed { facts: derived.count(), time, answer_count, answers }),
     })
 }
 
-fn row(side: &Side) -> (Engine, Result<Measured, LimitExceeded>) {
-    let measured = |&Finished { facts, time, answer_count, .. }: &Finished| Measured {
+fn row(side: &Contender) -> (Engine, Result<Measured, LimitExceeded>) {
+    let measured = |&Completed { facts, time, answer_count, .. }: &Completed| Measured {
         facts,
         others: vec![answer_count.to_string()],
         time,

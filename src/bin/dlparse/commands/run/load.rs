@@ -4,11 +4,12 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use dlparse::internal::datalog::{
-    Program, RelationId, TableFormat, read_program, read_table, undefined_relations,
+    ConstantRef, FirstRow, Program, RelationId, TableFormat, TableOptions, read_program,
+    read_table, undefined_relations,
 };
-use dlparse::internal::source::{Diagnostic, Source};
+use dlparse::internal::source::{Diagnostic, Encoding, LimitExceeded, Remark, Source};
 
-use crate::shell::{EncodingArgs, Failure, QueryArgs, Within, read_file, report};
+use crate::shell::{EncodingArgs, Failure, QueryArgs, ScannedFile, Within, read_file, report};
 
 #[derive(clap::Args)]
 pub struct ProgramArgs {
@@ -30,66 +31,102 @@ pub struct ProgramArgs {
     encoding: EncodingArgs,
 }
 
+/// A program, and the files that hold more of its facts.
+pub struct LoadedProgram {
+    pub source: Source,
+    pub program: Program,
+    pub tables: Vec<TableFile>,
+}
+
+/// A file of one relation's facts, which is yet to be read.
+pub struct TableFile {
+    path: PathBuf,
+    encoding: Option<Encoding>,
+    relation: RelationId,
+    name: String,
+    arity: usize,
+    format: TableFormat,
+    first_row: FirstRow,
+}
+
 impl ProgramArgs {
-    /// Reads it all, and shows any notes and warnings on standard error.
-    pub fn load(&self) -> Result<(Source, Program), Failure> {
+    /// Reads the program and finds its tables. Any notes and warnings go to standard error.
+    pub fn load(&self) -> Result<LoadedProgram, Failure> {
         let source = read_file(&self.program, self.encoding.encoding)?;
         let mut program = read_program(source.text()).within(&source)?;
-        let mut from_files = HashSet::new();
+        let mut tables = Vec::new();
         for folder in &self.folders {
-            let tables = tables_in(folder, &program)?;
-            if tables.is_empty() {
+            let found = self.tables_in(folder, &program)?;
+            if found.is_empty() {
                 let message = format!("`{}` has no file for any relation", folder.display());
                 let hint = "the facts of `edge` go in edge.facts, edge.tsv or edge.csv";
                 report(&Diagnostic::warning(message).hint(hint), &source);
             }
-            for (path, relation, format) in tables {
-                self.read_table(&path, relation, format, &mut program)?;
-                from_files.insert(relation);
-            }
+            tables.extend(found);
         }
+        let from_files: HashSet<_> = tables.iter().map(|table| table.relation).collect();
         for warning in undefined_relations(&program, |relation| from_files.contains(&relation)) {
             report(&warning, &source);
         }
         self.queries.apply(&mut program)?;
-        Ok((source, program))
+        Ok(LoadedProgram { source, program, tables })
     }
 
-    fn read_table(
-        &self,
-        path: &Path,
-        relation: RelationId,
-        format: TableFormat,
-        program: &mut Program,
-    ) -> Result<(), Failure> {
-        let table = read_file(path, self.encoding.encoding)?;
-        let has_header = (self.header || self.no_header).then_some(self.header);
-        for remark in
-            read_table(program, relation, table.text(), format, has_header).within(&table)?
-        {
-            report(&remark, &table);
-        }
-        Ok(())
+    /// The files that are named after a relation, in order. `Edge.csv` will do for `edge`.
+    fn tables_in(&self, folder: &Path, program: &Program) -> Result<Vec<TableFile>, Failure> {
+        let paths = folder.read_dir().and_then(|files| files.map(|it| Ok(it?.path())).collect());
+        let mut paths: Vec<PathBuf> = paths.map_err(|error| {
+            let hint = "-F takes the folder that holds the files of facts";
+            Failure::reading(folder, &error).hint(hint)
+        })?;
+        paths.sort();
+        let named = program.relations.iter_enumerated().map(|(id, relation)| (&*relation.name, id));
+        let relations: HashMap<_, _> = named.collect();
+        let first_row = match (self.header, self.no_header) {
+            (true, _) => FirstRow::Header,
+            (_, true) => FirstRow::Fact,
+            _ => FirstRow::Guessed,
+        };
+        let table = |path: PathBuf| {
+            let format = TableFormat::of_extension(path.extension()?.to_str()?)?;
+            let stem = path.file_stem()?.to_str()?;
+            let relation = *relations.get(stem).or_else(|| relations.get(&*stem.to_lowercase()))?;
+            let (known, encoding) = (&program.relations[relation], self.encoding.encoding);
+            let (name, arity) = (known.name.clone(), known.arity);
+            Some(TableFile { path, encoding, relation, name, arity, format, first_row })
+        };
+        Ok(paths.into_iter().filter_map(table).collect())
     }
 }
 
-/// The files that are named after a relation, in order. `Edge.csv` will do for `edge`.
-fn tables_in(
-    folder: &Path,
-    program: &Program,
-) -> Result<Vec<(PathBuf, RelationId, TableFormat)>, Failure> {
-    let paths = folder.read_dir().and_then(|entries| entries.map(|it| Ok(it?.path())).collect());
-    let mut paths: Vec<PathBuf> = paths.map_err(|error| {
-        Failure::reading(folder, &error).hint("-F takes the folder that holds the files of facts")
-    })?;
-    paths.sort();
-    let named = program.relations.iter_enumerated().map(|(id, relation)| (&*relation.name, id));
-    let relations: HashMap<_, _> = named.collect();
-    let table = |path: PathBuf| {
-        let format = TableFormat::of_extension(path.extension()?.to_str()?)?;
-        let name = path.file_stem()?.to_str()?;
-        let relation = *relations.get(name).or_else(|| relations.get(&*name.to_lowercase()))?;
-        Some((path, relation, format))
-    };
-    Ok(paths.into_iter().filter_map(table).collect())
+impl LoadedProgram {
+    /// The program with all its facts in it, and its text.
+    pub fn with_facts(mut self) -> Result<(Program, Source), Failure> {
+        for table in &self.tables {
+            let mut file = table.open()?;
+            let remarks = table.read(&mut file, |relation, fact| {
+                self.program.add_fact(relation, fact);
+                Ok(())
+            })?;
+            file.report(remarks);
+        }
+        Ok((self.program, self.source))
+    }
+}
+
+impl TableFile {
+    pub fn open(&self) -> Result<ScannedFile, Failure> {
+        ScannedFile::open(&self.path, self.encoding)
+    }
+
+    /// Visits each fact of the opened `file`, and returns the remarks on it.
+    pub fn read(
+        &self,
+        file: &mut ScannedFile,
+        mut visit: impl FnMut(RelationId, &[ConstantRef]) -> Result<(), LimitExceeded>,
+    ) -> Result<Vec<Remark>, Failure> {
+        let Self { relation, arity, format, first_row, .. } = *self;
+        let options = TableOptions { relation: &self.name, arity, format, first_row };
+        file.scan(|text| read_table(text, options, |fact| visit(relation, fact)))
+    }
 }

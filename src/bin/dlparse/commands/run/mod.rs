@@ -1,8 +1,10 @@
 //! `dlparse run`: evaluate any Datalog program.
 
 mod compare;
+#[cfg(feature = "dataflow")]
 mod distributed;
 mod load;
+mod local;
 mod results;
 
 use std::time::Instant;
@@ -16,7 +18,7 @@ use crate::shell::{
     Dialect, EngineArgs, Failure, LimitArgs, Outcome, Output, Question, StrategyArgs, Verdict,
     noted,
 };
-use load::ProgramArgs;
+use load::{LoadedProgram, ProgramArgs};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -73,32 +75,56 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
-    let budget = args.limits.start();
-    let started = Instant::now();
-    let local =
-        [("--steps", args.steps), ("--why", args.why.is_some()), ("--compare", args.compare)];
-    let dataflow = args.engine.dataflow(&local)?;
-    let (source, program) = args.program.load()?;
-    if let Some(fact) = &args.why {
-        return why(fact, program, args.strategy.is_magic(), &source, &budget, out);
-    }
-    if (args.strategy.is_magic() || args.compare) && program.queries.is_empty() {
+    let (budget, started) = (args.limits.start(), Instant::now());
+    let cluster = args.engine.cluster(args.option_for_one_thread())?;
+    let loaded = args.program.load()?;
+    let is_magic = args.strategy.is_magic();
+    if (is_magic || args.compare) && args.why.is_none() && loaded.program.queries.is_empty() {
         let hint = "add one to the program, as in `?- path(1,X).`, or give --query 'path(1,X)'";
         return Err(Failure::new("magic sets need a query").hint(hint));
+    }
+    match cluster {
+        #[cfg(feature = "dataflow")]
+        Some(cluster) if !args.print => distributed::run(&args, &cluster, loaded, &budget, out),
+        _ => run_whole(&args, loaded, started, &budget, out),
+    }
+}
+
+impl Args {
+    /// An option that is given, and that the dataflow engine cannot follow.
+    fn option_for_one_thread(&self) -> Option<&'static str> {
+        let why = self.why.as_ref().map(|_| "--why");
+        self.steps.then_some("--steps").or(why).or(self.compare.then_some("--compare"))
+    }
+
+    /// The program under magic sets, if they were asked for.
+    fn rewritten(&self, program: &Program) -> Option<Rewritten> {
+        self.strategy.is_magic().then(|| magic_sets(program, &program.queries))
+    }
+}
+
+/// Reads all the facts into memory first.
+fn run_whole(
+    args: &Args,
+    loaded: LoadedProgram,
+    started: Instant,
+    budget: &Budget,
+    out: &mut Output,
+) -> Outcome {
+    let (program, source) = loaded.with_facts()?;
+    if let Some(fact) = &args.why {
+        return why(fact, program, args, &source, budget, out);
     }
     if args.compare {
         return compare::run(&program, args.engine.local(), &source, budget.limits(), out);
     }
-    let rewritten = args.strategy.is_magic().then(|| magic_sets(&program, &program.queries));
+    let rewritten = args.rewritten(&program);
     if args.print {
         print(&program, rewritten.as_ref(), args.dialect.unwrap_or_default(), out)?;
         return Ok(Verdict::Accepted);
     }
     let program = rewritten.map_or(program, |rewritten| rewritten.program);
-    match dataflow {
-        Some(dataflow) => distributed::run(&args, &dataflow, program, (&source, &budget), out),
-        None => results::run(&args, &program, &source, (&budget, started), out),
-    }
+    local::run(args, &program, &source, started, budget, out)
 }
 
 /// Each clause that was cut is quoted beside the first of its parts.
@@ -120,16 +146,18 @@ fn print(
 fn why(
     fact: &str,
     mut program: Program,
-    magic: bool,
+    args: &Args,
     source: &Source,
     budget: &Budget,
     out: &mut Output,
 ) -> Outcome {
     let mut question = Question::read(fact, &mut program);
-    let mut demands = magic;
+    let mut demands = args.strategy.is_magic();
     // A demand or a supplementary fact is explained by the rewritten clauses.
-    if question.is_err() && magic {
-        program = magic_sets(&program, &program.queries).program;
+    if question.is_err()
+        && let Some(rewritten) = args.rewritten(&program)
+    {
+        program = rewritten.program;
         (question, demands) = (Question::read(fact, &mut program), false);
     }
     let question = question?;

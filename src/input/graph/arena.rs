@@ -1,0 +1,79 @@
+//! Many short texts, in one allocation.
+
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+/// Texts, numbered in the order that they were added.
+#[derive(Clone, Debug)]
+pub struct TextArena {
+    joined: String,
+    /// Where each text starts, and then where the last one ends.
+    bounds: Vec<usize>,
+}
+
+/// An arena that holds each text once.
+#[derive(Default)]
+pub(super) struct Interner {
+    texts: TextArena,
+    numbers: HashTable<u32>,
+    hasher: DefaultHashBuilder,
+}
+
+impl TextArena {
+    /// Adds a text, and returns its number.
+    pub fn push(&mut self, text: &str) -> u32 {
+        self.joined.push_str(text);
+        self.bounds.push(self.joined.len());
+        self.len() as u32 - 1
+    }
+
+    /// The text of this number.
+    #[inline]
+    pub fn get(&self, number: u32) -> &str {
+        &self.joined[self.bounds[number as usize]..self.bounds[number as usize + 1]]
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.joined.len() + size_of_val(&*self.bounds)
+    }
+}
+
+impl Default for TextArena {
+    fn default() -> Self {
+        Self { joined: String::new(), bounds: vec![0] }
+    }
+}
+
+impl Interner {
+    /// The text's number, if it has been added.
+    #[inline]
+    pub(super) fn find(&self, text: &str) -> Option<u32> {
+        let is_same = |&number: &u32| self.texts.get(number) == text;
+        self.numbers.find(self.hasher.hash_one(text), is_same).copied()
+    }
+
+    /// Adds a text that is new, and returns its number.
+    pub(super) fn add(&mut self, text: &str) -> u32 {
+        let Self { texts, numbers, hasher } = self;
+        let number = texts.push(text);
+        let hash = |&number: &u32| hasher.hash_one(texts.get(number));
+        *numbers.insert_unique(hash(&number), number, hash).get()
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.texts.len()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.texts.bytes() + self.numbers.allocation_size()
+    }
+
+    pub(super) fn into_texts(self) -> TextArena {
+        self.texts
+    }
+}
