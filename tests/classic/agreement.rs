@@ -10,7 +10,8 @@ use dlparse::internal::source::{Budget, Diagnostic, Problem};
 use dlparse::{Error, Parser};
 use fastrand::Rng;
 
-use crate::support::{RandomGrammar, read, run};
+use crate::common::random_grammar::RandomGrammar;
+use crate::support::{read, run};
 
 /// Sentences, found by asking the Datalog parser what may come next, and near misses.
 fn inputs(rng: &mut Rng, parser: &Parser) -> Vec<String> {
@@ -36,7 +37,8 @@ fn a_parser_without_conflicts_agrees_and_glr_always_does() {
     for seed in 0..140 {
         let rng = &mut Rng::with_seed(seed);
         let has_precedence = seed % 4 == 0;
-        let text = RandomGrammar::new(rng, has_precedence).native();
+        let plain = RandomGrammar::new(rng).with_a_sentence();
+        let text = if has_precedence { plain.with_precedence(rng) } else { plain }.text();
         let (grammar, datalog) = (read("g", &text), Parser::new(&text).unwrap());
         let inputs = inputs(rng, &datalog);
         let verdicts: Vec<_> =
@@ -85,7 +87,7 @@ fn example(conflict: &Diagnostic) -> (String, String) {
 fn the_example_of_an_lalr_conflict_reaches_it() {
     let mut checked = 0;
     for seed in 0..150 {
-        let text = RandomGrammar::new(&mut Rng::with_seed(seed), false).native();
+        let text = RandomGrammar::new(&mut Rng::with_seed(seed)).text();
         let (grammar, budget) = (read("g", &text), Budget::default());
         let glr = ClassicParser::new(&grammar, Algorithm::Glr, false, &budget).unwrap();
         for conflict in LrTable::new(&grammar, LrKind::Lalr, false, &budget).unwrap().conflicts().0
@@ -111,7 +113,7 @@ fn the_example_of_an_lalr_conflict_reaches_it() {
 fn the_example_of_an_ll_conflict_reaches_it() {
     let mut checked = 0;
     for seed in 0..400 {
-        let text = RandomGrammar::new(&mut Rng::with_seed(seed), false).native();
+        let text = RandomGrammar::new(&mut Rng::with_seed(seed)).text();
         let (grammar, budget) = (read("g", &text), Budget::default());
         let Ok(descent) = ClassicParser::new(&grammar, Algorithm::Descent, false, &budget) else {
             continue;

@@ -8,8 +8,9 @@ use dlparse::internal::grammar::analysis::Analysis;
 use dlparse::internal::report::lr_summary;
 use dlparse::internal::source::Budget;
 
+use crate::common::random_grammar::RandomGrammar;
 use crate::common::{Sandbox, has_program};
-use crate::support::{RandomGrammar, read};
+use crate::support::read;
 
 /// The first line of `dlparse table`, worked out from Bison's report.
 fn bisons_summary(sandbox: &Sandbox, file: &Path, options: &[&str]) -> String {
@@ -45,10 +46,12 @@ fn random_grammars_have_bisons_states_and_conflicts() {
     }
     let sandbox = Sandbox::new();
     for seed in 0..400 {
-        let grammar = RandomGrammar::new(&mut fastrand::Rng::with_seed(seed), seed % 3 > 0);
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let plain = RandomGrammar::new(rng).with_a_sentence();
+        let grammar = if seed % 3 > 0 { plain.with_precedence(rng) } else { plain };
         sandbox.write("g.y", grammar.yacc());
         // Bison 3.8's canonical LR(1) goes wrong after it has dropped useless productions.
-        let is_reduced = Analysis::of(&read("g", &grammar.native()), &Budget::default())
+        let is_reduced = Analysis::of(&read("g", &grammar.text()), &Budget::default())
             .unwrap()
             .useful
             .iter()
@@ -57,7 +60,7 @@ fn random_grammars_have_bisons_states_and_conflicts() {
         for (kind, option) in [(LrKind::Lalr, "-Dlr.type=lalr")].into_iter().chain(canonical) {
             let expected = bisons_summary(&sandbox, Path::new("g.y"), &[option]);
             assert_eq!(
-                our_summary("g", &grammar.native(), kind),
+                our_summary("g", &grammar.text(), kind),
                 expected,
                 "{kind}\n{}",
                 grammar.yacc()

@@ -4,6 +4,8 @@
 // Each area uses a part of it.
 #![allow(dead_code)]
 
+pub mod random_grammar;
+
 use std::ffi::OsStr;
 use std::io::Write;
 use std::path::{Path, PathBuf};

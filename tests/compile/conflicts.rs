@@ -8,6 +8,7 @@ use dlparse::internal::source::Budget;
 
 use crate::bison::{self, Action, END, Table};
 use crate::common::has_program;
+use crate::common::random_grammar::RandomGrammar;
 use crate::{grammar, naive};
 
 /// A tree, as its productions in the order that a bottom-up parser reduces them.
@@ -60,7 +61,10 @@ fn random_grammars_agree_with_bison() {
     if !has_program("bison") {
         return;
     }
-    let texts = (0..100).map(random_grammar);
+    let texts = (0..100).map(|seed| {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        RandomGrammar::new(rng).with_a_sentence().with_precedence(rng).text()
+    });
     let affected = texts.filter(|text| removes_a_tree(text, 11)).count();
     assert!(affected > 20, "precedence mattered in only {affected} grammars");
 }
@@ -83,24 +87,6 @@ fn removes_a_tree(text: &str, size: usize) -> bool {
     let automaton = LrAutomaton::new(&written, &analysis, usize::MAX, &Budget::default());
     assert!(automaton.unwrap().states.len() + 1 >= table.states());
     ours != trees(&naive(&written.without_precedence()).layout, size)
-}
-
-fn random_grammar(seed: u64) -> String {
-    let mut random = fastrand::Rng::with_seed(seed);
-    let mut terminals = ["'a'", "'b'", "'c'", "P", "Q"];
-    let mut text = String::from("A -> 'a' | A 'b' 'c'\n");
-    for lhs in ["A", "A", "A", "B", "B", "C", "C"] {
-        let symbols = ["A", "A", "A", "B", "C", "'a'", "'b'", "'c'"];
-        let rhs: Vec<_> = (0..random.usize(..4)).map(|_| random.choice(symbols).unwrap()).collect();
-        let prec = random.choice(["", "", "%prec P", "%prec Q"]).unwrap();
-        text += &format!("{lhs} -> {} {prec}\n", rhs.join(" "));
-    }
-    random.shuffle(&mut terminals);
-    for level in terminals.chunks(random.usize(1..4)) {
-        let keyword = random.choice(["left", "left", "right", "nonassoc", "precedence"]).unwrap();
-        text += &format!("%{keyword} {}\n", level.join(" "));
-    }
-    text
 }
 
 /// Runs a table on every input, and gathers the trees.

@@ -5,14 +5,15 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use crate::common::dlparse;
+use crate::common::random_grammar::RandomGrammar;
 use crate::support::assert_answers;
 
-/// Each production is its nonterminal and its symbols. The start symbol is `S`.
+/// Each production is its nonterminal and its symbols. The start symbol is `A`.
 type Productions = Vec<(char, Vec<char>)>;
 
 /// Every sentence of up to four tokens, by brute force.
 fn sentences(productions: &Productions) -> BTreeSet<String> {
-    let mut known: BTreeSet<_> = ['a', 'b'].map(|it| (it, it.to_string())).into();
+    let mut known: BTreeSet<_> = ['a', 'b', 'c'].map(|it| (it, it.to_string())).into();
     loop {
         let before = known.len();
         for (lhs, rhs) in productions {
@@ -26,21 +27,25 @@ fn sentences(productions: &Productions) -> BTreeSet<String> {
             known.extend(texts.into_iter().map(|text| (*lhs, text)));
         }
         if known.len() == before {
-            return known.into_iter().filter(|(of, _)| *of == 'S').map(|(_, text)| text).collect();
+            return known.into_iter().filter(|(of, _)| *of == 'A').map(|(_, text)| text).collect();
         }
     }
 }
 
-/// Holds `rules` against brute force, on grammars whose productions `rhs` draws and `facts` spells.
+/// Holds `rules` against brute force, on grammars whose right sides `reshape` makes fit, and `facts` spells.
 fn recognises(
     rules: &str,
-    rhs: fn(&mut Rng) -> Vec<char>,
+    reshape: fn(Vec<char>) -> Vec<char>,
     facts: fn(usize, char, &[char]) -> String,
 ) {
     let mut rng = Rng::with_seed(7);
     let mut accepted = 0;
     for _ in 0..60 {
-        let productions: Productions = "SSSAAB".chars().map(|lhs| (lhs, rhs(&mut rng))).collect();
+        let production = |(lhs, rhs): (u8, Vec<u8>)| {
+            (lhs.into(), reshape(rhs.into_iter().map(char::from).collect()))
+        };
+        let drawn = RandomGrammar::new(&mut rng).with_a_sentence().productions;
+        let productions: Productions = drawn.into_iter().map(production).collect();
         let grammar = productions.iter().enumerate().map(|(id, (lhs, rhs))| facts(id, *lhs, rhs));
         let grammar: String = grammar.collect();
         let sentences = sentences(&productions);
@@ -50,7 +55,7 @@ fn recognises(
                 input.char_indices().map(|(at, it)| format!("tok({at},{it}). ")).collect();
             let expected = if sentences.contains(input) { "accept." } else { "" };
             accepted += usize::from(!expected.is_empty());
-            assert_answers(&format!("{rules} start('S'). {grammar} {tokens}"), expected);
+            assert_answers(&format!("{rules} start('A'). {grammar} {tokens}"), expected);
         }
     }
     assert!(accepted > 30);
@@ -60,9 +65,10 @@ fn recognises(
 fn cyk_recognises_random_grammars_in_normal_form() {
     recognises(
         include_str!("../../rules/cyk.dl"),
-        |rng| match rng.bool() {
-            true => vec![rng.char('a'..='b')],
-            false => (0..2).map(|_| rng.choice(['S', 'A', 'B']).unwrap()).collect(),
+        |rhs| match rhs[..] {
+            [] => vec!['b'],
+            [terminal] if terminal.is_lowercase() => rhs,
+            _ => rhs.iter().cycle().take(2).map(char::to_ascii_uppercase).collect(),
         },
         |_, lhs, rhs| match rhs {
             [terminal] => format!("unary('{lhs}',{terminal}). "),
@@ -75,7 +81,7 @@ fn cyk_recognises_random_grammars_in_normal_form() {
 fn earley_recognises_any_random_grammar() {
     recognises(
         include_str!("../../rules/earley.dl"),
-        |rng| (0..rng.usize(..4)).map(|_| rng.choice(['S', 'A', 'B', 'a', 'b']).unwrap()).collect(),
+        |rhs| rhs,
         |id, lhs, rhs| {
             let symbols = rhs.iter().enumerate().map(|(at, it)| format!("rhs({id},{at},'{it}'). "));
             format!("lhs({id},'{lhs}'). {}", symbols.collect::<String>())

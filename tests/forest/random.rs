@@ -2,31 +2,14 @@
 
 use fastrand::Rng;
 
+use crate::common::random_grammar::RandomGrammar;
 use crate::support::Graph;
-
-const NONTERMINALS: [&str; 4] = ["S", "A", "B", "C"];
 
 /// With `ranked`, some productions have a `%dprec`.
 pub fn grammar(rng: &mut Rng, ranked: bool) -> String {
-    let names = &NONTERMINALS[..rng.usize(1..=4)];
-    let mut text = String::from("%quoted\n");
-    for name in names {
-        for _ in 0..rng.usize(2..=3) {
-            text += &format!("{name} ->");
-            for _ in 0..[0, 1, 1, 1, 2, 2, 2, 3, 3, 4][rng.usize(..10)] {
-                let symbols = if rng.bool() { names } else { &["'a'", "'a'", "'b'"] };
-                text += &format!(" {}", symbols[rng.usize(..symbols.len())]);
-            }
-            if ranked && rng.u8(..4) > 0 {
-                text += &format!(" %dprec {}", rng.u8(1..=3));
-            }
-            text.push('\n');
-        }
-    }
-    if names.len() > 2 && rng.bool() {
-        text += "%splice B\n";
-    }
-    text
+    let plain = RandomGrammar::generous(rng, 2);
+    let text = if ranked { plain.with_ranks(rng) } else { plain }.text();
+    if text.contains("\nB ->") && rng.bool() { text + "%splice B\n" } else { text }
 }
 
 pub fn string(rng: &mut Rng) -> String {

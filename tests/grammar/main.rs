@@ -1,6 +1,7 @@
 //! Reading, writing, checking, converting and generating from grammars.
 
 mod abnf;
+mod analysis;
 mod bison;
 mod check;
 #[path = "../common/mod.rs"]

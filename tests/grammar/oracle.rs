@@ -4,26 +4,10 @@ use std::collections::BTreeMap;
 
 use dlparse::internal::grammar::{Grammar, Symbol};
 
-/// A small grammar over `a`, `b` and `c`, rich in empty productions, cycles and useless rules.
+use crate::common::random_grammar::RandomGrammar;
+
 pub fn random_grammar(seed: u64) -> String {
-    let mut random = fastrand::Rng::with_seed(seed);
-    let names = &["S", "A", "B", "C"][..random.usize(1..=4)];
-    let terminal_share = random.u8(3..8);
-    let mut rules = Vec::new();
-    for name in names {
-        for _ in 0..random.usize(1..=3) {
-            let length = random.usize(0..=3);
-            let symbol = |_| match random.u8(0..10) < terminal_share {
-                true => ["'a'", "'b'", "'c'"][random.usize(0..3)],
-                false => names[random.usize(0..names.len())],
-            };
-            rules.push(format!(
-                "{name} -> {}\n",
-                (0..length).map(symbol).collect::<Vec<_>>().join(" ")
-            ));
-        }
-    }
-    rules.concat()
+    RandomGrammar::new(&mut fastrand::Rng::with_seed(seed)).text()
 }
 
 /// Each sentence of up to `longest` one-letter terminals, with its number of trees, capped at 2.

@@ -8,6 +8,8 @@ use dlparse::internal::input::Transition;
 use dlparse::internal::source::Source;
 use fastrand::Rng;
 
+use crate::common::random_grammar::RandomGrammar;
+
 pub const LETTERS: [&str; 3] = ["a", "b", "c"];
 
 pub fn grammar(text: &str) -> Grammar {
@@ -16,24 +18,9 @@ pub fn grammar(text: &str) -> Grammar {
 
 /// With empty productions, cycles and useless symbols. The terminals are numbered as [`LETTERS`].
 pub fn random_grammar(random: &mut Rng) -> String {
-    let names = &["S", "A", "B"][..random.usize(1..=3)];
-    let mut text = "%start S\nUnused -> 'a' 'b' 'c'\n".to_string();
-    for name in names {
-        if random.u8(..4) > 0 {
-            text += &format!("{name} -> '{}'\n", LETTERS[random.usize(..3)]);
-        }
-        for _ in 0..random.usize(1..=3) {
-            text += &format!("{name} ->");
-            for _ in 0..random.usize(..4) {
-                text += &match random.usize(..5) {
-                    0..3 => format!(" '{}'", LETTERS[random.usize(..3)]),
-                    _ => format!(" {}", names[random.usize(..names.len())]),
-                };
-            }
-            text += "\n";
-        }
-    }
-    text
+    let grammar = RandomGrammar::generous(random, 3);
+    let grammar = if random.u8(..4) > 0 { grammar.with_a_sentence() } else { grammar };
+    format!("%start A\nUnused -> 'a' 'b' 'c'\n{}", grammar.text())
 }
 
 /// Each pair that the start symbol joins, with the length of its shortest path.

@@ -6,15 +6,15 @@ use dlparse::Parser;
 use dlparse::internal::parser::steps_of;
 use fastrand::Rng;
 
+use crate::common::random_grammar::RandomGrammar;
 use crate::common::{Sandbox, dlparse};
 use crate::oracles::{ascent_accepts, awaited, earley, productive};
-use crate::random::Letters;
 
 #[test]
 fn a_walk_with_rollbacks_is_offered_what_earley_waits_for() {
     let mut rng = Rng::with_seed(8);
     for _ in 0..80 {
-        let letters = Letters::random(&mut rng);
+        let letters = RandomGrammar::new(&mut rng);
         let cleaned = productive(&letters);
         let mut completer = Parser::new(&letters.text()).unwrap().completer().unwrap();
         let mut prefix = Vec::new();

@@ -8,7 +8,7 @@ use dlparse::internal::parser::{Evaluation, Need, Session};
 use dlparse::internal::source::{Budget, LimitExceeded};
 use fastrand::Rng;
 
-use crate::random::Letters;
+use crate::common::random_grammar::RandomGrammar;
 use crate::support::{Facts, engines, evaluate, facts, first_tree, programs, read, session};
 
 /// How often the sweep's special forms came up, so that a test can tell that it reached them.
@@ -63,7 +63,7 @@ fn compare_engines(grammar: &str, inputs: &[String], is_short: bool, seen: &mut 
 fn engines_agree_on_short_inputs() {
     let (mut rng, mut seen) = (Rng::with_seed(4), Coverage::default());
     for _ in 0..60 {
-        let (letters, long) = Letters::with_long_input(&mut rng, 6..=10);
+        let (letters, long) = RandomGrammar::with_long_input(&mut rng, 6..=10);
         let inputs = [String::new(), letters.input(&mut rng, 4), long];
         compare_engines(&letters.text(), &inputs, true, &mut seen);
     }
@@ -74,7 +74,7 @@ fn engines_agree_on_short_inputs() {
 fn engines_agree_on_inputs_longer_than_a_word_of_bits() {
     let (mut rng, mut seen) = (Rng::with_seed(5), Coverage::default());
     for _ in 0..8 {
-        let (letters, input) = Letters::with_long_input(&mut rng, 66..=80);
+        let (letters, input) = RandomGrammar::with_long_input(&mut rng, 66..=80);
         compare_engines(&letters.text(), &[input], false, &mut seen);
     }
     assert!(seen.dense > 0 && seen.leaping > 0, "{seen:?}");
@@ -103,7 +103,7 @@ fn engines_agree_on_long_ambiguous_expressions() {
 fn engines_agree_on_lattices() {
     let (mut rng, mut seen) = (Rng::with_seed(6), Coverage::default());
     for _ in 0..50 {
-        let letters = Letters::random(&mut rng);
+        let letters = RandomGrammar::new(&mut rng);
         let grammar = letters.text().replace("'b'", "'aa'").replace("'c'", "'ab'") + "%lexer all";
         let spelled =
             |length| letters.input(&mut rng, length).replace('b', "aa").replace('c', "ab");
@@ -139,7 +139,7 @@ fn facts_of_printed_program(session: &mut Session, input: &str) -> Facts {
 fn the_printed_program_derives_the_same_facts() {
     let mut rng = Rng::with_seed(7);
     for round in 0..150 {
-        let letters = Letters::random(&mut rng);
+        let letters = RandomGrammar::new(&mut rng);
         let grammar = letters.text() + if round % 3 == 0 { "%lexer all" } else { "" };
         for settings in programs() {
             let mut session = session(&read(&grammar), settings);

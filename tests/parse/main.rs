@@ -12,6 +12,6 @@ mod growth;
 mod library;
 mod manual;
 mod oracles;
-mod random;
+
 mod recovery;
 mod support;

@@ -8,14 +8,14 @@ use dlparse::internal::parser::Settings;
 use dlparse::internal::source::Budget;
 use fastrand::Rng;
 
-use crate::random::Letters;
+use crate::common::random_grammar::RandomGrammar;
 use crate::support::{engines, evaluate, programs, read, session};
 
 /// A production, a dot and an origin.
 type Item = (usize, usize, usize);
 
 /// Earley's sets as the textbooks give them: predict, scan and complete until nothing is new.
-pub fn earley(grammar: &Letters, input: &[u8]) -> Vec<BTreeSet<Item>> {
+pub fn earley(grammar: &RandomGrammar, input: &[u8]) -> Vec<BTreeSet<Item>> {
     let productions = &grammar.productions;
     let next = |&(production, dot, _): &Item| productions[production].1.get(dot).copied();
     let starts = |head, at| {
@@ -48,7 +48,7 @@ pub fn earley(grammar: &Letters, input: &[u8]) -> Vec<BTreeSet<Item>> {
 }
 
 /// Whether the start symbol derives the input, by rules over the grammar given as facts.
-pub fn ascent_accepts(grammar: &Letters, input: &[u8]) -> bool {
+pub fn ascent_accepts(grammar: &RandomGrammar, input: &[u8]) -> bool {
     let productions = &grammar.productions;
     let derived = ascent_run! {
         relation derives(u8, usize, usize);
@@ -66,7 +66,7 @@ pub fn ascent_accepts(grammar: &Letters, input: &[u8]) -> bool {
 }
 
 /// The input up to its first letter that is no terminal, where the lexer stops.
-fn lexable<'a>(grammar: &Letters, input: &'a str) -> &'a [u8] {
+fn lexable<'a>(grammar: &RandomGrammar, input: &'a str) -> &'a [u8] {
     let is_known = |letter: &u8| grammar.productions.iter().any(|it| it.1.contains(letter));
     &input.as_bytes()[..input.bytes().take_while(is_known).count()]
 }
@@ -75,7 +75,7 @@ fn lexable<'a>(grammar: &Letters, input: &'a str) -> &'a [u8] {
 fn magic_sets_is_earley_item_for_item() {
     let mut rng = Rng::with_seed(1);
     for _ in 0..120 {
-        let letters = Letters::random(&mut rng);
+        let letters = RandomGrammar::new(&mut rng);
         let grammar = read(&letters.text());
         let inputs = [0, 4, 9].map(|length| letters.input(&mut rng, length));
         for settings in engines(Settings { textbook: true, ..Settings::default() }) {
@@ -101,7 +101,7 @@ fn verdicts_agree_with_ascent() {
     let mut rng = Rng::with_seed(2);
     let mut verdicts = [0, 0];
     for _ in 0..200 {
-        let letters = Letters::random(&mut rng);
+        let letters = RandomGrammar::new(&mut rng);
         let mut sessions = programs().map(|settings| session(&read(&letters.text()), settings));
         for length in [0, 2, 5, 8] {
             let input = letters.input(&mut rng, length);
@@ -117,18 +117,18 @@ fn verdicts_agree_with_ascent() {
 }
 
 /// The grammar without the productions that derive no text.
-pub fn productive(grammar: &Letters) -> Letters {
+pub fn productive(grammar: &RandomGrammar) -> RandomGrammar {
     let mut productions: Vec<(u8, Vec<u8>)> = Vec::new();
     for _ in 0..=grammar.productions.len() {
         let derives = |it: &u8| it.is_ascii_lowercase() || productions.iter().any(|p| p.0 == *it);
         let kept = grammar.productions.iter().filter(|it| it.1.iter().all(derives));
         productions = kept.cloned().collect();
     }
-    Letters { productions }
+    RandomGrammar::of(productions)
 }
 
 /// The terminals after the dots of a set's items.
-pub fn awaited(grammar: &Letters, set: &BTreeSet<Item>) -> BTreeSet<u8> {
+pub fn awaited(grammar: &RandomGrammar, set: &BTreeSet<Item>) -> BTreeSet<u8> {
     let after_dot = set.iter().filter_map(|item| grammar.productions[item.0].1.get(item.1));
     after_dot.copied().filter(u8::is_ascii_lowercase).collect()
 }
@@ -138,7 +138,7 @@ fn errors_are_where_earley_stops_and_list_what_it_waits_for() {
     let mut rng = Rng::with_seed(3);
     let mut errors = 0;
     for _ in 0..300 {
-        let letters = Letters::random(&mut rng);
+        let letters = RandomGrammar::new(&mut rng);
         let (grammar, cleaned) = (read(&letters.text()), productive(&letters));
         let mut session = session(&grammar, programs()[rng.usize(..3)]);
         for _ in 0..3 {

@@ -7,9 +7,9 @@ use dlparse::internal::source::Budget;
 use dlparse::{Event, Parser, Repair, Tree};
 use fastrand::Rng;
 
+use crate::common::random_grammar::RandomGrammar;
 use crate::common::{dlparse, project};
 use crate::oracles::{ascent_accepts, productive};
-use crate::random::Letters;
 use crate::support::{check_tree, evaluate, read, session};
 
 fn example(name: &str) -> String {
@@ -88,7 +88,7 @@ fn the_error_token_gives_panic_mode() {
 fn any_text_is_repaired_to_a_sentence_that_accounts_for_all_of_it() {
     let mut rng = Rng::with_seed(9);
     for _ in 0..150 {
-        let letters = Letters::random(&mut rng);
+        let letters = RandomGrammar::new(&mut rng);
         let parser = Parser::new(&letters.text()).unwrap();
         let input: String = (0..rng.usize(..12)).map(|_| rng.char('a'..='d')).collect();
         let context = format!("{input:?}\n{}", letters.text());

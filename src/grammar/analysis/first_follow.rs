@@ -11,7 +11,7 @@ use crate::source::{Budget, LimitExceeded};
 
 /// From this many sets on, the rules start from closed ones. They pass a terminal along one
 /// inclusion a round, so a chain of `n` sets that each add their own would take `n²/2` unions.
-pub(super) const MANY_SETS: usize = 512;
+const MANY_SETS: usize = 512;
 
 pub(super) struct FirstFollow {
     pub first: IndexVec<NonterminalId, TerminalSet>,

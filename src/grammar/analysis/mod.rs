@@ -6,8 +6,6 @@ mod inclusion;
 mod meter;
 mod shortest;
 mod terminal_set;
-#[cfg(test)]
-mod tests;
 
 use index_vec::IndexVec;
 

@@ -2,36 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use super::*;
-use crate::grammar::{Lexing, Nonterminal, Pattern, Production, Role, Terminal, TerminalId};
-use crate::source::Span;
+use dlparse::internal::grammar::analysis::{Analysis, TerminalSet, reachable};
+use dlparse::internal::grammar::{Grammar, NonterminalId, Production, Symbol, TerminalId};
+use dlparse::internal::source::Budget;
+use index_vec::IndexVec;
 
-const SIZE: usize = 4;
+use crate::oracle::random_grammar;
+use crate::support::read;
 
-fn random_grammar(seed: u64) -> Grammar {
-    let mut random = fastrand::Rng::with_seed(seed);
-    let span = Span::default();
-    let nonterminal = |index| Nonterminal { name: format!("N{index}"), role: Role::Node, span };
-    let terminal = |index| {
-        let name = format!("t{index}");
-        let pattern = Pattern::Literal(name.clone());
-        Terminal { name, named: false, pattern, soft: false, precedence: None, span }
-    };
-    let production = |_| {
-        let rhs = (0..random.usize(..5)).map(|_| match random.usize(..3) {
-            0 => Symbol::Terminal(TerminalId::new(random.usize(..SIZE))),
-            _ => Symbol::Nonterminal(NonterminalId::new(random.usize(..SIZE))),
-        });
-        let rhs = rhs.collect();
-        Production::new(NonterminalId::new(random.usize(..SIZE)), rhs, span)
-    };
-    Grammar {
-        nonterminals: (0..SIZE).map(nonterminal).collect(),
-        terminals: (0..SIZE).map(terminal).collect(),
-        productions: (0..8).map(production).collect(),
-        start: NonterminalId::new(0),
-        lexing: Lexing::default(),
-    }
+fn analysis(grammar: &Grammar) -> Analysis {
+    Analysis::of(grammar, &Budget::default()).unwrap()
 }
 
 /// The first terminal of each text, `None` standing for the empty text or the end of the input.
@@ -48,7 +28,7 @@ fn heads(symbols: &[Symbol], of: &IndexVec<NonterminalId, Heads>, after: Heads) 
 }
 
 fn by_definition(grammar: &Grammar) -> [IndexVec<NonterminalId, Heads>; 2] {
-    let mut first = IndexVec::from_vec(vec![Heads::new(); SIZE]);
+    let mut first = IndexVec::from_vec(vec![Heads::new(); grammar.nonterminals.len()]);
     let mut follow = first.clone();
     loop {
         let before = [first.clone(), follow.clone()];
@@ -78,14 +58,14 @@ fn members(set: &TerminalSet, with_none: bool) -> Heads {
 #[test]
 fn random_grammars_match_the_definitions() {
     for seed in 0..400 {
-        let grammar = random_grammar(seed);
+        let grammar = read("g.txt", &random_grammar(seed)).grammar;
         // Idle nonterminals change no set, but make the grammar one that gets a head start.
         let mut padded = grammar.clone();
         let idle = grammar.nonterminals[0].clone();
-        padded
-            .nonterminals
-            .resize(if seed % 2 == 0 { SIZE } else { first_follow::MANY_SETS }, idle);
-        let analysis = Analysis::of(&padded, &Budget::default()).unwrap();
+        if seed % 2 == 0 {
+            padded.nonterminals.resize(1000, idle);
+        }
+        let analysis = analysis(&padded);
         let [first, follow] = by_definition(&grammar);
         for id in grammar.nonterminals.indices() {
             assert_eq!(members(&analysis.first[id], analysis.nullable[id]), first[id], "{seed}");
@@ -102,13 +82,7 @@ fn random_grammars_match_the_definitions() {
 
 #[test]
 fn a_nonterminal_is_reachable_through_an_unproductive_production() {
-    let mut grammar = random_grammar(0);
-    let [start, inner] = [0, 1].map(NonterminalId::new);
-    let endless = [start, inner].map(Symbol::Nonterminal).to_vec();
-    grammar.productions = [(start, endless), (inner, Vec::new())]
-        .map(|(lhs, rhs)| Production::new(lhs, rhs, Span::default()))
-        .into_iter()
-        .collect();
-    assert_eq!(reachable(&grammar).raw, [true, true, false, false]);
-    assert_eq!(Analysis::of(&grammar, &Budget::default()).unwrap().useful.raw, [false, false]);
+    let grammar = read("g.txt", "S -> S A\nA -> ε\nB -> ε").grammar;
+    assert_eq!(reachable(&grammar).raw, [true, true, false]);
+    assert_eq!(analysis(&grammar).useful.raw, [false; 3]);
 }
