@@ -49,8 +49,14 @@ fn tokens_lex_back() {
 
 #[test]
 fn a_class_gives_printable_ascii_if_it_has_any() {
-    let texts = draw("s -> T T T\nT = /<[^<>]+>/", 3, 200);
+    let texts = draw("s -> T T W\nT = /<[^<>]+>/\nW = /\\w+/", 3, 200);
     assert!(texts.iter().all(|text| text.bytes().all(|it| matches!(it, b' '..=b'~'))), "{texts:?}");
+}
+
+#[test]
+fn long_repetitions_of_large_classes_have_texts() {
+    let address = r"s -> /[\w.+-]{1,64}@[\w-]{1,63}(\.[\w-]{1,63}){1,4}/ | /#.{1,20000}/";
+    assert!(draw(address, 1, 10).iter().any(|text| text.contains('@')));
 }
 
 #[test]

@@ -13,10 +13,9 @@ use super::char_dfa::CharDfa;
 use super::pattern;
 use super::words::Blanks;
 use crate::grammar::{Grammar, LexerMode, Pattern, Terminal, TerminalId};
-use crate::source::{Diagnostic, LimitExceeded, Problem, Span};
+use crate::source::{Diagnostic, LimitExceeded, Problem, SizeLimit, Span};
 
-/// The most bytes that the patterns may compile to.
-const MAX_NFA_BYTES: usize = 64 << 20;
+const NFA_BYTES: SizeLimit = SizeLimit { what: "bytes of compiled token patterns", most: 64 << 20 };
 
 /// The bytes of DFA states that a cache holds before it starts afresh. It may hold as many again
 /// for each MiB of patterns, so that a large vocabulary fits.
@@ -115,14 +114,14 @@ impl TokenAutomaton {
 pub(super) fn compile(hir: &Hir, captures: WhichCaptures) -> Result<NFA, LimitExceeded> {
     let config = NFA::config().utf8(false).which_captures(captures);
     thompson::Compiler::new()
-        .configure(config.nfa_size_limit(Some(MAX_NFA_BYTES)))
+        .configure(config.nfa_size_limit(Some(NFA_BYTES.most)))
         .build_from_hir(hir)
         .map_err(too_large)
 }
 
 /// Size is all that can fail once a pattern has parsed.
-pub(super) fn too_large<E>(_: E) -> LimitExceeded {
-    LimitExceeded::Size { what: "bytes of compiled token patterns", limit: MAX_NFA_BYTES as u64 }
+fn too_large<E>(_: E) -> LimitExceeded {
+    NFA_BYTES.exceeded()
 }
 
 /// The NFA of all patterns, under construction.
@@ -139,7 +138,7 @@ type Piece = Result<StateID, LimitExceeded>;
 impl Assembly {
     fn new(folds_line_ends: bool) -> Self {
         let mut nfa = thompson::Builder::new();
-        nfa.set_size_limit(Some(MAX_NFA_BYTES)).expect("an empty NFA is within the limit");
+        nfa.set_size_limit(Some(NFA_BYTES.most)).expect("an empty NFA is within the limit");
         Self { nfa, starts: Vec::new(), word_matchers: Vec::new(), folds_line_ends }
     }
 

@@ -8,6 +8,7 @@
 //! - Unless some pattern names the carriage return, `\n` stands for any line end: LF, CRLF or CR.
 //!   Mode `chars` takes every character as it is.
 
+mod alphabet;
 mod automaton;
 mod char_dfa;
 mod chars;

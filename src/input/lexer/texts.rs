@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
+use std::rc::Rc;
 
 use fastrand::Rng;
 use hashbrown::HashSet;
@@ -29,7 +30,9 @@ impl Texts {
             _ => leaf.clone(),
         });
         let dfa = CharDfa::new(&hir)?;
-        Ok(Self { distance: distances(&dfa), dfa })
+        // Only the start of a pattern that matches nothing has no distance.
+        let distance = dfa.distances().into_iter().map(|it| it.unwrap_or(0)).collect();
+        Ok(Self { distance, dfa })
     }
 
     /// Whether the pattern matches the empty text too.
@@ -65,7 +68,7 @@ impl Texts {
             let steps =
                 self.dfa.states[state].steps.iter().filter(|(_, to)| self.distance[*to] <= left);
             // A step that ends the text early is less likely than one that goes on.
-            let weight = |(class, to): &&(ClassUnicode, usize)| {
+            let weight = |(class, to): &&(Rc<ClassUnicode>, usize)| {
                 let size = class.iter().map(|range| range.len()).sum::<usize>().min(8);
                 size * if self.dfa.states[*to].steps.is_empty() { 1 } else { 4 }
             };
@@ -98,7 +101,7 @@ impl Texts {
                             / 16,
                         64 * seen.len(),
                     )?;
-                    let mut both = our_class.clone();
+                    let mut both = ClassUnicode::clone(our_class);
                     both.intersect(their_class);
                     if !both.ranges().is_empty() && seen.insert((*our_next, *their_next)) {
                         let longer = text.chars().chain(plainest_first(&both).next()).collect();
@@ -170,24 +173,6 @@ impl Iterator for ShortestFirst<'_> {
             }
         }
     }
-}
-
-fn distances(dfa: &CharDfa) -> Vec<usize> {
-    let mut sources = vec![Vec::new(); dfa.states.len()];
-    for (source, state) in dfa.states.iter().enumerate() {
-        state.steps.iter().for_each(|&(_, target)| sources[target].push(source));
-    }
-    let accepting = (0..sources.len()).filter(|&state| dfa.states[state].accepts);
-    let mut pending: VecDeque<(usize, usize)> = accepting.map(|state| (state, 0)).collect();
-    let mut distances = vec![None; sources.len()];
-    while let Some((state, distance)) = pending.pop_front() {
-        if distances[state].is_none() {
-            distances[state] = Some(distance);
-            pending.extend(sources[state].iter().map(|&source| (source, distance + 1)));
-        }
-    }
-    // Only the start of a pattern that matches nothing has no distance.
-    distances.into_iter().map(|distance| distance.unwrap_or(0)).collect()
 }
 
 /// The characters of a class: the plain ones, a few other letters, and then the rest.
