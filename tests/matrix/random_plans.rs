@@ -45,13 +45,14 @@ fn random_plan(random: &mut Rng, places: &[Position]) -> Plan {
         for _ in 0..[1, 1, 1, 2, 3][random.usize(..5)] {
             let [from, right] = [(); 2].map(|()| RelationId::new(random.usize(UNARY..count)));
             let demand = RelationId::new(random.usize(..UNARY));
-            plan.links.push(match (head.index() < UNARY, random.u8(..10)) {
-                (true, 0..5) if has_demands => Link::Demand { head, from },
+            plan.links.push(match (head.index() < UNARY, random.u8(..11)) {
+                (true, 0..6) if has_demands => Link::Demand { head, from },
                 (true, _) => Link::Seed { head, at: places[random.usize(..places.len())] },
                 (_, 0) => Link::Everywhere { head },
                 (_, 1) => Link::Start { head, demand },
                 (_, 2..6) => Link::Step { head, from, label: Label::new(random.usize(..LABELS)) },
                 (_, 6..8) => Link::Join { head, left: from, right },
+                (_, 8) => Link::Join { head, left: head, right },
                 _ => Link::Copy { head, from },
             });
         }

@@ -72,20 +72,22 @@ impl Adjacency {
     }
 
     fn group(positions: u32, all: impl Iterator<Item = (Position, Neighbour)> + Clone) -> Self {
+        // Each entry holds a count, then where the next arc goes, and so at last where they end.
         let mut starts = vec![0; positions as usize + 1];
-        all.clone().for_each(|(at, _)| starts[at as usize] += 1);
-        let mut total = 0;
-        for start in &mut starts {
-            total += *start;
-            *start = total;
-        }
+        let ends = &mut starts[1..];
+        all.clone().for_each(|(at, _)| ends[at as usize] += 1);
+        let total = ends.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
         let mut arcs = vec![(Label::new(0), 0); total as usize];
         all.for_each(|(at, arc)| {
-            starts[at as usize] -= 1;
-            arcs[starts[at as usize] as usize] = arc;
+            let next = &mut ends[at as usize];
+            arcs[*next as usize] = arc;
+            *next += 1;
         });
         for ends in starts.windows(2).filter(|ends| ends[1] - ends[0] > 1) {
-            arcs[ends[0] as usize..ends[1] as usize].sort_unstable();
+            let arcs = &mut arcs[ends[0] as usize..ends[1] as usize];
+            if !arcs.is_sorted() {
+                arcs.sort_unstable();
+            }
         }
         Self { starts, arcs }
     }

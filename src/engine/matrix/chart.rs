@@ -6,7 +6,8 @@ use hashbrown::HashMap;
 
 use super::network::{Body, Network};
 use super::rows::Rows;
-use super::set::{Set, Union};
+use super::set::Set;
+use super::union::Union;
 use crate::datalog::RelationId;
 use crate::engine::chain::{Adjacency, Chart, Position, Split, retain_from};
 

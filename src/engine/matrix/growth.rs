@@ -20,9 +20,20 @@ pub(super) struct Reach {
     bit: IndexVec<RelationId, u64>,
     /// The right operands that may still grow at each origin.
     by_origin: Vec<u64>,
+    /// Those that may at any.
+    anywhere: u64,
 }
 
 impl Growth {
+    /// Whether any row of `right` may still grow.
+    #[inline(always)]
+    pub(super) fn may_grow_somewhere(&self, right: RelationId) -> bool {
+        match self {
+            Growth::AtOrigin | Growth::Anywhere => true,
+            Growth::BelowJoins(reach) => reach.anywhere & reach.bit[right] != 0,
+        }
+    }
+
     /// Whether the row of `right` at `middle` may grow after a join at `origin` has read it.
     #[inline(always)]
     pub(super) fn may_grow(&self, right: RelationId, middle: Position, origin: Position) -> bool {
@@ -65,6 +76,6 @@ impl Reach {
         }
         let mut by_origin = vec![0; positions as usize];
         waiting.for_each(|(relation, origin)| by_origin[origin as usize] |= below[relation]);
-        Self { bit, by_origin }
+        Self { bit, anywhere: by_origin.iter().fold(0, |all, bits| all | bits), by_origin }
     }
 }

@@ -12,7 +12,9 @@ mod network;
 mod rows;
 mod set;
 mod solver;
+mod sorter;
 mod store;
+mod union;
 mod vector;
 mod worklist;
 

@@ -216,6 +216,12 @@ impl Node {
         }
     }
 
+    /// Whether all that begins with it is the join that it repeats. Other relations then see its
+    /// facts only by reading its rows as a right operand.
+    pub(super) fn only_repeats(&self) -> bool {
+        self.repeats.is_some() && self.demands.is_empty() && self.heads().nth(1).is_none()
+    }
+
     /// The relations that its facts lead to at their own origin.
     pub(super) fn heads(&self) -> impl Iterator<Item = RelationId> {
         let (steps, joins) = (self.steps.iter().map(|it| it.1), self.joins.iter().map(|it| it.1));

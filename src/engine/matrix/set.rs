@@ -206,83 +206,19 @@ fn merge(members: &mut SmallVec<[Position; 4]>, fresh: &[Position]) {
     if unmoved == 0 || members[unmoved - 1] < fresh[0] {
         return;
     }
+    // Searching pays only where it skips many members at a time.
+    let searches = unmoved > 8 * fresh.len();
     for (before, &position) in fresh.iter().enumerate().rev() {
-        let at = members[..unmoved].partition_point(|&member| member < position);
-        members.copy_within(at..unmoved, at + before + 1);
-        members[at + before] = position;
-        unmoved = at;
-    }
-}
-
-/// The union of some sets, gathered in bits that span the whole input.
-pub(super) struct Union {
-    blocks: Vec<Block>,
-    /// The blocks that dense sets went into.
-    touched: std::ops::Range<usize>,
-    /// What sparse sets brought, without repeats.
-    listed: Vec<Position>,
-}
-
-impl Union {
-    pub(super) fn new(positions: u32) -> Self {
-        let blocks = vec![Block::EMPTY; Block::index(positions) + 1];
-        Self { blocks, touched: 0..0, listed: Vec::new() }
-    }
-
-    #[inline(always)]
-    pub(super) fn add(&mut self, set: &Set) {
-        match set {
-            Set::Sparse(members) => members.iter().for_each(|&position| self.insert(position)),
-            Set::Dense { first, blocks, .. } => {
-                let range = *first as usize..*first as usize + blocks.len();
-                for (ours, theirs) in self.blocks[range.clone()].iter_mut().zip(blocks) {
-                    *ours = ours.or(theirs);
-                }
-                let start = if self.touched.is_empty() { range.start } else { self.touched.start };
-                self.touched = start.min(range.start)..self.touched.end.max(range.end);
-            }
+        if searches {
+            let at = members[..unmoved].partition_point(|&member| member < position);
+            members.copy_within(at..unmoved, at + before + 1);
+            unmoved = at;
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn insert(&mut self, position: Position) {
-        if self.blocks[Block::index(position)].insert(position) {
-            self.listed.push(position);
+        while unmoved > 0 && members[unmoved - 1] > position {
+            unmoved -= 1;
+            members[unmoved + before + 1] = members[unmoved];
         }
-    }
-
-    pub(super) fn is_empty(&self) -> bool {
-        self.touched.is_empty() && self.listed.is_empty()
-    }
-
-    /// What sparse sets brought, in the order that it came.
-    #[inline(always)]
-    pub(super) fn listed(&self) -> &[Position] {
-        &self.listed
-    }
-
-    /// The union in two parts, which may overlap.
-    pub(super) fn parts(&self) -> (Window<'_>, &[Position]) {
-        let blocks = &self.blocks[self.touched.clone()];
-        (Window { first: self.touched.start, blocks }, &self.listed)
-    }
-
-    pub(super) fn clear(&mut self) {
-        self.blocks[std::mem::take(&mut self.touched)].fill(Block::EMPTY);
-        for position in self.listed.drain(..) {
-            self.blocks[Block::index(position)].remove(position);
-        }
-    }
-
-    /// Appends the members in order, and empties the union.
-    pub(super) fn drain_into(&mut self, out: &mut Vec<Position>) {
-        let start = out.len();
-        for index in self.touched.clone() {
-            self.blocks[index].list(index, out);
-        }
-        out.extend(self.listed.iter().filter(|&&at| !self.touched.contains(&Block::index(at))));
-        out[start..].sort_unstable();
-        self.clear();
+        members[unmoved + before] = position;
     }
 }
 

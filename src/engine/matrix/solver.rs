@@ -4,10 +4,10 @@ use super::forecast::Forecast;
 use super::growth::{Growth, Reach};
 use super::network::{Network, Node};
 use super::rows::{RowId, Rows};
-use super::set::Union;
 use super::store::Store;
+use super::union::Union;
 use super::vector::vectorised;
-use super::worklist::Worklist;
+use super::worklist::{Turn, Worklist};
 use crate::datalog::RelationId;
 use crate::engine::chain::{Adjacency, Position, with_label};
 use crate::source::{Budget, LimitExceeded, Limits};
@@ -67,7 +67,7 @@ struct Solver<'a> {
     next_check: u64,
 }
 
-impl Solver<'_> {
+impl<'a> Solver<'a> {
     fn run_on_demand(&mut self) -> Result<(), LimitExceeded> {
         let mut seeds = self.network.seeds.as_slice();
         (0..self.edges.positions()).rev().try_for_each(|origin| self.start(origin, &mut seeds))?;
@@ -99,27 +99,54 @@ impl Solver<'_> {
     }
 
     /// Derives all that needs no join first. Many rows are then finished, and need no readers.
+    /// A row that only repeats a join sleeps until it is read, or else to the end, when what it
+    /// joins with is finished and it can be closed in one go.
     fn run_joins_last(&mut self) -> Result<(), LimitExceeded> {
         let (network, mut postponed) = (self.network, Vec::new());
         let mut seeds = network.seeds.as_slice();
         for origin in (0..self.edges.positions()).rev() {
             self.start(origin, &mut seeds)?;
-            while let Some(id) = self.store.worklist.pop() {
-                if network.nodes[self.store.rows.rows[id].relation].joins.is_empty() {
-                    self.process(id)?;
+            while let Some(turn) = self.store.worklist.pop() {
+                if self.node_of(turn).joins.is_empty() {
+                    self.process(turn)?;
                 } else {
-                    postponed.push(id);
+                    postponed.push(turn);
                 }
             }
         }
-        let waiting = postponed.iter().map(|&id| &self.store.rows.rows[id]);
-        let waiting = waiting.map(|row| (row.relation, row.origin));
-        self.growth = Growth::BelowJoins(Reach::new(network, self.edges.positions(), waiting));
-        for id in postponed.into_iter().rev() {
-            self.process(id)?;
-            self.drain()?;
+        self.expect_growth_from(&postponed);
+        postponed.retain(|&turn| {
+            let sleeps = self.node_of(turn).only_repeats();
+            if sleeps {
+                self.store.worklist.put_to_sleep(turn);
+            }
+            !sleeps
+        });
+        self.take_turns(postponed)?;
+        let unread = self.store.worklist.wake_all();
+        if !unread.is_empty() {
+            self.expect_growth_from(&unread);
         }
-        Ok(())
+        self.take_turns(unread)
+    }
+
+    fn expect_growth_from(&mut self, turns: &[Turn]) {
+        let waiting = turns.iter().map(|turn| &self.store.rows.rows[turn.row]);
+        let waiting = waiting.map(|row| (row.relation, row.origin));
+        let reach = Reach::new(self.network, self.edges.positions(), waiting);
+        self.growth = Growth::BelowJoins(reach);
+    }
+
+    /// Takes them last to first, each with all that follows from it.
+    fn take_turns(&mut self, turns: Vec<Turn>) -> Result<(), LimitExceeded> {
+        turns.into_iter().rev().try_for_each(|turn| {
+            self.process_many(turn)?;
+            self.drain()
+        })
+    }
+
+    fn node_of(&self, turn: Turn) -> &'a Node {
+        &self.network.nodes[self.store.rows.rows[turn.row].relation]
     }
 
     /// Derives what holds of the empty span at an origin, and takes its seeds off the end of the list.
@@ -139,31 +166,55 @@ impl Solver<'_> {
     }
 
     fn drain(&mut self) -> Result<(), LimitExceeded> {
-        while let Some(id) = self.store.worklist.pop() {
-            self.process(id)?;
+        while let Some(turn) = self.store.worklist.pop() {
+            self.process(turn)?;
         }
+        Ok(())
+    }
+
+    /// Takes a row's news and spreads it. A lone end has its own copy of that code, with no loops.
+    #[inline(always)]
+    fn process(&mut self, turn: Turn) -> Result<(), LimitExceeded> {
+        let row = &mut self.store.rows.rows[turn.row];
+        let (node, origin) = (&self.network.nodes[row.relation], row.origin);
+        if node.repeats.is_none() && self.store.worklist.take_only_first(row) {
+            self.turns += 1;
+            self.spread(node, origin, turn.row, &[turn.first])
+        } else {
+            self.process_many(turn)
+        }
+    }
+
+    #[inline(never)]
+    fn process_many(&mut self, turn: Turn) -> Result<(), LimitExceeded> {
+        let (row, mut news) = (&mut self.store.rows.rows[turn.row], std::mem::take(&mut self.news));
+        let (node, origin) = (&self.network.nodes[row.relation], row.origin);
+        self.store.worklist.take_news(turn, row, &mut news);
+        self.turns += 1;
+        if let Some(right) = node.repeats {
+            self.repeat(turn.row, right, &mut news);
+        }
+        self.spread(node, origin, turn.row, &news)?;
+        self.news = news;
         Ok(())
     }
 
     /// Gives a row's news to its readers, and to the links that begin with its relation.
     #[inline(always)]
-    fn process(&mut self, id: RowId) -> Result<(), LimitExceeded> {
-        let (row, mut news) = (&mut self.store.rows.rows[id], std::mem::take(&mut self.news));
-        self.store.worklist.take_news(row, &mut news);
-        self.turns += 1;
-        let (node, origin) = (&self.network.nodes[row.relation], row.origin);
-        if let Some(right) = node.repeats {
-            self.repeat(id, right, &mut news);
-        }
+    fn spread(
+        &mut self,
+        node: &Node,
+        origin: Position,
+        id: RowId,
+        news: &[Position],
+    ) -> Result<(), LimitExceeded> {
         let readers = self.store.worklist.readers(&self.store.rows.rows[id]).len();
         for index in 0..readers {
             let reader = self.store.worklist.readers(&self.store.rows.rows[id])[index];
-            self.store.copy(reader, Some(id), &news);
+            self.store.copy(reader, Some(id), news);
             self.spend(1)?;
         }
-        self.pass_on(node, origin, Some(id), &news)?;
-        self.news = news;
-        Ok(())
+        self.pass_on(node, origin, Some(id), news)
     }
 
     /// Applies the links that begin with a relation to the new ends of its row at `origin`.
@@ -193,8 +244,8 @@ impl Solver<'_> {
                 self.step(node, origin, end);
             }
         }
-        let own = row.map(|row| self.store.rows.rows[row].relation);
         for &(right, head) in &node.joins {
+            let own = row.map(|row| self.store.rows.rows[row].relation);
             if (Some(right), Some(head)) != (node.repeats, own) {
                 self.join(head, origin, news, right);
             }
@@ -251,7 +302,7 @@ impl Solver<'_> {
         }
     }
 
-    /// Joins a row with `right` into itself. What sparse rows bring is followed at once, while the
+    /// Joins a row with `right` into itself. What small rows bring is followed at once, while the
     /// row is in the cache, and is appended to its news.
     fn repeat(&mut self, id: RowId, right: RelationId, news: &mut Vec<Position>) {
         let (union, Store { rows, guards, .. }) = (&mut self.union, &self.store);
@@ -265,7 +316,7 @@ impl Solver<'_> {
                 while let Some(&middle) = news.get(next) {
                     next += 1;
                     let Some(source) = origins.get(middle) else { continue };
-                    union.add(&rows.rows[source].ends);
+                    union.add_listing(&rows.rows[source].ends);
                     for &end in &union.listed()[listed..] {
                         if !row.ends.contains(end) && guard.is_none_or(|it| guards.passes(it, end))
                         {
@@ -276,7 +327,7 @@ impl Solver<'_> {
                 }
             },
         );
-        news[old..].sort_unstable();
+        self.store.sorter.sort(&mut news[old..]);
         self.store.rows.add(id, &news[old..]);
         self.store.add_window(id, union.parts().0);
         union.clear();
@@ -292,12 +343,15 @@ impl Solver<'_> {
         right: RelationId,
     ) {
         let Store { rows, worklist, .. } = &mut self.store;
+        if !self.growth.may_grow_somewhere(right) {
+            return;
+        }
         let mut reader = None;
         for &middle in middles {
             if self.growth.may_grow(right, middle, origin) {
                 let reader = *reader.get_or_insert_with(|| rows.open(head, origin));
                 let row = rows.open(right, middle);
-                worklist.subscribe(&mut rows.rows[row], reader);
+                worklist.subscribe(row, &mut rows.rows[row], reader);
             }
         }
     }

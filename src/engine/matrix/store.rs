@@ -4,6 +4,7 @@ use super::guards::Guards;
 use super::network::Network;
 use super::rows::{RowId, Rows};
 use super::set::Window;
+use super::sorter::Sorter;
 use super::worklist::Worklist;
 use crate::datalog::RelationId;
 use crate::engine::chain::{Adjacency, Position};
@@ -12,6 +13,7 @@ pub(super) struct Store<'a> {
     pub(super) rows: Rows,
     pub(super) worklist: Worklist,
     pub(super) guards: Guards<'a>,
+    pub(super) sorter: Sorter,
     network: &'a Network,
     /// The ends about to be added.
     fresh: Vec<Position>,
@@ -21,26 +23,47 @@ impl<'a> Store<'a> {
     pub(super) fn new(network: &'a Network, edges: &'a Adjacency, worklist: Worklist) -> Self {
         let rows = Rows::new(network.nodes.len(), edges.positions());
         let guards = Guards::new(&network.guards, edges);
-        Self { rows, worklist, guards, network, fresh: Vec::new() }
+        let sorter = Sorter::new(edges.positions());
+        Self { rows, worklist, guards, sorter, network, fresh: Vec::new() }
     }
 
     pub(super) fn bytes(&self) -> usize {
         self.rows.bytes() + self.worklist.bytes() + self.guards.bytes
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn insert(&mut self, relation: RelationId, origin: Position, end: Position) {
-        if self.network.nodes[relation].guard.is_none_or(|guard| self.guards.passes(guard, end)) {
+        if self.passes(relation, end) {
             let id = self.rows.open(relation, origin);
-            if self.rows.insert(id, end) {
-                self.worklist.push(id, &mut self.rows.rows[id], &[end]);
-            }
+            self.insert_passed(id, end);
+        }
+    }
+
+    #[inline(always)]
+    fn passes(&self, relation: RelationId, end: Position) -> bool {
+        self.network.nodes[relation].guard.is_none_or(|guard| self.guards.passes(guard, end))
+    }
+
+    #[inline(always)]
+    fn insert_passed(&mut self, id: RowId, end: Position) {
+        if self.rows.insert(id, end) {
+            self.worklist.push_one(id, &mut self.rows.rows[id], end);
         }
     }
 
     /// Adds the news of `source`: one by one, or by its whole row if that is quicker.
-    #[inline]
+    #[inline(always)]
     pub(super) fn copy(&mut self, target: RowId, source: Option<RowId>, news: &[Position]) {
+        match *news {
+            [end] if self.passes(self.rows.rows[target].relation, end) => {
+                self.insert_passed(target, end);
+            }
+            [_] => {}
+            _ => self.copy_many(target, source, news),
+        }
+    }
+
+    fn copy_many(&mut self, target: RowId, source: Option<RowId>, news: &[Position]) {
         let rows = &self.rows.rows;
         match source.and_then(|source| rows[source].ends.window()) {
             Some(window) if news.len() > window.blocks.len() => {
@@ -76,7 +99,7 @@ impl<'a> Store<'a> {
                 fresh.extend(ends.filter(|&end| allowed.contains(end) && !row.ends.contains(end)));
             }
         }
-        fresh.sort_unstable();
+        self.sorter.sort(fresh);
         self.commit(target);
     }
 
