@@ -132,3 +132,13 @@ fn mangled_programs_never_panic() {
         }
     }
 }
+
+#[test]
+fn a_program_gets_twenty_errors_at_most() {
+    let cycles: String = (0..50).map(|n| format!("p{n} :- !p{n}.\n")).collect();
+    let variables = Vec::from_iter((0..50).map(|n| format!("X{n}"))).join(",");
+    for text in [cycles, format!("p({variables}).")] {
+        let Err(Problem::Invalid(errors)) = read_program(&text) else { panic!("{text}") };
+        assert_eq!(errors.len(), 20);
+    }
+}

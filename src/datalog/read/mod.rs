@@ -24,7 +24,7 @@ pub fn read_program(text: &str) -> Result<Program, Problem> {
 /// Like [`read_program`], for a text that may use the relations that `program` already has.
 pub fn read_more(mut program: Program, text: &str) -> Result<Program, Problem> {
     ProgramReader::new(&mut program, text).statements()?;
-    stratify(&program).map_err(Problem::Invalid)?;
+    stratify(&program).map_err(first_errors)?;
     Ok(program)
 }
 
@@ -41,4 +41,9 @@ pub fn read_fact(program: &mut Program, text: &str) -> Result<Atom, Problem> {
     }
     let error = Diagnostic::error("a fact has no variables").at(atom.span);
     Err(error.hint("--facts lists the facts; quote text that starts with a capital").into())
+}
+
+fn first_errors(mut errors: Vec<Diagnostic>) -> Problem {
+    errors.truncate(MAX_DIAGNOSTICS);
+    Problem::Invalid(errors)
 }

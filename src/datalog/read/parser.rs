@@ -63,7 +63,7 @@ impl<'t, 'p> ProgramReader<'t, 'p> {
                 Err(limit) => return Err(limit),
             }
         }
-        if errors.is_empty() { Ok(()) } else { Err(Problem::Invalid(errors)) }
+        if errors.is_empty() { Ok(()) } else { Err(super::first_errors(errors)) }
     }
 
     pub(super) fn lone_query(mut self) -> Result<Query, Problem> {
