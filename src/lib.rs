@@ -15,29 +15,29 @@
 //! assert_eq!(texts, ["1", "+", "20"]);
 //! # Ok::<(), dlparse::Error>(())
 //! ```
+//!
+//! Start from [`Parser`]. It gives a [`Tree`] of [`Node`]s, or an [`Error`] that says where and
+//! why not. [`Options`] sets the start symbol, the grammar's format and limits, and a [`Completer`]
+//! says what may come next.
+//!
+//! # Cargo features
+//!
+//! The library needs none. The default feature `cli` builds the `dlparse` binary, so depend on
+//! this crate with `default-features = false`.
 
 // Much of the crate serves only the command line.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod source;
-
-mod datalog;
-
-mod engine;
-
-mod grammar;
-
-mod input;
-
-mod compile;
-
-mod forest;
-
-mod parser;
-
 mod classic;
-
+mod compile;
+mod datalog;
+mod engine;
+mod forest;
+mod grammar;
+mod input;
+mod parser;
 mod report;
+mod source;
 
 pub use compile::Strategy;
 pub use engine::Engine;

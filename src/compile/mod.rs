@@ -27,7 +27,7 @@ use clauses::{Translation, Vocabulary};
 use specialised::Specialised;
 
 /// Which program a grammar becomes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Strategy {
     /// One clause for each production, evaluated bottom-up: CYK.

@@ -188,7 +188,7 @@ impl Default for Lexing {
 }
 
 /// The ways to cut text into tokens.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum LexerMode {
     /// The longest match. On a tie a literal beats a regex, and tied regexes are all kept.

@@ -55,7 +55,7 @@ pub struct SyntaxError {
 }
 
 /// A kind of token. It displays as in a grammar: `NUM`, `'+'`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Terminal {
     id: TerminalId,
     name: String,
@@ -122,6 +122,12 @@ impl Terminal {
 impl fmt::Display for Terminal {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(&self.shown)
+    }
+}
+
+impl fmt::Debug for Terminal {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Terminal").field(&format_args!("{self}")).finish()
     }
 }
 

@@ -8,7 +8,7 @@ use crate::engine::Engine;
 use crate::grammar::{Format, LexerMode, ReadOptions};
 use crate::source::Limits;
 
-/// How to read a grammar and parse with it. Each has a flag of the same name on the command line.
+/// How to read a grammar and parse with it. Each has its flag on the command line.
 ///
 /// ```
 /// use dlparse::{Options, Parser, Strategy};

@@ -18,7 +18,7 @@ pub(crate) use native::read_literal;
 pub use tokens::TokenDefinitions;
 
 /// The notations that a grammar file may be in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
     /// dlparse's own: textbook or quoted notation.

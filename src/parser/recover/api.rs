@@ -18,6 +18,9 @@ pub struct Recovered<'t> {
 impl Parser {
     /// Parses a text to its end, repairing each error by the fewest insertions and deletions.
     ///
+    /// Under [`LexerMode::All`](crate::LexerMode::All) it repairs only the longest-match tokens of a
+    /// rejected text, so it may report an error where shorter tokens would have fitted.
+    ///
     /// ```
     /// let parser = dlparse::Parser::new("L -> n | L , n")?;
     /// let recovered = parser.recover("n n, n, n,, n")?;
