@@ -88,8 +88,8 @@ impl<'p> Printer<'p> {
         fmt::from_fn(move |f| match literal {
             Literal::Positive(atom) => self.atom(atom).fmt(f),
             Literal::Negative(atom) => write!(f, "!{}", self.atom(atom)),
-            Literal::Compare(left, comparison, right, _) => {
-                write!(f, "{} {} {}", self.term(left), comparison.symbol(), self.term(right))
+            Literal::Compare(left, comparator, right, _) => {
+                write!(f, "{} {} {}", self.term(left), comparator.symbol(), self.term(right))
             }
         })
     }

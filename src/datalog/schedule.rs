@@ -37,9 +37,9 @@ impl Bound {
             Literal::Negative(atom) => {
                 atom.terms.iter().all(|term| *term == Term::Wildcard || self.knows(term))
             }
-            Literal::Compare(left, comparison, right, _) => {
+            Literal::Compare(left, comparator, right, _) => {
                 let assignable =
-                    |term: &Term| *comparison == Comparator::Equal && term.as_offset().is_some();
+                    |term: &Term| *comparator == Comparator::Equal && term.as_offset().is_some();
                 match (self.knows(left), self.knows(right)) {
                     (true, true) => true,
                     (true, false) => assignable(right),

@@ -3,36 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::chain::{Automaton, Chart, NotChain, Plan};
-use super::matrix::{self, Wanted};
-use super::sweep::{LinkIndex, Sweep, Tuning, Unsupported};
-use crate::source::{Budget, LimitExceeded};
-
-/// The engine to ask for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Engine {
-    /// The quickest that can take the job.
-    #[default]
-    Auto,
-    /// Plain semi-naive evaluation, for any program.
-    General,
-    /// Column by column, for chain programs on input that only runs forward.
-    Sweep,
-    /// Rows of bits, for chain programs on any input.
-    Matrix,
-}
-
-impl fmt::Display for Engine {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(match self {
-            Engine::Auto => "auto",
-            Engine::General => "general",
-            Engine::Sweep => "sweep",
-            Engine::Matrix => "matrix",
-        })
-    }
-}
+use super::chain::{NotChain, Plan};
+use super::evaluator::{Engine, Evaluator};
+use super::sweep::{LinkIndex, Unsupported};
 
 /// The engine that will run.
 #[derive(Clone, Debug)]
@@ -50,17 +23,6 @@ impl fmt::Display for Choice {
     }
 }
 
-/// An engine, with what was prepared for it in making the choice.
-#[derive(Clone, Debug)]
-pub enum Evaluator {
-    /// See [`Engine::General`].
-    General,
-    /// See [`Engine::Sweep`].
-    Sweep(Arc<LinkIndex>),
-    /// See [`Engine::Matrix`].
-    Matrix,
-}
-
 /// Why the engine that was asked for cannot take the job.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
@@ -76,7 +38,7 @@ pub enum Refusal {
 }
 
 /// Chooses the engine for a program, given its plan or the reason why it has none, and whether its
-/// input [runs forward](Automaton::runs_forward). Under [`Engine::Auto`] this never fails.
+/// input [runs forward](super::chain::Automaton::runs_forward). Under [`Engine::Auto`] this never fails.
 pub fn choose(
     asked: Engine,
     plan: Result<&Plan, &NotChain>,
@@ -108,35 +70,4 @@ fn quickest(plan: Result<&Plan, &NotChain>, is_forward: bool) -> Choice {
         },
     };
     Choice { evaluator, reason }
-}
-
-impl Evaluator {
-    /// The engine's name.
-    pub fn engine(&self) -> Engine {
-        match self {
-            Evaluator::General => Engine::General,
-            Evaluator::Sweep(_) => Engine::Sweep,
-            Evaluator::Matrix => Engine::Matrix,
-        }
-    }
-
-    /// Runs a tuned engine over a whole automaton. Gives `None` for the general engine, which
-    /// takes clauses and facts instead.
-    pub fn chart(
-        &self,
-        plan: &Plan,
-        input: &Automaton,
-        wanted: Wanted,
-        budget: &Budget,
-    ) -> Result<Option<Box<dyn Chart>>, LimitExceeded> {
-        Ok(match self {
-            Evaluator::General => None,
-            Evaluator::Sweep(index) => {
-                let mut sweep = Sweep::new(index.clone(), Tuning::default());
-                sweep.read_lattice(input, *budget)?;
-                Some(Box::new(sweep))
-            }
-            Evaluator::Matrix => Some(Box::new(matrix::evaluate(plan, input, wanted, budget)?)),
-        })
-    }
 }

@@ -3,9 +3,10 @@
 use index_vec::IndexVec;
 
 use super::chain::{Chart, Grounded};
+use super::choose::{Choice, Refusal, choose};
+use super::evaluator::Engine;
 use super::general::{self, Model};
 use super::matrix::Wanted;
-use super::{Choice, Engine, Refusal, choose};
 use crate::datalog::{Constants, Program, RelationId, Value};
 use crate::source::{Budget, Problem};
 

@@ -11,7 +11,9 @@ pub mod matrix;
 pub mod sweep;
 
 mod choose;
+mod evaluator;
 mod job;
 
-pub use choose::{Choice, Engine, Evaluator, Refusal, choose};
+pub use choose::{Choice, Refusal, choose};
+pub use evaluator::{Effort, Engine, Evaluated, Evaluator};
 pub use job::{Derived, Job};

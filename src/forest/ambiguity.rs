@@ -7,6 +7,7 @@ use super::reading::{Constituent, Reading};
 use super::{Derivation, Forest};
 use crate::engine::chain::Position;
 use crate::grammar::{ProductionId, Symbol};
+use crate::source::LimitExceeded;
 
 /// How many of the forest's edges the search may follow, whatever the input.
 const BASE_WORK: usize = 2_000;
@@ -38,20 +39,36 @@ impl Forest<'_> {
     ///
     /// It is none, at no cost, unless that tree had a choice. The spans of that tree are always
     /// considered, and those of other trees within a bound on counted work.
-    pub fn ambiguity(&mut self, first: &Derivation) -> Option<Ambiguity> {
+    pub fn ambiguity(&mut self, first: &Derivation) -> Result<Option<Ambiguity>, LimitExceeded> {
         let work = BASE_WORK + first.slots.len() / NODES_PER_EDGE;
-        let node = self.smallest_fork(&first.forks, work)?;
-        let (preferred, _) = self.first_reading(node);
-        let mut readings = Readings::of(self, node);
-        let other = std::iter::from_fn(|| readings.next(self)).find(|other| *other != preferred);
-        // A text that can be skipped whole may also be read as tokens, and then has two roots.
-        let other = other.or_else(|| Some(self.first_reading(*self.roots.get(1)?).0))?;
+        let Some(node) = self.smallest_fork(&first.forks, work)? else { return Ok(None) };
+        let (preferred, _) = self.first_reading(node)?;
+        let Some(other) = self.other_reading(node, &preferred)? else { return Ok(None) };
         let readings = [preferred, other].map(|reading| self.rival(&reading));
-        Some(Ambiguity { from: node.from, to: node.to, readings })
+        Ok(Some(Ambiguity { from: node.from, to: node.to, readings }))
+    }
+
+    fn other_reading(
+        &mut self,
+        node: Constituent,
+        preferred: &Reading,
+    ) -> Result<Option<Reading>, LimitExceeded> {
+        let mut readings = Readings::of(self, node);
+        while let Some(reading) = readings.next(self)? {
+            if reading != *preferred {
+                return Ok(Some(reading));
+            }
+        }
+        // A text that can be skipped whole may also be read as tokens, and then has two roots.
+        self.roots.get(1).copied().map(|root| Ok(self.first_reading(root)?.0)).transpose()
     }
 
     /// Searches below the forks of one tree, the small ones first. All other trees lie there.
-    fn smallest_fork(&mut self, forks: &[Constituent], mut work: usize) -> Option<Constituent> {
+    fn smallest_fork(
+        &mut self,
+        forks: &[Constituent],
+        mut work: usize,
+    ) -> Result<Option<Constituent>, LimitExceeded> {
         let size = |node: &Constituent| (node.to - node.from, node.from, node.nonterminal);
         let mut pending = forks.to_vec();
         if pending.len() > work {
@@ -59,7 +76,7 @@ impl Forest<'_> {
             pending.truncate(work);
         }
         pending.sort_unstable_by_key(|node| std::cmp::Reverse(size(node)));
-        let mut best = *pending.last()?;
+        let Some(mut best) = pending.last().copied() else { return Ok(None) };
         let mut seen = HashSet::new();
         while let Some(node) = pending.pop().filter(|_| work > 0) {
             if !seen.insert(node) {
@@ -68,7 +85,7 @@ impl Forest<'_> {
             let productions = self.productions(node);
             let mut is_fork = productions.len() > 1;
             for production in productions {
-                let cuts = Cuts::of(self, production, node, Sought::First(2));
+                let cuts = Cuts::of(self, production, node, Sought::First(2))?;
                 for (dot, &symbol) in self.rhs(production).iter().enumerate() {
                     for (index, (from, to)) in cuts.spans(dot).enumerate() {
                         is_fork |= index > 0;
@@ -81,7 +98,7 @@ impl Forest<'_> {
                 best = node;
             }
         }
-        Some(best)
+        Ok(Some(best))
     }
 
     fn rival(&self, reading: &Reading) -> Rival {

@@ -13,7 +13,7 @@ use super::vertex::{Prefix, Vertex};
 use crate::datalog::RelationId;
 use crate::engine::chain::Position;
 use crate::grammar::Symbol;
-use crate::source::{LimitExceeded, Meter};
+use crate::source::LimitExceeded;
 
 /// How many counts are kept from one ambiguous stretch of the input to the next.
 const KEPT_COUNTS: usize = 1 << 12;
@@ -41,7 +41,7 @@ impl fmt::Display for Count {
 impl Forest<'_> {
     /// The number of trees that `%dprec` leaves.
     pub fn count(&mut self) -> Result<Count, LimitExceeded> {
-        let mut counter = Counter::new(Meter::new(self.budget));
+        let mut counter = Counter::new();
         let total = match self.roots[..] {
             [root] if self.input.is_text() => counter.product_of_forks(self, root),
             _ => self.roots.clone().into_iter().map(|root| counter.count(self, root)).sum(),
@@ -110,13 +110,12 @@ struct Counter {
     frames: Vec<Counting>,
     joins: Vec<Product>,
     splits: Vec<Position>,
-    meter: Meter,
 }
 
 impl Counter {
-    fn new(meter: Meter) -> Self {
+    fn new() -> Self {
         let (frames, joins, splits) = Default::default();
-        Self { known: KnownCounts::new(), frames, joins, splits, meter }
+        Self { known: KnownCounts::new(), frames, joins, splits }
     }
 
     /// Goes down from the root as far as all trees agree, which takes no memory, and multiplies
@@ -128,8 +127,8 @@ impl Counter {
     ) -> Result<BigUint, Uncounted> {
         let (mut pending, mut factors) = (vec![root], Vec::<BigUint>::new());
         while let Some(node) = pending.pop() {
-            self.meter.spend(1, size_of_val(&pending[..]))?;
-            let (reading, choice) = forest.earliest_reading(node);
+            forest.spend(1, size_of_val(&pending[..]))?;
+            let (reading, choice) = forest.earliest_reading(node)?;
             // One empty node may be in a tree many times over.
             if !choice && node.from < node.to {
                 pending.extend(reading.children(&forest.layout.grammar));
@@ -240,7 +239,7 @@ impl Counter {
             }
         }
         self.frames.push(frame);
-        self.spend(self.splits.len() - before)
+        self.spend(forest, self.splits.len() - before)
     }
 
     fn push_join(&mut self, forest: &mut Forest<'_>, prefix: Prefix) {
@@ -260,20 +259,19 @@ impl Counter {
         self.joins.push(Product { prefix, base, lines });
     }
 
-    fn close(&mut self, forest: &Forest<'_>, count: Number) -> Result<(), Uncounted> {
+    fn close(&mut self, forest: &mut Forest<'_>, count: Number) -> Result<(), Uncounted> {
         if let Some(frame) = self.frames.pop() {
             self.known.counts.insert(forest.fact(frame.vertex), count);
         }
-        self.spend(count.words())
+        self.spend(forest, count.words())
     }
 
-    fn spend(&mut self, work: usize) -> Result<(), Uncounted> {
+    fn spend(&self, forest: &mut Forest<'_>, work: usize) -> Result<(), Uncounted> {
         let KnownCounts { numbers, counts, line_bytes, .. } = &self.known;
         let path = size_of_val(&self.frames[..])
             + size_of_val(&self.joins[..])
             + size_of_val(&self.splits[..]);
-        Ok(self
-            .meter
+        Ok(forest
             .spend(1 + work, numbers.bytes() + counts.allocation_size() + line_bytes + path)?)
     }
 }

@@ -8,6 +8,7 @@ use super::Forest;
 use super::reading::{Bounds, Constituent, Productions, Reading};
 use crate::engine::chain::Position;
 use crate::grammar::ProductionId;
+use crate::source::LimitExceeded;
 
 /// A symbol may take quadratically many spans. Past this many, it keeps only those that are sought.
 const ALWAYS_KEPT: usize = 1 << 13;
@@ -55,23 +56,27 @@ impl Readings {
         Self { node, productions: forest.productions(node).into_iter(), last: None, given: 0 }
     }
 
-    pub(super) fn next(&mut self, forest: &mut Forest<'_>) -> Option<Reading> {
+    pub(super) fn next(
+        &mut self,
+        forest: &mut Forest<'_>,
+    ) -> Result<Option<Reading>, LimitExceeded> {
         if let Some((reading, cuts)) = &mut self.last {
             if cuts.only_first == Some(self.given) {
                 let more = Sought::First(self.given * BATCH);
-                *cuts = Cuts::of(forest, reading.production, self.node, more);
+                *cuts = Cuts::of(forest, reading.production, self.node, more)?;
             }
             if let Some(bounds) = cuts.after(&reading.bounds) {
                 reading.bounds = bounds;
                 self.given += 1;
-                return Some(reading.clone());
+                return Ok(Some(reading.clone()));
             }
         }
-        let production = self.productions.next()?;
-        let cuts = Cuts::of(forest, production, self.node, Sought::First(BATCH));
-        let reading = Reading { production, bounds: cuts.first()? };
+        let Some(production) = self.productions.next() else { return Ok(None) };
+        let cuts = Cuts::of(forest, production, self.node, Sought::First(BATCH))?;
+        let bounds = cuts.first().expect("the production derives the node");
+        let reading = Reading { production, bounds };
         (self.last, self.given) = (Some((reading.clone(), cuts)), 1);
-        Some(reading)
+        Ok(Some(reading))
     }
 }
 
@@ -82,12 +87,12 @@ impl Cuts {
         production: ProductionId,
         node: Constituent,
         sought: Sought<'_>,
-    ) -> Self {
+    ) -> Result<Self, LimitExceeded> {
         let rhs = forest.rhs(production);
         let mut layers = vec![Vec::new(); rhs.len()];
         let (mut ends, mut starts) = (vec![node.to], Vec::new());
         let count = if let Sought::First(count) = sought { count } else { 1 };
-        let mut only_first = None;
+        let (mut only_first, mut bytes) = (None, 0);
         for (dot, layer) in layers.iter_mut().enumerate().rev() {
             // Of where the second symbol starts, only the farthest matters to the longest cut.
             let farthest_only =
@@ -99,6 +104,7 @@ impl Cuts {
                 }
                 starts.clear();
                 forest.splits(production, dot, (node.from, end), &mut starts);
+                forest.spend(1 + starts.len(), bytes + size_of_val(&layer[..]))?;
                 farthest = farthest.max(starts.last().copied());
                 if let Sought::Children(passes) = sought {
                     starts
@@ -117,11 +123,12 @@ impl Cuts {
                 layer.extend(starts.iter().rev().take(wanted).map(|&start| (start, Reverse(end))));
             }
             layer.sort_unstable();
+            bytes += size_of_val(&layer[..]);
             ends.clear();
             ends.extend(layer.iter().map(|span| span.0));
             ends.dedup();
         }
-        Self { from: node.from, layers, only_first }
+        Ok(Self { from: node.from, layers, only_first })
     }
 
     /// The cut with the longest first child, then the longest second, and so on.

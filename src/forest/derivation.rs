@@ -8,7 +8,7 @@ use super::reading::{Constituent, Reading};
 use crate::engine::sweep::Spot;
 use crate::grammar::{Grammar, ProductionId, Role, Symbol};
 use crate::input::Transition;
-use crate::source::{LimitExceeded, Meter};
+use crate::source::LimitExceeded;
 
 /// The most nodes and tokens in one tree, well within what a `u32` can index.
 const MAX_SIZE: usize = 1 << 31;
@@ -58,9 +58,16 @@ impl Forest<'_> {
             return self.shortest_tree();
         }
         let Some(&root) = self.roots.first() else { return Ok(None) };
-        let mut first = self.derive(root, Self::first_reading)?;
-        first.forks.extend((self.roots.len() > 1).then_some(root));
-        Ok(Some(first))
+        let first = self.derive(root, Self::first_reading)?;
+        Ok(Some(self.with_fork_at_root(first)))
+    }
+
+    /// Several roots are a choice too, though at no node.
+    pub(super) fn with_fork_at_root(&self, mut derivation: Derivation) -> Derivation {
+        if let [root, _, ..] = self.roots[..] {
+            derivation.forks.push(root);
+        }
+        derivation
     }
 
     /// Builds the derivation in which `choose` gives each node its reading, and says whether
@@ -69,7 +76,7 @@ impl Forest<'_> {
     pub(super) fn derive(
         &mut self,
         root: Constituent,
-        choose: impl FnMut(&mut Self, Constituent) -> (Reading, bool),
+        choose: impl FnMut(&mut Self, Constituent) -> Result<(Reading, bool), LimitExceeded>,
     ) -> Result<Derivation, LimitExceeded> {
         let Some(recipes) = self.recipes.take() else {
             return self.derive_by(&mut Recipes::default(), root, choose);
@@ -83,19 +90,18 @@ impl Forest<'_> {
         &mut self,
         recipes: &mut Recipes,
         root: Constituent,
-        mut choose: impl FnMut(&mut Self, Constituent) -> (Reading, bool),
+        mut choose: impl FnMut(&mut Self, Constituent) -> Result<(Reading, bool), LimitExceeded>,
     ) -> Result<Derivation, LimitExceeded> {
         let mut builder = DerivationBuilder::new(&self.guide.shown, root, self.input.is_string());
-        let mut meter = Meter::new(self.budget);
         while let Some(pending) = builder.next() {
-            let (reading, choice) = choose(self, pending.node);
+            let (reading, choice) = choose(self, pending.node)?;
             if choice {
                 builder.built.forks.push(pending.node);
             }
             builder.expand(pending, &reading);
-            meter.spend(1, builder.bytes()?)?;
+            self.spend(1, builder.bytes()?)?;
             while let Some(expanded) = self.expand_directly(recipes, &mut builder) {
-                meter.spend(expanded, builder.bytes()? + recipes.bytes())?;
+                self.spend(expanded, builder.bytes()? + recipes.bytes())?;
             }
         }
         Ok(builder.finish())

@@ -116,7 +116,7 @@ impl Recipes {
         let mut stack = std::mem::take(&mut builder.pending);
         let mut slots = std::mem::take(&mut builder.built.slots);
         let (mut nodes, mut deepest) = (builder.built.nodes, builder.built.depth);
-        let (mut halt, mut next) = (Interruption::Pause, None);
+        let (mut interruption, mut next) = (Interruption::Pause, None);
         for _ in 0..BATCH {
             let Some(top) = next.take().or_else(|| stack.pop()) else { break };
             let (height, filled) = (stack.len(), slots.len());
@@ -131,7 +131,7 @@ impl Recipes {
                 Err(why) => {
                     stack.truncate(height);
                     slots.truncate(filled);
-                    (halt, next) = (why, Some(top));
+                    (interruption, next) = (why, Some(top));
                     break;
                 }
             }
@@ -139,7 +139,7 @@ impl Recipes {
         stack.extend(next);
         (builder.pending, builder.built.slots) = (stack, slots);
         (builder.built.nodes, builder.built.depth) = (nodes, deepest);
-        halt
+        interruption
     }
 
     /// Fills the node's slots, pushes its children but the last, and gives that one. Nodes are
@@ -243,9 +243,9 @@ impl Forest<'_> {
         builder: &mut DerivationBuilder,
     ) -> Option<usize> {
         let outline = self.chart.outline().filter(|_| self.input.is_string())?;
-        let halt = recipes.follow(outline, builder);
+        let interruption = recipes.follow(outline, builder);
         let node = builder.pending.last()?.node;
-        match halt {
+        match interruption {
             Interruption::Pause => return Some(BATCH),
             Interruption::Unsettled => return None,
             Interruption::NewNode(shape) => {

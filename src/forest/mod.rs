@@ -35,7 +35,7 @@ pub use direct::Recipes;
 pub use guide::Guide;
 pub use input::InputEdges;
 pub use reading::Forest;
-pub use relations::{add_tree_facts, is_tree_relation, node_columns, tree_relations};
+pub use relations::{add_tree_facts, is_tree_relation, node_arguments, tree_relations};
 pub use sentences::Sentences;
 pub use shared::{Head, Part, SharedForest};
 pub use shortest::ShortestTrees;

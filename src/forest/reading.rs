@@ -12,7 +12,7 @@ use super::{ChartRef, Guide, InputEdges};
 use crate::compile::Layout;
 use crate::engine::chain::{Label, Position, Split};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
-use crate::source::Budget;
+use crate::source::{Budget, LimitExceeded, Meter};
 
 /// With so many productions, as in a lexicon, asking what holds is quicker than trying each.
 const WIDE: usize = 16;
@@ -31,6 +31,9 @@ pub struct Forest<'a> {
     /// What earlier forests of the same sweep have learnt, if that is kept.
     pub(super) recipes: Option<&'a mut Recipes>,
     scratch: Vec<Position>,
+    meter: Meter,
+    /// The chart's steps that the meter has counted.
+    chart_steps: u64,
 }
 
 /// A node of the forest: one of the layout's nonterminals over a span that it derives.
@@ -73,7 +76,20 @@ impl<'a> Forest<'a> {
         roots.sort_unstable_by_key(|root| (root.from, Reverse(root.to)));
         roots.dedup();
         let (exits, scratch) = Default::default();
-        Self { chart, layout, guide, input, budget, roots, exits, recipes: None, scratch }
+        let (meter, chart_steps, recipes) = (Meter::new(budget), chart.decoding().steps, None);
+        Self {
+            chart,
+            layout,
+            guide,
+            input,
+            budget,
+            roots,
+            exits,
+            recipes,
+            scratch,
+            meter,
+            chart_steps,
+        }
     }
 
     /// Builds trees by these recipes, and adds to them. They must have served no other sweep.
@@ -86,11 +102,21 @@ impl<'a> Forest<'a> {
         self.roots.is_empty()
     }
 
+    /// Counts `steps` of work, done while holding `bytes`, and what the chart has decoded for it.
+    pub(super) fn spend(&mut self, steps: usize, bytes: usize) -> Result<(), LimitExceeded> {
+        let decoding = self.chart.decoding();
+        let decoded = decoding.steps - std::mem::replace(&mut self.chart_steps, decoding.steps);
+        self.meter.spend(steps + decoded as usize, bytes + decoding.bytes)
+    }
+
     /// The node's reading by the earliest production and then the longest leftmost child, and
     /// whether it has another.
-    pub(super) fn earliest_reading(&mut self, node: Constituent) -> (Reading, bool) {
+    pub(super) fn earliest_reading(
+        &mut self,
+        node: Constituent,
+    ) -> Result<(Reading, bool), LimitExceeded> {
         let productions = self.productions(node);
-        let (mut reading, several_cuts) = self.longest_cut(productions[0], node);
+        let (mut reading, several_cuts) = self.longest_cut(productions[0], node)?;
         // Precedence may have made several productions of the one that the user wrote.
         for &twin in &productions[1..] {
             if self.layout.written_production[twin]
@@ -98,12 +124,12 @@ impl<'a> Forest<'a> {
             {
                 break;
             }
-            let (other, _) = self.longest_cut(twin, node);
+            let (other, _) = self.longest_cut(twin, node)?;
             if other.bounds > reading.bounds {
                 reading = other;
             }
         }
-        (reading, several_cuts || productions.len() > 1)
+        Ok((reading, several_cuts || productions.len() > 1))
     }
 
     /// The productions that derive the node and that `%dprec` leaves, earliest first.
@@ -167,7 +193,11 @@ impl<'a> Forest<'a> {
     }
 
     /// The production's reading with the longest leftmost child, and whether it has another.
-    fn longest_cut(&mut self, production: ProductionId, node: Constituent) -> (Reading, bool) {
+    fn longest_cut(
+        &mut self,
+        production: ProductionId,
+        node: Constituent,
+    ) -> Result<(Reading, bool), LimitExceeded> {
         let length = self.rhs(production).len();
         let mut bounds = Bounds::from_elem(node.from, length + 1);
         bounds[length] = node.to;
@@ -179,14 +209,14 @@ impl<'a> Forest<'a> {
             several = splits.len() > 1;
             if several && dot > 1 {
                 // Which split lets the children before it be longest shows only from the left.
-                let cuts = Cuts::of(self, production, node, Sought::Longest);
+                let cuts = Cuts::of(self, production, node, Sought::Longest)?;
                 bounds = cuts.first().expect("the production derives the node");
                 break;
             }
             bounds[dot] = *splits.last().expect("a derived item has a split");
         }
         self.scratch = splits;
-        (Reading { production, bounds }, several)
+        Ok((Reading { production, bounds }, several))
     }
 
     /// As in Bison, a production loses only to a higher rank, and only if it has one itself.

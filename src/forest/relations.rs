@@ -1,5 +1,7 @@
 //! A tree as the given facts of a Datalog program.
 
+use std::ops::Range;
+
 use super::{Event, Node};
 use crate::datalog::{ArgumentSet, Constant, Program, RelationId, Value};
 use crate::source::{Budget, LimitExceeded, Source};
@@ -50,19 +52,20 @@ pub fn is_tree_relation(relation: RelationId) -> bool {
     relation.index() < RELATIONS.len()
 }
 
-/// The columns that hold nodes, in a program built on [`tree_relations`].
-pub fn node_columns(program: &Program) -> ArgumentSet {
+/// The arguments that hold nodes, in a program built on [`tree_relations`].
+pub fn node_arguments(program: &Program) -> ArgumentSet {
     let relations = RELATIONS.iter().zip(program.relations.indices());
     let columns = relations.flat_map(|((.., nodes), id)| nodes.iter().map(move |&at| (id, at)));
     ArgumentSet::reached(program, columns)
 }
 
 /// Gives a tree's facts to those of its relations that are `wanted`, by id, and returns where in
-/// the text each node starts.
+/// the source each node starts. The tree's own text starts at `offset` there.
 pub fn add_tree_facts(
     program: &mut Program,
     wanted: &[bool],
-    (root, source): (Node, &Source),
+    root: Node,
+    (source, offset): (&Source, usize),
     budget: &Budget,
 ) -> Result<Vec<usize>, LimitExceeded> {
     let mut facts = TreeFacts { program, wanted, bytes: 0 };
@@ -72,8 +75,9 @@ pub fn add_tree_facts(
     for event in root.walk() {
         if let Event::Enter(node) | Event::Leaf(node) = event {
             let id = starts.len();
-            starts.push(node.span().start);
-            facts.describe(id, node, source);
+            let span = offset + node.span().start..offset + node.span().end;
+            starts.push(span.start);
+            facts.describe(id, node, span, source);
             match open.last_mut() {
                 Some((parent, count)) => {
                     facts.add(TreeRelation::Child, [*parent, *count, id]);
@@ -98,7 +102,7 @@ struct TreeFacts<'p> {
 }
 
 impl TreeFacts<'_> {
-    fn describe(&mut self, id: usize, node: Node, source: &Source) {
+    fn describe(&mut self, id: usize, node: Node, span: Range<usize>, source: &Source) {
         self.add_text(TreeRelation::Node, id, node.symbol());
         self.add_text(TreeRelation::Source, id, node.text());
         if let Some(label) = node.label() {
@@ -108,7 +112,6 @@ impl TreeFacts<'_> {
             self.add(TreeRelation::Leaf, [id]);
             self.add_text(TreeRelation::Text, id, node.text());
         }
-        let span = node.span();
         if self.wants(TreeRelation::Span) {
             self.add(
                 TreeRelation::Span,

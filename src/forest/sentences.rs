@@ -14,7 +14,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::vertex::{Prefix, Vertex};
 use super::{Forest, ShortestTrees};
 use crate::grammar::{Symbol, TerminalId};
-use crate::source::{LimitExceeded, Meter};
+use crate::source::LimitExceeded;
 
 /// The length of a sentence that does not exist.
 const NEVER: u64 = u64::MAX;
@@ -32,7 +32,6 @@ pub struct Sentences<'f, 'a> {
     has_tokens: HashMap<Owner, bool>,
     /// Whether the empty sentence is still to be listed.
     owes_empty: bool,
-    meter: Meter,
     bytes: usize,
 }
 
@@ -68,9 +67,9 @@ impl<'a> Forest<'a> {
     pub fn sentences(&mut self) -> Result<Sentences<'_, 'a>, LimitExceeded> {
         let shortest = self.shortest()?;
         let is_empty = |&root| shortest.length(Vertex::Whole(root)) == Some(0);
-        let (owes_empty, meter) = (self.roots.iter().any(is_empty), Meter::new(self.budget));
+        let owes_empty = self.roots.iter().any(is_empty);
         let (lists, has_tokens) = Default::default();
-        Ok(Sentences { forest: self, shortest, lists, has_tokens, owes_empty, meter, bytes: 0 })
+        Ok(Sentences { forest: self, shortest, lists, has_tokens, owes_empty, bytes: 0 })
     }
 }
 
@@ -97,7 +96,7 @@ impl Sentences<'_, '_> {
         let next = (list, self.lists[list as usize].found.len() as u32);
         let mut requests = vec![(next, NEVER - 1)];
         while let Some(&(wanted @ (list, _), longest)) = requests.last() {
-            self.meter.spend(1, self.bytes)?;
+            self.forest.spend(1, self.bytes)?;
             if self.is_found(wanted) || self.bound(wanted) > longest {
                 requests.pop();
                 continue;
@@ -131,7 +130,7 @@ impl Sentences<'_, '_> {
     fn accept(&mut self, list: u32, best: Candidate) -> Result<(), LimitExceeded> {
         let [left, right] = best.halves;
         self.bytes += size_of::<Candidate>() + best.length as usize * size_of::<TerminalId>();
-        self.meter.spend(best.length as usize, self.bytes)?;
+        self.forest.spend(best.length as usize, self.bytes)?;
         let halves =
             best.halves.map(|(list, rank)| &*self.lists[list as usize].found[rank as usize]);
         let sentence = halves.concat().into_boxed_slice();
@@ -175,7 +174,7 @@ impl Sentences<'_, '_> {
         let candidates: BinaryHeap<_> = pairs.into_iter().map(candidate).collect();
         self.bytes += candidates.len() * size_of::<Candidate>();
         self.lists[list as usize].candidates = Some(candidates);
-        self.meter.spend(seen.len(), self.bytes)
+        self.forest.spend(seen.len(), self.bytes)
     }
 
     /// Whether the owner has a non-empty sentence. Waiting for one that never comes would not end.

@@ -6,7 +6,7 @@ use super::vertex::{Prefix, Vertex, Vertices};
 use crate::engine::chain::Position;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
 use crate::input::Transition;
-use crate::source::{LimitExceeded, Meter};
+use crate::source::LimitExceeded;
 
 /// The start of a production that has more cuts than this becomes a nonterminal of its own, which
 /// keeps the grammar cubic in size.
@@ -17,7 +17,6 @@ pub struct SharedForest<'f, 'a> {
     forest: &'f mut Forest<'a>,
     /// Numbered as they are first mentioned, the roots first.
     heads: Vertices,
-    meter: Meter,
 }
 
 /// A nonterminal of the parse-forest grammar.
@@ -48,7 +47,7 @@ impl<'a> Forest<'a> {
         let mut roots = self.roots.clone();
         roots.sort_unstable_by_key(|root| root.span());
         let heads = roots.into_iter().map(Vertex::Whole).collect();
-        SharedForest { heads, meter: Meter::new(self.budget), forest: self }
+        SharedForest { heads, forest: self }
     }
 }
 
@@ -90,7 +89,7 @@ impl<'a> SharedForest<'_, 'a> {
         }
         // Whoever prints the heads holds a name for each.
         let bytes = self.heads.capacity() * (2 * size_of::<Vertex>() + 4 * size_of::<String>());
-        self.meter.spend(bodies.len(), bytes)?;
+        self.forest.spend(bodies.len(), bytes)?;
         Ok(bodies)
     }
 

@@ -94,7 +94,7 @@ impl ShortestTrees {
         forest: &mut Forest<'_>,
         root: Constituent,
     ) -> Result<Derivation, LimitExceeded> {
-        forest.derive(root, |forest, node| (self.reading(forest, node), false))
+        forest.derive(root, |forest, node| Ok((self.reading(forest, node), false)))
     }
 
     fn found(&self, vertex: Vertex) -> Best {

@@ -7,7 +7,7 @@
 use super::cuts::Readings;
 use super::reading::{Constituent, Reading};
 use super::{Derivation, Forest, ShortestTrees};
-use crate::source::{LimitExceeded, Meter};
+use crate::source::LimitExceeded;
 
 /// The trees of a forest. See [`Forest::trees`].
 pub struct Trees<'f, 'a> {
@@ -15,21 +15,20 @@ pub struct Trees<'f, 'a> {
     /// Gives the usual readings, over a pattern or a graph.
     shortest: Option<ShortestTrees>,
     /// The trees known so far. Those before `listed` were listed.
-    variants: Vec<Variation>,
+    variations: Vec<Variation>,
     listed: usize,
-    /// How many variants have been departed from, or are being.
+    /// How many variations have been departed from, or are being.
     parents: usize,
     /// The forks of the latest parent that are yet to be departed at, the next one last.
     forks: Vec<(usize, Constituent)>,
     /// The fork being departed at, with its usual reading and those yet to be taken.
     current: Option<(usize, Reading, Readings)>,
-    meter: Meter,
 }
 
 enum Variation {
     /// The usual readings below a root.
     Usual(Constituent),
-    /// An earlier variant, with another reading at a fork after those where that one departs.
+    /// An earlier variation, with another reading at a fork after those where that one departs.
     /// Forks are numbered in the order in which they are built.
     Departure { parent: usize, fork: usize, reading: Reading },
 }
@@ -44,10 +43,9 @@ impl<'a> Forest<'a> {
             roots.sort_by_key(|&root| shortest.cost(root));
         }
         Ok(Trees {
-            meter: Meter::new(self.budget),
             forest: self,
             shortest,
-            variants: roots.into_iter().map(Variation::Usual).collect(),
+            variations: roots.into_iter().map(Variation::Usual).collect(),
             listed: 0,
             parents: 0,
             forks: Vec::new(),
@@ -66,31 +64,32 @@ impl Iterator for Trees<'_, '_> {
 
 impl Trees<'_, '_> {
     fn try_next(&mut self) -> Result<Option<Derivation>, LimitExceeded> {
-        while self.listed == self.variants.len() {
+        while self.listed == self.variations.len() {
             if let Some((fork, usual, readings)) = &mut self.current {
-                match readings.next(self.forest) {
+                match readings.next(self.forest)? {
                     Some(reading) if reading == *usual => {}
                     Some(reading) => {
                         let (parent, fork) = (self.parents - 1, *fork);
-                        self.variants.push(Variation::Departure { parent, fork, reading });
+                        self.variations.push(Variation::Departure { parent, fork, reading });
                     }
                     None => self.current = None,
                 }
             } else if let Some((fork, node)) = self.forks.pop() {
-                let (usual, _) = usual_reading(self.forest, self.shortest.as_ref(), node);
+                let (usual, _) = usual_reading(self.forest, self.shortest.as_ref(), node)?;
                 self.current = Some((fork, usual, Readings::of(self.forest, node)));
-            } else if self.parents < self.variants.len() {
+            } else if self.parents < self.variations.len() {
                 self.take_next_parent()?;
             } else {
                 return Ok(None);
             }
         }
         self.listed += 1;
-        self.build(self.listed - 1).map(Some)
+        let derivation = self.build(self.listed - 1)?;
+        Ok(Some(self.forest.with_fork_at_root(derivation)))
     }
 
     fn take_next_parent(&mut self) -> Result<(), LimitExceeded> {
-        let passed = match self.variants[self.parents] {
+        let passed = match self.variations[self.parents] {
             Variation::Usual(_) => 0,
             Variation::Departure { fork, .. } => fork + 1,
         };
@@ -100,25 +99,25 @@ impl Trees<'_, '_> {
         Ok(())
     }
 
-    fn build(&mut self, mut variant: usize) -> Result<Derivation, LimitExceeded> {
+    fn build(&mut self, mut variation: usize) -> Result<Derivation, LimitExceeded> {
         let mut departures = Vec::new();
         let root = loop {
-            match &self.variants[variant] {
+            match &self.variations[variation] {
                 Variation::Usual(root) => break *root,
                 Variation::Departure { parent, fork, reading } => {
                     departures.push((*fork, reading));
-                    variant = *parent;
+                    variation = *parent;
                 }
             }
         };
         let (shortest, mut forks) = (self.shortest.as_ref(), 0);
         let derivation = self.forest.derive(root, |forest, node| {
-            let (usual, choice) = usual_reading(forest, shortest, node);
+            let (usual, choice) = usual_reading(forest, shortest, node)?;
             let departure = departures.pop_if(|departure| choice && departure.0 == forks);
             forks += usize::from(choice);
-            (departure.map_or(usual, |departure| departure.1.clone()), choice)
+            Ok((departure.map_or(usual, |departure| departure.1.clone()), choice))
         })?;
-        self.meter.spend(derivation.slots.len(), size_of_val(&self.variants[..]))?;
+        self.forest.spend(derivation.slots.len(), size_of_val(&self.variations[..]))?;
         Ok(derivation)
     }
 }
@@ -127,9 +126,9 @@ fn usual_reading(
     forest: &mut Forest<'_>,
     shortest: Option<&ShortestTrees>,
     node: Constituent,
-) -> (Reading, bool) {
+) -> Result<(Reading, bool), LimitExceeded> {
     match shortest {
-        Some(shortest) => (shortest.reading(forest, node), forest.earliest_reading(node).1),
+        Some(shortest) => Ok((shortest.reading(forest, node), forest.earliest_reading(node)?.1)),
         None => forest.first_reading(node),
     }
 }

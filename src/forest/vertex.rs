@@ -9,7 +9,7 @@ use super::reading::Constituent;
 use crate::datalog::RelationId;
 use crate::engine::chain::Position;
 use crate::grammar::ProductionId;
-use crate::source::{LimitExceeded, Meter};
+use crate::source::LimitExceeded;
 
 /// A fact of the chart, in the grammar's terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,7 +40,7 @@ impl Forest<'_> {
     pub(super) fn useful_vertices(&mut self) -> Result<Vertices, LimitExceeded> {
         let alternatives = self.layout.grammar.alternatives();
         let mut found: Vertices = self.roots.iter().copied().map(Vertex::Whole).collect();
-        let (mut meter, mut splits, mut next) = (Meter::new(self.budget), Vec::new(), 0);
+        let (mut splits, mut next) = (Vec::new(), 0);
         while let Some(&vertex) = found.get_index(next) {
             next += 1;
             splits.clear();
@@ -64,7 +64,7 @@ impl Forest<'_> {
                     }
                 }
             }
-            meter.spend(1 + splits.len(), found.capacity() * 2 * size_of::<Vertex>())?;
+            self.spend(1 + splits.len(), found.capacity() * 2 * size_of::<Vertex>())?;
         }
         Ok(found)
     }

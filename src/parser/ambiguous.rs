@@ -214,7 +214,7 @@ impl AmbiguitySearch<'_> {
         let mut evaluation = self.session.evaluate(&text, Need::Facts, self.budget)?;
         let mut forest = evaluation.forest();
         let Some(first) = forest.first_tree()? else { return Ok(false) };
-        let is_ambiguous = forest.ambiguity(&first).is_some();
+        let is_ambiguous = forest.ambiguity(&first)?.is_some();
         if is_ambiguous {
             self.outcome.example = Some((text, sentence.len()));
         }

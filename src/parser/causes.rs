@@ -1,11 +1,11 @@
-//! Whether a rejected text would have fitted had it been cut into other tokens.
+//! Whether a rejected text would have fitted without precedence, or cut into other tokens.
 
 use super::pipeline::SideRoute;
 use super::rejection::quote;
-use super::{Session, TokenString, Tokens};
+use super::{Session, TokenString};
 use crate::engine::chain::Chart;
 use crate::engine::sweep::Keep;
-use crate::grammar::{LexerMode, Pattern};
+use crate::grammar::{Associativity, LexerMode, Pattern};
 use crate::source::{Budget, Problem};
 
 /// A keyword this many tokens before the error may be its cause.
@@ -14,8 +14,52 @@ const KEYWORDS_BACK: usize = 3;
 const TOKENS_PAST: usize = 3;
 /// Every tokenisation is tried only if the error is this near the start.
 const LATTICE_BYTES: usize = 1 << 20;
+/// Without precedence a parse may take cubic time. Asking after a cause is worth only this much.
+const UNRANKED_STEPS: u64 = 1 << 21;
 
 impl Session {
+    /// Says so if the token would have fitted, or the input been a sentence, but for precedence.
+    pub(super) fn blame_precedence(
+        &mut self,
+        string: &TokenString,
+        fitted: usize,
+        budget: Budget,
+    ) -> Result<Option<String>, Problem> {
+        let grammar = self.pipeline.grammar.clone();
+        let declared = grammar.terminals.iter().filter_map(|terminal| terminal.precedence);
+        let ties: Vec<_> = declared.map(|precedence| precedence.associativity).collect();
+        let suspects = [
+            (SideRoute::Associative, "%nonassoc", ties.contains(&Associativity::NonAssociative)),
+            (SideRoute::Unranked, "precedence", !ties.is_empty()),
+        ];
+        for (route, cause, _) in suspects.into_iter().filter(|suspect| suspect.2) {
+            let (reached, is_sentence) = self.with_reader(route, |session, reader| {
+                reader.sweep.begin(Keep::Waiting, budget);
+                let mut reached = 0;
+                for batch in string.classes.chunks(16) {
+                    let read = reader.read(batch, &session.cache)?;
+                    reached += read;
+                    let allowance = UNRANKED_STEPS + 16 * reached as u64;
+                    if read < batch.len() || reader.sweep.work().steps > allowance {
+                        break;
+                    }
+                }
+                let is_whole = reached == string.classes.len() && string.unmatched.is_none();
+                Ok((reached, is_whole && reader.is_sentence()?))
+            })?;
+            let advice = match route {
+                SideRoute::Associative => "operators of one %nonassoc line cannot be chained",
+                _ => "see its trees with --no-precedence",
+            };
+            if is_sentence {
+                return Ok(Some(format!("this is a sentence that only {cause} rejects: {advice}")));
+            } else if reached > fitted {
+                return Ok(Some(format!("only {cause} rules this token out: {advice}")));
+            }
+        }
+        Ok(None)
+    }
+
     /// How to allow another tokenisation, if one gets past the token at `misfit`.
     pub(super) fn suggest_tokens(
         &mut self,
@@ -89,12 +133,10 @@ impl Session {
         if text.len() > LATTICE_BYTES {
             return Ok(false);
         }
-        let tokens =
-            Tokens::Lattice(self.pipeline.lexer.lattice(&mut self.cache, text, &budget)?);
+        let lattice = self.pipeline.lexer.lattice(&mut self.cache, text, &budget)?;
         self.with_reader(SideRoute::Plain, |session, reader| {
-            let input = tokens.automaton(&reader.route.compiled.layout, &session.cache);
-            let end = input.positions - 1;
-            let reached = reader.sweep.read_lattice(&input, budget)? == end;
+            let end = lattice.accept;
+            let reached = reader.read_lattice(&lattice, &session.cache, budget)? == end;
             Ok(reached && (far.is_some() || reader.sweep.holds(reader.route.goal(), 0, end)))
         })
     }

@@ -72,7 +72,7 @@ impl Completer {
     /// one token or cannot come next.
     ///
     /// # Errors
-    /// [`Error::Limit`], as for all that follow.
+    /// [`Error::Limit`].
     pub fn push(&mut self, token: &str) -> Result<bool, Error> {
         let session = &mut self.session;
         let string = session.token_string(token, &self.budget).map_err(limit)?;
@@ -86,12 +86,18 @@ impl Completer {
 
     /// Reads a token of a terminal of this grammar, whatever its text. Returns `false`, and changes
     /// nothing, if it cannot come next.
+    ///
+    /// # Errors
+    /// [`Error::Limit`].
     pub fn push_terminal(&mut self, terminal: &Terminal) -> Result<bool, Error> {
         let id = terminal.id_in(&self.session.pipeline.grammar);
         self.read(id.as_slice())
     }
 
     /// The terminals that may come next, in the grammar's order.
+    ///
+    /// # Errors
+    /// [`Error::Limit`].
     pub fn expected(&mut self) -> Result<Vec<Terminal>, Error> {
         let grammar = &self.session.pipeline.grammar;
         let terminals = self.reader.expected().map_err(limit)?;
@@ -99,6 +105,9 @@ impl Completer {
     }
 
     /// Whether the tokens so far are a sentence.
+    ///
+    /// # Errors
+    /// [`Error::Limit`].
     pub fn is_sentence(&mut self) -> Result<bool, Error> {
         self.reader.is_sentence().map_err(limit)
     }
@@ -139,9 +148,8 @@ impl Session {
         self.with_reader(SideRoute::WithoutError, |session, reader| {
             let string = match session.tokens(text, &budget)? {
                 Tokens::String(string) => string,
-                lattice => {
-                    let input = lattice.automaton(&reader.route.compiled.layout, &session.cache);
-                    if reader.sweep.read_lattice(&input, budget)? == input.positions - 1 {
+                Tokens::Lattice(lattice) => {
+                    if reader.read_lattice(&lattice, &session.cache, budget)? == lattice.accept {
                         return Ok(after(reader)?);
                     }
                     session.token_string(text, &budget)?

@@ -127,14 +127,6 @@ impl<'s> Evaluation<'s> {
         count
     }
 
-    /// [`Costs::steps`], with what the sweep has done since to answer questions about its facts.
-    pub fn steps_so_far(&self) -> u64 {
-        match &self.facts {
-            ChartHolder::Sweep(reader) => reader.sweep.work().steps,
-            ChartHolder::Other(_) => self.costs.steps,
-        }
-    }
-
     /// All the input's trees.
     pub fn forest(&mut self) -> Forest<'_> {
         let (layout, guide) = (&self.route.compiled.layout, self.route.guide());

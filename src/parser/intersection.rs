@@ -1,11 +1,10 @@
 //! A grammar's clauses over an automaton or a graph, in place of a string.
 
-use super::session::listed;
 use crate::compile::{CompileOptions, Compiled, InputKind, Strategy, compile};
 use crate::datalog::{Program, RelationId};
-use crate::engine::chain::{Automaton, Chart, Edge, Position};
+use crate::engine::chain::{Automaton, Edge, Position};
 use crate::engine::matrix::Wanted;
-use crate::engine::{Choice, Engine, choose, general};
+use crate::engine::{Choice, Engine, choose};
 use crate::forest::{ChartRef, Forest, Guide, InputEdges};
 use crate::grammar::Grammar;
 use crate::input::Transition;
@@ -61,13 +60,8 @@ impl<'a> Intersection<'a> {
         read: impl FnOnce(&mut Forest<'_>) -> T,
     ) -> Result<T, Problem> {
         let Compiled { plan, layout, .. } = &self.compiled;
-        let mut chart = match self.choice.evaluator.chart(plan, &self.input, Wanted::All, budget)? {
-            Some(chart) => chart,
-            None => {
-                let model = general::evaluate(&self.program(), budget)?;
-                Box::new(listed(&model, &self.compiled, &self.input)) as Box<dyn Chart>
-            }
-        };
+        let (evaluator, program) = (&self.choice.evaluator, || self.program());
+        let mut chart = evaluator.evaluate(plan, &self.input, program, Wanted::All, budget)?.chart;
         let (guide, input) = (Guide::new(layout, self.grammar), InputEdges::automaton(&self.input));
         let chart = ChartRef::Other(&mut *chart);
         Ok(read(&mut Forest::new(chart, layout, &guide, &input, spans, *budget)))

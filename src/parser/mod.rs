@@ -6,6 +6,7 @@
 
 mod ambiguous;
 mod api;
+mod causes;
 mod compare;
 mod complete;
 mod error;
@@ -21,8 +22,8 @@ mod random_texts;
 mod reader;
 mod recover;
 mod rejection;
-mod retokenise;
 mod session;
+mod streaming;
 mod tokens;
 
 pub use ambiguous::{SearchBounds, SearchOutcome, Unambiguity};

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use index_vec::{IndexVec, index_vec};
 
 use super::Route;
-use super::tokens::BATCH;
+use super::tokens::{BATCH, lattice_automaton};
 use crate::engine::Evaluator;
-use crate::engine::chain::{Label, TokenClass};
+use crate::engine::chain::{Label, Position, TokenClass};
 use crate::engine::sweep::{LabelSet, Sweep, Tuning};
 use crate::forest::Recipes;
 use crate::grammar::{Pattern, TerminalId};
-use crate::input::LexerCache;
-use crate::source::LimitExceeded;
+use crate::input::{Lattice, LexerCache};
+use crate::source::{Budget, LimitExceeded};
 
 /// Tables larger than this are dropped between inputs.
 const WARM_BYTES: usize = 64 << 20;
@@ -80,6 +80,17 @@ impl TokenReader {
             }
         }
         Ok(done)
+    }
+
+    /// Reads a whole lattice from its start, and stands at the last position that it reaches.
+    pub fn read_lattice(
+        &mut self,
+        lattice: &Lattice,
+        cache: &LexerCache,
+        budget: Budget,
+    ) -> Result<Position, LimitExceeded> {
+        let input = lattice_automaton(lattice, &self.route.compiled.layout, cache);
+        self.sweep.read_lattice(&input, budget)
     }
 
     /// Reads a token of one terminal if it fits, and says whether it did.

@@ -2,9 +2,10 @@
 
 use super::pipeline::SideRoute;
 use super::reader::TokenReader;
-use super::{Session, TokenString, Tokens, look_alike};
+use super::{Session, Tokens, look_alike};
 use crate::engine::sweep::Keep;
-use crate::grammar::{Associativity, Grammar, LexerMode, Pattern, TerminalId};
+use crate::grammar::{Grammar, LexerMode, Pattern, TerminalId};
+use crate::input::Lattice;
 use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span, nearest_name, one_of};
 
 /// The first place at which no sentence goes on as the input does.
@@ -34,8 +35,6 @@ pub(super) enum Found<'a> {
 const MAX_LISTED: usize = 40;
 /// So is the text of a longer token.
 const MAX_QUOTED: usize = 30;
-/// Without precedence a parse may take cubic time. Asking after a cause is worth only this much.
-const UNRANKED_STEPS: u64 = 1 << 21;
 
 impl Session {
     /// Explains a text that was rejected. It reads the text again with the magic program, whatever
@@ -43,7 +42,7 @@ impl Session {
     pub fn explain(&mut self, text: &str, budget: Budget) -> Result<Rejection, Problem> {
         let string = match self.tokens(text, &budget)? {
             Tokens::String(string) => string,
-            lattice => return self.explain_lattice(text, &lattice, budget),
+            Tokens::Lattice(lattice) => return self.explain_lattice(text, &lattice, budget),
         };
         let (fitted, mut rejection) = self.with_reader(SideRoute::Plain, |session, reader| {
             reader.sweep.begin(Keep::Waiting, budget);
@@ -138,13 +137,11 @@ impl Session {
     fn explain_lattice(
         &mut self,
         text: &str,
-        tokens: &Tokens,
+        lattice: &Lattice,
         budget: Budget,
     ) -> Result<Rejection, Problem> {
-        let Tokens::Lattice(lattice) = tokens else { unreachable!("the caller matched") };
         self.with_reader(SideRoute::Plain, |session, reader| {
-            let input = tokens.automaton(&reader.route.compiled.layout, &session.cache);
-            let furthest = reader.sweep.read_lattice(&input, budget)?;
+            let furthest = reader.read_lattice(lattice, &session.cache, budget)?;
             let leaving = lattice.edges.iter().filter(|edge| edge.from == furthest);
             let longest = leaving.max_by_key(|edge| edge.span.end);
             let terminals = longest.map(|edge| session.cache.classes()[edge.class].clone());
@@ -158,48 +155,6 @@ impl Session {
             };
             Ok(session.rejection(reader, text, found)?)
         })
-    }
-
-    /// Says so if the token would have fitted, or the input been a sentence, but for precedence.
-    pub(super) fn blame_precedence(
-        &mut self,
-        string: &TokenString,
-        fitted: usize,
-        budget: Budget,
-    ) -> Result<Option<String>, Problem> {
-        let grammar = self.pipeline.grammar.clone();
-        let declared = grammar.terminals.iter().filter_map(|terminal| terminal.precedence);
-        let ties: Vec<_> = declared.map(|precedence| precedence.associativity).collect();
-        let suspects = [
-            (SideRoute::Associative, "%nonassoc", ties.contains(&Associativity::NonAssociative)),
-            (SideRoute::Unranked, "precedence", !ties.is_empty()),
-        ];
-        for (route, cause, _) in suspects.into_iter().filter(|suspect| suspect.2) {
-            let (reached, is_sentence) = self.with_reader(route, |session, reader| {
-                reader.sweep.begin(Keep::Waiting, budget);
-                let mut reached = 0;
-                for batch in string.classes.chunks(16) {
-                    let read = reader.read(batch, &session.cache)?;
-                    reached += read;
-                    let allowance = UNRANKED_STEPS + 16 * reached as u64;
-                    if read < batch.len() || reader.sweep.work().steps > allowance {
-                        break;
-                    }
-                }
-                let is_whole = reached == string.classes.len() && string.unmatched.is_none();
-                Ok((reached, is_whole && reader.is_sentence()?))
-            })?;
-            let advice = match route {
-                SideRoute::Associative => "operators of one %nonassoc line cannot be chained",
-                _ => "see its trees with --no-precedence",
-            };
-            if is_sentence {
-                return Ok(Some(format!("this is a sentence that only {cause} rejects: {advice}")));
-            } else if reached > fitted {
-                return Ok(Some(format!("only {cause} rules this token out: {advice}")));
-            }
-        }
-        Ok(None)
     }
 }
 

@@ -69,10 +69,7 @@ impl Tokens {
             Tokens::String(string) => {
                 vec![(string.spans.len() + usize::from(string.unmatched.is_some())) as Position]
             }
-            Tokens::Lattice(lattice) if lattice.may_be_empty && lattice.accept != 0 => {
-                vec![0, lattice.accept]
-            }
-            Tokens::Lattice(lattice) => vec![lattice.accept],
+            Tokens::Lattice(lattice) => lattice_ends(lattice),
         }
     }
 
@@ -112,36 +109,34 @@ impl Tokens {
                 let stray = string.unmatched.map(|_| &[][..]);
                 compiled.with_tokens(tokens.chain(stray).map(|token| token.iter().copied()))
             }
-            Tokens::Lattice(lattice) => {
-                compiled.with_edges(lattice.accept + 1, self.edges(cache), 0, &self.ends())
-            }
+            Tokens::Lattice(lattice) => compiled.with_edges(
+                lattice.accept + 1,
+                lattice_transitions(lattice, cache),
+                0,
+                &self.ends(),
+            ),
         }
     }
 
     /// The same facts for the tuned engines.
     pub(super) fn automaton(&self, layout: &Layout, cache: &LexerCache) -> Automaton {
-        let labelled = |(from, terminal, to): (_, TerminalId, _)| {
-            Some(Edge { from, to, label: layout.label[terminal]? })
-        };
-        let mut edges: Vec<Edge> = self.edges(cache).filter_map(labelled).collect();
-        let ends = self.ends();
-        if let Some(label) = layout.end_label {
-            edges.extend(ends.iter().map(|&end| Edge { from: end, to: end, label }));
+        match self {
+            Tokens::String(string) => {
+                let tokens = string.classes.iter().zip(0..).map(|(&class, at)| (at, class, at + 1));
+                automaton(transitions(tokens, cache), &self.ends(), layout)
+            }
+            Tokens::Lattice(lattice) => lattice_automaton(lattice, layout, cache),
         }
-        Automaton { positions: ends[ends.len() - 1] + 1, edges }
     }
+}
 
-    fn edges(&self, cache: &LexerCache) -> impl Iterator<Item = (Position, TerminalId, Position)> {
-        let (string, lattice) = match self {
-            Tokens::String(string) => (&string.classes[..], &[][..]),
-            Tokens::Lattice(lattice) => (&[][..], &lattice.edges[..]),
-        };
-        let string = string.iter().zip(0..).map(|(&class, at)| (at, class, at + 1));
-        let tokens = string.chain(lattice.iter().map(|edge| (edge.from, edge.class, edge.to)));
-        tokens.flat_map(|(from, class, to)| {
-            cache.classes()[class].iter().map(move |&terminal| (from, terminal, to))
-        })
-    }
+/// [`Tokens::automaton`] of a lattice.
+pub(super) fn lattice_automaton(
+    lattice: &Lattice,
+    layout: &Layout,
+    cache: &LexerCache,
+) -> Automaton {
+    automaton(lattice_transitions(lattice, cache), &lattice_ends(lattice), layout)
 }
 
 /// The text of each token on a path through the lattice.
@@ -156,4 +151,41 @@ pub(super) fn spans_along(lattice: &Lattice, cache: &LexerCache, path: &[Transit
         edge.expect("a derivation reads edges of its lattice").span
     };
     path.iter().map(span).collect()
+}
+
+fn automaton(
+    transitions: impl Iterator<Item = (Position, TerminalId, Position)>,
+    ends: &[Position],
+    layout: &Layout,
+) -> Automaton {
+    let labelled = |(from, terminal, to): (_, TerminalId, _)| {
+        Some(Edge { from, to, label: layout.label[terminal]? })
+    };
+    let mut edges: Vec<Edge> = transitions.filter_map(labelled).collect();
+    if let Some(label) = layout.end_label {
+        edges.extend(ends.iter().map(|&end| Edge { from: end, to: end, label }));
+    }
+    Automaton { positions: ends[ends.len() - 1] + 1, edges }
+}
+
+/// One for each terminal of each token.
+fn transitions(
+    tokens: impl Iterator<Item = (Position, TokenClass, Position)>,
+    cache: &LexerCache,
+) -> impl Iterator<Item = (Position, TerminalId, Position)> {
+    tokens.flat_map(|(from, class, to)| {
+        cache.classes()[class].iter().map(move |&terminal| (from, terminal, to))
+    })
+}
+
+fn lattice_transitions(
+    lattice: &Lattice,
+    cache: &LexerCache,
+) -> impl Iterator<Item = (Position, TerminalId, Position)> {
+    transitions(lattice.edges.iter().map(|edge| (edge.from, edge.class, edge.to)), cache)
+}
+
+fn lattice_ends(lattice: &Lattice) -> Vec<Position> {
+    let before_any_token = (lattice.may_be_empty && lattice.accept != 0).then_some(0);
+    before_any_token.into_iter().chain([lattice.accept]).collect()
 }

@@ -98,3 +98,18 @@ fn a_deep_tree_needs_no_deep_stack() {
     let input = "[".repeat(20_000) + &"]".repeat(20_000);
     assert_eq!(query("?- last(0,N).", &["-e", &input]).ok(), "<text>:1:1: last(1:1,1:40000)\n");
 }
+
+#[test]
+fn each_line_is_queried_at_its_place_in_the_file() {
+    let rules = "at(N,L,S) :- node(N,'NUMBER'), position(N,L,_), span(N,S,_). some :- at(_,_,_).
+                 ?- at(N,L,S). ?- some.";
+    let run = query(rules, &["--lines", "-e", "[]\n[,]\n [7]"]).exits(1).says("<text>:2:2");
+    assert_eq!(run.stdout, "<text>:3: some\n<text>:3:3: at(3:3,3,9)\n");
+}
+
+#[test]
+fn quiet_leaves_only_the_exit_code() {
+    for (input, code) in [("[1]", 0), ("[]", 1)] {
+        assert_eq!(query("?- node(N,'NUMBER').", &["-q", "-e", input]).exits(code).stdout, "");
+    }
+}

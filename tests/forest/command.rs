@@ -144,3 +144,17 @@ fn a_long_production_is_cut_without_listing_every_span() {
     let run = run("S -> A A A A\nA -> A a | a", &"a".repeat(600), &options).says("ambiguous");
     assert!(run.exits(0).stdout.trim_end().ends_with(r#"(A "a") (A "a") (A "a"))"#));
 }
+
+#[test]
+fn the_forest_of_a_lattice_reads_back() {
+    let counts = |grammar: &str, text| {
+        let grammar = format!("%lexer all\nS -> S T | T\n{grammar}");
+        let forest = run(&grammar, text, &["--forest"]).ok();
+        [grammar, forest].map(|it| run(&it, text, &["--count"]).ok().trim().parse::<u32>().unwrap())
+    };
+    assert_eq!(counts("T -> 'a' | 'aa' | 'aaa'", "aaaa aa"), [14, 14]);
+    assert_eq!(counts("T -> 'if' | ID | 'x'\nID = /[a-z]+/\n%ignore /#/", "ifx # if"), [6, 6]);
+    // Where a token may also be skipped, one list of terminals has several places in the text.
+    let [written, read_back] = counts("T -> 'b'\n%ignore /b/", "bbb");
+    assert!(written < read_back, "{written}, {read_back}");
+}

@@ -33,7 +33,7 @@ fn answers(forest: &mut Forest<'_>, text: &str) -> Answers {
     let listed = forest.trees().unwrap().take(LISTED);
     let trees: Vec<_> = listed.map(|it| checked_sexp(it.unwrap(), text)).collect();
     let first = forest.first_tree().unwrap();
-    let ambiguity = first.as_ref().and_then(|first| forest.ambiguity(first));
+    let ambiguity = first.as_ref().and_then(|first| forest.ambiguity(first).unwrap());
     assert!(ambiguity.as_ref().is_none_or(|it| it.readings[0] != it.readings[1]));
     assert_eq!(first.map(|it| checked_sexp(it, text)).as_ref(), trees.first());
     let ambiguity = ambiguity.map(|it| (it.from, it.to));
@@ -299,7 +299,7 @@ fn work(text: &str, tokens: usize, counting: bool) -> usize {
         Some(&|chart| Box::new(Metered(chart, Rc::clone(&work)))),
         |forest, _| {
             let first = forest.first_tree().unwrap().unwrap();
-            forest.ambiguity(&first);
+            forest.ambiguity(&first).unwrap();
             counting.then(|| forest.count().unwrap());
         },
     );

@@ -14,7 +14,7 @@ fn costs(grammar: &str, input: &str, need: Need) -> Costs {
     assert!(run.is_accepted(), "{grammar}");
     if need == Need::Facts {
         assert!(first_tree(&mut run, input).is_some());
-        run.costs.steps = run.steps_so_far();
+        run.costs.steps = run.chart().decoding().steps;
     }
     run.costs
 }

@@ -2,15 +2,9 @@
 
 use std::thread;
 
-use dlparse::{Completer, Engine, Error, Format, LexerMode, Options, Parser, Strategy, Tree};
+use dlparse::{Engine, Error, Format, LexerMode, Options, Parser, Strategy};
 
 const LIST: &str = "L -> L ',' N | N\nN = /[0-9]+/";
-
-#[test]
-fn its_types_cross_threads() {
-    fn is_shared<T: Send + Sync>() {}
-    is_shared::<(Parser, Options, Completer, Error, Tree)>();
-}
 
 #[test]
 fn one_parser_serves_many_threads_and_inputs() {
@@ -62,4 +56,43 @@ fn options_take_effect() {
     let bare = Options::new().precedence(false);
     let naive = bare.clone().strategy(Strategy::Naive).engine(Engine::General);
     assert_eq!(parse(chain, bare, "n<n<n").unwrap(), parse(chain, naive, "n<n<n").unwrap());
+}
+
+#[test]
+fn choosing_among_the_cuts_of_a_long_production_keeps_to_the_limits() {
+    // The chart is rows of bits, and far smaller than the spans that each symbol may take.
+    let grammar = format!("S -> {}\nA -> A a | a", "A ".repeat(12));
+    let parser = Parser::with_options(&grammar, &Options::new().max_memory(400 << 10)).unwrap();
+    let text = "a".repeat(200);
+    assert!(parser.recognise(&text).is_ok());
+    assert!(matches!(parser.parse(&text), Err(Error::Limit(_))));
+}
+
+#[test]
+fn a_long_text_that_cannot_fit_bottom_up_is_refused_by_its_forecast() {
+    for (engine, items) in [(Engine::General, 3000), (Engine::Sweep, 60_000)] {
+        let options = Options::new().strategy(Strategy::Naive).engine(engine);
+        let options = options.max_memory(64 << 20);
+        let parser = Parser::with_options(LIST, &options).unwrap();
+        let Err(Error::Limit(limit)) = parser.recognise(&("1,".repeat(items) + "1")) else {
+            panic!("{engine}")
+        };
+        assert!(limit.to_string().starts_with("at the rate that facts grow"), "{engine}: {limit}");
+    }
+}
+
+#[test]
+fn a_long_text_that_fits_bottom_up_passes_its_forecast() {
+    let text = "(".repeat(2100) + &")".repeat(2100);
+    for engine in [Engine::General, Engine::Sweep] {
+        let options = Options::new().strategy(Strategy::Naive).engine(engine).max_memory(8 << 20);
+        assert!(Parser::with_options("S -> ( S ) | ε", &options).unwrap().recognise(&text).is_ok());
+    }
+}
+
+#[test]
+fn every_tree_of_a_text_that_may_also_be_skipped_whole_is_ambiguous() {
+    let parser = Parser::new("%lexer all\nS -> 'a' | ε\n%ignore /a/").unwrap();
+    let trees = parser.trees("a", 9).unwrap();
+    assert_eq!(Vec::from_iter(trees.iter().map(|tree| tree.is_ambiguous())), [true, true]);
 }

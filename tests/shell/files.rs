@@ -60,6 +60,8 @@ fn a_closed_pipe_ends_quietly() {
     let folder = sums().with("long.txt", "a+".repeat(20_000) + "a");
     let run = folder.shell("{ \"$DLPARSE\" g.txt long.txt; echo $? >code; } | head -n 1");
     assert_eq!((&*run.stdout, &*run.stderr, &*folder.read("code")), ("E\n", "", "0\n"));
+    folder.shell("{ \"$DLPARSE\" g.txt -e a+ long.txt; echo $? >code; } | head -n 1");
+    assert_eq!(folder.read("code"), "1\n", "what was rejected before stays so");
 }
 
 #[test]

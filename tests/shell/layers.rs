@@ -10,23 +10,34 @@ const LAYERS: [&str; 10] = [
     "report",
 ];
 
+const ENGINE_LAYERS: [&str; 9] =
+    ["chain", "general", "explain", "matrix", "sweep", "evaluator", "choose", "job", "dataflow"];
+
 #[test]
 fn no_module_imports_a_later_one() {
-    let src = project().join("src");
+    assert_one_way(&[], &LAYERS);
+}
+
+#[test]
+fn no_part_of_engine_imports_a_later_one() {
+    assert_one_way(&["engine"], &ENGINE_LAYERS);
+}
+
+/// Holds the children of the module at `parent` to the order of `layers`.
+fn assert_one_way(parent: &[&str], layers: &[&str]) {
+    let folder = project().join("src").join(parent.join("/"));
     let mut offences = Vec::new();
-    for file in rust_files(&src) {
-        let path = file.strip_prefix(&src).unwrap().with_extension("");
+    for file in rust_files(&folder) {
+        let path = file.strip_prefix(&folder).unwrap().with_extension("");
         let parts: Vec<_> =
             path.iter().map(|part| part.to_str().unwrap()).filter(|&it| it != "mod").collect();
-        if ["lib", "bin"].contains(&parts[0]) {
-            continue;
-        }
-        let rank = LAYERS.iter().position(|&layer| layer == parts[0]);
+        let Some(own) = parts.first().filter(|it| !["lib", "bin"].contains(it)) else { continue };
+        let rank = layers.iter().position(|layer| layer == own);
         let rank = rank.unwrap_or_else(|| panic!("{} is in no layer", file.display()));
-        for name in names_from_the_root(&fs::read_to_string(&file).unwrap(), parts.len()) {
-            // What lib.rs re-exports could come from any layer, so it is refused too.
-            if !LAYERS[..=rank].contains(&name.as_str()) {
-                offences.push(format!("{} imports crate::{name}", file.display()));
+        for name in names_under(parent, &fs::read_to_string(&file).unwrap(), parts.len()) {
+            // What the parent re-exports could come from any layer, so it is refused too.
+            if !layers[..=rank].contains(&name.as_str()) {
+                offences.push(format!("{} imports {name}", file.display()));
             }
         }
     }
@@ -41,7 +52,10 @@ fn every_way_to_name_another_module_is_seen() {
         pub(crate) fn f() { super::super::classic::g(); super::sibling::h(); }
         #[cfg(test)]
         mod tests { use crate::compile; }";
-    assert_eq!(names_from_the_root(code, 2), ["report", "source", "forest", "parser", "classic"]);
+    assert_eq!(names_under(&[], code, 2), ["report", "source", "forest", "parser", "classic"]);
+    let code =
+        "use crate::engine::{sweep::Outline, Job}; use super::super::matrix; use crate::source;";
+    assert_eq!(names_under(&["engine"], code, 2), ["sweep", "Job", "matrix"]);
 }
 
 fn rust_files(folder: &Path) -> Vec<PathBuf> {
@@ -52,16 +66,17 @@ fn rust_files(folder: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-/// The first name of each path that starts at the crate's root, in a module `depth` below it.
+/// The first name of each path that goes through `parent`, in a module `depth` below that.
 /// Comments and the closing test module do not count.
-fn names_from_the_root(code: &str, depth: usize) -> Vec<String> {
+fn names_under(parent: &[&str], code: &str, depth: usize) -> Vec<String> {
     let lines = code.lines().take_while(|line| !line.trim_start().starts_with("mod tests {"));
     let code: String = lines.flat_map(|line| [line.split("//").next().unwrap(), " "]).collect();
-    let code = code.replace(&"super::".repeat(depth), "crate::");
+    let prefix = ["crate"].iter().chain(parent).map(|name| format!("{name}::")).collect::<String>();
+    let code = code.replace(&"super::".repeat(depth), &prefix);
     let first_name = |path: &str| {
         path.trim_start().chars().take_while(|&c| c.is_alphanumeric() || c == '_').collect()
     };
-    let paths = code.split("crate::").skip(1).flat_map(|rest| match rest.strip_prefix('{') {
+    let paths = code.split(&prefix).skip(1).flat_map(|rest| match rest.strip_prefix('{') {
         Some(group) => members(group),
         None => vec![rest],
     });

@@ -75,8 +75,8 @@ impl AspWriter<'_> {
         let literals = body.iter().map(|literal| match literal {
             Literal::Positive(positive) => atom(positive),
             Literal::Negative(negative) => format!("not {}", atom(negative)),
-            Literal::Compare(left, comparison, right, _) => {
-                format!("{} {} {}", term(left), comparison.symbol(), term(right))
+            Literal::Compare(left, comparator, right, _) => {
+                format!("{} {} {}", term(left), comparator.symbol(), term(right))
             }
         });
         format!("{} :- {}.", atom(head), literals.collect::<Vec<_>>().join(", "))

@@ -152,8 +152,8 @@ impl<'p> Translator<'p> {
                     let goal = self.known_atom(atom);
                     self.goals.push(format!("\\+ {goal}"));
                 }
-                Literal::Compare(left, comparison, right, _) => {
-                    self.compare(left, *comparison, right)
+                Literal::Compare(left, comparator, right, _) => {
+                    self.compare(left, *comparator, right)
                 }
             }
         }
@@ -193,7 +193,7 @@ impl<'p> Translator<'p> {
         applied(&names[atom.relation], atom.terms.iter().map(|term| self.value(term)))
     }
 
-    fn compare(&mut self, left: &Term, comparison: Comparator, right: &Term) {
+    fn compare(&mut self, left: &Term, comparator: Comparator, right: &Term) {
         if !(self.bound.knows(left) && self.bound.knows(right)) {
             let (target, source) =
                 if self.bound.knows(left) { (right, left) } else { (left, right) };
@@ -201,7 +201,7 @@ impl<'p> Translator<'p> {
             return self.unify(target, &value);
         }
         // The standard order of terms is ours too: integers first, then text by character.
-        let test = match comparison {
+        let test = match comparator {
             Comparator::Equal => "==",
             Comparator::NotEqual => "\\==",
             Comparator::Less => "@<",

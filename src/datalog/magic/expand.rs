@@ -220,8 +220,8 @@ impl<'p> Rewriter<'p> {
         let literal = match literal {
             Literal::Positive(atom) => Literal::Positive(translate(atom)),
             Literal::Negative(atom) => Literal::Negative(translate(atom)),
-            Literal::Compare(left, comparison, right, span) => {
-                Literal::Compare(scope.translate(left), *comparison, scope.translate(right), *span)
+            Literal::Compare(left, comparator, right, span) => {
+                Literal::Compare(scope.translate(left), *comparator, scope.translate(right), *span)
             }
         };
         let columns = scope.head_columns().collect();

@@ -170,9 +170,9 @@ impl Scope {
                 atom.terms.iter().for_each(|term| self.set_range(term, Range::FINITE));
             }
             Literal::Negative(_) => {}
-            Literal::Compare(left, comparison, right, _) => {
-                self.note_comparison(left, *comparison, right, Ordering::Less, constants);
-                self.note_comparison(right, *comparison, left, Ordering::Greater, constants);
+            Literal::Compare(left, comparator, right, _) => {
+                self.note_comparison(left, *comparator, right, Ordering::Less, constants);
+                self.note_comparison(right, *comparator, left, Ordering::Greater, constants);
             }
         }
     }
@@ -181,7 +181,7 @@ impl Scope {
     fn note_comparison(
         &mut self,
         term: &Term,
-        comparison: Comparator,
+        comparator: Comparator,
         other: &Term,
         below: Ordering,
         constants: &Constants,
@@ -192,8 +192,8 @@ impl Scope {
             && constants.integer(*limit).is_some()
         {
             let range = &mut self.states[variable].range;
-            range.has_floor |= !comparison.accepts(below);
-            range.has_ceiling |= !comparison.accepts(below.reverse());
+            range.has_floor |= !comparator.accepts(below);
+            range.has_ceiling |= !comparator.accepts(below.reverse());
         }
     }
 

@@ -12,6 +12,15 @@ pub struct Split {
     pub right: RelationId,
 }
 
+/// What a chart has spent, which grows as it decodes facts to answer questions.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Decoding {
+    /// Its steps so far.
+    pub steps: u64,
+    /// The memory that it holds for decoded facts.
+    pub bytes: usize,
+}
+
 /// Questions about every relation of a [`Plan`](super::Plan), the prefixes too.
 ///
 /// A fact `m(J)` of one argument counts as `m(J,J)`. The methods take `&mut self` because an engine
@@ -33,6 +42,11 @@ pub trait Chart {
         _most: usize,
     ) -> Option<Vec<RelationId>> {
         None
+    }
+
+    /// For whoever asks the questions to count against a budget.
+    fn decoding(&self) -> Decoding {
+        Decoding::default()
     }
 
     /// Visits every derived fact once, in any order.

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::{Automaton, Chart, Edge, Link, Plan, Position, Split};
+use super::{Automaton, Chart, Decoding, Edge, Link, Plan, Position, Split};
 use crate::datalog::RelationId;
 
 /// The facts of a program's own relations, with the plan's prefixes worked out when asked for.
@@ -18,6 +18,7 @@ pub struct ListedChart<'a> {
     definitions: Vec<Option<Link>>,
     /// Where each prefix ends, by origin; ascending.
     prefix_rows: HashMap<(RelationId, Position), Vec<Position>>,
+    decoding: Decoding,
 }
 
 impl<'a> ListedChart<'a> {
@@ -40,7 +41,15 @@ impl<'a> ListedChart<'a> {
         let mut edges = input.edges.clone();
         edges.sort_unstable();
         let (positions, prefix_rows) = (input.positions, HashMap::new());
-        Self { plan, positions, facts, edges, definitions, prefix_rows }
+        Self {
+            plan,
+            positions,
+            facts,
+            edges,
+            definitions,
+            prefix_rows,
+            decoding: Decoding::default(),
+        }
     }
 
     fn definition(&self, relation: RelationId) -> Option<Link> {
@@ -57,12 +66,15 @@ impl<'a> ListedChart<'a> {
         }
         while let Some(link) = missing.pop() {
             let mut row = self.apply(link, from);
+            self.decoding.steps += 1 + row.len() as u64;
             row.sort_unstable();
             row.dedup();
             if let Some(guard) = self.plan.guard_of[link.head()] {
                 let guard = &self.plan.guards[guard];
                 row.retain(|&to| self.leaving(to).any(|edge| guard.contains(edge.label.index())));
             }
+            row.shrink_to_fit();
+            self.decoding.bytes += 2 * size_of_val(&row) + size_of_val(&row[..]);
             self.prefix_rows.insert((link.head(), from), row);
         }
     }
@@ -113,7 +125,12 @@ impl Chart for ListedChart<'_> {
 
     fn splits(&mut self, join: Split, from: Position, to: Position, out: &mut Vec<Position>) {
         let middles = self.row(join.left, from);
+        self.decoding.steps += middles.len() as u64;
         out.extend(middles.into_iter().filter(|&middle| self.holds(join.right, middle, to)));
+    }
+
+    fn decoding(&self) -> Decoding {
+        self.decoding
     }
 
     fn for_each_fact(&mut self, visit: &mut dyn FnMut(RelationId, Position, Position)) {
@@ -126,6 +143,7 @@ impl Chart for ListedChart<'_> {
                 self.row(prefix, from).into_iter().for_each(|to| visit(prefix, from, to));
             }
             self.prefix_rows.clear();
+            self.decoding.bytes = 0;
         }
     }
 }

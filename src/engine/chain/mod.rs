@@ -10,7 +10,7 @@ mod planner;
 
 pub(crate) use adjacency::{Adjacency, with_label};
 pub(super) use chart::retain_from;
-pub use chart::{Chart, Split};
+pub use chart::{Chart, Decoding, Split};
 pub use grounded::Grounded;
 pub use input::{Automaton, Edge, Position, TokenClass};
 pub use listed::ListedChart;

@@ -81,9 +81,9 @@ impl Substitution {
         match literal {
             Literal::Positive(positive) => Literal::Positive(atom(positive)),
             Literal::Negative(negative) => Literal::Negative(atom(negative)),
-            Literal::Compare(left, comparison, right, span) => {
+            Literal::Compare(left, comparator, right, span) => {
                 let left = self.term(left, row, constants);
-                Literal::Compare(left, *comparison, self.term(right, row, constants), *span)
+                Literal::Compare(left, *comparator, self.term(right, row, constants), *span)
             }
         }
     }

@@ -30,8 +30,8 @@ pub fn evaluate_in_steps(program: &Program, budget: &Budget) -> Result<Model, Pr
 struct Fixpoint<'p> {
     program: &'p Program,
     database: Database,
-    pending: IndexVec<RelationId, Staged>,
-    /// The relations with something pending.
+    staged: IndexVec<RelationId, Staged>,
+    /// The relations with something staged.
     touched: Vec<RelationId>,
     /// The relations with recent facts.
     changed: Vec<RelationId>,
@@ -54,7 +54,7 @@ impl<'p> Fixpoint<'p> {
         Self {
             program,
             database: Database::new(program, budget),
-            pending: program.relations.iter().map(|_| Staged::default()).collect(),
+            staged: program.relations.iter().map(|_| Staged::default()).collect(),
             touched: Vec::new(),
             changed: Vec::new(),
             rounds: 0,
@@ -71,7 +71,7 @@ impl<'p> Fixpoint<'p> {
         let mut clauses: Vec<&Clause> = program.clauses.iter().collect();
         let stratum = |clause: &Clause| strata.of(clause.head.relation);
         clauses.sort_by_key(|clause| stratum(clause));
-        self.database.meter.check(&self.database.constants)?;
+        self.database.ledger.check(&self.database.constants)?;
 
         for clauses in clauses.chunk_by(|first, second| stratum(first) == stratum(second)) {
             for &clause in clauses {
@@ -114,33 +114,33 @@ impl<'p> Fixpoint<'p> {
                     return Ok(());
                 }
                 let join = plan(body, trigger.goal, (&head.terms, head.span), &mut self.database);
-                self.database.meter.bytes += join.bytes();
-                self.database.meter.check(&self.database.constants)?;
+                self.database.ledger.bytes += join.bytes();
+                self.database.ledger.check(&self.database.constants)?;
                 unplanned.insert(join)
             }
         };
-        let pending = &mut self.pending[head.relation];
-        let was_idle = pending.is_idle();
-        let room = pending.room(&self.database.tables[head.relation]);
-        join.run(&mut self.database, &mut Derive { relation: head.relation, pending, room })?;
-        if was_idle && !self.pending[head.relation].is_idle() {
+        let staged = &mut self.staged[head.relation];
+        let was_idle = staged.is_idle();
+        let room = staged.room(&self.database.tables[head.relation]);
+        join.run(&mut self.database, &mut Derive { relation: head.relation, staged, room })?;
+        if was_idle && !self.staged[head.relation].is_idle() {
             self.touched.push(head.relation);
         }
         Ok(())
     }
 
-    /// Makes the pending facts recent, and says whether any was new.
+    /// Makes the staged facts recent, and says whether any was new.
     fn end_round(&mut self) -> Result<bool, LimitExceeded> {
         let database = &mut self.database;
         self.changed.drain(..).for_each(|relation| database.tables[relation].settle());
         for relation in self.touched.drain(..) {
             let table = &database.tables[relation];
-            let Some(run) = self.pending[relation].take(table, &mut database.meter.bytes) else {
+            let Some(run) = self.staged[relation].take(table, &mut database.ledger.bytes) else {
                 continue;
             };
             if let Some(history) = &mut self.history {
                 let arity = self.program.relations[relation].arity;
-                database.meter.bytes += history.record(self.rounds + 1, relation, arity, &run);
+                database.ledger.bytes += history.record(self.rounds + 1, relation, arity, &run);
             }
             database.change(relation, |table| table.push_recent(run));
             self.changed.push(relation);
@@ -156,10 +156,10 @@ impl<'p> Fixpoint<'p> {
     }
 }
 
-/// Makes a join's rows pending facts.
+/// Stages a join's rows as facts.
 struct Derive<'f> {
     relation: RelationId,
-    pending: &'f mut Staged,
+    staged: &'f mut Staged,
     room: usize,
 }
 
@@ -169,11 +169,11 @@ impl RowSink for Derive<'_> {
         &mut self,
         row: &[Value],
         tables: &FactTables,
-        meter: &mut Ledger,
+        ledger: &mut Ledger,
     ) -> ControlFlow<()> {
-        if self.pending.push(row, &mut meter.bytes) >= self.room {
-            self.pending.sift(&tables[self.relation], &mut meter.bytes);
-            self.room = self.pending.room(&tables[self.relation]);
+        if self.staged.push(row, &mut ledger.bytes) >= self.room {
+            self.staged.sift(&tables[self.relation], &mut ledger.bytes);
+            self.room = self.staged.room(&tables[self.relation]);
         }
         ControlFlow::Continue(())
     }

@@ -18,13 +18,20 @@ const CHECK_EVERY: u64 = 1 << 14;
 /// What one pooled constant takes, with its hash table entry.
 const BYTES_PER_CONSTANT: usize = 48;
 
+/// Merging two runs briefly takes their size again, so each byte of facts counts this many times.
+const MERGE_FACTOR: usize = 2;
+
+/// What a fact of two arguments counts against the budget, if it is in just one index.
+pub(in crate::engine) const LEAST_BYTES_PER_PAIR: u64 =
+    (MERGE_FACTOR * size_of::<[Value; 2]>()) as u64;
+
 pub(super) type FactTables = IndexVec<RelationId, FactTable>;
 
 /// The facts so far, and what it took to find them.
 pub(super) struct Database {
     pub(super) tables: FactTables,
     pub(super) constants: Constants,
-    pub(super) meter: Ledger,
+    pub(super) ledger: Ledger,
     registers: Vec<Value>,
 }
 
@@ -32,8 +39,8 @@ impl Database {
     pub(super) fn new(program: &Program, budget: &Budget) -> Self {
         let tables: FactTables = program.relations.iter().map(FactTable::new).collect();
         let bytes = tables.iter().map(FactTable::bytes).sum();
-        let meter = Ledger { budget: *budget, bytes, steps: 0 };
-        Self { tables, constants: program.constants.clone(), meter, registers: Vec::new() }
+        let ledger = Ledger { budget: *budget, bytes, steps: 0 };
+        Self { tables, constants: program.constants.clone(), ledger, registers: Vec::new() }
     }
 
     /// Lets a table grow, and counts the bytes.
@@ -45,7 +52,7 @@ impl Database {
         let table = &mut self.tables[id];
         let before = table.bytes();
         let result = change(table);
-        self.meter.bytes += table.bytes() - before;
+        self.ledger.bytes += table.bytes() - before;
         result
     }
 }
@@ -59,8 +66,7 @@ pub(super) struct Ledger {
 
 impl Ledger {
     pub(super) fn check(&self, constants: &Constants) -> Result<(), LimitExceeded> {
-        // Merging two runs briefly takes their size again.
-        self.budget.check(2 * self.bytes + BYTES_PER_CONSTANT * constants.count())
+        self.budget.check(MERGE_FACTOR * self.bytes + BYTES_PER_CONSTANT * constants.count())
     }
 
     #[inline]
@@ -84,14 +90,14 @@ pub(super) struct NestedLoops {
 
 /// One literal of a join.
 pub(super) struct JoinStep {
-    pub(super) action: Operation,
+    pub(super) operation: Operation,
     /// If the step is to run only once for each combination of values: their registers.
     pub(super) once_for: Option<Vec<usize>>,
     pub(super) span: Span,
 }
 
 pub(super) enum Operation {
-    /// Goes on once for each row found that matches the patterns, at their places in the row.
+    /// Goes on once for each row found that passes the matchers, at their places in the row.
     Each(Lookup, Vec<(usize, Matcher)>),
     /// Goes on if some row is found or, given `false`, if none is.
     Exists(Lookup, bool),
@@ -118,14 +124,18 @@ pub(super) struct Lookup {
 /// Where a join's rows go.
 pub(super) trait RowSink {
     /// Takes one row, and says whether more are wanted.
-    fn accept(&mut self, row: &[Value], tables: &FactTables, meter: &mut Ledger)
-    -> ControlFlow<()>;
+    fn accept(
+        &mut self,
+        row: &[Value],
+        tables: &FactTables,
+        ledger: &mut Ledger,
+    ) -> ControlFlow<()>;
 }
 
 /// An open loop over the rows that one step found.
 struct OpenLoop<'j> {
     step: usize,
-    patterns: &'j [(usize, Matcher)],
+    matchers: &'j [(usize, Matcher)],
     key: Range<usize>,
     /// The run being read, and those still to read.
     runs: &'j [SortedRun],
@@ -146,16 +156,16 @@ impl Visited {
         step: usize,
         key: &[usize],
         registers: &[Value],
-        meter: &mut Ledger,
+        ledger: &mut Ledger,
     ) -> bool {
-        meter.bytes -= self.bytes();
+        ledger.bytes -= self.bytes();
         let entries = self.0.get_or_insert_default();
         if entries.len() == Self::MAX_ENTRIES {
             entries.clear();
         }
         let values = key.iter().map(|&register| registers[register]);
         let is_new = entries.insert(values.chain([Value::small(step as u32)]).collect());
-        meter.bytes += self.bytes();
+        ledger.bytes += self.bytes();
         is_new
     }
 
@@ -173,7 +183,7 @@ impl NestedLoops {
     ) -> Result<(), Problem> {
         let mut visited = Visited::default();
         let result = self.search(database, &mut visited, sink);
-        database.meter.bytes -= visited.bytes();
+        database.ledger.bytes -= visited.bytes();
         result
     }
 
@@ -183,18 +193,19 @@ impl NestedLoops {
         visited: &mut Visited,
         sink: &mut impl RowSink,
     ) -> Result<(), Problem> {
-        let Database { tables, constants, meter, registers } = database;
+        let Database { tables, constants, ledger, registers } = database;
         registers.resize(self.register_count + self.output.len(), Value::default());
-        let mut machine = Interpreter { tables, constants, registers };
-        let mut cursors = SmallVec::<[OpenLoop; 4]>::new();
+        let mut interpreter = Interpreter { tables, constants, registers };
+        let mut loops = SmallVec::<[OpenLoop; 4]>::new();
         let mut step = 0;
         loop {
             // Go inwards until a test fails, a loop opens or the match is complete.
-            while let Some(JoinStep { action, once_for, span }) = self.steps.get(step) {
-                let is_repeat = |key: &Vec<_>| !visited.insert(step, key, machine.registers, meter);
+            while let Some(JoinStep { operation, once_for, span }) = self.steps.get(step) {
+                let is_repeat =
+                    |key: &Vec<_>| !visited.insert(step, key, interpreter.registers, ledger);
                 if once_for.as_ref().is_some_and(is_repeat)
                     || !holds(
-                        machine.enter(action, step, &mut |cursor| cursors.push(cursor)),
+                        interpreter.enter(operation, step, &mut |open_loop| loops.push(open_loop)),
                         *span,
                     )?
                 {
@@ -203,26 +214,34 @@ impl NestedLoops {
                 step += 1;
             }
             if step == self.steps.len()
-                && holds(machine.load(&self.output, self.register_count).map(|()| true), self.span)?
+                && holds(
+                    interpreter.load(&self.output, self.register_count).map(|()| true),
+                    self.span,
+                )?
             {
-                if sink.accept(&machine.registers[self.register_count..], tables, meter).is_break()
+                if sink
+                    .accept(&interpreter.registers[self.register_count..], tables, ledger)
+                    .is_break()
                 {
                     return Ok(());
                 }
-                while cursors.last().is_some_and(|cursor| cursor.step >= self.deciding_steps) {
-                    cursors.pop();
+                while loops.last().is_some_and(|open_loop| open_loop.step >= self.deciding_steps) {
+                    loops.pop();
                 }
             }
             // Then on to the next row of the innermost loop that has one.
             step = loop {
-                meter.step(machine.constants)?;
-                let Some(cursor) = cursors.last_mut() else { return Ok(()) };
-                let Some(row) = cursor.next(machine.registers) else {
-                    cursors.pop();
+                ledger.step(interpreter.constants)?;
+                let Some(open_loop) = loops.last_mut() else { return Ok(()) };
+                let Some(row) = open_loop.next(interpreter.registers) else {
+                    loops.pop();
                     continue;
                 };
-                if holds(machine.match_row(cursor.patterns, row), self.steps[cursor.step].span)? {
-                    break cursor.step + 1;
+                if holds(
+                    interpreter.match_row(open_loop.matchers, row),
+                    self.steps[open_loop.step].span,
+                )? {
+                    break open_loop.step + 1;
                 }
             };
         }
@@ -276,16 +295,16 @@ impl<'j> Interpreter<'j> {
     #[inline]
     fn enter(
         &mut self,
-        action: &'j Operation,
+        operation: &'j Operation,
         step: usize,
         open: &mut impl FnMut(OpenLoop<'j>),
     ) -> Result<bool, Undefined> {
-        match action {
-            Operation::Each(lookup, patterns) => {
+        match operation {
+            Operation::Each(lookup, matchers) => {
                 let (runs, key) = self.look_up(lookup)?;
                 if let Some(run) = runs.first() {
                     let rows = run.seek(&self.registers[key.clone()]);
-                    open(OpenLoop { step, patterns, key, runs, rows });
+                    open(OpenLoop { step, matchers, key, runs, rows });
                 }
                 Ok(false)
             }
@@ -294,14 +313,14 @@ impl<'j> Interpreter<'j> {
                 let key = &self.registers[key];
                 Ok(runs.iter().any(|run| !run.seek(key).is_empty()) == *wanted)
             }
-            Operation::Compare(left, comparison, right) => {
+            Operation::Compare(left, comparator, right) => {
                 let left = left.value(self.registers, self.constants)?;
                 let right = right.value(self.registers, self.constants)?;
-                Ok(comparison.accepts(self.constants.compare(left, right)))
+                Ok(comparator.accepts(self.constants.compare(left, right)))
             }
-            Operation::Assign(expression, pattern) => {
+            Operation::Assign(expression, matcher) => {
                 let value = expression.value(self.registers, self.constants)?;
-                pattern.matches(value, self.registers, self.constants)
+                matcher.matches(value, self.registers, self.constants)
             }
         }
     }
@@ -325,11 +344,11 @@ impl<'j> Interpreter<'j> {
     #[inline]
     fn match_row(
         &mut self,
-        patterns: &[(usize, Matcher)],
+        matchers: &[(usize, Matcher)],
         row: &[Value],
     ) -> Result<bool, Undefined> {
-        for (place, pattern) in patterns {
-            if !pattern.matches(row[*place], self.registers, self.constants)? {
+        for (place, matcher) in matchers {
+            if !matcher.matches(row[*place], self.registers, self.constants)? {
                 return Ok(false);
             }
         }

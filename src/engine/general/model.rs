@@ -62,12 +62,12 @@ impl Model {
 
     /// How many rows the joins looked at: a measure of work that repeats.
     pub fn work(&self) -> u64 {
-        self.database.meter.steps
+        self.database.ledger.steps
     }
 
     /// Roughly the memory that the model holds.
     pub fn bytes(&self) -> usize {
-        self.database.meter.bytes
+        self.database.ledger.bytes
     }
 
     /// Visits the values of the `output` terms in matches of a safe body, until told to stop. Of a

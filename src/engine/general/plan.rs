@@ -53,14 +53,14 @@ pub(super) fn plan(
     for index in order(body, delta) {
         undecided.retain(|term| !planner.knows(term));
         deciding_steps += usize::from(!undecided.is_empty());
-        let action = planner.action(&body[index], goal.view(index));
-        let checkpoint = action.is_loop().then(|| liveness.checkpoint()).flatten();
+        let operation = planner.operation(&body[index], goal.view(index));
+        let checkpoint = operation.is_loop().then(|| liveness.checkpoint()).flatten();
         let once_for = checkpoint.map(|live| live.map(|it| planner.registers[&it]).collect());
-        steps.push(JoinStep { action, once_for, span: body[index].span() });
+        steps.push(JoinStep { operation, once_for, span: body[index].span() });
         liveness.pass(&body[index]);
     }
     // To repeat the innermost loop costs little more than to remember it.
-    if let Some(innermost) = steps.iter_mut().rfind(|step| step.action.is_loop()) {
+    if let Some(innermost) = steps.iter_mut().rfind(|step| step.operation.is_loop()) {
         innermost.once_for = None;
     }
     let mut output: Vec<_> = output.iter().map(|term| planner.expression(term)).collect();
@@ -117,7 +117,7 @@ struct JoinPlanner<'d> {
 }
 
 impl JoinPlanner<'_> {
-    fn action(&mut self, literal: &Literal, view: View) -> Operation {
+    fn operation(&mut self, literal: &Literal, view: View) -> Operation {
         match literal {
             Literal::Positive(atom) => {
                 let lookup = self.lookup(atom, view);
@@ -129,24 +129,24 @@ impl JoinPlanner<'_> {
                     .collect();
                 // Arithmetic may use a variable that this very atom binds.
                 rest.sort_by_key(|(_, term)| term.is_arithmetic());
-                let patterns: Vec<_> =
-                    rest.into_iter().map(|(place, term)| (place, self.pattern(term))).collect();
-                if patterns.is_empty() {
+                let matchers: Vec<_> =
+                    rest.into_iter().map(|(place, term)| (place, self.matcher(term))).collect();
+                if matchers.is_empty() {
                     Operation::Exists(lookup, true)
                 } else {
-                    Operation::Each(lookup, patterns)
+                    Operation::Each(lookup, matchers)
                 }
             }
             Literal::Negative(atom) => Operation::Exists(self.lookup(atom, View::All), false),
-            Literal::Compare(left, comparison, right, _) => {
+            Literal::Compare(left, comparator, right, _) => {
                 match (self.knows(left), self.knows(right)) {
                     (true, true) => Operation::Compare(
                         self.expression(left),
-                        *comparison,
+                        *comparator,
                         self.expression(right),
                     ),
-                    (true, false) => Operation::Assign(self.expression(left), self.pattern(right)),
-                    (false, _) => Operation::Assign(self.expression(right), self.pattern(left)),
+                    (true, false) => Operation::Assign(self.expression(left), self.matcher(right)),
+                    (false, _) => Operation::Assign(self.expression(right), self.matcher(left)),
                 }
             }
         }
@@ -169,7 +169,7 @@ impl JoinPlanner<'_> {
         term.is_known(&|variable| self.registers.contains_key(&variable))
     }
 
-    fn pattern(&mut self, term: &Term) -> Matcher {
+    fn matcher(&mut self, term: &Term) -> Matcher {
         let Some((variable, offset)) = term.as_offset().filter(|_| !self.knows(term)) else {
             return Matcher::Equal(self.expression(term));
         };

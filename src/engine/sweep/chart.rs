@@ -8,7 +8,8 @@ use super::memo::Members;
 use super::run::Sweep;
 use super::sets::SetId;
 use crate::datalog::RelationId;
-use crate::engine::chain::{Chart, Position, Split, retain_from};
+use crate::engine::chain::{Chart, Decoding, Position, Split, retain_from};
+use crate::source::Budget;
 
 /// What was worked out for earlier questions.
 #[derive(Debug, Default)]
@@ -28,16 +29,17 @@ impl Decoded {
         self.entries * size_of::<Record>()
     }
 
-    /// Both maps are caches, and start afresh when they get large.
-    fn make_room(&mut self, entries: usize) {
-        if self.entries > MAX_DECODED {
+    /// Both maps are caches, and start afresh when they pass their share of the memory.
+    fn make_room(&mut self, entries: usize, budget: &Budget) {
+        if self.bytes() > budget.limits().max_memory / DECODED_SHARE {
             *self = Decoded::default();
         }
         self.entries += entries + 8;
     }
 }
 
-const MAX_DECODED: usize = 1 << 25;
+/// One part in so many of the memory limit goes to [`Decoded`].
+const DECODED_SHARE: usize = 8;
 /// Up to this many spans are searched for a split, rather than indexed.
 const SEARCHED_SPANS: usize = 32;
 
@@ -70,6 +72,10 @@ impl Chart for Sweep {
         let closure = spans[find(spans, from).ok().filter(|_| from < to)?].closure();
         let members = self.memo.closure_members[closure];
         (self.memo.member_count(members) <= most).then(|| self.memo.relations(members).collect())
+    }
+
+    fn decoding(&self) -> Decoding {
+        Decoding { steps: self.work.steps, bytes: self.decoded.bytes() }
     }
 
     fn for_each_fact(&mut self, visit: &mut dyn FnMut(RelationId, Position, Position)) {
@@ -165,7 +171,7 @@ impl Sweep {
             // Twice as far as asked, so that ever longer questions stay linear in all.
             let farthest = from.saturating_sub(to - from);
             self.unfold(to, farthest);
-            self.decoded.make_room(self.spans.len());
+            self.decoded.make_room(self.spans.len(), &self.budget);
             self.decoded.causes.remove(&(to, true));
             self.decoded.unfolded.insert(to, (farthest, self.spans.clone()));
         }
@@ -247,7 +253,7 @@ impl Sweep {
     fn causes(&mut self, column: Column, unfolded: bool) -> Option<&[(Column, Column)]> {
         if !self.decoded.causes.contains_key(&(column, unfolded)) {
             let causes = self.find_causes(column, unfolded);
-            self.decoded.make_room(causes.as_ref().map_or(0, Vec::len));
+            self.decoded.make_room(causes.as_ref().map_or(0, Vec::len), &self.budget);
             self.decoded.causes.insert((column, unfolded), causes);
         }
         self.decoded.causes[&(column, unfolded)].as_deref()

@@ -103,7 +103,7 @@ impl Memo {
         let closure = Closure {
             finished: self.finished_id(finished, next),
             waiting: self.state(context, waiting),
-            action: Onward::Unknown,
+            onward: Onward::Unknown,
             next: StateId::NONE,
             scanned: self.state(context, scanned),
             demanded,

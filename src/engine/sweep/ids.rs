@@ -49,7 +49,7 @@ pub(super) struct Closure {
     pub finished: FinishedId,
     pub waiting: StateId,
     /// What to do when this is the column's only live span, and the state that it leads to.
-    pub action: Onward,
+    pub onward: Onward,
     pub next: StateId,
     /// What holds one edge further.
     pub scanned: StateId,

@@ -60,7 +60,7 @@ impl Memo {
         let nothing = Closure {
             finished: FinishedId::NONE,
             waiting: StateId::NONE,
-            action: Onward::End,
+            onward: Onward::End,
             next: StateId::NONE,
             scanned: StateId::NONE,
             demanded: SetId::EMPTY,
@@ -183,7 +183,7 @@ impl Memo {
         let Closure { scanned, demanded, lookahead, .. } = self.closures[id];
         let opening = self.open(demanded, lookahead);
         let closure = &mut self.closures[id];
-        (closure.action, closure.next) = match (scanned, self.openings[opening].scanned) {
+        (closure.onward, closure.next) = match (scanned, self.openings[opening].scanned) {
             (StateId::NONE, StateId::NONE) => (Onward::End, StateId::NONE),
             (extended, StateId::NONE) => (Onward::Extend, extended),
             (StateId::NONE, started) => (Onward::Descend, started),

@@ -27,8 +27,8 @@ pub struct Sweep {
     pub(super) keep: Keep,
     pub(super) tuning: Tuning,
     pub(super) work: Work,
+    pub(super) budget: Budget,
     agenda: Agenda,
-    budget: Budget,
     next_check: u64,
 }
 

@@ -30,7 +30,7 @@ enum Pause {
     Done,
     NeedsRoom,
     NeedsClose(StateId, LabelSet),
-    NeedsAction(ClosureId),
+    NeedsOnward(ClosureId),
     NeedsAdvance(StateId, FinishedId),
 }
 
@@ -53,11 +53,11 @@ impl Sweep {
             joins: 0,
         };
         let run = if self.keep == Keep::Facts { run::<true> } else { run::<false> };
-        let mut stop = Pause::NeedsRoom;
+        let mut pause = Pause::NeedsRoom;
         // Tables that are cleared too often for one column's answers to stay would never let it end.
         let mut patience = (0, 0);
         while patience.1 <= 4 * NARROW {
-            match stop {
+            match pause {
                 Pause::Done => break,
                 Pause::NeedsRoom => {
                     // Room is cleared to be made, so make little until the stretch proves long.
@@ -67,10 +67,10 @@ impl Sweep {
                         .resize(at.records + 2 * room + NARROW, Record::new(0, ClosureId::NONE, 0));
                 }
                 Pause::NeedsClose(state, token) => drop(memo.close(state, token)),
-                Pause::NeedsAction(closure) => memo.decide(closure),
+                Pause::NeedsOnward(closure) => memo.decide(closure),
                 Pause::NeedsAdvance(waiting, finished) => memo.advance_and_close(waiting, finished),
             }
-            stop = run(memo.known(), tokens, headers, records, &mut at);
+            pause = run(memo.known(), tokens, headers, records, &mut at);
             patience = (at.tokens, if patience.0 == at.tokens { patience.1 + 1 } else { 0 });
         }
         headers.truncate(at.columns);
@@ -87,10 +87,10 @@ fn run<const FACTS: bool>(
     tokens: &[LabelSet],
     headers: &mut [Header],
     records: &mut [Record],
-    cursor: &mut Stance,
+    stance: &mut Stance,
 ) -> Pause {
-    let mut at = *cursor;
-    let stop = 'tokens: loop {
+    let mut at = *stance;
+    let pause = 'tokens: loop {
         let Some(&token) = tokens.get(at.tokens) else { break Pause::Done };
         if at.columns >= headers.len() || at.records + NARROW >= records.len() {
             break Pause::NeedsRoom;
@@ -120,13 +120,13 @@ fn run<const FACTS: bool>(
                 break;
             }
             joins += 1;
-            if closure.action != Onward::End || joins == NARROW {
-                break 'tokens stop_at(id, closure.action);
+            if closure.onward != Onward::End || joins == NARROW {
+                break 'tokens pause_at(id, closure.onward);
             }
             (id, from, closure) = (advanced, waiter.origin, known.closure(advanced));
         }
-        if !matches!(closure.action, Onward::Extend | Onward::Descend) {
-            break stop_at(id, closure.action);
+        if !matches!(closure.onward, Onward::Extend | Onward::Descend) {
+            break pause_at(id, closure.onward);
         }
         let mut last = at.records + joins;
         if !FACTS {
@@ -135,7 +135,7 @@ fn run<const FACTS: bool>(
             records[last] = Record::new(from, id, 1);
         }
         headers[at.columns] = Header(last as u32);
-        let descends = closure.action == Onward::Descend;
+        let descends = closure.onward == Onward::Descend;
         at = Stance {
             origin: std::hint::select_unpredictable(descends, at.columns as Column, from),
             state: closure.next,
@@ -145,10 +145,10 @@ fn run<const FACTS: bool>(
             joins: at.joins + joins,
         };
     };
-    *cursor = at;
-    stop
+    *stance = at;
+    pause
 }
 
-fn stop_at(closure: ClosureId, action: Onward) -> Pause {
-    if action == Onward::Unknown { Pause::NeedsAction(closure) } else { Pause::Done }
+fn pause_at(closure: ClosureId, onward: Onward) -> Pause {
+    if onward == Onward::Unknown { Pause::NeedsOnward(closure) } else { Pause::Done }
 }

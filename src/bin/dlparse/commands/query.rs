@@ -1,22 +1,23 @@
 //! `dlparse query`: the user's own Datalog, over each input's tree.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use dlparse::internal::datalog::{
     ArgumentSet, Literal, Printer, Program, Quoting, RelationId, Value, read_more,
     undefined_relations,
 };
 use dlparse::internal::engine::general::{Model, evaluate};
-use dlparse::internal::forest::{add_tree_facts, is_tree_relation, node_columns, tree_relations};
+use dlparse::internal::forest::{add_tree_facts, is_tree_relation, node_arguments, tree_relations};
 use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
-use dlparse::internal::report::{AmbiguityContext, FactList};
-use dlparse::internal::source::{Budget, Diagnostic, Severity, Source, escape_for_terminal};
+use dlparse::internal::report::FactList;
+use dlparse::internal::source::{Budget, Diagnostic, Source, escape_for_terminal};
 
 use crate::shell::{
-    Failure, GrammarArgs, InputsArgs, LimitArgs, Outcome, Output, Progress, QueryArgs, Verdict,
-    Within, read_file, report,
+    Failure, GrammarArgs, InputsArgs, LimitArgs, Outcome, Output, PerInput, Progress, QueryArgs,
+    Sink, Text, Verdict, Within, read_file, report, run_on_each,
 };
 
 const EXAMPLES: &str = "\
@@ -26,6 +27,7 @@ The tree is given as these relations. A node N is a number, and prints as its LI
 
 Examples:
   dlparse query examples/json.txt rules/duplicate_keys.dl *.json
+  dlparse query examples/json.txt rules/duplicate_keys.dl --lines log.jsonl
   dlparse query examples/tiny.txt rules/unused_variables.dl examples/tiny.input
   dlparse query examples/json.txt rules/duplicate_keys.dl --facts -e '[1]'   see the relations
 
@@ -49,6 +51,9 @@ pub struct Args {
     /// In place of the answers, all facts, the tree's included
     #[arg(long)]
     facts: bool,
+    /// Print nothing: the exit code says whether there is an answer
+    #[arg(short, long, conflicts_with = "facts")]
+    quiet: bool,
     #[command(flatten)]
     limits: LimitArgs,
 }
@@ -58,57 +63,55 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let loaded = args.grammar.load()?;
     let pipeline =
         Pipeline::new(loaded.grammar, Settings::default(), &budget).within(&loaded.source)?;
-    let rules = TreeQuery::load(&args, loaded.source)?;
-    let mut session = Session::new(Arc::new(pipeline));
+    let query = TreeQuery::load(&args, loaded.source, budget)?;
     let _progress = Progress::start("querying");
-
-    let (mut is_answered, mut is_rejected) = (args.facts, false);
-    let mut unreadable = None;
-    for input in args.inputs.inputs() {
-        let input = match input.read() {
-            Ok(input) => input,
-            Err(failure) => {
-                // The last is reported on the way out, and gives the exit code.
-                unreadable.replace(failure).as_ref().map(Failure::report);
-                continue;
-            }
-        };
-        let Some((program, starts)) = rules.over(&input, &args, &mut session, budget)? else {
-            out.flush()?;
-            report(&session.explain(input.text(), budget).within(&input)?.diagnostic, &input);
-            is_rejected = true;
-            continue;
-        };
-        let model = evaluate(&program, &budget).within(&rules.source)?;
-        let printer = Printer::new(&program).with_constants(model.constants());
-        let printer = printer.quoting(Quoting::WhereNeeded);
-        if args.facts {
-            writeln!(out, "% {}", escape_for_terminal(input.name()))?;
-            let facts = |id| model.facts(id).map(move |fact| (id, fact));
-            program
-                .relations
-                .indices()
-                .flat_map(facts)
-                .collect::<FactList>()
-                .write(out, printer)?;
-        } else {
-            let located = Located { printer, nodes: &rules.nodes, starts: &starts, input: &input };
-            is_answered |= located.write_answers(&model, out)?;
-        }
-    }
-    unreadable.map_or(Ok(Verdict::accepted_if(is_answered && !is_rejected)), Err)
+    let verdict = run_on_each(&query, &args.inputs, Arc::new(pipeline), out)?;
+    Ok(verdict.max(Verdict::accepted_if(args.facts || query.is_answered.into_inner())))
 }
 
-struct TreeQuery {
-    /// The grammar's text.
+/// What all inputs share.
+struct TreeQuery<'a> {
+    args: &'a Args,
+    /// The grammar's text, and the program's.
     grammar: Source,
     source: Source,
     program: Program,
+    /// For each relation, whether anything reads it.
+    wanted: Vec<bool>,
     nodes: ArgumentSet,
+    budget: Budget,
+    is_answered: AtomicBool,
 }
 
-impl TreeQuery {
-    fn load(args: &Args, grammar: Source) -> Result<Self, Failure> {
+impl PerInput for TreeQuery<'_> {
+    fn run(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome {
+        let Some((program, starts)) = self.over(text, session, sink)? else {
+            let rejection = session.explain(text.as_str(), self.budget).within(text.source)?;
+            text.report(rejection.diagnostic, sink);
+            return Ok(Verdict::Rejected);
+        };
+        let model = evaluate(&program, &self.budget).within(&self.source)?;
+        let printer = Printer::new(&program).with_constants(model.constants());
+        let printer = printer.quoting(Quoting::WhereNeeded);
+        if self.args.facts {
+            writeln!(sink, "% {}", text.name())?;
+            let facts = |id| model.facts(id).map(move |fact| (id, fact));
+            let all: FactList = program.relations.indices().flat_map(facts).collect();
+            all.write(sink, printer)?;
+            return Ok(Verdict::Accepted);
+        }
+        let located = Located { printer, nodes: &self.nodes, starts: &starts, text };
+        let answers = located.answers(&model);
+        self.is_answered.fetch_or(!answers.is_empty(), Ordering::Relaxed);
+        if !self.args.quiet {
+            answers.into_iter().try_for_each(|answer| located.write(answer, sink))?;
+        }
+        Ok(Verdict::Accepted)
+    }
+}
+
+impl<'a> TreeQuery<'a> {
+    fn load(args: &'a Args, grammar: Source, budget: Budget) -> Result<Self, Failure> {
         let source = read_file(&args.rules, None)?;
         let mut program = read_more(tree_relations(), source.text()).within(&source)?;
         let warnings = undefined_relations(&program, is_tree_relation);
@@ -118,59 +121,54 @@ impl TreeQuery {
             let hint = "add one, as in `?- finding(N).`, or give --query 'finding(N)'";
             return Err(Failure::of(Diagnostic::error("there is no query").hint(hint), &source));
         }
-        Ok(Self { nodes: node_columns(&program), grammar, source, program })
+        let mut wanted = vec![args.facts; program.relations.len()];
+        let used = program.clauses.iter().flat_map(|clause| &clause.body).filter_map(Literal::atom);
+        for atom in used.chain(program.queries.iter().map(|query| &query.atom)) {
+            wanted[atom.relation.index()] = true;
+        }
+        let (nodes, is_answered) = (node_arguments(&program), AtomicBool::new(false));
+        Ok(Self { args, grammar, source, program, wanted, nodes, budget, is_answered })
     }
 
     /// The program with the facts of the input's tree, and where each node starts. None if the
     /// input is rejected.
     fn over(
         &self,
-        input: &Source,
-        args: &Args,
+        text: Text,
         session: &mut Session,
-        budget: Budget,
+        sink: &mut Sink,
     ) -> Result<Option<(Program, Vec<usize>)>, Failure> {
-        let mut run = session.evaluate(input.text(), Need::Facts, budget).within(input)?;
-        let mut forest = run.forest();
-        let Some(derivation) = forest.first_tree().within(input)? else { return Ok(None) };
-        let ambiguity = forest.ambiguity(&derivation);
-        drop(forest);
-        if let Some(ambiguity) = ambiguity {
-            let context = AmbiguityContext {
-                grammar: &run.route.written,
-                grammar_source: &self.grammar,
-                text: input.text(),
-                span: &|from, to| run.span(from, to),
-            };
-            let warning = context.describe(&ambiguity, Severity::Warning);
-            report(&warning.note("the first tree is queried"), input);
+        let input = text.source;
+        let mut run = session.evaluate(text.as_str(), Need::Facts, self.budget).within(input)?;
+        let Some((first, warning)) = text.first_tree(&mut run, &self.grammar).within(input)? else {
+            return Ok(None);
+        };
+        if let Some(warning) = warning {
+            text.report(warning.note("the first tree is queried"), sink);
         }
-        let tree = run.into_tree(derivation, input.text());
-        let root = if args.ast { tree.ast() } else { tree.root() };
-
+        let tree = run.into_tree(first, text.as_str());
+        let root = if self.args.ast { tree.ast() } else { tree.root() };
         let mut program = self.program.clone();
-        let mut wanted = program.relations.iter().map(|_| args.facts).collect::<Vec<_>>();
-        let used = program.clauses.iter().flat_map(|clause| &clause.body).filter_map(Literal::atom);
-        for atom in used.chain(program.queries.iter().map(|query| &query.atom)) {
-            wanted[atom.relation.index()] = true;
-        }
-        let starts = add_tree_facts(&mut program, &wanted, (root, input), &budget).within(input)?;
-        Ok(Some((program, starts)))
+        let place = (input, text.start());
+        let starts = add_tree_facts(&mut program, &self.wanted, root, place, &self.budget);
+        Ok(Some((program, starts.within(input)?)))
     }
 }
+
+/// Where a fact's first node starts, if it has one, and the fact.
+type Answer<'m> = (Option<usize>, RelationId, &'m [Value]);
 
 /// Prints facts with their nodes as places in the input.
 struct Located<'a> {
     printer: Printer<'a>,
     nodes: &'a ArgumentSet,
     starts: &'a [usize],
-    input: &'a Source,
+    text: Text<'a>,
 }
 
 impl Located<'_> {
-    /// Writes the answers in the order of the text, each headed by the place of its first node.
-    /// Returns whether there is any.
-    fn write_answers(&self, model: &Model, out: &mut Output) -> Result<bool, Failure> {
+    /// The answers, in the order of the text.
+    fn answers<'m>(&self, model: &'m Model) -> Vec<Answer<'m>> {
         let mut answers = Vec::new();
         for query in &self.printer.program().queries {
             let relation = query.atom.relation;
@@ -184,21 +182,29 @@ impl Located<'_> {
             by_place.then_with(|| model.constants().compare_facts(left.2, right.2))
         });
         answers.dedup();
+        answers
+    }
 
-        for &(start, relation, fact) in &answers {
-            let heading = start.map_or(String::new(), |start| format!(":{}", self.place(start)));
-            let file = escape_for_terminal(self.input.name());
-            write!(out, "{file}{heading}: {}", self.printer.relation(relation))?;
-            for (column, &value) in fact.iter().enumerate() {
-                let before = if column == 0 { '(' } else { ',' };
-                match self.start(relation, column, value) {
-                    Some(start) => write!(out, "{before}{}", self.place(start))?,
-                    None => write!(out, "{before}{}", self.printer.value(value))?,
-                }
-            }
-            writeln!(out, "{}", if fact.is_empty() { "" } else { ")" })?;
+    /// Writes an answer, headed by its place.
+    fn write(&self, (start, relation, fact): Answer, out: &mut Sink) -> io::Result<()> {
+        match start {
+            Some(start) => write!(
+                out,
+                "{}:{}",
+                escape_for_terminal(self.text.source.name()),
+                self.place(start)
+            )?,
+            None => out.write_all(self.text.name().as_bytes())?,
         }
-        Ok(!answers.is_empty())
+        write!(out, ": {}", self.printer.relation(relation))?;
+        for (column, &value) in fact.iter().enumerate() {
+            let before = if column == 0 { '(' } else { ',' };
+            match self.start(relation, column, value) {
+                Some(start) => write!(out, "{before}{}", self.place(start))?,
+                None => write!(out, "{before}{}", self.printer.value(value))?,
+            }
+        }
+        writeln!(out, "{}", if fact.is_empty() { "" } else { ")" })
     }
 
     /// Where the argument starts, if it is a node.
@@ -208,7 +214,7 @@ impl Located<'_> {
     }
 
     fn place(&self, offset: usize) -> String {
-        let position = self.input.position(offset);
+        let position = self.text.source.position(offset);
         format!("{}:{}", position.line, position.column)
     }
 }

@@ -1,173 +1,159 @@
 //! Many inputs on all cores, with their results in order.
 
-use std::io::{self, Write};
-use std::sync::mpsc;
+use std::io;
+use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use dlparse::internal::parser::Session;
-use dlparse::internal::source::{Diagnostic, Source};
+use dlparse::internal::parser::{Pipeline, Session};
+use dlparse::internal::source::{Span, line_spans};
 
-use crate::shell::{Failure, Outcome, Output, Verdict, colour_on_stderr, to_stderr};
+use super::sink::{Held, Sink, Verdicts};
+use super::{Failure, Input, InputsArgs, Outcome, Output, Text, Verdict};
 
-/// How the inputs have gone so far. Their messages are out already.
-#[derive(Default)]
-pub struct Verdicts {
-    any_rejected: bool,
-    gravest: Option<Failure>,
-}
+/// Lines that are done sooner than this are not worth a second thread's cold tables.
+const SOLO_TIME: Duration = Duration::from_millis(20);
+/// The most lines that a thread takes at a time.
+const MAX_BLOCK: usize = 1024;
 
-/// Where one input's result and messages go: straight out, or into buffers until it is their turn.
-pub struct Sink<'a> {
-    target: Destination<'a>,
-    tally: &'a mut Verdicts,
-    has_result: bool,
-}
+/// What a command does with each of its inputs.
+pub trait PerInput: Sync {
+    /// Handles one file, or one line.
+    fn run(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome;
 
-enum Destination<'a> {
-    Direct(&'a mut Output),
-    Held { results: &'a mut Vec<u8>, messages: &'a mut String },
-}
-
-/// Does `work` on every unit. This thread begins alone; after `solo`, one for each core takes over.
-pub fn run<U: Sync>(
-    mut units: &[U],
-    solo: Duration,
-    session: &mut Session,
-    tally: &mut Verdicts,
-    out: &mut Output,
-    work: impl Fn(&mut Session, &U, &mut Sink) -> Result<(), Failure> + Sync,
-) -> Result<(), Failure> {
-    let started = Instant::now();
-    let mut threads = None;
-    while let [unit, rest @ ..] = units {
-        if !rest.is_empty() && started.elapsed() >= solo && threads.is_none() {
-            let cores = thread::available_parallelism().map_or(1, usize::from);
-            let count = *threads.insert(cores.min(units.len()));
-            if count > 1 && run_in_parallel(units, count, session, tally, out, &work)? {
-                break;
-            }
-        }
-        work(session, unit, &mut Sink::direct(out, tally))?;
-        units = rest;
+    /// Whether a file turns out to be accepted, with nothing to say of it, before it is read whole.
+    fn accepts_unread(&self, _input: &Input, _session: &mut Session) -> bool {
+        false
     }
-    Ok(())
+
+    /// What stands for the result of an input that has none, so that results and inputs stay in step.
+    fn placeholder(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Whether it takes timings, which need a quiet machine.
+    fn runs_alone(&self) -> bool {
+        false
+    }
 }
 
-/// Deals the units out in turn. Returns `false`, with nothing written, if threads cannot be had.
-fn run_in_parallel<U: Sync>(
-    units: &[U],
-    threads: usize,
-    session: &mut Session,
-    tally: &mut Verdicts,
+/// Runs a command on every input. One that fails does not stop the rest, and the gravest counts.
+pub fn run_on_each(
+    command: &impl PerInput,
+    inputs: &InputsArgs,
+    pipeline: Arc<Pipeline>,
     out: &mut Output,
-    work: &(impl Fn(&mut Session, &U, &mut Sink) -> Result<(), Failure> + Sync),
-) -> io::Result<bool> {
-    let pipeline = session.pipeline().clone();
-    let mut others: Vec<_> = (1..threads).map(|_| Session::new(pipeline.clone())).collect();
-    thread::scope(|scope| {
-        let mut turns = Vec::new();
-        for (first, session) in [session].into_iter().chain(&mut others).enumerate() {
-            // The bound keeps a quick thread from piling up results behind a slow one.
-            let (done, turn) = mpsc::sync_channel(2);
-            let worker = move || {
-                for unit in units.iter().skip(first).step_by(threads) {
-                    let (mut results, mut messages, mut tally) = Default::default();
-                    let target =
-                        Destination::Held { results: &mut results, messages: &mut messages };
-                    let mut sink = Sink { target, tally: &mut tally, has_result: false };
-                    work(session, unit, &mut sink).expect("writing to memory cannot fail");
-                    if done.send((results, messages, tally)).is_err() {
-                        break;
-                    }
+) -> Outcome {
+    let (session, verdicts) = (Session::new(pipeline), Verdicts::default());
+    let mut dealer = Dealer { session, verdicts, out, runs_alone: command.runs_alone() };
+    let done = match inputs.lines {
+        true => inputs.inputs().iter().try_for_each(|input| dealer.lines(command, input)),
+        false => dealer.files(command, &inputs.inputs()),
+    };
+    // The process is about to end, which frees it all at once.
+    std::mem::forget(dealer.session);
+    match done {
+        // Whoever stops reading does not undo what was rejected before.
+        Err(failure) if !failure.is_closed_pipe() => Err(failure),
+        _ => dealer.verdicts.outcome(),
+    }
+}
+
+/// Hands out the work, and gathers what comes of it.
+struct Dealer<'a> {
+    session: Session,
+    verdicts: Verdicts,
+    out: &'a mut Output,
+    runs_alone: bool,
+}
+
+impl Dealer<'_> {
+    fn files(&mut self, command: &impl PerInput, inputs: &[Input]) -> Result<(), Failure> {
+        let run = |input: &Input, session: &mut Session, sink: &mut Sink| {
+            if command.accepts_unread(input, session) {
+                return Ok(Verdict::Accepted);
+            }
+            let (source, note) = input.read_with_note()?;
+            note.iter().for_each(|note| sink.report(note, &source));
+            command.run(Text::whole(&source), session, sink)
+        };
+        self.deal(inputs, Duration::ZERO, |input, session, sink| {
+            let outcome = run(input, session, sink);
+            sink.conclude(outcome, command.placeholder())
+        })
+    }
+
+    fn lines(&mut self, command: &impl PerInput, input: &Input) -> Result<(), Failure> {
+        let source = match input.read() {
+            Ok(source) => source,
+            Err(failure) => {
+                return Sink::direct(self.out, &mut self.verdicts).conclude(Err(failure), None);
+            }
+        };
+        let lines: Vec<Span> = line_spans(source.text()).collect();
+        let blocks: Vec<_> = lines.chunks((lines.len() / 64).clamp(1, MAX_BLOCK)).collect();
+        self.deal(&blocks, SOLO_TIME, |block, session, sink| {
+            block.iter().try_for_each(|&span| {
+                let outcome = command.run(Text::line(&source, span), session, sink);
+                sink.conclude(outcome, command.placeholder())
+            })
+        })
+    }
+
+    /// Does `work` on every unit. This thread begins alone; after `solo`, one for each core takes over.
+    fn deal<U: Sync>(
+        &mut self,
+        mut units: &[U],
+        solo: Duration,
+        work: impl Fn(&U, &mut Session, &mut Sink) -> Result<(), Failure> + Sync,
+    ) -> Result<(), Failure> {
+        let (started, mut may_share) = (Instant::now(), !self.runs_alone);
+        while let [unit, rest @ ..] = units {
+            if may_share && !rest.is_empty() && started.elapsed() >= solo {
+                may_share = false;
+                let cores = thread::available_parallelism().map_or(1, usize::from);
+                if cores > 1 && self.share(units, cores.min(units.len()), &work)? {
+                    break;
                 }
-            };
-            if thread::Builder::new().spawn_scoped(scope, worker).is_err() {
-                return Ok(false);
             }
-            turns.push(turn);
+            work(unit, &mut self.session, &mut Sink::direct(self.out, &mut self.verdicts))?;
+            units = rest;
         }
-        for (results, messages, more) in turns.iter().cycle().map_while(|turn| turn.recv().ok()) {
-            out.write_all(&results)?;
-            if !messages.is_empty() {
-                say_in_turn(&messages, out);
-            }
-            tally.any_rejected |= more.any_rejected;
-            more.gravest.into_iter().for_each(|failure| tally.fail(failure));
-        }
-        Ok(true)
-    })
-}
-
-/// Keeps a message after the results before it. If those cannot be written, they stay in the
-/// buffer, and a later write reports it.
-fn say_in_turn(message: &str, out: &mut Output) {
-    drop(out.flush());
-    to_stderr(message);
-}
-
-impl Verdicts {
-    pub fn outcome(self) -> Outcome {
-        self.gravest.map_or(Ok(Verdict::accepted_if(!self.any_rejected)), Err)
-    }
-
-    fn fail(&mut self, failure: Failure) {
-        if self.gravest.as_ref().is_none_or(|known| known.exit_code() < failure.exit_code()) {
-            self.gravest = Some(failure);
-        }
-    }
-}
-
-impl<'a> Sink<'a> {
-    pub fn direct(out: &'a mut Output, tally: &'a mut Verdicts) -> Self {
-        Self { target: Destination::Direct(out), tally, has_result: false }
-    }
-
-    /// Writes to standard error.
-    pub fn say(&mut self, message: &str) {
-        match &mut self.target {
-            Destination::Direct(out) => say_in_turn(message, out),
-            Destination::Held { messages, .. } => messages.push_str(message),
-        }
-    }
-
-    pub fn report(&mut self, diagnostic: &Diagnostic, source: &Source) {
-        self.say(&diagnostic.render(source, colour_on_stderr()));
-    }
-
-    /// Ends one input. Only a failure to write stops the others.
-    pub fn conclude(&mut self, outcome: Outcome, placeholder: Option<&str>) -> Result<(), Failure> {
-        match outcome {
-            Ok(verdict) => self.tally.any_rejected |= verdict == Verdict::Rejected,
-            Err(failure) if failure.is_of_output() => return Err(failure),
-            Err(mut failure) => {
-                self.say(&failure.take_message());
-                self.tally.fail(failure);
-            }
-        }
-        if let Some(placeholder) = placeholder.filter(|_| !self.has_result) {
-            writeln!(self, "{placeholder}")?;
-        }
-        self.has_result = false;
         Ok(())
     }
-}
 
-impl Write for Sink<'_> {
-    #[inline]
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.has_result = true;
-        match &mut self.target {
-            Destination::Direct(out) => out.write_all(bytes)?,
-            Destination::Held { results, .. } => results.extend_from_slice(bytes),
-        }
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        match &mut self.target {
-            Destination::Direct(out) => out.flush(),
-            Destination::Held { .. } => Ok(()),
-        }
+    /// Deals the units out in turn. Returns `false`, with nothing written, if threads cannot be had.
+    fn share<U: Sync>(
+        &mut self,
+        units: &[U],
+        threads: usize,
+        work: &(impl Fn(&U, &mut Session, &mut Sink) -> Result<(), Failure> + Sync),
+    ) -> io::Result<bool> {
+        let Dealer { session, verdicts, out, .. } = self;
+        let pipeline = session.pipeline().clone();
+        let mut others: Vec<_> = (1..threads).map(|_| Session::new(pipeline.clone())).collect();
+        thread::scope(|scope| {
+            let mut turns = Vec::new();
+            for (first, session) in [session].into_iter().chain(&mut others).enumerate() {
+                // The bound keeps a quick thread from piling up results behind a slow one.
+                let (done, turn) = mpsc::sync_channel(2);
+                let worker = move || {
+                    for unit in units.iter().skip(first).step_by(threads) {
+                        let mut held = Held::default();
+                        work(unit, session, &mut held.sink())
+                            .expect("writing to memory cannot fail");
+                        if done.send(held).is_err() {
+                            break;
+                        }
+                    }
+                };
+                if thread::Builder::new().spawn_scoped(scope, worker).is_err() {
+                    return Ok(false);
+                }
+                turns.push(turn);
+            }
+            let mut in_order = turns.iter().cycle().map_while(|turn| turn.recv().ok());
+            in_order.try_for_each(|held| held.release(out, verdicts)).map(|()| true)
+        })
     }
 }

@@ -52,7 +52,7 @@ impl InputArgs {
     }
 }
 
-// `[INPUT...]`, `-e TEXT` and `--encoding`, for a command that takes any number of inputs.
+// `[INPUT...]`, `-e TEXT`, `--lines` and `--encoding`, for a command that takes many inputs.
 #[derive(clap::Args)]
 pub struct InputsArgs {
     /// The files to read; `-` or none is standard input
@@ -61,11 +61,19 @@ pub struct InputsArgs {
     /// An input itself, in place of a file; may be repeated
     #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
     texts: Vec<OsString>,
+    /// Take each line as an input of its own
+    #[arg(long)]
+    pub(super) lines: bool,
     #[command(flatten)]
     encoding: EncodingArgs,
 }
 
 impl InputsArgs {
+    /// Whether there may be more than one result.
+    pub fn are_many(&self) -> bool {
+        self.lines || self.texts.len() + self.files.len() > 1
+    }
+
     /// The inputs, not yet read: the texts, then the files. There is at least one.
     pub fn inputs(&self) -> Vec<Input<'_>> {
         let texts = self.texts.iter().map(Origin::Text);

@@ -2,6 +2,7 @@
 
 mod allocator;
 pub mod backstop;
+mod batch;
 #[cfg(feature = "dataflow")]
 mod dataflow;
 mod datalog;
@@ -15,11 +16,14 @@ mod outcome;
 mod output;
 mod progress;
 mod scanned;
+mod sink;
 mod strategy;
 mod terminal;
+mod text;
 mod words;
 
 pub use allocator::Allocator;
+pub use batch::{PerInput, run_on_each};
 #[cfg(feature = "dataflow")]
 pub use dataflow::DataflowRun;
 pub use datalog::{Dialect, QueryArgs, Question};
@@ -31,6 +35,8 @@ pub use outcome::{Failure, Outcome, Verdict, Within, conclude, explain_usage};
 pub use output::{Output, write_file};
 pub use progress::Progress;
 pub use scanned::ScannedFile;
+pub use sink::Sink;
 pub use strategy::{StrategyArgs, noted};
 pub use terminal::{colour_on_stderr, colour_on_stdout, report, to_stderr};
+pub use text::Text;
 pub use words::{command_first, detached_value};

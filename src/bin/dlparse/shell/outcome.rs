@@ -75,7 +75,7 @@ impl Failure {
 
     /// Adds advice.
     pub fn hint(mut self, hint: &str) -> Self {
-        if self.kind != FailureKind::ClosedPipe {
+        if !self.is_closed_pipe() {
             let rendered = Self::from(Diagnostic::error("").hint(hint)).message;
             self.message += rendered.split_once('\n').map_or("", |(_headline, hint)| hint);
         }
@@ -83,7 +83,7 @@ impl Failure {
     }
 
     /// Tells the user, and gives the exit code.
-    pub fn report(&self) -> u8 {
+    fn report(&self) -> u8 {
         to_stderr(&self.message);
         self.exit_code()
     }
@@ -96,6 +96,11 @@ impl Failure {
     /// Whether standard output failed, so that going on to other inputs is pointless.
     pub fn is_of_output(&self) -> bool {
         matches!(self.kind, FailureKind::Unwritten | FailureKind::ClosedPipe)
+    }
+
+    /// Whether the reader of our output has merely seen enough.
+    pub fn is_closed_pipe(&self) -> bool {
+        self.kind == FailureKind::ClosedPipe
     }
 
     pub fn exit_code(&self) -> u8 {
@@ -170,8 +175,7 @@ pub fn explain_usage(usage: &clap::Error) -> Outcome {
 
 /// Writes out what is still buffered, reports any failure, and gives the exit code.
 pub fn conclude(outcome: Outcome, mut out: Output) -> ExitCode {
-    let unwritten =
-        out.flush().err().map(Failure::from).filter(|it| it.kind != FailureKind::ClosedPipe);
+    let unwritten = out.flush().err().map(Failure::from).filter(|it| !it.is_closed_pipe());
     backstop::relax();
     ExitCode::from(match (outcome, unwritten) {
         (Err(failure), _) | (Ok(_), Some(failure)) => failure.report(),

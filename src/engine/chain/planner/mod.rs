@@ -70,33 +70,33 @@ impl Plan {
 pub(super) fn plan_clauses(
     program: &Program,
 ) -> Result<(Plan, Vec<(RelationId, Value)>), NotChain> {
-    let roles = roles(program);
-    let mut reader = WalkReader::new(&roles);
+    let usages = usages(program);
+    let mut reader = WalkReader::new(&usages);
     let mut walks = Vec::with_capacity(program.clauses.len());
     for clause in &program.clauses {
-        let (head, first) = (clause.head.relation, reader.parts.len());
+        let (head, first) = (clause.head.relation, reader.stretches.len());
         let lookahead = reader.read(clause).map_err(|why| NotChain::new(program, head, why))?;
-        walks.push(ClauseWalk { head, parts: first..reader.parts.len(), lookahead });
+        walks.push(ClauseWalk { head, stretches: first..reader.stretches.len(), lookahead });
     }
-    let WalkReader { parts, mut every_position, .. } = reader;
+    let WalkReader { stretches, mut every_position, .. } = reader;
     every_position.sort_unstable();
     every_position.dedup();
 
     let mut planner = ChainPlanner::new(program, every_position);
     planner.guard_heads(&walks);
-    let mut seeded: IndexVec<RelationId, bool> = roles.iter().map(|role| role.derived).collect();
+    let mut seeded: IndexVec<RelationId, bool> = usages.iter().map(|usage| usage.derived).collect();
     let mut demand_driven = false;
-    for part in &parts {
-        if let Stretch::Filter(set) = *part {
+    for stretch in &stretches {
+        if let Stretch::Filter(set) = *stretch {
             (seeded[set], demand_driven) = (true, true);
         }
     }
     for (id, walk) in walks.iter().enumerate() {
-        let parts = &parts[walk.parts.clone()];
+        let stretches = &stretches[walk.stretches.clone()];
         if demand_driven {
-            planner.extend(walk, parts);
+            planner.extend(walk, stretches);
         } else {
-            planner.plan.prefixes[ClauseId::new(id)] = Some(planner.cut(walk, parts));
+            planner.plan.prefixes[ClauseId::new(id)] = Some(planner.cut(walk, stretches));
         }
     }
     let seeds = planner.given_facts(&seeded);
@@ -112,8 +112,8 @@ struct Usage {
     width: Option<i32>,
 }
 
-fn roles(program: &Program) -> IndexVec<RelationId, Usage> {
-    let mut roles: IndexVec<RelationId, Usage> = (program.relations.iter())
+fn usages(program: &Program) -> IndexVec<RelationId, Usage> {
+    let mut usages: IndexVec<RelationId, Usage> = (program.relations.iter())
         .map(|relation| Usage {
             derived: false,
             every_position: relation.arity == 1
@@ -122,22 +122,22 @@ fn roles(program: &Program) -> IndexVec<RelationId, Usage> {
         })
         .collect();
     for clause in &program.clauses {
-        let role = &mut roles[clause.head.relation];
+        let usage = &mut usages[clause.head.relation];
         let has_facts = program.relations[clause.head.relation].facts().len() > 0;
         let width = match clause.head.terms.as_slice() {
             [from, to] if !has_facts => shape::width(from, to),
             _ => None,
         };
-        let width = width.filter(|_| !role.derived || role.width == width);
-        *role = Usage { derived: true, every_position: false, width };
+        let width = width.filter(|_| !usage.derived || usage.width == width);
+        *usage = Usage { derived: true, every_position: false, width };
     }
-    roles
+    usages
 }
 
 /// A clause, read.
 struct ClauseWalk {
     head: RelationId,
-    parts: Range<usize>,
+    stretches: Range<usize>,
     lookahead: Option<Guard>,
 }
 
@@ -181,21 +181,21 @@ impl<'a> ChainPlanner<'a> {
     }
 
     /// Cuts a clause into prefixes, and returns the empty one.
-    fn cut(&mut self, walk: &ClauseWalk, parts: &[Stretch]) -> RelationId {
+    fn cut(&mut self, walk: &ClauseWalk, stretches: &[Stretch]) -> RelationId {
         let first = self.hidden();
         self.plan.links.push(Link::Everywhere { head: first });
-        let last = parts.iter().fold(first, |from, part| self.append(None, from, *part));
+        let last = stretches.iter().fold(first, |from, stretch| self.append(None, from, *stretch));
         self.conclude(walk, last);
         first
     }
 
     /// Plans a clause of a demand-driven program, in as few links as it allows.
-    fn extend(&mut self, walk: &ClauseWalk, parts: &[Stretch]) {
+    fn extend(&mut self, walk: &ClauseWalk, stretches: &[Stretch]) {
         let fits = self.shared[walk.head] == walk.lookahead;
         let is_unary = self.is_unary(walk.head);
         // Where the link that ends the walk can put its facts.
-        let direct = Some(walk.head).filter(|_| fits && (!is_unary || parts.is_empty()));
-        let (mut last, rest) = match parts {
+        let direct = Some(walk.head).filter(|_| fits && (!is_unary || stretches.is_empty()));
+        let (mut last, rest) = match stretches {
             [Stretch::Span(from), rest @ ..] => (*from, rest),
             [Stretch::Filter(from)] if is_unary => (*from, &[][..]),
             [Stretch::Filter(demand), rest @ ..] => {
@@ -204,17 +204,17 @@ impl<'a> ChainPlanner<'a> {
                 (head, rest)
             }
             _ => {
-                let head = direct.filter(|_| parts.is_empty()).unwrap_or_else(|| self.hidden());
+                let head = direct.filter(|_| stretches.is_empty()).unwrap_or_else(|| self.hidden());
                 self.plan.links.push(Link::Everywhere { head });
-                (head, parts)
+                (head, stretches)
             }
         };
-        for (index, part) in rest.iter().enumerate() {
-            last = self.append(direct.filter(|_| index + 1 == rest.len()), last, *part);
+        for (index, stretch) in rest.iter().enumerate() {
+            last = self.append(direct.filter(|_| index + 1 == rest.len()), last, *stretch);
         }
         if !fits && !self.is_hidden(last) {
             let head = self.hidden();
-            self.plan.links.push(match parts {
+            self.plan.links.push(match stretches {
                 [Stretch::Filter(_)] => Link::Start { head, demand: last },
                 _ => Link::Copy { head, from: last },
             });
@@ -225,9 +225,14 @@ impl<'a> ChainPlanner<'a> {
         }
     }
 
-    /// Adds the link from `from` over `part`, into `head` or else into a new prefix.
-    fn append(&mut self, head: Option<RelationId>, from: RelationId, part: Stretch) -> RelationId {
-        let right = match part {
+    /// Adds the link from `from` over `stretch`, into `head` or else into a new prefix.
+    fn append(
+        &mut self,
+        head: Option<RelationId>,
+        from: RelationId,
+        stretch: Stretch,
+    ) -> RelationId {
+        let right = match stretch {
             Stretch::Edge(source) => {
                 let (label, head) = (self.label(source), head.unwrap_or_else(|| self.hidden()));
                 self.plan.links.push(Link::Step { head, from, label });
@@ -269,7 +274,7 @@ impl<'a> ChainPlanner<'a> {
             if relation.arity == 1 {
                 seeds.extend(relation.facts().map(|fact| (head, fact[0])));
             } else {
-                let walk = ClauseWalk { head, parts: 0..0, lookahead: None };
+                let walk = ClauseWalk { head, stretches: 0..0, lookahead: None };
                 self.cut(&walk, &[Stretch::Edge(LabelSource::Forward(head))]);
             }
         }

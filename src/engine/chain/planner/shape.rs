@@ -39,10 +39,10 @@ pub(super) enum Allowed {
 /// A position in a clause: a variable plus an offset, or `None` for `_`.
 type Point = Option<(Variable, i32)>;
 
-/// Reads clauses one after another, and appends their parts to one list.
+/// Reads clauses one after another, and appends their stretches to one list.
 pub(super) struct WalkReader<'a> {
-    roles: &'a IndexSlice<RelationId, [Usage]>,
-    pub(super) parts: Vec<Stretch>,
+    usages: &'a IndexSlice<RelationId, [Usage]>,
+    pub(super) stretches: Vec<Stretch>,
     /// The relations that were taken to hold at every position, with repeats.
     pub(super) every_position: Vec<RelationId>,
     /// For each variable, the number of the last clause whose walk met it.
@@ -51,12 +51,12 @@ pub(super) struct WalkReader<'a> {
 }
 
 impl<'a> WalkReader<'a> {
-    pub(super) fn new(roles: &'a IndexSlice<RelationId, [Usage]>) -> Self {
-        let (parts, every_position, met) = Default::default();
-        Self { roles, parts, every_position, met, clause_number: 0 }
+    pub(super) fn new(usages: &'a IndexSlice<RelationId, [Usage]>) -> Self {
+        let (stretches, every_position, met) = Default::default();
+        Self { usages, stretches, every_position, met, clause_number: 0 }
     }
 
-    /// Appends the clause's parts, and returns its lookahead.
+    /// Appends the clause's stretches, and returns its lookahead.
     pub(super) fn read(&mut self, clause: &Clause) -> Result<Option<Guard>, Obstacle> {
         self.clause_number += 1;
         let mut atoms = SmallVec::<[&Atom; 8]>::new();
@@ -84,7 +84,7 @@ impl<'a> WalkReader<'a> {
 
     /// Removes the atoms that test what follows `end`.
     fn take_lookahead(&mut self, atoms: &mut SmallVec<[&Atom; 8]>, end: &Term) -> Option<Guard> {
-        let given = |atom: &Atom| !self.roles[atom.relation].derived;
+        let given = |atom: &Atom| !self.usages[atom.relation].derived;
         let last = *atoms.last()?;
         if let [from, Term::Constant(label)] | [from, Term::Constant(label), Term::Wildcard] =
             last.terms.as_slice()
@@ -122,7 +122,8 @@ impl<'a> WalkReader<'a> {
         let mut unvouched = has_offset(at);
         for done in 0..atoms.len() {
             let rest = &mut atoms[done..];
-            let (index, part, to) = self.next_atom(rest, at, done == 0).ok_or(Obstacle::NoWalk)?;
+            let (index, stretch, to) =
+                self.next_atom(rest, at, done == 0).ok_or(Obstacle::NoWalk)?;
             rest[..=index].rotate_right(1);
             match to {
                 Lead::By(0) => {}
@@ -137,11 +138,11 @@ impl<'a> WalkReader<'a> {
                     unvouched = has_offset(at);
                 }
             }
-            match part {
-                Stretch::Filter(set) if self.roles[set].every_position => {
+            match stretch {
+                Stretch::Filter(set) if self.usages[set].every_position => {
                     self.every_position.push(set);
                 }
-                part => self.parts.push(part),
+                stretch => self.stretches.push(stretch),
             }
         }
         if unvouched { Err(Obstacle::NoWalk) } else { Ok(at) }
@@ -159,8 +160,8 @@ impl<'a> WalkReader<'a> {
         let mut leaving = None;
         for (index, atom) in atoms.iter().enumerate().take(window) {
             match self.follow(atom, at) {
-                Some((part, Lead::By(0))) => return Some((index, part, Lead::By(0))),
-                Some((part, to)) if leaving.is_none() => leaving = Some((index, part, to)),
+                Some((stretch, Lead::By(0))) => return Some((index, stretch, Lead::By(0))),
+                Some((stretch, to)) if leaving.is_none() => leaving = Some((index, stretch, to)),
                 _ => {}
             }
         }
@@ -169,7 +170,7 @@ impl<'a> WalkReader<'a> {
 
     fn follow<'c>(&self, atom: &'c Atom, at: Point) -> Option<(Stretch, Lead<'c>)> {
         let relation = atom.relation;
-        let role = self.roles[relation];
+        let usage = self.usages[relation];
         let here = |term: &Term| match term {
             Term::Wildcard => at.is_none(),
             _ => at.is_some() && term.as_offset() == at,
@@ -177,11 +178,11 @@ impl<'a> WalkReader<'a> {
         let edge = |source, to| Some((Stretch::Edge(source), to));
         match atom.terms.as_slice() {
             [only] if here(only) => Some((Stretch::Filter(relation), Lead::By(0))),
-            [from, to] if role.derived && here(from) => {
-                let fixed = role.width.filter(|_| width(from, to) == role.width);
+            [from, to] if usage.derived && here(from) => {
+                let fixed = usage.width.filter(|_| width(from, to) == usage.width);
                 Some((Stretch::Span(relation), fixed.map_or(Lead::To(to), Lead::By)))
             }
-            _ if role.derived => None,
+            _ if usage.derived => None,
             [from, Term::Constant(label)] if here(from) => {
                 edge(LabelSource::Token(relation, *label), Lead::By(1))
             }

@@ -43,7 +43,7 @@ impl AmbiguityReport<'_> {
         let mut evaluation = evaluation.within(self.source)?;
         let mut forest = evaluation.forest();
         let derivations = forest.trees()?.take(2).collect::<Result<Vec<_>, _>>()?;
-        let ambiguity = forest.first_tree()?.and_then(|first| forest.ambiguity(&first));
+        let ambiguity = forest.first_tree()?.map_or(Ok(None), |first| forest.ambiguity(&first))?;
         drop(forest);
         let is_unclear =
             text.is_empty() || text.trim() != text || escape_for_terminal(text) != text;

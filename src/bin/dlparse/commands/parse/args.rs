@@ -36,9 +36,6 @@ pub struct Args {
     pub grammar: GrammarArgs,
     #[command(flatten)]
     pub inputs: InputsArgs,
-    /// Take each line as an input of its own
-    #[arg(long)]
-    pub lines: bool,
     /// Only recognise; print nothing on standard output
     #[arg(short, long, group = "view")]
     pub quiet: bool,
@@ -72,7 +69,7 @@ pub struct Args {
     pub strict: bool,
     /// Report every error, and print the tree of the repaired input
     #[arg(long, help_heading = TREES)]
-    #[arg(conflicts_with_all = ["count", "all", "forest", "facts", "steps", "chart", "compare"])]
+    #[arg(conflicts_with_all = ["count", "all", "forest", "facts", "steps", "chart", "why", "compare"])]
     pub recover: bool,
 
     /// Print the derived facts, or those of one relation

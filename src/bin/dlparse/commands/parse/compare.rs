@@ -11,9 +11,8 @@ use dlparse::internal::report::{
 use dlparse::internal::source::{Budget, Limits};
 
 use super::args::Compared;
-use super::batch::Sink;
-use super::parsing::{Parsing, Text};
-use crate::shell::{Failure, Outcome, Verdict, backstop};
+use super::parsing::Parsing;
+use crate::shell::{Failure, Outcome, Sink, Text, Verdict, backstop};
 
 /// The slowest side may need hours where the others need a moment, so each gets this by default.
 const PATIENCE: Duration = Duration::from_secs(10);

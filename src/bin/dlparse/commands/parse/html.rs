@@ -9,8 +9,8 @@ use dlparse::internal::report::html_page;
 use dlparse::internal::source::escape_for_terminal;
 
 use super::Args;
-use super::parsing::{Parsing, Text};
-use crate::shell::{Failure, write_file};
+use super::parsing::Parsing;
+use crate::shell::{Failure, Text, write_file};
 
 /// Refuses what cannot be one page, and a page that would replace a file being read.
 pub fn check(args: &Args) -> Result<(), Failure> {

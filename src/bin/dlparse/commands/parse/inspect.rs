@@ -9,9 +9,8 @@ use dlparse::internal::parser::{Evaluation, Pipeline, Session};
 use dlparse::internal::report::{FactList, write_cyk_table, write_earley_sets};
 use dlparse::internal::source::nearest_name;
 
-use super::batch::Sink;
-use super::parsing::{Parsing, Text};
-use crate::shell::Failure;
+use super::parsing::Parsing;
+use crate::shell::{Failure, Sink, Text};
 
 impl Parsing<'_> {
     /// Refuses `--facts=RELATION` for a relation that the program lacks.
@@ -99,6 +98,6 @@ impl Parsing<'_> {
         if !self.is_one_of_many {
             return Ok(());
         }
-        writeln!(sink, "% {}", text.name(self.args.lines))
+        writeln!(sink, "% {}", text.name())
     }
 }

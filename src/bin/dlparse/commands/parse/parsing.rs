@@ -1,16 +1,13 @@
 //! What is done with one input.
 
-use std::time::Duration;
-
 use dlparse::Strategy;
 use dlparse::internal::parser::{Need, Session};
 use dlparse::internal::report::TreeFormat;
-use dlparse::internal::source::{Budget, Diagnostic, Problem, Source, Span, escape_for_terminal};
+use dlparse::internal::source::{Budget, Problem, Source};
 
-use super::Args;
-use super::batch::Sink;
 use super::stats::Stats;
-use crate::shell::{Failure, Outcome, Verdict};
+use super::{Args, pieces};
+use crate::shell::{Failure, Input, Outcome, PerInput, Sink, Text, Verdict};
 
 /// The hint when `--naive` reaches a limit.
 pub const TRY_MAGIC: &str =
@@ -25,42 +22,36 @@ pub struct Parsing<'a> {
     pub is_one_of_many: bool,
 }
 
-/// One input: a file, or a line of it.
-#[derive(Clone, Copy)]
-pub struct Text<'a> {
-    pub source: &'a Source,
-    pub span: Span,
-}
-
-impl<'a> Text<'a> {
-    pub fn as_str(self) -> &'a str {
-        &self.source.text()[self.span.range()]
+impl PerInput for Parsing<'_> {
+    fn run(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome {
+        self.write_page(text, session)?;
+        match self.args.compare {
+            Some(_) => self.compare(text, session, sink),
+            None => self.parse(text, session, sink),
+        }
     }
 
-    /// The file's name, and the line's number if it is a line.
-    pub fn name(self, is_line: bool) -> String {
-        let file = escape_for_terminal(self.source.name());
-        if !is_line {
-            return file.into_owned();
-        }
-        format!("{file}:{}", self.source.position(self.span.start as usize).line)
+    fn accepts_unread(&self, input: &Input, session: &mut Session) -> bool {
+        self.args.wants_only_verdict() && pieces::accepts(input, session, self.budget)
     }
 
-    /// Reports a diagnostic whose places count from the start of this text.
-    pub fn report(self, mut diagnostic: Diagnostic, sink: &mut Sink) {
-        for mark in &mut diagnostic.marks {
-            mark.span.start += self.span.start;
-            mark.span.end += self.span.start;
-        }
-        sink.report(&diagnostic, self.source);
+    fn placeholder(&self) -> Option<&'static str> {
+        let prints_trees = !self.args.quiet && !self.args.inspects();
+        (self.is_one_of_many && prints_trees).then_some(match self.args.format {
+            _ if self.args.count => "unknown",
+            TreeFormat::Json => "null",
+            TreeFormat::Dot => "digraph {}",
+            _ => "no tree",
+        })
+    }
+
+    fn runs_alone(&self) -> bool {
+        self.args.compare.is_some()
     }
 }
 
 impl Parsing<'_> {
-    pub fn run(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome {
-        if self.args.compare.is_some() {
-            return self.compare(text, session, sink);
-        }
+    fn parse(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome {
         let need = if self.args.wants_only_verdict() { Need::Verdict } else { Need::Facts };
         let shows_facts = self.shows_given_facts_or_steps(session);
         let mut run = (session.evaluate(text.as_str(), need, self.budget))
@@ -92,7 +83,7 @@ impl Parsing<'_> {
             self.report_errors(text, session, self.budget, sink)?;
         }
         if let Some(stats) = stats {
-            sink.say(&stats.render(&text.name(self.args.lines)));
+            sink.say(&stats.render(&text.name()));
         }
         Ok(Verdict::accepted_if(stands))
     }
@@ -114,22 +105,6 @@ impl Parsing<'_> {
         recovery.errors.into_iter().for_each(|error| text.report(error.diagnostic, sink));
         let tree = recovery.tree.filter(|_| !self.args.quiet);
         tree.map_or(Ok(()), |tree| self.write_tree(&tree, text, sink))
-    }
-
-    /// What stands for the result of an input that has none, so that results and inputs stay in step.
-    pub fn placeholder(&self) -> Option<&'static str> {
-        let prints_trees = !self.args.quiet && !self.args.inspects();
-        (self.is_one_of_many && prints_trees).then_some(match self.args.format {
-            _ if self.args.count => "unknown",
-            TreeFormat::Json => "null",
-            TreeFormat::Dot => "digraph {}",
-            _ => "no tree",
-        })
-    }
-
-    /// How long one thread works alone. Timings are taken on a quiet machine.
-    pub fn solo_time(&self, usual: Duration) -> Duration {
-        if self.args.compare.is_some() { Duration::MAX } else { usual }
     }
 
     /// A limit is about the input. Anything else is about the grammar.

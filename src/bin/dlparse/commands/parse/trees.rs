@@ -6,15 +6,13 @@ use std::time::Instant;
 use dlparse::internal::forest::{Derivation, Tree};
 use dlparse::internal::parser::Evaluation;
 use dlparse::internal::report::{
-    AmbiguityContext, ForestError, TreeFormat, TreeStyle, write_forest, write_forest_dot,
-    write_tree,
+    ForestError, TreeFormat, TreeStyle, write_forest, write_forest_dot, write_tree,
 };
 use dlparse::internal::source::{Diagnostic, Severity, Span};
 
-use super::batch::Sink;
-use super::parsing::{Parsing, Text};
+use super::parsing::Parsing;
 use super::stats::Stats;
-use crate::shell::Failure;
+use crate::shell::{Failure, Sink, Text};
 
 impl Parsing<'_> {
     /// Writes what the options ask of an accepted input's forest, and says whether `--strict`
@@ -67,7 +65,7 @@ impl Parsing<'_> {
         text: Text,
         sink: &mut impl Write,
     ) -> Result<(), Failure> {
-        let in_file = |offset| text.source.file_offset(text.span.start as usize + offset);
+        let in_file = |offset| text.source.file_offset(text.start() + offset);
         let style =
             TreeStyle { format: self.args.format, ast: self.args.ast, file_offset: Some(&in_file) };
         Ok(write_tree(sink, tree, style)?)
@@ -80,26 +78,20 @@ impl Parsing<'_> {
         text: Text,
         sink: &mut Sink,
     ) -> Result<Option<Derivation>, Failure> {
-        let mut forest = run.forest();
-        let first = forest.first_tree().map_err(|limit| self.failure(limit, text))?;
-        let Some(ambiguity) = first.as_ref().and_then(|first| forest.ambiguity(first)) else {
-            return Ok(first);
-        };
-        let context = AmbiguityContext {
-            grammar: &run.route.written,
-            grammar_source: self.grammar,
-            text: text.as_str(),
-            span: &|from, to| run.span(from, to),
-        };
-        let (severity, next) = match self.args.strict {
-            true => (Severity::Error, "--strict rejects it; without that, --all lists the trees"),
-            false => (
-                Severity::Warning,
-                "the first tree is printed; --all lists them, --count counts them",
-            ),
-        };
-        text.report(context.describe(&ambiguity, severity).note(next), sink);
-        Ok(first.filter(|_| !self.args.strict))
+        let found =
+            text.first_tree(run, self.grammar).map_err(|limit| self.failure(limit, text))?;
+        let Some((first, Some(warning))) = found else { return Ok(found.map(|(first, _)| first)) };
+        if self.args.strict {
+            let error = Diagnostic { severity: Severity::Error, ..warning };
+            text.report(
+                error.note("--strict rejects it; without that, --all lists the trees"),
+                sink,
+            );
+            return Ok(None);
+        }
+        let next = "the first tree is printed; --all lists them, --count counts them";
+        text.report(warning.note(next), sink);
+        Ok(Some(first))
     }
 
     fn write_all(
@@ -132,7 +124,7 @@ impl Parsing<'_> {
         }
         if more? {
             let note = Diagnostic::new(Severity::Note, format!("there are more trees than {most}"));
-            let note = if self.args.lines { note.at(Span::default()) } else { note };
+            let note = if text.is_line { note.at(Span::default()) } else { note };
             text.report(note.hint("--all=N lists up to N, and --count counts them"), sink);
         }
         Ok(())
@@ -157,11 +149,7 @@ impl Parsing<'_> {
 
     /// Among several inputs, says whose lines follow. Grammars and DOT both take it as a comment.
     fn write_comment(&self, text: Text, sink: &mut Sink) -> io::Result<()> {
-        if self.is_one_of_many {
-            writeln!(sink, "# {}", text.name(self.args.lines))
-        } else {
-            Ok(())
-        }
+        if self.is_one_of_many { writeln!(sink, "# {}", text.name()) } else { Ok(()) }
     }
 
     /// Writes the result of a rejected input, where that is more than a placeholder.

@@ -8,9 +8,8 @@ use dlparse::internal::parser::{Need, Pipeline, Session, Settings, Tokens};
 use dlparse::internal::report::json_excerpt;
 use dlparse::internal::source::{Diagnostic, Severity};
 
-use super::batch::Sink;
-use super::parsing::{Parsing, Text};
-use crate::shell::{Failure, Outcome, Question};
+use super::parsing::Parsing;
+use crate::shell::{Failure, Outcome, Question, Sink, Text};
 
 /// A longer stretch of text is shown by its ends, each half of this.
 const MAX_QUOTED: usize = 48;
@@ -162,7 +161,7 @@ impl Remarks<'_> {
             return Some(format!("the tokens end at position {last}"));
         }
         let span = self.tokens.span(from, to);
-        let start = self.text.source.position((self.text.span.start + span.start) as usize);
+        let start = self.text.source.position(self.text.start() + span.start as usize);
         let quoted = json_excerpt(&self.text.as_str()[span.range()], MAX_QUOTED);
         Some(format!("{quoted} at {}:{}", start.line, start.column))
     }
