@@ -150,7 +150,7 @@ fn magic(
         Translation::new(grammar, options, is_kept);
     let queries = vocabulary.queries_from(&options.sources, &mut program);
     let Rewritten { program, clause_origins, relation_origins, expansions } =
-        magic_sets(&program, &queries);
+        magic_sets(&program, &queries, budget)?;
 
     let meaning = |(id, origin)| match origin {
         RelationOrigin::Source => vocabulary.meaning(id),

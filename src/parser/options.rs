@@ -82,7 +82,8 @@ impl Options {
         self
     }
 
-    /// The longest that compiling the grammar, or one parse, may take.
+    /// The longest that compiling the grammar, or one parse, may take. A
+    /// [`Completer`](crate::Completer) has no limit on time.
     pub fn timeout(mut self, limit: Duration) -> Self {
         self.limits.timeout = Some(limit);
         self

@@ -64,7 +64,7 @@ impl PathProgram {
             if query.starts_at_targets() {
                 program.clauses.iter_mut().for_each(|clause| clause.body.reverse());
             }
-            program = magic_sets(&program, &program.queries).program;
+            program = magic_sets(&program, &program.queries, budget)?.program;
         }
         for (positions, end) in
             positions.into_iter().flat_map(|it| ends.clone().map(|end| (it, end)))

@@ -9,7 +9,7 @@ use crate::engine::{Choice, Engine, choose};
 use crate::forest::Guide;
 use crate::grammar::{Associativity, Grammar, LexerMode};
 use crate::input::{Lexer, spell_out};
-use crate::source::{Budget, Diagnostic, Limits, Problem};
+use crate::source::{Budget, Diagnostic, LimitExceeded, Limits, Problem};
 
 /// How to parse. None of it changes the verdict, the tree or the errors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -128,7 +128,12 @@ impl Pipeline {
             };
             Route::new(grammar, Settings::default(), &Budget::new(self.limits))
         };
-        self.side_routes[which as usize].get_or_init(build).clone()
+        let known = &self.side_routes[which as usize];
+        match known.get().cloned().unwrap_or_else(build) {
+            // Time may run out for other reasons than the grammar, so the next parse tries again.
+            late @ Err(Problem::Limit(LimitExceeded::Time { .. })) => late,
+            built => known.get_or_init(|| built).clone(),
+        }
     }
 }
 

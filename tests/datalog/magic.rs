@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use dlparse::internal::datalog::{ClauseOrigin, RelationOrigin, magic_sets};
+use dlparse::internal::source::{Budget, LimitExceeded, Limits};
 
 use crate::random::RandomProgram;
 use crate::support::{answers, assert_answers, model, printed, program, rewritten};
@@ -132,7 +133,7 @@ fn new_names_avoid_the_programs_own() {
 fn every_clause_and_relation_knows_its_origin() {
     for seed in 0..50 {
         let source = program(&RandomProgram::new(seed).text);
-        let magic = magic_sets(&source, &source.queries);
+        let magic = magic_sets(&source, &source.queries, &Default::default()).unwrap();
         assert_eq!(magic.relation_origins.len(), magic.program.relations.len());
         for (id, clause) in magic.program.clauses.iter_enumerated() {
             let head = magic.relation_origins[clause.head.relation];
@@ -173,4 +174,16 @@ fn adornments_do_not_multiply_without_bound() {
     );
     assert!(rewritten(&program(&text)).clauses.len() < 300);
     assert_eq!(answers(&rewritten(&program(&text))), answers(&program(&text)));
+}
+
+#[test]
+fn a_rewrite_that_grows_quadratically_keeps_to_the_budget() {
+    // Every variable is needed again at the end, so each prefix carries all those before it.
+    let body = Vec::from_iter((0..600).map(|n| format!("e(X{n},X{})", n + 1))).join(", ");
+    let source = program(&format!("p(X0) :- {body}, {body}. ?- p(1)."));
+    let rewrite = |max_memory| {
+        magic_sets(&source, &source.queries, &Budget::new(Limits { max_memory, timeout: None }))
+    };
+    assert_eq!(rewrite(1 << 20).err(), Some(LimitExceeded::Memory { limit: 1 << 20 }));
+    assert!(rewrite(1 << 30).is_ok());
 }

@@ -12,7 +12,7 @@ pub fn program(text: &str) -> Program {
 }
 
 pub fn rewritten(source: &Program) -> Program {
-    magic_sets(source, &source.queries).program
+    magic_sets(source, &source.queries, &Default::default()).unwrap().program
 }
 
 pub fn printed(program: &Program) -> String {

@@ -54,7 +54,8 @@ fn chain_programs_are_recognised_as_written_and_after_magic_sets() {
     for clauses in both.into_iter().chain(as_written) {
         let program = read_program(&format!("{clauses} {FACTS} ?- p(0,X).")).unwrap();
         assert!(agrees_with_general(&program, clauses), "{clauses}");
-        let rewritten = magic_sets(&program, &program.queries).program;
+        let rewritten =
+            magic_sets(&program, &program.queries, &Default::default()).unwrap().program;
         assert!(
             agrees_with_general(&rewritten, clauses) || as_written.contains(&clauses),
             "{clauses}"

@@ -10,8 +10,10 @@ use super::scope::{Scope, Terms};
 use super::{AdornedCall, Adornment, ClauseOrigin, Expansion, RelationOrigin, Rewritten};
 use crate::datalog::strata::Dependencies;
 use crate::datalog::{
-    Atom, Bound, Clause, ClauseId, Literal, Program, Query, RelationId, Term, Value, schedule,
+    Atom, Bound, Clause, ClauseId, Literal, Program, Query, Relation, RelationId, Term, Value,
+    schedule,
 };
+use crate::source::{LimitExceeded, Meter};
 
 /// A relation of many arguments has exponentially many adornments. Past this many, calls share.
 const MAX_ADORNMENTS: usize = 32;
@@ -27,10 +29,17 @@ pub(super) struct Rewriter<'p> {
     calls_to: IndexVec<RelationId, SmallVec<[AdornedCall; 1]>>,
     scope: Scope,
     out: Rewritten,
+    /// About what the clauses of `out` hold.
+    bytes: usize,
+    meter: &'p mut Meter,
 }
 
 impl<'p> Rewriter<'p> {
-    pub(super) fn new(source: &'p Program, unchanged: &'p IndexVec<RelationId, bool>) -> Self {
+    pub(super) fn new(
+        source: &'p Program,
+        unchanged: &'p IndexVec<RelationId, bool>,
+        meter: &'p mut Meter,
+    ) -> Self {
         let literals: usize = source.clauses.iter().map(|clause| clause.body.len()).sum();
         let clauses = 2 * (literals + source.clauses.len());
         let relations = literals + source.clauses.len() + source.relations.len();
@@ -48,6 +57,8 @@ impl<'p> Rewriter<'p> {
             calls: Vec::with_capacity(source.relations.len()),
             calls_to: IndexVec::from_vec(vec![SmallVec::new(); source.relations.len()]),
             scope: Scope::new(source),
+            bytes: 0,
+            meter,
             out: Rewritten {
                 program,
                 clause_origins: IndexVec::with_capacity(clauses),
@@ -57,7 +68,7 @@ impl<'p> Rewriter<'p> {
         }
     }
 
-    pub(super) fn rewrite(mut self, queries: &[Query]) -> Rewritten {
+    pub(super) fn rewrite(mut self, queries: &[Query]) -> Result<Rewritten, LimitExceeded> {
         for (id, clause) in self.source.clauses.iter_enumerated() {
             if self.unchanged[clause.head.relation] {
                 self.copy(id);
@@ -68,13 +79,13 @@ impl<'p> Rewriter<'p> {
         let mut done = 0;
         while let Some(&call) = self.calls.get(done) {
             for &clause in &definitions[call.relation] {
-                self.expand(clause, call);
+                self.expand(clause, call)?;
             }
             done += 1;
         }
         name_relations(self.source, &self.calls, &mut self.out);
         self.out.program.queries = queries.to_vec();
-        self.out
+        Ok(self.out)
     }
 
     fn seed(&mut self, queries: &[Query]) {
@@ -116,18 +127,24 @@ impl<'p> Rewriter<'p> {
     }
 
     fn emit(&mut self, head: Atom, body: Vec<Literal>, origin: ClauseOrigin) {
+        // Each relation that the rewrite adds is the head of about one clause.
+        let arguments = head.terms.len() + body.iter().flat_map(Literal::terms).count();
+        self.bytes += size_of::<(Clause, ClauseOrigin, Relation)>()
+            + size_of_val(&body[..])
+            + arguments * size_of::<Term>();
         self.out.program.clauses.push(Clause { head, body });
         self.out.clause_origins.push(origin);
     }
 
-    fn expand(&mut self, id: ClauseId, call: AdornedCall) {
+    fn expand(&mut self, id: ClauseId, call: AdornedCall) -> Result<(), LimitExceeded> {
         let clause = &self.source.clauses[id];
         let mut atoms = clause.body.iter().filter_map(Literal::atom);
         if call.adornment == Adornment::FREE
             && self.complete[call.relation]
             && atoms.all(|atom| self.complete[atom.relation])
         {
-            return self.copy(id);
+            self.copy(id);
+            return Ok(());
         }
         let head = &clause.head;
         // Matching cannot undo arithmetic, so such an argument is derived whatever was demanded.
@@ -152,8 +169,11 @@ impl<'p> Rewriter<'p> {
         for (length, literal) in body.iter().enumerate() {
             self.emit_demand(expansion, call, length, literal);
             self.emit_step(expansion, length, literal);
+            let width = self.out.program.relations[first + length].arity;
+            self.meter.spend(1 + width, self.bytes)?;
         }
         self.emit_answer(expansion, passed);
+        self.meter.spend(1, self.bytes)
     }
 
     fn emit_start(&mut self, expansion: Expansion, adornment: Adornment) {

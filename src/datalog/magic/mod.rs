@@ -24,6 +24,7 @@ use index_vec::IndexVec;
 
 use super::strata::Dependencies;
 use super::{ClauseId, Literal, Program, Query, RelationId};
+use crate::source::{Budget, LimitExceeded, Meter};
 use expand::Rewriter;
 
 /// A rewritten program, and what each part of it came from.
@@ -92,14 +93,22 @@ pub enum RelationOrigin {
 /// is stratified too, and gives those queries the same answers.
 ///
 /// Every clause must be safe once its head's bound arguments have values.
-pub fn magic_sets(source: &Program, queries: &[Query]) -> Rewritten {
+///
+/// # Errors
+/// If it passes the budget. A long body that keeps many variables grows quadratically.
+pub fn magic_sets(
+    source: &Program,
+    queries: &[Query],
+    budget: &Budget,
+) -> Result<Rewritten, LimitExceeded> {
+    let mut meter = Meter::new(*budget);
     let negates = (source.clauses.iter().flat_map(|clause| &clause.body))
         .any(|literal| matches!(literal, Literal::Negative(_)));
     let mut unchanged = IndexVec::from_vec(vec![false; source.relations.len()]);
     loop {
-        let rewritten = Rewriter::new(source, &unchanged).rewrite(queries);
+        let rewritten = Rewriter::new(source, &unchanged, &mut meter).rewrite(queries)?;
         if !negates || !exempt_recursive_negations(source, &rewritten.program, &mut unchanged) {
-            return rewritten;
+            return Ok(rewritten);
         }
     }
 }

@@ -49,7 +49,7 @@ pub fn explain(
     let mut model = match demand {
         None => evaluate(program, budget)?,
         Some(query) => {
-            evaluate(&magic_sets(program, &with_negated(program, query)).program, budget)?
+            evaluate(&magic_sets(program, &with_negated(program, query), budget)?.program, budget)?
         }
     };
     let (finding, constants) = if model.contains(fact.relation, &values) {

@@ -16,8 +16,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     assert!(read_program(&printed).is_ok(), "this does not read back:\n{printed}");
 
     let Some(expected) = answers(&program, &program.queries, text) else { return };
-    let magic = magic_sets(&program, &program.queries).program;
-    if let Some(found) = answers(&magic, &program.queries, text) {
+    let Ok(magic) = magic_sets(&program, &program.queries, &budget()) else { return };
+    if let Some(found) = answers(&magic.program, &program.queries, text) {
         assert_eq!(found, expected);
     }
 });

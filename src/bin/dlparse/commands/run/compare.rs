@@ -37,7 +37,7 @@ pub fn run(
     out: &mut Output,
 ) -> Outcome {
     backstop::relax();
-    let magic = magic_sets(program, &program.queries).program;
+    let magic = magic_sets(program, &program.queries, &Budget::new(limits))?.program;
     let engines = if asked == Engine::Auto { &[Engine::General, asked][..] } else { &[asked] };
     let progress = Progress::start("comparing");
     let mut pairs = Vec::new();

@@ -18,7 +18,7 @@ pub fn run(
     budget: &Budget,
     out: &mut Output,
 ) -> Outcome {
-    let program = args.rewritten(&program).map_or(program, |rewritten| rewritten.program);
+    let program = args.rewritten(&program, budget)?.map_or(program, |rewritten| rewritten.program);
     let shown = Shown::new(args, &program)?;
     let progress = Progress::start("evaluating");
     let run = DataflowRun::join(cluster, &source, budget)?;

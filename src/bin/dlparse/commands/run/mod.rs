@@ -98,8 +98,9 @@ impl Args {
     }
 
     /// The program under magic sets, if they were asked for.
-    fn rewritten(&self, program: &Program) -> Option<Rewritten> {
-        self.strategy.is_magic().then(|| magic_sets(program, &program.queries))
+    fn rewritten(&self, program: &Program, budget: &Budget) -> Result<Option<Rewritten>, Failure> {
+        let rewrite = || magic_sets(program, &program.queries, budget);
+        Ok(self.strategy.is_magic().then(rewrite).transpose()?)
     }
 }
 
@@ -118,7 +119,7 @@ fn run_whole(
     if args.compare {
         return compare::run(&program, args.engine.local(), &source, budget.limits(), out);
     }
-    let rewritten = args.rewritten(&program);
+    let rewritten = args.rewritten(&program, budget)?;
     if args.print {
         print(&program, rewritten.as_ref(), args.dialect.unwrap_or_default(), out)?;
         return Ok(Verdict::Accepted);
@@ -155,7 +156,7 @@ fn why(
     let mut demands = args.strategy.is_magic();
     // A demand or a supplementary fact is explained by the rewritten clauses.
     if question.is_err()
-        && let Some(rewritten) = args.rewritten(&program)
+        && let Some(rewritten) = args.rewritten(&program, budget)?
     {
         program = rewritten.program;
         (question, demands) = (Question::read(fact, &mut program), false);
