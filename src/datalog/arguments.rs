@@ -1,15 +1,15 @@
-//! Where the values in some columns can end up.
+//! Where the values of some arguments can end up.
 
 use hashbrown::{HashMap, HashSet};
 
 use super::{Clause, Comparator, Literal, Program, RelationId, Term, Variable};
 
-/// A set of columns, closed under the copying that a program's clauses do.
+/// A set of arguments, each a relation and a place in it, closed under the copying that a program's clauses do.
 #[derive(Clone, Debug)]
 pub struct ArgumentSet(HashSet<(RelationId, usize)>);
 
 impl ArgumentSet {
-    /// The `sources`, and every column that may get a value from one of them unchanged.
+    /// The `sources`, and every argument that may get a value from one of them unchanged.
     pub fn reached(program: &Program, sources: impl Iterator<Item = (RelationId, usize)>) -> Self {
         let mut readers: HashMap<RelationId, Vec<&Clause>> = HashMap::new();
         for clause in &program.clauses {
@@ -21,37 +21,37 @@ impl ArgumentSet {
             }
         }
         let mut grown: Vec<_> = sources.collect();
-        let mut columns = Self(grown.iter().copied().collect());
+        let mut arguments = Self(grown.iter().copied().collect());
         while let Some((relation, _)) = grown.pop() {
             for clause in readers.get(&relation).into_iter().flatten() {
-                let variables = columns.variables(clause);
-                for (column, term) in clause.head.terms.iter().enumerate() {
+                let variables = arguments.variables(clause);
+                for (place, term) in clause.head.terms.iter().enumerate() {
                     if matches!(term, Term::Variable(variable) if variables.contains(variable))
-                        && columns.0.insert((clause.head.relation, column))
+                        && arguments.0.insert((clause.head.relation, place))
                     {
-                        grown.push((clause.head.relation, column));
+                        grown.push((clause.head.relation, place));
                     }
                 }
             }
         }
-        columns
+        arguments
     }
 
-    /// Whether the column, counted from 0, is in the set.
-    pub fn contains(&self, relation: RelationId, column: usize) -> bool {
-        self.0.contains(&(relation, column))
+    /// Whether the argument, counted from 0, is in the set.
+    pub fn contains(&self, relation: RelationId, place: usize) -> bool {
+        self.0.contains(&(relation, place))
     }
 
-    /// The clause's variables that may take a value from one of the columns.
+    /// The clause's variables that may take a value from one of the arguments.
     pub(super) fn variables(&self, clause: &Clause) -> HashSet<Variable> {
         let mut variables = HashSet::new();
         let mut equal = Vec::new();
         for literal in &clause.body {
             match literal {
                 Literal::Positive(atom) => {
-                    variables.extend(atom.terms.iter().enumerate().filter_map(|(column, term)| {
+                    variables.extend(atom.terms.iter().enumerate().filter_map(|(place, term)| {
                         let Term::Variable(variable) = *term else { return None };
-                        self.contains(atom.relation, column).then_some(variable)
+                        self.contains(atom.relation, place).then_some(variable)
                     }));
                 }
                 &Literal::Compare(

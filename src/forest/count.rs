@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use num_bigint::BigUint;
 
 use super::Forest;
-use super::numbers::{Number, Numbers, Sum, check_bits};
+use super::numbers::{BITS, Number, Numbers, Sum};
 use super::reading::Constituent;
 use super::vertex::{Prefix, Vertex};
 use crate::datalog::RelationId;
@@ -310,6 +310,6 @@ impl Forest<'_> {
 }
 
 fn bounded(number: BigUint) -> Result<BigUint, Uncounted> {
-    check_bits(number.bits())?;
+    BITS.check(number.bits() as usize)?;
     Ok(number)
 }

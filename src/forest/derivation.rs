@@ -8,10 +8,10 @@ use super::reading::{Constituent, Reading};
 use crate::engine::sweep::Spot;
 use crate::grammar::{Grammar, ProductionId, Role, Symbol};
 use crate::input::Transition;
-use crate::source::LimitExceeded;
+use crate::source::{LimitExceeded, SizeLimit};
 
 /// The most nodes and tokens in one tree, well within what a `u32` can index.
-const MAX_SIZE: usize = 1 << 31;
+const SIZE: SizeLimit = SizeLimit { what: "nodes in a tree", most: 1 << 31 };
 /// Room for up to so many nodes is set aside at once, which spares copying them as the tree grows.
 const MAX_RESERVED: usize = 1 << 19;
 /// The depth of whatever lies inside a node that shows as a leaf.
@@ -206,9 +206,7 @@ impl<'a> DerivationBuilder<'a> {
     /// How much is held, unless the tree is too large for any memory limit.
     fn bytes(&self) -> Result<usize, LimitExceeded> {
         let Derivation { slots, forks, path, .. } = &self.built;
-        if slots.len() + path.len() > MAX_SIZE {
-            return Err(LimitExceeded::Size { what: "nodes in a tree", limit: MAX_SIZE as u64 });
-        }
+        SIZE.check(slots.len() + path.len())?;
         let built = size_of_val(&slots[..]) + size_of_val(&forks[..]) + size_of_val(&path[..]);
         Ok(built + size_of_val(&self.pending[..]) + size_of_val(&self.steps[..]))
     }

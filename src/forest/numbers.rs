@@ -6,10 +6,12 @@
 use num_bigint::BigUint;
 use smallvec::SmallVec;
 
-use crate::source::LimitExceeded;
+use crate::source::{LimitExceeded, SizeLimit};
 
 /// The longest number. A small grammar can square its count with each nonterminal that derives ε.
-const MAX_BITS: u64 = 1 << 24;
+pub(super) const BITS: SizeLimit = SizeLimit { what: "bits in a count of trees", most: 1 << 24 };
+/// All that a [`Number`] can point into.
+const WORDS: SizeLimit = SizeLimit { what: "words in counts of trees", most: u32::MAX as usize };
 /// Factors longer than this, in words, are multiplied quicker by `BigUint`.
 const LONG: usize = 64;
 
@@ -77,9 +79,9 @@ impl Numbers {
         if words[..len] == [1] {
             return Ok(Number::ONE);
         }
-        check_bits(64 * len as u64)?;
-        let full = LimitExceeded::Size { what: "words in counts of trees", limit: u32::MAX.into() };
-        let start = u32::try_from(self.words.len()).map_err(|_| full)?;
+        BITS.check(64 * len)?;
+        WORDS.check(self.words.len())?;
+        let start = self.words.len() as u32;
         self.words.extend_from_slice(&words[..len]);
         Ok(Number { start, len: len as u32 })
     }
@@ -87,14 +89,6 @@ impl Numbers {
     fn get(&self, number: Number) -> &[u64] {
         &self.words[number.start as usize..][..number.len as usize]
     }
-}
-
-/// Refuses a count that is too long to work with.
-pub(super) fn check_bits(bits: u64) -> Result<(), LimitExceeded> {
-    if bits > MAX_BITS {
-        return Err(LimitExceeded::Size { what: "bits in a count of trees", limit: MAX_BITS });
-    }
-    Ok(())
 }
 
 /// Long multiplication, into the sum.

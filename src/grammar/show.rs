@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use super::{Grammar, Pattern, Production, ProductionId, Symbol, Terminal};
-use crate::source::escape_for_terminal;
+use crate::source::{escape_for_quotes, escape_for_terminal};
 
 /// An item shows at most this many symbols on each side of its dot, so that all the items of a
 /// long production take linear room.
@@ -74,9 +74,7 @@ impl fmt::Display for Terminal {
         if self.named {
             return out.write_str(&escape_for_terminal(&self.name));
         }
-        let pieces: Vec<String> =
-            self.name.split('"').map(|piece| piece.escape_debug().to_string()).collect();
         let flag = if matches!(self.pattern, Pattern::Caseless(_)) { "i" } else { "" };
-        write!(out, "'{}'{flag}", pieces.join("\""))
+        write!(out, "'{}'{flag}", escape_for_quotes(&self.name))
     }
 }

@@ -44,9 +44,9 @@ impl Parser {
     /// # Errors
     /// As for [`Parser::new`].
     pub fn with_options(grammar: &str, options: &Options) -> Result<Self, Error> {
-        let source = Source::new("grammar", grammar.strip_prefix('\u{feff}').unwrap_or(grammar));
+        let source = without_mark("grammar", grammar);
         let tokens = options.tokens.as_deref().map(|definitions| {
-            let source = Source::new("tokens", definitions);
+            let source = without_mark("tokens", definitions);
             TokenDefinitions::read(&source).map_err(|problem| Error::of(problem, &source))
         });
         let reading = ReadOptions { tokens: tokens.transpose()?, ..options.read.clone() };
@@ -134,6 +134,11 @@ impl Parser {
             SyntaxError::new(&rejection, &self.pipeline.grammar, &Source::new("input", text)).into()
         })
     }
+}
+
+/// `fs::read_to_string` leaves a byte order mark in place.
+fn without_mark(name: &str, text: &str) -> Source {
+    Source::new(name, text.strip_prefix('\u{feff}').unwrap_or(text))
 }
 
 impl fmt::Debug for Parser {

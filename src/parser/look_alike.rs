@@ -8,6 +8,9 @@ pub(super) fn explain<'a>(
     mut literals: impl Iterator<Item = &'a str> + Clone,
 ) -> Option<String> {
     let first = rest.chars().next()?;
+    if first == '\u{feff}' {
+        return Some("this is a byte order mark, which only a decoder removes".into());
+    }
     if let Some(plain) = plain_form(first) {
         return Some(format!("{} only looks like {}", describe(first), quote(&plain.to_string())));
     }

@@ -6,7 +6,9 @@ use super::{Session, Tokens, look_alike};
 use crate::engine::sweep::Keep;
 use crate::grammar::{Grammar, LexerMode, Pattern, TerminalId};
 use crate::input::Lattice;
-use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span, nearest_name, one_of};
+use crate::source::{
+    Budget, Diagnostic, LimitExceeded, Problem, Span, escape_for_quotes, nearest_name, one_of,
+};
 
 /// The first place at which no sentence goes on as the input does.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -162,7 +164,7 @@ impl Session {
 pub(super) fn quote(text: &str) -> String {
     let kept = text.char_indices().nth(MAX_QUOTED).map_or(text, |(end, _)| &text[..end]);
     let more = if kept.len() < text.len() { "…" } else { "" };
-    format!("'{}{more}'", kept.escape_debug().to_string().replace("\\\"", "\""))
+    format!("'{}{more}'", escape_for_quotes(kept))
 }
 
 fn expectation(grammar: &Grammar, expected: &[TerminalId], may_end: bool) -> String {

@@ -12,6 +12,12 @@ pub fn escape_for_terminal(text: &str) -> Cow<'_, str> {
     escape_except(text, &[])
 }
 
+/// The text as it stands between single quotes.
+pub(crate) fn escape_for_quotes(text: &str) -> String {
+    let pieces: Vec<_> = text.split('"').map(|piece| piece.escape_debug().to_string()).collect();
+    pieces.join("\"")
+}
+
 /// The candidate that `name` is most likely a misspelling of, if any is close. Case counts for
 /// least; of equally close candidates the first wins.
 pub fn nearest_name<'a>(

@@ -23,7 +23,7 @@ pub(crate) use limits::{Allowance, Meter};
 pub use limits::{Budget, LimitExceeded, Limits, SizeLimit, unless_out_of_time};
 pub use lines::{LineColumn, line_spans};
 pub use messages::{counted, escape_for_terminal, nearest_name};
-pub(crate) use messages::{is_hidden, one_of};
+pub(crate) use messages::{escape_for_quotes, is_hidden, one_of};
 pub use piecewise::Piecewise;
 pub use scan::{Remark, Scan, ScanError, TextPiece};
 pub use spans::Spans;

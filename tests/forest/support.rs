@@ -1,10 +1,11 @@
 //! From a grammar and a labelled graph to its forest, by each way of evaluating.
 
 use dlparse::internal::compile::{CompileOptions, Compiled, InputKind, Strategy, compile};
-use dlparse::internal::engine::chain::{Automaton, Chart, Edge, ListedChart, Position};
+use dlparse::internal::datalog::Program;
+use dlparse::internal::engine::chain::{Automaton, Chart, Edge, Position};
 use dlparse::internal::engine::matrix::Wanted;
 use dlparse::internal::engine::sweep::{Sweep, Tuning};
-use dlparse::internal::engine::{Engine, Evaluator, choose, general};
+use dlparse::internal::engine::{Engine, Evaluator, choose};
 pub use dlparse::internal::forest::Forest;
 use dlparse::internal::forest::{ChartRef, Derivation, Guide, InputEdges, Tree};
 use dlparse::internal::grammar::{Grammar, ReadOptions, TerminalId, read};
@@ -95,8 +96,10 @@ impl Way {
                 sweep.read_lattice(&automaton, Budget::default()).unwrap();
                 ChartRef::Sweep(&mut sweep)
             }
-            _ => {
-                other = wrap.unwrap_or(&|chart| chart)(self.chart(&compiled, graph, &automaton));
+            (evaluator, _) => {
+                let (program, budget) = (|| program(&compiled, graph), Budget::default());
+                let evaluated = evaluator.evaluate(plan, &automaton, program, Wanted::All, &budget);
+                other = wrap.unwrap_or(&|chart| chart)(evaluated.unwrap().chart);
                 ChartRef::Other(&mut *other)
             }
         };
@@ -107,34 +110,15 @@ impl Way {
         let mut forest = Forest::new(chart, layout, &guide, &input, spans, Budget::default());
         ask(&mut forest, &compiled)
     }
+}
 
-    fn chart<'c>(
-        self,
-        compiled: &'c Compiled,
-        graph: &Graph,
-        input: &Automaton,
-    ) -> Box<dyn Chart + 'c> {
-        let (plan, budget) = (&compiled.plan, Budget::default());
-        let choice = choose(self.engine, Ok(plan), input.runs_forward(plan)).unwrap();
-        if let Some(chart) = choice.evaluator.chart(plan, input, Wanted::All, &budget).unwrap() {
-            return chart;
-        }
-        let steps = graph.steps(&compiled.layout.grammar);
-        let program = if graph.is_string {
-            let token = |at| steps.iter().find(|step| step.0 == at).map(|step| step.1);
-            compiled.with_tokens((0..graph.positions - 1).map(token))
-        } else {
-            compiled.with_edges(graph.positions, steps, 0, &graph.accepting)
-        };
-        let model = general::evaluate(&program, &budget).unwrap();
-        let mut facts = Vec::new();
-        for (relation, _) in program.derived().iter_enumerated().filter(|it| *it.1) {
-            for fact in model.facts(relation) {
-                let [from, to] = [fact[0], fact[fact.len() - 1]].map(|it| it.as_small().unwrap());
-                facts.push((relation, from, to));
-            }
-        }
-        Box::new(ListedChart::new(plan, input, facts))
+fn program(compiled: &Compiled, graph: &Graph) -> Program {
+    let steps = graph.steps(&compiled.layout.grammar);
+    if graph.is_string {
+        let token = |at| steps.iter().find(|step| step.0 == at).map(|step| step.1);
+        compiled.with_tokens((0..graph.positions - 1).map(token))
+    } else {
+        compiled.with_edges(graph.positions, steps, 0, &graph.accepting)
     }
 }
 

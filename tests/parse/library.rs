@@ -70,9 +70,9 @@ fn choosing_among_the_cuts_of_a_long_production_keeps_to_the_limits() {
 
 #[test]
 fn a_long_text_that_cannot_fit_bottom_up_is_refused_by_its_forecast() {
-    for (engine, items) in [(Engine::General, 3000), (Engine::Sweep, 60_000)] {
+    for (engine, items) in [(Engine::General, 2100), (Engine::Sweep, 30_000)] {
         let options = Options::new().strategy(Strategy::Naive).engine(engine);
-        let options = options.max_memory(64 << 20);
+        let options = options.max_memory(16 << 20);
         let parser = Parser::with_options(LIST, &options).unwrap();
         let Err(Error::Limit(limit)) = parser.recognise(&("1,".repeat(items) + "1")) else {
             panic!("{engine}")
@@ -95,4 +95,13 @@ fn every_tree_of_a_text_that_may_also_be_skipped_whole_is_ambiguous() {
     let parser = Parser::new("%lexer all\nS -> 'a' | ε\n%ignore /a/").unwrap();
     let trees = parser.trees("a", 9).unwrap();
     assert_eq!(Vec::from_iter(trees.iter().map(|tree| tree.is_ambiguous())), [true, true]);
+}
+
+#[test]
+fn a_byte_order_mark_is_dropped_from_a_grammar_and_named_in_a_text() {
+    let options = Options::new().tokens("\u{feff}N = /[0-9]+/");
+    let parser = Parser::with_options("\u{feff}%token N\n%%\nl: N;", &options).unwrap();
+    assert!(parser.parse("1").is_ok());
+    let error = parser.parse("\u{feff}1").unwrap_err().to_string();
+    assert!(error.contains("this is a byte order mark"), "{error}");
 }

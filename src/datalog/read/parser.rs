@@ -6,13 +6,14 @@ use smallvec::SmallVec;
 use super::safety::check_safety;
 use super::tokens::{Scanner, Token};
 use crate::datalog::{Atom, Clause, Literal, Program, Query, RelationId, Term, Variable};
-use crate::source::{Diagnostic, LimitExceeded, Problem, Span, counted};
+use crate::source::{Diagnostic, Problem, SizeLimit, Span, counted};
 
 /// Planning a clause takes time that is quadratic in its arguments at worst.
-const MAX_ARGUMENTS: usize = 1000;
+const ARGUMENTS: SizeLimit = SizeLimit { what: "arguments of one relation", most: 1000 };
 
 /// The same goes for a body's comparisons, negations and atoms with arithmetic.
-const MAX_CONDITIONS: usize = 1000;
+const CONDITIONS: SizeLimit =
+    SizeLimit { what: "comparisons, negations and computations in one clause", most: 1000 };
 
 pub(super) struct ProgramReader<'t, 'p> {
     pub(super) program: &'p mut Program,
@@ -121,10 +122,7 @@ impl<'t, 'p> ProgramReader<'t, 'p> {
         while self.eat(&Token::Comma) {
             body.push(self.literal()?);
         }
-        if body.iter().filter(|literal| !literal.is_plain()).count() > MAX_CONDITIONS {
-            let what = "comparisons, negations and computations in one clause";
-            return Err(LimitExceeded::Size { what, limit: MAX_CONDITIONS as u64 }.into());
-        }
+        CONDITIONS.check(body.iter().filter(|literal| !literal.is_plain()).count())?;
         Ok(body)
     }
 
@@ -185,10 +183,7 @@ impl<'t, 'p> ProgramReader<'t, 'p> {
             }
             self.expect(&Token::Close, "`,` or `)`")?;
         }
-        if terms.len() > MAX_ARGUMENTS {
-            let what = "arguments of one relation";
-            return Err(LimitExceeded::Size { what, limit: MAX_ARGUMENTS as u64 }.into());
-        }
+        ARGUMENTS.check(terms.len())?;
         let span = start.to(self.previous);
         Ok(Atom { relation: self.relation(&name, terms.len(), span)?, terms, span })
     }

@@ -3,10 +3,10 @@
 use super::parser::{ProgramReader, compound_term};
 use super::tokens::Token;
 use crate::datalog::{Constant, Operator, Term};
-use crate::source::{Diagnostic, LimitExceeded, Problem, Span};
+use crate::source::{Diagnostic, LimitExceeded, Problem, SizeLimit, Span};
 
 /// Terms are walked recursively, so their size is bounded.
-const MAX_OPERATORS: u64 = 200;
+const OPERATORS: SizeLimit = SizeLimit { what: "operators and brackets in one term", most: 200 };
 
 /// Offsets stay below this, so that the difference of two fits an `i32`.
 const MAX_OFFSET: u64 = 1 << 30;
@@ -16,7 +16,7 @@ impl ProgramReader<'_, '_> {
         self.sum(&mut 0)
     }
 
-    fn sum(&mut self, size: &mut u64) -> Result<Term, Problem> {
+    fn sum(&mut self, size: &mut usize) -> Result<Term, Problem> {
         let start = self.span;
         let mut sum = self.product(size)?;
         while let Token::Operator(operator @ (Operator::Add | Operator::Subtract)) = self.token {
@@ -27,7 +27,7 @@ impl ProgramReader<'_, '_> {
         Ok(sum)
     }
 
-    fn product(&mut self, size: &mut u64) -> Result<Term, Problem> {
+    fn product(&mut self, size: &mut usize) -> Result<Term, Problem> {
         let start = self.span;
         let mut product = self.factor(size)?;
         while self.token == Token::Operator(Operator::Multiply) {
@@ -38,7 +38,7 @@ impl ProgramReader<'_, '_> {
         Ok(product)
     }
 
-    fn factor(&mut self, size: &mut u64) -> Result<Term, Problem> {
+    fn factor(&mut self, size: &mut usize) -> Result<Term, Problem> {
         let start = self.span;
         let term = match &self.token {
             Token::Digits(digits) => return self.integer(digits, false, start),
@@ -72,14 +72,10 @@ impl ProgramReader<'_, '_> {
         if self.token == Token::Open { Err(compound_term(start.to(self.span))) } else { Ok(term) }
     }
 
-    fn take_operator(&mut self, size: &mut u64) -> Result<(), LimitExceeded> {
+    fn take_operator(&mut self, size: &mut usize) -> Result<(), LimitExceeded> {
         self.advance();
         *size += 1;
-        if *size > MAX_OPERATORS {
-            let what = "operators and brackets in one term";
-            return Err(LimitExceeded::Size { what, limit: MAX_OPERATORS });
-        }
-        Ok(())
+        OPERATORS.check(*size)
     }
 
     fn integer(&mut self, digits: &str, is_negative: bool, start: Span) -> Result<Term, Problem> {

@@ -82,17 +82,19 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     );
     let spans = accepting.iter().map(|&end| (0, end));
     let answer = |forest: &mut Forest<'_>| {
-        if args.count {
+        if args.quiet {
+            // The exit code says it all.
+        } else if args.count {
             writeln!(out, "{}", forest.count()?)?;
         } else if forest.is_empty() {
-            to_stderr(if args.quiet { "" } else { "dlparse: no sentence matches\n" });
+            to_stderr("dlparse: no sentence matches\n");
         } else if args.forest {
             let written = write_forest(out, forest, &|state| states[state as usize].clone());
             written.map_err(|error| match error {
                 ForestError::Io(error) => Failure::from(error),
                 ForestError::Limit(limit) => limit.into(),
             })?;
-        } else if !args.quiet {
+        } else {
             args.write_sentences(out, forest, &loaded)?;
         }
         Ok(Verdict::accepted_if(!forest.is_empty()))
