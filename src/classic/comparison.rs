@@ -32,6 +32,6 @@ impl Attempt {
             let run = parser.run(text, None, &budget, &mut |_| Ok(()))?;
             Ok((run, started.elapsed()))
         });
-        Self { algorithm, conflicts, result: result.map_err(|halt| halt.to_string()) }
+        Self { algorithm, conflicts, result: result.map_err(|error| error.to_string()) }
     }
 }

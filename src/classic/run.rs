@@ -101,9 +101,12 @@ impl Rejected {
 /// Why a run gave no verdict.
 #[derive(Debug, thiserror::Error)]
 pub enum RunError {
-    /// A limit was reached, or the parser would never stop. Any place is one in the grammar.
+    /// A limit on time or memory was reached, or the parser would never stop. Any place is one in the grammar.
     #[error(transparent)]
     Problem(#[from] Problem),
+    /// The run has taken all the steps that it may.
+    #[error(transparent)]
+    OutOfSteps(LimitExceeded),
     /// The observer failed.
     #[error(transparent)]
     Output(#[from] io::Error),
@@ -188,7 +191,8 @@ impl<'a> Recorder<'a> {
 
     pub(super) fn record(&mut self, step: Step) -> Result<(), RunError> {
         if self.steps == self.max_steps {
-            return Err(LimitExceeded::Size { what: "steps", limit: self.max_steps }.into());
+            let limit = LimitExceeded::Size { what: "steps", limit: self.max_steps };
+            return Err(RunError::OutOfSteps(limit));
         }
         self.steps += 1;
         self.contested += u64::from(step.is_contested);

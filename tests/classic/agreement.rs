@@ -67,7 +67,7 @@ fn a_parser_without_conflicts_agrees_and_glr_always_does() {
                     }
                     Ok(_) => assert!(!(expected && is_complete), "{context}"),
                     Err(RunError::Problem(Problem::Invalid(_))) if !is_complete || !expected => {}
-                    Err(halt) => panic!("{halt}: {context}"),
+                    Err(error) => panic!("{error}: {context}"),
                 }
             }
         }

@@ -40,12 +40,14 @@ fn compiling_keeps_to_the_callers_limits() {
 
 #[test]
 fn a_grammar_whose_sets_are_too_large_parses_without_them() {
-    let chain = String::from_iter((0..3000).map(|it| format!("N{it} -> t{it} N{} | e\n", it + 1)));
-    let grammar = chain + "N3000 -> e";
-    let budget = Budget::new(Limits { max_memory: 1 << 20, timeout: None });
+    let chain = String::from_iter((0..500).map(|it| format!("N{it} -> t{it} N{} | e\n", it + 1)));
+    // Each set has a bit for these too, though no clause mentions them.
+    let idle = String::from_iter((0..50_000).map(|it| format!(" u{it}")));
+    let grammar = format!("{chain}N500 -> e\nU ->{idle}");
+    let budget = Budget::new(Limits { max_memory: 2 << 20, timeout: None });
     let analysis = Analysis::of(&read("g.txt", &grammar).grammar, &budget);
     assert!(matches!(analysis, Err(LimitExceeded::Memory { .. })));
-    let parser = Parser::with_options(&grammar, &Options::new().max_memory(1 << 20)).unwrap();
+    let parser = Parser::with_options(&grammar, &Options::new().max_memory(2 << 20)).unwrap();
     assert_eq!(parser.parse("t0 e").unwrap().to_string(), r#"(N0 "t0" (N1 "e"))"#);
 }
 

@@ -128,11 +128,12 @@ impl<'a> Partition<'a> {
         let comparisons = Allowance::new(COMPARISONS, budget);
         let mut partition = Self { variants, block_of, sizes, comparisons };
         let mut doubtful: Vec<VariantId> = variants.indices().collect();
+        let mut is_listed = index_vec![false; variants.len()];
         while !doubtful.is_empty() {
             let moved = partition.split(&doubtful)?;
-            doubtful = moved.iter().flat_map(|&child| &parents[child]).copied().collect();
-            doubtful.sort_unstable();
-            doubtful.dedup();
+            doubtful.drain(..).for_each(|id| is_listed[id] = false);
+            let parents = moved.iter().flat_map(|&child| &parents[child]);
+            doubtful.extend(parents.filter(|&&id| !std::mem::replace(&mut is_listed[id], true)));
         }
         Ok(partition.block_of)
     }

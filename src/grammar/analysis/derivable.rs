@@ -34,14 +34,21 @@ pub fn useful(
 /// and the nonterminals on its right.
 pub fn derivable(
     count: usize,
-    productions: impl Iterator<Item = (u32, impl Iterator<Item = u32>)> + Clone,
+    productions: impl DoubleEndedIterator<Item = (u32, impl Iterator<Item = u32>)> + Clone,
 ) -> Vec<bool> {
-    // Most nonterminals have a production that needs no other, which settles them at once.
+    // Grammars are written top-down or bottom-up, so a pass each way settles nearly everything,
+    // where the rules would take a round for each level.
     let mut derives = vec![false; count];
-    for (lhs, mut needs) in productions.clone() {
-        derives[lhs as usize] |= needs.next().is_none();
+    let mut is_settled = true;
+    for (lhs, mut needs) in productions.clone().rev() {
+        derives[lhs as usize] = derives[lhs as usize] || needs.all(|it| derives[it as usize]);
     }
-    if !derives.contains(&true) {
+    for (lhs, mut needs) in productions.clone() {
+        if !derives[lhs as usize] && needs.all(|it| derives[it as usize]) {
+            (derives[lhs as usize], is_settled) = (true, false);
+        }
+    }
+    if is_settled || !derives.contains(&false) {
         return derives;
     }
     let mut rules = Derivable::default();

@@ -24,8 +24,6 @@ pub struct Lattice {
     pub accept: Position,
     /// Whether the whole text can be skipped. That is a tokenisation too, even if `accept` is not 0.
     pub may_be_empty: bool,
-    /// The furthest offset that a tokenisation reaches and where nothing matches.
-    pub furthest_unmatched: Option<usize>,
 }
 
 /// A token in a [`Lattice`].
@@ -196,14 +194,12 @@ impl Survey {
                 unchecked = 0;
             }
         }
-        let mut inner = self.places.iter().rev().skip(1);
-        let unmatched = inner.find(|place| place.tokens.is_empty() && place.skip.is_none());
+
         Ok(Lattice {
             offsets: positions.iter().map(|&place| self.places[place].offset).collect(),
             edges,
             accept: positions.len() as Position - 1,
             may_be_empty: self.places[0].may_end,
-            furthest_unmatched: unmatched.map(|place| place.offset as usize),
         })
     }
 }

@@ -13,8 +13,9 @@ use crate::source::{Allowance, Budget, LimitExceeded, Problem, SizeLimit, is_lin
 /// How many prefixes to try in search of a text that no other token takes.
 const EFFORT: usize = 12_000;
 
-/// Each regex is compared with every other.
-const COMPARISONS: SizeLimit = SizeLimit { what: "steps in comparing regexes", most: 20_000_000 };
+/// Each regex is compared with every other, and a pair takes some steps at the least.
+const COMPARISONS: SizeLimit = SizeLimit { what: "steps in comparing regexes", most: 10_000_000 };
+const STEPS_OF_A_PAIR: usize = 8;
 
 /// Puts sentences into words. Whatever it gives has been through the lexer.
 pub struct Wording {
@@ -110,9 +111,9 @@ impl Wording {
             self.terminals.iter_enumerated().filter_map(|(id, it)| Some((id, it.regex.as_ref()?)));
         let regexes: Vec<_> = regexes.collect();
         let (mut overlaps, mut steps) = (Vec::new(), Allowance::new(COMPARISONS, budget));
+        steps.spend(regexes.len().saturating_mul(regexes.len() * STEPS_OF_A_PAIR / 2), 0)?;
         for (index, &(second, texts)) in regexes.iter().enumerate() {
             for &(first, earlier) in &regexes[..index] {
-                steps.spend(1, 128 * overlaps.len())?;
                 let shared = earlier.shared_with(texts, &mut steps)?;
                 overlaps
                     .extend(shared.map(|text| Overlap { terminals: vec![first, second], text }));

@@ -8,7 +8,7 @@ use dlparse::internal::datalog::Printer;
 use dlparse::internal::grammar::{Grammar, LexerMode};
 use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
 use dlparse::internal::report::{TraceWriter, run_summary};
-use dlparse::internal::source::{Budget, Diagnostic, LimitExceeded, Problem, Severity, Source};
+use dlparse::internal::source::{Budget, Diagnostic, Severity, Source};
 
 use crate::shell::{
     Failure, GrammarArgs, InputArgs, LimitArgs, LoadedGrammar, Outcome, Output, Verdict, Within,
@@ -72,11 +72,9 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         return Ok(Verdict::Accepted);
     }
 
-    let run = trace(&args, &parser, input.text(), &budget, out).map_err(|halt| match halt {
-        RunError::Output(error) => error.into(),
-        RunError::Problem(Problem::Limit(limit @ LimitExceeded::Size { what: "steps", .. })) => {
-            Failure::from(limit).hint("--max-steps N raises the limit")
-        }
+    let run = trace(&args, &parser, input.text(), &budget, out).map_err(|error| match error {
+        RunError::Output(output) => output.into(),
+        RunError::OutOfSteps(limit) => Failure::from(limit).hint("--max-steps N raises the limit"),
         RunError::Problem(problem) => Failure::of(problem, &source),
     })?;
     writeln!(out, "{}", run_summary(&run, algorithm))?;

@@ -239,7 +239,7 @@ fn a_lattice_has_each_tokenisation_once() {
             paths.iter().map(|path| path.iter().map(|it| it.0).collect()).collect()
         };
         assert_eq!(terminals(&found), terminals(&expected), "seed {seed}");
-        assert!(!found.is_empty() || lattice.furthest_unmatched.is_some(), "seed {seed}");
+
         compared += found.len();
     }
     assert!(compared > 1000, "only {compared} paths were compared");
