@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::{Grammar, Pattern, Production, ProductionId, Symbol, Terminal};
+use indexmap::IndexSet;
+
+use super::{Grammar, Pattern, Production, ProductionId, Symbol, Terminal, TerminalId};
 use crate::source::{escape_for_quotes, escape_for_terminal};
 
 /// An item shows at most this many symbols on each side of its dot, so that all the items of a
@@ -56,6 +58,12 @@ impl Grammar {
             Symbol::Terminal(terminal) => self.terminals[terminal].to_string(),
             Symbol::Nonterminal(nonterminal) => self.nonterminals[nonterminal].name.clone(),
         }
+    }
+
+    /// Terminals as a list shows them. Those that differ only in precedence are there once.
+    pub fn show_terminals(&self, terminals: &[TerminalId]) -> Vec<String> {
+        let shown = terminals.iter().map(|&id| self.terminals[id].to_string());
+        shown.collect::<IndexSet<_>>().into_iter().collect()
     }
 
     /// A production, with a dot before the symbol at `dot`: `E -> E . '+' E`.

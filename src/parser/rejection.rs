@@ -168,7 +168,7 @@ pub(super) fn quote(text: &str) -> String {
 }
 
 fn expectation(grammar: &Grammar, expected: &[TerminalId], may_end: bool) -> String {
-    let mut names: Vec<_> = expected.iter().map(|&it| grammar.terminals[it].to_string()).collect();
+    let mut names = grammar.show_terminals(expected);
     names.extend(may_end.then(|| "the end of input".into()));
     if names.len() > MAX_LISTED {
         let others = names.len() - (MAX_LISTED - 10);

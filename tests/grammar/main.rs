@@ -14,4 +14,5 @@ mod generate;
 mod limits;
 mod notation;
 mod oracle;
+mod spelling;
 mod support;

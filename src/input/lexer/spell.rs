@@ -7,17 +7,18 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 use super::char_dfa::CharDfa;
 use super::pattern;
 use crate::grammar::{
-    Grammar, Nonterminal, NonterminalId, Pattern, Production, Role, Symbol, Terminal, TerminalId,
-    check_size,
+    Grammar, Nonterminal, NonterminalId, Pattern, Precedence, Production, Role, Symbol, Terminal,
+    TerminalId, check_size,
 };
 use crate::source::{Diagnostic, Problem, Span};
 
 /// The same language, with every terminal one character long.
 ///
 /// A longer terminal becomes a [`Role::Leaf`] nonterminal of the same display name, which derives
-/// each of its texts in one way, by left recursion. Its productions bear its precedence as their
-/// `%prec`. Nonterminals and productions keep their ids, and productions their precedence;
-/// terminals are renumbered.
+/// each of its texts in one way, by left recursion. Its first character is a terminal
+/// with its precedence, and the others have none, so the declarations leave the same trees.
+/// Nonterminals and productions keep their ids, and productions their precedence; terminals are
+/// renumbered.
 pub fn spell_out(grammar: &Grammar) -> Result<Grammar, Problem> {
     let mut speller = Speller::new(grammar);
     let mut errors = Vec::new();
@@ -45,10 +46,14 @@ pub fn spell_out(grammar: &Grammar) -> Result<Grammar, Problem> {
         for symbol in &mut production.rhs {
             if let Symbol::Terminal(terminal) = *symbol {
                 *symbol = symbols[terminal];
-                if matches!(symbol, Symbol::Nonterminal(_)) {
-                    production.prec = precedence;
-                }
             }
+        }
+        let last_kept = production.rhs.iter().rev().find_map(|symbol| match *symbol {
+            Symbol::Terminal(id) => Some(speller.grammar.terminals[id].precedence),
+            Symbol::Nonterminal(_) => None,
+        });
+        if last_kept.flatten() != precedence {
+            production.prec = precedence.or(Some(Precedence::NONE));
         }
     }
     for (terminal, hir, leaf) in long {
@@ -64,8 +69,8 @@ pub fn spell_out(grammar: &Grammar) -> Result<Grammar, Problem> {
 struct Speller {
     grammar: Grammar,
     names: HashSet<String>,
-    /// The terminals that have no name of their own.
-    characters: HashMap<Pattern, TerminalId>,
+    /// The terminals that have no name of their own. A token bears all that match it.
+    characters: HashMap<(Pattern, Option<Precedence>), TerminalId>,
 }
 
 impl Speller {
@@ -80,14 +85,16 @@ impl Speller {
     fn keep(&mut self, terminal: &Terminal) -> Symbol {
         let id = self.grammar.terminals.push(terminal.clone());
         if !terminal.named || matches!(terminal.pattern, Pattern::Regex(_)) {
-            self.characters.entry(terminal.pattern.clone()).or_insert(id);
+            self.characters.entry((terminal.pattern.clone(), terminal.precedence)).or_insert(id);
         }
         Symbol::Terminal(id)
     }
 
     fn spell_text(&mut self, terminal: &Terminal, leaf: NonterminalId, text: &str) {
-        let rhs = text.chars().map(|it| self.character(it.to_string(), terminal.span)).collect();
-        self.add_production(terminal, leaf, rhs);
+        let mut precedence = terminal.precedence;
+        let rhs =
+            text.chars().map(|it| self.character(it, precedence.take(), terminal.span)).collect();
+        self.grammar.productions.push(Production::new(leaf, rhs, terminal.span));
     }
 
     /// A helper derives the texts that lead to one state, if anything can follow them.
@@ -103,23 +110,17 @@ impl Speller {
             let from_start = (source == 0).then_some(None);
             let prefixes = [from_start, helpers[source].map(|it| Some(Symbol::Nonterminal(it)))];
             for (class, target) in &state.steps {
-                let last = self.class(class, terminal.span);
                 let owners = [helpers[*target], dfa.states[*target].accepts.then_some(leaf)];
                 for lhs in owners.into_iter().flatten() {
                     for prefix in prefixes.into_iter().flatten() {
+                        let precedence = terminal.precedence.filter(|_| prefix.is_none());
+                        let last = self.class(class, precedence, terminal.span);
                         let rhs = prefix.into_iter().chain([last]).collect();
-                        self.add_production(terminal, lhs, rhs);
+                        self.grammar.productions.push(Production::new(lhs, rhs, terminal.span));
                     }
                 }
             }
         }
-    }
-
-    fn add_production(&mut self, terminal: &Terminal, lhs: NonterminalId, rhs: Vec<Symbol>) {
-        let is_leaf = self.grammar.nonterminals[lhs].role == Role::Leaf;
-        let prec = terminal.precedence.filter(|_| is_leaf);
-        let production = Production { prec, ..Production::new(lhs, rhs, terminal.span) };
-        self.grammar.productions.push(production);
     }
 
     fn nonterminal(&mut self, mut name: String, role: Role, span: Span) -> NonterminalId {
@@ -129,29 +130,40 @@ impl Speller {
         self.grammar.nonterminals.push(Nonterminal { name, role, span })
     }
 
-    fn class(&mut self, class: &ClassUnicode, span: Span) -> Symbol {
+    fn class(
+        &mut self,
+        class: &ClassUnicode,
+        precedence: Option<Precedence>,
+        span: Span,
+    ) -> Symbol {
         match class.ranges() {
-            [range] if range.len() == 1 => self.character(range.start().to_string(), span),
+            [range] if range.len() == 1 => self.character(range.start(), precedence, span),
             _ => {
                 let regex = class_regex(class);
-                self.terminal(abridge(&regex), Pattern::Regex(regex), span)
+                self.terminal(Terminal {
+                    precedence,
+                    ..Terminal::new(abridge(&regex), true, Pattern::Regex(regex), span)
+                })
             }
         }
     }
 
-    fn character(&mut self, text: String, span: Span) -> Symbol {
-        self.terminal(text.clone(), Pattern::Literal(text), span)
+    fn character(&mut self, character: char, precedence: Option<Precedence>, span: Span) -> Symbol {
+        let pattern = Pattern::Literal(character.into());
+        self.terminal(Terminal {
+            precedence,
+            ..Terminal::new(character.into(), false, pattern, span)
+        })
     }
 
-    fn terminal(&mut self, mut name: String, pattern: Pattern, span: Span) -> Symbol {
-        if let Some(&id) = self.characters.get(&pattern) {
+    fn terminal(&mut self, mut terminal: Terminal) -> Symbol {
+        if let Some(&id) = self.characters.get(&(terminal.pattern.clone(), terminal.precedence)) {
             return Symbol::Terminal(id);
         }
-        let named = matches!(pattern, Pattern::Regex(_));
-        while named && !self.names.insert(name.clone()) {
-            name.push('_');
+        while terminal.named && !self.names.insert(terminal.name.clone()) {
+            terminal.name.push('_');
         }
-        self.keep(&Terminal::new(name, named, pattern, span))
+        self.keep(&terminal)
     }
 }
 

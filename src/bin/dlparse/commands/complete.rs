@@ -45,8 +45,8 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     } else if completion.is_sentence {
         report(&note("the input is a sentence already, so it may also end here"), &input);
     }
-    for terminal in completion.terminals {
-        writeln!(out, "{}", session.pipeline().grammar.terminals[terminal])?;
+    for terminal in session.pipeline().grammar.show_terminals(&completion.terminals) {
+        writeln!(out, "{terminal}")?;
     }
     Ok(Verdict::Accepted)
 }

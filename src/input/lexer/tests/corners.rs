@@ -176,5 +176,6 @@ fn spelling_out_keeps_ids_names_and_precedence() {
     assert_eq!(spelled.nonterminals[1].role, Role::Leaf);
     assert_eq!(spelled.precedence_of(&spelled.productions[0]), precedence);
     let terminals: Vec<_> = spelled.terminals.iter().map(Terminal::to_string).collect();
-    assert_eq!(terminals, ["'<'", "'='", "'\"'", "[^\"]"]);
+    assert_eq!(spelled.terminals[1].precedence, precedence);
+    assert_eq!(terminals, ["'<'", "'<'", "'='", "'\"'", "[^\"]"]);
 }
