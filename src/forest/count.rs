@@ -94,12 +94,12 @@ struct KnownCounts {
     /// Copies for dense joins, which would spend their time on cache misses in `counts`. A line
     /// holds, by length, the left operands that start at one position, or the right ones that
     /// end there.
-    lines: IndexMap<(RelationId, Operand, Position), Vec<Number>, DefaultHashBuilder>,
+    lines: IndexMap<(RelationId, JoinSide, Position), Vec<Number>, DefaultHashBuilder>,
     line_bytes: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Operand {
+enum JoinSide {
     Left,
     Right,
 }
@@ -252,8 +252,8 @@ impl Counter {
             && forest.input.is_text()
             && let (shorter, Some(last)) = forest.cut_prefix(prefix, self.splits[base])
         {
-            let left = (forest.fact(Vertex::Prefix(shorter)).0, Operand::Left, prefix.from);
-            let right = (forest.fact(Vertex::Whole(last)).0, Operand::Right, prefix.to);
+            let left = (forest.fact(Vertex::Prefix(shorter)).0, JoinSide::Left, prefix.from);
+            let right = (forest.fact(Vertex::Whole(last)).0, JoinSide::Right, prefix.to);
             lines = Some([left, right].map(|key| self.known.line(key, span)));
         }
         self.joins.push(Product { prefix, base, lines });
@@ -283,7 +283,7 @@ impl KnownCounts {
     }
 
     /// The index of a line, which is made to reach to this length.
-    fn line(&mut self, key: (RelationId, Operand, Position), length: usize) -> u32 {
+    fn line(&mut self, key: (RelationId, JoinSide, Position), length: usize) -> u32 {
         let entry = self.lines.entry(key);
         let (index, line) = (entry.index(), entry.or_default());
         let missing = (length + 1).saturating_sub(line.len());

@@ -72,7 +72,7 @@ impl Cut {
 }
 
 /// Why the node on top of the stack was not expanded.
-enum Interruption {
+enum Setback {
     /// Nothing is wrong: the stack is empty, or the batch is done.
     Pause,
     /// It needs the forest.
@@ -111,12 +111,12 @@ impl Recipes {
         self.recipes.len() as u32 - 1
     }
 
-    fn follow(&self, outline: Outline, builder: &mut DerivationBuilder) -> Interruption {
+    fn follow(&self, outline: Outline, builder: &mut DerivationBuilder) -> Setback {
         // As locals, their lengths stay in registers.
         let mut stack = std::mem::take(&mut builder.pending);
         let mut slots = std::mem::take(&mut builder.built.slots);
         let (mut nodes, mut deepest) = (builder.built.nodes, builder.built.depth);
-        let (mut interruption, mut next) = (Interruption::Pause, None);
+        let (mut setback, mut next) = (Setback::Pause, None);
         for _ in 0..BATCH {
             let Some(top) = next.take().or_else(|| stack.pop()) else { break };
             let (height, filled) = (stack.len(), slots.len());
@@ -131,7 +131,7 @@ impl Recipes {
                 Err(why) => {
                     stack.truncate(height);
                     slots.truncate(filled);
-                    (interruption, next) = (why, Some(top));
+                    (setback, next) = (why, Some(top));
                     break;
                 }
             }
@@ -139,7 +139,7 @@ impl Recipes {
         stack.extend(next);
         (builder.pending, builder.built.slots) = (stack, slots);
         (builder.built.nodes, builder.built.depth) = (nodes, deepest);
-        interruption
+        setback
     }
 
     /// Fills the node's slots, pushes its children but the last, and gives that one. Nodes are
@@ -151,17 +151,16 @@ impl Recipes {
         Unexpanded { node, slot, depth, spot }: Unexpanded,
         stack: &mut Vec<Unexpanded>,
         slots: &mut Vec<Slot>,
-    ) -> Result<(&Recipe, Option<Unexpanded>), Interruption> {
+    ) -> Result<(&Recipe, Option<Unexpanded>), Setback> {
         let Constituent { nonterminal, from, to } = node;
-        let find = |end| outline.find(from, end).ok_or(Interruption::Unsettled);
+        let find = |end| outline.find(from, end).ok_or(Setback::Unsettled);
         let spot = match spot {
             None if from < to => Some(find(to)?),
             known => known,
         };
         let shape = spot.map_or(EMPTY, |spot| outline.shape(spot));
-        let number =
-            self.of_node.get(shape.0, nonterminal.raw()).ok_or(Interruption::NewNode(shape))?;
-        let recipe = self.recipes.get(number as usize).ok_or(Interruption::Unsettled)?;
+        let number = self.of_node.get(shape.0, nonterminal.raw()).ok_or(Setback::NewNode(shape))?;
+        let recipe = self.recipes.get(number as usize).ok_or(Setback::Unsettled)?;
 
         let base = slots.len() as u32;
         slots[slot as usize] = Slot { production: recipe.top, end: to, children: base };
@@ -213,23 +212,23 @@ impl Recipes {
         start: Start,
         production: ProductionId,
         (from, prefix, end): (Position, Spot, Position),
-    ) -> Result<(Position, Option<Spot>), Interruption> {
+    ) -> Result<(Position, Option<Spot>), Setback> {
         let cut = match start {
             Start::ByShape { item, dot } => {
                 let shape = outline.shape(prefix);
-                let new = Interruption::NewItem { shape, production, dot, end };
+                let new = Setback::NewItem { shape, production, dot, end };
                 self.of_item.get(shape.0, item).ok_or(new)?
             }
             _ => Cut::INSIDE,
         };
         match cut {
             Cut::INSIDE => {
-                let (split, right) = outline.inner_split(prefix).ok_or(Interruption::Unsettled)?;
+                let (split, right) = outline.inner_split(prefix).ok_or(Setback::Unsettled)?;
                 Ok((split, Some(right)))
             }
             Cut::AT_START => Ok((from, Some(prefix))),
             Cut::AT_END => Ok((end, None)),
-            _ => Err(Interruption::Unsettled),
+            _ => Err(Setback::Unsettled),
         }
     }
 }
@@ -243,16 +242,16 @@ impl Forest<'_> {
         builder: &mut DerivationBuilder,
     ) -> Option<usize> {
         let outline = self.chart.outline().filter(|_| self.input.is_string())?;
-        let interruption = recipes.follow(outline, builder);
+        let setback = recipes.follow(outline, builder);
         let node = builder.pending.last()?.node;
-        match interruption {
-            Interruption::Pause => return Some(BATCH),
-            Interruption::Unsettled => return None,
-            Interruption::NewNode(shape) => {
+        match setback {
+            Setback::Pause => return Some(BATCH),
+            Setback::Unsettled => return None,
+            Setback::NewNode(shape) => {
                 let number = self.learn_recipe(node).map_or(NO_RECIPE, |it| recipes.add(it));
                 recipes.of_node.insert(shape.0, node.nonterminal.raw(), number);
             }
-            Interruption::NewItem { shape, production, dot, end } => {
+            Setback::NewItem { shape, production, dot, end } => {
                 let cut = self.learn_cut(production, dot as usize, (node.from, end));
                 recipes.of_item.insert(
                     shape.0,

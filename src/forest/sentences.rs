@@ -48,14 +48,14 @@ enum Owner {
 struct List {
     found: IndexSet<Box<[TerminalId]>, DefaultHashBuilder>,
     /// `None` until the list is first asked for a sentence.
-    candidates: Option<BinaryHeap<Reverse<Candidate>>>,
+    candidates: Option<BinaryHeap<Reverse<Pairing>>>,
     /// No sentence is shorter.
     least: u64,
 }
 
 /// A sentence of one list followed by one of another, neither of which need be found yet.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Candidate {
+struct Pairing {
     /// A lower bound on its length.
     length: u64,
     /// Each half's list, and its rank there.
@@ -113,7 +113,7 @@ impl Sentences<'_, '_> {
                 [left, right] => (left + right).min(TOO_LONG),
             };
             if length > best.length {
-                self.replace_best(list, [Candidate { length, ..best }]);
+                self.replace_best(list, [Pairing { length, ..best }]);
             } else if length == TOO_LONG {
                 let what = "tokens in one sentence";
                 return Err(LimitExceeded::Size { what, limit: MAX_TOKENS });
@@ -127,9 +127,9 @@ impl Sentences<'_, '_> {
     }
 
     /// Adds the candidate's sentence unless it is a repeat, and puts its successors in its place.
-    fn accept(&mut self, list: u32, best: Candidate) -> Result<(), LimitExceeded> {
+    fn accept(&mut self, list: u32, best: Pairing) -> Result<(), LimitExceeded> {
         let [left, right] = best.halves;
-        self.bytes += size_of::<Candidate>() + best.length as usize * size_of::<TerminalId>();
+        self.bytes += size_of::<Pairing>() + best.length as usize * size_of::<TerminalId>();
         self.forest.spend(best.length as usize, self.bytes)?;
         let halves =
             best.halves.map(|(list, rank)| &*self.lists[list as usize].found[rank as usize]);
@@ -140,11 +140,11 @@ impl Sentences<'_, '_> {
         // Each pair of ranks is reached in one way: along the left ranks, and then the right ones.
         let next_left = (right.1 == 0).then_some([(left.0, left.1 + 1), right]);
         let successors = next_left.into_iter().chain([[left, (right.0, right.1 + 1)]]);
-        self.replace_best(list, successors.map(|halves| Candidate { halves, ..best }));
+        self.replace_best(list, successors.map(|halves| Pairing { halves, ..best }));
         Ok(())
     }
 
-    fn replace_best(&mut self, list: u32, others: impl IntoIterator<Item = Candidate>) {
+    fn replace_best(&mut self, list: u32, others: impl IntoIterator<Item = Pairing>) {
         let candidates = self.lists[list as usize].candidates.get_or_insert_default();
         candidates.pop();
         candidates.extend(others.into_iter().filter(|other| other.length != NEVER).map(Reverse));
@@ -169,10 +169,10 @@ impl Sentences<'_, '_> {
         pairs.retain(|pair| pair.iter().all(|&it| it == Owner::Token(None) || self.has_tokens(it)));
         let least = self.lists[list as usize].least;
         let candidate = |pair: [Owner; 2]| {
-            Reverse(Candidate { length: least, halves: pair.map(|owner| (self.list_of(owner), 0)) })
+            Reverse(Pairing { length: least, halves: pair.map(|owner| (self.list_of(owner), 0)) })
         };
         let candidates: BinaryHeap<_> = pairs.into_iter().map(candidate).collect();
-        self.bytes += candidates.len() * size_of::<Candidate>();
+        self.bytes += candidates.len() * size_of::<Pairing>();
         self.lists[list as usize].candidates = Some(candidates);
         self.forest.spend(seen.len(), self.bytes)
     }

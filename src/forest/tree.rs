@@ -216,7 +216,8 @@ impl<'t> Node<'t> {
         self.span.range()
     }
 
-    /// The text of its [span](Node::span).
+    /// The text of its [span](Node::span). For a slice that outlives the tree, index the parsed
+    /// text with that span.
     pub fn text(self) -> &'t str {
         &self.tree.text[self.span.range()]
     }

@@ -39,7 +39,7 @@ macro_rules! with_rows {
 impl SortedRun {
     /// The set of the rows in `values`, laid end to end.
     pub(super) fn new(width: usize, values: &[Value]) -> SortedRun {
-        fn sorted<R: Tuple>(width: usize, values: &[Value]) -> Relation<R> {
+        fn sorted<R: StoredRow>(width: usize, values: &[Value]) -> Relation<R> {
             let mut elements: Vec<R> = values.chunks_exact(width).map(R::padded).collect();
             elements.sort_unstable();
             elements.dedup();
@@ -98,7 +98,7 @@ impl SortedRun {
     }
 }
 
-trait Tuple: Ord {
+trait StoredRow: Ord {
     /// The least row that starts with `values`.
     fn padded(values: &[Value]) -> Self;
 
@@ -108,7 +108,7 @@ trait Tuple: Ord {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Fixed<const WIDTH: usize>([Value; WIDTH]);
 
-impl<const WIDTH: usize> Tuple for Fixed<WIDTH> {
+impl<const WIDTH: usize> StoredRow for Fixed<WIDTH> {
     #[inline]
     fn padded(values: &[Value]) -> Self {
         Self(std::array::from_fn(|column| values.get(column).copied().unwrap_or_default()))
@@ -147,7 +147,7 @@ impl<const WIDTH: usize> PartialOrd for Fixed<WIDTH> {
     }
 }
 
-impl Tuple for Box<[Value]> {
+impl StoredRow for Box<[Value]> {
     fn padded(values: &[Value]) -> Self {
         values.into()
     }
@@ -157,7 +157,7 @@ impl Tuple for Box<[Value]> {
     }
 }
 
-fn seek<R: Tuple>(rows: &[R], key: &[Value]) -> Range<usize> {
+fn seek<R: StoredRow>(rows: &[R], key: &[Value]) -> Range<usize> {
     if key.is_empty() {
         return 0..rows.len();
     }
@@ -169,7 +169,7 @@ fn seek<R: Tuple>(rows: &[R], key: &[Value]) -> Range<usize> {
     start..start + gallop(&rows[start..], |row| row.values().iter().zip(key).all(|(a, b)| a == b))
 }
 
-fn subtract<R: Tuple>(rows: &mut Vec<R>, mut known: &[R]) {
+fn subtract<R: StoredRow>(rows: &mut Vec<R>, mut known: &[R]) {
     if rows.first() > known.last() {
         return;
     }

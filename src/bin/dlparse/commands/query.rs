@@ -156,7 +156,7 @@ impl<'a> TreeQuery<'a> {
 }
 
 /// Where a fact's first node starts, if it has one, and the fact.
-type Answer<'m> = (Option<usize>, RelationId, &'m [Value]);
+type PlacedFact<'m> = (Option<usize>, RelationId, &'m [Value]);
 
 /// Prints facts with their nodes as places in the input.
 struct Located<'a> {
@@ -168,7 +168,7 @@ struct Located<'a> {
 
 impl Located<'_> {
     /// The answers, in the order of the text.
-    fn answers<'m>(&self, model: &'m Model) -> Vec<Answer<'m>> {
+    fn answers<'m>(&self, model: &'m Model) -> Vec<PlacedFact<'m>> {
         let mut answers = Vec::new();
         for query in &self.printer.program().queries {
             let relation = query.atom.relation;
@@ -186,7 +186,7 @@ impl Located<'_> {
     }
 
     /// Writes an answer, headed by its place.
-    fn write(&self, (start, relation, fact): Answer, out: &mut Sink) -> io::Result<()> {
+    fn write(&self, (start, relation, fact): PlacedFact, out: &mut Sink) -> io::Result<()> {
         match start {
             Some(start) => write!(
                 out,

@@ -45,29 +45,29 @@ pub fn run_on_each(
     out: &mut Output,
 ) -> Outcome {
     let (session, verdicts) = (Session::new(pipeline), Verdicts::default());
-    let mut dealer = Dealer { session, verdicts, out, runs_alone: command.runs_alone() };
+    let mut runner = Runner { session, verdicts, out, runs_alone: command.runs_alone() };
     let done = match inputs.lines {
-        true => inputs.inputs().iter().try_for_each(|input| dealer.lines(command, input)),
-        false => dealer.files(command, &inputs.inputs()),
+        true => inputs.inputs().iter().try_for_each(|input| runner.lines(command, input)),
+        false => runner.files(command, &inputs.inputs()),
     };
     // The process is about to end, which frees it all at once.
-    std::mem::forget(dealer.session);
+    std::mem::forget(runner.session);
     match done {
         // Whoever stops reading does not undo what was rejected before.
         Err(failure) if !failure.is_closed_pipe() => Err(failure),
-        _ => dealer.verdicts.outcome(),
+        _ => runner.verdicts.outcome(),
     }
 }
 
 /// Hands out the work, and gathers what comes of it.
-struct Dealer<'a> {
+struct Runner<'a> {
     session: Session,
     verdicts: Verdicts,
     out: &'a mut Output,
     runs_alone: bool,
 }
 
-impl Dealer<'_> {
+impl Runner<'_> {
     fn files(&mut self, command: &impl PerInput, inputs: &[Input]) -> Result<(), Failure> {
         let run = |input: &Input, session: &mut Session, sink: &mut Sink| {
             if command.accepts_unread(input, session) {
@@ -129,7 +129,7 @@ impl Dealer<'_> {
         threads: usize,
         work: &(impl Fn(&U, &mut Session, &mut Sink) -> Result<(), Failure> + Sync),
     ) -> io::Result<bool> {
-        let Dealer { session, verdicts, out, .. } = self;
+        let Runner { session, verdicts, out, .. } = self;
         let pipeline = session.pipeline().clone();
         let mut others: Vec<_> = (1..threads).map(|_| Session::new(pipeline.clone())).collect();
         thread::scope(|scope| {

@@ -14,7 +14,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::{GuardId, Label, LabelSource, Link, Plan};
 use crate::datalog::{ClauseId, Program, RelationId, Value};
-use shape::{Allowed, Guard, Stretch, WalkReader};
+use shape::{Allowed, GuardAtoms, Stretch, WalkReader};
 
 /// Why the tuned engines cannot take a program.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -138,16 +138,16 @@ fn usages(program: &Program) -> IndexVec<RelationId, Usage> {
 struct ClauseWalk {
     head: RelationId,
     stretches: Range<usize>,
-    lookahead: Option<Guard>,
+    lookahead: Option<GuardAtoms>,
 }
 
 struct ChainPlanner<'a> {
     program: &'a Program,
     plan: Plan,
     labels: HashMap<LabelSource, Label>,
-    guards: HashMap<Guard, GuardId>,
+    guards: HashMap<GuardAtoms, GuardId>,
     /// The lookahead that all of a relation's clauses share.
-    shared: IndexVec<RelationId, Option<Guard>>,
+    shared: IndexVec<RelationId, Option<GuardAtoms>>,
 }
 
 impl<'a> ChainPlanner<'a> {
@@ -304,11 +304,11 @@ impl<'a> ChainPlanner<'a> {
         *self.labels.entry(source).or_insert_with(|| self.plan.labels.push(source))
     }
 
-    fn guard(&mut self, lookahead: Guard) -> GuardId {
+    fn guard(&mut self, lookahead: GuardAtoms) -> GuardId {
         if let Some(&known) = self.guards.get(&lookahead) {
             return known;
         }
-        let Guard { input, allowed } = lookahead;
+        let GuardAtoms { input, allowed } = lookahead;
         let relations = &self.program.relations;
         let source =
             if relations[input].arity == 2 { LabelSource::Token } else { LabelSource::Labelled };

@@ -24,12 +24,12 @@ pub(super) enum Stretch {
 /// `input(K,T), set(T)` or `input(K,T,_), set(T)`, on the position where a walk ends. For
 /// one label `t`, also `input(K,t)` or `input(K,t,_)` as the last atom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Guard {
+pub(super) struct GuardAtoms {
     pub(super) input: RelationId,
     pub(super) allowed: Allowed,
 }
 
-/// The labels that pass a [`Guard`].
+/// The labels that pass a [`GuardAtoms`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Allowed {
     One(Value),
@@ -57,7 +57,7 @@ impl<'a> WalkReader<'a> {
     }
 
     /// Appends the clause's stretches, and returns its lookahead.
-    pub(super) fn read(&mut self, clause: &Clause) -> Result<Option<Guard>, Obstacle> {
+    pub(super) fn read(&mut self, clause: &Clause) -> Result<Option<GuardAtoms>, Obstacle> {
         self.clause_number += 1;
         let mut atoms = SmallVec::<[&Atom; 8]>::new();
         for literal in &clause.body {
@@ -83,7 +83,11 @@ impl<'a> WalkReader<'a> {
     }
 
     /// Removes the atoms that test what follows `end`.
-    fn take_lookahead(&mut self, atoms: &mut SmallVec<[&Atom; 8]>, end: &Term) -> Option<Guard> {
+    fn take_lookahead(
+        &mut self,
+        atoms: &mut SmallVec<[&Atom; 8]>,
+        end: &Term,
+    ) -> Option<GuardAtoms> {
         let given = |atom: &Atom| !self.usages[atom.relation].derived;
         let last = *atoms.last()?;
         if let [from, Term::Constant(label)] | [from, Term::Constant(label), Term::Wildcard] =
@@ -93,7 +97,7 @@ impl<'a> WalkReader<'a> {
             && given(last)
         {
             atoms.pop();
-            return Some(Guard { input: last.relation, allowed: Allowed::One(*label) });
+            return Some(GuardAtoms { input: last.relation, allowed: Allowed::One(*label) });
         }
         let (input_at, label) =
             atoms.iter().enumerate().rev().find_map(|(at, atom)| match atom.terms.as_slice() {
@@ -107,7 +111,7 @@ impl<'a> WalkReader<'a> {
         let is_set = |atom: &&Atom| atom.terms[..] == [Term::Variable(label)] && given(atom);
         let set_at = atoms.iter().rposition(is_set)?;
         let allowed = Allowed::Set(atoms[set_at].relation);
-        let lookahead = Guard { input: atoms[input_at].relation, allowed };
+        let lookahead = GuardAtoms { input: atoms[input_at].relation, allowed };
         atoms.remove(input_at.max(set_at));
         atoms.remove(input_at.min(set_at));
         // The walk must not use the label for anything else.
@@ -126,14 +130,14 @@ impl<'a> WalkReader<'a> {
                 self.next_atom(rest, at, done == 0).ok_or(Obstacle::NoWalk)?;
             rest[..=index].rotate_right(1);
             match to {
-                Lead::By(0) => {}
-                Lead::By(width) => {
+                Arrival::By(0) => {}
+                Arrival::By(width) => {
                     let (variable, offset) = at.ok_or(Obstacle::NoWalk)?;
                     at = Some((variable, offset.checked_add(width).ok_or(Obstacle::NoWalk)?));
                     unvouched = false;
                 }
-                Lead::To(_) if unvouched => return Err(Obstacle::NoWalk),
-                Lead::To(term) => {
+                Arrival::To(_) if unvouched => return Err(Obstacle::NoWalk),
+                Arrival::To(term) => {
                     at = self.arrive(term)?;
                     unvouched = has_offset(at);
                 }
@@ -154,13 +158,13 @@ impl<'a> WalkReader<'a> {
         atoms: &[&'c Atom],
         at: Point,
         is_first: bool,
-    ) -> Option<(usize, Stretch, Lead<'c>)> {
+    ) -> Option<(usize, Stretch, Arrival<'c>)> {
         // Each `_` is a position of its own, so only the atom that it stands in can leave it.
         let window = if at.is_some() { SEARCH_WINDOW } else { usize::from(is_first) };
         let mut leaving = None;
         for (index, atom) in atoms.iter().enumerate().take(window) {
             match self.follow(atom, at) {
-                Some((stretch, Lead::By(0))) => return Some((index, stretch, Lead::By(0))),
+                Some((stretch, Arrival::By(0))) => return Some((index, stretch, Arrival::By(0))),
                 Some((stretch, to)) if leaving.is_none() => leaving = Some((index, stretch, to)),
                 _ => {}
             }
@@ -168,7 +172,7 @@ impl<'a> WalkReader<'a> {
         leaving
     }
 
-    fn follow<'c>(&self, atom: &'c Atom, at: Point) -> Option<(Stretch, Lead<'c>)> {
+    fn follow<'c>(&self, atom: &'c Atom, at: Point) -> Option<(Stretch, Arrival<'c>)> {
         let relation = atom.relation;
         let usage = self.usages[relation];
         let here = |term: &Term| match term {
@@ -177,19 +181,19 @@ impl<'a> WalkReader<'a> {
         };
         let edge = |source, to| Some((Stretch::Edge(source), to));
         match atom.terms.as_slice() {
-            [only] if here(only) => Some((Stretch::Filter(relation), Lead::By(0))),
+            [only] if here(only) => Some((Stretch::Filter(relation), Arrival::By(0))),
             [from, to] if usage.derived && here(from) => {
                 let fixed = usage.width.filter(|_| width(from, to) == usage.width);
-                Some((Stretch::Span(relation), fixed.map_or(Lead::To(to), Lead::By)))
+                Some((Stretch::Span(relation), fixed.map_or(Arrival::To(to), Arrival::By)))
             }
             _ if usage.derived => None,
             [from, Term::Constant(label)] if here(from) => {
-                edge(LabelSource::Token(relation, *label), Lead::By(1))
+                edge(LabelSource::Token(relation, *label), Arrival::By(1))
             }
-            [from, to] if here(from) => edge(LabelSource::Forward(relation), Lead::To(to)),
-            [to, from] if here(from) => edge(LabelSource::Backward(relation), Lead::To(to)),
+            [from, to] if here(from) => edge(LabelSource::Forward(relation), Arrival::To(to)),
+            [to, from] if here(from) => edge(LabelSource::Backward(relation), Arrival::To(to)),
             [from, Term::Constant(label), to] if here(from) => {
-                edge(LabelSource::Labelled(relation, *label), Lead::To(to))
+                edge(LabelSource::Labelled(relation, *label), Arrival::To(to))
             }
             _ => None,
         }
@@ -215,7 +219,7 @@ impl<'a> WalkReader<'a> {
 
 /// Where an atom leads.
 #[derive(Clone, Copy)]
-enum Lead<'c> {
+enum Arrival<'c> {
     /// A known number of tokens on.
     By(i32),
     /// To a new variable.

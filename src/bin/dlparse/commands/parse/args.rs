@@ -90,7 +90,7 @@ pub struct Args {
     #[arg(long, group = "view", help_heading = INSPECTION)]
     #[arg(conflicts_with_all = ["steps", "strict", "stats"])]
     #[arg(value_name = "WHOM", num_args = 0..=1, require_equals = true, default_missing_value = "datalog")]
-    pub compare: Option<Compared>,
+    pub compare: Option<Contenders>,
     /// Report tokens, facts, memory, time and the engine on standard error
     #[arg(long, help_heading = INSPECTION)]
     pub stats: bool,
@@ -143,7 +143,7 @@ impl Args {
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, PartialEq, Eq)]
-pub enum Compared {
+pub enum Contenders {
     /// Naive and magic
     Datalog,
     /// The classical parsers too: descent, PEG, LL, LR and GLR

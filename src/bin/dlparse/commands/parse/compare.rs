@@ -10,7 +10,7 @@ use dlparse::internal::report::{
 };
 use dlparse::internal::source::{Budget, Limits};
 
-use super::args::Compared;
+use super::args::Contenders;
 use super::parsing::Parsing;
 use crate::shell::{Failure, Outcome, Sink, Text, Verdict, backstop};
 
@@ -24,7 +24,7 @@ impl Parsing<'_> {
         let limits = Limits { timeout: limits.timeout.or(Some(PATIENCE)), ..limits };
         let comparison = Comparison::run(session.pipeline(), text.as_str(), limits);
         let comparison = comparison.map_err(|problem| self.failure(problem, text))?;
-        let classical = (self.args.compare == Some(Compared::All))
+        let classical = (self.args.compare == Some(Contenders::All))
             .then(|| Attempt::all(&session.pipeline().grammar, text.as_str(), limits));
         if self.args.format == TreeFormat::Json {
             let mut json = comparison_json(&comparison);
