@@ -56,6 +56,15 @@ fn any_stratified_program_has_the_same_facts() {
     }
 }
 
+/// Differential counts the derivations of a fact, which here double at each of 80 steps.
+#[test]
+fn a_fact_with_very_many_derivations_is_not_lost() {
+    let steps: String =
+        (0..80).map(|at| format!("e({at},{0},a). e({at},{0},b). ", at + 1)).collect();
+    let sandbox = Sandbox::new().with("p.dl", steps + "r(0). r(Y) :- r(X), e(X,Y,_). ?- r(80).");
+    assert_eq!(sandbox.run(&[&["run", "p.dl"], &DATAFLOW[..]].concat()).ok(), "r(80).\n");
+}
+
 #[test]
 fn given_facts_lose_their_repeats_even_with_no_clause() {
     let sandbox = Sandbox::new().with("p.dl", "e(a). ?- e(X).").with("f/e.facts", "b\na\nb\n");

@@ -77,13 +77,9 @@ impl Stager<'_> {
     fn clause(&mut self, clause: &Clause) {
         let order = schedule(&clause.body, &mut Bound::default());
         let body: Vec<&Literal> = order.into_iter().map(|index| &clause.body[index]).collect();
-        let mut last_use = HashMap::<Variable, usize>::new();
-        let terms =
-            body.iter().enumerate().flat_map(|(at, it)| it.terms().map(move |term| (at, term)));
-        for (at, term) in terms.chain(clause.head.terms.iter().map(|term| (body.len(), term))) {
-            term.for_each_use(&mut |variable, _| *last_use.entry(variable).or_default() = at);
-        }
-
+        let last_use = last_uses(&body, &clause.head);
+        let has_wildcard =
+            body.first().is_some_and(|it| it.terms().any(|it| *it == Term::Wildcard));
         let (mut stage, mut tests) = (None, Vec::new());
         for (at, literal) in body.into_iter().enumerate() {
             let (atom, purpose) = match literal {
@@ -100,13 +96,17 @@ impl Stager<'_> {
             };
             // Only the variables that are still needed travel on, so that more matches are alike.
             let live = self.registers.iter().enumerate().filter(|(_, it)| last_use[*it] >= at);
-            let (output, live) = live.map(|(at, &it)| (Formula::Register(at), it)).unzip();
+            let (output, live): (_, Vec<_>) =
+                live.map(|(at, &it)| (Formula::Register(at), it)).unzip();
+            let is_whole = |stage: &Stage| stage.purpose == Purpose::Trigger && !has_wildcard;
+            let is_reached_once =
+                stage.as_ref().is_some_and(is_whole) && live.len() == self.registers.len();
             let next = self.stratum.indexes.len() + self.stratum.stages.len();
             let tag = (next + usize::from(stage.is_some())) as u32;
             let tests = std::mem::take(&mut tests);
             self.finish(stage, Continuation { tests, tag, output, span: atom.span });
             self.registers = live;
-            stage = Some(self.stage(atom, purpose));
+            stage = Some(Stage { is_reached_once, ..self.stage(atom, purpose) });
         }
         let output = clause.head.terms.iter().map(|term| self.formula(term)).collect();
         let (tag, span) = (clause.head.relation.raw(), clause.head.span);
@@ -144,7 +144,8 @@ impl Stager<'_> {
             indexes.push(StageIndex { id: *self.index_count, purpose, key: columns, rest });
             *self.index_count
         });
-        Stage { index, purpose, key, matchings, span: atom.span, then: Continuation::default() }
+        let (span, then) = (atom.span, Continuation::default());
+        Stage { index, purpose, is_reached_once: false, key, matchings, span, then }
     }
 
     fn test(&mut self, left: &Term, comparison: Comparator, right: &Term, span: Span) -> Condition {
@@ -193,4 +194,14 @@ impl Stager<'_> {
             Term::Wildcard => unreachable!("a safe clause never needs the value of `_`"),
         }
     }
+}
+
+/// Where each variable is needed last: at a literal of the body, or after them all.
+fn last_uses(body: &[&Literal], head: &Atom) -> HashMap<Variable, usize> {
+    let mut last_use = HashMap::new();
+    let terms = body.iter().enumerate().flat_map(|(at, it)| it.terms().map(move |term| (at, term)));
+    for (at, term) in terms.chain(head.terms.iter().map(|term| (body.len(), term))) {
+        term.for_each_use(&mut |variable, _| _ = last_use.insert(variable, at));
+    }
+    last_use
 }

@@ -1,7 +1,7 @@
 //! The dataflow of one stratum: facts and partial matches go round a loop, and each round takes
 //! every new one through one more join.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -10,13 +10,14 @@ use differential_dataflow::operators::ThresholdTotal;
 use differential_dataflow::operators::iterate::VecVariable;
 use differential_dataflow::{AsCollection, Hashable, VecCollection};
 use hashbrown::HashSet;
+use smallvec::SmallVec;
 use timely::dataflow::Scope;
-use timely::dataflow::operators::Exchange;
-use timely::dataflow::operators::vec::{Filter, ToStream};
+use timely::dataflow::operators::vec::{Map, ToStream};
+use timely::dataflow::operators::{Exchange, OkErr};
 use timely::worker::Worker;
 
 use super::datum::{Datum, Tagged};
-use super::stage::{Purpose, Registers, Stratum};
+use super::stage::{Purpose, Registers, Stage, Stratum};
 use super::task::{Abandoned, Task};
 use crate::source::LimitExceeded;
 
@@ -26,11 +27,13 @@ const COUNT_STEP: usize = 1024;
 /// Timestamps count rounds.
 type Flowing<'scope, T = Tagged> = VecCollection<'scope, u64, T>;
 
-/// One stratum of a task.
-#[derive(Clone)]
+/// One worker's part of one stratum.
 struct Level {
     task: Arc<Task>,
     number: usize,
+    known: RefCell<HashSet<Tagged>>,
+    /// How many facts and partial matches the worker holds.
+    held: Cell<usize>,
 }
 
 impl Task {
@@ -41,59 +44,77 @@ impl Task {
         number: usize,
         given: Vec<Tagged>,
     ) -> Result<Vec<Tagged>, Abandoned> {
-        let (level, known) = (Level { task: Arc::clone(self), number }, Rc::default());
-        worker.dataflow(|scope| level.build(scope, given, Rc::clone(&known)));
+        let (known, held) = Default::default();
+        let level = Rc::new(Level { task: Arc::clone(self), number, known, held });
+        worker.dataflow(|scope| level.build(scope, given));
         self.complete(worker)?;
-        let known = known.take();
-        self.held.fetch_sub(known.len() / COUNT_STEP * COUNT_STEP, Ordering::Relaxed);
+        self.held.fetch_sub(level.held.get() / COUNT_STEP * COUNT_STEP, Ordering::Relaxed);
         let is_needed = self.program.relations_needed_after(number);
-        Ok(known.into_iter().filter(|it| is_needed.get(it.tag as usize) == Some(&true)).collect())
+        let known = level.known.take().into_iter();
+        Ok(known.filter(|item| is_needed.get(item.tag as usize) == Some(&true)).collect())
     }
 }
 
 impl Level {
-    fn build(
-        &self,
-        scope: Scope<'_, u64>,
-        mut given: Vec<Tagged>,
-        known: Rc<RefCell<HashSet<Tagged>>>,
-    ) {
+    fn build(self: &Rc<Self>, scope: Scope<'_, u64>, mut given: Vec<Tagged>) {
         if scope.index() == 0 {
             let starts = self.stratum().starts.iter().map(|start| start.run(Registers::new()));
             given.extend(starts.filter_map(|start| self.task.unless_missed(start)));
         }
         let given = given.into_iter().map(|fact| (fact, 0, 1)).to_stream(scope).as_collection();
         let (variable, derived) = VecVariable::new(scope, 1);
-        let new = self.only_new(derived.concat(given), known);
-        let triggered = self.trigger(new.clone());
-        let negated = self.negate(new.clone());
-        variable.set(self.join(new).concatenate([triggered, negated]));
+        let (matches, facts) = self.split(self.only_new(derived.concat(given)), |_| true);
+        let (surely_new, mut next) =
+            self.split(self.trigger(facts.clone()), |stage| stage.is_reached_once);
+        let level = Rc::clone(self);
+        let mut matches = matches.concat(surely_new.inspect(move |_| level.count_one()));
+        if self.stratum().stages.iter().any(|stage| stage.purpose == Purpose::Negation) {
+            let negating;
+            (negating, matches) = self.split(matches, |stage| stage.purpose == Purpose::Negation);
+            next = next.concat(self.negate(negating, facts.clone()));
+        }
+        variable.set(self.join(matches, facts).concat(next));
     }
 
-    /// Nothing is ever taken back, so a hash set does the work of differential's `distinct`, which
-    /// would sort every repeat.
-    fn only_new<'s>(&self, all: Flowing<'s>, known: Rc<RefCell<HashSet<Tagged>>>) -> Flowing<'s> {
-        let task = Arc::clone(&self.task);
-        let is_new = move |(item, round, _): &(Tagged, u64, isize)| {
-            let mut known = known.borrow_mut();
-            if !known.insert(item.clone()) {
-                return false;
+    /// Each item once. Nothing is ever taken back, so a hash set does the work of differential's
+    /// `distinct`, which would sort every repeat.
+    fn only_new<'s>(self: &Rc<Self>, all: Flowing<'s>) -> Flowing<'s> {
+        let level = Rc::clone(self);
+        let unless_known = move |(item, round, _): (Tagged, u64, isize)| {
+            if !level.known.borrow_mut().insert(item.clone()) {
+                return None;
             }
-            if known.len().is_multiple_of(COUNT_STEP) {
-                task.held.fetch_add(COUNT_STEP, Ordering::Relaxed);
+            level.count_one();
+            let limit = level.task.max_rounds;
+            if round > limit {
+                level.task.fail(LimitExceeded::Size { what: "rounds", limit }.into());
             }
-            if *round > task.max_rounds {
-                task.fail(LimitExceeded::Size { what: "rounds", limit: task.max_rounds }.into());
-            }
-            true
+            Some((item, round, 1))
         };
-        all.inner.exchange(|(item, ..)| item.hashed()).filter(is_new).as_collection()
+        all.inner.exchange(|(item, ..)| item.hashed()).flat_map(unless_known).as_collection()
     }
 
-    fn trigger<'s>(&self, new: Flowing<'s>) -> Flowing<'s> {
-        let (level, triggers) = (self.clone(), self.stratum().triggers());
-        new.flat_map(move |fact| {
-            let mut matches = smallvec::SmallVec::<[Tagged; 2]>::new();
+    /// The partial matches whose stage passes the test, and all else.
+    fn split<'s>(
+        self: &Rc<Self>,
+        items: Flowing<'s>,
+        test: fn(&Stage) -> bool,
+    ) -> (Flowing<'s>, Flowing<'s>) {
+        let level = Rc::clone(self);
+        let (passed, others) = items.inner.ok_err(move |update: (Tagged, u64, isize)| {
+            if level.stratum().stage(update.0.tag).is_some_and(test) {
+                Ok(update)
+            } else {
+                Err(update)
+            }
+        });
+        (Flowing::new(passed), Flowing::new(others))
+    }
+
+    fn trigger<'s>(self: &Rc<Self>, facts: Flowing<'s>) -> Flowing<'s> {
+        let (level, triggers) = (Rc::clone(self), self.stratum().triggers());
+        facts.flat_map(move |fact| {
+            let mut matches = SmallVec::<[Tagged; 2]>::new();
             level.stratum().trigger(&triggers, &fact, |result| {
                 matches.extend(level.task.unless_missed(result));
             });
@@ -101,32 +122,40 @@ impl Level {
         })
     }
 
-    fn join<'s>(&self, new: Flowing<'s>) -> Flowing<'s> {
-        let level = self.clone();
-        let facts = new.clone().flat_map(move |fact| level.stratum().entries(&fact, Purpose::Join));
-        let level = self.clone();
-        self.waiting(new, Purpose::Join)
-            .join_core(facts.arrange_by_key(), move |_, waiting, rest| level.extend(waiting, rest))
+    fn join<'s>(self: &Rc<Self>, matches: Flowing<'s>, facts: Flowing<'s>) -> Flowing<'s> {
+        let level = Rc::clone(self);
+        let entries = facts.flat_map(move |fact| level.stratum().entries(&fact, Purpose::Join));
+        let level = Rc::clone(self);
+        self.by_key(matches).join_core(entries.arrange_by_key(), move |_, waiting, rest| {
+            level.extend(waiting, rest)
+        })
     }
 
     /// The negated facts are all there in the first round, so a match never has to be taken back.
-    fn negate<'s>(&self, new: Flowing<'s>) -> Flowing<'s> {
-        let level = self.clone();
-        let keys = new.clone().flat_map(move |fact| {
+    fn negate<'s>(self: &Rc<Self>, matches: Flowing<'s>, facts: Flowing<'s>) -> Flowing<'s> {
+        let level = Rc::clone(self);
+        let keys = facts.flat_map(move |fact| {
             level.stratum().entries(&fact, Purpose::Negation).into_iter().map(|(key, _)| key)
         });
-        let level = self.clone();
-        let unopposed = self.waiting(new, Purpose::Negation).antijoin(keys.distinct_total());
+        let level = Rc::clone(self);
+        let unopposed = self.by_key(matches).antijoin(keys.distinct_total());
         unopposed.consolidate().flat_map(move |(_, waiting)| level.extend(&waiting, &[]))
     }
 
-    /// The partial matches that wait for a stage of this purpose, by the key that they look up.
-    fn waiting<'s>(&self, new: Flowing<'s>, purpose: Purpose) -> Flowing<'s, (Tagged, Tagged)> {
-        let level = self.clone();
-        new.flat_map(move |item| {
-            let stage = level.stratum().stage(item.tag).filter(|stage| stage.purpose == purpose)?;
-            Some((level.task.unless_missed(stage.key_of(&item.tuple))?, item))
+    /// Partial matches, by the key that they look up.
+    fn by_key<'s>(self: &Rc<Self>, matches: Flowing<'s>) -> Flowing<'s, (Tagged, Tagged)> {
+        let level = Rc::clone(self);
+        matches.flat_map(move |waiting| {
+            let key = level.stratum().stage(waiting.tag)?.key_of(&waiting.tuple);
+            Some((level.task.unless_missed(key)?, waiting))
         })
+    }
+
+    fn count_one(&self) {
+        self.held.update(|held| held + 1);
+        if self.held.get().is_multiple_of(COUNT_STEP) {
+            self.task.held.fetch_add(COUNT_STEP, Ordering::Relaxed);
+        }
     }
 
     fn extend(&self, waiting: &Tagged, rest: &[Datum]) -> Option<Tagged> {

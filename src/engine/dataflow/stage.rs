@@ -46,6 +46,8 @@ pub(super) enum Purpose {
 pub(super) struct Stage {
     pub(super) index: u32,
     pub(super) purpose: Purpose,
+    /// Whether each partial match comes from just one fact, so that none can be a repeat.
+    pub(super) is_reached_once: bool,
     pub(super) key: Vec<Formula>,
     /// A place among the index's other columns, and what to do with its value.
     pub(super) matchings: Vec<(usize, Matching)>,
@@ -185,26 +187,33 @@ impl Matching {
 }
 
 impl Formula {
-    /// Arithmetic on text has no value, so its literal does not hold.
+    #[inline]
     fn value(&self, registers: &[Datum], span: Span) -> Result<Datum, Miss> {
         match self {
             Formula::Register(register) => Ok(registers[*register]),
             Formula::Constant(datum) => Ok(*datum),
             Formula::Arithmetic(parts) => {
-                let operand = |side: &Formula| {
-                    Some(side.value(registers, span)?)
-                        .filter(|&it| is_integer(it))
-                        .ok_or(Miss::Mismatch)
-                };
-                let result = parts.1.apply(operand(&parts.0)?, operand(&parts.2)?);
-                integer(result.ok_or(Miss::Overflow(span))?)
+                let (left, operator, right) = &**parts;
+                let (left, right) =
+                    (left.operand(registers, span)?, right.operand(registers, span)?);
+                integer(operator.apply(left, right).ok_or(Miss::Overflow(span))?)
             }
         }
+    }
+
+    /// Arithmetic on text has no value, so its literal does not hold.
+    #[inline(never)]
+    fn operand(&self, registers: &[Datum], span: Span) -> Result<Datum, Miss> {
+        Some(self.value(registers, span)?).filter(|&it| is_integer(it)).ok_or(Miss::Mismatch)
     }
 }
 
 fn values(formulas: &[Formula], registers: &[Datum], span: Span) -> Result<Tuple, Miss> {
-    formulas.iter().map(|formula| formula.value(registers, span)).collect()
+    let mut values = Tuple::new();
+    for formula in formulas {
+        values.push(formula.value(registers, span)?);
+    }
+    Ok(values)
 }
 
 fn integer(result: i64) -> Result<Datum, Miss> {
