@@ -40,7 +40,7 @@ pub(super) fn next_content_line<'t>(text: &'t str, rest: &mut &'t str) -> Option
     while !rest.is_empty() {
         let length = memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len());
         let (line, end) = (trim_start(&rest[..length]), text.len() - rest.len() + length);
-        *rest = after_line_end(&rest[length..]).unwrap_or_default();
+        *rest = &rest[length + line_end_length(&rest.as_bytes()[length..])..];
         if !is_comment(line) {
             return Some(Span::new(end - line.len(), end));
         }
@@ -90,11 +90,18 @@ impl Separator {
             Separator::Character(character) => character as u8,
             Separator::Blanks => b' ',
         };
-        let (first, after) = split_word(rest, separator)?;
-        let (second, after) = split_word(after.strip_prefix(char::from(separator))?, separator)?;
-        let (third, after) = split_word(after.strip_prefix(char::from(separator))?, separator)?;
-        *rest = after_line_end(after).filter(|_| !is_comment(rest))?;
-        Some([first, second, third])
+        let bytes = rest.as_bytes();
+        let next = |start| word_end(bytes, start, separator);
+        let first = next(0).filter(|&end| bytes[end] == separator)?;
+        let second = next(first + 1).filter(|&end| bytes[end] == separator)?;
+        let third = next(second + 1)?;
+        let line_end = line_end_length(&bytes[third..]);
+        if line_end == 0 || is_comment(rest) {
+            return None;
+        }
+        let words = [&rest[..first], &rest[first + 1..second], &rest[second + 1..third]];
+        *rest = &rest[third + line_end..];
+        Some(words)
     }
 
     fn split_strictly<'t>(self, text: &'t str, line: Span, fields: &mut Fields<'t>) {
@@ -208,30 +215,31 @@ fn is_comment(line: &str) -> bool {
     }
 }
 
-/// What follows the line end at the start of `rest`, if one is there.
+/// How many bytes of line end there are at the start.
 #[inline(always)]
-fn after_line_end(rest: &str) -> Option<&str> {
-    rest.strip_prefix('\n')
-        .or_else(|| rest.strip_prefix("\r\n"))
-        .or_else(|| rest.strip_prefix('\r'))
+fn line_end_length(bytes: &[u8]) -> usize {
+    match bytes {
+        [b'\r', b'\n', ..] => 2,
+        [b'\n' | b'\r', ..] => 1,
+        _ => 0,
+    }
 }
 
-/// Splits off a word of the bytes from `(` to `~`, other than the separator. It looks at eight
+/// The end of a word of the bytes from `(` to `~`, other than the separator. It looks at eight
 /// bytes at a time, so gives up near the end of the text.
 #[inline(always)]
-fn split_word(text: &str, separator: u8) -> Option<(&str, &str)> {
+fn word_end(text: &[u8], start: usize, separator: u8) -> Option<usize> {
     let each = |byte: u8| u64::from_le_bytes([byte; 8]);
-    let mut length = 0;
+    let mut at = start;
     loop {
-        let bytes = u64::from_le_bytes(*text.as_bytes().get(length..)?.first_chunk()?);
+        let bytes = u64::from_le_bytes(*text.get(at..at + 8)?.first_chunk()?);
         // Each sets the high bit of a byte that ends the word. A carry spoils only later bytes.
         let (too_low, too_high) = (bytes.wrapping_sub(each(b'(')), bytes.wrapping_add(each(1)));
         let separates = (bytes ^ each(separator)).wrapping_sub(each(1));
         let ends = (too_low | too_high | separates) & each(0x80);
         if ends != 0 {
-            length += ends.trailing_zeros() as usize / 8;
-            return text.split_at_checked(length).filter(|_| length > 0);
+            return Some(at + ends.trailing_zeros() as usize / 8).filter(|&end| end > start);
         }
-        length += 8;
+        at += 8;
     }
 }

@@ -20,7 +20,7 @@ pub(super) struct Glossary<'g> {
 
 impl<'g> Glossary<'g> {
     pub(super) fn new(grammar: &'g Grammar) -> Result<Self, Problem> {
-        let (literals, names) = Default::default();
+        let (literals, names) = (HashMap::with_capacity(grammar.terminals.len()), HashMap::new());
         let mut glossary = Self { grammar, literals, names, lexer: None };
         for (id, terminal) in grammar.terminals.iter_enumerated() {
             match terminal.pattern {

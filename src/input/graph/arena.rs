@@ -1,6 +1,7 @@
 //! Many short texts, in one allocation.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
+use std::ops::Range;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
@@ -31,7 +32,13 @@ impl TextArena {
     /// The text of this number.
     #[inline]
     pub fn get(&self, number: u32) -> &str {
-        &self.joined[self.bounds[number as usize]..self.bounds[number as usize + 1]]
+        &self.joined[self.range(number)]
+    }
+
+    /// As [`TextArena::get`], but quicker.
+    #[inline]
+    pub fn bytes_of(&self, number: u32) -> &[u8] {
+        &self.joined.as_bytes()[self.range(number)]
     }
 
     pub(super) fn len(&self) -> usize {
@@ -40,6 +47,11 @@ impl TextArena {
 
     pub(super) fn bytes(&self) -> usize {
         self.joined.len() + size_of_val(&*self.bounds)
+    }
+
+    #[inline]
+    fn range(&self, number: u32) -> Range<usize> {
+        self.bounds[number as usize]..self.bounds[number as usize + 1]
     }
 }
 
@@ -51,18 +63,18 @@ impl Default for TextArena {
 
 impl Interner {
     /// The text's number, if it has been added.
-    #[inline]
+    #[inline(always)]
     pub(super) fn find(&self, text: &str) -> Option<u32> {
-        let is_same = |&number: &u32| self.texts.get(number) == text;
-        self.numbers.find(self.hasher.hash_one(text), is_same).copied()
+        let is_same = |&number: &u32| self.texts.bytes_of(number) == text.as_bytes();
+        self.numbers.find(hash(&self.hasher, text), is_same).copied()
     }
 
     /// Adds a text that is new, and returns its number.
     pub(super) fn add(&mut self, text: &str) -> u32 {
         let Self { texts, numbers, hasher } = self;
         let number = texts.push(text);
-        let hash = |&number: &u32| hasher.hash_one(texts.get(number));
-        *numbers.insert_unique(hash(&number), number, hash).get()
+        let rehash = |&number: &u32| hash(hasher, texts.get(number));
+        *numbers.insert_unique(rehash(&number), number, rehash).get()
     }
 
     pub(super) fn len(&self) -> usize {
@@ -76,4 +88,12 @@ impl Interner {
     pub(super) fn into_texts(self) -> TextArena {
         self.texts
     }
+}
+
+/// Without the terminator that `Hash` would add.
+#[inline(always)]
+fn hash(hasher: &DefaultHashBuilder, text: &str) -> u64 {
+    let mut hasher = hasher.build_hasher();
+    hasher.write(text.as_bytes());
+    hasher.finish()
 }

@@ -148,10 +148,51 @@ impl Numbering {
 /// The value of a natural number of up to nine digits, in its one plain spelling.
 #[inline(always)]
 pub(super) fn numeral(word: &str) -> Option<u32> {
-    if !matches!(word.as_bytes(), [b'0'] | [b'1'..=b'9', ..]) || word.len() > 9 {
+    let word = word.as_bytes();
+    if let Some(bytes) = word.first_chunk().zip(word.last_chunk()).filter(|_| word.len() <= 8) {
+        return middling_numeral(bytes, word.len());
+    }
+    if !matches!(word, [b'0'] | [b'1'..=b'9', ..]) || word.len() > 9 {
         return None;
     }
-    word.bytes().try_fold(0, |number, digit| {
-        digit.is_ascii_digit().then(|| number * 10 + u32::from(digit - b'0'))
-    })
+    let mut number = 0;
+    for digit in word.iter().map(|byte| byte.wrapping_sub(b'0')) {
+        if digit > 9 {
+            return None;
+        }
+        number = number * 10 + u32::from(digit);
+    }
+    Some(number)
+}
+
+/// Reads four to eight digits all at once, from the first four and the last four.
+#[inline(always)]
+fn middling_numeral((first, last): (&[u8; 4], &[u8; 4]), length: usize) -> Option<u32> {
+    let digits = |bytes: &[u8; 4]| u64::from(u32::from_le_bytes(*bytes) ^ 0x3030_3030);
+    let all = (digits(first) << (8 * (8 - length))) | (digits(last) << 32);
+    let is_any_above_nine =
+        (all | all.wrapping_add(0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080 != 0;
+    if is_any_above_nine || first[0] == b'0' {
+        return None;
+    }
+    let twos = (all * 10 + (all >> 8)) & 0x00FF_00FF_00FF_00FF;
+    let fours = (twos * 100 + (twos >> 16)) & 0x0000_FFFF_0000_FFFF;
+    Some((fours as u32) * 10_000 + (fours >> 32) as u32)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::numeral;
+
+    #[test]
+    fn a_numeral_is_what_prints_the_same() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let characters: Vec<char> = "00112233445566778899909/:a+é".chars().collect();
+        for _ in 0..20_000 {
+            let length = random.usize(..12);
+            let word: String = (0..length).map(|_| characters[random.usize(..28)]).collect();
+            let plain = word.parse().ok().filter(|it: &u32| it.to_string() == word && length < 10);
+            assert_eq!(numeral(&word), plain, "{word}");
+        }
+    }
 }

@@ -39,7 +39,7 @@ impl<'g> PathPrinter<'g> {
     }
 
     fn name(&self, vertex: Position) -> &[u8] {
-        self.names.get(vertex).as_bytes()
+        self.names.bytes_of(vertex)
     }
 }
 
