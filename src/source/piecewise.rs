@@ -31,7 +31,7 @@ pub struct Piecewise<F> {
 }
 
 /// Why the window did not grow.
-enum Interruption {
+enum Stall {
     Malformed(Malformed),
     Failed(Problem),
 }
@@ -83,8 +83,8 @@ impl<F: Read + Seek> Piecewise<F> {
             self.slide(self.window.len());
             match self.grow() {
                 Ok(()) => {}
-                Err(Interruption::Malformed(bad)) => return Ok(Some(bad)),
-                Err(Interruption::Failed(problem)) => return Err(problem),
+                Err(Stall::Malformed(bad)) => return Ok(Some(bad)),
+                Err(Stall::Failed(problem)) => return Err(problem),
             }
         }
         Ok(None)
@@ -110,16 +110,16 @@ impl<F: Read + Seek> Piecewise<F> {
     }
 
     /// Reads on to the end of a line, and adds that to the window.
-    fn grow(&mut self) -> Result<(), Interruption> {
+    fn grow(&mut self) -> Result<(), Stall> {
         let length = loop {
             let held = self.undecoded.len();
             if self.window.len() + held > MAX_TEXT_BYTES {
-                return Err(Interruption::Failed(text_too_long().into()));
+                return Err(Stall::Failed(text_too_long().into()));
             }
             // A long line is searched again for its end only each time that it has doubled.
             self.undecoded.resize(held + held.max(self.stride), 0);
             let count = read_fully(&mut self.file, &mut self.undecoded[held..]);
-            let count = count.map_err(|error| Interruption::Failed(unreadable(error)))?;
+            let count = count.map_err(|error| Stall::Failed(unreadable(error)))?;
             self.is_spent = held + count < self.undecoded.len();
             self.undecoded.truncate(held + count);
             if self.is_spent {
@@ -131,7 +131,7 @@ impl<F: Read + Seek> Piecewise<F> {
         };
         let rest = self.undecoded.split_off(length);
         let text = self.encoding.decode(take(&mut self.undecoded));
-        let mut text = text.map_err(Interruption::Malformed)?;
+        let mut text = text.map_err(Stall::Malformed)?;
         if self.window.is_empty() {
             std::mem::swap(&mut self.window, &mut text);
         } else {
@@ -160,9 +160,9 @@ impl<F: Read + Seek> Scan for Piecewise<F> {
             if self.is_spent || (self.start == start && self.window.len() > least) {
                 return Ok(TextPiece { text: &self.window, start, is_last: self.is_spent });
             }
-            self.grow().map_err(|interruption| match interruption {
-                Interruption::Failed(problem) => problem,
-                Interruption::Malformed(_) => Diagnostic::error("the file has changed").into(),
+            self.grow().map_err(|stall| match stall {
+                Stall::Failed(problem) => problem,
+                Stall::Malformed(_) => Diagnostic::error("the file has changed").into(),
             })?;
         }
     }

@@ -77,7 +77,7 @@ impl Task {
         worker: &mut Worker,
         facts: &[Tagged],
     ) -> Result<Vec<(Datum, Box<str>)>, Abandoned> {
-        let arguments = facts.iter().flat_map(|fact| fact.tuple.iter().copied());
+        let arguments = facts.iter().flat_map(|fact| fact.datums.iter().copied());
         let texts: HashSet<Datum> = arguments.filter(|&datum| !is_integer(datum)).collect();
         let (task, workers) = (Arc::clone(self), self.cluster.workers as u64);
         let route = move |&text: &Datum| {
@@ -106,9 +106,9 @@ impl Gathered {
         let texts: HashMap<_, _> = texts.into_iter().map(interned).collect();
         facts.sort_unstable();
         let mut values = Vec::new();
-        for Tagged { tag, tuple } in facts {
+        for Tagged { tag, datums } in facts {
             values.clear();
-            values.extend(tuple.iter().map(|&datum| match is_integer(datum) {
+            values.extend(datums.iter().map(|&datum| match is_integer(datum) {
                 true => constants.intern(Constant::Integer(datum)),
                 false => texts[&datum],
             }));

@@ -9,14 +9,14 @@ use crate::source::LimitExceeded;
 pub(super) type Datum = i64;
 
 /// A fact's arguments, a key, or the values of some variables.
-pub(super) type Tuple = SmallVec<[Datum; 2]>;
+pub(super) type Datums = SmallVec<[Datum; 2]>;
 
 /// A fact, tagged with its relation; a partial match, with the stage that it waits for; or a key,
 /// with its index. The tags of stages follow those of the relations.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(super) struct Tagged {
     pub(super) tag: u32,
-    pub(super) tuple: Tuple,
+    pub(super) datums: Datums,
 }
 
 /// How many texts there is room for.
@@ -40,6 +40,6 @@ pub(super) fn of_integer(integer: i64) -> Result<Datum, LimitExceeded> {
 impl Clone for Tagged {
     #[inline]
     fn clone(&self) -> Self {
-        Self { tag: self.tag, tuple: Tuple::from_slice(&self.tuple) }
+        Self { tag: self.tag, datums: Datums::from_slice(&self.datums) }
     }
 }

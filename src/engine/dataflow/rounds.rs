@@ -19,7 +19,6 @@ use timely::worker::Worker;
 use super::datum::{Datum, Tagged};
 use super::stage::{Purpose, Registers, Stage, Stratum};
 use super::task::{Abandoned, Task};
-use crate::source::LimitExceeded;
 
 /// A worker adds to the process's count of what it holds in steps of this many.
 const COUNT_STEP: usize = 1024;
@@ -85,9 +84,8 @@ impl Level {
                 return None;
             }
             level.count_one();
-            let limit = level.task.max_rounds;
-            if round > limit {
-                level.task.fail(LimitExceeded::Size { what: "rounds", limit }.into());
+            if let Err(limit) = level.task.max_rounds.check(round as usize) {
+                level.task.fail(limit.into());
             }
             Some((item, round, 1))
         };
@@ -146,7 +144,7 @@ impl Level {
     fn by_key<'s>(self: &Rc<Self>, matches: Flowing<'s>) -> Flowing<'s, (Tagged, Tagged)> {
         let level = Rc::clone(self);
         matches.flat_map(move |waiting| {
-            let key = level.stratum().stage(waiting.tag)?.key_of(&waiting.tuple);
+            let key = level.stratum().stage(waiting.tag)?.key_of(&waiting.datums);
             Some((level.task.unless_missed(key)?, waiting))
         })
     }
@@ -159,7 +157,7 @@ impl Level {
     }
 
     fn extend(&self, waiting: &Tagged, rest: &[Datum]) -> Option<Tagged> {
-        self.task.unless_missed(self.stratum().stage(waiting.tag)?.extend(&waiting.tuple, rest))
+        self.task.unless_missed(self.stratum().stage(waiting.tag)?.extend(&waiting.datums, rest))
     }
 
     fn stratum(&self) -> &Stratum {

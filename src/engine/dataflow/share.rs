@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::Cluster;
-use super::datum::{Datum, FIRST_TEXT, Tagged, Tuple, is_integer, of_integer};
+use super::datum::{Datum, Datums, FIRST_TEXT, Tagged, is_integer, of_integer};
 use super::dictionary::{Collector, Custody, Dictionary, TextSample};
 use crate::datalog::{ConstantRef, Program, RelationId};
 use crate::source::{Budget, LimitExceeded, Meter};
@@ -61,7 +61,7 @@ pub(super) struct Filling {
 
 /// Until all facts are dealt, a text in a fact is [`FIRST_TEXT`] plus the index of a landmark, and
 /// one in a filling is the index of an own text.
-struct Dealer<'c> {
+struct Sharer<'c> {
     cluster: &'c Cluster,
     collector: Collector,
     hands: Vec<Hand>,
@@ -90,15 +90,15 @@ impl Share {
         let constants = &program.constants;
         let written = constants.values().filter_map(|value| text_of(constants.borrowed(value)));
         let collector = Collector::new(written.chain(sample.texts()), cluster);
-        let mut dealer = Dealer::new(cluster, collector, budget);
+        let mut sharer = Sharer::new(cluster, collector, budget);
         for (id, relation) in program.relations.iter_enumerated() {
             for fact in relation.facts() {
                 let fact = fact.iter().map(|&value| constants.borrowed(value));
-                dealer.deal(id, &fact.collect::<SmallVec<[_; 8]>>())?;
+                sharer.deal(id, &fact.collect::<SmallVec<[_; 8]>>())?;
             }
         }
-        replay(&mut |relation, fact| dealer.deal(relation, fact))?;
-        Ok(dealer.finish()?)
+        replay(&mut |relation, fact| sharer.deal(relation, fact))?;
+        Ok(sharer.finish()?)
     }
 
     /// How much it is.
@@ -115,11 +115,11 @@ impl Filling {
 
     /// Fills its hole among the facts of that worker.
     pub(super) fn fill(self, facts: &mut [Tagged], all_workers: usize) {
-        facts[(self.fact / all_workers as u64) as usize].tuple[self.column as usize] = self.datum;
+        facts[(self.fact / all_workers as u64) as usize].datums[self.column as usize] = self.datum;
     }
 }
 
-impl<'c> Dealer<'c> {
+impl<'c> Sharer<'c> {
     fn new(cluster: &'c Cluster, collector: Collector, budget: &Budget) -> Self {
         let hands = (0..cluster.workers).map(|_| Hand::default()).collect();
         let (meter, fingerprint) = (Meter::new(*budget), DefaultHasher::new());
@@ -150,7 +150,7 @@ impl<'c> Dealer<'c> {
             });
         }
         if worker / self.cluster.workers == self.cluster.process {
-            hand.facts.push(Tagged { tag: relation.raw(), tuple: Tuple::from_slice(&arguments) });
+            hand.facts.push(Tagged { tag: relation.raw(), datums: Datums::from_slice(&arguments) });
             self.bytes += size_of::<Tagged>() + size_of_val(&*arguments);
         }
         self.dealt += 1;
@@ -161,7 +161,7 @@ impl<'c> Dealer<'c> {
         let Self { collector, mut hands, dealt, mut fingerprint, .. } = self;
         let (dictionary, own) = collector.finish()?;
         for Hand { facts, fillings } in &mut hands {
-            let arguments = facts.iter_mut().flat_map(|fact| &mut fact.tuple);
+            let arguments = facts.iter_mut().flat_map(|fact| &mut fact.datums);
             for text in arguments.filter(|datum| !is_integer(**datum)) {
                 *text = dictionary.landmark((*text - FIRST_TEXT) as usize);
             }

@@ -5,7 +5,7 @@
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::datum::{Datum, Tagged, Tuple, is_integer};
+use super::datum::{Datum, Datums, Tagged, is_integer};
 use crate::datalog::{Comparator, Operator};
 use crate::source::Span;
 
@@ -134,11 +134,11 @@ impl Stratum {
         &self,
         fact: &Tagged,
         purpose: Purpose,
-    ) -> SmallVec<[(Tagged, Tuple); 1]> {
+    ) -> SmallVec<[(Tagged, Datums); 1]> {
         let indexes = self.indexes.get(fact.tag as usize).into_iter().flatten();
-        let pick = |columns: &[usize]| columns.iter().map(|&column| fact.tuple[column]).collect();
+        let pick = |columns: &[usize]| columns.iter().map(|&column| fact.datums[column]).collect();
         let entry = |index: &StageIndex| {
-            (Tagged { tag: index.id, tuple: pick(&index.key) }, pick(&index.rest))
+            (Tagged { tag: index.id, datums: pick(&index.key) }, pick(&index.rest))
         };
         indexes.filter(|index| index.purpose == purpose).map(entry).collect()
     }
@@ -146,7 +146,7 @@ impl Stratum {
 
 impl Stage {
     pub(super) fn key_of(&self, known: &[Datum]) -> Result<Tagged, Miss> {
-        Ok(Tagged { tag: self.index, tuple: values(&self.key, known, self.span)? })
+        Ok(Tagged { tag: self.index, datums: values(&self.key, known, self.span)? })
     }
 
     /// Extends a partial match by the other columns of a fact that has its key.
@@ -164,7 +164,7 @@ impl Continuation {
         for Condition { value, matching, span } in &self.tests {
             matching.apply(value.value(&registers, *span)?, &mut registers, *span)?;
         }
-        Ok(Tagged { tag: self.tag, tuple: values(&self.output, &registers, self.span)? })
+        Ok(Tagged { tag: self.tag, datums: values(&self.output, &registers, self.span)? })
     }
 }
 
@@ -208,8 +208,8 @@ impl Formula {
     }
 }
 
-fn values(formulas: &[Formula], registers: &[Datum], span: Span) -> Result<Tuple, Miss> {
-    let mut values = Tuple::new();
+fn values(formulas: &[Formula], registers: &[Datum], span: Span) -> Result<Datums, Miss> {
+    let mut values = Datums::new();
     for formula in formulas {
         values.push(formula.value(registers, span)?);
     }

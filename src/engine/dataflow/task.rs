@@ -22,7 +22,7 @@ use super::share::{Filling, Hand, ShareSize};
 use super::stage::Miss;
 use super::{Cluster, Stopped};
 use crate::engine::general::overflow;
-use crate::source::Problem;
+use crate::source::{Problem, SizeLimit};
 
 /// A program that counts for ever derives one fact a round, and would take hours to fill memory.
 const MAX_ROUNDS: u64 = 1_000_000;
@@ -37,7 +37,7 @@ pub(super) struct Task {
     pub(super) gather: Gather,
     pub(super) dictionary: Dictionary,
     pub(super) cluster: Cluster,
-    pub(super) max_rounds: u64,
+    pub(super) max_rounds: SizeLimit,
     /// How many facts and partial matches the process holds.
     pub(super) held: AtomicUsize,
     /// Set once the evaluation has failed, or has finished in every process.
@@ -57,7 +57,8 @@ impl Task {
         cluster: Cluster,
         notices: Sender<Notice>,
     ) -> Self {
-        let max_rounds = MAX_ROUNDS + MORE_ROUNDS_PER_GIVEN_FACT * size.all_facts;
+        let most = (MAX_ROUNDS + MORE_ROUNDS_PER_GIVEN_FACT * size.all_facts) as usize;
+        let max_rounds = SizeLimit { what: "rounds", most };
         let (held, stopped) = Default::default();
         Self { program, gather, dictionary, cluster, max_rounds, held, stopped, notices }
     }

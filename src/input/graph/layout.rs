@@ -138,21 +138,21 @@ fn skipped(what: &str) -> Diagnostic {
 #[derive(Default)]
 struct Evidence {
     rows: u64,
-    all: [Contents; 3],
-    first: [Contents; 3],
+    all: [FieldCounts; 3],
+    first: [FieldCounts; 3],
 }
 
 #[derive(Clone, Copy, Default)]
-struct Contents {
+struct FieldCounts {
     terminals: u64,
     numerals: u64,
 }
 
 impl Evidence {
     fn add(&mut self, row: [&str; 3], labels: &mut EdgeLabels) {
-        for (contents, field) in self.all.iter_mut().zip(row) {
-            contents.terminals += u64::from(labels.is_used(field));
-            contents.numerals += u64::from(numeral(field).is_some());
+        for (counts, field) in self.all.iter_mut().zip(row) {
+            counts.terminals += u64::from(labels.is_used(field));
+            counts.numerals += u64::from(numeral(field).is_some());
         }
         self.rows += 1;
         if self.rows == 1 {
@@ -161,13 +161,13 @@ impl Evidence {
     }
 
     fn is_conclusive(&self) -> bool {
-        let [_, middle, last] = self.all.map(|contents| contents.terminals);
+        let [_, middle, last] = self.all.map(|counts| counts.terminals);
         middle.min(last) == 0 && middle.max(last) >= CONCLUSIVE
     }
 
     /// Whether the labels are in the middle or last.
     fn order(&self, labels: &EdgeLabels) -> Result<EdgeColumns, Diagnostic> {
-        let [first, middle, last] = self.all.map(|contents| contents.terminals);
+        let [first, middle, last] = self.all.map(|counts| counts.terminals);
         let wins =
             |ours, theirs| ours > theirs && (ours == self.rows || ours >= theirs * CLEAR_LEAD);
         let error = Diagnostic::error("cannot tell which column holds the labels");
