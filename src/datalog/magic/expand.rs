@@ -18,6 +18,9 @@ use crate::source::{LimitExceeded, Meter};
 /// A relation of many arguments has exponentially many adornments. Past this many, calls share.
 const MAX_ADORNMENTS: usize = 32;
 
+/// A supplementary clause has up to two literals, and room for the tests that a caller adds to it.
+const PREFIX_ROOM: usize = 4;
+
 pub(super) struct Rewriter<'p> {
     source: &'p Program,
     unchanged: &'p IndexVec<RelationId, bool>,
@@ -130,7 +133,7 @@ impl<'p> Rewriter<'p> {
         // Each relation that the rewrite adds is the head of about one clause.
         let arguments = head.terms.len() + body.iter().flat_map(Literal::terms).count();
         self.bytes += size_of::<(Clause, ClauseOrigin, Relation)>()
-            + size_of_val(&body[..])
+            + body.capacity() * size_of::<Literal>()
             + arguments * size_of::<Term>();
         self.out.program.clauses.push(Clause { head, body });
         self.out.clause_origins.push(origin);
@@ -190,7 +193,7 @@ impl<'p> Rewriter<'p> {
                 columns.push(term);
             }
         }
-        let body = vec![Literal::Positive(self.atom(expansion, expansion.demand, demanded))];
+        let body = [Literal::Positive(self.atom(expansion, expansion.demand, demanded))];
         self.emit_prefix(expansion, 0, columns, body);
     }
 
@@ -245,7 +248,7 @@ impl<'p> Rewriter<'p> {
             }
         };
         let columns = scope.head_columns().collect();
-        self.emit_prefix(expansion, length + 1, columns, vec![Literal::Positive(before), literal]);
+        self.emit_prefix(expansion, length + 1, columns, [Literal::Positive(before), literal]);
     }
 
     fn emit_prefix(
@@ -253,8 +256,10 @@ impl<'p> Rewriter<'p> {
         expansion: Expansion,
         length: usize,
         head: Terms,
-        body: Vec<Literal>,
+        literals: impl IntoIterator<Item = Literal>,
     ) {
+        let mut body = Vec::with_capacity(PREFIX_ROOM);
+        body.extend(literals);
         let terms = self.scope.carry(head);
         let head = self.atom(expansion, expansion.first + length, terms);
         self.out.program.relations[head.relation].arity = head.terms.len();
