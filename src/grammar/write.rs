@@ -85,7 +85,8 @@ impl Grammar {
 impl fmt::Display for Grammar {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let writer = GrammarWriter::new(self);
-        let sections = [writer.rules()?, writer.tokens()?, writer.directives()?];
+        let sections =
+            [writer.rules()?, writer.tokens()? + &writer.reserved_words()?, writer.directives()?];
         let sections: Vec<String> = sections.into_iter().filter(|text| !text.is_empty()).collect();
         out.write_str(&sections.join("\n"))
     }
@@ -108,9 +109,10 @@ impl<'a> GrammarWriter<'a> {
                 writer.level(precedence).push(grammar.quote_symbol(Symbol::Terminal(id)));
             }
         }
+        let stem = writer.unused_stem("LEVEL_");
         for precedence in grammar.productions.iter().filter_map(|production| production.prec) {
             if precedence != Precedence::NONE && writer.level(precedence).is_empty() {
-                let name = writer.unused_name(format!("LEVEL_{}", precedence.level));
+                let name = format!("{stem}{}", precedence.level);
                 writer.level(precedence).push(name.into());
             }
         }
@@ -121,14 +123,15 @@ impl<'a> GrammarWriter<'a> {
         &mut self.levels.entry(precedence.level).or_insert((precedence.associativity, Vec::new())).1
     }
 
-    fn unused_name(&self, mut name: String) -> String {
+    /// A start that no symbol's name has, for names that are numbered.
+    fn unused_stem(&self, stem: &str) -> String {
         let Grammar { nonterminals, terminals, .. } = self.grammar;
-        while nonterminals.iter().any(|it| it.name == name)
-            || terminals.iter().any(|it| it.name == name)
-        {
-            name.push('_');
-        }
-        name
+        let names =
+            nonterminals.iter().map(|it| &it.name).chain(terminals.iter().map(|it| &it.name));
+        let clashes = names.filter_map(|name| name.strip_prefix(stem));
+        let underscores =
+            clashes.map(|rest| rest.len() - rest.trim_start_matches('_').len() + 1).max();
+        format!("{stem}{}", "_".repeat(underscores.unwrap_or(0)))
     }
 
     fn rules(&self) -> Result<String, fmt::Error> {
@@ -180,6 +183,24 @@ impl<'a> GrammarWriter<'a> {
                 Pattern::Regex(regex) if is_inline(&terminal.name, regex) => {}
                 Pattern::Regex(regex) => writeln!(out, "{name} = {}", quote_regex(regex))?,
                 literals => writeln!(out, "%token {name} {}", quote_pattern(literals))?,
+            }
+        }
+        Ok(out)
+    }
+
+    /// Literals that no production is left to mention, and that a regex would otherwise take.
+    fn reserved_words(&self) -> Result<String, fmt::Error> {
+        let Grammar { terminals, lexing, .. } = self.grammar;
+        let mut out = String::new();
+        let has_regex = terminals.iter().any(|it| matches!(it.pattern, Pattern::Regex(_)));
+        if has_regex && matches!(lexing.mode, LexerMode::Longest | LexerMode::Words) {
+            let stem = self.unused_stem("RESERVED_");
+            let idle = terminals
+                .iter()
+                .zip(&self.used)
+                .filter(|(it, used)| !(**used || it.named || it.soft));
+            for (number, (literal, _)) in (1..).zip(idle) {
+                writeln!(out, "%token {stem}{number} {}", quote_pattern(&literal.pattern))?;
             }
         }
         Ok(out)

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use dlparse::internal::grammar::analysis::nullable;
 use dlparse::internal::grammar::{Grammar, Symbol, chomsky_normal_form, without_left_recursion};
 
+use crate::common::Sandbox;
 use crate::oracle::{random_grammar, sentences};
 use crate::support::read;
 
@@ -81,4 +82,15 @@ fn results_stay_small_where_the_naive_methods_are_exponential() {
 fn a_regex_that_ignores_blanks_still_does_once_written() {
     let written = read("g.txt", "S -> T\nT = /a\tb\u{A0}c/x\n").grammar.to_string();
     assert!(dlparse::Parser::new(&written).unwrap().recognise("abc").is_ok(), "{written}");
+}
+
+#[test]
+fn the_keywords_of_dropped_rules_stay_reserved() {
+    let grammar = "s -> 'if' e | 'do'i e\ne -> RESERVED_1\nRESERVED_1 = /[a-z]+/";
+    let sandbox = Sandbox::new().with("g", grammar);
+    sandbox.write("cnf", sandbox.run(&["convert", "g", "--start=e", "--to=cnf"]).ok());
+    for (word, exit) in [("if", 1), ("do", 1), ("iffy", 0)] {
+        sandbox.run(&["g", "--start=e", "-e", word]).exits(exit);
+        sandbox.run(&["cnf", "-e", word]).exits(exit);
+    }
 }
