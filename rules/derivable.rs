@@ -2,20 +2,20 @@ ascent::ascent_source! {
     /// Which nonterminals derive a text, given the productions that may be used. Given them all,
     /// these are the productive ones; given those without terminals, the nullable ones.
     ///
-    /// A slot is a place in a production: before one of its nonterminals, or at its end.
+    /// A dot is a place in a production: before one of its nonterminals, or at its end.
     #[doc(hidden)]
     derivable:
 
-    // Given: the nonterminal after a slot, and the left side of the production that a slot ends.
-    relation needs(Slot, Nonterminal);
-    relation ends(Slot, Nonterminal);
-    // Everything before the slot derives a text. Given for the first slot of each production.
-    relation passed(Slot);
+    // Given: the nonterminal after a dot, and the left side of the production that a dot ends.
+    relation needs(Dot, NonterminalNumber);
+    relation ends(Dot, NonterminalNumber);
+    // Everything before the dot derives a text. Given for the first dot of each production.
+    relation passed(Dot);
 
-    relation waits(Nonterminal, Slot);
-    relation derives(Nonterminal);
+    relation waits(NonterminalNumber, Dot);
+    relation derives(NonterminalNumber);
 
-    waits(b, slot) <-- passed(slot), needs(slot, b);
-    passed(slot + 1) <-- waits(b, slot), derives(b);
-    derives(a) <-- passed(slot), ends(slot, a);
+    waits(b, dot) <-- passed(dot), needs(dot, b);
+    passed(dot + 1) <-- waits(b, dot), derives(b);
+    derives(a) <-- passed(dot), ends(dot, a);
 }

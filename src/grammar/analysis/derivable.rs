@@ -52,15 +52,15 @@ pub fn derivable(
         return derives;
     }
     let mut rules = Derivable::default();
-    let mut slot = 0;
+    let mut dot = 0;
     for (lhs, needs) in productions.filter(|(lhs, _)| !derives[*lhs as usize]) {
-        rules.passed.push((slot,));
+        rules.passed.push((dot,));
         for needed in needs.filter(|&needed| !derives[needed as usize]) {
-            rules.needs.push((slot, needed));
-            slot += 1;
+            rules.needs.push((dot, needed));
+            dot += 1;
         }
-        rules.ends.push((slot, lhs));
-        slot += 1;
+        rules.ends.push((dot, lhs));
+        dot += 1;
     }
     rules.run();
     rules.derives.into_iter().for_each(|(nonterminal,)| derives[nonterminal as usize] = true);
@@ -74,8 +74,8 @@ pub(super) fn is_productive(
     production.nonterminals().all(|nonterminal| productive[nonterminal])
 }
 
-type Nonterminal = u32;
-type Slot = u32;
+type NonterminalNumber = u32;
+type Dot = u32;
 
 mod rules {
     include!("../../../rules/derivable.rs");

@@ -21,7 +21,8 @@ impl LrAutomaton {
     ) -> Result<ReductionSets, LimitExceeded> {
         let meter = &mut SetMeter::new(grammar, budget);
         let reads = self.reads(grammar, analysis, meter)?;
-        let Links { includes, lookback, merged, .. } = Links::of(self, grammar, analysis, meter)?;
+        let FollowLinks { includes, lookback, merged, .. } =
+            FollowLinks::of(self, grammar, analysis, meter)?;
         let empty = TerminalSet::new(grammar);
         let mut follow: Vec<_> =
             self.gotos.iter().map(|goto| reads[goto.to.index()].clone()).collect();
@@ -68,7 +69,7 @@ impl LrAutomaton {
 }
 
 /// The links between sets of what follows: one set for each goto, and then the merged ones.
-struct Links<'a> {
+struct FollowLinks<'a> {
     automaton: &'a LrAutomaton,
     grammar: &'a Grammar,
     /// Pairs of sets, of which the first includes the second.
@@ -80,7 +81,7 @@ struct Links<'a> {
     merged: HashMap<(LrStateId, NonterminalId), u32>,
 }
 
-impl<'a> Links<'a> {
+impl<'a> FollowLinks<'a> {
     fn of(
         automaton: &'a LrAutomaton,
         grammar: &'a Grammar,
