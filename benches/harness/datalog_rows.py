@@ -7,6 +7,7 @@ from .bench import lines, number
 from .model import Contender, Row, Target
 
 PROGRAMS = BENCHES / "programs"
+BY_HAND = "ascent rewritten by hand"
 
 
 def whole_relation(bench, program, relation, edges, title):
@@ -81,12 +82,14 @@ def corpus_graph(program, grammar, graph, title, bench):
     expected = {"pairs": int(row[2]) for row in answers if row[:2] == [graph, grammar]}
     grammar, graph = (inputs.corpus(f"graphs/{name}") for name in (grammar, graph))
     contenders = [
-        Contender("ascent", [peers.rust("ascent_graphs", "ascent"), program, graph], expected=expected),
+        Contender("ascent", [peers.ascent_productions(grammar), graph], expected=expected),
+        Contender(BY_HAND, [peers.rust("ascent_graphs", "ascent"), program, graph], expected=expected),
         pairs(bench, "dlparse", grammar, graph, expected=expected),
     ]
     targets = [
-        Target(f"{title}, against ascent", "dlparse", "ascent", speedup=10),
-        Target(f"{title}, against ascent", "dlparse", "ascent", at_most=1, metric="memory"),
+        Target(f"{title}, against {peer}", "dlparse", peer, **bound)
+        for peer in ("ascent", BY_HAND)
+        for bound in ({"speedup": 10}, {"at_most": 1, "metric": "memory"})
     ]
     return Row(title, contenders, targets)
 
@@ -98,7 +101,7 @@ def graph_growth(bench):
         ascent = [peers.rust("ascent_graphs", "ascent"), "value_flow", graph]
         ours = pairs(bench, f"dlparse, {edges:,} edges", inputs.value_flow_grammar(), graph)
         ours.answers = number(key)
-        theirs = Contender(f"ascent, {edges:,} edges", ascent, lambda output, key=key: {key: int(output.split("=")[1])})
+        theirs = Contender(f"{BY_HAND}, {edges:,} edges", ascent, lambda output, key=key: {key: int(output.split("=")[1])})
         contenders += [ours, theirs]
     return Row("Value flow in a generated graph, and in one ten times the size", contenders)
 

@@ -14,6 +14,7 @@ import sys
 
 from . import BENCHES, PROJECT, WORK
 from .bnf import Grammar
+from .graph_grammar import as_ascent
 from .model import Missing
 
 PEERS = BENCHES / "peers"
@@ -39,11 +40,11 @@ def built(build):
     return attempt
 
 
-def call(*command, cwd=None):
+def call(*command, cwd=None, env=None):
     """The command's output. Its errors are shown only if it fails."""
     words = [str(need(word)) for word in command]
     try:
-        return subprocess.run(words, cwd=cwd, check=True, capture_output=True, text=True).stdout
+        return subprocess.run(words, cwd=cwd, env=env, check=True, capture_output=True, text=True).stdout
     except FileNotFoundError:
         raise BuildFailed(f"{words[0]} is not installed") from None
     except subprocess.CalledProcessError as error:
@@ -93,11 +94,38 @@ def dlparse(*features):
 
 @built
 def rust(name, crate=None):
-    call("cargo", "build", "--release", "--locked", "--bin", name, "--target-dir", WORK / "rust", cwd=PEERS / "rust")
     if crate:
-        lock = (PEERS / "rust" / "Cargo.lock").read_text()
-        versions[crate] = re.search(f'name = "{crate}"\nversion = "(.*)"', lock)[1]
+        versions[crate] = locked_version(crate)
+    return cargo_build(name)
+
+
+@built
+def ascent_productions(grammar_path):
+    """The grammar's own rules. Hundreds of them take rustc minutes, so the program is kept."""
+    rules, versions["ascent"] = as_ascent(need(grammar_path)), locked_version("ascent")
+    sources = [(PEERS / "rust" / name).read_text() for name in ("src/bin/ascent_productions.rs", "src/lib.rs")]
+    program = WORK / f"ascent-{digest(rules, sources, versions['ascent'], call('rustc', '--version'))}"
+    if not program.exists():
+        print("building ascent's rules for", grammar_path.name, file=sys.stderr)
+        program.with_suffix(".rs").write_text(rules)
+        # Without that feature all rules are one function, and take longer still.
+        options = "--features", "ascent/segment-codegen"
+        shutil.copy(cargo_build("ascent_productions", *options, RULES=str(program.with_suffix(".rs"))), program)
+    return program
+
+
+def cargo_build(name, *options, **variables):
+    command = "cargo", "build", "--release", "--locked", "--bin", name, "--target-dir", WORK / "rust"
+    call(*command, *options, cwd=PEERS / "rust", env=os.environ | variables)
     return WORK / "rust" / "release" / name
+
+
+def locked_version(crate):
+    return re.search(f'name = "{crate}"\nversion = "(.*)"', (PEERS / "rust" / "Cargo.lock").read_text())[1]
+
+
+def digest(*parts):
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
 
 @built
@@ -110,7 +138,7 @@ def bison(grammar_path, glr=False, ambiguous=False):
         "driver.h": (PEERS / "bison" / "driver.h").read_text(),
     }
     bison, flex, gcc = map(tool, ("bison", "flex", "gcc"))
-    folder = WORK / f"bison-{hashlib.sha256(repr((files, gcc)).encode()).hexdigest()[:12]}"
+    folder = WORK / f"bison-{digest(files, gcc)}"
     if not (folder / "parser").exists():
         folder.mkdir(exist_ok=True)
         for name, text in files.items():

@@ -1,9 +1,10 @@
-//! The grammars of the graph queries, as rules compiled by ascent.
+//! The grammars of the graph queries, rewritten by hand as rules for ascent.
 //!
 //! They are written as an ascent user would for speed: joins are two-way, and a family of
 //! productions such as `B -> call_7 A ret_7` is one rule with the number as a column.
 
 use ascent::ascent_run;
+use peers::{distinct, report};
 
 /// Edges by the name of their label, less its number: `load_7_r` is `load_r` with number 7.
 struct Graph {
@@ -108,19 +109,11 @@ fn java_points_to(graph: &Graph) -> ! {
     report(&result.pt)
 }
 
-fn report(pairs: &[(u32, u32)]) -> ! {
-    println!("pairs={}", pairs.len());
-    peers::finish(true)
-}
-
 impl Graph {
-    /// Reads lines of `from label to`, where vertices are numbers.
     fn read(text: &str) -> Self {
         let mut graph = Self { edges: Default::default() };
-        let mut words = text.split_ascii_whitespace();
-        let vertex = |word: &str| word.parse().expect("a number");
         let mut name = String::new();
-        while let (Some(from), Some(label), Some(to)) = (words.next(), words.next(), words.next()) {
+        for (from, label, to) in peers::edges(text) {
             let mut number = 0;
             name.clear();
             for part in label.split('_') {
@@ -129,7 +122,7 @@ impl Graph {
                     Err(_) => name.extend([if name.is_empty() { "" } else { "_" }, part]),
                 }
             }
-            graph.edges.entry(name.clone()).or_default().push((vertex(from), number, vertex(to)));
+            graph.edges.entry(name.clone()).or_default().push((from, number, to));
         }
         graph
     }
@@ -146,12 +139,4 @@ impl Graph {
     fn loops(&self) -> Vec<(u32, u32)> {
         distinct(self.edges.values().flatten().flat_map(|&(from, _, to)| [(from, from), (to, to)]))
     }
-}
-
-/// Ascent takes a relation's first rows as they are, repeats included.
-fn distinct<T: Ord>(rows: impl Iterator<Item = T>) -> Vec<T> {
-    let mut rows: Vec<T> = rows.collect();
-    rows.sort_unstable();
-    rows.dedup();
-    rows
 }
