@@ -9,7 +9,9 @@ use dlparse::internal::grammar::{self, Format, Grammar, ReadOptions};
 use dlparse::internal::input::Nfa;
 use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
 use dlparse::internal::report::{TreeFormat, TreeStyle, write_tree};
-use dlparse::internal::source::{Budget, Diagnostic, Encoding, Limits, Piecewise, Problem, Remark, Scan, ScanError, Source};
+use dlparse::internal::source::{
+    Budget, Diagnostic, Encoding, Limits, Piecewise, Problem, Remark, Scan, ScanError, Source,
+};
 use dlparse::{Engine, Strategy};
 
 /// The grammar for the readers that need one to know the terminals.
@@ -94,7 +96,11 @@ pub fn check_agreement(
     input: &str,
     others: &[(Strategy, Engine, bool)],
 ) {
-    let Some(pipeline) = checked(Pipeline::new(grammar, Settings::default(), &Budget::default()), text) else { return };
+    let Some(pipeline) =
+        checked(Pipeline::new(grammar, Settings::default(), &Budget::default()), text)
+    else {
+        return;
+    };
     let pipeline = Arc::new(pipeline);
     let Ok(expected) = outcome(pipeline.clone(), input) else { return };
     for &(strategy, engine, textbook) in others {
