@@ -19,12 +19,12 @@ pub struct MatrixChart {
     rows: Rows,
     is_forward: bool,
     work: u64,
-    columns: HashMap<RelationId, Columns>,
+    columns: HashMap<RelationId, ByEnd>,
     union: Union,
 }
 
 /// A relation by end position. It is transposed once probing its rows has cost more than that would.
-enum Columns {
+enum ByEnd {
     Probing { allowance: usize },
     Transposed(HashMap<Position, Set>),
 }
@@ -62,7 +62,7 @@ impl MatrixChart {
     /// How many facts the relation has.
     pub fn count(&mut self, relation: RelationId) -> u64 {
         let Some(relation) = self.network.stand_in[relation] else { return 0 };
-        if relation != self.network.identity && self.network.nodes[relation].implied.is_none() {
+        if relation != self.network.identity && self.network.junctions[relation].implied.is_none() {
             return self.stored_count(relation) as u64;
         }
         let mut count = 0;
@@ -75,7 +75,7 @@ impl MatrixChart {
     }
 
     fn for_each_row(&mut self, relation: RelationId, mut visit: impl FnMut(Position, &[Position])) {
-        let first = match self.network.nodes[relation].implied {
+        let first = match self.network.junctions[relation].implied {
             Some(Body::Step(first, _) | Body::Join(first, _)) => first,
             _ => relation,
         };
@@ -95,7 +95,7 @@ impl MatrixChart {
     /// The operands of an implied relation are stored, so this recurses only once.
     fn list(&mut self, relation: RelationId, from: Position, out: &mut Vec<Position>) {
         let mut middles = Vec::new();
-        match self.network.nodes[relation].implied {
+        match self.network.junctions[relation].implied {
             Some(Body::Step(first, label)) => {
                 self.list(first, from, &mut middles);
                 let ends = middles.iter().flat_map(|&middle| self.edges.over(middle, label));
@@ -114,7 +114,7 @@ impl MatrixChart {
     }
 
     fn has(&mut self, relation: RelationId, from: Position, to: Position) -> bool {
-        match self.network.nodes[relation].implied {
+        match self.network.junctions[relation].implied {
             Some(Body::Step(first, label)) => {
                 let arriving = self.arriving.get_or_init(|| self.edges.reversed());
                 arriving.over(to, label).any(|middle| self.stores(first, from, middle))
@@ -146,14 +146,14 @@ impl MatrixChart {
         let Some(row) = self.rows.ends(left, from) else { return };
         let (start, last) = (out.len(), if self.is_forward { to } else { Position::MAX });
         match self.columns.get_mut(&right) {
-            Some(Columns::Transposed(columns)) => {
+            Some(ByEnd::Transposed(columns)) => {
                 let Some(column) = columns.get(&to) else { return };
                 let (few, many) =
                     if row.len() < column.len() { (row, column) } else { (column, row) };
                 few.list_through(last, out);
                 retain_middles(out, start, just_one, |middle| many.contains(middle));
             }
-            Some(Columns::Probing { allowance }) => {
+            Some(ByEnd::Probing { allowance }) => {
                 row.list_through(last, out);
                 *allowance = allowance.saturating_sub(out.len() - start);
                 let (origins, rows) = (self.rows.of(right), &self.rows.rows);
@@ -166,13 +166,13 @@ impl MatrixChart {
 
     fn prepare_columns(&mut self, relation: RelationId) {
         let columns = match self.columns.get(&relation) {
-            None => Columns::Probing { allowance: 4 * self.stored_count(relation) },
-            Some(Columns::Probing { allowance: 0 }) => {
+            None => ByEnd::Probing { allowance: 4 * self.stored_count(relation) },
+            Some(ByEnd::Probing { allowance: 0 }) => {
                 let mut columns = HashMap::<Position, Set>::new();
                 self.for_each_row(relation, |origin, ends| {
                     ends.iter().for_each(|&end| columns.entry(end).or_default().add(&[origin]));
                 });
-                Columns::Transposed(columns)
+                ByEnd::Transposed(columns)
             }
             Some(_) => return,
         };

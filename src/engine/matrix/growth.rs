@@ -52,11 +52,11 @@ impl Reach {
         positions: u32,
         waiting: impl Iterator<Item = (RelationId, Position)>,
     ) -> Self {
-        let mut bit: IndexVec<RelationId, u64> = network.nodes.iter().map(|_| 0).collect();
+        let mut bit: IndexVec<RelationId, u64> = network.junctions.iter().map(|_| 0).collect();
         let (mut flows, mut todo) = (Vec::new(), Vec::new());
-        for (relation, node) in network.nodes.iter_enumerated() {
-            flows.extend(node.heads().map(|head| (head, relation)));
-            for &(right, _) in &node.joins {
+        for (relation, junction) in network.junctions.iter_enumerated() {
+            flows.extend(junction.heads().map(|head| (head, relation)));
+            for &(right, _) in &junction.joins {
                 if bit[right] == 0 {
                     bit[right] = 1 << (todo.len() % 64);
                     todo.push(right);

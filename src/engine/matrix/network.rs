@@ -15,7 +15,7 @@ pub(super) struct Network {
     pub(super) identity: RelationId,
     /// For each wanted relation of the plan, the one that has the same facts and stands for it.
     pub(super) stand_in: IndexVec<RelationId, Option<RelationId>>,
-    pub(super) nodes: IndexVec<RelationId, Node>,
+    pub(super) junctions: IndexVec<RelationId, Junction>,
     /// Each guard's labels, ascending.
     pub(super) guards: IndexVec<GuardId, Vec<Label>>,
     /// Ascending.
@@ -24,7 +24,7 @@ pub(super) struct Network {
 
 /// One relation, and the links that begin with it.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Node {
+pub(super) struct Junction {
     pub(super) guard: Option<GuardId>,
     /// The one body of a relation that has no rows, because its facts go straight to a copy.
     pub(super) implied: Option<Body>,
@@ -78,7 +78,7 @@ impl Body {
     }
 }
 
-type Links = Vec<(RelationId, Body)>;
+type Definitions = Vec<(RelationId, Body)>;
 
 impl Network {
     pub(super) fn new(plan: &Plan, wanted: Wanted) -> Self {
@@ -88,16 +88,16 @@ impl Network {
         let mut network = Network {
             identity,
             stand_in: index_vec![None; plan.relation_count()],
-            nodes: guard_of.map(|guard| Node { guard, ..Node::default() }).collect(),
+            junctions: guard_of.map(|guard| Junction { guard, ..Junction::default() }).collect(),
             guards: plan.guards.iter().map(labels).collect(),
             seeds: Vec::new(),
         };
-        let mut equals = Equals { parent: network.nodes.indices().collect(), identity };
+        let mut equals = Equals { parent: network.junctions.indices().collect(), identity };
         let mut links = equals.merge(plan);
         let mut want = |relation| {
             let stand_in = equals.find(relation);
             network.stand_in[relation] = Some(stand_in);
-            network.nodes[stand_in].lasts = true;
+            network.junctions[stand_in].lasts = true;
         };
         match wanted {
             Wanted::All => plan.guard_of.indices().for_each(&mut want),
@@ -111,14 +111,14 @@ impl Network {
 
     /// Whether a fact at one origin can give rise to a fact at a later one.
     pub(super) fn has_demands(&self) -> bool {
-        self.nodes.iter().any(|node| !node.demands.is_empty())
+        self.junctions.iter().any(|junction| !junction.demands.is_empty())
     }
 
     /// Where one step or join defines a relation that is only copied, aims it at the copy's head.
     /// A wanted relation can be left implied only if its operands are kept too.
-    fn skip_copies(&mut self, links: &mut Links, keeps_all: bool) {
-        let mut definitions = index_vec![(0_u32, 0); self.nodes.len()];
-        let mut uses = index_vec![0_u32; self.nodes.len()];
+    fn skip_copies(&mut self, links: &mut Definitions, keeps_all: bool) {
+        let mut definitions = index_vec![(0_u32, 0); self.junctions.len()];
+        let mut uses = index_vec![0_u32; self.junctions.len()];
         for (index, &(head, body)) in links.iter().enumerate() {
             definitions[head] = (definitions[head].0 + 1, index);
             body.operands().for_each(|operand| uses[operand] += 1);
@@ -126,76 +126,78 @@ impl Network {
         let mut direct = Vec::new();
         for (index, &(_, body)) in links.iter().enumerate() {
             let Body::Copy(from) = body else { continue };
-            let (node, (count, definition)) = (&mut self.nodes[from], definitions[from]);
-            let is_plain = node.guard.is_none() && (keeps_all || !node.lasts);
+            let (junction, (count, definition)) = (&mut self.junctions[from], definitions[from]);
+            let is_plain = junction.guard.is_none() && (keeps_all || !junction.lasts);
             let body = links[definition].1;
             if is_plain && count == 1 && uses[from] == 1 && body.is_composite() {
-                node.implied = Some(body);
+                junction.implied = Some(body);
                 direct.push((index, body));
             }
         }
         for (index, body) in direct {
             links[index].1 = body;
         }
-        links.retain(|&(head, _)| self.nodes[head].implied.is_none());
+        links.retain(|&(head, _)| self.junctions[head].implied.is_none());
     }
 
-    fn index(&mut self, links: &Links) {
+    fn index(&mut self, links: &Definitions) {
         for &(head, body) in links {
             match body {
                 Body::Seed(at) => self.seeds.push((at, head)),
-                Body::Copy(from) => self.nodes[from].copies.push(head),
-                Body::Demand(from) => self.nodes[from].demands.push(head),
-                Body::Step(from, label) => self.nodes[from].steps.push((label, head)),
-                Body::Join(left, right) if left == head && self.nodes[left].repeats.is_none() => {
-                    self.nodes[left].repeats = Some(right);
-                    self.nodes[left].joins.push((right, head));
+                Body::Copy(from) => self.junctions[from].copies.push(head),
+                Body::Demand(from) => self.junctions[from].demands.push(head),
+                Body::Step(from, label) => self.junctions[from].steps.push((label, head)),
+                Body::Join(left, right)
+                    if left == head && self.junctions[left].repeats.is_none() =>
+                {
+                    self.junctions[left].repeats = Some(right);
+                    self.junctions[left].joins.push((right, head));
                 }
-                Body::Join(left, right) => self.nodes[left].joins.push((right, head)),
+                Body::Join(left, right) => self.junctions[left].joins.push((right, head)),
             }
         }
         self.seeds.sort_unstable();
-        self.nodes.iter_mut().for_each(Node::index_steps);
+        self.junctions.iter_mut().for_each(Junction::index_steps);
     }
 
     /// Guards each unwanted relation that a join derives by the labels that could extend its facts.
     /// That is done first where only steps read it, and then where guarded heads end with it.
-    fn look_ahead(&mut self, links: &Links) {
-        let mut is_joined = index_vec![false; self.nodes.len()];
-        let mut ended = index_vec![SmallVec::<[RelationId; 2]>::new(); self.nodes.len()];
+    fn look_ahead(&mut self, links: &Definitions) {
+        let mut is_joined = index_vec![false; self.junctions.len()];
+        let mut ended = index_vec![SmallVec::<[RelationId; 2]>::new(); self.junctions.len()];
         for &(head, body) in links {
             is_joined[head] |= matches!(body, Body::Join(..));
             if let Body::Copy(last) | Body::Join(_, last) = body {
                 ended[last].push(head);
             }
         }
-        let (inner, outer): (Vec<_>, Vec<_>) = (self.nodes.indices())
+        let (inner, outer): (Vec<_>, Vec<_>) = (self.junctions.indices())
             .filter(|&relation| is_joined[relation])
             .partition(|&relation| ended[relation].is_empty());
         for relation in inner.into_iter().chain(outer) {
-            let node = &self.nodes[relation];
+            let junction = &self.junctions[relation];
             let guards: Option<Vec<_>> =
-                ended[relation].iter().map(|&head| self.nodes[head].guard).collect();
-            let is_free = !node.lasts && node.guard.is_none();
+                ended[relation].iter().map(|&head| self.junctions[head].guard).collect();
+            let is_free = !junction.lasts && junction.guard.is_none();
             if let Some(guards) =
-                guards.filter(|_| is_free && node.demands.len() + node.joins.len() == 0)
+                guards.filter(|_| is_free && junction.demands.len() + junction.joins.len() == 0)
             {
-                let mut labels: Vec<_> = node.steps.iter().map(|&(label, _)| label).collect();
+                let mut labels: Vec<_> = junction.steps.iter().map(|&(label, _)| label).collect();
                 labels.extend(guards.into_iter().flat_map(|guard| &self.guards[guard]));
                 labels.sort_unstable();
                 labels.dedup();
-                self.nodes[relation].guard = Some(self.guards.push(labels));
+                self.junctions[relation].guard = Some(self.guards.push(labels));
             }
         }
         for &(_, body) in links {
             if let Body::Join(_, right) = body {
-                self.nodes[right].lasts = true;
+                self.junctions[right].lasts = true;
             }
         }
     }
 }
 
-impl Node {
+impl Junction {
     /// Its steps over a label.
     #[inline(always)]
     pub(super) fn steps_over(&self, label: Label) -> &[(Label, RelationId)] {
@@ -238,7 +240,7 @@ struct Equals {
 impl Equals {
     /// Merges a relation that has one link with the relation it copies, or with an earlier one of
     /// the same body, such as a shared prefix. Returns the links that remain.
-    fn merge(&mut self, plan: &Plan) -> Links {
+    fn merge(&mut self, plan: &Plan) -> Definitions {
         let mut definitions = index_vec![0_u32; plan.relation_count()];
         plan.links.iter().for_each(|link| definitions[link.head()] += 1);
         let mut known = HashMap::new();

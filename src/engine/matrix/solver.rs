@@ -2,7 +2,7 @@
 
 use super::forecast::Forecast;
 use super::growth::{Growth, Reach};
-use super::network::{Network, Node};
+use super::network::{Junction, Network};
 use super::rows::{RowId, Rows};
 use super::store::Store;
 use super::union::Union;
@@ -86,7 +86,7 @@ impl<'a> Solver<'a> {
             self.start(origin, &mut seeds)?;
             self.drain()?;
             self.store.worklist.forget_readers();
-            self.store.rows.prune(first_row, |relation| network.nodes[relation].lasts);
+            self.store.rows.prune(first_row, |relation| network.junctions[relation].lasts);
             if origin % 64 == 0 {
                 let bytes = self.store.rows.bytes_without_indexes() as u64;
                 let steps = self.work + self.turns * STEPS_PER_TURN;
@@ -107,7 +107,7 @@ impl<'a> Solver<'a> {
         for origin in (0..self.edges.positions()).rev() {
             self.start(origin, &mut seeds)?;
             while let Some(turn) = self.store.worklist.pop() {
-                if self.node_of(turn).joins.is_empty() {
+                if self.junction_of(turn).joins.is_empty() {
                     self.process(turn)?;
                 } else {
                     postponed.push(turn);
@@ -116,7 +116,7 @@ impl<'a> Solver<'a> {
         }
         self.expect_growth_from(&postponed);
         postponed.retain(|&turn| {
-            let sleeps = self.node_of(turn).only_repeats();
+            let sleeps = self.junction_of(turn).only_repeats();
             if sleeps {
                 self.store.worklist.put_to_sleep(turn);
             }
@@ -145,8 +145,8 @@ impl<'a> Solver<'a> {
         })
     }
 
-    fn node_of(&self, turn: Turn) -> &'a Node {
-        &self.network.nodes[self.store.rows.rows[turn.row].relation]
+    fn junction_of(&self, turn: Turn) -> &'a Junction {
+        &self.network.junctions[self.store.rows.rows[turn.row].relation]
     }
 
     /// Derives what holds of the empty span at an origin, and takes its seeds off the end of the list.
@@ -162,7 +162,7 @@ impl<'a> Solver<'a> {
             }
             *seeds = rest;
         }
-        self.pass_on(&self.network.nodes[self.network.identity], origin, None, &[origin])
+        self.pass_on(&self.network.junctions[self.network.identity], origin, None, &[origin])
     }
 
     fn drain(&mut self) -> Result<(), LimitExceeded> {
@@ -176,10 +176,10 @@ impl<'a> Solver<'a> {
     #[inline(always)]
     fn process(&mut self, turn: Turn) -> Result<(), LimitExceeded> {
         let row = &mut self.store.rows.rows[turn.row];
-        let (node, origin) = (&self.network.nodes[row.relation], row.origin);
-        if node.repeats.is_none() && self.store.worklist.take_only_first(row) {
+        let (junction, origin) = (&self.network.junctions[row.relation], row.origin);
+        if junction.repeats.is_none() && self.store.worklist.take_only_first(row) {
             self.turns += 1;
-            self.spread(node, origin, turn.row, &[turn.first])
+            self.spread(junction, origin, turn.row, &[turn.first])
         } else {
             self.process_many(turn)
         }
@@ -188,13 +188,13 @@ impl<'a> Solver<'a> {
     #[inline(never)]
     fn process_many(&mut self, turn: Turn) -> Result<(), LimitExceeded> {
         let (row, mut news) = (&mut self.store.rows.rows[turn.row], std::mem::take(&mut self.news));
-        let (node, origin) = (&self.network.nodes[row.relation], row.origin);
+        let (junction, origin) = (&self.network.junctions[row.relation], row.origin);
         self.store.worklist.take_news(turn, row, &mut news);
         self.turns += 1;
-        if let Some(right) = node.repeats {
+        if let Some(right) = junction.repeats {
             self.repeat(turn.row, right, &mut news);
         }
-        self.spread(node, origin, turn.row, &news)?;
+        self.spread(junction, origin, turn.row, &news)?;
         self.news = news;
         Ok(())
     }
@@ -203,7 +203,7 @@ impl<'a> Solver<'a> {
     #[inline(always)]
     fn spread(
         &mut self,
-        node: &Node,
+        junction: &Junction,
         origin: Position,
         id: RowId,
         news: &[Position],
@@ -214,19 +214,19 @@ impl<'a> Solver<'a> {
             self.store.copy(reader, Some(id), news);
             self.spend(1)?;
         }
-        self.pass_on(node, origin, Some(id), news)
+        self.pass_on(junction, origin, Some(id), news)
     }
 
     /// Applies the links that begin with a relation to the new ends of its row at `origin`.
     #[inline(always)]
     fn pass_on(
         &mut self,
-        node: &Node,
+        junction: &Junction,
         origin: Position,
         row: Option<RowId>,
         news: &[Position],
     ) -> Result<(), LimitExceeded> {
-        for &head in &node.copies {
+        for &head in &junction.copies {
             if let [end] = *news {
                 self.store.insert(head, origin, end);
             } else {
@@ -234,19 +234,19 @@ impl<'a> Solver<'a> {
                 self.store.copy(target, row, news);
             }
         }
-        for &head in &node.demands {
+        for &head in &junction.demands {
             for &end in news {
                 self.store.insert(head, end, end);
             }
         }
-        if !node.steps.is_empty() {
+        if !junction.steps.is_empty() {
             for &end in news {
-                self.step(node, origin, end);
+                self.step(junction, origin, end);
             }
         }
-        for &(right, head) in &node.joins {
+        for &(right, head) in &junction.joins {
             let own = row.map(|row| self.store.rows.rows[row].relation);
-            if (Some(right), Some(head)) != (node.repeats, own) {
+            if (Some(right), Some(head)) != (junction.repeats, own) {
                 self.join(head, origin, news, right);
             }
             self.spend(news.len())?;
@@ -256,8 +256,8 @@ impl<'a> Solver<'a> {
 
     /// Looks up the shorter of the two lists, steps and edges, in the longer.
     #[inline(always)]
-    fn step(&mut self, node: &Node, origin: Position, end: Position) {
-        let (steps, arcs) = (node.steps.as_slice(), self.edges.at(end));
+    fn step(&mut self, junction: &Junction, origin: Position, end: Position) {
+        let (steps, arcs) = (junction.steps.as_slice(), self.edges.at(end));
         if steps.len() < arcs.len() {
             for &(label, head) in steps {
                 for &(_, to) in with_label(arcs, label) {
@@ -266,7 +266,7 @@ impl<'a> Solver<'a> {
             }
         } else {
             for &(label, to) in arcs {
-                for &(_, head) in node.steps_over(label) {
+                for &(_, head) in junction.steps_over(label) {
                     self.store.insert(head, origin, to);
                 }
             }
@@ -308,7 +308,7 @@ impl<'a> Solver<'a> {
         let (union, Store { rows, guards, .. }) = (&mut self.union, &self.store);
         let (row, origins, old) = (&rows.rows[id], rows.of(right), news.len());
         let (head, origin) = (row.relation, row.origin);
-        let guard = self.network.nodes[head].guard;
+        let guard = self.network.junctions[head].guard;
         vectorised(
             #[inline(always)]
             || {

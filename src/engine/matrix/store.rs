@@ -21,7 +21,7 @@ pub(super) struct Store<'a> {
 
 impl<'a> Store<'a> {
     pub(super) fn new(network: &'a Network, edges: &'a Adjacency, worklist: Worklist) -> Self {
-        let rows = Rows::new(network.nodes.len(), edges.positions());
+        let rows = Rows::new(network.junctions.len(), edges.positions());
         let guards = Guards::new(&network.guards, edges);
         let sorter = Sorter::new(edges.positions());
         Self { rows, worklist, guards, sorter, network, fresh: Vec::new() }
@@ -41,7 +41,7 @@ impl<'a> Store<'a> {
 
     #[inline(always)]
     fn passes(&self, relation: RelationId, end: Position) -> bool {
-        self.network.nodes[relation].guard.is_none_or(|guard| self.guards.passes(guard, end))
+        self.network.junctions[relation].guard.is_none_or(|guard| self.guards.passes(guard, end))
     }
 
     #[inline(always)]
@@ -67,7 +67,7 @@ impl<'a> Store<'a> {
         let rows = &self.rows.rows;
         match source.and_then(|source| rows[source].ends.window()) {
             Some(window) if news.len() > window.blocks.len() => {
-                let guard = self.network.nodes[rows[target].relation].guard;
+                let guard = self.network.junctions[rows[target].relation].guard;
                 let allowed = guard.map(|guard| self.guards.set(guard));
                 rows[target].ends.lacking(window, allowed, &mut self.fresh);
                 self.commit(target);
@@ -79,7 +79,7 @@ impl<'a> Store<'a> {
     pub(super) fn add_window(&mut self, target: RowId, window: Window) {
         if !window.blocks.is_empty() {
             let row = &self.rows.rows[target];
-            let guard = self.network.nodes[row.relation].guard;
+            let guard = self.network.junctions[row.relation].guard;
             row.ends.lacking(window, guard.map(|guard| self.guards.set(guard)), &mut self.fresh);
             self.commit(target);
         }
@@ -89,7 +89,8 @@ impl<'a> Store<'a> {
     #[inline]
     pub(super) fn add_list(&mut self, target: RowId, ends: &[Position]) {
         let row = &self.rows.rows[target];
-        let allowed = self.network.nodes[row.relation].guard.map(|guard| self.guards.set(guard));
+        let allowed =
+            self.network.junctions[row.relation].guard.map(|guard| self.guards.set(guard));
         let (ends, fresh) = (ends.iter().copied(), &mut self.fresh);
         fresh.clear();
         match (allowed, row.ends.window()) {
