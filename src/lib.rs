@@ -25,6 +25,7 @@
 //! The library needs none. The default feature `cli` builds the `dlparse` binary, so depend on
 //! this crate with `default-features = false`.
 
+#![cfg_attr(feature = "cli", deny(unreachable_pub))]
 // Much of the crate serves only the command line.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 

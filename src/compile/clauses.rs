@@ -43,7 +43,7 @@ pub(super) fn nonterminal_of(relation: RelationId) -> NonterminalId {
 }
 
 impl Translation {
-    pub fn new(
+    pub(super) fn new(
         grammar: &Grammar,
         options: &CompileOptions,
         is_kept: impl Fn(ProductionId) -> bool,
@@ -120,7 +120,7 @@ impl Vocabulary {
     }
 
     /// `tok(from,label)` or `edge(from,label,to)`.
-    pub fn read(&self, from: Term, label: Term, to: Term) -> Atom {
+    pub(super) fn read(&self, from: Term, label: Term, to: Term) -> Atom {
         match self.kind {
             InputKind::Tokens => Atom::new(self.input, [from, label]),
             InputKind::Edges => Atom::new(self.input, [from, label, to]),
@@ -128,14 +128,14 @@ impl Vocabulary {
     }
 
     /// `?- start(source,J).` for each source.
-    pub fn queries_from(&self, sources: &[Position], program: &mut Program) -> Vec<Query> {
+    pub(super) fn queries_from(&self, sources: &[Position], program: &mut Program) -> Vec<Query> {
         let end = Term::Variable(program.variable("J"));
         let terms = |source| [Term::Constant(Value::small(source)), end.clone()];
         sources.iter().map(|&source| Query { atom: Atom::new(self.start, terms(source)) }).collect()
     }
 
     /// What a relation of the translation stands for.
-    pub fn meaning(&self, relation: RelationId) -> Meaning {
+    pub(super) fn meaning(&self, relation: RelationId) -> Meaning {
         if relation < self.input {
             Meaning::Nonterminal(nonterminal_of(relation))
         } else {
@@ -144,7 +144,10 @@ impl Vocabulary {
     }
 
     /// The plan's label for each terminal, and for the end of the input.
-    pub fn labels(&self, plan: &Plan) -> (IndexVec<TerminalId, Option<Label>>, Option<Label>) {
+    pub(super) fn labels(
+        &self,
+        plan: &Plan,
+    ) -> (IndexVec<TerminalId, Option<Label>>, Option<Label>) {
         let mut terminals: Vec<(Value, TerminalId)> =
             self.terminals.iter_enumerated().map(|(id, &value)| (value, id)).collect();
         terminals.sort_unstable();

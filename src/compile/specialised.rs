@@ -12,7 +12,7 @@ pub(super) struct Specialised {
 }
 
 impl Specialised {
-    pub fn unchanged(grammar: &Grammar) -> Self {
+    pub(super) fn unchanged(grammar: &Grammar) -> Self {
         Self {
             grammar: grammar.clone(),
             written_nonterminal: grammar.nonterminals.indices().collect(),

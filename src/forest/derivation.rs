@@ -132,7 +132,7 @@ pub(super) struct DerivationBuilder<'a> {
 }
 
 impl Slot {
-    pub const VACANT: Slot =
+    pub(super) const VACANT: Slot =
         Slot { production: ProductionId::from_raw_unchecked(0), end: 0, children: 0 };
 }
 

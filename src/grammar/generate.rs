@@ -17,7 +17,7 @@ const MAX_BONUS: usize = 12;
 const MAX_BREADTH: u64 = 12;
 
 /// Draws sentences from a grammar. It ignores precedence.
-pub struct Generator {
+pub(crate) struct Generator {
     grammar: Grammar,
     shortest: Shortest,
     /// No text of a nonterminal is longer than this.
@@ -37,7 +37,7 @@ struct Candidate {
 
 impl Generator {
     /// Prepares a grammar.
-    pub fn new(mut grammar: Grammar) -> Self {
+    pub(crate) fn new(mut grammar: Grammar) -> Self {
         let shortest = Shortest::of(&grammar);
         grammar.productions.retain(|production| shortest.length_of(&production.rhs).is_some());
         let shortest = Shortest::of(&grammar);
@@ -60,17 +60,17 @@ impl Generator {
     }
 
     /// The length of the shortest sentence, if there is any.
-    pub fn shortest_length(&self) -> Option<usize> {
+    pub(crate) fn shortest_length(&self) -> Option<usize> {
         self.shortest.length[self.grammar.start]
     }
 
     /// No sentence is longer than this.
-    pub fn longest_length(&self) -> usize {
+    pub(crate) fn longest_length(&self) -> usize {
         self.longest[self.grammar.start]
     }
 
     /// A sentence of at most `max_tokens` terminals, if there is one.
-    pub fn sentence(&self, max_tokens: usize, random: &mut Rng) -> Option<Vec<TerminalId>> {
+    pub(crate) fn sentence(&self, max_tokens: usize, random: &mut Rng) -> Option<Vec<TerminalId>> {
         let start = self.grammar.start;
         let least = self.shortest_length().filter(|&least| least <= max_tokens)?;
         let length = random.usize(least..=max_tokens.min(self.longest[start]));

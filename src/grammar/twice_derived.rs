@@ -15,7 +15,7 @@ use crate::source::Span;
 type TerminalString = Rc<[TerminalId]>;
 
 /// A grammar prepared for the search. It ignores precedence.
-pub struct TwiceDerived {
+pub(crate) struct TwiceDerived {
     /// With at most two symbols on each right side.
     grammar: Grammar,
     shortest: Shortest,
@@ -32,7 +32,7 @@ enum Occurrence {
 }
 
 /// What a search for one length found.
-pub struct Findings {
+pub(crate) struct Findings {
     /// Ambiguous sentences of that length. If any exists, and the search is complete, there is one.
     pub sentences: Vec<Vec<TerminalId>>,
     /// Whether the search ended before its work ran out.
@@ -44,7 +44,7 @@ pub struct Findings {
 impl TwiceDerived {
     /// Prepares a grammar. Each of `overlaps` is a set of terminals that one token may be; in the
     /// sentences found, such tokens are numbered on from the grammar's terminals.
-    pub fn new(grammar: &Grammar, overlaps: &[&[TerminalId]]) -> Self {
+    pub(crate) fn new(grammar: &Grammar, overlaps: &[&[TerminalId]]) -> Self {
         let grammar =
             in_pairs(without_interchangeable_terminals(&with_overlaps(grammar, overlaps)));
         let shortest = Shortest::of(&grammar);
@@ -67,7 +67,7 @@ impl TwiceDerived {
 
     /// Looks for ambiguous sentences of `length` terminals, given that none is shorter. Each text
     /// that is listed takes one from `work`.
-    pub fn search(&self, length: usize, work: &mut usize) -> Findings {
+    pub(crate) fn search(&self, length: usize, work: &mut usize) -> Findings {
         let findings = Findings { sentences: Vec::new(), is_complete: true, is_final: true };
         let (seen, listed, pending) = Default::default();
         let mut search = Listing { prepared: self, length, work, seen, listed, pending, findings };

@@ -67,7 +67,7 @@ pub(super) enum SideRoute {
 }
 
 impl SideRoute {
-    pub const COUNT: usize = 4;
+    pub(super) const COUNT: usize = 4;
 }
 
 impl Pipeline {

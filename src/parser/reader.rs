@@ -33,7 +33,7 @@ pub(super) struct TokenReader {
 
 impl TokenReader {
     /// `None` unless the route's engine is the sweep.
-    pub fn new(route: Arc<Route>, tuning: Tuning) -> Option<Self> {
+    pub(super) fn new(route: Arc<Route>, tuning: Tuning) -> Option<Self> {
         let Evaluator::Sweep(index) = &route.choice.evaluator else { return None };
         let mut sweep = Sweep::new(index.clone(), tuning);
         let end = sweep.lookahead(route.compiled.layout.end_label);
@@ -41,29 +41,29 @@ impl TokenReader {
         Some(Self { route, sweep, recipes, end, of_class, batch, terminal_of })
     }
 
-    pub fn of_side_route(route: Arc<Route>, tuning: Tuning) -> Self {
+    pub(super) fn of_side_route(route: Arc<Route>, tuning: Tuning) -> Self {
         Self::new(route, tuning).expect("the sweep takes every magic program")
     }
 
     /// Whether its tables have grown so large that a new reader should take the next input.
-    pub fn is_bloated(&self) -> bool {
+    pub(super) fn is_bloated(&self) -> bool {
         self.sweep.memo_bytes() + self.recipes.bytes() > WARM_BYTES
     }
 
     /// A token that is any of these terminals.
-    pub fn token(&mut self, terminals: &[TerminalId]) -> LabelSet {
+    pub(super) fn token(&mut self, terminals: &[TerminalId]) -> LabelSet {
         let labels = &self.route.compiled.layout.label;
         self.sweep.lookahead(terminals.iter().filter_map(|&terminal| labels[terminal]))
     }
 
     /// A token of this class.
-    pub fn class(&mut self, class: TokenClass, cache: &LexerCache) -> LabelSet {
+    pub(super) fn class(&mut self, class: TokenClass, cache: &LexerCache) -> LabelSet {
         self.learn_classes(cache);
         self.of_class[class]
     }
 
     /// Reads tokens until one does not fit, and returns how many did.
-    pub fn read(
+    pub(super) fn read(
         &mut self,
         tokens: &[TokenClass],
         cache: &LexerCache,
@@ -83,7 +83,7 @@ impl TokenReader {
     }
 
     /// Reads a whole lattice from its start, and stands at the last position that it reaches.
-    pub fn read_lattice(
+    pub(super) fn read_lattice(
         &mut self,
         lattice: &Lattice,
         cache: &LexerCache,
@@ -94,18 +94,18 @@ impl TokenReader {
     }
 
     /// Reads a token of one terminal if it fits, and says whether it did.
-    pub fn read_terminal(&mut self, terminal: TerminalId) -> Result<bool, LimitExceeded> {
+    pub(super) fn read_terminal(&mut self, terminal: TerminalId) -> Result<bool, LimitExceeded> {
         let token = self.token(&[terminal]);
         self.sweep.read_one(token)
     }
 
     /// Whether what has been read is a sentence.
-    pub fn is_sentence(&mut self) -> Result<bool, LimitExceeded> {
+    pub(super) fn is_sentence(&mut self) -> Result<bool, LimitExceeded> {
         self.sweep.reaches(self.route.goal(), self.end)
     }
 
     /// The terminals that may come next, in the grammar's order.
-    pub fn expected(&mut self) -> Result<Vec<TerminalId>, LimitExceeded> {
+    pub(super) fn expected(&mut self) -> Result<Vec<TerminalId>, LimitExceeded> {
         let compiled = &self.route.compiled;
         if self.terminal_of.is_empty() {
             self.terminal_of = index_vec![None; compiled.plan.labels.len()];

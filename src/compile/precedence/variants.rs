@@ -48,21 +48,21 @@ pub(super) struct VariantProduction {
 pub(super) struct SymbolCount(Allowance);
 
 impl SymbolCount {
-    pub fn new(budget: &Budget) -> Self {
+    pub(super) fn new(budget: &Budget) -> Self {
         Self(Allowance::new(SYMBOLS, budget))
     }
 
     /// Counts one more context for a production.
-    pub fn add(&mut self, production: &Production) -> Result<(), LimitExceeded> {
+    pub(super) fn add(&mut self, production: &Production) -> Result<(), LimitExceeded> {
         self.0.spend(1 + production.rhs.len(), self.0.spent() * size_of::<VariantProduction>() / 2)
     }
 }
 
 impl Variants {
-    pub const START: VariantId = VariantId::from_raw_unchecked(0);
+    pub(super) const START: VariantId = VariantId::from_raw_unchecked(0);
 
     /// The same trees, with no variant that is useless or alike another.
-    pub fn reduced(mut self, budget: &Budget) -> Result<Self, LimitExceeded> {
+    pub(super) fn reduced(mut self, budget: &Budget) -> Result<Self, LimitExceeded> {
         self.drop_unproductive();
         let block_of = Partition::coarsest(&self.all, budget)?;
         let mut renumbered: Vec<Option<VariantId>> = vec![None; self.all.len()];

@@ -23,9 +23,9 @@ pub(super) struct Cause(pub u32);
 
 impl Cause {
     /// None: it came over an edge. Any lower value is the one span's place in the column.
-    pub const EDGE: Cause = Cause(u32::MAX - 1);
+    pub(super) const EDGE: Cause = Cause(u32::MAX - 1);
     /// Several, or not known.
-    pub const MANY: Cause = Cause(u32::MAX);
+    pub(super) const MANY: Cause = Cause(u32::MAX);
 }
 
 #[derive(Debug, Default)]
@@ -41,7 +41,7 @@ pub(super) struct Agenda {
 
 impl Agenda {
     /// Starts a column that has `columns` before it.
-    pub fn begin(&mut self, columns: Column, patience: usize) {
+    pub(super) fn begin(&mut self, columns: Column, patience: usize) {
         if self.dense {
             self.rows.clear();
         }
@@ -50,7 +50,7 @@ impl Agenda {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, new: OpenSpan, memo: &mut Memo) {
+    pub(super) fn add(&mut self, new: OpenSpan, memo: &mut Memo) {
         if !self.dense && self.list.last().is_none_or(|last| last.origin < new.origin) {
             self.list.push(new);
         } else {
@@ -78,7 +78,13 @@ impl Agenda {
 
     /// Adds a state at every origin in a stretch of a row.
     #[inline(always)]
-    pub fn add_row(&mut self, state: StateId, first_word: u32, words: &[u64], memo: &mut Memo) {
+    pub(super) fn add_row(
+        &mut self,
+        state: StateId,
+        first_word: u32,
+        words: &[u64],
+        memo: &mut Memo,
+    ) {
         if !self.dense {
             self.hand_over(memo);
         }
@@ -86,7 +92,7 @@ impl Agenda {
     }
 
     #[inline(always)]
-    pub fn pop(&mut self, memo: &mut Memo) -> Option<OpenSpan> {
+    pub(super) fn pop(&mut self, memo: &mut Memo) -> Option<OpenSpan> {
         if self.dense {
             return self.rows.pop(memo);
         }
@@ -94,7 +100,7 @@ impl Agenda {
         self.list.pop()
     }
 
-    pub fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         self.rows.rows.iter().map(|row| row.words.len() * 8).sum()
     }
 

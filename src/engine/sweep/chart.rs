@@ -25,7 +25,7 @@ pub(super) struct Decoded {
 type Causes = Vec<(Column, Column)>;
 
 impl Decoded {
-    pub fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         self.entries * size_of::<Record>()
     }
 

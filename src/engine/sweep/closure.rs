@@ -30,7 +30,7 @@ struct SpanFacts {
 }
 
 impl Scratch {
-    pub fn new(relations: usize) -> Self {
+    pub(super) fn new(relations: usize) -> Self {
         let new = || Box::new(SpanFacts { seen: vec![false; relations], ..SpanFacts::default() });
         Scratch { list: Vec::new(), closing: Some(new()), opening: Some(new()) }
     }

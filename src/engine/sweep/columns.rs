@@ -32,29 +32,29 @@ const WIDE: u32 = u32::MAX;
 
 impl Record {
     /// The tag leaves room for this many closures.
-    pub const MAX_CLOSURES: usize = (WIDE >> CAUSE_BITS) as usize;
+    pub(super) const MAX_CLOSURES: usize = (WIDE >> CAUSE_BITS) as usize;
 
     /// `cause` is as for [`Record::cause`], with 0 for `None`.
     #[inline(always)]
-    pub fn new(origin: Column, closure: ClosureId, cause: u32) -> Self {
+    pub(super) fn new(origin: Column, closure: ClosureId, cause: u32) -> Self {
         let cause = if cause >> CAUSE_BITS == 0 { cause } else { 0 };
         Record { origin, tagged: closure.raw() << CAUSE_BITS | cause }
     }
 
     #[inline(always)]
-    pub fn closure(self) -> ClosureId {
+    pub(super) fn closure(self) -> ClosureId {
         ClosureId::from_raw_unchecked(self.tagged >> CAUSE_BITS)
     }
 
     #[inline(always)]
-    pub fn is_span(self) -> bool {
+    pub(super) fn is_span(self) -> bool {
         self.tagged != WIDE
     }
 
     /// If any span was joined into this one, it is the record this far before it. `None` if there
     /// may be several, or it is far.
     #[inline(always)]
-    pub fn cause(self) -> Option<usize> {
+    pub(super) fn cause(self) -> Option<usize> {
         Some(self.tagged as usize % (1 << CAUSE_BITS)).filter(|&distance| distance > 0)
     }
 }
@@ -65,21 +65,21 @@ pub(super) struct Header(pub u32);
 
 impl Header {
     /// Not only its last record waits.
-    pub const SEVERAL: u32 = 1 << 31;
+    pub(super) const SEVERAL: u32 = 1 << 31;
     /// A shortcut starts at it.
-    pub const SHORTCUT: u32 = 1 << 30;
+    pub(super) const SHORTCUT: u32 = 1 << 30;
     /// A shortcut was taken in it, so some of its spans are not recorded.
-    pub const LEAPS: u32 = 1 << 29;
+    pub(super) const LEAPS: u32 = 1 << 29;
     /// The flags leave room for this many records.
-    pub const MAX_RECORDS: usize = 1 << 29;
+    pub(super) const MAX_RECORDS: usize = 1 << 29;
 
     #[inline(always)]
-    pub fn last(self) -> usize {
+    pub(super) fn last(self) -> usize {
         self.0 as usize % Self::MAX_RECORDS
     }
 
     #[inline(always)]
-    pub fn has(self, flags: u32) -> bool {
+    pub(super) fn has(self, flags: u32) -> bool {
         self.0 & flags != 0
     }
 }
@@ -138,12 +138,12 @@ pub(super) struct Storage {
 }
 
 impl Columns {
-    pub fn len(&self) -> Column {
+    pub(super) fn len(&self) -> Column {
         self.headers.len() as Column
     }
 
     /// Drops the columns from `len` on.
-    pub fn truncate(&mut self, len: Column) {
+    pub(super) fn truncate(&mut self, len: Column) {
         self.headers.truncate(len as usize);
         self.records.truncate(self.headers.last().map_or(0, |header| header.last() + 1));
         // The single-span loop overwrites columns without coming here, so look at each one.
@@ -159,7 +159,7 @@ impl Columns {
     }
 
     /// Adds a column of these spans. Returns whether it is stored as rows of bits.
-    pub fn push(&mut self, spans: &[Record], storage: Storage, memo: &Memo) -> bool {
+    pub(super) fn push(&mut self, spans: &[Record], storage: Storage, memo: &Memo) -> bool {
         let waits = |span: &&Record| memo.closures[span.closure()].waiting != StateId::NONE;
         let (first_run, first_word) = (self.runs.len(), self.words.len());
         let packed = storage.dense && spans.len() > NARROW && self.pack(spans, memo);
@@ -189,14 +189,14 @@ impl Columns {
     }
 
     #[inline(always)]
-    pub fn wide(&self, column: Column) -> Option<&Wide> {
+    pub(super) fn wide(&self, column: Column) -> Option<&Wide> {
         let last = self.records[self.headers[column as usize].last()];
         (!last.is_span()).then(|| &self.wide[last.origin as usize])
     }
 
     /// A column's records.
     #[inline(always)]
-    pub fn spans(&self, column: Column) -> &[Record] {
+    pub(super) fn spans(&self, column: Column) -> &[Record] {
         let column = column as usize;
         let first = if column == 0 { 0 } else { self.headers[column - 1].last() + 1 };
         let last = self.headers[column].last();
@@ -205,7 +205,7 @@ impl Columns {
 
     /// Records that include all of a column's that wait, and its runs.
     #[inline(always)]
-    pub fn waiters(&self, column: Column) -> (&[Record], &[BitRun]) {
+    pub(super) fn waiters(&self, column: Column) -> (&[Record], &[BitRun]) {
         let header = self.headers[column as usize];
         if !header.has(Header::SEVERAL) {
             return (std::slice::from_ref(&self.records[header.last()]), &[]);
@@ -217,28 +217,28 @@ impl Columns {
     }
 
     #[inline(always)]
-    pub fn runs_of(&self, column: Column) -> &[BitRun] {
+    pub(super) fn runs_of(&self, column: Column) -> &[BitRun] {
         self.wide(column).map_or(&[], |wide| &self.runs[wide.runs.clone()])
     }
 
     #[inline]
-    pub fn words(&self, run: &BitRun) -> &[u64] {
+    pub(super) fn words(&self, run: &BitRun) -> &[u64] {
         &self.words[run.offset..][..run.len as usize]
     }
 
     #[inline]
-    pub fn run_has(&self, run: &BitRun, origin: Column) -> bool {
+    pub(super) fn run_has(&self, run: &BitRun, origin: Column) -> bool {
         let word = (origin / 64).wrapping_sub(run.first_word);
         word < run.len && self.words[run.offset + word as usize] >> (origin % 64) & 1 == 1
     }
 
     /// A run's origins, ascending.
-    pub fn origins(&self, run: &BitRun) -> impl Iterator<Item = Column> {
+    pub(super) fn origins(&self, run: &BitRun) -> impl Iterator<Item = Column> {
         let words = self.words(run).iter().zip(run.first_word..);
         words.flat_map(|(&word, at)| ones(word).map(move |bit| at * 64 + bit))
     }
 
-    pub fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         size_of_val(self.headers.as_slice())
             + (self.records.len() + self.waiting.len()) * size_of::<Record>()
             + size_of_val(self.wide.as_slice())

@@ -31,16 +31,16 @@ define_index_type! {
 }
 
 impl StateId {
-    pub const NONE: StateId = StateId::from_raw_unchecked(0);
+    pub(super) const NONE: StateId = StateId::from_raw_unchecked(0);
 }
 
 impl FinishedId {
-    pub const NONE: FinishedId = FinishedId::from_raw_unchecked(0);
+    pub(super) const NONE: FinishedId = FinishedId::from_raw_unchecked(0);
 }
 
 impl ClosureId {
     /// The closure of nothing.
-    pub const NONE: ClosureId = ClosureId::from_raw_unchecked(0);
+    pub(super) const NONE: ClosureId = ClosureId::from_raw_unchecked(0);
 }
 
 /// All that follows inside one span from a state, under one lookahead.
@@ -61,7 +61,7 @@ pub(super) struct Closure {
 
 impl Closure {
     /// Whether its only effect is to finish something for an earlier span.
-    pub fn only_finishes(&self) -> bool {
+    pub(super) fn only_finishes(&self) -> bool {
         self.finished != FinishedId::NONE
             && (self.waiting, self.scanned) == (StateId::NONE, StateId::NONE)
             && self.demanded == SetId::EMPTY

@@ -55,7 +55,7 @@ pub(super) struct MemoSnapshot<'a> {
 
 impl Memo {
     /// Empty tables that hold up to `capacity` entries each.
-    pub fn new(index: Arc<LinkIndex>, capacity: usize) -> Self {
+    pub(super) fn new(index: Arc<LinkIndex>, capacity: usize) -> Self {
         let none = LabelSet(SetId::EMPTY);
         let nothing = Closure {
             finished: FinishedId::NONE,
@@ -88,18 +88,18 @@ impl Memo {
         }
     }
 
-    pub fn lookahead(&mut self, labels: impl IntoIterator<Item = Label>) -> LabelSet {
+    pub(super) fn lookahead(&mut self, labels: impl IntoIterator<Item = Label>) -> LabelSet {
         LabelSet(self.set_of(labels.into_iter().map(Label::raw)))
     }
 
-    pub fn set_of(&mut self, members: impl IntoIterator<Item = u32>) -> SetId {
+    pub(super) fn set_of(&mut self, members: impl IntoIterator<Item = u32>) -> SetId {
         self.scratch.list.extend(members);
         self.sets.intern(&mut self.scratch.list)
     }
 
     /// All that follows inside one span.
     #[inline(always)]
-    pub fn close(&mut self, state: StateId, next: LabelSet) -> ClosureId {
+    pub(super) fn close(&mut self, state: StateId, next: LabelSet) -> ClosureId {
         match self.closes.get(state.raw(), next.0.raw()) {
             Some(closure) => ClosureId::from_raw_unchecked(closure),
             None => self.close_anew(state, next),
@@ -108,7 +108,7 @@ impl Memo {
 
     /// All that holds over the empty span where these relations are demanded.
     #[inline]
-    pub fn open(&mut self, demanded: SetId, next: LabelSet) -> OpeningId {
+    pub(super) fn open(&mut self, demanded: SetId, next: LabelSet) -> OpeningId {
         match self.opens.get(demanded.raw(), next.0.raw()) {
             Some(opening) => OpeningId::from_raw_unchecked(opening),
             None => self.open_anew(demanded, next),
@@ -125,7 +125,7 @@ impl Memo {
 
     /// The join of what waits over (I,K) with what finished over (K,J).
     #[inline(always)]
-    pub fn advance(&mut self, waiting: StateId, finished: FinishedId) -> StateId {
+    pub(super) fn advance(&mut self, waiting: StateId, finished: FinishedId) -> StateId {
         match self.advances.get(waiting.raw(), finished.raw()) {
             Some(state) => StateId::from_raw_unchecked(state),
             None => self.advance_anew(waiting, finished),
@@ -134,7 +134,7 @@ impl Memo {
 
     /// Makes [`MemoSnapshot::advance_and_close`] known for these operands.
     #[cold]
-    pub fn advance_and_close(&mut self, waiting: StateId, finished: FinishedId) {
+    pub(super) fn advance_and_close(&mut self, waiting: StateId, finished: FinishedId) {
         let closure = match self.derive_join(waiting, finished) {
             StateId::NONE => ClosureId::NONE,
             state => self.close(state, self.finished[finished].1),
@@ -143,14 +143,14 @@ impl Memo {
     }
 
     #[inline(always)]
-    pub fn known(&self) -> MemoSnapshot<'_> {
+    pub(super) fn known(&self) -> MemoSnapshot<'_> {
         let (closes, advances_closed) = (self.closes.view(), self.advances_closed.view());
         MemoSnapshot { closures: self.closures.as_raw_slice(), closes, advances_closed }
     }
 
     /// Merges two states of one span.
     #[inline]
-    pub fn union(&mut self, first: StateId, second: StateId) -> StateId {
+    pub(super) fn union(&mut self, first: StateId, second: StateId) -> StateId {
         if first == second {
             return first;
         }
@@ -165,7 +165,7 @@ impl Memo {
     }
 
     #[inline]
-    pub fn union_of_sets(&mut self, first: SetId, second: SetId) -> SetId {
+    pub(super) fn union_of_sets(&mut self, first: SetId, second: SetId) -> SetId {
         if first == second || first == SetId::EMPTY || second == SetId::EMPTY {
             return first.max(second);
         }
@@ -179,7 +179,7 @@ impl Memo {
 
     /// Works out a closure's [`Onward`].
     #[cold]
-    pub fn decide(&mut self, id: ClosureId) {
+    pub(super) fn decide(&mut self, id: ClosureId) {
         let Closure { scanned, demanded, lookahead, .. } = self.closures[id];
         let opening = self.open(demanded, lookahead);
         let closure = &mut self.closures[id];
@@ -191,7 +191,7 @@ impl Memo {
         };
     }
 
-    pub fn state(&mut self, context: SetId, set: SetId) -> StateId {
+    pub(super) fn state(&mut self, context: SetId, set: SetId) -> StateId {
         if set == SetId::EMPTY {
             return StateId::NONE;
         }
@@ -203,7 +203,7 @@ impl Memo {
         state
     }
 
-    pub fn finished_id(&mut self, set: SetId, next: LabelSet) -> FinishedId {
+    pub(super) fn finished_id(&mut self, set: SetId, next: LabelSet) -> FinishedId {
         if set == SetId::EMPTY {
             return FinishedId::NONE;
         }
@@ -215,7 +215,7 @@ impl Memo {
         finished
     }
 
-    pub fn store_members(&mut self, relations: &[u32]) -> Members {
+    pub(super) fn store_members(&mut self, relations: &[u32]) -> Members {
         let start = self.members.len();
         self.members.extend_from_slice(relations);
         if relations.len() > UNSORTED_MEMBERS {
@@ -224,22 +224,22 @@ impl Memo {
         Members { start, len: relations.len() as u32 }
     }
 
-    pub fn relations(&self, members: Members) -> impl Iterator<Item = RelationId> {
+    pub(super) fn relations(&self, members: Members) -> impl Iterator<Item = RelationId> {
         self.slice(members).iter().copied().map(RelationId::from_raw)
     }
 
-    pub fn contains(&self, members: Members, relation: RelationId) -> bool {
+    pub(super) fn contains(&self, members: Members, relation: RelationId) -> bool {
         match self.slice(members) {
             short if short.len() <= UNSORTED_MEMBERS => short.contains(&relation.raw()),
             sorted => sorted.binary_search(&relation.raw()).is_ok(),
         }
     }
 
-    pub fn member_count(&self, members: Members) -> usize {
+    pub(super) fn member_count(&self, members: Members) -> usize {
         self.slice(members).len()
     }
 
-    pub fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         let tables = [
             &self.state_ids,
             &self.finished_ids,
@@ -290,18 +290,22 @@ impl Memo {
 
 impl<'a> MemoSnapshot<'a> {
     #[inline(always)]
-    pub fn closure(self, id: ClosureId) -> &'a Closure {
+    pub(super) fn closure(self, id: ClosureId) -> &'a Closure {
         &self.closures[id.index()]
     }
 
     #[inline(always)]
-    pub fn close(self, state: StateId, next: LabelSet) -> Option<ClosureId> {
+    pub(super) fn close(self, state: StateId, next: LabelSet) -> Option<ClosureId> {
         self.closes.get(state.raw(), next.0.raw()).map(ClosureId::from_raw_unchecked)
     }
 
     /// [`Memo::advance`] and [`Memo::close`] in one look-up.
     #[inline(always)]
-    pub fn advance_and_close(self, waiting: StateId, finished: FinishedId) -> Option<ClosureId> {
+    pub(super) fn advance_and_close(
+        self,
+        waiting: StateId,
+        finished: FinishedId,
+    ) -> Option<ClosureId> {
         self.advances_closed.get(waiting.raw(), finished.raw()).map(ClosureId::from_raw_unchecked)
     }
 }

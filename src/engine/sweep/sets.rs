@@ -11,7 +11,7 @@ define_index_type! {
 }
 
 impl SetId {
-    pub const EMPTY: SetId = SetId::from_raw_unchecked(0);
+    pub(super) const EMPTY: SetId = SetId::from_raw_unchecked(0);
 }
 
 /// Sorted sets, end to end in one array.
@@ -24,17 +24,17 @@ pub(super) struct Sets {
 }
 
 impl Sets {
-    pub fn new() -> Self {
+    pub(super) fn new() -> Self {
         let hasher = DefaultHashBuilder::default();
         Sets { members: Vec::new(), bounds: vec![0, 0], ids: HashTable::new(), hasher }
     }
 
-    pub fn get(&self, set: SetId) -> &[u32] {
+    pub(super) fn get(&self, set: SetId) -> &[u32] {
         &self.members[self.bounds[set.index()]..self.bounds[set.index() + 1]]
     }
 
     /// The id of these members, given in any order and perhaps repeated. Leaves the list empty.
-    pub fn intern(&mut self, members: &mut Vec<u32>) -> SetId {
+    pub(super) fn intern(&mut self, members: &mut Vec<u32>) -> SetId {
         if members.is_empty() {
             return SetId::EMPTY;
         }
@@ -53,7 +53,7 @@ impl Sets {
         set
     }
 
-    pub fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         self.members.len() * 4 + self.bounds.len() * 8 + self.ids.allocation_size()
     }
 }

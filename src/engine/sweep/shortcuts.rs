@@ -57,7 +57,12 @@ impl Hasher for Nearby {
 impl Shortcuts {
     /// Where the chain ends that begins when these relations finish from this column.
     #[inline(always)]
-    pub fn get(&self, columns: &Columns, column: Column, finished: FinishedId) -> Option<ChainEnd> {
+    pub(super) fn get(
+        &self,
+        columns: &Columns,
+        column: Column,
+        finished: FinishedId,
+    ) -> Option<ChainEnd> {
         if !columns.headers[column as usize].has(Header::SHORTCUT) {
             return None;
         }
@@ -70,13 +75,13 @@ impl Shortcuts {
 
     /// Whether any shortcut passes over a fact of this relation.
     #[inline]
-    pub fn skips(&self, relation: RelationId) -> bool {
+    pub(super) fn skips(&self, relation: RelationId) -> bool {
         self.skipped_relations.contains(relation.index())
     }
 
     /// Looks for a chain from every span of a column that is not inside one, the farthest first.
     /// Returns the number of links walked.
-    pub fn learn(
+    pub(super) fn learn(
         &mut self,
         spans: &[Record],
         columns: &mut Columns,
@@ -134,7 +139,7 @@ impl Shortcuts {
         links
     }
 
-    pub fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         self.from.allocation_size()
     }
 

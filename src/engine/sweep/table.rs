@@ -84,7 +84,7 @@ impl MemoTable {
 
 impl MemoView<'_> {
     #[inline(always)]
-    pub fn get(self, first: u32, second: u32) -> Option<u32> {
+    pub(super) fn get(self, first: u32, second: u32) -> Option<u32> {
         let key = pack(first, second);
         let mut at = self.home(key);
         loop {

@@ -19,7 +19,7 @@ pub(super) struct FirstFollow {
 }
 
 impl FirstFollow {
-    pub fn of(
+    pub(super) fn of(
         grammar: &Grammar,
         nullable: &IndexVec<NonterminalId, bool>,
         productive: &IndexVec<NonterminalId, bool>,

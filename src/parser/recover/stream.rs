@@ -19,7 +19,7 @@ pub(super) struct Stream {
 }
 
 impl Stream {
-    pub fn new(
+    pub(super) fn new(
         session: &mut Session,
         reader: &mut TokenReader,
         text: &str,
@@ -54,12 +54,12 @@ impl Stream {
         }
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.tokens.len()
     }
 
     /// The terminals of a token; none for stray text, or past the end.
-    pub fn terminals<'c>(&self, token: usize, cache: &'c LexerCache) -> &'c [TerminalId] {
+    pub(super) fn terminals<'c>(&self, token: usize, cache: &'c LexerCache) -> &'c [TerminalId] {
         self.classes.get(token).copied().flatten().map_or(&[], |class| &cache.classes()[class])
     }
 

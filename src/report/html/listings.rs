@@ -18,7 +18,7 @@ pub(super) struct Listings<'a> {
 
 impl<'a> Listings<'a> {
     /// All the productions, or of a large grammar those that the run uses.
-    pub fn new(grammar: &'a Grammar, naive: &ProvedFacts) -> Self {
+    pub(super) fn new(grammar: &'a Grammar, naive: &ProvedFacts) -> Self {
         let is_small = grammar.productions.len() <= MAX_PRODUCTIONS;
         let mut productions: BTreeSet<ProductionId> = naive.productions_used().collect();
         if is_small || productions.is_empty() {
@@ -27,13 +27,13 @@ impl<'a> Listings<'a> {
         Self { grammar, productions: productions.into_iter().take(MAX_PRODUCTIONS).collect() }
     }
 
-    pub fn productions(&self) -> Value {
+    pub(super) fn productions(&self) -> Value {
         let text = |id| line(&self.grammar.show_with(Signs::TYPESET, id, None));
         self.productions.iter().map(|&id| json!({ "id": id.index(), "text": text(id) })).collect()
     }
 
     /// The precedence declarations as `source` has them, the loosest first.
-    pub fn declarations(&self, source: &Source) -> Vec<String> {
+    pub(super) fn declarations(&self, source: &Source) -> Vec<String> {
         let of_terminals = self.grammar.terminals.iter().map(|terminal| terminal.precedence);
         let of_productions = self.grammar.productions.iter().map(|production| production.prec);
         let levels: BTreeMap<_, _> =
@@ -46,12 +46,12 @@ impl<'a> Listings<'a> {
     }
 
     /// Whether the clauses of a production are listed, or with `None` those of a pass-through.
-    pub fn has(&self, production: Option<ProductionId>) -> bool {
+    pub(super) fn has(&self, production: Option<ProductionId>) -> bool {
         production.map_or(self.is_whole(), |id| self.productions.contains(&id))
     }
 
     /// What was cut.
-    pub fn notes(&self) -> Vec<String> {
+    pub(super) fn notes(&self) -> Vec<String> {
         let (shown, all) = (self.productions.len(), self.grammar.productions.len());
         let note = || format!("The grammar is cut to {shown} of its {all} productions.");
         Vec::from_iter((!self.is_whole()).then(note))

@@ -36,7 +36,7 @@ pub(super) struct ProvedFacts<'a> {
 
 impl<'a> ProvedFacts<'a> {
     /// Takes the facts of `model`, which has its steps, that end no later than `end`.
-    pub fn new(
+    pub(super) fn new(
         compiled: &'a Compiled,
         program: &'a Program,
         model: &Model,
@@ -60,16 +60,16 @@ impl<'a> ProvedFacts<'a> {
     }
 
     /// Whether the later rounds are left out.
-    pub fn is_cut(&self) -> bool {
+    pub(super) fn is_cut(&self) -> bool {
         self.is_cut
     }
 
     /// The user's productions that the proofs apply.
-    pub fn productions_used(&self) -> impl Iterator<Item = ProductionId> {
+    pub(super) fn productions_used(&self) -> impl Iterator<Item = ProductionId> {
         self.clauses_used().filter_map(|clause| self.written(clause))
     }
 
-    pub fn to_json(&self, listings: &Listings) -> Value {
+    pub(super) fn to_json(&self, listings: &Listings) -> Value {
         let mut wanted =
             self.program.clauses.indices().filter(|&id| listings.has(self.written(id)));
         let listed: BTreeSet<ClauseId> = wanted.by_ref().take(MAX_CLAUSES).collect();

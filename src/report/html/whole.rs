@@ -35,7 +35,11 @@ pub(super) struct WholeParse {
 }
 
 impl WholeParse {
-    pub fn of(session: &mut Session, input: &Source, budget: Budget) -> Result<Self, Problem> {
+    pub(super) fn of(
+        session: &mut Session,
+        input: &Source,
+        budget: Budget,
+    ) -> Result<Self, Problem> {
         let text = input.text();
         let mut run = session.evaluate(text, Need::Facts, budget)?;
         if !run.is_accepted() {
@@ -61,7 +65,7 @@ impl WholeParse {
         Ok(Self { rejection: None, count, trees, has_more_trees, useful: useful(&mut run).ok() })
     }
 
-    pub fn notes(&self) -> Vec<String> {
+    pub(super) fn notes(&self) -> Vec<String> {
         let left_out = [
             (self.count.is_none(), "count its trees"),
             (self.useful.is_none(), "tell which facts are in no parse"),

@@ -34,7 +34,7 @@ pub(super) struct InputWindow<'a> {
 
 impl<'a> InputWindow<'a> {
     /// Evaluates each program on the longest start of `tokens` that fits. They are the session's.
-    pub fn new(
+    pub(super) fn new(
         session: &Session,
         tokens: &Tokens,
         text: &'a str,
@@ -66,7 +66,7 @@ impl<'a> InputWindow<'a> {
     }
 
     /// The facts of each program, with their proofs.
-    pub fn runs<'r>(
+    pub(super) fn runs<'r>(
         &'r self,
         useful: Option<&'r Useful>,
         budget: Budget,
@@ -79,17 +79,17 @@ impl<'a> InputWindow<'a> {
     }
 
     /// The text of each token shown.
-    pub fn words(&self) -> Vec<String> {
+    pub(super) fn words(&self) -> Vec<String> {
         self.pieces[..self.end as usize].iter().map(|it| word(&self.text[it.range()])).collect()
     }
 
     /// Whether anything was skipped between the tokens shown.
-    pub fn is_spaced(&self) -> bool {
+    pub(super) fn is_spaced(&self) -> bool {
         self.pieces[..self.end as usize].windows(2).any(|pair| pair[0].end < pair[1].start)
     }
 
     /// What was cut.
-    pub fn notes(&self, runs: &[ProvedFacts]) -> Vec<String> {
+    pub(super) fn notes(&self, runs: &[ProvedFacts]) -> Vec<String> {
         let (shown, all, unit) = (self.end, self.pieces.len(), self.unit);
         let tokens = ((shown as usize) < all).then(|| {
             format!("The derivation is cut to the first {shown} of {all} {unit}. The verdict and the costs are of the whole input.")
@@ -101,7 +101,7 @@ impl<'a> InputWindow<'a> {
     }
 
     /// How far a rejected input got.
-    pub fn describe(&self, rejection: &Rejection, input: &Source) -> Value {
+    pub(super) fn describe(&self, rejection: &Rejection, input: &Source) -> Value {
         let (all, unit) = (self.pieces.len(), self.unit);
         let fitted = self.pieces.partition_point(|piece| piece.start < rejection.span.start);
         let summary = match fitted {

@@ -96,8 +96,7 @@ pub fn check_agreement(
     input: &str,
     others: &[(Strategy, Engine, bool)],
 ) {
-    let Some(pipeline) =
-        checked(Pipeline::new(grammar, Settings::default(), &Budget::default()), text)
+    let Some(pipeline) = checked(Pipeline::new(grammar, Settings::default(), &budget()), text)
     else {
         return;
     };

@@ -31,7 +31,7 @@ pub struct Args {
     compact: bool,
     /// How to write it
     #[arg(long, default_value = "text")]
-    format: TableFormat,
+    format: Presentation,
     /// Print only the first line: the size, and the conflicts
     #[arg(short, long, conflicts_with = "format")]
     quiet: bool,
@@ -54,7 +54,7 @@ enum TableKind {
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, PartialEq, Eq)]
-enum TableFormat {
+enum Presentation {
     /// Conflicts, item sets and the table
     Text,
     /// The LR state machine, for Graphviz
@@ -64,7 +64,7 @@ enum TableFormat {
 pub fn run(args: Args, out: &mut Output) -> Outcome {
     let budget = args.limits.start();
     let kind = match args.algorithm {
-        TableKind::Ll1 if args.compact || args.format == TableFormat::Dot => {
+        TableKind::Ll1 if args.compact || args.format == Presentation::Dot => {
             return Err(Failure::new("an LL(1) table has no states to merge or to draw")
                 .hint("--compact and --format dot are for lr0, slr, lalr and lr1"));
         }
@@ -81,7 +81,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     if let Some(kind) = kind {
         let table = LrTable::new(&grammar, kind, args.compact, &budget)?;
         drop(progress);
-        if args.format == TableFormat::Dot {
+        if args.format == Presentation::Dot {
             report::write_lr_dot(out, &table)?;
             return Ok(Verdict::Accepted);
         }
