@@ -1,5 +1,6 @@
 //! `paths` on one thread, with the whole graph in memory.
 
+use std::mem::ManuallyDrop;
 use std::time::Instant;
 
 use dlparse::internal::engine::Engine;
@@ -32,7 +33,8 @@ pub fn run(
     })?;
     let query = query.map(|names| graph.vertices.find(&names));
     let search = PathSearch::new(&loaded.grammar, &graph, query, budget).within(&loaded.source)?;
-    let mut pairs = search.pairs(budget).within(&loaded.source)?;
+    // Freeing its rows one by one would only delay the exit.
+    let mut pairs = ManuallyDrop::new(search.pairs(budget).within(&loaded.source)?);
     let count = pairs.count();
     if args.stats {
         to_stderr(&format!(
