@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use dlparse::internal::compile::{self, Strategy};
 use dlparse::internal::grammar::{self, Grammar, ReadOptions};
-use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
+use dlparse::internal::parse::{Need, Pipeline, Session, Settings};
 use dlparse::internal::source::{Budget, Source};
 
 const GRAMMAR: &str = include_str!("grammars/json.txt");

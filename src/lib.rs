@@ -33,20 +33,33 @@ mod classic;
 mod compile;
 mod datalog;
 mod engine;
+mod error;
 mod forest;
 mod grammar;
-mod input;
-mod parser;
+pub mod graph;
+mod lex;
+mod parse;
+pub mod query;
 mod report;
 mod source;
+pub mod tools;
+mod tree;
 
 pub use compile::Strategy;
 pub use engine::Engine;
-pub use forest::{Children, Event, Node, Repair, Tree, Walk};
+pub use error::{Error, GrammarError, InvalidError, LimitError, SyntaxError, Terminal};
 pub use grammar::{Format, LexerMode};
-pub use parser::{
-    Completer, Error, GrammarError, LimitError, Options, Parser, Recovered, SyntaxError, Terminal,
+pub use parse::{Completer, Grammar, Options, Parser, Recovered};
+pub use source::{
+    DecodeError, Encoding, Input, Limits, LineColumn, Message, Place, Setting, Severity, Source,
+    TextReader, UnknownEncoding,
 };
+pub use tree::{Children, Event, Node, Repair, Tree, Walk};
+
+/// Help for wording messages of your own as the library does.
+pub mod wording {
+    pub use crate::source::{counted, escape_for_terminal, nearest_name, show_time};
+}
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
@@ -66,5 +79,8 @@ pub mod internal {
             }
         )*};
     }
-    expose!(source, datalog, engine, grammar, input, compile, forest, parser, classic, report);
+    expose!(
+        source, datalog, engine, grammar, lex, compile, forest, tree, query, parse, graph, classic,
+        tools, report
+    );
 }

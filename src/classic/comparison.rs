@@ -1,6 +1,6 @@
 //! Every classical parser on one input, for `--compare=all`.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::{Algorithm, ClassicParser, Run, RunError};
 use crate::grammar::Grammar;
@@ -28,9 +28,9 @@ impl Attempt {
         let parser = ClassicParser::new(grammar, algorithm, false, &budget);
         let conflicts = parser.as_ref().map_or(0, ClassicParser::conflicts);
         let result = parser.map_err(RunError::from).and_then(|parser| {
-            let started = Instant::now();
+            let started = budget.now();
             let run = parser.run(text, None, &budget, &mut |_| Ok(()))?;
-            Ok((run, started.elapsed()))
+            Ok((run, budget.since(started)))
         });
         Self { algorithm, conflicts, result: result.map_err(|error| error.to_string()) }
     }

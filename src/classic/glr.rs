@@ -8,7 +8,7 @@ use crate::datalog::{Program, RelationId, Value, read_program};
 use crate::engine::chain::Position;
 use crate::engine::general::{Model, evaluate_in_steps};
 use crate::grammar::{LexerMode, ProductionId};
-use crate::input::Lexer;
+use crate::lex::Lexer;
 use crate::source::{Budget, LimitExceeded, Problem, Span};
 
 const CLAUSES: &str = include_str!("../../rules/glr.dl");
@@ -209,9 +209,9 @@ impl TokenGraph {
         let mut places: Vec<_> = lattice.offsets.iter().map(place).collect();
         let mut edges = Vec::new();
         for edge in &lattice.edges {
-            let terminals = cache.classes()[edge.class].iter();
+            let terminals = cache.classes()[edge.label.class].iter();
             edges.extend(terminals.map(|&it| (edge.from, Lookahead::Terminal(it), edge.to)));
-            places[edge.from as usize].1 = edge.span;
+            places[edge.from as usize].1 = edge.label.span;
         }
         let ends = [lattice.accept].into_iter().chain(lattice.may_be_empty.then_some(0));
         edges.extend(ends.map(|from| (from, Lookahead::End, lattice.accept + 1)));

@@ -7,9 +7,10 @@ use super::glr::Glr;
 use super::run::{Recorder, ScannedText};
 use super::top_down::{self, TopDown};
 use super::{LlTable, LrKind, LrTable, Observer, Run, RunError};
+use crate::compile::spell_out;
 use crate::datalog::Program;
 use crate::grammar::{Grammar, LexerMode};
-use crate::input::{Lexer, spell_out};
+use crate::lex::Lexer;
 use crate::source::{Budget, Problem};
 
 /// The steps that a run may take by default, and how many more for each token.

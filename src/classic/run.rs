@@ -5,7 +5,7 @@ use std::io;
 use super::Lookahead;
 use crate::engine::chain::TokenClass;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
-use crate::input::{Lexer, Stop};
+use crate::lex::{Lexer, Stop};
 use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span};
 
 /// Is shown each step, before it is taken.

@@ -10,11 +10,13 @@ mod lookahead;
 mod names;
 mod precedence;
 mod specialised;
+mod spell;
 
 use index_vec::{IndexVec, index_vec};
 
 pub use compiled::{Compiled, Meaning};
 pub use layout::Layout;
+pub use spell::spell_out;
 
 use crate::datalog::{
     ClauseId, ClauseOrigin, Program, RelationId, RelationOrigin, Rewritten, magic_sets,

@@ -2,9 +2,10 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::chain::{Automaton, Chart, ListedChart, Plan};
+use super::any_chart::AnyChart;
+use super::chain::{Automaton, ListedChart, Plan};
 use super::general::{self, Model};
 use super::matrix::{self, Wanted};
 use super::sweep::{LinkIndex, Sweep, Tuning};
@@ -51,14 +52,6 @@ pub enum Evaluator {
     Matrix,
 }
 
-/// The facts of a chain program, and what they cost.
-pub struct Evaluated<'p> {
-    /// The facts.
-    pub chart: Box<dyn Chart + 'p>,
-    /// What the engine spent.
-    pub effort: Effort,
-}
-
 /// What an engine spent on one input.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Effort {
@@ -82,33 +75,35 @@ impl Evaluator {
 
     /// Evaluates a plan over a whole automaton. The general engine asks for the same clauses and
     /// input as a `program`.
-    pub fn evaluate<'p>(
+    pub fn evaluate(
         &self,
-        plan: &'p Plan,
+        plan: &Plan,
         input: &Automaton,
         program: impl FnOnce() -> Program,
         wanted: Wanted,
         budget: &Budget,
-    ) -> Result<Evaluated<'p>, Problem> {
-        if let Some(evaluated) = self.tuned(plan, input, wanted, budget)? {
-            return Ok(evaluated);
-        }
-        let (started, program) = (Instant::now(), program());
-        let model = general::evaluate(&program, budget)?;
-        let effort = Effort { time: started.elapsed(), bytes: model.bytes(), steps: model.work() };
-        Ok(Evaluated { chart: Box::new(listed(&program, &model, plan, input)), effort })
-    }
-
-    /// Runs a tuned engine over a whole automaton. Gives `None` for the general engine, for callers
-    /// that want its model as it is.
-    pub fn chart(
-        &self,
-        plan: &Plan,
-        input: &Automaton,
-        wanted: Wanted,
-        budget: &Budget,
-    ) -> Result<Option<Box<dyn Chart>>, LimitExceeded> {
-        Ok(self.tuned(plan, input, wanted, budget)?.map(|evaluated| evaluated.chart))
+    ) -> Result<(AnyChart, Effort), Problem> {
+        let started = budget.now();
+        let effort = |bytes, steps| Effort { time: budget.since(started), bytes, steps };
+        Ok(match self {
+            Evaluator::General => {
+                let program = program();
+                let model = general::evaluate(&program, budget)?;
+                let effort = effort(model.bytes(), model.work());
+                (AnyChart::Other(Box::new(listed(&program, &model, wanted, plan, input))), effort)
+            }
+            Evaluator::Sweep(index) => {
+                let mut sweep = Box::new(Sweep::new(index.clone(), Tuning::default()));
+                sweep.read_lattice(input, *budget)?;
+                let effort = effort(sweep.bytes(), sweep.work().steps);
+                (AnyChart::Sweep(sweep), effort)
+            }
+            Evaluator::Matrix => {
+                let chart = matrix::evaluate(plan, input, wanted, budget)?;
+                let effort = effort(chart.bytes(), chart.work());
+                (AnyChart::Matrix(chart.into()), effort)
+            }
+        })
     }
 
     /// Refuses at once a bottom-up evaluation of a long text that could not fit.
@@ -139,40 +134,21 @@ impl Evaluator {
         }
         Ok(())
     }
-
-    fn tuned(
-        &self,
-        plan: &Plan,
-        input: &Automaton,
-        wanted: Wanted,
-        budget: &Budget,
-    ) -> Result<Option<Evaluated<'static>>, LimitExceeded> {
-        let started = Instant::now();
-        let (bytes, steps, chart): (_, _, Box<dyn Chart>) = match self {
-            Evaluator::General => return Ok(None),
-            Evaluator::Sweep(index) => {
-                let mut sweep = Sweep::new(index.clone(), Tuning::default());
-                sweep.read_lattice(input, *budget)?;
-                (sweep.bytes(), sweep.work().steps, Box::new(sweep))
-            }
-            Evaluator::Matrix => {
-                let chart = matrix::evaluate(plan, input, wanted, budget)?;
-                (chart.bytes(), chart.work(), Box::new(chart))
-            }
-        };
-        Ok(Some(Evaluated { chart, effort: Effort { time: started.elapsed(), bytes, steps } }))
-    }
 }
 
 /// The general engine's facts, as a chart.
-fn listed<'p>(
+fn listed(
     program: &Program,
     model: &Model,
-    plan: &'p Plan,
+    wanted: Wanted,
+    plan: &Plan,
     input: &Automaton,
-) -> ListedChart<'p> {
+) -> ListedChart {
     let derived = program.derived();
-    let relations = program.relations.indices().filter(|&relation| derived[relation]);
+    let relations = program.relations.indices().filter(|relation| match wanted {
+        Wanted::All => derived[*relation],
+        Wanted::Only(relations) => derived[*relation] && relations.contains(relation),
+    });
     let facts = relations.flat_map(|relation| {
         model.facts(relation).map(move |fact| {
             let position = |at: usize| fact[at].as_small().expect("a clause derives positions");

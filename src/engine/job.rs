@@ -2,7 +2,8 @@
 
 use index_vec::IndexVec;
 
-use super::chain::{Chart, Grounded};
+use super::any_chart::AnyChart;
+use super::chain::Grounded;
 use super::choose::{Choice, Refusal, choose};
 use super::evaluator::Engine;
 use super::general::{self, Model};
@@ -39,14 +40,14 @@ impl<'p> Job<'p> {
 
     /// Derives the facts of the `wanted` relations, and perhaps of others.
     pub fn run(self, wanted: Wanted, budget: &Budget) -> Result<Derived<'p>, Problem> {
-        if let Some(grounded) = self.grounded {
-            let Grounded { plan, automaton, .. } = &grounded;
-            if let Some(chart) = self.choice.evaluator.chart(plan, automaton, wanted, budget)? {
-                let store = Holding::Chart(Box::new(grounded), chart);
-                return Ok(Derived { program: self.program, store });
-            }
-        }
-        Ok(Derived::of_model(self.program, general::evaluate(self.program, budget)?))
+        let Self { program, choice, grounded } = self;
+        let Some(grounded) = grounded else {
+            return Ok(Derived::of_model(program, general::evaluate(program, budget)?));
+        };
+        let Grounded { plan, automaton, .. } = &grounded;
+        let (chart, _) =
+            choice.evaluator.evaluate(plan, automaton, || program.clone(), wanted, budget)?;
+        Ok(Derived { program, store: Holding::Chart(Box::new(grounded), chart) })
     }
 }
 
@@ -59,7 +60,7 @@ pub struct Derived<'p> {
 enum Holding {
     Given,
     Model(Box<Model>),
-    Chart(Box<Grounded>, Box<dyn Chart>),
+    Chart(Box<Grounded>, AnyChart),
 }
 
 impl<'p> Derived<'p> {
@@ -128,7 +129,7 @@ impl<'p> Derived<'p> {
             }
             Holding::Chart(grounded, chart) => {
                 let derived = program.derived();
-                grounded.for_each_fact(program, chart.as_mut(), |relation, fact| {
+                grounded.for_each_fact(program, &mut **chart, |relation, fact| {
                     if derived[relation] && selected(relation) {
                         visit(relation, fact, &program.constants);
                     }

@@ -10,10 +10,12 @@ pub mod general;
 pub mod matrix;
 pub mod sweep;
 
+mod any_chart;
 mod choose;
 mod evaluator;
 mod job;
 
+pub use any_chart::AnyChart;
 pub use choose::{Choice, Refusal, choose};
-pub use evaluator::{Effort, Engine, Evaluated, Evaluator};
+pub use evaluator::{Effort, Engine, Evaluator};
 pub use job::{Derived, Job};

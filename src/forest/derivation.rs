@@ -6,8 +6,7 @@ use super::Forest;
 use super::direct::Recipes;
 use super::reading::{Constituent, Reading};
 use crate::engine::sweep::Spot;
-use crate::grammar::{Grammar, ProductionId, Role, Symbol};
-use crate::input::Transition;
+use crate::grammar::{Grammar, ProductionId, Role, Symbol, Transition};
 use crate::source::{LimitExceeded, SizeLimit};
 
 /// The most nodes and tokens in one tree, well within what a `u32` can index.
@@ -21,13 +20,13 @@ pub(super) const HIDDEN: u32 = u32::MAX;
 #[derive(Clone, Debug)]
 pub struct Derivation {
     /// The layout's grammar under the user's names.
-    pub(super) grammar: Arc<Grammar>,
+    pub(crate) grammar: Arc<Grammar>,
     /// The root is first.
-    pub(super) slots: Vec<Slot>,
+    pub(crate) slots: Vec<Slot>,
     /// How many nodes show, leaves apart.
-    pub(super) nodes: usize,
+    pub(crate) nodes: usize,
     /// The most of them on one path from the root.
-    pub(super) depth: u32,
+    pub(crate) depth: u32,
     /// Its nodes that have another reading.
     pub(super) forks: Vec<Constituent>,
     path: Vec<Transition>,
@@ -35,15 +34,20 @@ pub struct Derivation {
 
 /// An inner node. Its leaves are implicit in its production, and its start in its left neighbour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Slot {
-    pub(super) production: ProductionId,
+pub(crate) struct Slot {
+    pub(crate) production: ProductionId,
     /// How many of the derivation's tokens lie before the node's end.
-    pub(super) end: u32,
+    pub(crate) end: u32,
     /// The slot of its first nonterminal child; the others follow.
-    pub(super) children: u32,
+    pub(crate) children: u32,
 }
 
 impl Derivation {
+    /// Whether its input has another.
+    pub(crate) fn is_ambiguous(&self) -> bool {
+        !self.forks.is_empty()
+    }
+
     /// The edges that it reads, in order. Not kept for a string, where they are all the tokens.
     pub fn path(&self) -> &[Transition] {
         &self.path
@@ -183,7 +187,7 @@ impl<'a> DerivationBuilder<'a> {
                 }
                 Symbol::Terminal(_) if self.is_string => {}
                 Symbol::Terminal(terminal) => {
-                    self.steps.push((Transition { from, to, terminal }, self.pending.len()));
+                    self.steps.push((Transition { from, to, label: terminal }, self.pending.len()));
                 }
             }
         }

@@ -6,9 +6,7 @@
 //! root down makes a [`Derivation`], and that with the text makes a [`Tree`].
 
 mod ambiguity;
-mod chart;
 mod count;
-mod cursor;
 mod cuts;
 mod derivation;
 mod direct;
@@ -18,27 +16,23 @@ mod input;
 mod loops;
 mod numbers;
 mod reading;
-mod relations;
 mod sentences;
 mod shared;
 mod shortest;
-mod tree;
 mod trees;
 mod vertex;
-mod walk;
+mod write;
 
 pub use ambiguity::{Ambiguity, Rival};
-pub use chart::ChartRef;
 pub use count::Count;
 pub use derivation::Derivation;
+pub(crate) use derivation::Slot;
 pub use direct::Recipes;
 pub use guide::Guide;
 pub use input::InputEdges;
 pub use reading::Forest;
-pub use relations::{add_tree_facts, is_tree_relation, node_arguments, tree_relations};
 pub use sentences::Sentences;
 pub use shared::{Head, Part, SharedForest};
 pub use shortest::ShortestTrees;
-pub use tree::{Node, Repair, Tree};
 pub use trees::Trees;
-pub use walk::{Children, Event, Walk};
+pub use write::{ForestError, write_forest, write_forest_dot};

@@ -8,8 +8,9 @@ use smallvec::{SmallVec, smallvec};
 use super::cuts::{Cuts, Sought};
 use super::direct::Recipes;
 use super::guide::{CompiledProduction, item};
-use super::{ChartRef, Guide, InputEdges};
+use super::{Guide, InputEdges};
 use crate::compile::Layout;
+use crate::engine::AnyChart;
 use crate::engine::chain::{Label, Position, Split};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::source::{Budget, LimitExceeded, Meter};
@@ -19,7 +20,7 @@ const WIDE: usize = 16;
 
 /// All the trees of an input. Nothing is stored: each question is answered from the chart.
 pub struct Forest<'a> {
-    pub(super) chart: ChartRef<'a>,
+    pub(super) chart: &'a mut AnyChart,
     pub(super) layout: &'a Layout,
     pub(super) guide: &'a Guide,
     pub(super) input: &'a InputEdges,
@@ -60,7 +61,7 @@ impl<'a> Forest<'a> {
     /// The forest of the start symbol over `spans`, each from an initial to an accepting position.
     /// Those that it does not derive are left out.
     pub fn new(
-        mut chart: ChartRef<'a>,
+        chart: &'a mut AnyChart,
         layout: &'a Layout,
         guide: &'a Guide,
         input: &'a InputEdges,

@@ -4,8 +4,7 @@ use super::Forest;
 use super::reading::Constituent;
 use super::vertex::{Prefix, Vertex, Vertices};
 use crate::engine::chain::Position;
-use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
-use crate::input::Transition;
+use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, Transition};
 use crate::source::LimitExceeded;
 
 /// The start of a production that has more cuts than this becomes a nonterminal of its own, which
@@ -146,7 +145,7 @@ impl<'a> SharedForest<'_, 'a> {
 
     fn part(&mut self, production: ProductionId, dot: usize, from: Position, to: Position) -> Part {
         match self.forest.rhs(production)[dot] {
-            Symbol::Terminal(terminal) => Part::Token(Transition { from, to, terminal }),
+            Symbol::Terminal(terminal) => Part::Token(Transition { from, to, label: terminal }),
             Symbol::Nonterminal(nonterminal) => {
                 let node = Constituent { nonterminal, from, to };
                 Part::Head(self.heads.insert_full(Vertex::Whole(node)).0)

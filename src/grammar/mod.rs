@@ -27,3 +27,6 @@ pub(crate) use rivals::Rivals;
 pub(crate) use show::Signs;
 pub(crate) use twice_derived::TwiceDerived;
 pub use write::{quote_literal, quote_name, quote_regex};
+
+/// An edge that reads a terminal: of a lattice, a pattern or a graph.
+pub type Transition = crate::engine::chain::Edge<TerminalId>;

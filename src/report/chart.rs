@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use super::grid::write_grid;
 use crate::compile::Meaning;
 use crate::engine::chain::Position;
-use crate::parser::Evaluation;
-use crate::source::escape_for_terminal;
+use crate::parse::Evaluation;
+use crate::source::{escape_for_terminal, write_grid};
 
 /// A longer input's triangle would be mostly blanks, so its cells are listed instead.
 const MAX_TRIANGLE: Position = 40;

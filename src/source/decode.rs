@@ -1,7 +1,7 @@
 //! From the bytes of a file to text: the one place that settles which encoding they are in.
 
 use super::encoding::{Encoding, Malformed};
-use super::{Diagnostic, LimitExceeded, Problem, Severity, Source, Span};
+use super::{Diagnostic, LimitExceeded, Message, Problem, Setting, Severity, Source, Span};
 
 /// The longest text, both as a file and decoded. Offsets then fit in 31 bits.
 pub const MAX_TEXT_BYTES: usize = 2_000_000_000;
@@ -11,14 +11,34 @@ pub fn text_too_long() -> LimitExceeded {
     LimitExceeded::Size { what: "bytes in one text", limit: MAX_TEXT_BYTES as u64 }
 }
 
-/// Why bytes gave no text.
+/// Why bytes gave no text. It converts to an [`Error`](crate::Error).
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{problem}")]
+#[error("{message}")]
 pub struct DecodeError {
-    /// What is wrong.
-    pub problem: Problem,
-    /// The text up to the bad byte, which is what the problem's marks refer to.
-    pub readable: Box<Source>,
+    pub(crate) message: Box<Message>,
+    /// The limit that was passed, if the bytes are not at fault.
+    pub(crate) limit: Option<LimitExceeded>,
+}
+
+impl DecodeError {
+    /// What is wrong, and where.
+    pub fn message(&self) -> &Message {
+        &self.message
+    }
+
+    /// The error for a text that has more than [`Source::MAX_BYTES`].
+    pub fn too_long(name: &str) -> Self {
+        Self::of(text_too_long().into(), &Source::new(name, ""))
+    }
+
+    /// `readable` is the text that the problem's marks refer to.
+    pub(super) fn of(problem: Problem, readable: &Source) -> Self {
+        let (error, limit) = match problem {
+            Problem::Limit(limit) => (limit.diagnostic(), Some(limit)),
+            Problem::Invalid(mut errors) => (errors.swap_remove(0), None),
+        };
+        Self { message: error.locate(readable).into(), limit }
+    }
 }
 
 impl Source {
@@ -27,11 +47,21 @@ impl Source {
     /// A named encoding is strict. Without one, the mark decides; else the file is UTF-16 if every
     /// other byte is zero, else UTF-8 if it is valid, else Windows-1252. A guess other than UTF-8
     /// comes with a note for the user.
+    ///
+    /// ```
+    /// let (source, note) = dlparse::Source::decode("menu.txt", b"caf\xE9".to_vec(), None)?;
+    /// assert_eq!(source.text(), "café");
+    /// assert_eq!(note.unwrap().places()[0].column(), 4);
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The first byte that is not valid in the encoding, or that the text is too long.
     pub fn decode(
         name: impl Into<String>,
         mut bytes: Vec<u8>,
         encoding: Option<Encoding>,
-    ) -> Result<(Source, Option<Diagnostic>), DecodeError> {
+    ) -> Result<(Source, Option<Message>), DecodeError> {
         let name = name.into();
         check_size(&name, bytes.len())?;
         let marked = Encoding::by_bom(&bytes);
@@ -39,18 +69,21 @@ impl Source {
         let (text, encoding, bom_len, note) = match known {
             Some((encoding, bom_len)) => {
                 bytes.drain(..bom_len);
-                let text =
-                    encoding.decode(bytes).map_err(|bad| refuse(&name, encoding, marked, bad))?;
+                let text = encoding
+                    .decode(bytes)
+                    .map_err(|bad| refuse(&name, encoding, marked, bad, (0, 0)))?;
                 (text, encoding, bom_len, None)
             }
             None => {
-                let (text, encoding, note) =
-                    guess(bytes).map_err(|bad| refuse(&name, Encoding::FALLBACK, None, bad))?;
+                let (text, encoding, note) = guess(bytes)
+                    .map_err(|bad| refuse(&name, Encoding::FALLBACK, None, bad, (0, 0)))?;
                 (text, encoding, 0, note)
             }
         };
         check_size(&name, text.len())?;
-        Ok((Source::decoded(name, text, encoding, bom_len), note))
+        let source = Source::decoded(name, text, encoding, bom_len);
+        let note = note.map(|note| note.locate(&source));
+        Ok((source, note))
     }
 }
 
@@ -81,9 +114,8 @@ pub(super) fn as_fallback(bad: Malformed) -> Result<(String, Diagnostic), Malfor
     let message = format!("byte 0x{byte:02X} is not UTF-8, so the file was read as {encoding}");
     let note = Diagnostic::new(Severity::Note, message)
         .at(Span::new(start, text.ceil_char_boundary(start + 1)))
-        .hint(
-            "if that is wrong, save the file as UTF-8, or name an input's encoding with --encoding",
-        );
+        .hint("if that is wrong, save the file as UTF-8, or name its encoding")
+        .changed_by(Setting::Encoding);
     Ok((text, note))
 }
 
@@ -93,6 +125,7 @@ pub(super) fn refuse(
     encoding: Encoding,
     marked: Option<(Encoding, usize)>,
     bad: Malformed,
+    (lines_before, bytes_before): (usize, u64),
 ) -> DecodeError {
     let Malformed { bytes, at, valid: mut text } = bad;
     let start = text.len();
@@ -105,12 +138,12 @@ pub(super) fn refuse(
         }
         None => error,
     };
-    DecodeError { problem: error.into(), readable: Box::new(Source::new(name, text)) }
+    DecodeError::of(error.into(), &Source::new(name, text).after(lines_before, bytes_before))
 }
 
 fn check_size(name: &str, len: usize) -> Result<(), DecodeError> {
     if len <= MAX_TEXT_BYTES {
         return Ok(());
     }
-    Err(DecodeError { problem: text_too_long().into(), readable: Box::new(Source::new(name, "")) })
+    Err(DecodeError::too_long(name))
 }

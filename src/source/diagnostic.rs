@@ -1,4 +1,7 @@
-//! Messages about a place in a text.
+//! What a stage has to say about a text, with places as bare spans.
+//!
+//! Readers and analyses build these. [`Diagnostic::locate`] joins one with its text, which gives
+//! the [`Message`](super::Message) that users get.
 
 use super::{LimitExceeded, Span};
 
@@ -19,8 +22,9 @@ impl From<Diagnostic> for Problem {
     }
 }
 
-/// How grave a diagnostic is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// How grave a message is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Severity {
     /// Something the user may like to know.
     Note,
@@ -28,6 +32,33 @@ pub enum Severity {
     Warning,
     /// There is no result.
     Error,
+}
+
+/// A choice of the caller's that would change what a message reports.
+///
+/// The library's advice names no flag or argument, since each program spells them its own way. A
+/// program can add its own spelling with [`Message::hint`](crate::Message::hint).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Setting {
+    /// The bound on memory.
+    MaxMemory,
+    /// The bound on time.
+    Timeout,
+    /// The start symbol.
+    Start,
+    /// Whether precedence declarations apply.
+    Precedence,
+    /// Naive or magic.
+    Strategy,
+    /// The encoding of a file.
+    Encoding,
+    /// Whether each line is an input of its own.
+    Lines,
+    /// Which column of an edge list holds what.
+    Columns,
+    /// Whether the first row of a table is a header.
+    Header,
 }
 
 /// A stretch of the source line to underline.
@@ -52,13 +83,16 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// What to do about it.
     pub hints: Vec<String>,
+    /// The setting that would change it.
+    pub setting: Option<Setting>,
 }
 
 impl Diagnostic {
     /// A diagnostic with no place yet.
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { severity, message, marks: Vec::new(), notes: Vec::new(), hints: Vec::new() }
+        let (marks, notes, hints) = Default::default();
+        Self { severity, message, marks, notes, hints, setting: None }
     }
 
     /// An error with no place yet.
@@ -86,6 +120,11 @@ impl Diagnostic {
     pub fn note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
         self
+    }
+
+    /// Names the setting that would change it.
+    pub fn changed_by(self, setting: Setting) -> Self {
+        Self { setting: Some(setting), ..self }
     }
 
     /// Adds advice.

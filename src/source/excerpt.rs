@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::messages::escape_except;
+use super::wording::escape_except;
 use super::{Mark, Source};
 
 /// A line of up to this many bytes is shown whole.
@@ -13,35 +13,37 @@ const CONTEXT: usize = 40;
 const ELLIPSIS: &str = "...";
 
 /// One source line, as it is to be printed.
-pub(super) struct Excerpt<'a> {
+#[derive(Clone, Debug)]
+pub(super) struct Excerpt {
     pub(super) line: usize,
     pub(super) text: String,
-    pub(super) underlines: Vec<Underline<'a>>,
+    pub(super) underlines: Vec<Underline>,
 }
 
 /// The part of a mark that lies on one line.
-pub(super) struct Underline<'a> {
+#[derive(Clone, Debug)]
+pub(super) struct Underline {
     pub(super) range: Range<usize>,
-    pub(super) label: &'a str,
+    pub(super) label: String,
     pub(super) is_primary: bool,
 }
 
 /// The marked lines, in order. A mark over several lines shows its first and its last.
 /// Once the source is indexed, the time does not depend on the length of lines or marks.
-pub(super) fn excerpts<'a>(source: &Source, marks: &'a [Mark]) -> Vec<Excerpt<'a>> {
-    let (text, index) = (source.text(), source.lines());
-    let mut by_line = BTreeMap::<usize, Vec<Underline<'a>>>::new();
+pub(super) fn excerpts(source: &Source, marks: &[Mark]) -> Vec<Excerpt> {
+    let (text, index) = (source.text(), source.line_index());
+    let mut by_line = BTreeMap::<usize, Vec<Underline>>::new();
     for (number, mark) in marks.iter().enumerate() {
         let start = text.floor_char_boundary(mark.span.start as usize);
         let end = text.ceil_char_boundary(mark.span.end as usize).max(start);
         let first = index.line_of(start);
         let last = index.line_of(end.saturating_sub(1)).max(first);
-        let mut underline = |line, label| {
+        let mut underline = |line, label: &str| {
             let whole = index.line_range(text, line);
             let range = start.clamp(whole.start, whole.end)..end.clamp(whole.start, whole.end);
             by_line.entry(line).or_default().push(Underline {
                 range,
-                label,
+                label: label.into(),
                 is_primary: number == 0,
             });
         };
@@ -57,12 +59,7 @@ pub(super) fn excerpts<'a>(source: &Source, marks: &'a [Mark]) -> Vec<Excerpt<'a
 }
 
 /// Copies what is near the underlines' ends, and moves the underlines onto the copy.
-fn clip<'a>(
-    source: &str,
-    line: usize,
-    whole: Range<usize>,
-    mut underlines: Vec<Underline<'a>>,
-) -> Excerpt<'a> {
+fn clip(source: &str, line: usize, whole: Range<usize>, mut underlines: Vec<Underline>) -> Excerpt {
     let context = if whole.len() <= WHOLE_LINE { WHOLE_LINE } else { CONTEXT };
     let mut ends: Vec<&mut usize> =
         underlines.iter_mut().flat_map(|it| [&mut it.range.start, &mut it.range.end]).collect();

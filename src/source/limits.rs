@@ -1,20 +1,74 @@
 //! Bounds on memory and time, and the error for passing any bound.
 
 use std::fmt;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-/// The bounds that the user may set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use super::time::system_clock;
+use super::{Diagnostic, Setting};
+
+/// Bounds on the memory and the time of a job. Past one, the job ends in a
+/// [`LimitError`](crate::LimitError).
+///
+/// ```
+/// use dlparse::{Error, Limits, Options, Parser};
+///
+/// let options = Options::new().limits(Limits::new().max_memory(64 << 10));
+/// let parser = Parser::with_options("S -> S a | a", &options)?;
+/// assert!(matches!(parser.parse(&"a".repeat(100_000)), Err(Error::Limit(_))));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
 pub struct Limits {
-    /// The most bytes that one stage may hold.
-    pub max_memory: usize,
-    /// The longest that one job may take.
-    pub timeout: Option<Duration>,
+    pub(crate) max_memory: usize,
+    pub(crate) timeout: Option<Duration>,
+    clock: fn() -> Duration,
+    /// When the timeout began, if all jobs share it.
+    started: Option<Duration>,
+}
+
+impl Limits {
+    /// The default for [`Limits::max_memory`]: 2 GiB.
+    pub const DEFAULT_MEMORY: usize = 2 << 30;
+
+    /// The default bound on memory, and none on time.
+    pub fn new() -> Self {
+        Self { max_memory: Self::DEFAULT_MEMORY, timeout: None, clock: system_clock, started: None }
+    }
+
+    /// The most bytes that one stage of a job may hold.
+    pub fn max_memory(self, bytes: usize) -> Self {
+        Self { max_memory: bytes, ..self }
+    }
+
+    /// The longest that each job may take.
+    pub fn timeout(self, limit: Duration) -> Self {
+        Self { timeout: Some(limit), started: None, ..self }
+    }
+
+    /// The longest that all jobs together may take, counted from this call.
+    pub fn deadline_in(self, limit: Duration) -> Self {
+        Self { timeout: Some(limit), started: Some((self.clock)()), ..self }
+    }
+
+    /// Where the time comes from: a function that gives the time since any fixed moment. Set it
+    /// before a deadline.
+    ///
+    /// The default is the system's clock. `wasm32-unknown-unknown` has none, so there time stands
+    /// still, and no timeout is reached, until this is set.
+    pub fn clock(self, now: fn() -> Duration) -> Self {
+        Self { clock: now, ..self }
+    }
+
+    /// The same, with no bound on time.
+    pub(crate) fn untimed(self) -> Self {
+        Self { timeout: None, ..self }
+    }
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { max_memory: 2 << 30, timeout: None }
+        Self::new()
     }
 }
 
@@ -47,6 +101,18 @@ pub enum LimitExceeded {
         /// The most that is allowed.
         limit: u64,
     },
+}
+
+impl LimitExceeded {
+    /// The error that says so, and which setting raises the limit.
+    pub(crate) fn diagnostic(&self) -> Diagnostic {
+        let error = Diagnostic::error(self.to_string());
+        match self {
+            Self::Memory { .. } | Self::Forecast { .. } => error.changed_by(Setting::MaxMemory),
+            Self::Time { .. } => error.changed_by(Setting::Timeout),
+            Self::Size { .. } => error,
+        }
+    }
 }
 
 /// For work that can be left out: of the limits, only the one on time stays an error.
@@ -85,16 +151,27 @@ impl SizeLimit {
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
     limits: Limits,
-    started: Instant,
+    started: Duration,
 }
 
 impl Budget {
-    /// Starts the clock.
-    pub fn new(limits: Limits) -> Self {
-        Self { limits, started: Instant::now() }
+    /// Starts the clock, unless a deadline has it running already.
+    pub fn new(mut limits: Limits) -> Self {
+        let started = limits.started.take().or_else(|| limits.timeout.map(|_| (limits.clock)()));
+        Self { limits, started: started.unwrap_or_default() }
     }
 
-    /// The limits being kept.
+    /// The time since some fixed moment. The library reads no other clock.
+    pub fn now(&self) -> Duration {
+        (self.limits.clock)()
+    }
+
+    /// The time that has passed since [`Budget::now`] gave `earlier`.
+    pub fn since(&self, earlier: Duration) -> Duration {
+        self.now().saturating_sub(earlier)
+    }
+
+    /// The limits being kept. A new budget made from them has the whole timeout again.
     pub fn limits(&self) -> Limits {
         self.limits
     }
@@ -106,7 +183,7 @@ impl Budget {
             return Err(LimitExceeded::Memory { limit: self.limits.max_memory });
         }
         match self.limits.timeout {
-            Some(limit) if self.started.elapsed() > limit => Err(LimitExceeded::Time { limit }),
+            Some(limit) if self.since(self.started) > limit => Err(LimitExceeded::Time { limit }),
             _ => Ok(()),
         }
     }

@@ -22,7 +22,7 @@ impl fmt::Display for LineColumn {
 }
 
 /// The lines of a text, without their ends. Like [`str::lines`], but CR alone ends a line too.
-pub fn line_spans(text: &str) -> impl Iterator<Item = Span> + '_ {
+pub fn line_spans(text: &str) -> impl Iterator<Item = Span> + Clone + Send + Sync + '_ {
     let mut start = 0;
     let ended = line_ends(text).map(Some).chain([None]);
     ended.filter_map(move |end| match end {
@@ -63,7 +63,7 @@ impl LineIndex {
     }
 }
 
-fn line_ends(text: &str) -> impl Iterator<Item = Range<usize>> + '_ {
+fn line_ends(text: &str) -> impl Iterator<Item = Range<usize>> + Clone + '_ {
     let bytes = text.as_bytes();
     // A mask for each block, since a search for each line is slow where lines are short.
     let breaks = bytes.chunks(BLOCK).zip((0..).step_by(BLOCK)).flat_map(|(block, start)| {

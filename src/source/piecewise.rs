@@ -6,8 +6,8 @@ use std::mem::take;
 use super::decode::{as_fallback, refuse, zero_bytes_note};
 use super::encoding::Malformed;
 use super::{
-    DecodeError, Diagnostic, Encoding, MAX_TEXT_BYTES, Problem, Scan, ScanError, Source, TextPiece,
-    text_too_long,
+    DecodeError, Diagnostic, Encoding, MAX_TEXT_BYTES, Message, Problem, Scan, ScanError, Source,
+    TextPiece, text_too_long,
 };
 
 /// Enough of a file's start to tell a byte-order mark, or UTF-16 without one.
@@ -37,16 +37,16 @@ enum Stall {
 }
 
 impl<F: Read + Seek> Piecewise<F> {
-    /// Reads the file once through, to settle its encoding. A guess at that comes with a note, and
-    /// the lines that the note is about. Pieces will have about `stride` bytes.
+    /// Reads the file once through, to settle its encoding. A guess at that comes with a note.
+    /// Pieces will have about `stride` bytes.
     pub fn open(
         name: &str,
         mut file: F,
         encoding: Option<Encoding>,
         stride: usize,
-    ) -> Result<(Self, Option<(Diagnostic, Source)>), DecodeError> {
+    ) -> Result<(Self, Option<Message>), DecodeError> {
         let nowhere = || Source::new(name, "");
-        let failed = |problem| DecodeError { problem, readable: nowhere().into() };
+        let failed = |problem| DecodeError::of(problem, &nowhere());
         let (head, size) = head_and_size(&mut file).map_err(|error| failed(unreadable(error)))?;
         let marked = Encoding::by_bom(&head);
         let known = encoding.map_or(marked, |it| Some(it.applied_to(&head)));
@@ -58,21 +58,20 @@ impl<F: Read + Seek> Piecewise<F> {
         if let Some(utf16) = Encoding::by_zero_bytes(&head).filter(|_| known.is_none())
             && text.first_malformed(utf16).map_err(failed)?.is_none()
         {
-            return Ok((text, Some((zero_bytes_note(utf16), nowhere()))));
+            return Ok((text, Some(zero_bytes_note(utf16).locate(&nowhere()))));
         }
         let Some(bad) = text.first_malformed(encoding).map_err(failed)? else {
             return Ok((text, None));
         };
-        let lines = text.lines_read();
+        let (lines, bytes) = text.read_so_far();
         if known.is_some() {
-            let DecodeError { problem, readable } = refuse(name, encoding, marked, bad);
-            return Err(DecodeError { problem, readable: readable.after_lines(lines).into() });
+            return Err(refuse(name, encoding, marked, bad, (lines, bytes)));
         }
         text.encoding = Encoding::FALLBACK;
         text.rewind().map_err(failed)?;
-        let (noted, note) =
-            as_fallback(bad).map_err(|bad| refuse(name, text.encoding, None, bad))?;
-        Ok((text, Some((note, Source::new(name, noted).after_lines(lines)))))
+        let (noted, note) = as_fallback(bad)
+            .map_err(|bad| refuse(name, text.encoding, None, bad, (lines, bytes)))?;
+        Ok((text, Some(note.locate(&Source::new(name, noted).after(lines, bytes)))))
     }
 
     /// Decodes all of the file, and stops at the first piece that is not in the encoding.
@@ -90,10 +89,10 @@ impl<F: Read + Seek> Piecewise<F> {
         Ok(None)
     }
 
-    /// How many lines come before the window.
-    fn lines_read(&mut self) -> usize {
+    /// How many lines and decoded bytes come before the window.
+    fn read_so_far(&mut self) -> (usize, u64) {
         let start = self.start;
-        (self as &mut dyn Scan).line_at(start).map_or(0, |(lines, _)| lines)
+        ((self as &mut dyn Scan).line_at(start).map_or(0, |(lines, _)| lines), start)
     }
 
     fn rewind(&mut self) -> Result<(), Problem> {

@@ -1,50 +1,47 @@
-//! Diagnostics as the user sees them.
+//! Messages as the user sees them.
 
 use annotate_snippets::renderer::{self, Style};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::excerpt::{Excerpt, excerpts};
-use super::messages::{escape_except, escape_for_terminal};
-use super::{Diagnostic, Severity, Source};
+use super::excerpt::Excerpt;
+use super::wording::{escape_except, escape_for_terminal};
+use super::{Message, Severity};
 
 /// Wide enough that the renderer never clips what is already clipped.
 const WIDTH: usize = 1 << 20;
 
-impl Diagnostic {
+impl Message {
     /// `FILE:LINE:COLUMN: error: message`, then the marked lines, notes and hints, each line ended.
     /// With no mark, it starts `FILE: error:`.
-    ///
-    /// The source keeps its index of lines, so many diagnostics cost no more each than one.
-    pub fn render(&self, source: &Source, colour: bool) -> String {
-        self.headline(source, colour) + &self.body(source, colour)
+    /// `colour` adds a terminal's colour codes.
+    pub fn render(&self, colour: bool) -> String {
+        self.headline(colour) + &self.body(colour)
     }
 
-    fn headline(&self, source: &Source, colour: bool) -> String {
+    fn headline(&self, colour: bool) -> String {
         let (word, style) = match self.severity {
             Severity::Error => ("error", renderer::DEFAULT_ERROR_STYLE),
             Severity::Warning => ("warning", renderer::DEFAULT_WARNING_STYLE),
             Severity::Note => ("note", renderer::DEFAULT_NOTE_STYLE),
         };
         let (style, bold) = if colour { (style, Style::new().bold()) } else { Default::default() };
-        let name = escape_for_terminal(source.name());
-        let place = match self.marks.first() {
-            Some(mark) => format!(":{}", source.position(mark.span.start as usize)),
+        let name = escape_for_terminal(&self.source_name);
+        let place = match self.places.first() {
+            Some(place) => format!(":{}", place.position),
             None => String::new(),
         };
-        let message = escape_for_terminal(&self.message);
+        let message = escape_for_terminal(&self.text);
         format!("{name}{place}: {style}{word}{style:#}: {bold}{message}{bold:#}\n")
     }
 
-    fn body(&self, source: &Source, colour: bool) -> String {
+    fn body(&self, colour: bool) -> String {
         let level = match self.severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
             Severity::Note => Level::NOTE,
         };
-        let excerpts =
-            if self.marks.is_empty() { Vec::new() } else { excerpts(source, &self.marks) };
-        let numbers: Vec<usize> = excerpts.iter().map(|excerpt| excerpt.line).collect();
-        let mut group = Group::with_level(level).elements(excerpts.into_iter().map(snippet));
+        let numbers: Vec<usize> = self.excerpts.iter().map(|excerpt| excerpt.line).collect();
+        let mut group = Group::with_level(level).elements(self.excerpts.iter().map(snippet));
         for (level, remarks) in [(Level::NOTE, &self.notes), (Level::HELP, &self.hints)] {
             let message = |remark| level.clone().message(escape_except(remark, &['\n']));
             group = group.elements(remarks.iter().map(String::as_str).map(message));
@@ -75,12 +72,12 @@ fn join_snippets(rendered: &str, line_numbers: &[usize]) -> String {
     lines.into_iter().flat_map(|line| [line, "\n"]).collect()
 }
 
-fn snippet(excerpt: Excerpt<'_>) -> Snippet<'_, annotate_snippets::Annotation<'_>> {
-    let annotations = excerpt.underlines.into_iter().map(|underline| {
+fn snippet(excerpt: &Excerpt) -> Snippet<'_, annotate_snippets::Annotation<'_>> {
+    let annotations = excerpt.underlines.iter().map(|underline| {
         let kind =
             if underline.is_primary { AnnotationKind::Primary } else { AnnotationKind::Context };
-        let label = (!underline.label.is_empty()).then(|| escape_for_terminal(underline.label));
-        kind.span(underline.range).label(label)
+        let label = (!underline.label.is_empty()).then(|| escape_for_terminal(&underline.label));
+        kind.span(underline.range.clone()).label(label)
     });
-    Snippet::source(excerpt.text).line_start(excerpt.line).annotations(annotations)
+    Snippet::source(&excerpt.text).line_start(excerpt.line).annotations(annotations)
 }

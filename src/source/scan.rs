@@ -1,7 +1,7 @@
 //! Reading a text a piece at a time, so that its size does not matter, and finding again the
 //! places that messages are about.
 
-use super::{Diagnostic, LimitExceeded, Problem, Source, Span, is_line_end, line_spans};
+use super::{Diagnostic, LimitExceeded, Message, Problem, Source, Span, is_line_end, line_spans};
 
 /// A text that gives itself out in pieces of whole lines, as often as it is asked.
 pub trait Scan {
@@ -118,15 +118,15 @@ impl Remark {
         Self { start, diagnostic }
     }
 
-    /// The diagnostic, and just the lines that it marks, under their own numbers. If they cannot
-    /// be read again, it loses its marks.
-    pub fn locate(mut self, name: &str, text: &mut dyn Scan) -> (Diagnostic, Source) {
+    /// The message, for which the lines that it marks are read again. If they cannot be, it loses
+    /// its marks.
+    pub fn locate(mut self, name: &str, text: &mut dyn Scan) -> Message {
         let marks = self.diagnostic.marks.iter().map(|mark| mark.span);
         let marked = marks.reduce(Span::to).and_then(|all| self.excerpt(all, name, text).ok());
         if marked.is_none() {
             self.diagnostic.marks.clear();
         }
-        (self.diagnostic, marked.unwrap_or_else(|| Source::new(name, "")))
+        self.diagnostic.locate(&marked.unwrap_or_else(|| Source::new(name, "")))
     }
 
     /// Copies the lines around `all` the marks, and moves the marks onto the copy.
@@ -139,7 +139,7 @@ impl Remark {
         for mark in &mut self.diagnostic.marks {
             mark.span = Span::new(moved(mark.span.start), moved(mark.span.end));
         }
-        Ok(Source::new(name, &rest[..end]).after_lines(lines))
+        Ok(Source::new(name, &rest[..end]).after(lines, start))
     }
 }
 

@@ -7,7 +7,8 @@ use super::encoding::Encoding;
 use super::lines::{LineColumn, LineIndex};
 use super::totals::RunningTotals;
 
-/// A named, decoded text: a grammar, an input, a program or a graph.
+/// A named, decoded text: a grammar, an input, a program or a graph. Messages about it bear its
+/// name, and offsets that are written out count bytes of the file that it was decoded from.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
@@ -18,12 +19,17 @@ pub struct Source {
     bom_len: usize,
     /// How many lines of the file come before the text, if it is only a part.
     pub(super) lines_before: usize,
+    /// How many decoded bytes do.
+    pub(super) bytes_before: usize,
     // Both indexes are built on first use: most texts never need them.
     lines: OnceLock<LineIndex>,
     file_bytes: OnceLock<RunningTotals>,
 }
 
 impl Source {
+    /// The most bytes of one text, both as a file and decoded.
+    pub const MAX_BYTES: usize = super::MAX_TEXT_BYTES;
+
     /// Wraps text that is already decoded.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
         Self::decoded(name.into(), text.into(), Encoding::UTF_8, 0)
@@ -42,7 +48,7 @@ impl Source {
     /// The line and column of a byte offset in the text. The first call indexes the text; later
     /// ones take logarithmic time, however long the line.
     pub fn position(&self, offset: usize) -> LineColumn {
-        let within = self.lines().position(&self.text, self.text.floor_char_boundary(offset));
+        let within = self.line_index().position(&self.text, self.text.floor_char_boundary(offset));
         LineColumn { line: self.lines_before + within.line, ..within }
     }
 
@@ -57,15 +63,25 @@ impl Source {
 
     pub(super) fn decoded(name: String, text: String, encoding: Encoding, bom_len: usize) -> Self {
         let (lines, file_bytes) = Default::default();
-        Self { name, text, encoding, bom_len, lines_before: 0, lines, file_bytes }
+        Self { name, text, encoding, bom_len, lines_before: 0, bytes_before: 0, lines, file_bytes }
     }
 
-    /// The text as a part of its file, after so many lines.
-    pub(super) fn after_lines(self, lines_before: usize) -> Self {
-        Self { lines_before, ..self }
+    /// The text as a part of its file, after so many lines and decoded bytes.
+    pub(super) fn after(self, lines_before: usize, bytes_before: u64) -> Self {
+        Self { lines_before, bytes_before: bytes_before as usize, ..self }
     }
 
-    pub(super) fn lines(&self) -> &LineIndex {
+    /// Stands in for the text when a message is about none.
+    pub(crate) fn nowhere() -> Self {
+        Self::new("dlparse", "")
+    }
+
+    /// Text from a caller, who may have left a byte-order mark in place, as `fs::read_to_string` does.
+    pub(crate) fn unmarked(name: &str, text: &str) -> Self {
+        Self::new(name, text.strip_prefix('\u{feff}').unwrap_or(text))
+    }
+
+    pub(super) fn line_index(&self) -> &LineIndex {
         self.lines.get_or_init(|| LineIndex::new(&self.text))
     }
 

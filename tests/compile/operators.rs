@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use dlparse::Strategy;
 use dlparse::internal::grammar::{Grammar, Symbol};
-use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
+use dlparse::internal::parse::{Need, Pipeline, Session, Settings};
 use dlparse::internal::source::Budget;
 use fastrand::Rng;
 

@@ -1,7 +1,7 @@
 //! The general engine.
 
 use dlparse::internal::engine::general::{evaluate, evaluate_in_steps};
-use dlparse::internal::report::FactList;
+use dlparse::internal::query::FactList;
 use dlparse::internal::source::{Budget, LimitExceeded, Limits, Problem};
 
 use crate::random::RandomProgram;
@@ -87,7 +87,7 @@ fn overflow_is_an_error_at_its_atom() {
 
 #[test]
 fn counting_for_ever_stops_at_the_memory_limit() {
-    let budget = Budget::new(Limits { max_memory: 1 << 16, timeout: None });
+    let budget = Budget::new(Limits::new().max_memory(1 << 16));
     let result = evaluate(&program("n(0). n(X+1) :- n(X)."), &budget);
     assert!(matches!(result, Err(Problem::Limit(LimitExceeded::Memory { .. }))));
 }
@@ -97,7 +97,7 @@ fn duplicates_do_not_count_against_memory() {
     // A million derivations of ten thousand facts.
     let text = "n(0). n(X+1) :- n(X), X < 99. e(X,Y) :- n(X), n(Y). p(X,Z) :- e(X,Y), e(Y,Z).";
     let program = program(text);
-    let model = evaluate(&program, &Budget::new(Limits { max_memory: 4 << 20, timeout: None }));
+    let model = evaluate(&program, &Budget::new(Limits::new().max_memory(4 << 20)));
     assert_eq!(model.unwrap().count(program.find_relation("p").unwrap()), 10_000);
 }
 

@@ -6,7 +6,7 @@ use dlparse::internal::datalog::{Literal, Printer, Program, Query, Quoting, read
 use dlparse::internal::engine::explain::{
     Explanation, Finding, Proof, ProofStepId, Reason, explain,
 };
-use dlparse::internal::report::write_explanation;
+use dlparse::internal::query::write_explanation;
 use dlparse::internal::source::Budget;
 use fastrand::Rng;
 

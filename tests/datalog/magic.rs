@@ -182,7 +182,7 @@ fn a_rewrite_that_grows_quadratically_keeps_to_the_budget() {
     let body = Vec::from_iter((0..600).map(|n| format!("e(X{n},X{})", n + 1))).join(", ");
     let source = program(&format!("p(X0) :- {body}, {body}. ?- p(1)."));
     let rewrite = |max_memory| {
-        magic_sets(&source, &source.queries, &Budget::new(Limits { max_memory, timeout: None }))
+        magic_sets(&source, &source.queries, &Budget::new(Limits::new().max_memory(max_memory)))
     };
     assert_eq!(rewrite(1 << 20).err(), Some(LimitExceeded::Memory { limit: 1 << 20 }));
     assert!(rewrite(1 << 30).is_ok());

@@ -4,7 +4,7 @@ use dlparse::internal::datalog::{Constants, Printer, Program, Quoting, magic_set
 use dlparse::internal::engine::general::{Model, evaluate};
 use dlparse::internal::engine::matrix::Wanted;
 use dlparse::internal::engine::{Engine, Job};
-use dlparse::internal::report::FactList;
+use dlparse::internal::query::FactList;
 use dlparse::internal::source::Budget;
 
 pub fn program(text: &str) -> Program {

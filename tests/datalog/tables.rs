@@ -16,11 +16,11 @@ fn read(arity: usize, format: TableFormat, mut text: &str) -> String {
     });
     match read {
         Ok(remarks) => remarks.into_iter().fold(answers(&program), |all, remark| {
-            format!("{all} {}", remark.locate("e", &mut text).0.message)
+            format!("{all} {}", remark.locate("e", &mut text).text())
         }),
         Err(ScanError::Invalid(error)) => {
-            let (error, lines) = error.locate("e", &mut text);
-            format!("{}: {}", error.message, &lines.text()[error.marks[0].span.range()])
+            let error = error.locate("e", &mut text);
+            format!("{}: {}", error.text(), &text[error.places()[0].span()])
         }
         Err(ScanError::Limit(limit)) => panic!("{limit}"),
     }

@@ -13,8 +13,8 @@ use crate::support::{Forest, Graph, USUAL, WAYS, forest_text, grammar};
 fn sentence(derivation: Derivation, grammar: &Grammar, graph: &Graph) -> String {
     let (steps, mut at, mut text) = (graph.steps(grammar), 0, String::new());
     for step in derivation.path() {
-        assert!(step.from == at && steps.contains(&(step.from, step.terminal, step.to)));
-        text += &grammar.terminals[step.terminal].name;
+        assert!(step.from == at && steps.contains(&(step.from, step.label, step.to)));
+        text += &grammar.terminals[step.label].name;
         at = step.to;
     }
     assert!(graph.accepting.contains(&at));

@@ -1,15 +1,17 @@
 //! Forests over strings.
 
-use std::cell::Cell;
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use dlparse::internal::compile::{Compiled, Meaning};
 use dlparse::internal::datalog::RelationId;
+use dlparse::internal::engine::AnyChart;
 use dlparse::internal::engine::chain::{Chart, Position, Split};
-use dlparse::internal::forest::{Count, Derivation, Event};
+use dlparse::internal::forest::{Count, Derivation};
 use dlparse::internal::grammar::{Grammar, Symbol};
 use dlparse::internal::source::LimitExceeded;
+use dlparse::internal::tree::Event;
 use fastrand::Rng;
 use num_bigint::BigUint;
 
@@ -265,23 +267,23 @@ fn long_productions_keep_the_forest_small() {
 }
 
 /// Counts the questions put to a chart, and the splits that it lists.
-struct Metered<'c>(Box<dyn Chart + 'c>, Rc<Cell<usize>>);
+struct Metered(AnyChart, Arc<AtomicUsize>);
 
-impl Chart for Metered<'_> {
+impl Chart for Metered {
     fn holds(&mut self, relation: RelationId, from: Position, to: Position) -> bool {
-        self.1.update(|work| work + 1);
+        self.1.fetch_add(1, Relaxed);
         self.0.holds(relation, from, to)
     }
 
     fn splits(&mut self, join: Split, from: Position, to: Position, out: &mut Vec<Position>) {
         let before = out.len();
         self.0.splits(join, from, to, out);
-        self.1.update(|work| work + 1 + out.len() - before);
+        self.1.fetch_add(1 + out.len() - before, Relaxed);
     }
 
     fn relations(&mut self, from: Position, to: Position, most: usize) -> Option<Vec<RelationId>> {
         let relations = self.0.relations(from, to, most);
-        self.1.update(|work| work + 1 + relations.as_ref().map_or(0, Vec::len));
+        self.1.fetch_add(1 + relations.as_ref().map_or(0, Vec::len), Relaxed);
         relations
     }
 
@@ -292,18 +294,18 @@ impl Chart for Metered<'_> {
 
 /// The work of one tree and its warning, and of a count if asked.
 fn work(text: &str, tokens: usize, counting: bool) -> usize {
-    let work = Rc::new(Cell::new(0));
+    let work = Arc::new(AtomicUsize::new(0));
     USUAL.through(
         &grammar(text),
         &Graph::string(&"a".repeat(tokens)),
-        Some(&|chart| Box::new(Metered(chart, Rc::clone(&work)))),
+        Some(&|chart| AnyChart::Other(Box::new(Metered(chart, Arc::clone(&work))))),
         |forest, _| {
             let first = forest.first_tree().unwrap().unwrap();
             forest.ambiguity(&first).unwrap();
             counting.then(|| forest.count().unwrap());
         },
     );
-    work.get()
+    work.load(Relaxed)
 }
 
 #[test]

@@ -2,15 +2,14 @@
 
 use dlparse::internal::compile::{CompileOptions, Compiled, InputKind, Strategy, compile};
 use dlparse::internal::datalog::Program;
-use dlparse::internal::engine::chain::{Automaton, Chart, Edge, Position};
+use dlparse::internal::engine::chain::{Automaton, Edge, Position};
 use dlparse::internal::engine::matrix::Wanted;
-use dlparse::internal::engine::sweep::{Sweep, Tuning};
-use dlparse::internal::engine::{Engine, Evaluator, choose};
+use dlparse::internal::engine::{AnyChart, Engine, choose};
 pub use dlparse::internal::forest::Forest;
-use dlparse::internal::forest::{ChartRef, Derivation, Guide, InputEdges, Tree};
+use dlparse::internal::forest::{Derivation, Guide, InputEdges, write_forest};
 use dlparse::internal::grammar::{Grammar, ReadOptions, TerminalId, read};
-use dlparse::internal::report::write_forest;
 use dlparse::internal::source::{Budget, Source, Span};
+use dlparse::internal::tree::Tree;
 
 /// Reads a grammar whose terminals are single characters.
 pub fn grammar(text: &str) -> Grammar {
@@ -61,7 +60,7 @@ pub const WAYS: [Way; 7] = [
     USUAL,
 ];
 
-type Wrapper<'w> = &'w dyn for<'c> Fn(Box<dyn Chart + 'c>) -> Box<dyn Chart + 'c>;
+type Wrapper<'w> = &'w dyn Fn(AnyChart) -> AnyChart;
 
 impl Way {
     /// Evaluates, and lets `ask` question the forest.
@@ -87,22 +86,11 @@ impl Way {
         let options = CompileOptions { strategy, textbook, input, ..CompileOptions::default() };
         let compiled = compile(grammar, &options, &Budget::default()).unwrap();
         let automaton = automaton(&compiled, graph);
-        let (mut sweep, mut other);
         let plan = &compiled.plan;
         let choice = choose(self.engine, Ok(plan), automaton.runs_forward(plan)).unwrap();
-        let chart = match (choice.evaluator, wrap) {
-            (Evaluator::Sweep(index), None) => {
-                sweep = Sweep::new(index, Tuning::default());
-                sweep.read_lattice(&automaton, Budget::default()).unwrap();
-                ChartRef::Sweep(&mut sweep)
-            }
-            (evaluator, _) => {
-                let (program, budget) = (|| program(&compiled, graph), Budget::default());
-                let evaluated = evaluator.evaluate(plan, &automaton, program, Wanted::All, &budget);
-                other = wrap.unwrap_or(&|chart| chart)(evaluated.unwrap().chart);
-                ChartRef::Other(&mut *other)
-            }
-        };
+        let (program, budget) = (|| program(&compiled, graph), Budget::default());
+        let evaluated = choice.evaluator.evaluate(plan, &automaton, program, Wanted::All, &budget);
+        let chart = &mut wrap.unwrap_or(&|chart| chart)(evaluated.unwrap().0);
         let input =
             if graph.is_string { InputEdges::string() } else { InputEdges::automaton(&automaton) };
         let (layout, spans) = (&compiled.layout, graph.accepting.iter().map(|&end| (0, end)));

@@ -1,8 +1,8 @@
 //! One tree, as the cursor and the formats show it.
 
-use dlparse::internal::forest::{Derivation, Event, Node, Tree};
-use dlparse::internal::report::{TreeFormat, TreeStyle, write_tree};
+use dlparse::internal::forest::Derivation;
 use dlparse::internal::source::Span;
+use dlparse::internal::tree::{Event, Node, Tree, TreeFormat, TreeStyle, write_tree};
 
 use crate::support::{Graph, USUAL, grammar, tree};
 

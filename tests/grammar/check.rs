@@ -3,9 +3,8 @@
 use dlparse::internal::grammar::analysis::Analysis;
 use dlparse::internal::grammar::lr::LrActions;
 use dlparse::internal::grammar::{Grammar, lint_precedence, lint_rules};
-use dlparse::internal::input::lint_tokens;
-use dlparse::internal::parser::{SearchBounds, SearchOutcome, Unambiguity};
 use dlparse::internal::source::Budget;
+use dlparse::internal::tools::{SearchBounds, SearchOutcome, Unambiguity, lint_tokens};
 
 use crate::common::{Sandbox, corpus};
 use crate::oracle::{random_grammar, sentences};

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use dlparse::internal::grammar::{self, ReadOptions};
-use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
+use dlparse::internal::parse::{Need, Pipeline, Session, Settings};
 use dlparse::internal::source::{Budget, Source};
 
 use crate::common::corpus;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use dlparse::internal::parser::RandomTexts;
 use dlparse::internal::source::Budget;
+use dlparse::internal::tools::RandomTexts;
 
 use crate::common::Sandbox;
 use crate::oracle::{random_grammar, sentences};

@@ -44,7 +44,7 @@ fn a_grammar_whose_sets_are_too_large_parses_without_them() {
     // Each set has a bit for these too, though no clause mentions them.
     let idle = String::from_iter((0..50_000).map(|it| format!(" u{it}")));
     let grammar = format!("{chain}N500 -> e\nU ->{idle}");
-    let budget = Budget::new(Limits { max_memory: 2 << 20, timeout: None });
+    let budget = Budget::new(Limits::new().max_memory(2 << 20));
     let analysis = Analysis::of(&read("g.txt", &grammar).grammar, &budget);
     assert!(matches!(analysis, Err(LimitExceeded::Memory { .. })));
     let parser = Parser::with_options(&grammar, &Options::new().max_memory(2 << 20)).unwrap();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use dlparse::internal::grammar::{self, Grammar, ReadGrammar, ReadOptions};
-use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
+use dlparse::internal::parse::{Need, Pipeline, Session, Settings};
 use dlparse::internal::source::{Budget, Diagnostic, Problem, Source};
 
 pub fn try_read(name: &str, text: &str) -> Result<ReadGrammar, Problem> {

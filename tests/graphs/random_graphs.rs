@@ -1,7 +1,6 @@
 //! Every engine and strategy against the oracle, on random grammars and graphs.
 
-use dlparse::internal::input::{Graph, GraphOptions};
-use dlparse::internal::parser::{PathQuery, PathSearch};
+use dlparse::internal::graph::{Graph, GraphOptions, PathQuery, PathSearch};
 use dlparse::internal::source::{Budget, LimitExceeded};
 use dlparse::{Engine, Strategy};
 use fastrand::Rng;
@@ -59,7 +58,7 @@ fn pairs_and_witnesses_agree_with_ascent() {
                         assert!(step.from == at && graph.transitions.contains(step));
                         step.to
                     });
-                    let word: Vec<_> = path.iter().map(|step| step.terminal).collect();
+                    let word: Vec<_> = path.iter().map(|step| step.label).collect();
                     assert!(end == to && (engine != Engine::Auto || is_sentence(&grammar, &word)));
                     Ok::<(), LimitExceeded>(())
                 });

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use dlparse::Engine;
 use dlparse::internal::grammar::TerminalId;
-use dlparse::internal::input::{Acceptor, Nfa};
-use dlparse::internal::parser::Intersection;
+use dlparse::internal::graph::{Acceptor, Intersection, Nfa};
 use dlparse::internal::source::Budget;
 use fastrand::Rng;
 use regex_automata::meta::Regex;
@@ -44,7 +43,7 @@ fn short_words() -> Vec<Vec<TerminalId>> {
 fn accepting_paths(acceptor: &Acceptor, word: &[TerminalId]) -> usize {
     let ends = word.iter().fold(vec![0], |states, &terminal| {
         let steps = states.iter().flat_map(|&from| {
-            acceptor.transitions.iter().filter(move |it| (it.from, it.terminal) == (from, terminal))
+            acceptor.transitions.iter().filter(move |it| (it.from, it.label) == (from, terminal))
         });
         steps.map(|step| step.to).collect()
     });

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 
 use ascent::{Dual, ascent_run};
-use dlparse::internal::grammar::{Grammar, ReadOptions, Symbol, TerminalId, read};
-use dlparse::internal::input::Transition;
+use dlparse::internal::grammar::{Grammar, ReadOptions, Symbol, TerminalId, Transition, read};
 use dlparse::internal::source::Source;
 use fastrand::Rng;
 
@@ -33,7 +32,7 @@ pub fn shortest_paths(
     let result = ascent_run! {
         lattice span(Symbol, u32, u32, Dual<usize>);
         lattice item(usize, usize, u32, u32, Dual<usize>);
-        span(Symbol::Terminal(edge.terminal), edge.from, edge.to, Dual(1)) <-- for edge in edges;
+        span(Symbol::Terminal(edge.label), edge.from, edge.to, Dual(1)) <-- for edge in edges;
         item(production, 0, at, at, Dual(0)) <--
             for production in 0..productions.len(), for at in 0..vertices;
         item(production, dot + 1, from, to, Dual(before.0 + last.0)) <--
@@ -48,7 +47,7 @@ pub fn shortest_paths(
 }
 
 pub fn is_sentence(grammar: &Grammar, word: &[TerminalId]) -> bool {
-    let step = |(from, &terminal)| Transition { from, terminal, to: from + 1 };
+    let step = |(from, &terminal)| Transition { from, label: terminal, to: from + 1 };
     let (edges, end) = ((0..).zip(word).map(step).collect::<Vec<_>>(), word.len() as u32);
     shortest_paths(grammar, end + 1, &edges).contains_key(&(0, end))
 }

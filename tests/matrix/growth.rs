@@ -57,7 +57,7 @@ fn memory_follows_the_facts_of_a_sparse_relation() {
 #[test]
 fn the_memory_limit_stops_evaluation() {
     let compiled = compiled("S -> S a | a", Strategy::Naive);
-    let limits = Limits { max_memory: 200_000, timeout: None };
+    let limits = Limits::new().max_memory(200_000);
     assert!(run(&compiled, &[0; 300], limits).is_ok());
     let refusal = run(&compiled, &[0; 30_000], limits).err();
     assert_eq!(refusal, Some(LimitExceeded::Memory { limit: 200_000 }));
@@ -66,7 +66,7 @@ fn the_memory_limit_stops_evaluation() {
 #[test]
 fn a_chart_that_cannot_fit_is_refused_while_it_is_small() {
     // Filling these 64 MiB would take 30,000 origins and 500 million row operations.
-    let limits = Limits { max_memory: 64 << 20, timeout: None };
+    let limits = Limits::new().max_memory(64 << 20);
     let refusal = run(&compiled("S -> S S | a", Strategy::Naive), &vec![0; 400_000], limits).err();
     assert_eq!(refusal, Some(LimitExceeded::Forecast { limit: 64 << 20 }));
 }

@@ -26,8 +26,10 @@ fn agrees_with_general(program: &Program, shown: &str) -> bool {
     let Grounded { plan, automaton, .. } = &grounded;
     for engine in [Engine::Matrix, Engine::Sweep] {
         let Ok(choice) = choose(engine, Ok(plan), automaton.runs_forward(plan)) else { continue };
-        let mut chart =
-            choice.evaluator.chart(plan, automaton, Wanted::All, &budget).unwrap().unwrap();
+        let (mut chart, _) = choice
+            .evaluator
+            .evaluate(plan, automaton, || program.clone(), Wanted::All, &budget)
+            .unwrap();
         let mut found = BTreeSet::new();
         grounded.for_each_fact(program, &mut *chart, |relation, fact| {
             found.extend(derived[relation].then(|| (relation, fact.to_vec())));

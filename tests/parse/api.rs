@@ -13,6 +13,11 @@ use dlparse::{
     Options, Parser, Recovered, Repair, Strategy, SyntaxError, Terminal, Tree, Walk,
 };
 
+use dlparse::{
+    DecodeError, Encoding, Grammar, Input, InvalidError, Limits, LineColumn, Message, Place,
+    Setting, Severity, Source, TextReader, UnknownEncoding,
+};
+
 const SUM: &str = "sum -> sum '+' NUM => add | NUM\nNUM = /[0-9]+/";
 
 /// Compiles only if each of the types has the traits.
@@ -131,5 +136,35 @@ fn a_completer_outlives_its_parser() -> Result<(), Error> {
     assert_eq!(completer.len(), 2_usize);
     let (): () = completer.truncate(1_usize);
     assert_eq!(completer.len(), 1);
+    Ok(())
+}
+
+#[test]
+fn texts_and_messages_keep_their_shape() -> Result<(), Error> {
+    have!([Send + Sync + Debug + Clone + 'static]: Grammar, Message, Place, Source, Limits);
+    have!([Send + Sync + Debug + Copy + Eq]: Encoding, LineColumn, Setting, Severity);
+    have!([Send + Sync + Clone + std::error::Error]: DecodeError, InvalidError, UnknownEncoding);
+    have!([Send + Debug + From<Source> + From<&'static str>]: TextReader);
+    have!([Copy + From<&'static str> + From<&'static String> + From<&'static Source>]: Input);
+
+    let latin: Encoding = "latin-1".parse().unwrap();
+    let (source, _): (Source, Option<Message>) =
+        Source::decode("g.txt", b"s -> '\xE9' t".to_vec(), Some(latin))?;
+    assert_eq!(
+        (source.name(), source.file_offset(8), Source::MAX_BYTES),
+        ("g.txt", 7, 2_000_000_000)
+    );
+    assert_eq!(source.position(8), LineColumn { line: 1, column: 8 });
+
+    let error = Grammar::read(source, &Options::new()).unwrap_err();
+    let [message]: &[Message; 1] = error.messages().try_into().unwrap();
+    let seen: (Severity, &str, Option<Setting>) =
+        (message.severity(), message.source_name(), message.setting());
+    assert_eq!(seen, (Severity::Error, "g.txt", None));
+    let place: &Place = &message.places()[0];
+    let seen: (usize, usize, Range<usize>, &str) =
+        (place.line(), place.column(), place.span(), place.label());
+    assert_eq!(seen, (1, 10, 10..11, ""));
+    assert_eq!(message.render(false), format!("{message}\n"));
     Ok(())
 }

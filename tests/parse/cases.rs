@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 
 use dlparse::internal::grammar::Grammar;
-use dlparse::internal::parser::Settings;
+use dlparse::internal::parse::Settings;
 use dlparse::internal::source::{Budget, Source};
 use dlparse::{Node, Tree};
 

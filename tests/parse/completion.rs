@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use dlparse::Parser;
-use dlparse::internal::parser::steps_of;
+use dlparse::internal::parse::steps_of;
 use fastrand::Rng;
 
 use crate::common::random_grammar::RandomGrammar;

@@ -4,7 +4,7 @@ use dlparse::Engine;
 use dlparse::internal::compile::Meaning::{Input, Lookahead};
 use dlparse::internal::datalog::{Relation, Value, read_program};
 use dlparse::internal::engine::general;
-use dlparse::internal::parser::{Evaluation, Need, Session};
+use dlparse::internal::parse::{Evaluation, Need, Session};
 use dlparse::internal::source::{Budget, LimitExceeded};
 use fastrand::Rng;
 

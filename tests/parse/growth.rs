@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use dlparse::internal::parser::{Costs, Need, Settings};
+use dlparse::internal::parse::{Costs, Need, Settings};
 use dlparse::internal::source::Budget;
 
 use crate::common::{Sandbox, project};

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use ascent::ascent_run;
 use dlparse::internal::compile::Meaning;
-use dlparse::internal::parser::Settings;
+use dlparse::internal::parse::Settings;
 use dlparse::internal::source::Budget;
 use fastrand::Rng;
 

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use dlparse::internal::parser::{Session, Settings, Tokens};
+use dlparse::internal::parse::{Session, Settings, Tokens};
 use dlparse::internal::source::Budget;
 use dlparse::{Event, Parser, Repair, Tree};
 use fastrand::Rng;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dlparse::internal::engine::sweep::Tuning;
 use dlparse::internal::grammar::{self, Grammar, ReadOptions};
-use dlparse::internal::parser::{Evaluation, Need, Pipeline, Session, Settings};
+use dlparse::internal::parse::{Evaluation, Need, Pipeline, Session, Settings};
 use dlparse::internal::source::{Budget, Source};
 use dlparse::{Engine, Event, Strategy, Tree};
 

@@ -5,13 +5,23 @@ use std::path::{Path, PathBuf};
 
 use crate::common::project;
 
-const LAYERS: [&str; 10] = [
-    "source", "datalog", "engine", "grammar", "input", "compile", "forest", "parser", "classic",
-    "report",
+const LAYERS: [&str; 15] = [
+    "source", "datalog", "engine", "grammar", "error", "lex", "compile", "forest", "tree", "query",
+    "parse", "graph", "classic", "tools", "report",
 ];
 
-const ENGINE_LAYERS: [&str; 9] =
-    ["chain", "general", "explain", "matrix", "sweep", "evaluator", "choose", "job", "dataflow"];
+const ENGINE_LAYERS: [&str; 10] = [
+    "chain",
+    "general",
+    "explain",
+    "matrix",
+    "sweep",
+    "any_chart",
+    "evaluator",
+    "choose",
+    "job",
+    "dataflow",
+];
 
 #[test]
 fn no_module_imports_a_later_one() {
@@ -61,9 +71,8 @@ fn every_way_to_name_another_module_is_seen() {
 fn rust_files(folder: &Path) -> Vec<PathBuf> {
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
     let files = paths.flat_map(|path| if path.is_dir() { rust_files(&path) } else { vec![path] });
-    files
-        .filter(|path| path.extension().is_some_and(|it| it == "rs") && !path.ends_with("tests.rs"))
-        .collect()
+    let is_test = |path: &Path| path.ends_with("tests.rs") || folder.ends_with("tests");
+    files.filter(|path| path.extension().is_some_and(|it| it == "rs") && !is_test(path)).collect()
 }
 
 /// The first name of each path that goes through `parent`, in a module `depth` below that.

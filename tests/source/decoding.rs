@@ -1,4 +1,4 @@
-use dlparse::internal::source::{Encoding, Problem, Source};
+use dlparse::internal::source::{Encoding, Source};
 
 use crate::common::corpus;
 
@@ -11,15 +11,14 @@ fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
 fn decode(bytes: &[u8], encoding: Option<&str>) -> (Source, Option<String>) {
     let encoding = encoding.map(|name| name.parse().unwrap());
     let (source, note) = Source::decode("f", bytes.to_vec(), encoding).unwrap();
-    let note = note.map(|note| note.render(&source, false));
+    let note = note.map(|note| note.render(false));
     (source, note)
 }
 
 fn refusal(bytes: &[u8], encoding: Option<&str>) -> String {
     let encoding = encoding.map(|name| name.parse().unwrap());
     let error = Source::decode("f", bytes.to_vec(), encoding).unwrap_err();
-    let Problem::Invalid(errors) = error.problem else { panic!("not a limit") };
-    errors[0].render(&error.readable, false)
+    error.message().render(false)
 }
 
 #[test]

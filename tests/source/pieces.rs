@@ -4,9 +4,9 @@ use std::io::Cursor;
 
 use dlparse::internal::datalog::{FirstRow, TableFormat, TableOptions, read_table};
 use dlparse::internal::grammar::{ReadOptions, read};
-use dlparse::internal::input::{EdgeList, GraphOptions};
+use dlparse::internal::graph::{EdgeList, GraphOptions};
 use dlparse::internal::source::{
-    DecodeError, Diagnostic, Encoding, Piecewise, Problem, Remark, Scan, ScanError, Source, Span,
+    DecodeError, Diagnostic, Encoding, Piecewise, Remark, Scan, ScanError, Source, Span,
 };
 use fastrand::Rng;
 
@@ -15,8 +15,7 @@ fn random_text(random: &mut Rng, parts: &[&str], most: usize) -> String {
 }
 
 fn refusal(error: DecodeError) -> String {
-    let Problem::Invalid(errors) = error.problem else { panic!("{error}") };
-    errors[0].render(&error.readable, false)
+    error.message().render(false)
 }
 
 fn piecewise(text: &str, stride: usize) -> Piecewise<Cursor<String>> {
@@ -24,8 +23,7 @@ fn piecewise(text: &str, stride: usize) -> Piecewise<Cursor<String>> {
 }
 
 fn shown(remark: Remark, text: &mut dyn Scan) -> String {
-    let (diagnostic, lines) = remark.locate("f", text);
-    diagnostic.render(&lines, false)
+    remark.locate("f", text).render(false)
 }
 
 /// Holds a reader to the same rows and messages at every size of piece. Returns whether it took
@@ -71,9 +69,8 @@ fn decoding_gives_the_same_text_notes_and_errors() {
         }
         let named = [None, None, Some("utf-8"), Some("utf-16le"), Some("shift_jis")];
         let encoding = named[random.usize(..5)].map(|name| name.parse::<Encoding>().unwrap());
-        let whole = Source::decode("f", bytes.clone(), encoding).map(|(source, note)| {
-            (source.text().to_owned(), note.map(|note| note.render(&source, false)))
-        });
+        let whole = Source::decode("f", bytes.clone(), encoding)
+            .map(|(source, note)| (source.text().to_owned(), note.map(|note| note.render(false))));
         let opened = Piecewise::open("f", Cursor::new(bytes), encoding, random.usize(1..20));
         let pieced = opened.map(|(mut file, note)| {
             let mut text = String::new();
@@ -83,7 +80,7 @@ fn decoding_gives_the_same_text_notes_and_errors() {
                 Ok(piece.is_last.then_some(()))
             });
             assert!(ended.unwrap().is_some());
-            (text, note.map(|(note, lines)| note.render(&lines, false)))
+            (text, note.map(|note| note.render(false)))
         });
         assert_eq!(pieced.map_err(refusal), whole.map_err(refusal), "seed {seed}");
     }

@@ -14,15 +14,23 @@ define_index_type! {
     DISABLE_MAX_INDEX_CHECK = true;
 }
 
-/// A labelled step between two positions.
+/// A labelled step between two positions. The engines read a plan's [`Label`]s; the layers above
+/// label theirs with terminals or tokens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Edge {
+pub struct Edge<L = Label> {
     /// Where it starts.
     pub from: Position,
     /// Where it ends.
     pub to: Position,
     /// What it reads.
-    pub label: Label,
+    pub label: L,
+}
+
+impl<L> Edge<L> {
+    /// The same step under another label.
+    pub fn labelled<M>(&self, label: M) -> Edge<M> {
+        Edge { from: self.from, label, to: self.to }
+    }
 }
 
 /// Any input: a string, a lattice, a pattern or a graph.

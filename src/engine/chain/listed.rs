@@ -7,8 +7,8 @@ use crate::datalog::RelationId;
 
 /// The facts of a program's own relations, with the plan's prefixes worked out when asked for.
 #[derive(Debug)]
-pub struct ListedChart<'a> {
-    plan: &'a Plan,
+pub struct ListedChart {
+    plan: Plan,
     positions: u32,
     /// Sorted.
     facts: Vec<(RelationId, Position, Position)>,
@@ -21,10 +21,10 @@ pub struct ListedChart<'a> {
     decoding: Decoding,
 }
 
-impl<'a> ListedChart<'a> {
+impl ListedChart {
     /// Takes every fact of the derived relations, with `m(J)` written as `(m,J,J)`, in any order.
     pub fn new(
-        plan: &'a Plan,
+        plan: &Plan,
         input: &Automaton,
         mut facts: Vec<(RelationId, Position, Position)>,
     ) -> Self {
@@ -42,7 +42,7 @@ impl<'a> ListedChart<'a> {
         edges.sort_unstable();
         let (positions, prefix_rows) = (input.positions, HashMap::new());
         Self {
-            plan,
+            plan: plan.clone(),
             positions,
             facts,
             edges,
@@ -114,7 +114,7 @@ impl<'a> ListedChart<'a> {
     }
 }
 
-impl Chart for ListedChart<'_> {
+impl Chart for ListedChart {
     fn holds(&mut self, relation: RelationId, from: Position, to: Position) -> bool {
         if self.definition(relation).is_none() {
             return self.facts.binary_search(&(relation, from, to)).is_ok();

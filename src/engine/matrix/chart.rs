@@ -1,6 +1,6 @@
 //! Answers questions from the stored rows, and works out the relations that they imply.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use hashbrown::HashMap;
 
@@ -15,7 +15,7 @@ use crate::engine::chain::{Adjacency, Chart, Position, Split, retain_from};
 pub struct MatrixChart {
     network: Network,
     edges: Adjacency,
-    arriving: OnceCell<Adjacency>,
+    arriving: OnceLock<Adjacency>,
     rows: Rows,
     is_forward: bool,
     work: u64,

@@ -5,9 +5,7 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use crate::classic::{Algorithm, Attempt};
-use crate::report::grid::write_grid;
-use crate::report::show_time;
-use crate::source::{counted, escape_for_terminal};
+use crate::source::{counted, escape_for_terminal, show_time, write_grid};
 
 /// Writes a row for each parser. `is_sentence` is the verdict of the Datalog parsers.
 pub fn write_attempts(

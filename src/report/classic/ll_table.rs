@@ -6,8 +6,7 @@ use std::io::{self, Write};
 use super::names::{SymbolNames, number};
 use super::{MAX_COLUMNS, cells};
 use crate::classic::{LlTable, Lookahead};
-use crate::report::grid::write_grid;
-use crate::source::counted;
+use crate::source::{counted, write_grid};
 
 /// `5 nonterminals, 0 conflicts`
 pub fn ll_summary(table: &LlTable) -> String {

@@ -7,9 +7,7 @@ use super::names::{SymbolNames, number};
 use super::{MAX_COLUMNS, cells};
 use crate::classic::{Action, Lookahead, LrTable};
 use crate::grammar::{NonterminalId, Symbol, TerminalId};
-use crate::report::escape::dot_string;
-use crate::report::grid::write_grid;
-use crate::source::counted;
+use crate::source::{counted, dot_string, write_grid};
 
 /// `23 states, 0 shift/reduce, 0 reduce/reduce`
 pub fn lr_summary(table: &LrTable) -> String {

@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 
 use crate::compile::Strategy;
 use crate::engine::Engine;
-use crate::parser::{Comparison, Side};
-use crate::report::show_time;
+use crate::source::show_time;
+use crate::tools::{Comparison, Side};
 
 /// The facts of each strategy, by whichever engine came to an end.
 pub(super) fn counts(comparison: &Comparison) -> Value {

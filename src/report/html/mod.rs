@@ -15,8 +15,9 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use crate::compile::Strategy;
-use crate::parser::{Comparison, Pipeline, Session, Settings};
+use crate::parse::{Pipeline, Session, Settings};
 use crate::source::{Budget, Limits, Problem, Source, escape_for_terminal};
+use crate::tools::Comparison;
 use listings::Listings;
 use whole::WholeParse;
 use window::InputWindow;
@@ -100,9 +101,9 @@ fn fill_page(data: &Value) -> String {
 
 /// The limits for a part that the page can do without. They leave room within the user's.
 fn extra(budget: Budget) -> Limits {
-    let Limits { max_memory, timeout } = budget.limits();
+    let limits @ Limits { max_memory, timeout, .. } = budget.limits();
     let timeout = timeout.map_or(EXTRA_TIME, |timeout| EXTRA_TIME.min(timeout / 16));
-    Limits { max_memory: EXTRA_MEMORY.min(max_memory / 2), timeout: Some(timeout) }
+    limits.max_memory(EXTRA_MEMORY.min(max_memory / 2)).timeout(timeout)
 }
 
 /// The start of a text, on one line.

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use serde_json::{Value, json};
 
 use super::{line, word};
-use crate::forest::Tree;
+use crate::tree::Tree;
 
 /// No more nodes are opened after this many, and none shows more children than this.
 const MAX_NODES: usize = 400;

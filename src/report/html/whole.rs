@@ -8,7 +8,7 @@ use super::{extra, tree};
 use crate::compile::Meaning;
 use crate::engine::chain::Position;
 use crate::forest::Count;
-use crate::parser::{Evaluation, Need, Rejection, Session};
+use crate::parse::{Evaluation, Need, Rejection, Session};
 use crate::source::{Budget, LimitExceeded, Problem, Source};
 
 /// The most readings of an input, and of one with more than [`MANY_TOKENS`].

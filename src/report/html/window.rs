@@ -12,8 +12,8 @@ use crate::compile::Compiled;
 use crate::datalog::Program;
 use crate::engine::chain::Position;
 use crate::engine::general::{self, Model};
-use crate::input::Lattice;
-use crate::parser::{Rejection, Session, TokenString, Tokens};
+use crate::lex::Lattice;
+use crate::parse::{Rejection, Session, TokenString, Tokens};
 use crate::source::{Budget, Problem, Source, Span};
 
 pub(super) const MAX_TOKENS: Position = 40;

@@ -6,9 +6,9 @@ use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use dlparse::internal::grammar::{self, Format, Grammar, ReadOptions};
-use dlparse::internal::input::Nfa;
-use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
-use dlparse::internal::report::{TreeFormat, TreeStyle, write_tree};
+use dlparse::internal::graph::Nfa;
+use dlparse::internal::parse::{Need, Pipeline, Session, Settings};
+use dlparse::internal::tree::{TreeFormat, TreeStyle, write_tree};
 use dlparse::internal::source::{
     Budget, Diagnostic, Encoding, Limits, Piecewise, Problem, Remark, Scan, ScanError, Source,
 };
@@ -21,7 +21,7 @@ pub static GRAMMAR: LazyLock<Grammar> = LazyLock::new(|| {
 
 /// Small enough that a case which only needs much work ends soon.
 pub fn budget() -> Budget {
-    Budget::new(Limits { max_memory: 4 << 20, timeout: Some(Duration::from_millis(300)) })
+    Budget::new(Limits::new().max_memory(4 << 20).timeout(Duration::from_millis(300)))
 }
 
 /// The result, if there is one. Errors must mark real places in the text, and render.

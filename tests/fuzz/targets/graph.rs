@@ -1,7 +1,7 @@
 //! The reader of edge lists and N-Triples.
 #![no_main]
 
-use dlparse::internal::input::{Graph, GraphOptions};
+use dlparse::internal::graph::{Graph, GraphOptions};
 use dlparse_fuzz::{GRAMMAR, budget, scanned};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

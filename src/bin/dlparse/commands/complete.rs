@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use dlparse::internal::parser::{Pipeline, Session, Settings};
+use dlparse::internal::parse::{Pipeline, Session, Settings};
 use dlparse::internal::source::{Diagnostic, Severity};
 
 use crate::shell::{

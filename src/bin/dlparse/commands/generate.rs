@@ -3,9 +3,9 @@
 use std::io::Write;
 
 use dlparse::internal::grammar::TerminalId;
-use dlparse::internal::parser::{Pipeline, RandomTexts, Settings};
-use dlparse::internal::report::json_string;
-use dlparse::internal::source::{Diagnostic, Problem, Severity, counted};
+use dlparse::internal::parse::{Pipeline, Settings};
+use dlparse::internal::source::{Diagnostic, Problem, Severity, counted, json_string};
+use dlparse::internal::tools::RandomTexts;
 
 use crate::shell::{
     GrammarArgs, LimitArgs, LoadedGrammar, Outcome, Output, Verdict, Within, report,

@@ -4,12 +4,12 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use dlparse::Strategy;
-use dlparse::internal::forest::Forest;
+use dlparse::internal::compile::spell_out;
+use dlparse::internal::forest::{Forest, ForestError, write_forest};
 use dlparse::internal::grammar::{Grammar, LexerMode, TerminalId};
-use dlparse::internal::input::{Acceptor, Nfa, Wording, spell_out};
-use dlparse::internal::parser::Intersection;
-use dlparse::internal::report::{ForestError, write_forest};
+use dlparse::internal::graph::{Acceptor, Intersection, Nfa};
 use dlparse::internal::source::{Budget, Source, escape_for_terminal};
+use dlparse::internal::tools::Wording;
 
 use crate::shell::{
     EncodingArgs, Failure, GrammarArgs, LimitArgs, LoadedGrammar, LocalEngineArgs, Outcome, Output,

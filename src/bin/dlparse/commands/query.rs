@@ -10,9 +10,10 @@ use dlparse::internal::datalog::{
     undefined_relations,
 };
 use dlparse::internal::engine::general::{Model, evaluate};
-use dlparse::internal::forest::{add_tree_facts, is_tree_relation, node_arguments, tree_relations};
-use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
-use dlparse::internal::report::FactList;
+use dlparse::internal::parse::{Need, Pipeline, Session, Settings};
+use dlparse::internal::query::{
+    FactList, add_tree_facts, is_tree_relation, node_arguments, tree_relations,
+};
 use dlparse::internal::source::{Budget, Diagnostic, Source, escape_for_terminal};
 
 use crate::shell::{

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use dlparse::Strategy;
 use dlparse::internal::classic::Dcg;
 use dlparse::internal::datalog::Printer;
-use dlparse::internal::parser::{Pipeline, Session, Settings, Tokens};
+use dlparse::internal::parse::{Pipeline, Session, Settings, Tokens};
 use dlparse::internal::source::{Budget, Source};
 
 use crate::shell::{

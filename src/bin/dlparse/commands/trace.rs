@@ -6,7 +6,7 @@ use std::sync::Arc;
 use dlparse::internal::classic::{Algorithm, ClassicParser, Run, RunError, over_tokens};
 use dlparse::internal::datalog::Printer;
 use dlparse::internal::grammar::{Grammar, LexerMode};
-use dlparse::internal::parser::{Need, Pipeline, Session, Settings};
+use dlparse::internal::parse::{Need, Pipeline, Session, Settings};
 use dlparse::internal::report::{TraceWriter, run_summary};
 use dlparse::internal::source::{Budget, Diagnostic, Severity, Source};
 

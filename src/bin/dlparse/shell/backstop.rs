@@ -11,7 +11,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use dlparse::internal::source::{LimitExceeded, Limits};
+use dlparse::internal::source::LimitExceeded;
 
 use super::outcome::LIMIT_EXIT;
 use super::{allocator, progress};
@@ -32,9 +32,9 @@ pub fn advise(hint: &'static str) {
 }
 
 /// Ends the process when it passes these limits.
-pub(super) fn enforce(limits: Limits) {
-    MAX_MEMORY.store(limits.max_memory, Relaxed);
-    let Some(limit) = limits.timeout else { return };
+pub(super) fn enforce(max_memory: usize, timeout: Option<Duration>) {
+    MAX_MEMORY.store(max_memory, Relaxed);
+    let Some(limit) = timeout else { return };
     set_timed(true);
     let timer = thread::Builder::new().stack_size(64 << 10).spawn(move || {
         thread::sleep(limit.saturating_add(GRACE));

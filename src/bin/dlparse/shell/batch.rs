@@ -5,7 +5,7 @@ use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use dlparse::internal::parser::{Pipeline, Session};
+use dlparse::internal::parse::{Pipeline, Session};
 use dlparse::internal::source::{Span, line_spans};
 
 use super::sink::{Held, Sink, Verdicts};
@@ -74,7 +74,7 @@ impl Runner<'_> {
                 return Ok(Verdict::Accepted);
             }
             let (source, note) = input.read_with_note()?;
-            note.iter().for_each(|note| sink.report(note, &source));
+            note.iter().for_each(|note| sink.show(note));
             command.run(Text::whole(&source), session, sink)
         };
         self.deal(inputs, Duration::ZERO, |input, session, sink| {

@@ -7,8 +7,7 @@ use dlparse::internal::datalog::Program;
 use dlparse::internal::engine::dataflow::{
     Answer, Cluster, Participant, Request, Share, ShareSize, Stopped,
 };
-use dlparse::internal::report::show_time;
-use dlparse::internal::source::{Budget, Diagnostic, Source, line_spans};
+use dlparse::internal::source::{Budget, Diagnostic, Source, line_spans, show_time};
 
 use super::{Failure, Within, read_file, to_stderr};
 

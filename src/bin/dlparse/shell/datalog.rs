@@ -6,7 +6,7 @@ use dlparse::internal::datalog::{
     Atom, ClauseId, Printer, Program, Query, Term, read_fact, read_query, write_asp, write_prolog,
 };
 use dlparse::internal::engine::explain::{Explanation, Finding, explain};
-use dlparse::internal::report::write_explanation;
+use dlparse::internal::query::write_explanation;
 use dlparse::internal::source::{Budget, Source};
 
 use super::{Failure, Outcome, Progress, Verdict, Within};

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use dlparse::internal::grammar::{self, Format, Grammar, LexerMode, ReadOptions, TokenDefinitions};
 use dlparse::internal::source::{Diagnostic, Source, nearest_name};
 
-use super::{Failure, Within, read_file, report};
+use dlparse::Options;
+
+use super::{Failure, Within, read_file, report, show};
 
 // `GRAMMAR` and its options. It is flattened in before the other operands.
 #[derive(clap::Args)]
@@ -40,6 +42,31 @@ impl GrammarArgs {
     /// The files that [`GrammarArgs::load`] reads.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         [self.grammar.as_path()].into_iter().chain(self.tokens.as_deref())
+    }
+
+    /// Reads the grammar with these options and its own, and shows its warnings on standard error.
+    pub fn open(&self, options: Options) -> Result<dlparse::Grammar, Failure> {
+        let grammar = self.open_quietly(options)?;
+        grammar.warnings().iter().for_each(show);
+        Ok(grammar)
+    }
+
+    /// As [`GrammarArgs::open`], leaving the warnings to the caller.
+    pub fn open_quietly(&self, mut options: Options) -> Result<dlparse::Grammar, Failure> {
+        let source = read_file(&self.grammar, None).map_err(|failure| self.advise(failure))?;
+        if let Some(format) = self.from {
+            options = options.format(format.into());
+        }
+        if let Some(start) = &self.start {
+            options = options.start(start);
+        }
+        if let Some(lexer) = self.lexer {
+            options = options.lexer(lexer.into());
+        }
+        if let Some(path) = &self.tokens {
+            options = options.token_source(read_file(path, None)?);
+        }
+        Ok(dlparse::Grammar::read(source, &options.precedence(!self.no_precedence))?)
     }
 
     /// Reads the grammar, and shows its notes and warnings on standard error.

@@ -1,17 +1,16 @@
 //! Reading files, standard input and `-e TEXT`, and the arguments that name them.
 
 use std::ffi::OsString;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use dlparse::internal::source::{
-    Diagnostic, Encoding, MAX_TEXT_BYTES, Source, nearest_name, text_too_long,
-};
+use dlparse::wording::nearest_name;
+use dlparse::{DecodeError, Encoding, Message, Source, TextReader};
 
 use super::outcome::reason;
-use super::{Failure, report, to_stderr};
+use super::{Failure, show, to_stderr};
 
 // Plain comments on the argument groups: clap would take doc comments for a command's own help.
 
@@ -140,7 +139,7 @@ impl Input<'_> {
 }
 
 /// A text, and the note on a guess at its encoding.
-type Noted = (Source, Option<Diagnostic>);
+type Noted = (Source, Option<Message>);
 
 const STDIN: &str = "-";
 
@@ -157,8 +156,8 @@ fn read_noted(path: &Path, encoding: Option<Encoding>) -> Result<Noted, Failure>
     let name = path.to_string_lossy();
     let file = File::open(path).map_err(|error| unreadable(path, &error))?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
-    if size > MAX_TEXT_BYTES as u64 {
-        return Err(Failure::of(text_too_long(), &Source::new(name, "")));
+    if size > Source::MAX_BYTES as u64 {
+        return Err(DecodeError::too_long(&name).into());
     }
     let bytes = read_bounded(file, size as usize).map_err(|error| unreadable(path, &error))?;
     decode(&name, bytes, encoding)
@@ -181,7 +180,7 @@ fn read_stdin() -> Result<Vec<u8>, Failure> {
 /// Stops one byte past the limit, which decoding then reports.
 fn read_bounded(reader: impl Read, expected: usize) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(expected);
-    reader.take(MAX_TEXT_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    reader.take(Source::MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
@@ -191,7 +190,7 @@ fn decode(name: &str, bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<Note
 
 fn show_note((source, note): Noted) -> Source {
     if let Some(note) = note {
-        report(&note, &source);
+        show(&note);
     }
     source
 }
@@ -226,4 +225,18 @@ fn may_be_text(path: &Path) -> bool {
         path.extension().is_some_and(|it| it.to_string_lossy().starts_with(char::is_alphabetic));
     let looks_like_file = has_extension && path.to_string_lossy().chars().all(is_plain);
     path != Path::new(STDIN) && !path.exists() && !looks_like_file
+}
+
+/// Opens an edge list or a table, or `-` for standard input. A guess at its encoding is noted on
+/// standard error.
+pub fn open_table(path: &Path, encoding: Option<Encoding>) -> Result<TextReader, Failure> {
+    // A pipe cannot be read twice, so it is held whole, as a small file is.
+    let is_large = |it: Metadata| it.is_file() && it.len() > TextReader::PIECE_BYTES as u64;
+    let is_piecewise = path != STDIN && path.metadata().is_ok_and(is_large);
+    let Some(file) = is_piecewise.then(|| File::open(path).ok()).flatten() else {
+        return Ok(read_file(path, encoding)?.into());
+    };
+    let (text, note) = TextReader::open(&path.to_string_lossy(), file, encoding)?;
+    note.iter().for_each(show);
+    Ok(text)
 }

@@ -6,6 +6,8 @@ use dlparse::internal::source::{Budget, Limits};
 
 use super::backstop;
 
+const CONTENDER_TIME: Duration = Duration::from_secs(10);
+
 #[derive(clap::Args, Clone, Copy)]
 pub struct LimitArgs {
     /// Stop with exit 3 on passing this much memory, such as 500M or 8G [default: 2G]
@@ -19,11 +21,25 @@ pub struct LimitArgs {
 impl LimitArgs {
     /// Starts the clock, and the backstop that holds the whole process to the limits. A command
     /// calls this first.
+    pub fn enforce(&self) -> Limits {
+        backstop::enforce(self.max_memory(), self.timeout);
+        let limits = Limits::new().max_memory(self.max_memory());
+        self.timeout.map_or(limits, |timeout| limits.deadline_in(timeout))
+    }
+
     pub fn start(&self) -> Budget {
-        let max_memory = self.max_memory.unwrap_or(Limits::default().max_memory);
-        let limits = Limits { max_memory, timeout: self.timeout };
-        backstop::enforce(limits);
-        Budget::new(limits)
+        Budget::new(self.enforce())
+    }
+
+    /// The limits for a command that runs several jobs in competition: each has the whole of the
+    /// time. The slowest may need hours where the others need a moment, so there is always a bound.
+    pub fn for_each_contender(&self) -> Limits {
+        backstop::relax();
+        Limits::new().max_memory(self.max_memory()).timeout(self.timeout.unwrap_or(CONTENDER_TIME))
+    }
+
+    fn max_memory(&self) -> usize {
+        self.max_memory.unwrap_or(Limits::DEFAULT_MEMORY)
     }
 }
 

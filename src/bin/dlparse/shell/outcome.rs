@@ -6,7 +6,9 @@ use std::process::ExitCode;
 
 use dlparse::internal::source::{DecodeError, Diagnostic, LimitExceeded, Problem, Source};
 
-use super::{Output, backstop, colour_on_stderr, to_stderr};
+use dlparse::{Error, Message};
+
+use super::{Output, backstop, render, to_stderr};
 
 /// The exit code for reaching a limit.
 pub(super) const LIMIT_EXIT: u8 = 3;
@@ -56,10 +58,14 @@ impl Failure {
     /// Exit 2 or 3, for a problem with this text.
     pub fn of(problem: impl Into<Problem>, source: &Source) -> Self {
         match problem.into() {
-            Problem::Invalid(errors) => Self::rendered(FailureKind::Invalid, &errors, source),
-            Problem::Limit(limit) => {
-                Self::rendered(FailureKind::Limit, &[describe(&limit)], source)
-            }
+            Problem::Invalid(errors) => Self::rendered(
+                FailureKind::Invalid,
+                &Vec::from_iter(errors.into_iter().map(|it| it.locate(source))),
+            ),
+            Problem::Limit(limit) => Self::rendered(
+                FailureKind::Limit,
+                &[Error::from(limit).messages()[0].clone().about(source, None)],
+            ),
         }
     }
 
@@ -111,9 +117,16 @@ impl Failure {
         }
     }
 
-    fn rendered(kind: FailureKind, errors: &[Diagnostic], source: &Source) -> Self {
-        let message = errors.iter().map(|error| error.render(source, colour_on_stderr())).collect();
-        Self { kind, message }
+    fn unwritten(error: &io::Error) -> Self {
+        if error.kind() == io::ErrorKind::BrokenPipe {
+            return Self { kind: FailureKind::ClosedPipe, message: String::new() };
+        }
+        let failure = Self::new(format!("cannot write the output: {}", reason(error)));
+        Self { kind: FailureKind::Unwritten, ..failure }
+    }
+
+    fn rendered(kind: FailureKind, errors: &[Message]) -> Self {
+        Self { kind, message: errors.iter().map(render).collect() }
     }
 }
 
@@ -132,23 +145,31 @@ impl From<LimitExceeded> for Failure {
 
 impl From<DecodeError> for Failure {
     fn from(error: DecodeError) -> Self {
-        Self::of(error.problem, &error.readable)
+        Error::from(error).into()
+    }
+}
+
+/// Exit 2.
+impl From<Message> for Failure {
+    fn from(error: Message) -> Self {
+        Self::rendered(FailureKind::Invalid, &[error])
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match &error {
+            Error::Io(error) => Self::unwritten(error),
+            Error::Limit(_) => Self::rendered(FailureKind::Limit, error.messages()),
+            _ => Self::rendered(FailureKind::Invalid, error.messages()),
+        }
     }
 }
 
 /// A failed write to standard output. Files have messages of their own, which name them.
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
-        if error.kind() == io::ErrorKind::BrokenPipe {
-            return Self { kind: FailureKind::ClosedPipe, message: String::new() };
-        }
-        match error.downcast::<LimitExceeded>() {
-            Ok(limit) => limit.into(),
-            Err(error) => {
-                let failure = Self::new(format!("cannot write the output: {}", reason(&error)));
-                Self { kind: FailureKind::Unwritten, ..failure }
-            }
-        }
+        Error::from(error).into()
     }
 }
 
@@ -188,17 +209,6 @@ pub fn conclude(outcome: Outcome, mut out: Output) -> ExitCode {
 pub(super) fn reason(error: &io::Error) -> String {
     let words = error.to_string();
     words.split(" (os error").next().unwrap_or(&words).to_lowercase()
-}
-
-fn describe(limit: &LimitExceeded) -> Diagnostic {
-    let error = Diagnostic::error(limit.to_string());
-    match limit {
-        LimitExceeded::Memory { .. } | LimitExceeded::Forecast { .. } => {
-            error.hint("--max-memory SIZE raises the limit")
-        }
-        LimitExceeded::Time { .. } => error.hint("--timeout SECONDS raises the limit"),
-        LimitExceeded::Size { .. } => error,
-    }
 }
 
 /// Stands in for the text when a message is about none.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use dlparse::internal::source::{Encoding, Piecewise, Remark, Scan, ScanError, Source};
 
-use super::{Failure, read_file, report};
+use super::{Failure, read_file, show};
 
 /// Small enough to stay in cache, and to touch few pages.
 const PIECE_BYTES: usize = 32 << 10;
@@ -33,9 +33,7 @@ impl ScannedFile {
         };
         let name = path.to_string_lossy().into_owned();
         let (text, note) = Piecewise::open(&name, file, encoding, PIECE_BYTES)?;
-        if let Some((note, lines)) = note {
-            report(&note, &lines);
-        }
+        note.iter().for_each(show);
         Ok(Self { name, contents: Contents::Piecewise(text) })
     }
 
@@ -52,8 +50,7 @@ impl ScannedFile {
         self.contents.lend(read).map_err(|error| match error {
             ScanError::Limit(limit) => Failure::of(limit, &Source::new(&self.name, "")),
             ScanError::Invalid(error) => {
-                let (error, lines) = self.contents.lend(|text| error.locate(&self.name, text));
-                Failure::of(error, &lines)
+                self.contents.lend(|text| error.locate(&self.name, text)).into()
             }
         })
     }
@@ -61,8 +58,7 @@ impl ScannedFile {
     /// Shows a reader's notes and warnings on standard error.
     pub fn report(&mut self, remarks: Vec<Remark>) {
         for remark in remarks {
-            let (remark, lines) = self.contents.lend(|text| remark.locate(&self.name, text));
-            report(&remark, &lines);
+            show(&self.contents.lend(|text| remark.locate(&self.name, text)));
         }
     }
 }

@@ -4,7 +4,9 @@ use std::io::{self, Write};
 
 use dlparse::internal::source::{Diagnostic, Source};
 
-use super::{Failure, Outcome, Output, Verdict, colour_on_stderr, to_stderr};
+use dlparse::Message;
+
+use super::{Failure, Outcome, Output, Verdict, render, to_stderr};
 
 /// How the inputs have gone so far. Their messages are out already.
 #[derive(Default)]
@@ -83,7 +85,11 @@ impl<'a> Sink<'a> {
     }
 
     pub fn report(&mut self, diagnostic: &Diagnostic, source: &Source) {
-        self.say(&diagnostic.render(source, colour_on_stderr()));
+        self.show(&diagnostic.clone().locate(source));
+    }
+
+    pub fn show(&mut self, message: &Message) {
+        self.say(&render(message));
     }
 
     /// Ends one input. Only a failure to write stops the others.

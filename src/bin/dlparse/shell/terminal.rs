@@ -5,11 +5,41 @@ use std::io::{self, Write};
 use anstream::{AutoStream, ColorChoice};
 use dlparse::internal::source::{Diagnostic, Source};
 
+use dlparse::{Message, Setting};
+
 use super::progress;
 
 /// Shows a diagnostic about this text on standard error.
 pub fn report(diagnostic: &Diagnostic, source: &Source) {
-    to_stderr(&diagnostic.render(source, colour_on_stderr()));
+    show(&diagnostic.clone().locate(source));
+}
+
+/// Shows a message on standard error.
+pub fn show(message: &Message) {
+    to_stderr(&render(message));
+}
+
+/// A message as it goes to standard error, with the flag for the setting that it is about.
+pub fn render(message: &Message) -> String {
+    match message.setting().and_then(flag_for) {
+        Some(hint) => message.clone().hint(hint).render(colour_on_stderr()),
+        None => message.render(colour_on_stderr()),
+    }
+}
+
+fn flag_for(setting: Setting) -> Option<&'static str> {
+    Some(match setting {
+        Setting::MaxMemory => "--max-memory SIZE raises the limit",
+        Setting::Timeout => "--timeout SECONDS raises the limit",
+        Setting::Start => "--start NAME chooses the start symbol",
+        Setting::Precedence => "--no-precedence ignores the declarations",
+        Setting::Strategy => "--naive and --magic choose the strategy",
+        Setting::Encoding => "--encoding NAME names an input's encoding",
+        Setting::Lines => "--lines takes each line as an input",
+        Setting::Columns => "--columns names them, as in --columns from,label,to",
+        Setting::Header => "--header or --no-header says which",
+        _ => return None,
+    })
 }
 
 /// Writes to standard error, clear of any progress indicator. Unlike `eprint!`, it never panics.

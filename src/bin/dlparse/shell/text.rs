@@ -1,8 +1,7 @@
 //! One input, and the messages about it.
 
 use dlparse::internal::forest::Derivation;
-use dlparse::internal::parser::Evaluation;
-use dlparse::internal::report::AmbiguityContext;
+use dlparse::internal::parse::{AmbiguityContext, Evaluation};
 use dlparse::internal::source::{
     Diagnostic, LimitExceeded, Severity, Source, Span, escape_for_terminal,
 };

@@ -98,5 +98,5 @@ impl<'a> Solver<'a> {
 /// Bits hold facts so cheaply that memory alone would let a quadratic job run for minutes. So work
 /// is bounded too, as if each step stored a position; a lower memory limit does not lower that.
 fn work_limit(max_memory: usize) -> u64 {
-    (max_memory.max(Limits::default().max_memory) / size_of::<Position>()) as u64
+    (max_memory.max(Limits::DEFAULT_MEMORY) / size_of::<Position>()) as u64
 }

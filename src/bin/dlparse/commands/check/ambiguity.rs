@@ -2,10 +2,12 @@
 
 use std::io::Write;
 
-use dlparse::internal::forest::Tree;
-use dlparse::internal::parser::{Need, SearchBounds, SearchOutcome, Session, Unambiguity};
-use dlparse::internal::report::{AmbiguityContext, TreeFormat, TreeStyle, json_string, write_tree};
-use dlparse::internal::source::{Budget, Severity, Source, counted, escape_for_terminal};
+use dlparse::internal::parse::{AmbiguityContext, Need, Session};
+use dlparse::internal::source::{
+    Budget, Severity, Source, counted, escape_for_terminal, json_string,
+};
+use dlparse::internal::tools::{SearchBounds, SearchOutcome, Unambiguity};
+use dlparse::internal::tree::{Tree, TreeFormat, TreeStyle, write_tree};
 
 use crate::shell::{Failure, Within, colour_on_stdout};
 

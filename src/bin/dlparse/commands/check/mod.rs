@@ -11,13 +11,13 @@ use dlparse::internal::classic::{Classes, LrKind, LrTable, over_tokens};
 use dlparse::internal::grammar::analysis::{Analysis, TerminalSet};
 use dlparse::internal::grammar::lr::LrAutomaton;
 use dlparse::internal::grammar::{Grammar, lint_precedence, lint_rules};
-use dlparse::internal::input::lint_tokens;
-use dlparse::internal::parser::{Pipeline, SearchBounds, Session, Settings};
-use dlparse::internal::report::TreeFormat;
+use dlparse::internal::parse::{Pipeline, Session, Settings};
 use dlparse::internal::source::{
     Budget, Diagnostic, LimitExceeded, Problem, Severity, Source, counted, escape_for_terminal,
     unless_out_of_time,
 };
+use dlparse::internal::tools::{SearchBounds, lint_tokens};
+use dlparse::internal::tree::TreeFormat;
 
 use crate::shell::{
     Failure, GrammarArgs, LimitArgs, LoadedGrammar, Outcome, Output, Progress, Verdict, Within,

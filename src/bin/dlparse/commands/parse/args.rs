@@ -4,8 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use dlparse::Engine;
-use dlparse::internal::parser::Settings;
-use dlparse::internal::report::TreeFormat;
+use dlparse::internal::parse::Settings;
+use dlparse::internal::tree::TreeFormat;
 
 use crate::shell::{
     Failure, GrammarArgs, InputsArgs, LimitArgs, LocalEngineArgs, StrategyArgs, noted,

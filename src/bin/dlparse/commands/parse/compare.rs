@@ -1,27 +1,21 @@
 //! `--compare`.
 
 use std::io::Write;
-use std::time::Duration;
 
 use dlparse::internal::classic::Attempt;
-use dlparse::internal::parser::{Comparison, Session};
-use dlparse::internal::report::{
-    TreeFormat, attempts_json, comparison_json, write_attempts, write_comparison,
-};
-use dlparse::internal::source::{Budget, Limits};
+use dlparse::internal::parse::Session;
+use dlparse::internal::report::{attempts_json, write_attempts};
+use dlparse::internal::source::Budget;
+use dlparse::internal::tools::{Comparison, comparison_json, write_comparison};
+use dlparse::internal::tree::TreeFormat;
 
 use super::args::Contenders;
 use super::parsing::Parsing;
-use crate::shell::{Failure, Outcome, Sink, Text, Verdict, backstop};
-
-/// The slowest side may need hours where the others need a moment, so each gets this by default.
-const PATIENCE: Duration = Duration::from_secs(10);
+use crate::shell::{Failure, Outcome, Sink, Text, Verdict};
 
 impl Parsing<'_> {
     pub fn compare(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome {
-        backstop::relax();
-        let limits = self.budget.limits();
-        let limits = Limits { timeout: limits.timeout.or(Some(PATIENCE)), ..limits };
+        let limits = self.args.limits.for_each_contender();
         let comparison = Comparison::run(session.pipeline(), text.as_str(), limits);
         let comparison = comparison.map_err(|problem| self.failure(problem, text))?;
         let classical = (self.args.compare == Some(Contenders::All))

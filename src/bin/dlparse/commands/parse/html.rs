@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::Path;
 
-use dlparse::internal::parser::Session;
+use dlparse::internal::parse::Session;
 use dlparse::internal::report::html_page;
 use dlparse::internal::source::escape_for_terminal;
 

@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use dlparse::internal::compile::{Compiled, Meaning};
 use dlparse::internal::datalog::{Printer, RelationId, Value};
 use dlparse::internal::engine::general;
-use dlparse::internal::parser::{Evaluation, Pipeline, Session};
-use dlparse::internal::report::{FactList, write_cyk_table, write_earley_sets};
+use dlparse::internal::parse::{Evaluation, Pipeline, Session};
+use dlparse::internal::query::FactList;
+use dlparse::internal::report::{write_cyk_table, write_earley_sets};
 use dlparse::internal::source::nearest_name;
 
 use super::parsing::Parsing;

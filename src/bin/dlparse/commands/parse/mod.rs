@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use dlparse::Strategy;
-use dlparse::internal::parser::Pipeline;
+use dlparse::internal::parse::Pipeline;
 
 pub use args::Args;
 use parsing::Parsing;

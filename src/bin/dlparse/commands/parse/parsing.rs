@@ -1,9 +1,9 @@
 //! What is done with one input.
 
 use dlparse::Strategy;
-use dlparse::internal::parser::{Need, Session};
-use dlparse::internal::report::TreeFormat;
+use dlparse::internal::parse::{Need, Session};
 use dlparse::internal::source::{Budget, Problem, Source};
+use dlparse::internal::tree::TreeFormat;
 
 use super::stats::Stats;
 use super::{Args, pieces};

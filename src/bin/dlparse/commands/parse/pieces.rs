@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::Read;
 
-use dlparse::internal::parser::Session;
+use dlparse::internal::parse::Session;
 use dlparse::internal::source::{Budget, LimitExceeded};
 
 use crate::shell::Input;

@@ -3,9 +3,8 @@
 use std::time::Duration;
 
 use dlparse::Strategy;
-use dlparse::internal::parser::{Costs, Evaluation, Pipeline};
-use dlparse::internal::report::show_time;
-use dlparse::internal::source::counted;
+use dlparse::internal::parse::{Costs, Evaluation, Pipeline};
+use dlparse::internal::source::{counted, show_time};
 use indicatif::HumanBytes;
 
 use crate::shell::to_stderr;

@@ -3,12 +3,10 @@
 use std::io::{self, Write};
 use std::time::Instant;
 
-use dlparse::internal::forest::{Derivation, Tree};
-use dlparse::internal::parser::Evaluation;
-use dlparse::internal::report::{
-    ForestError, TreeFormat, TreeStyle, write_forest, write_forest_dot, write_tree,
-};
+use dlparse::internal::forest::{Derivation, ForestError, write_forest, write_forest_dot};
+use dlparse::internal::parse::Evaluation;
 use dlparse::internal::source::{Diagnostic, Severity, Span};
+use dlparse::internal::tree::{Tree, TreeFormat, TreeStyle, write_tree};
 
 use super::parsing::Parsing;
 use super::stats::Stats;

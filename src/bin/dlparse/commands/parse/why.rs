@@ -4,9 +4,8 @@ use dlparse::Strategy;
 use dlparse::internal::compile::{Compiled, Meaning};
 use dlparse::internal::datalog::{Atom, ClauseId, Printer, Program, Term};
 use dlparse::internal::engine::explain::Finding;
-use dlparse::internal::parser::{Need, Pipeline, Session, Settings, Tokens};
-use dlparse::internal::report::json_excerpt;
-use dlparse::internal::source::{Diagnostic, Severity};
+use dlparse::internal::parse::{Need, Pipeline, Session, Settings, Tokens};
+use dlparse::internal::source::{Diagnostic, Severity, json_excerpt};
 
 use super::parsing::Parsing;
 use crate::shell::{Failure, Outcome, Question, Sink, Text};

@@ -4,8 +4,7 @@ use std::io::{self, Write};
 
 use dlparse::internal::datalog::{ConstantRef, Program};
 use dlparse::internal::engine::dataflow::{Cluster, Gather, Request, Share};
-use dlparse::internal::input::EdgeList;
-use dlparse::internal::parser::PathProgram;
+use dlparse::internal::graph::{EdgeList, PathProgram};
 use dlparse::internal::source::{Budget, escape_for_terminal};
 
 use super::Args;

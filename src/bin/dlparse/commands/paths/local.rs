@@ -4,10 +4,8 @@ use std::mem::ManuallyDrop;
 use std::time::Instant;
 
 use dlparse::internal::engine::Engine;
-use dlparse::internal::input::Graph;
-use dlparse::internal::parser::{Pairs, PathSearch};
-use dlparse::internal::report::show_time;
-use dlparse::internal::source::{Budget, Source};
+use dlparse::internal::graph::{Graph, Pairs, PathSearch};
+use dlparse::internal::source::{Budget, Source, show_time};
 
 use super::Args;
 use super::print::{PathPrinter, in_order};

@@ -10,8 +10,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use dlparse::internal::input::{EdgeColumns, GraphOptions};
-use dlparse::internal::parser::PathQuery;
+use dlparse::internal::graph::{EdgeColumns, GraphOptions, PathQuery};
 
 use crate::shell::{
     EncodingArgs, EngineArgs, Failure, GrammarArgs, LimitArgs, Outcome, Output, Progress,

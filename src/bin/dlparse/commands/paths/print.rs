@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use dlparse::internal::engine::chain::Position;
-use dlparse::internal::input::{Graph, TextArena, Transition, VertexNames};
-use dlparse::internal::parser::{Pair, Pairs};
+use dlparse::internal::grammar::Transition;
+use dlparse::internal::graph::{Graph, Pair, Pairs, TextArena, VertexNames};
 use dlparse::internal::source::escape_for_terminal;
 use hashbrown::HashMap;
 

@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 use dlparse::internal::datalog::{Program, magic_sets};
 use dlparse::internal::engine::matrix::Wanted;
 use dlparse::internal::engine::{Engine, Job};
-use dlparse::internal::report::{FactList, Measured, write_pairs};
+use dlparse::internal::query::FactList;
 use dlparse::internal::source::{Budget, LimitExceeded, Limits, Problem, Source};
+use dlparse::internal::tools::{Measured, write_pairs};
 
 use super::local::job;
 use super::printer;

@@ -6,8 +6,8 @@ use dlparse::internal::datalog::{Program, Query};
 use dlparse::internal::engine::general::evaluate_in_steps;
 use dlparse::internal::engine::matrix::Wanted;
 use dlparse::internal::engine::{Derived, Engine, Job};
-use dlparse::internal::report::{FactList, show_time};
-use dlparse::internal::source::{Budget, LimitExceeded, Problem, Source};
+use dlparse::internal::query::FactList;
+use dlparse::internal::source::{Budget, LimitExceeded, Problem, Source, show_time};
 use indicatif::HumanBytes;
 
 use super::results::Shown;

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use dlparse::internal::datalog::{Program, RelationId};
 use dlparse::internal::engine::Derived;
-use dlparse::internal::report::FactList;
+use dlparse::internal::query::FactList;
 use dlparse::internal::source::Diagnostic;
 use index_vec::IndexVec;
 

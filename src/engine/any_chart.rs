@@ -1,0 +1,53 @@
+//! The one holder of a chain program's facts, whichever engine derived them.
+
+use std::ops::{Deref, DerefMut};
+
+use super::chain::Chart;
+use super::matrix::MatrixChart;
+use super::sweep::{Outline, Sweep};
+
+/// Any engine's chart. It dereferences to [`Chart`], whose questions every engine answers. The
+/// tuned engines' charts are told apart because each answers some of them in a quicker way.
+pub enum AnyChart {
+    /// The sweep's columns.
+    Sweep(Box<Sweep>),
+    /// The matrix engine's rows.
+    Matrix(Box<MatrixChart>),
+    /// One that only answers questions, as the general engine's list of facts does.
+    Other(Box<dyn Chart + Send + Sync>),
+}
+
+impl AnyChart {
+    /// Direct access to the spans, if the chart stores them one by one.
+    #[inline]
+    pub fn outline(&self) -> Option<Outline<'_>> {
+        match self {
+            AnyChart::Sweep(sweep) => Some(sweep.outline()),
+            _ => None,
+        }
+    }
+}
+
+impl Deref for AnyChart {
+    type Target = dyn Chart;
+
+    #[inline]
+    fn deref(&self) -> &Self::Target {
+        match self {
+            AnyChart::Sweep(sweep) => &**sweep,
+            AnyChart::Matrix(matrix) => &**matrix,
+            AnyChart::Other(chart) => &**chart,
+        }
+    }
+}
+
+impl DerefMut for AnyChart {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        match self {
+            AnyChart::Sweep(sweep) => &mut **sweep,
+            AnyChart::Matrix(matrix) => &mut **matrix,
+            AnyChart::Other(chart) => &mut **chart,
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! A terminal's pattern as a regex syntax tree, and the rewrites that fit it for the DFA.
+
+use regex_syntax::hir::{
+    Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look,
+};
+use regex_syntax::utf8::Utf8Sequences;
+
+use crate::grammar::Pattern;
+use crate::source::{Diagnostic, Span};
+
+/// The syntax tree of a pattern. The regex parser bounds its depth, so the rewrites may recurse.
+pub(crate) fn parse(pattern: &Pattern, span: Span) -> Result<Hir, Diagnostic> {
+    let literal = |text: &String| Hir::literal(text.as_bytes());
+    match pattern {
+        Pattern::Literal(text) => Ok(literal(text)),
+        Pattern::Literals(texts) => Ok(Hir::alternation(texts.iter().map(literal).collect())),
+        Pattern::Caseless(text) => {
+            parse(&Pattern::Regex(format!("(?i){}", regex_syntax::escape(text))), span)
+        }
+        Pattern::Regex(regex) => regex_syntax::parse(regex)
+            .map_err(|error| Diagnostic::error("invalid regex").at(span).note(error.to_string())),
+        Pattern::Error => Ok(Hir::fail()),
+    }
+}
+
+/// Whether the author wrote a carriage return, and so has line ends in hand.
+pub(crate) fn names_carriage_return(pattern: &Pattern) -> bool {
+    const SPELLINGS: [&str; 7] = ["\r", r"\r", r"\x0d", r"\x{d}", r"\x{0d}", r"\u000d", r"\u{d}"];
+    match pattern {
+        Pattern::Regex(regex) => {
+            let escapes = regex.replace(r"\\", "").to_ascii_lowercase();
+            SPELLINGS.iter().any(|spelling| escapes.contains(spelling))
+        }
+        _ => pattern.texts().iter().any(|text| text.contains('\r')),
+    }
+}
+
+/// Whether the pattern has a lazy quantifier, such as `*?`.
+pub(crate) fn is_lazy(hir: &Hir) -> bool {
+    matches!(hir.kind(), HirKind::Repetition(it) if !it.greedy && it.max != Some(it.min))
+        || hir.kind().subs().iter().any(is_lazy)
+}
+
+/// The characters of a class.
+pub(crate) fn characters(class: &Class) -> ClassUnicode {
+    match class {
+        Class::Unicode(class) => class.clone(),
+        // The parser refuses a class of bytes that are not ASCII.
+        Class::Bytes(class) => class.to_unicode_class().unwrap_or_else(ClassUnicode::empty),
+    }
+}
+
+/// One white-space character, as [`char::is_whitespace`] has it.
+pub(crate) fn white_space() -> Hir {
+    let ranges = [('\t', '\r'), ('\u{2000}', '\u{200a}'), ('\u{2028}', '\u{2029}')];
+    let singles = " \u{85}\u{a0}\u{1680}\u{202f}\u{205f}\u{3000}".chars().map(|it| (it, it));
+    let ranges = singles.chain(ranges).map(|(low, high)| ClassUnicodeRange::new(low, high));
+    Hir::class(Class::Unicode(ClassUnicode::new(ranges)))
+}
+
+/// Makes the pattern take CRLF and CR wherever it takes LF, and nowhere else.
+pub(crate) fn fold_line_ends(hir: &Hir) -> Hir {
+    // The anchor keeps `\n\n` from matching one CRLF. A lazy pattern can have none, but there the
+    // order of the alternatives counts.
+    let anchor = if is_lazy(hir) { Hir::empty() } else { Hir::look(Look::StartCRLF) };
+    let lone_return = Hir::concat(vec![Hir::literal(*b"\r"), anchor]);
+    let or_returns = |with_feed: Hir| {
+        Hir::alternation(vec![with_feed, Hir::literal(*b"\r\n"), lone_return.clone()])
+    };
+    map_leaves(hir, &|leaf| match leaf.kind() {
+        HirKind::Literal(literal) => {
+            let line_end = || or_returns(Hir::literal(*b"\n"));
+            let lines = literal.0.split(|&byte| byte == b'\n');
+            Hir::concat(lines.flat_map(|line| [line_end(), Hir::literal(line)]).skip(1).collect())
+        }
+        HirKind::Class(class) => {
+            let mut class = characters(class);
+            let has = |it| class.iter().any(|range| (range.start()..=range.end()).contains(&it));
+            match (has('\n'), has('\r')) {
+                (true, false) => or_returns(leaf.clone()),
+                (false, true) => {
+                    class.difference(&ClassUnicode::new([ClassUnicodeRange::new('\r', '\r')]));
+                    Hir::class(Class::Unicode(class))
+                }
+                _ => leaf.clone(),
+            }
+        }
+        HirKind::Look(Look::StartLF) => Hir::look(Look::StartCRLF),
+        HirKind::Look(Look::EndLF) => Hir::look(Look::EndCRLF),
+        _ => leaf.clone(),
+    })
+}
+
+/// The pattern over bytes. Word boundaries become ASCII ones, which are all that a DFA can test.
+pub(crate) fn to_bytes(hir: &Hir) -> Hir {
+    map_leaves(hir, &|leaf| match leaf.kind() {
+        HirKind::Class(Class::Unicode(class)) => small_class(class).unwrap_or_else(|| leaf.clone()),
+        HirKind::Look(look) => Hir::look(match look {
+            Look::WordUnicode => Look::WordAscii,
+            Look::WordUnicodeNegate => Look::WordAsciiNegate,
+            Look::WordStartUnicode => Look::WordStartAscii,
+            Look::WordEndUnicode => Look::WordEndAscii,
+            Look::WordStartHalfUnicode => Look::WordStartHalfAscii,
+            Look::WordEndHalfUnicode => Look::WordEndHalfAscii,
+            other => *other,
+        }),
+        _ => leaf.clone(),
+    })
+}
+
+/// A small class as alternatives of byte ranges. The NFA compiler would do better with a large
+/// one, but setting up its tables costs more than all the rest of a small lexer.
+fn small_class(class: &ClassUnicode) -> Option<Hir> {
+    const MAX_RANGES: usize = 16;
+    if class.is_ascii() || class.ranges().len() > MAX_RANGES {
+        return None;
+    }
+    let mut ascii = Vec::new();
+    let mut alternatives = Vec::new();
+    let bytes = |ranges| Hir::class(Class::Bytes(ClassBytes::new::<Vec<_>>(ranges)));
+    for sequence in class.iter().flat_map(|range| Utf8Sequences::new(range.start(), range.end())) {
+        let ranges = sequence.as_slice().iter().map(|it| ClassBytesRange::new(it.start, it.end));
+        match sequence.len() {
+            1 => ascii.extend(ranges),
+            _ => alternatives.push(Hir::concat(ranges.map(|it| bytes(vec![it])).collect())),
+        }
+    }
+    alternatives.push(bytes(ascii));
+    Some(Hir::alternation(alternatives))
+}
+
+/// Rebuilds the tree, without its captures, around new literals, classes and anchors.
+pub(crate) fn map_leaves(hir: &Hir, map: &impl Fn(&Hir) -> Hir) -> Hir {
+    let all = |subs: &[Hir]| subs.iter().map(|sub| map_leaves(sub, map)).collect();
+    match hir.kind() {
+        HirKind::Repetition(it) => Hir::repetition(it.with(map_leaves(&it.sub, map))),
+        HirKind::Capture(capture) => map_leaves(&capture.sub, map),
+        HirKind::Concat(subs) => Hir::concat(all(subs)),
+        HirKind::Alternation(subs) => Hir::alternation(all(subs)),
+        _ => map(hir),
+    }
+}

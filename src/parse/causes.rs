@@ -1,0 +1,144 @@
+//! Whether a rejected text would have fitted without precedence, or cut into other tokens.
+
+use super::pipeline::SideRoute;
+use super::rejection::quote;
+use super::{Session, TokenString};
+use crate::engine::sweep::Keep;
+use crate::grammar::{Associativity, LexerMode, Pattern};
+use crate::source::{Budget, Problem};
+
+/// A keyword this many tokens before the error may be its cause.
+const KEYWORDS_BACK: usize = 3;
+/// Another tokenisation counts if it gets this many tokens past the error, or to the end.
+const TOKENS_PAST: usize = 3;
+/// Every tokenisation is tried only if the error is this near the start.
+const LATTICE_BYTES: usize = 1 << 20;
+/// Without precedence a parse may take cubic time. Asking after a cause is worth only this much.
+const UNRANKED_STEPS: u64 = 1 << 21;
+
+pub(super) const WITHOUT_PRECEDENCE: &str = "ignore precedence to see its trees";
+
+impl Session {
+    /// Says so if the token would have fitted, or the input been a sentence, but for precedence.
+    pub(super) fn blame_precedence(
+        &mut self,
+        string: &TokenString,
+        fitted: usize,
+        budget: Budget,
+    ) -> Result<Option<String>, Problem> {
+        let grammar = self.pipeline.grammar.clone();
+        let declared = grammar.terminals.iter().filter_map(|terminal| terminal.precedence);
+        let ties: Vec<_> = declared.map(|precedence| precedence.associativity).collect();
+        let suspects = [
+            (SideRoute::Associative, "%nonassoc", ties.contains(&Associativity::NonAssociative)),
+            (SideRoute::Unranked, "precedence", !ties.is_empty()),
+        ];
+        for (route, cause, _) in suspects.into_iter().filter(|suspect| suspect.2) {
+            let (reached, is_sentence) = self.with_reader(route, |session, reader| {
+                reader.sweep().begin(Keep::Waiting, budget);
+                let mut reached = 0;
+                for batch in string.classes.chunks(16) {
+                    let read = reader.read(batch, &session.cache)?;
+                    reached += read;
+                    let allowance = UNRANKED_STEPS + 16 * reached as u64;
+                    if read < batch.len() || reader.sweep().work().steps > allowance {
+                        break;
+                    }
+                }
+                let is_whole = reached == string.classes.len() && string.unmatched.is_none();
+                Ok((reached, is_whole && reader.is_sentence()?))
+            })?;
+            let advice = match route {
+                SideRoute::Associative => "operators of one %nonassoc line cannot be chained",
+                _ => WITHOUT_PRECEDENCE,
+            };
+            if is_sentence {
+                return Ok(Some(format!("this is a sentence that only {cause} rejects: {advice}")));
+            } else if reached > fitted {
+                return Ok(Some(format!("only {cause} rules this token out: {advice}")));
+            }
+        }
+        Ok(None)
+    }
+
+    /// How to allow another tokenisation, if one gets past the token at `misfit`.
+    pub(super) fn suggest_tokens(
+        &mut self,
+        text: &str,
+        string: &TokenString,
+        misfit: usize,
+        budget: Budget,
+    ) -> Result<Option<String>, Problem> {
+        let mode = self.pipeline.grammar.lexing.mode;
+        if mode == LexerMode::Longest
+            && let Some(word) = self.hard_keyword(text, string, misfit, budget)?
+        {
+            let folded = word.to_ascii_lowercase();
+            let caseless = Pattern::Caseless(folded.clone());
+            let is_caseless =
+                self.pipeline.grammar.terminals.iter().any(|it| it.pattern == caseless);
+            let literal = if is_caseless { quote(&folded) + "i" } else { quote(word) };
+            let word = quote(word);
+            return Ok(Some(format!(
+                "{word} was read as a keyword, but would fit as another token: \
+                 allow that with `%soft {literal}`"
+            )));
+        }
+        let hint = match mode {
+            LexerMode::Longest => "shorter tokens would fit here: allow them with `%lexer all`",
+            LexerMode::Words => "this would fit if split into tokens: try `%lexer longest`",
+            _ => return Ok(None),
+        };
+        Ok(self.lattice_gets_past(text, string, misfit, budget)?.then(|| hint.into()))
+    }
+
+    /// A nearby literal that beat a regex which would have fitted.
+    fn hard_keyword<'t>(
+        &mut self,
+        text: &'t str,
+        string: &TokenString,
+        misfit: usize,
+        budget: Budget,
+    ) -> Result<Option<&'t str>, Problem> {
+        let TokenString { classes, spans, .. } = string;
+        for at in (misfit.saturating_sub(KEYWORDS_BACK)..classes.len().min(misfit + 1)).rev() {
+            let tied = self.tied_terminals(text, spans.at(at));
+            if tied.len() <= self.cache.classes()[classes[at]].len() {
+                continue;
+            }
+            let fits = self.with_reader(SideRoute::Plain, |session, reader| {
+                reader.sweep().begin(Keep::Waiting, budget);
+                reader.read(&classes[..at], &session.cache)?;
+                let token = reader.token(&tied);
+                let rest = &classes[at + 1..classes.len().min(misfit + TOKENS_PAST)];
+                Ok(reader.sweep().read_one(token)?
+                    && reader.read(rest, &session.cache)? == rest.len()
+                    && (misfit < classes.len() || reader.is_sentence()?))
+            })?;
+            if fits {
+                return Ok(Some(&text[spans.at(at).range()]));
+            }
+        }
+        Ok(None)
+    }
+
+    fn lattice_gets_past(
+        &mut self,
+        text: &str,
+        string: &TokenString,
+        misfit: usize,
+        budget: Budget,
+    ) -> Result<bool, Problem> {
+        let far = string.spans.get(misfit + TOKENS_PAST).map(|token| token.start as usize);
+        let text = &text[..far.unwrap_or(text.len())];
+        if text.len() > LATTICE_BYTES {
+            return Ok(false);
+        }
+        let lattice = self.pipeline.lexer.lattice(&mut self.cache, text, &budget)?;
+        self.with_reader(SideRoute::Plain, |session, reader| {
+            let end = lattice.accept;
+            let reached = reader.read_lattice(&lattice, &session.cache, budget)? == end;
+            Ok(reached && (far.is_some() || reader.chart.holds(reader.route.goal(), 0, end)))
+        })
+    }
+}

@@ -1,0 +1,182 @@
+//! All that follows from a grammar: its lexer, its clauses, and the engine for them.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::compile::{self, Compiled, InputKind, Strategy, spell_out};
+use crate::datalog::RelationId;
+use crate::engine::sweep::Tuning;
+use crate::engine::{Choice, Engine, choose};
+use crate::forest::Guide;
+use crate::grammar::{Associativity, Grammar, LexerMode};
+use crate::lex::Lexer;
+use crate::source::{Budget, Diagnostic, LimitExceeded, Limits, Problem};
+
+/// How to parse. None of it changes the verdict, the tree or the errors.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Settings {
+    /// Naive or magic.
+    pub strategy: Strategy,
+    /// Whether to leave out lookahead and every other optimising rewrite.
+    pub textbook: bool,
+    /// Who evaluates.
+    pub engine: Engine,
+    /// The sweep's optimisations.
+    pub tuning: Tuning,
+}
+
+/// A grammar, ready to parse with. Threads share it.
+#[derive(Debug)]
+pub struct Pipeline {
+    /// The user's grammar; in mode `chars`, with its terminals spelled out.
+    pub grammar: Arc<Grammar>,
+    /// Its lexer.
+    pub lexer: Lexer,
+    /// The clauses that the settings ask for.
+    pub route: Arc<Route>,
+    /// What it was made with.
+    pub settings: Settings,
+    /// For each program that is compiled later.
+    limits: Limits,
+    side_routes: [OnceLock<Result<Arc<Route>, Problem>>; SideRoute::COUNT],
+}
+
+/// One program for a grammar, and the engine that evaluates it.
+#[derive(Debug)]
+pub struct Route {
+    /// The program.
+    pub compiled: Compiled,
+    /// The engine, and why.
+    pub choice: Choice,
+    /// The grammar that it was compiled from.
+    pub written: Arc<Grammar>,
+    guide: OnceLock<Guide>,
+}
+
+/// The magic programs that explain, repair and complete an input. They are the same whatever the
+/// settings, and so are the errors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum SideRoute {
+    /// The grammar as it is.
+    Plain,
+    /// With `%nonassoc` read as `%left`.
+    Associative,
+    /// With no precedence.
+    Unranked,
+    /// Without the productions that need yacc's `error`, which no text has.
+    WithoutError,
+}
+
+impl SideRoute {
+    pub(super) const COUNT: usize = 4;
+}
+
+impl Pipeline {
+    /// Builds the lexer, compiles the grammar and chooses the engine.
+    pub fn new(
+        grammar: impl Into<Arc<Grammar>>,
+        settings: Settings,
+        budget: &Budget,
+    ) -> Result<Self, Problem> {
+        let grammar: Arc<Grammar> = grammar.into();
+        let is_chars = grammar.lexing.mode == LexerMode::Chars;
+        let grammar = if is_chars { spell_out(&grammar)?.into() } else { grammar };
+        Self::assemble(Lexer::new(&grammar)?, grammar, settings, budget)
+    }
+
+    /// The same grammar under other settings.
+    pub fn with_settings(&self, settings: Settings) -> Result<Self, Problem> {
+        Self::assemble(
+            self.lexer.clone(),
+            self.grammar.clone(),
+            settings,
+            &Budget::new(self.limits),
+        )
+    }
+
+    /// Whether the input is a lattice of tokens rather than a string.
+    pub fn reads_lattice(&self) -> bool {
+        self.grammar.lexing.mode == LexerMode::All
+    }
+
+    fn assemble(
+        lexer: Lexer,
+        grammar: Arc<Grammar>,
+        settings: Settings,
+        budget: &Budget,
+    ) -> Result<Self, Problem> {
+        let route = Route::new(grammar.clone(), settings, budget)?;
+        Ok(Self {
+            grammar,
+            lexer,
+            route,
+            settings,
+            limits: budget.limits(),
+            side_routes: Default::default(),
+        })
+    }
+
+    pub(super) fn side_route(&self, which: SideRoute) -> Result<Arc<Route>, Problem> {
+        let Settings { strategy, textbook, engine, .. } = self.settings;
+        let is_plain = strategy == Strategy::Magic && !textbook;
+        let build = || {
+            let grammar = match which {
+                SideRoute::Plain if is_plain && matches!(engine, Engine::Auto | Engine::Sweep) => {
+                    return Ok(self.route.clone());
+                }
+                SideRoute::Plain => self.grammar.clone(),
+                SideRoute::Associative => Arc::new(associative(&self.grammar)),
+                SideRoute::Unranked => Arc::new(self.grammar.without_precedence()),
+                SideRoute::WithoutError => match self.grammar.error_token() {
+                    Some(error) => Arc::new(self.grammar.with_only_terminals(|id| id != error)),
+                    None => return self.side_route(SideRoute::Plain),
+                },
+            };
+            Route::new(grammar, Settings::default(), &Budget::new(self.limits))
+        };
+        let known = &self.side_routes[which as usize];
+        match known.get().cloned().unwrap_or_else(build) {
+            // Time may run out for other reasons than the grammar, so the next parse tries again.
+            late @ Err(Problem::Limit(LimitExceeded::Time { .. })) => late,
+            built => known.get_or_init(|| built).clone(),
+        }
+    }
+}
+
+impl Route {
+    fn new(
+        written: Arc<Grammar>,
+        settings: Settings,
+        budget: &Budget,
+    ) -> Result<Arc<Self>, Problem> {
+        let Settings { strategy, textbook, engine, .. } = settings;
+        let is_lattice = written.lexing.mode == LexerMode::All;
+        let input = if is_lattice { InputKind::Edges } else { InputKind::Tokens };
+        let options = compile::CompileOptions { strategy, textbook, input, ..Default::default() };
+        let compiled = compile::compile(&written, &options, budget)?;
+        let choice = choose(engine, Ok(&compiled.plan), true)
+            .map_err(|refusal| Diagnostic::error(refusal.to_string()))?;
+        Ok(Arc::new(Self { compiled, choice, written, guide: OnceLock::new() }))
+    }
+
+    /// The relation of the start symbol.
+    pub fn goal(&self) -> RelationId {
+        let layout = &self.compiled.layout;
+        layout.relation[layout.grammar.start]
+    }
+
+    pub(super) fn guide(&self) -> &Guide {
+        self.guide.get_or_init(|| Guide::new(&self.compiled.layout, &self.written))
+    }
+}
+
+fn associative(grammar: &Grammar) -> Grammar {
+    let mut grammar = grammar.clone();
+    let of_terminals = grammar.terminals.iter_mut().map(|terminal| &mut terminal.precedence);
+    let of_productions = grammar.productions.iter_mut().map(|production| &mut production.prec);
+    for precedence in of_terminals.chain(of_productions).flatten() {
+        if precedence.associativity == Associativity::NonAssociative {
+            precedence.associativity = Associativity::Left;
+        }
+    }
+    grammar
+}

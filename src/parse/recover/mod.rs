@@ -1,0 +1,296 @@
+//! Every error of an input in one run, and the tree of the input once repaired.
+//!
+//! The clauses stay as they are. At an error, repairs are tried as branches of the sweep, and the
+//! one that is chosen is read as though it had been the input. In order of preference:
+//! 1. yacc's `error` token, where the grammar has one that applies (`panic`);
+//! 2. the cheapest insertions and deletions that get the parse going again (`search`);
+//! 3. skipping ahead, and closing what is open (`skip`).
+
+mod api;
+mod panic;
+mod search;
+mod skip;
+mod stream;
+
+use std::ops::Range;
+
+use super::evaluation::{Costs, Evaluation};
+use super::pipeline::SideRoute;
+use super::reader::TokenReader;
+use super::rejection::{Found, quote};
+use super::{Rejection, Session};
+use crate::engine::chain::Position;
+use crate::engine::sweep::{Frontier, Keep};
+use crate::grammar::TerminalId;
+use crate::grammar::analysis::Shortest;
+use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span};
+use crate::tree::Tree;
+use stream::Stream;
+
+pub use api::Recovered;
+
+/// A repair has worked once this many more tokens fit, or the input ends as a sentence.
+const PROOF: usize = 3;
+/// A message names this many insertions or deletions at most.
+const MAX_NAMED: usize = 6;
+
+/// What [`Session::recover`] found.
+#[derive(Debug)]
+pub struct Recovery<'t> {
+    /// The tree of the repaired input, unless no repair makes a sentence.
+    pub tree: Option<Tree<'t>>,
+    /// The errors, in order.
+    pub errors: Vec<Rejection>,
+    /// The sweep's steps, trials included.
+    pub steps: u64,
+}
+
+/// A change to the input, as edits from one position on.
+#[derive(Clone, Debug)]
+struct Script {
+    at: Position,
+    edits: Vec<Edit>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Edit {
+    Insert(TerminalId),
+    Delete,
+    Keep,
+}
+
+/// What a script did to the text.
+struct Changes {
+    inserted: Vec<(TerminalId, Span)>,
+    deleted: Vec<Span>,
+}
+
+struct Repairer<'a> {
+    reader: &'a mut TokenReader,
+    stream: &'a Stream,
+    budget: Budget,
+    /// The next token of the stream.
+    next: usize,
+    /// The repaired input so far: one span for each column of the sweep.
+    tokens: Vec<Span>,
+    skipped: Vec<(u32, Span)>,
+    /// From this position on, the tokens are the stream's own.
+    floor: Position,
+    /// How many more positions and tokens panic mode may look at.
+    panic_allowance: usize,
+    shortest: Option<Shortest>,
+}
+
+impl Session {
+    /// Reads a text that was rejected to its end, repairing each error.
+    pub fn recover<'t>(&mut self, text: &'t str, budget: Budget) -> Result<Recovery<'t>, Problem> {
+        let first = self.explain(text, budget)?;
+        self.with_reader(SideRoute::Plain, |session, reader| {
+            let stream = Stream::new(session, reader, text, &budget)?;
+            let mut repairer = Repairer::new(reader, &stream, budget);
+            let (errors, is_sentence) = repairer.run(session, text, first)?;
+            let Repairer { tokens, skipped, .. } = repairer;
+            let (route, steps) = (reader.route.clone(), reader.sweep().work().steps);
+            let end = reader.end;
+            reader.sweep().finish(route.goal(), end)?;
+            let (cache, costs) = (&session.cache, Costs::default());
+            let mut run = Evaluation::of_string(
+                &route,
+                cache,
+                reader,
+                tokens.iter().copied().collect(),
+                is_sentence,
+                costs,
+                budget,
+            );
+            let derivation = run.forest().first_tree()?;
+            let tree = derivation.map(|it| it.into_repaired_tree(text, tokens, skipped));
+            Ok(Recovery { tree, errors, steps })
+        })
+    }
+}
+
+impl<'a> Repairer<'a> {
+    fn new(reader: &'a mut TokenReader, stream: &'a Stream, budget: Budget) -> Self {
+        reader.sweep().begin(Keep::Facts, budget);
+        let (tokens, skipped, shortest) = Default::default();
+        let panic_allowance = 8 * stream.len() + (1 << 16);
+        Self {
+            reader,
+            stream,
+            budget,
+            next: 0,
+            tokens,
+            skipped,
+            floor: 0,
+            panic_allowance,
+            shortest,
+        }
+    }
+
+    /// Gives the errors, and whether the repairs made a sentence. `first` is the error that a plain
+    /// parse reports, which has had more thought than there is time for at every one.
+    fn run(
+        &mut self,
+        session: &mut Session,
+        text: &str,
+        first: Rejection,
+    ) -> Result<(Vec<Rejection>, bool), LimitExceeded> {
+        let (mut errors, mut first, mut quiet_until) = (Vec::new(), Some(first), 0);
+        loop {
+            let read = self.reader.sweep().read(&self.stream.tokens[self.next..])?;
+            self.tokens.extend(&self.stream.spans[self.next..][..read]);
+            self.next += read;
+            if self.next == self.stream.len() && self.reader.is_sentence()? {
+                errors.extend(first);
+                return Ok((errors, true));
+            }
+            let terminals = self.stream.terminals(self.next, &session.cache).to_vec();
+            let found = match self.stream.spans.get(self.next) {
+                Some(span) if terminals.is_empty() => Found::Stray(span.start as usize),
+                Some(&span) => Found::Token(&terminals, span),
+                None => Found::End(self.stream.spans.last().map_or(0, |it| it.end as usize)),
+            };
+            let plain = session.rejection(self.reader, text, found)?;
+            let mut error = first.take().filter(|first| first.span == plain.span).unwrap_or(plain);
+            // As in yacc, what comes right after panic mode is taken for its echo.
+            let is_echo = self.next < quiet_until;
+            if self.panic()? {
+                error.diagnostic.notes.push("went on at the grammar's `error` token".into());
+                quiet_until = self.next + PROOF;
+            } else if let Some(script) =
+                self.search()?.map_or_else(|| self.skip(), |it| Ok(Some(it)))?
+            {
+                let changes = self.apply(&script)?;
+                error.diagnostic = self.describe(error.diagnostic, &changes, text);
+            } else {
+                errors.push(error);
+                return Ok((errors, false));
+            }
+            errors.extend((!is_echo).then_some(error));
+            self.budget.check(errors.len() * 512 + size_of_val(&self.tokens[..]))?;
+        }
+    }
+
+    fn position(&self) -> Position {
+        self.tokens.len() as Position
+    }
+
+    /// The token of the stream that was read at a position from the floor on.
+    fn token_at(&self, position: Position) -> usize {
+        self.next - (self.position() - position) as usize
+    }
+
+    /// Reads a script's edits on a branch. Gives the next token of the stream, if all fit.
+    fn rehearse(
+        &mut self,
+        from: &Frontier,
+        script: &Script,
+    ) -> Result<Option<usize>, LimitExceeded> {
+        let here = self.position();
+        self.reader.sweep().branch(from, here);
+        let mut next = self.token_at(script.at);
+        for &edit in &script.edits {
+            let fits = match (edit, self.stream.tokens.get(next)) {
+                (Edit::Insert(terminal), _) => self.reader.read_terminal(terminal)?,
+                (Edit::Keep, Some(&token)) => self.reader.sweep().read_one(token)?,
+                (Edit::Delete, Some(_)) => true,
+                (_, None) => false,
+            };
+            if !fits {
+                return Ok(None);
+            }
+            next += usize::from(!matches!(edit, Edit::Insert(_)));
+        }
+        Ok(Some(next))
+    }
+
+    /// Reads these tokens of the stream. Gives the first that does not fit, or one past the stream
+    /// if it ends as a sentence.
+    fn read_on(&mut self, tokens: Range<usize>) -> Result<usize, LimitExceeded> {
+        let stream = &self.stream.tokens;
+        let within = &stream[tokens.start..tokens.end.min(stream.len())];
+        let reached = tokens.start + self.reader.sweep().read(within)?;
+        let ends = reached == stream.len() && tokens.end > reached && self.reader.is_sentence()?;
+        Ok(reached + usize::from(ends))
+    }
+
+    /// Whether a parse that went on at `resumed` and stopped at `reached` has shown itself sound.
+    fn proves(&self, resumed: usize, reached: usize) -> bool {
+        reached > self.stream.len() || reached >= resumed.max(self.next) + PROOF
+    }
+
+    /// Makes a script part of the input.
+    fn apply(&mut self, script: &Script) -> Result<Changes, LimitExceeded> {
+        self.next = self.token_at(script.at);
+        self.tokens.truncate(script.at as usize);
+        self.reader.sweep().rewind(script.at);
+        let (mut inserted, mut deleted) = (Vec::new(), Vec::new());
+        for &edit in &script.edits {
+            match edit {
+                Edit::Insert(terminal) => {
+                    self.reader.read_terminal(terminal)?;
+                    inserted.push((terminal, self.gap()));
+                    self.tokens.push(self.gap());
+                    continue;
+                }
+                Edit::Keep => {
+                    self.reader.sweep().read_one(self.stream.tokens[self.next])?;
+                    self.tokens.push(self.stream.spans[self.next]);
+                }
+                Edit::Delete => {
+                    let (position, span) = (self.position(), self.stream.spans[self.next]);
+                    deleted.push(span);
+                    match self.skipped.last_mut() {
+                        Some(last) if last.0 == position => last.1 = last.1.to(span),
+                        _ => self.skipped.push((position, span)),
+                    }
+                }
+            }
+            self.next += 1;
+        }
+        self.floor = self.position();
+        Ok(Changes { inserted, deleted })
+    }
+
+    /// The empty span after the last token taken from the stream.
+    fn gap(&self) -> Span {
+        let before = self.next.checked_sub(1).map(|last| self.stream.spans[last].end);
+        let at = before.or(self.stream.spans.first().map(|first| first.start)).unwrap_or(0);
+        Span { start: at, end: at }
+    }
+
+    fn describe(
+        &self,
+        error: Diagnostic,
+        Changes { inserted, deleted }: &Changes,
+        text: &str,
+    ) -> Diagnostic {
+        let terminals = &self.reader.route.written.terminals;
+        let list = |verb: &str, count: usize, names: &mut dyn Iterator<Item = String>| match count {
+            0 => None,
+            1..=MAX_NAMED => Some(format!("{verb} {}", names.collect::<Vec<_>>().join(" "))),
+            _ => Some(format!("{verb} {count} tokens")),
+        };
+        let parts = [
+            list("skipping", deleted.len(), &mut deleted.iter().map(|it| quote(&text[it.range()]))),
+            list(
+                "inserting",
+                inserted.len(),
+                &mut inserted.iter().map(|it| terminals[it.0].to_string()),
+            ),
+        ];
+        let repair =
+            format!("went on by {}", Vec::from_iter(parts.into_iter().flatten()).join(" and "));
+        let first = deleted.first().into_iter().chain(inserted.first().map(|it| &it.1)).min();
+        let here = error.marks[0].span.start as usize;
+        match first {
+            Some(&span)
+                if text.get(span.start as usize..here).is_some_and(|it| !it.trim().is_empty()) =>
+            {
+                error.mark(span, format!("{repair} here"))
+            }
+            _ => error.note(repair),
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! Where and why an input is no sentence.
+
+use super::pipeline::SideRoute;
+use super::reader::TokenReader;
+use super::{Session, SyntaxError, Terminal, Tokens, look_alike};
+use crate::engine::sweep::Keep;
+use crate::grammar::{Grammar, LexerMode, Pattern, TerminalId};
+use crate::lex::Lattice;
+use crate::source::{
+    Budget, Diagnostic, LimitExceeded, Locator, Problem, Setting, Span, escape_for_quotes,
+    nearest_name, one_of,
+};
+
+/// The first place at which no sentence goes on as the input does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rejection {
+    /// The text that does not fit. Empty, and just after the last token, if the input ends too soon.
+    pub span: Span,
+    /// The terminals that would fit, in the grammar's order.
+    pub expected: Vec<TerminalId>,
+    /// Whether the input could have ended there.
+    pub may_end: bool,
+    /// All that, in words.
+    pub diagnostic: Diagnostic,
+}
+
+/// What stands where a parse stops.
+#[derive(Clone, Copy)]
+pub(super) enum Found<'a> {
+    Token(&'a [TerminalId], Span),
+    /// Text that no token matches, from this offset.
+    Stray(usize),
+    /// The end, after a token that ends at this offset.
+    End(usize),
+}
+
+/// A longer list of expected terminals is cut.
+const MAX_LISTED: usize = 40;
+/// So is the text of a longer token.
+const MAX_QUOTED: usize = 30;
+
+impl Session {
+    /// Explains a text that was rejected. It reads the text again with the magic program, whatever
+    /// the settings, so that they have no say in the message.
+    pub fn explain(&mut self, text: &str, budget: Budget) -> Result<Rejection, Problem> {
+        let string = match self.tokens(text, &budget)? {
+            Tokens::String(string) => string,
+            Tokens::Lattice(lattice) => return self.explain_lattice(text, &lattice, budget),
+        };
+        let (fitted, mut rejection) = self.with_reader(SideRoute::Plain, |session, reader| {
+            reader.sweep().begin(Keep::Waiting, budget);
+            let fitted = reader.read(&string.classes, &session.cache)?;
+            let terminals =
+                string.classes.get(fitted).map(|&it| session.cache.classes()[it].clone());
+            let found = match (&terminals, string.unmatched) {
+                (Some(terminals), _) => Found::Token(terminals, string.spans.at(fitted)),
+                (None, Some(offset)) => Found::Stray(offset),
+                (None, None) => Found::End(string.spans.last().map_or(0, |it| it.end as usize)),
+            };
+            Ok((fitted, session.rejection(reader, text, found)?))
+        })?;
+        let diagnostic = &mut rejection.diagnostic;
+        // These only add to the message, so one that passes a limit is left out.
+        if let Ok(Some(note)) = self.blame_precedence(&string, fitted, budget) {
+            diagnostic.setting =
+                note.ends_with(super::causes::WITHOUT_PRECEDENCE).then_some(Setting::Precedence);
+            diagnostic.notes.push(note);
+        } else if let Ok(Some(hint)) = self.suggest_tokens(text, &string, fitted, budget) {
+            diagnostic.hints.push(hint);
+        }
+        Ok(rejection)
+    }
+
+    /// The error for finding this where the reader stands.
+    pub(super) fn rejection(
+        &mut self,
+        reader: &mut TokenReader,
+        text: &str,
+        found: Found<'_>,
+    ) -> Result<Rejection, LimitExceeded> {
+        let (expected, may_end) = (reader.expected()?, reader.is_sentence()?);
+        let grammar = self.pipeline.grammar.clone();
+        let wanted = expectation(&grammar, &expected, may_end);
+        let (span, mut diagnostic) = match found {
+            Found::Token(terminals, span) => {
+                let token = describe_token(&grammar, terminals, &text[span.range()]);
+                (span, Diagnostic::error(format!("unexpected {token}, {wanted}")).at(span))
+            }
+            Found::Stray(offset) => self.describe_stray(text, offset, &wanted),
+            Found::End(offset) => {
+                let span = Span::new(offset, offset);
+                let error = Diagnostic::error(format!("unexpected end of input, {wanted}"));
+                let label =
+                    if offset == 0 { "there is no token" } else { "the input ends too soon" };
+                (span, error.mark(span, label))
+            }
+        };
+        let word = &text[span.range()];
+        if word.len() > 2 && word.chars().all(char::is_alphanumeric) {
+            let literals = expected.iter().map(|&it| &grammar.terminals[it]).filter(|it| !it.named);
+            let near = nearest_name(word, literals.map(|literal| literal.name.as_str()));
+            diagnostic.hints.extend(near.map(|near| format!("did you mean {}?", quote(near))));
+        }
+        if may_end && matches!(&text[span.start as usize..], "\n" | "\r\n" | "\r") {
+            let hint =
+                "the grammar has no place for the last line end: remove it, or parse by lines";
+            diagnostic.setting = Some(Setting::Lines);
+            diagnostic.hints.push(hint.into());
+        }
+        if !word.is_empty() {
+            let texts = expected.iter().flat_map(|&it| grammar.terminals[it].pattern.texts());
+            let rest = &text[span.start as usize..];
+            diagnostic.notes.extend(look_alike::explain(rest, texts.map(String::as_str)));
+        }
+        Ok(Rejection { span, expected, may_end, diagnostic })
+    }
+
+    fn describe_stray(&mut self, text: &str, offset: usize, wanted: &str) -> (Span, Diagnostic) {
+        let (lexer, grammar) = (&self.pipeline.lexer, &self.pipeline.grammar);
+        let span = lexer.unmatched(text, offset);
+        let kind = if grammar.lexing.mode == LexerMode::Words { "word" } else { "character" };
+        let found = quote(&text[span.range()]);
+        let error = Diagnostic::error(format!("unexpected {kind} {found}, {wanted}"));
+        let partial = lexer.partial_match(&mut self.cache, text, offset);
+        let Some(partial) = partial.filter(|it| it.span.end > span.end || it.span == span) else {
+            return (span, error.mark(span, "no token matches here"));
+        };
+        let begun = match partial.terminals.first() {
+            Some(&terminal) => grammar.terminals[terminal].to_string(),
+            None => "text to ignore".into(),
+        };
+        let error = error.mark(span, format!("this begins {begun}"));
+        let end = partial.span.end as usize;
+        let error = match text[end..].chars().next() {
+            None => error.note(format!("the input ends before {begun} does")),
+            Some(next) => {
+                let label = format!("but {} cannot come next in it", quote(&next.to_string()));
+                error.mark(Span::new(end, end + next.len_utf8()), label)
+            }
+        };
+        (span, error)
+    }
+
+    fn explain_lattice(
+        &mut self,
+        text: &str,
+        lattice: &Lattice,
+        budget: Budget,
+    ) -> Result<Rejection, Problem> {
+        self.with_reader(SideRoute::Plain, |session, reader| {
+            let furthest = reader.read_lattice(lattice, &session.cache, budget)?;
+            let leaving = lattice.edges.iter().filter(|edge| edge.from == furthest);
+            let longest = leaving.max_by_key(|edge| edge.label.span.end);
+            let terminals = longest.map(|edge| session.cache.classes()[edge.label.class].clone());
+            let found = match longest.zip(terminals.as_deref()) {
+                Some((edge, terminals)) => Found::Token(terminals, edge.label.span),
+                None if furthest == lattice.accept => {
+                    let last = lattice.edges.iter().filter(|edge| edge.to == furthest);
+                    Found::End(last.map(|edge| edge.label.span.end as usize).max().unwrap_or(0))
+                }
+                None => Found::Stray(lattice.offsets[furthest as usize] as usize),
+            };
+            Ok(session.rejection(reader, text, found)?)
+        })
+    }
+}
+
+/// The user's text as a literal, cut if it is long.
+pub(super) fn quote(text: &str) -> String {
+    let kept = text.char_indices().nth(MAX_QUOTED).map_or(text, |(end, _)| &text[..end]);
+    let more = if kept.len() < text.len() { "…" } else { "" };
+    format!("'{}{more}'", escape_for_quotes(kept))
+}
+
+fn expectation(grammar: &Grammar, expected: &[TerminalId], may_end: bool) -> String {
+    let mut names = grammar.show_terminals(expected);
+    names.extend(may_end.then(|| "the end of input".into()));
+    if names.len() > MAX_LISTED {
+        let others = names.len() - (MAX_LISTED - 10);
+        names.truncate(MAX_LISTED - 10);
+        names.push(format!("one of {others} more"));
+    }
+    match one_of(&names) {
+        Some(names) => format!("expected {names}"),
+        None => "and no text fits here: the grammar has no sentence that goes on".into(),
+    }
+}
+
+fn describe_token(grammar: &Grammar, terminals: &[TerminalId], text: &str) -> String {
+    let terminal = &grammar.terminals[terminals[0]];
+    let is_class = terminal.named && matches!(terminal.pattern, Pattern::Regex(_));
+    match grammar.lexing.mode {
+        LexerMode::Chars => format!("character {}", quote(text)),
+        _ if is_class => format!("{terminal} {}", quote(text)),
+        _ => quote(text),
+    }
+}
+
+impl Rejection {
+    pub(super) fn into_error(self, grammar: &Grammar, input: &Locator) -> SyntaxError {
+        let expected = self.expected.iter().map(|&id| Terminal::new(grammar, id)).collect();
+        SyntaxError::new(self.diagnostic, self.span, expected, input)
+    }
+}

@@ -1,0 +1,11 @@
+//! The tree, its views and its writers.
+
+mod cursor;
+mod node;
+mod walk;
+mod write;
+
+pub use node::{Node, Repair, Tree};
+pub use walk::{Children, Event, Walk};
+pub(crate) use write::MAX_INDENT;
+pub use write::{TreeFormat, TreeStyle, write_tree};
