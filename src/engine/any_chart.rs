@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::chain::Chart;
 use super::matrix::MatrixChart;
-use super::sweep::{Outline, Sweep};
+use super::sweep::{SpanTable, Sweep};
 
 /// Any engine's chart. It dereferences to [`Chart`], whose questions every engine answers. The
 /// tuned engines' charts are told apart because each answers some of them in a quicker way.
@@ -20,9 +20,9 @@ pub enum AnyChart {
 impl AnyChart {
     /// Direct access to the spans, if the chart stores them one by one.
     #[inline]
-    pub fn outline(&self) -> Option<Outline<'_>> {
+    pub fn span_table(&self) -> Option<SpanTable<'_>> {
         match self {
-            AnyChart::Sweep(sweep) => Some(sweep.outline()),
+            AnyChart::Sweep(sweep) => Some(sweep.span_table()),
             _ => None,
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Forest;
 use super::direct::Recipes;
 use super::reading::{Constituent, Reading};
-use crate::engine::sweep::Spot;
+use crate::engine::sweep::SpanId;
 use crate::grammar::{Grammar, ProductionId, Role, Symbol, Transition};
 use crate::source::{LimitExceeded, SizeLimit};
 
@@ -120,7 +120,7 @@ pub(super) struct Unexpanded {
     /// How many nodes show above it, or [`HIDDEN`].
     pub depth: u32,
     /// Its span in the chart's outline, if that is at hand.
-    pub spot: Option<Spot>,
+    pub spot: Option<SpanId>,
 }
 
 pub(super) struct DerivationBuilder<'a> {

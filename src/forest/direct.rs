@@ -10,7 +10,7 @@ use super::derivation::{DerivationBuilder, HIDDEN, Slot, Unexpanded};
 use super::guide::item;
 use super::reading::Constituent;
 use crate::engine::chain::Position;
-use crate::engine::sweep::{MemoTable, Outline, Shape, Spot};
+use crate::engine::sweep::{MemoTable, SpanId, SpanKind, SpanTable};
 use crate::grammar::{NonterminalId, ProductionId, Role, Symbol};
 
 /// What has been learnt from the nodes so far. It holds for every chart of one sweep.
@@ -78,14 +78,14 @@ enum Setback {
     /// It needs the forest.
     Unsettled,
     /// Its shape is new.
-    NewNode(Shape),
+    NewNode(SpanKind),
     /// So is the shape of the span from its start to `end`, for one of its items.
-    NewItem { shape: Shape, production: ProductionId, dot: u32, end: Position },
+    NewItem { shape: SpanKind, production: ProductionId, dot: u32, end: Position },
 }
 
 const NO_RECIPE: u32 = u32::MAX;
 /// Stands for every empty span: what derives one is the same everywhere.
-const EMPTY: Shape = Shape(0);
+const EMPTY: SpanKind = SpanKind(0);
 /// The entries of a table before it starts afresh.
 const MAX_ENTRIES: usize = 1 << 20;
 /// How many recipes are followed between two looks at the budget.
@@ -111,7 +111,7 @@ impl Recipes {
         self.recipes.len() as u32 - 1
     }
 
-    fn follow(&self, outline: Outline, builder: &mut DerivationBuilder) -> Setback {
+    fn follow(&self, outline: SpanTable, builder: &mut DerivationBuilder) -> Setback {
         // As locals, their lengths stay in registers.
         let mut stack = std::mem::take(&mut builder.pending);
         let mut slots = std::mem::take(&mut builder.built.slots);
@@ -147,7 +147,7 @@ impl Recipes {
     #[inline(always)]
     fn expand(
         &self,
-        outline: Outline,
+        outline: SpanTable,
         Unexpanded { node, slot, depth, spot }: Unexpanded,
         stack: &mut Vec<Unexpanded>,
         slots: &mut Vec<Slot>,
@@ -158,7 +158,7 @@ impl Recipes {
             None if from < to => Some(find(to)?),
             known => known,
         };
-        let shape = spot.map_or(EMPTY, |spot| outline.shape(spot));
+        let shape = spot.map_or(EMPTY, |spot| outline.kind(spot));
         let number = self.of_node.get(shape.0, nonterminal.raw()).ok_or(Setback::NewNode(shape))?;
         let recipe = self.recipes.get(number as usize).ok_or(Setback::Unsettled)?;
 
@@ -208,14 +208,14 @@ impl Recipes {
     #[inline(always)]
     fn split(
         &self,
-        outline: Outline,
+        outline: SpanTable,
         start: Start,
         production: ProductionId,
-        (from, prefix, end): (Position, Spot, Position),
-    ) -> Result<(Position, Option<Spot>), Setback> {
+        (from, prefix, end): (Position, SpanId, Position),
+    ) -> Result<(Position, Option<SpanId>), Setback> {
         let cut = match start {
             Start::ByShape { item, dot } => {
-                let shape = outline.shape(prefix);
+                let shape = outline.kind(prefix);
                 let new = Setback::NewItem { shape, production, dot, end };
                 self.of_item.get(shape.0, item).ok_or(new)?
             }
@@ -241,7 +241,7 @@ impl Forest<'_> {
         recipes: &mut Recipes,
         builder: &mut DerivationBuilder,
     ) -> Option<usize> {
-        let outline = self.chart.outline().filter(|_| self.input.is_string())?;
+        let outline = self.chart.span_table().filter(|_| self.input.is_string())?;
         let setback = recipes.follow(outline, builder);
         let node = builder.pending.last()?.node;
         match setback {
@@ -301,7 +301,7 @@ impl Forest<'_> {
             };
             let before = item(self.layout, production, dot);
             let may_be_empty =
-                |relation| self.chart.outline().is_none_or(|it| it.may_be_empty(relation));
+                |relation| self.chart.span_table().is_none_or(|it| it.may_be_empty(relation));
             let start = if dot == leading {
                 Start::Fixed(dot as u32)
             } else if may_be_empty(before) || may_be_empty(self.layout.relation[nonterminal]) {

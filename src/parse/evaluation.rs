@@ -185,7 +185,7 @@ impl<'s> Evaluation<'s> {
         if let ChartHolder::Sweep(TokenReader { chart: AnyChart::Sweep(sweep), .. }) = &self.facts {
             let (work, costs) = (sweep.work(), &mut self.costs);
             (costs.bytes, costs.steps) = (sweep.bytes(), work.steps);
-            (costs.dense_columns, costs.leaps) = (work.dense_columns, work.leaps);
+            (costs.dense_columns, costs.leaps) = (work.dense_columns, work.shortcuts);
         }
         self
     }

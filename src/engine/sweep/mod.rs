@@ -13,16 +13,16 @@ mod ids;
 mod index;
 mod lattice;
 mod memo;
-mod outline;
 mod run;
 mod sets;
 mod shortcuts;
 mod single;
+mod span_table;
 mod table;
 
 pub use columns::Keep;
 pub use ids::LabelSet;
 pub use index::{LinkIndex, Unsupported};
-pub use outline::{Outline, Shape, Spot};
 pub use run::{Frontier, Sweep, Tuning, Work};
+pub use span_table::{SpanId, SpanKind, SpanTable};
 pub use table::MemoTable;

@@ -80,7 +80,7 @@ pub struct Work {
     /// Columns that are stored as rows of bits.
     pub dense_columns: u64,
     /// Shortcuts taken.
-    pub leaps: u64,
+    pub shortcuts: u64,
 }
 
 const STEPS_PER_CHECK: u64 = 1 << 14;
@@ -252,11 +252,11 @@ impl Sweep {
     /// Closes every span that ends here into `spans`. Nothing else that matters changes.
     pub(super) fn evaluate(&mut self, next: LabelSet) -> Result<Storage, LimitExceeded> {
         self.check_limits()?;
-        let leaps_before = self.work.leaps;
+        let leaps_before = self.work.shortcuts;
         let threads = std::mem::take(&mut self.frontier.threads);
         let joined = self.close_spans(threads.iter().copied(), next, None);
         self.frontier.threads = threads;
-        let leaps = self.work.leaps > leaps_before;
+        let leaps = self.work.shortcuts > leaps_before;
         // Rows forget what was joined into what. A column without joins, such as the one after an
         // ambiguous operator, has nothing to forget, and later joins read it a word at a time.
         let dense = self.agenda.dense || (!joined && self.tuning.rows_from.is_some());
@@ -310,7 +310,7 @@ impl Sweep {
             {
                 let (origin, state) = (target.origin, target.state);
                 agenda.add(OpenSpan { origin, state, cause: Cause::MANY }, memo);
-                work.leaps += 1;
+                work.shortcuts += 1;
             } else {
                 let (records, runs) = columns.waiters(origin);
                 work.steps += (records.len() + runs.len()) as u64;

@@ -9,56 +9,56 @@ use crate::engine::chain::Position;
 
 /// The spans of a chart that are stored in full, one by one.
 #[derive(Clone, Copy, Debug)]
-pub struct Outline<'a> {
+pub struct SpanTable<'a> {
     headers: &'a [Header],
     records: &'a [Record],
     nullable: &'a FixedBitSet,
 }
 
-/// A span of an [`Outline`]. It is never empty.
+/// A span of an [`SpanTable`]. It is never empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Spot(u32);
+pub struct SpanId(u32);
 
 /// Spans of one shape, which is never 0, hold the same relations. For each join, they also agree
 /// on whether it splits at the span's start, inside it, or at its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shape(pub u32);
+pub struct SpanKind(pub u32);
 
 /// How many records are tried one by one before searching the rest.
 const NEAR: usize = 4;
 
 impl Sweep {
     /// A quicker way to most spans than [`Chart`](crate::engine::chain::Chart)'s questions.
-    pub fn outline(&self) -> Outline<'_> {
+    pub fn span_table(&self) -> SpanTable<'_> {
         let Columns { headers, records, .. } = &self.columns;
-        Outline { headers, records, nullable: &self.memo.index.nullable }
+        SpanTable { headers, records, nullable: &self.memo.index.nullable }
     }
 }
 
-impl Outline<'_> {
+impl SpanTable<'_> {
     /// The span, which must hold some fact and not be empty, unless it is stored in another way.
     #[inline(always)]
-    pub fn find(&self, from: Position, to: Position) -> Option<Spot> {
+    pub fn find(&self, from: Position, to: Position) -> Option<SpanId> {
         let header = self.headers[to as usize];
         let last = header.last();
         if !header.has(Header::LEAPS | Header::SEVERAL) && self.records[last].origin == from {
-            return Some(Spot(last as u32));
+            return Some(SpanId(last as u32));
         }
         self.search(from, to)
     }
 
     /// The shape of a span.
     #[inline(always)]
-    pub fn shape(&self, spot: Spot) -> Shape {
-        Shape(self.records[spot.0 as usize].closure().raw())
+    pub fn kind(&self, span: SpanId) -> SpanKind {
+        SpanKind(self.records[span.0 as usize].closure().raw())
     }
 
     /// For a span that some join splits inside: where, and the span to the right of that, unless
     /// it may be split in several places.
     #[inline(always)]
-    pub fn inner_split(&self, spot: Spot) -> Option<(Position, Spot)> {
-        let right = spot.0 as usize - self.records[spot.0 as usize].cause()?;
-        Some((self.records[right].origin, Spot(right as u32)))
+    pub fn inner_split(&self, span: SpanId) -> Option<(Position, SpanId)> {
+        let right = span.0 as usize - self.records[span.0 as usize].cause()?;
+        Some((self.records[right].origin, SpanId(right as u32)))
     }
 
     /// Whether the relation can hold over an empty span.
@@ -66,7 +66,7 @@ impl Outline<'_> {
         self.nullable.contains(relation.index())
     }
 
-    fn search(&self, from: Position, to: Position) -> Option<Spot> {
+    fn search(&self, from: Position, to: Position) -> Option<SpanId> {
         let header = self.headers[to as usize];
         if header.has(Header::LEAPS) {
             return None;
@@ -78,6 +78,6 @@ impl Outline<'_> {
             ..=NEAR => spans.iter().position(|span| span.origin == from),
             _ => find(spans, from).ok(),
         };
-        at.map(|at| Spot((first + at) as u32))
+        at.map(|at| SpanId((first + at) as u32))
     }
 }
