@@ -54,7 +54,9 @@ pub use source::{
     DecodeError, Encoding, Input, Limits, LineColumn, Message, Place, Setting, Severity, Source,
     TextReader, UnknownEncoding,
 };
-pub use tree::{Children, Event, Node, Repair, Tree, Walk};
+pub use tree::{
+    Children, Count, Event, ForestFormat, Node, Repair, Tree, TreeFormat, TreeWriter, Walk,
+};
 
 /// Help for wording messages of your own as the library does.
 pub mod wording {

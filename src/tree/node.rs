@@ -1,5 +1,6 @@
 //! A derivation together with its text, and the nodes that a user sees in it.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,7 +11,8 @@ use crate::grammar::{
 };
 use crate::source::{Span, Spans};
 
-/// A parse tree. It borrows the parsed text and owns the rest.
+/// A parse tree. It borrows the parsed text, unless [`Tree::into_owned`] copies that, and owns the
+/// rest.
 ///
 /// The tree is stored flat, so no depth of nesting can overflow the stack, whether it is walked,
 /// printed or dropped. It displays as an S-expression.
@@ -36,7 +38,7 @@ pub struct Tree<'t> {
     supplied: Vec<u32>,
     is_repaired: bool,
     is_ambiguous: bool,
-    text: &'t str,
+    text: Cow<'t, str>,
     nodes: usize,
     depth: usize,
 }
@@ -106,6 +108,43 @@ impl<'t> Tree<'t> {
         self.is_ambiguous
     }
 
+    /// The same tree with a copy of its text, so that it outlives the input.
+    ///
+    /// ```
+    /// let parser = dlparse::Parser::new("S -> a S | a")?;
+    /// let tree: dlparse::Tree<'static> = parser.parse(&"a".repeat(3))?.into_owned();
+    /// assert_eq!(tree.root().text(), "aaa");
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    #[must_use]
+    pub fn into_owned(self) -> Tree<'static> {
+        let Self {
+            grammar,
+            slots,
+            tokens,
+            skipped,
+            supplied,
+            is_repaired,
+            is_ambiguous,
+            text,
+            nodes,
+            depth,
+        } = self;
+        let text = text.into_owned().into();
+        Tree {
+            grammar,
+            slots,
+            tokens,
+            skipped,
+            supplied,
+            is_repaired,
+            is_ambiguous,
+            text,
+            nodes,
+            depth,
+        }
+    }
+
     /// About how much memory it holds.
     pub(crate) fn bytes(&self) -> usize {
         size_of::<Self>() + size_of_val(&self.slots[..]) + self.tokens.bytes()
@@ -162,28 +201,23 @@ impl Derivation {
             supplied,
             is_repaired,
             is_ambiguous,
-            text,
+            text: text.into(),
             nodes,
             depth,
         }
     }
 
-    /// The tree of a repaired input, whose inserted tokens have empty spans. Each stretch of
-    /// `skipped` text comes with the index of the token after it, and they are in order.
+    /// The tree of a repaired input, where `supplied` has the indices of the tokens that were not in
+    /// the text. Each stretch of `skipped` text comes with the index of the token after it. Both are
+    /// in order.
     pub fn into_repaired_tree(
         self,
         text: &str,
-        tokens: Vec<Span>,
+        tokens: Spans,
+        supplied: Vec<u32>,
         skipped: Vec<(u32, Span)>,
     ) -> Tree<'_> {
-        let empty = (0..).zip(&tokens).filter(|(_, span)| span.start == span.end);
-        let supplied = empty.map(|(index, _)| index).collect();
-        Tree {
-            skipped,
-            supplied,
-            is_repaired: true,
-            ..self.into_tree(text, Spans::from_iter(tokens))
-        }
+        Tree { skipped, supplied, is_repaired: true, ..self.into_tree(text, tokens) }
     }
 }
 
@@ -232,7 +266,9 @@ impl<'t> Node<'t> {
         match (self.kind, self.terminal()) {
             (NodeKind::Skipped, _) => Some(Repair::Skipped),
             (_, Some(Terminal { pattern: Pattern::Error, .. })) => Some(Repair::Error),
-            (_, Some(_)) if self.span.start == self.span.end => Some(Repair::Inserted),
+            (_, Some(_)) if self.tree.supplied.binary_search(&self.from).is_ok() => {
+                Some(Repair::Inserted)
+            }
             _ => None,
         }
     }
@@ -244,7 +280,7 @@ impl<'t> Node<'t> {
 
     /// The text that its span points into.
     pub(crate) fn whole_text(self) -> &'t str {
-        self.tree.text
+        &self.tree.text
     }
 
     /// Whether it is a leaf whose symbol is a literal or a class of characters, not a name.

@@ -1,58 +1,107 @@
 //! One tree, in each format.
 
+use std::convert::Infallible;
 use std::fmt;
 use std::io::{self, Write};
 
 use super::{Event, Node, Repair, Tree};
-use crate::source::{counted, push_dot_string, push_json_string, push_name};
+use crate::source::{Input, counted, push_dot_string, push_json_string, push_name};
 
-/// Deeper lines are indented no further, and give their depth instead.
+/// Deeper lines are indented no further, and give their depth instead. Otherwise a long list,
+/// which nests once for each item, would print a quadratic number of blanks.
 pub(crate) const MAX_INDENT: usize = 32;
-/// How much output is gathered for each write.
+/// How much output is gathered for each write: as much as a pipe holds.
 const CHUNK: usize = 1 << 16;
 
-/// The ways to print a tree.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+/// The ways to write a tree.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum TreeFormat {
-    /// An indented tree
+    /// Indented, a node a line.
     #[default]
     Tree,
-    /// An S-expression, on one line
+    /// An S-expression, on one line.
     Sexp,
-    /// JSON with byte offsets, on one line
+    /// JSON with byte offsets, on one line.
     Json,
-    /// Graphviz
+    /// Graphviz.
     Dot,
-    /// The counts of nodes and tokens, and the depth
+    /// The counts of nodes and tokens, and the depth.
     Summary,
 }
 
-/// How to print a tree.
-#[derive(Clone, Copy, Default)]
-pub struct TreeStyle<'a> {
-    /// The format.
-    pub format: TreeFormat,
-    /// Whether to print the abstract tree.
-    pub ast: bool,
-    /// From an offset in the decoded text to one in the file, where they differ.
-    pub file_offset: Option<&'a dyn Fn(usize) -> usize>,
+/// Writes trees as the command line does, in time linear in their size.
+///
+/// ```
+/// use dlparse::{Parser, TreeFormat, TreeWriter};
+///
+/// let tree = Parser::new("S -> a")?.parse(" a")?;
+/// assert_eq!(
+///     TreeWriter::new(TreeFormat::Json).to_text(&tree).trim_end(),
+///     r#"{"symbol":"S","start":1,"end":2,"children":[{"symbol":"a","start":1,"end":2,"text":"a"}]}"#,
+/// );
+/// # Ok::<(), dlparse::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct TreeWriter<'t> {
+    format: TreeFormat,
+    is_ast: bool,
+    input: Input<'t>,
 }
 
-/// Writes a tree and a final newline, in time linear in its size.
-pub fn write_tree(out: &mut impl Write, tree: &Tree<'_>, style: TreeStyle<'_>) -> io::Result<()> {
-    let root = if style.ast { tree.ast() } else { tree.root() };
-    let mut printer =
-        TreePrinter { text: String::new(), flush: &mut |text| out.write_all(text.as_bytes()) };
-    match style.format {
-        TreeFormat::Tree => printer.indented(root)?,
-        TreeFormat::Sexp => printer.sexp(root)?,
-        TreeFormat::Json => printer.json(root, style.file_offset)?,
-        TreeFormat::Dot => printer.dot(root)?,
-        TreeFormat::Summary => printer.text = summary(tree, root, style.ast),
+impl<'t> TreeWriter<'t> {
+    /// A writer of the concrete tree, with offsets into the parsed text.
+    pub fn new(format: TreeFormat) -> Self {
+        Self { format, is_ast: false, input: "".into() }
     }
-    printer.text.push('\n');
-    printer.flush()
+
+    /// Whether to write the [abstract tree](Tree::ast).
+    pub fn ast(self, is_ast: bool) -> Self {
+        Self { is_ast, ..self }
+    }
+
+    /// Makes offsets count bytes of the file that this input, which was parsed, came from. They
+    /// then allow for its encoding, its byte-order mark and any lines before it.
+    pub fn offsets_in(self, input: impl Into<Input<'t>>) -> Self {
+        Self { input: input.into(), ..self }
+    }
+
+    /// Writes a tree and a final line end.
+    ///
+    /// # Errors
+    /// Those of `out`.
+    pub fn write(&self, tree: &Tree<'_>, mut out: impl Write) -> io::Result<()> {
+        self.print(tree, &mut |text| out.write_all(text.as_bytes()))
+    }
+
+    /// What [`TreeWriter::write`] writes.
+    pub fn to_text(&self, tree: &Tree<'_>) -> String {
+        let mut all = String::new();
+        let Ok(()) = self.print::<Infallible>(tree, &mut |text| {
+            all.push_str(text);
+            Ok(())
+        });
+        all
+    }
+
+    fn print<E>(
+        &self,
+        tree: &Tree<'_>,
+        flush: &mut dyn FnMut(&str) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let root = if self.is_ast { tree.ast() } else { tree.root() };
+        let mut printer = TreePrinter { text: String::new(), flush };
+        match self.format {
+            TreeFormat::Tree => printer.indented(root)?,
+            TreeFormat::Sexp => printer.sexp(root)?,
+            TreeFormat::Json => printer.json(root, self.input)?,
+            TreeFormat::Dot => printer.dot(root)?,
+            TreeFormat::Summary => printer.text = summary(tree, root, self.is_ast),
+        }
+        printer.text.push('\n');
+        printer.flush()
+    }
 }
 
 impl fmt::Display for Node<'_> {
@@ -116,15 +165,14 @@ impl<E> TreePrinter<'_, E> {
         Ok(())
     }
 
-    fn json(&mut self, root: Node<'_>, offset: Option<&dyn Fn(usize) -> usize>) -> Result<(), E> {
-        let offset = |at| offset.map_or(at, |offset| offset(at));
+    fn json(&mut self, root: Node<'_>, input: Input) -> Result<(), E> {
         let mut after_sibling = false;
         for event in root.walk() {
             if let Event::Enter(node) | Event::Leaf(node) = event {
                 self.text.push_str(if after_sibling { ",{\"symbol\":" } else { "{\"symbol\":" });
                 push_json_string(&mut self.text, node.name());
-                self.number(",\"start\":", offset(node.span().start));
-                self.number(",\"end\":", offset(node.span().end));
+                self.number(",\"start\":", input.file_offset(node.span().start));
+                self.number(",\"end\":", input.file_offset(node.span().end));
             }
             match event {
                 Event::Enter(_) => self.text.push_str(",\"children\":["),

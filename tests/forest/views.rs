@@ -2,7 +2,7 @@
 
 use dlparse::internal::forest::Derivation;
 use dlparse::internal::source::Span;
-use dlparse::internal::tree::{Event, Node, Tree, TreeFormat, TreeStyle, write_tree};
+use dlparse::internal::tree::{Event, Node, Tree, TreeFormat, TreeWriter};
 
 use crate::support::{Graph, USUAL, grammar, tree};
 
@@ -17,9 +17,7 @@ fn derive(text: &str, tokens: &str) -> Derivation {
 }
 
 fn show(tree: &Tree<'_>, format: TreeFormat, ast: bool) -> String {
-    let mut out = Vec::new();
-    write_tree(&mut out, tree, TreeStyle { format, ast, file_offset: None }).unwrap();
-    String::from_utf8(out).unwrap()
+    TreeWriter::new(format).ast(ast).to_text(tree)
 }
 
 #[test]
@@ -91,9 +89,12 @@ fn empty_nodes_lie_within_their_parents() {
 #[test]
 fn every_format_marks_repairs() {
     let text = "?(1+@#2!";
-    let tokens = [(1, 2), (2, 3), (3, 4), (6, 7), (7, 7)].map(|(i, j)| Span::new(i, j)).into();
+    let tokens = [(1, 2), (2, 3), (3, 4), (6, 7), (7, 7)]
+        .map(|(i, j)| Span::new(i, j))
+        .into_iter()
+        .collect();
     let skipped = [(0, 0), (3, 4), (3, 5), (5, 7)].map(|(at, i)| (at, Span::new(i, i + 1))).into();
-    let tree = derive(ARITHMETIC, "(1+2)").into_repaired_tree(text, tokens, skipped);
+    let tree = derive(ARITHMETIC, "(1+2)").into_repaired_tree(text, tokens, vec![4], skipped);
     let expected = r##"(sum (!skipped "?") (atom (add "1" (!skipped "@") (!skipped "#") "2") (!inserted ")")) (!skipped "!"))"##;
     assert_eq!(tree.ast().to_string(), expected);
     assert_eq!(tree.root().text(), text);

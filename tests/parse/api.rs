@@ -14,8 +14,8 @@ use dlparse::{
 };
 
 use dlparse::{
-    DecodeError, Encoding, Grammar, Input, InvalidError, Limits, LineColumn, Message, Place,
-    Setting, Severity, Source, TextReader, UnknownEncoding,
+    Count, DecodeError, Encoding, ForestFormat, Grammar, Input, InvalidError, Limits, LineColumn,
+    Message, Place, Setting, Severity, Source, TextReader, TreeFormat, TreeWriter, UnknownEncoding,
 };
 
 const SUM: &str = "sum -> sum '+' NUM => add | NUM\nNUM = /[0-9]+/";

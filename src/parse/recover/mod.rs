@@ -104,7 +104,11 @@ impl Session {
                 budget,
             );
             let derivation = run.forest().first_tree()?;
-            let tree = derivation.map(|it| it.into_repaired_tree(text, tokens, skipped));
+            let supplied =
+                (0..).zip(&tokens).filter(|it| it.1.start == it.1.end).map(|it| it.0).collect();
+            let tree = derivation.map(|it| {
+                it.into_repaired_tree(text, tokens.into_iter().collect(), supplied, skipped)
+            });
             Ok(Recovery { tree, errors, steps })
         })
     }

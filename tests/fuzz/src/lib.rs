@@ -8,7 +8,7 @@ use std::time::Duration;
 use dlparse::internal::grammar::{self, Format, Grammar, ReadOptions};
 use dlparse::internal::graph::Nfa;
 use dlparse::internal::parse::{Need, Pipeline, Session, Settings};
-use dlparse::internal::tree::{TreeFormat, TreeStyle, write_tree};
+use dlparse::internal::tree::{TreeFormat, TreeWriter};
 use dlparse::internal::source::{
     Budget, Diagnostic, Encoding, Limits, Piecewise, Problem, Remark, Scan, ScanError, Source,
 };
@@ -141,8 +141,7 @@ fn outcome(pipeline: Arc<Pipeline>, input: &str) -> Result<String, Problem> {
         return Ok(format!("{:?}", session.explain(input, budget())?));
     };
     let mut shown = Vec::new();
-    let style = TreeStyle { format: TreeFormat::Json, ..TreeStyle::default() };
-    write_tree(&mut shown, &evaluation.tree(first, input), style)
+    TreeWriter::new(TreeFormat::Json).write(&evaluation.tree(first, input), &mut shown)
         .expect("memory can be written to");
     let mut shown = String::from_utf8(shown).expect("a tree is text");
     write!(shown, "{} trees", evaluation.forest().count()?).expect("memory can be written to");

@@ -7,6 +7,7 @@ mod batch;
 mod dataflow;
 mod datalog;
 mod engine;
+mod format;
 mod grammar;
 #[cfg(target_os = "linux")]
 mod huge_pages;
@@ -28,6 +29,7 @@ pub use batch::{PerInput, run_on_each};
 pub use dataflow::DataflowRun;
 pub use datalog::{Dialect, QueryArgs, Question};
 pub use engine::{EngineArgs, LocalEngineArgs};
+pub use format::tree_format;
 pub use grammar::{GrammarArgs, LoadedGrammar};
 pub use input::{EncodingArgs, Input, InputArgs, InputsArgs, open_table, read_file};
 pub use limits::LimitArgs;

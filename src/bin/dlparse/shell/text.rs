@@ -25,6 +25,13 @@ impl<'a> Text<'a> {
         Self { source, span, is_line: true }
     }
 
+    pub fn input(self) -> dlparse::Input<'a> {
+        match self.is_line {
+            true => self.source.lines().nth(self.source.position(self.start()).line - 1).unwrap(),
+            false => self.source.into(),
+        }
+    }
+
     pub fn as_str(self) -> &'a str {
         &self.source.text()[self.span.range()]
     }

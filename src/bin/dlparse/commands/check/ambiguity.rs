@@ -7,7 +7,7 @@ use dlparse::internal::source::{
     Budget, Severity, Source, counted, escape_for_terminal, json_string,
 };
 use dlparse::internal::tools::{SearchBounds, SearchOutcome, Unambiguity};
-use dlparse::internal::tree::{Tree, TreeFormat, TreeStyle, write_tree};
+use dlparse::internal::tree::{Tree, TreeFormat, TreeWriter};
 
 use crate::shell::{Failure, Within, colour_on_stdout};
 
@@ -69,10 +69,10 @@ impl AmbiguityReport<'_> {
 /// does not either, one stands for both.
 fn write_trees(out: &mut dyn Write, trees: &[Tree], format: TreeFormat) -> std::io::Result<()> {
     let render = |format| {
-        let style = TreeStyle { format, ..TreeStyle::default() };
+        let style = TreeWriter::new(format);
         let text = |tree| {
             let mut text = Vec::new();
-            write_tree(&mut text, tree, style).map(|()| text)
+            style.write(tree, &mut text).map(|()| text)
         };
         trees.iter().map(text).collect::<std::io::Result<Vec<_>>>()
     };

@@ -50,7 +50,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 1)]
     effort: usize,
     /// How to print the two trees of an ambiguous sentence
-    #[arg(long, default_value = "sexp")]
+    #[arg(long, value_parser = crate::shell::tree_format(), default_value = "sexp")]
     format: TreeFormat,
     /// Exit with 1 if there is a warning or an ambiguous sentence
     #[arg(long)]

@@ -49,7 +49,7 @@ pub struct Args {
     engine: LocalEngineArgs,
 
     /// How to print a tree
-    #[arg(long, value_enum, default_value_t, hide_default_value = true, help_heading = TREES)]
+    #[arg(long, value_parser = crate::shell::tree_format(), default_value = "tree", hide_default_value = true, help_heading = TREES)]
     pub format: TreeFormat,
     /// Name nodes by their `=> label`, and drop punctuation and wrappers
     #[arg(long, help_heading = TREES)]

@@ -6,7 +6,7 @@ use std::time::Instant;
 use dlparse::internal::forest::{Derivation, ForestError, write_forest, write_forest_dot};
 use dlparse::internal::parse::Evaluation;
 use dlparse::internal::source::{Diagnostic, Severity, Span};
-use dlparse::internal::tree::{Tree, TreeFormat, TreeStyle, write_tree};
+use dlparse::internal::tree::{Tree, TreeFormat, TreeWriter};
 
 use super::parsing::Parsing;
 use super::stats::Stats;
@@ -63,10 +63,10 @@ impl Parsing<'_> {
         text: Text,
         sink: &mut impl Write,
     ) -> Result<(), Failure> {
-        let in_file = |offset| text.source.file_offset(text.start() + offset);
-        let style =
-            TreeStyle { format: self.args.format, ast: self.args.ast, file_offset: Some(&in_file) };
-        Ok(write_tree(sink, tree, style)?)
+        Ok(TreeWriter::new(self.args.format)
+            .ast(self.args.ast)
+            .offsets_in(text.input())
+            .write(tree, sink)?)
     }
 
     /// The first tree, unless `--strict` rejects the input. An ambiguity is reported either way.
