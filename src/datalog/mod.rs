@@ -5,6 +5,7 @@
 mod arguments;
 mod components;
 mod dialect;
+mod fact_list;
 mod magic;
 mod print;
 mod program;
@@ -17,6 +18,7 @@ mod value;
 pub use arguments::ArgumentSet;
 pub(crate) use components::components;
 pub use dialect::{prolog_atom, prolog_names, write_asp, write_prolog};
+pub use fact_list::FactList;
 pub use magic::{ClauseOrigin, Expansion, RelationOrigin, Rewritten, magic_sets};
 pub use print::{Printer, Quoting};
 pub use program::{

@@ -68,6 +68,12 @@ impl Program {
         self.relations.position(|relation| relation.name == name)
     }
 
+    /// The error for a name that no relation has.
+    pub fn no_relation(&self, name: &str) -> Diagnostic {
+        let error = Diagnostic::error(format!("there is no relation `{name}`"));
+        self.suggest_relation(error, name, |_| true)
+    }
+
     /// Adds a hint that names the `eligible` relation most like `name`, if one is close.
     pub fn suggest_relation(
         &self,

@@ -10,6 +10,13 @@ pub struct Query {
 }
 
 impl Query {
+    /// The query that keeps this many of a fact's first arguments, and has `_` for the rest.
+    pub fn binding(fact: &Atom, bound: usize) -> Self {
+        let mut atom = fact.clone();
+        atom.terms.iter_mut().skip(bound).for_each(|term| *term = Term::Wildcard);
+        Self { atom }
+    }
+
     /// Whether a fact of the query's relation is an answer.
     pub fn matches(&self, fact: &[Value], constants: &Constants) -> bool {
         let arguments = || self.atom.terms.iter().zip(fact.iter().copied());

@@ -191,8 +191,7 @@ impl<'t, 'p> ProgramReader<'t, 'p> {
     fn relation(&mut self, name: &str, arity: usize, span: Span) -> Result<RelationId, Diagnostic> {
         let Some(&(id, first)) = self.relations.get(name) else {
             if !self.may_add_relations {
-                let error = Diagnostic::error(format!("there is no relation `{name}`")).at(span);
-                return Err(self.program.suggest_relation(error, name, |_| true));
+                return Err(self.program.no_relation(name).at(span));
             }
             let id = self.program.add_relation(name.to_owned(), arity);
             self.relations.insert(name.to_owned(), (id, Some(span)));

@@ -15,6 +15,8 @@ pub fn undefined_relations(
     }
     let bodies = program.clauses.iter().flat_map(|clause| &clause.body).filter_map(Literal::atom);
     let atoms = bodies.chain(program.queries.iter().map(|query| &query.atom));
+    // An atom with an empty span is not in the text, so there is nothing to mark.
+    let atoms = atoms.filter(|atom| !atom.span.range().is_empty());
     let mut known = defined.clone();
     let undefined = atoms.filter(|atom| !std::mem::replace(&mut known[atom.relation], true));
     let warnings = undefined.take(super::MAX_DIAGNOSTICS).map(|atom| {

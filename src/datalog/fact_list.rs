@@ -1,10 +1,10 @@
-//! Facts as text, sorted, one a line.
+//! Facts of many relations, packed into two vectors.
 
 use std::io::{self, Write};
 
-use crate::datalog::{Printer, RelationId, Value};
+use super::{Printer, Program, RelationId, Value};
 
-/// Facts to print, gathered in any order. Repeats are printed once.
+/// Facts of one program, gathered in any order.
 #[derive(Clone, Debug, Default)]
 pub struct FactList {
     facts: Vec<ListedFact>,
@@ -24,17 +24,15 @@ impl FactList {
         self.push_step(0, relation, fact);
     }
 
-    /// The facts of [`Model::steps`](crate::engine::general::Model::steps), to be printed in
-    /// groups by round.
+    /// Facts that each come with the round that derived them. Round 0 is for given ones.
     pub fn from_steps<'f>(steps: impl Iterator<Item = (u64, RelationId, &'f [Value])>) -> Self {
         let mut list = Self::default();
         steps.for_each(|(round, relation, fact)| list.push_step(round as u32, relation, fact));
         list
     }
 
-    /// Writes the facts by relation name and then by arguments, integers before text. Each round
-    /// of steps is headed by a comment, so the output is Datalog either way.
-    pub fn write(mut self, out: &mut impl Write, printer: Printer) -> io::Result<()> {
+    /// Sorts by round, relation name and arguments, integers before text, and drops repeats.
+    pub fn sort(&mut self, printer: Printer) {
         let relations = &printer.program().relations;
         let fact =
             |entry: &ListedFact| &self.values[entry.start..][..relations[entry.relation].arity];
@@ -48,13 +46,27 @@ impl FactList {
         };
         self.facts.sort_by(order);
         self.facts.dedup_by(|left, right| order(left, right).is_eq());
+    }
 
-        let mut round = 0;
-        for entry in &self.facts {
-            if std::mem::replace(&mut round, entry.round) != entry.round {
+    /// Each fact, with its round and its relation.
+    pub fn iter<'a>(
+        &'a self,
+        program: &'a Program,
+    ) -> impl ExactSizeIterator<Item = (u32, RelationId, &'a [Value])> {
+        self.facts.iter().map(|&ListedFact { relation, round, start }| {
+            (round, relation, &self.values[start..][..program.relations[relation].arity])
+        })
+    }
+
+    /// Sorts the facts and writes them.
+    pub fn write(mut self, out: &mut impl Write, printer: Printer) -> io::Result<()> {
+        self.sort(printer);
+        let mut last = 0;
+        for (round, relation, fact) in self.iter(printer.program()) {
+            if std::mem::replace(&mut last, round) != round {
                 writeln!(out, "% round {round}")?;
             }
-            writeln!(out, "{}.", printer.fact(entry.relation, fact(entry)))?;
+            writeln!(out, "{}.", printer.fact(relation, fact))?;
         }
         Ok(())
     }
