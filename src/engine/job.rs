@@ -28,11 +28,6 @@ impl<'p> Job<'p> {
         Ok(Self { program, choice, grounded })
     }
 
-    /// The program.
-    pub fn program(&self) -> &'p Program {
-        self.program
-    }
-
     /// Which engine it is, and why.
     pub fn choice(&self) -> &Choice {
         &self.choice
@@ -45,9 +40,13 @@ impl<'p> Job<'p> {
             return Ok(Derived::of_model(program, general::evaluate(program, budget)?));
         };
         let Grounded { plan, automaton, .. } = &grounded;
-        let (chart, _) =
+        let (chart, effort) =
             choice.evaluator.evaluate(plan, automaton, || program.clone(), wanted, budget)?;
-        Ok(Derived { program, store: Holding::Chart(Box::new(grounded), chart) })
+        Ok(Derived {
+            program,
+            store: Holding::Chart(Box::new(grounded), chart),
+            bytes: effort.bytes,
+        })
     }
 }
 
@@ -55,6 +54,7 @@ impl<'p> Job<'p> {
 pub struct Derived<'p> {
     program: &'p Program,
     store: Holding,
+    bytes: usize,
 }
 
 enum Holding {
@@ -66,20 +66,28 @@ enum Holding {
 impl<'p> Derived<'p> {
     /// The facts that the general engine found for the program.
     pub fn of_model(program: &'p Program, model: Model) -> Self {
-        Self { program, store: Holding::Model(Box::new(model)) }
+        Self { program, bytes: model.bytes(), store: Holding::Model(Box::new(model)) }
     }
 
     /// The given facts of a program that was evaluated elsewhere. They have no repeats.
     pub fn of_given(program: &'p Program) -> Self {
-        Self { program, store: Holding::Given }
+        Self { program, store: Holding::Given, bytes: 0 }
     }
 
-    /// What the values stand for.
-    pub fn constants(&self) -> &Constants {
-        match &self.store {
-            Holding::Model(model) => model.constants(),
-            Holding::Given | Holding::Chart(..) => &self.program.constants,
-        }
+    /// What the values stand for, unless the program's own constants say it all.
+    pub fn into_constants(self) -> Option<Constants> {
+        if let Holding::Model(model) = self.store { Some(model.into_constants()) } else { None }
+    }
+
+    /// Roughly the memory that the engine held at its end.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// [`Model::steps`], if the general engine holds the facts.
+    pub fn steps(&self) -> impl Iterator<Item = (u64, RelationId, &[Value])> {
+        let model = if let Holding::Model(model) = &self.store { Some(model) } else { None };
+        model.into_iter().flat_map(|model| model.steps())
     }
 
     /// How many facts the relations that have clauses hold.
@@ -90,7 +98,10 @@ impl<'p> Derived<'p> {
     }
 
     /// Visits each answer to each of the program's queries, with that query's index, in any order.
-    pub fn for_each_answer(&mut self, mut visit: impl FnMut(usize, RelationId, &[Value])) {
+    pub fn for_each_answer(
+        &mut self,
+        mut visit: impl FnMut(usize, RelationId, &[Value], &Constants),
+    ) {
         let mut asked: IndexVec<_, Vec<_>> =
             self.program.relations.iter().map(|_| vec![]).collect();
         for (index, query) in self.program.queries.iter().enumerate() {
@@ -101,7 +112,7 @@ impl<'p> Derived<'p> {
             |relation, fact, constants| {
                 for (index, _) in asked[relation].iter().filter(|it| it.1.matches(fact, constants))
                 {
-                    visit(*index, relation, fact);
+                    visit(*index, relation, fact, constants);
                 }
             },
         );

@@ -94,9 +94,7 @@ impl Facts {
 
     /// Each fact, in order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Fact<'_>> + Send + Sync {
-        let printer = self.names.printer();
-        let fact = move |(round, relation, values)| Fact { printer, round, relation, values };
-        self.list.iter(printer.program()).map(fact)
+        self.names.facts(&self.list)
     }
 
     /// Writes one fact a line. Each round is headed by a comment, so the output is Datalog.
@@ -161,6 +159,15 @@ impl Names {
     /// With the constants that an evaluation ended with, if it has its own.
     pub(crate) fn with_constants(self, constants: Option<Constants>) -> Self {
         Self { constants: constants.map(Arc::new), ..self }
+    }
+
+    pub(super) fn facts<'a>(
+        &'a self,
+        list: &'a FactList,
+    ) -> impl ExactSizeIterator<Item = Fact<'a>> + Send + Sync {
+        let printer = self.printer();
+        let fact = move |(round, relation, values)| Fact { printer, round, relation, values };
+        list.iter(&self.program).map(fact)
     }
 
     pub(super) fn printer(&self) -> Printer<'_> {

@@ -38,8 +38,8 @@ pub fn answers(program: &Program) -> String {
     let job = Job::new(program, Engine::Auto).unwrap();
     let mut derived = job.run(Wanted::All, &Budget::default()).unwrap();
     let mut facts = FactList::default();
-    derived.for_each_answer(|_, relation, fact| facts.push(relation, fact));
-    listed(facts, program, derived.constants())
+    derived.for_each_answer(|_, relation, fact, _| facts.push(relation, fact));
+    listed(facts, program, derived.into_constants().as_ref().unwrap_or(&program.constants))
 }
 
 /// Asserts the answers, both as written and under magic sets.

@@ -40,8 +40,8 @@ pub struct Cluster {
 }
 
 /// A process that has found the others. Dropping it tells them that it has stopped.
-pub struct Participant<'c> {
-    cluster: &'c Cluster,
+pub struct Participant {
+    cluster: Cluster,
     connections: Connections,
     control: Control,
 }
@@ -60,10 +60,10 @@ pub enum Stopped {
 impl Cluster {
     /// Finds the other processes. This comes before reading the input, which takes each of them
     /// its own time.
-    pub fn join(&self, budget: &Budget) -> Result<Participant<'_>, Stopped> {
+    pub fn join(self, budget: &Budget) -> Result<Participant, Stopped> {
         let shape = fingerprint((env!("CARGO_PKG_VERSION"), self.workers, self.hosts.len()));
-        let connections = Connections::open(self, shape, budget)?;
-        let control = Control::start(self, &connections).map_err(Stopped::unstarted)?;
+        let connections = Connections::open(&self, shape, budget)?;
+        let control = Control::start(&self, &connections).map_err(Stopped::unstarted)?;
         Ok(Participant { cluster: self, connections, control })
     }
 
@@ -80,25 +80,30 @@ impl Cluster {
     }
 }
 
-impl Participant<'_> {
+impl Participant {
+    /// The cluster that it is part of.
+    pub fn cluster(&self) -> &Cluster {
+        &self.cluster
+    }
+
     /// Evaluates the safe program that the share was dealt for. Every process must have the same
     /// one, and have seen the same facts. Process 0 gets the answer, and the others `None`.
     ///
     /// In a cluster, the threads that serve the connections last until the process ends.
     pub fn evaluate(
         self,
-        program: Program,
+        program: &Program,
         share: Share,
         request: &Request,
         budget: &Budget,
     ) -> Result<Option<Answer>, Stopped> {
         let Share { dictionary, hands, size, fingerprint: of_facts } = share;
-        let plan = plan::plan(&program, &request.patterns, &dictionary)?;
+        let plan = plan::plan(program, &request.patterns, &dictionary)?;
         self.control.agree(fingerprint((&plan, request.gather, of_facts)), budget)?;
         let (cluster, notices) = (self.cluster.clone(), self.control.sender());
         let task = Task::new(plan, request.gather, dictionary, size, cluster, notices);
         let gathered = threads::run(&Arc::new(task), hands, &self, budget)?;
-        Ok(gathered.map(|gathered| gathered.into_answer(program)))
+        Ok(gathered.map(|gathered| gathered.into_answer(program.clone())))
     }
 }
 

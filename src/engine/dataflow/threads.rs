@@ -46,7 +46,7 @@ pub(super) fn run(
 
 /// The channels of each worker of this process.
 fn allocators(participant: &Participant) -> io::Result<Vec<AllocatorBuilder>> {
-    let (hooks, cluster) = (Hooks::default(), participant.cluster);
+    let (hooks, cluster) = (Hooks::default(), &participant.cluster);
     let local = ProcessBuilder::new_typed_vector(cluster.workers, hooks.refill.clone(), None);
     if cluster.processes() == 1 {
         return Ok(local.into_iter().map(AllocatorBuilder::Process).collect());

@@ -55,6 +55,11 @@ impl Model {
         &self.database.constants
     }
 
+    /// The same, with the facts freed.
+    pub fn into_constants(self) -> Constants {
+        self.database.constants
+    }
+
     /// The same, for adding to.
     pub(crate) fn constants_mut(&mut self) -> &mut Constants {
         &mut self.database.constants

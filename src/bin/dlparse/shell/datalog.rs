@@ -1,6 +1,7 @@
 //! What the commands that show Datalog share: `--query`, `--why` and `--dialect`.
 
 use std::io::Write;
+use std::time::Duration;
 
 use dlparse::internal::datalog::{
     Atom, ClauseId, Printer, Program, Query, Term, read_fact, read_query, write_asp, write_prolog,
@@ -8,8 +9,11 @@ use dlparse::internal::datalog::{
 use dlparse::internal::engine::explain::{Explanation, Finding, explain};
 use dlparse::internal::query::write_explanation;
 use dlparse::internal::source::{Budget, Source};
+use dlparse::query::{self, Statistics};
+use dlparse::wording::show_time;
+use indicatif::HumanBytes;
 
-use super::{Failure, Outcome, Progress, Verdict, Within};
+use super::{Failure, Outcome, Progress, Verdict, Within, to_stderr};
 
 // `--query`.
 #[derive(clap::Args)]
@@ -22,13 +26,29 @@ pub struct QueryArgs {
 impl QueryArgs {
     /// Replaces the program's queries, if any were given.
     pub fn apply(&self, program: &mut Program) -> Result<(), Failure> {
-        if !self.queries.is_empty() {
-            let read =
-                |text: &String| read_query(program, text).within(&Source::new("--query", text));
-            program.queries = self.queries.iter().map(read).collect::<Result<_, _>>()?;
+        if let Some(queries) = self.given() {
+            let read = |text: &Source| read_query(program, text.text()).within(text);
+            program.queries = queries.iter().map(read).collect::<Result<_, _>>()?;
         }
         Ok(())
     }
+
+    /// The queries that replace the program's, if any were given.
+    pub fn given(&self) -> Option<Vec<Source>> {
+        let queries = self.queries.iter().map(|text| Source::new("--query", text));
+        (!self.queries.is_empty()).then(|| queries.collect())
+    }
+}
+
+/// Prints `--stats`. The command spent the time `before` ahead of the call that gave them.
+pub fn show_statistics(statistics: &Statistics, before: Duration) {
+    let memory = statistics.memory().map(|it| format!("memory    {}\n", HumanBytes(it as u64)));
+    to_stderr(&format!(
+        "{statistics}{}read      {}\nevaluate  {}\n",
+        memory.unwrap_or_default(),
+        show_time(before + statistics.reading_time()),
+        show_time(statistics.evaluation_time()),
+    ));
 }
 
 /// The fact after `--why`.
@@ -82,6 +102,16 @@ pub enum Dialect {
     Prolog,
     /// An answer-set program, for clingo
     Asp,
+}
+
+impl From<Dialect> for query::Dialect {
+    fn from(dialect: Dialect) -> Self {
+        match dialect {
+            Dialect::Datalog => Self::Datalog,
+            Dialect::Prolog => Self::Prolog,
+            Dialect::Asp => Self::Asp,
+        }
+    }
 }
 
 impl Dialect {

@@ -6,7 +6,7 @@ use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use dlparse::Engine;
 #[cfg(feature = "dataflow")]
-use dlparse::internal::engine::dataflow::Cluster;
+use dlparse::query::Cluster;
 
 use super::Failure;
 
@@ -94,9 +94,9 @@ impl EngineArgs {
 
     #[cfg(feature = "dataflow")]
     fn described_cluster(&self) -> Result<Cluster, Failure> {
-        let (workers, process) = (self.workers.unwrap_or(1).into(), self.process.unwrap_or(0));
-        let hosts = self.hosts.as_deref().map(|path| super::dataflow::read_hosts(path, process));
-        Ok(Cluster { workers, hosts: hosts.transpose()?.unwrap_or_default(), process })
+        let cluster = Cluster::new(self.workers.unwrap_or(1).into());
+        let Some(path) = &self.hosts else { return Ok(cluster) };
+        Ok(cluster.hosts(&super::read_file(path, None)?, self.process.unwrap_or(0))?)
     }
 
     #[cfg(not(feature = "dataflow"))]

@@ -73,7 +73,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let _progress = Progress::start("finding paths");
     match cluster {
         #[cfg(feature = "dataflow")]
-        Some(cluster) => distributed::run(&args, &cluster, &loaded, &budget, out),
+        Some(cluster) => distributed::run(&args, cluster.internal(), &loaded, &budget, out),
         None => local::run(&args, &loaded, started, &budget, out),
     }
 }

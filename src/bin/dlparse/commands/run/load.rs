@@ -1,15 +1,12 @@
 //! The program, its queries and its folders of facts.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use dlparse::internal::datalog::{
-    ConstantRef, FirstRow, Program, RelationId, TableFormat, TableOptions, read_program,
-    read_table, undefined_relations,
-};
-use dlparse::internal::source::{Diagnostic, Encoding, LimitExceeded, Remark, Source};
+use dlparse::query::{Program, Table, TableFormat};
+use dlparse::{Encoding, Message, Severity};
 
-use crate::shell::{EncodingArgs, Failure, QueryArgs, ScannedFile, Within, read_file, report};
+use crate::shell::{EncodingArgs, Failure, QueryArgs, open_table, read_file, show};
 
 #[derive(clap::Args)]
 pub struct ProgramArgs {
@@ -31,45 +28,33 @@ pub struct ProgramArgs {
     encoding: EncodingArgs,
 }
 
-/// A program, and the files that hold more of its facts.
-pub struct LoadedProgram {
-    pub source: Source,
-    pub program: Program,
-    pub tables: Vec<TableFile>,
-}
-
-/// A file of one relation's facts, which is yet to be read.
+/// A file of one relation's facts, which is yet to be opened.
 pub struct TableFile {
     path: PathBuf,
     encoding: Option<Encoding>,
-    relation: RelationId,
-    name: String,
-    arity: usize,
+    relation: String,
     format: TableFormat,
-    first_row: FirstRow,
+    has_header: Option<bool>,
 }
 
 impl ProgramArgs {
     /// Reads the program and finds its tables. Any notes and warnings go to standard error.
-    pub fn load(&self) -> Result<LoadedProgram, Failure> {
-        let source = read_file(&self.program, self.encoding.encoding)?;
-        let mut program = read_program(source.text()).within(&source)?;
+    pub fn load(&self) -> Result<(Program, Vec<TableFile>), Failure> {
+        let mut program = Program::read(read_file(&self.program, self.encoding.encoding)?)?;
         let mut tables = Vec::new();
         for folder in &self.folders {
             let found = self.tables_in(folder, &program)?;
             if found.is_empty() {
                 let message = format!("`{}` has no file for any relation", folder.display());
                 let hint = "the facts of `edge` go in edge.facts, edge.tsv or edge.csv";
-                report(&Diagnostic::warning(message).hint(hint), &source);
+                show(&Message::new(Severity::Warning, message).hint(hint));
             }
             tables.extend(found);
         }
-        let from_files: HashSet<_> = tables.iter().map(|table| table.relation).collect();
-        for warning in undefined_relations(&program, |relation| from_files.contains(&relation)) {
-            report(&warning, &source);
-        }
-        self.queries.apply(&mut program)?;
-        Ok(LoadedProgram { source, program, tables })
+        let from_files: Vec<&str> = tables.iter().map(|table| &*table.relation).collect();
+        program.warnings(&from_files).iter().for_each(show);
+        self.queries.given().map(|queries| program.set_queries(&queries)).transpose()?;
+        Ok((program, tables))
     }
 
     /// The files that are named after a relation, in order. `Edge.csv` will do for `edge`.
@@ -80,53 +65,30 @@ impl ProgramArgs {
             Failure::reading(folder, &error).hint(hint)
         })?;
         paths.sort();
-        let named = program.relations.iter_enumerated().map(|(id, relation)| (&*relation.name, id));
-        let relations: HashMap<_, _> = named.collect();
-        let first_row = match (self.header, self.no_header) {
-            (true, _) => FirstRow::Header,
-            (_, true) => FirstRow::Fact,
-            _ => FirstRow::Guessed,
-        };
+        let names: HashSet<&str> = program.relations().map(|(name, _)| name).collect();
+        let has_header = (self.header || self.no_header).then_some(self.header);
         let table = |path: PathBuf| {
             let format = TableFormat::of_extension(path.extension()?.to_str()?)?;
             let stem = path.file_stem()?.to_str()?;
-            let relation = *relations.get(stem).or_else(|| relations.get(&*stem.to_lowercase()))?;
-            let (known, encoding) = (&program.relations[relation], self.encoding.encoding);
-            let (name, arity) = (known.name.clone(), known.arity);
-            Some(TableFile { path, encoding, relation, name, arity, format, first_row })
+            let relation =
+                names.get(stem).or_else(|| names.get(&*stem.to_lowercase()))?.to_string();
+            Some(TableFile { path, encoding: self.encoding.encoding, relation, format, has_header })
         };
         Ok(paths.into_iter().filter_map(table).collect())
     }
 }
 
-impl LoadedProgram {
-    /// The program with all its facts in it, and its text.
-    pub fn with_facts(mut self) -> Result<(Program, Source), Failure> {
-        for table in &self.tables {
-            let mut file = table.open()?;
-            let remarks = table.read(&mut file, |relation, fact| {
-                self.program.add_fact(relation, fact);
-                Ok(())
-            })?;
-            file.report(remarks);
-        }
-        Ok((self.program, self.source))
-    }
-}
-
 impl TableFile {
-    pub fn open(&self) -> Result<ScannedFile, Failure> {
-        ScannedFile::open(&self.path, self.encoding)
+    pub fn open(&self) -> Result<Table, Failure> {
+        let table = Table::new(&self.relation, open_table(&self.path, self.encoding)?, self.format);
+        Ok(self.has_header.into_iter().fold(table, Table::header))
     }
 
-    /// Visits each fact of the opened `file`, and returns the remarks on it.
-    pub fn read(
-        &self,
-        file: &mut ScannedFile,
-        mut visit: impl FnMut(RelationId, &[ConstantRef]) -> Result<(), LimitExceeded>,
-    ) -> Result<Vec<Remark>, Failure> {
-        let Self { relation, arity, format, first_row, .. } = *self;
-        let options = TableOptions { relation: &self.name, arity, format, first_row };
-        file.scan(|text| read_table(text, options, |fact| visit(relation, fact)))
+    /// Any notes on the table go to standard error.
+    pub fn add_to(&self, program: &mut Program) -> Result<(), Failure> {
+        let mut table = self.open()?;
+        program.add_table(&mut table)?;
+        table.notes().iter().for_each(show);
+        Ok(())
     }
 }

@@ -1,24 +1,17 @@
 //! `dlparse run`: evaluate any Datalog program.
 
-mod compare;
-#[cfg(feature = "dataflow")]
-mod distributed;
 mod load;
-mod local;
-mod results;
 
 use std::time::Instant;
 
-use dlparse::internal::datalog::{
-    ClauseId, ClauseOrigin, Printer, Program, Quoting, Rewritten, magic_sets,
-};
-use dlparse::internal::source::{Budget, Source};
+use dlparse::query::{Answers, Detail, Program, RunOptions};
+use dlparse::{Error, Limits, Source, Strategy};
 
 use crate::shell::{
-    Dialect, EngineArgs, Failure, LimitArgs, Outcome, Output, Question, StrategyArgs, Verdict,
-    noted,
+    Dialect, EngineArgs, Failure, LimitArgs, Outcome, Output, Progress, StrategyArgs, Verdict,
+    backstop, noted, show_statistics,
 };
-use load::{LoadedProgram, ProgramArgs};
+use load::ProgramArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -75,19 +68,36 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
-    let (budget, started) = (args.limits.start(), Instant::now());
-    let cluster = args.engine.cluster(args.option_for_one_thread())?;
-    let loaded = args.program.load()?;
-    let is_magic = args.strategy.is_magic();
-    if (is_magic || args.compare) && args.why.is_none() && loaded.program.queries.is_empty() {
-        let hint = "add one to the program, as in `?- path(1,X).`, or give --query 'path(1,X)'";
-        return Err(Failure::new("magic sets need a query").hint(hint));
+    let (limits, started) = (args.limits.enforce(), Instant::now());
+    let cluster = args.engine.cluster(args.option_for_one_thread())?.filter(|_| !args.print);
+    let (mut program, tables) = args.program.load()?;
+    let options = args.options(limits);
+    // Rewriting before the tables are read spares a copy of their facts.
+    if args.strategy.is_magic() && args.why.is_none() && !args.compare {
+        program = program.magic(limits).map_err(|error| rewrite_failure(error, &program))?;
     }
-    match cluster {
+    let (answers, before) = match cluster {
         #[cfg(feature = "dataflow")]
-        Some(cluster) if !args.print => distributed::run(&args, &cluster, loaded, &budget, out),
-        _ => run_whole(&args, loaded, started, &budget, out),
-    }
+        Some(cluster) => {
+            let (_progress, before) = (Progress::start("evaluating"), started.elapsed());
+            let member = cluster.join(limits)?;
+            let mut tables = tables.iter().map(|it| it.open()).collect::<Result<Vec<_>, _>>()?;
+            let answers = member.run(&program, &mut tables, &options);
+            tables.iter().flat_map(|table| table.notes()).for_each(crate::shell::show);
+            (answers?, before)
+        }
+        _ => {
+            tables.iter().try_for_each(|table| table.add_to(&mut program))?;
+            if let Some(outcome) = args.inspect(&program, &options, out) {
+                return outcome;
+            }
+            let before = started.elapsed();
+            (evaluate(&program, &options)?, before)
+        }
+    };
+    answers.statistics().into_iter().for_each(|statistics| show_statistics(statistics, before));
+    answers.write(out)?;
+    Ok(Verdict::accepted_if(answers.is_answered()))
 }
 
 impl Args {
@@ -97,80 +107,73 @@ impl Args {
         self.steps.then_some("--steps").or(why).or(self.compare.then_some("--compare"))
     }
 
-    /// The program under magic sets, if they were asked for.
-    fn rewritten(&self, program: &Program, budget: &Budget) -> Result<Option<Rewritten>, Failure> {
-        let rewrite = || magic_sets(program, &program.queries, budget);
-        Ok(self.strategy.is_magic().then(rewrite).transpose()?)
-    }
-}
-
-/// Reads all the facts into memory first.
-fn run_whole(
-    args: &Args,
-    loaded: LoadedProgram,
-    started: Instant,
-    budget: &Budget,
-    out: &mut Output,
-) -> Outcome {
-    let (program, source) = loaded.with_facts()?;
-    if let Some(fact) = &args.why {
-        return why(fact, program, args, &source, budget, out);
-    }
-    if args.compare {
-        return compare::run(&program, args.engine.local(), &source, budget.limits(), out);
-    }
-    let rewritten = args.rewritten(&program, budget)?;
-    if args.print {
-        print(&program, rewritten.as_ref(), args.dialect.unwrap_or_default(), out)?;
-        return Ok(Verdict::Accepted);
-    }
-    let program = rewritten.map_or(program, |rewritten| rewritten.program);
-    local::run(args, &program, &source, started, budget, out)
-}
-
-/// Each clause that was cut is quoted beside the first of its parts.
-fn print(
-    written: &Program,
-    rewritten: Option<&Rewritten>,
-    dialect: Dialect,
-    out: &mut Output,
-) -> Result<(), Failure> {
-    let comment = |id: ClauseId| match rewritten?.clause_origins[id] {
-        ClauseOrigin::Prefix { clause, length: 0 } => {
-            Some(printer(written).clause(&written.clauses[clause]).to_string())
+    fn options(&self, limits: Limits) -> RunOptions {
+        let detail = match () {
+            () if self.quiet => Detail::Verdict,
+            () if self.steps => Detail::Steps,
+            () if self.count => Detail::Counts,
+            () => Detail::Facts,
+        };
+        let options = RunOptions::new().limits(limits).detail(detail).statistics(self.stats);
+        let strategy = self.strategy.given().unwrap_or(Strategy::Naive);
+        let options = options.strategy(strategy).engine(self.engine.local());
+        match &self.facts {
+            Some(Some(relation)) => options.list_relation(relation),
+            Some(None) => options.list_derived(),
+            None => options,
         }
-        _ => None,
-    };
-    dialect.write(printer(rewritten.map_or(written, |it| &it.program)), comment, out)
-}
-
-fn why(
-    fact: &str,
-    mut program: Program,
-    args: &Args,
-    source: &Source,
-    budget: &Budget,
-    out: &mut Output,
-) -> Outcome {
-    let mut question = Question::read(fact, &mut program);
-    let mut demands = args.strategy.is_magic();
-    // A demand or a supplementary fact is explained by the rewritten clauses.
-    if question.is_err()
-        && let Some(rewritten) = args.rewritten(&program, budget)?
-    {
-        program = rewritten.program;
-        (question, demands) = (Question::read(fact, &mut program), false);
     }
-    let question = question?;
-    let demand = demands.then(|| question.demand(usize::MAX));
-    let explanation = question.explain(&program, demand.as_ref(), source, budget)?;
-    let place = |clause: ClauseId| {
-        let line = source.position(program.clauses[clause].head.span.start as usize).line;
-        format!("{}:{line}", source.name())
-    };
-    Question::answer(&explanation, printer(&program), |_, clause| clause.map(place), out)
+
+    /// Does what is asked for in place of an evaluation, if anything is.
+    fn inspect(
+        &self,
+        program: &Program,
+        options: &RunOptions,
+        out: &mut Output,
+    ) -> Option<Outcome> {
+        if let Some(fact) = &self.why {
+            return Some(why(program, fact, options, out));
+        }
+        if self.compare {
+            return Some(compare(program, options, out));
+        }
+        let dialect = self.dialect.unwrap_or_default().into();
+        let written = self.print.then(|| program.write(out, dialect))?;
+        Some(written.map(|()| Verdict::Accepted).map_err(Failure::from))
+    }
 }
 
-fn printer(program: &Program) -> Printer<'_> {
-    Printer::new(program).quoting(Quoting::WhereNeeded)
+fn evaluate(program: &Program, options: &RunOptions) -> Result<Answers, Failure> {
+    let _progress = Progress::start("evaluating");
+    program.run(options).map_err(|error| {
+        let mut hints = error.messages().iter().flat_map(|message| message.hints());
+        let advises_magic = hints.any(|hint| hint.starts_with("magic sets"));
+        let failure = Failure::from(error);
+        if advises_magic { failure.hint("--magic applies them") } else { failure }
+    })
+}
+
+fn why(program: &Program, fact: &str, options: &RunOptions, out: &mut Output) -> Outcome {
+    let progress = Progress::start("looking for a proof");
+    let proof = program.why(&Source::new("--why", fact), options)?;
+    drop(progress);
+    proof.write(out)?;
+    Ok(Verdict::accepted_if(proof.holds()))
+}
+
+fn compare(program: &Program, options: &RunOptions, out: &mut Output) -> Outcome {
+    backstop::relax();
+    let progress = Progress::start("comparing");
+    let comparison = program.compare(options).map_err(|error| rewrite_failure(error, program))?;
+    drop(progress);
+    comparison.write(out)?;
+    if !comparison.agrees() {
+        return Err(Failure::new("the answers differ, which is a bug in dlparse"));
+    }
+    Ok(Verdict::accepted_if(comparison.verdict()?))
+}
+
+fn rewrite_failure(error: Error, program: &Program) -> Failure {
+    let failure = Failure::from(error);
+    if program.query_count() > 0 { failure } else { failure.hint("or give --query 'path(1,X)'") }
 }

@@ -1,0 +1,73 @@
+//! A program as written beside its rewrite.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use super::comparison::{Comparison, Figures, Side, Subject, engines_to_compare};
+use super::options::RunOptions;
+use super::program::Program;
+use crate::compile::Strategy;
+use crate::datalog::ConstantRef;
+use crate::engine::matrix::Wanted;
+use crate::engine::{Derived, Engine, Job};
+use crate::error::Error;
+use crate::source::{Budget, Limits, Problem};
+
+impl Program {
+    /// Evaluates the program with and without magic sets: on the general engine, like for like,
+    /// and on the tuned ones if they take it. Of the options, the engine and the limits count.
+    /// Each side has the whole of the limits to itself.
+    ///
+    /// ```
+    /// use dlparse::query::{Program, RunOptions};
+    ///
+    /// let program = Program::new("e(1,2). e(3,4). p(X,Y) :- e(X,Y). ?- p(1,Y).")?;
+    /// let comparison = program.compare(&RunOptions::new())?;
+    /// assert!(comparison.agrees() && comparison.verdict()?);
+    /// assert_eq!(comparison.sides()[0].figures()?.facts(), 2);
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Program::magic`] and [`Program::run`], but a side that reaches a limit is no error.
+    pub fn compare(&self, options: &RunOptions) -> Result<Comparison, Error> {
+        // This also turns a deadline that all jobs share into a timeout for each.
+        let limits = Budget::new(options.limits).limits();
+        let magic = self.magic(limits)?;
+        let mut pairs = Vec::new();
+        for engine in engines_to_compare(options.engine) {
+            let (naive, magic) = (self.job(engine)?, magic.job(engine)?);
+            let is_general = |job: &Job| job.choice().evaluator.engine() == Engine::General;
+            if pairs.is_empty() || !(is_general(&naive) && is_general(&magic)) {
+                let naive = self.measure(naive, Strategy::Naive, limits)?;
+                pairs.push([naive, self.measure(magic, Strategy::Magic, limits)?]);
+            }
+        }
+        let digests = pairs.iter().flatten().flat_map(|side| &side.result).map(|it| it.digest);
+        let agrees = digests.clone().min() == digests.max();
+        Ok(Comparison { pairs, subject: Subject::Program, agrees, name: self.source.name().into() })
+    }
+
+    fn measure(&self, job: Job, strategy: Strategy, limits: Limits) -> Result<Side, Error> {
+        let (engine, budget) = (job.choice().evaluator.engine(), Budget::new(limits));
+        let started = budget.now();
+        let result = match job.run(Wanted::All, &budget) {
+            Ok(derived) => Ok(Figures { time: budget.since(started), ..count_facts(derived) }),
+            Err(Problem::Limit(limit)) => Err(limit),
+            Err(invalid) => return Err(Error::of(invalid, &self.source)),
+        };
+        Ok(Side { strategy, engine, result })
+    }
+}
+
+fn count_facts(mut derived: Derived) -> Figures {
+    let hasher = BuildHasherDefault::<DefaultHasher>::default();
+    let (mut answers, mut digest) = (0, 0u64);
+    // The constants are hashed, because each evaluation numbers those that it computes its own way.
+    derived.for_each_answer(|query, _, fact, constants| {
+        let fact: Vec<ConstantRef> = fact.iter().map(|&value| constants.borrowed(value)).collect();
+        digest = digest.wrapping_add(hasher.hash_one((query, fact)));
+        answers += 1;
+    });
+    let (accepted, facts) = (answers > 0, derived.count());
+    Figures { accepted, facts, answers: Some(answers), digest, ..Figures::default() }
+}
