@@ -7,13 +7,13 @@ ascent::ascent_source! {
     derivable:
 
     // Given: the nonterminal after a dot, and the left side of the production that a dot ends.
-    relation needs(Dot, NonterminalNumber);
-    relation ends(Dot, NonterminalNumber);
+    relation needs(Dot, NonterminalId);
+    relation ends(Dot, NonterminalId);
     // Everything before the dot derives a text. Given for the first dot of each production.
     relation passed(Dot);
 
-    relation waits(NonterminalNumber, Dot);
-    relation derives(NonterminalNumber);
+    relation waits(NonterminalId, Dot);
+    relation derives(NonterminalId);
 
     waits(b, dot) <-- passed(dot), needs(dot, b);
     passed(dot + 1) <-- waits(b, dot), derives(b);

@@ -59,13 +59,7 @@ fn members(set: &TerminalSet, with_none: bool) -> Heads {
 fn random_grammars_match_the_definitions() {
     for seed in 0..400 {
         let grammar = read("g.txt", &random_grammar(seed)).grammar;
-        // Idle nonterminals change no set, but make the grammar one that gets a head start.
-        let mut padded = grammar.clone();
-        let idle = grammar.nonterminals[0].clone();
-        if seed % 2 == 0 {
-            padded.nonterminals.resize(1000, idle);
-        }
-        let analysis = analysis(&padded);
+        let analysis = analysis(&grammar);
         let [first, follow] = by_definition(&grammar);
         for id in grammar.nonterminals.indices() {
             assert_eq!(members(&analysis.first[id], analysis.nullable[id]), first[id], "{seed}");

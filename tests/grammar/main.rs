@@ -14,5 +14,6 @@ mod generate;
 mod limits;
 mod notation;
 mod oracle;
+mod rules;
 mod spelling;
 mod support;

@@ -1,6 +1,5 @@
-//! Nullable, productive and reachable nonterminals.
+//! Nullable, productive and reachable nonterminals, each in time linear in the grammar.
 
-use ascent::ascent;
 use index_vec::{IndexVec, index_vec};
 
 use crate::grammar::{Grammar, NonterminalId, Production, ProductionId};
@@ -32,38 +31,45 @@ pub fn useful(
 
 /// Which of `count` numbered nonterminals derive a text, given each production as its left side
 /// and the nonterminals on its right.
+///
+/// Each production counts the nonterminals that it still needs, and derives its left side when
+/// none is left. That is unit propagation on Horn clauses.
 pub fn derivable(
     count: usize,
-    productions: impl DoubleEndedIterator<Item = (u32, impl Iterator<Item = u32>)> + Clone,
+    productions: impl DoubleEndedIterator<Item = (u32, impl Iterator<Item = u32>)>,
 ) -> Vec<bool> {
-    // Grammars are written top-down or bottom-up, so a pass each way settles nearly everything,
-    // where the rules would take a round for each level.
     let mut derives = vec![false; count];
-    let mut is_settled = true;
-    for (lhs, mut needs) in productions.clone().rev() {
-        derives[lhs as usize] = derives[lhs as usize] || needs.all(|it| derives[it as usize]);
-    }
-    for (lhs, mut needs) in productions.clone() {
-        if !derives[lhs as usize] && needs.all(|it| derives[it as usize]) {
-            (derives[lhs as usize], is_settled) = (true, false);
+    // The productions that had to wait, as left side and count, and those that wait for each nonterminal.
+    let (mut waiting, mut waiters) = (Vec::new(), Lists::new(count));
+    let mut found = Vec::new();
+    // Most grammars are written top-down, so from the end few productions have to wait.
+    for (lhs, needs) in productions.rev() {
+        if derives[lhs as usize] {
+            continue;
         }
-    }
-    if is_settled || !derives.contains(&false) {
-        return derives;
-    }
-    let mut rules = Derivable::default();
-    let mut dot = 0;
-    for (lhs, needs) in productions.filter(|(lhs, _)| !derives[*lhs as usize]) {
-        rules.passed.push((dot,));
+        let mut missing = 0_u32;
         for needed in needs.filter(|&needed| !derives[needed as usize]) {
-            rules.needs.push((dot, needed));
-            dot += 1;
+            waiters.push(needed as usize, waiting.len() as u32);
+            missing += 1;
         }
-        rules.ends.push((dot, lhs));
-        dot += 1;
+        if missing > 0 {
+            waiting.push((lhs, missing))
+        } else {
+            found.push(lhs)
+        }
+        while let Some(nonterminal) = found.pop() {
+            if std::mem::replace(&mut derives[nonterminal as usize], true) {
+                continue;
+            }
+            for waiter in waiters.get(nonterminal as usize) {
+                let (lhs, missing) = &mut waiting[waiter as usize];
+                *missing -= 1;
+                if *missing == 0 {
+                    found.push(*lhs);
+                }
+            }
+        }
     }
-    rules.run();
-    rules.derives.into_iter().for_each(|(nonterminal,)| derives[nonterminal as usize] = true);
     derives
 }
 
@@ -72,24 +78,6 @@ pub(super) fn is_productive(
     productive: &IndexVec<NonterminalId, bool>,
 ) -> bool {
     production.nonterminals().all(|nonterminal| productive[nonterminal])
-}
-
-type NonterminalNumber = u32;
-type Dot = u32;
-
-mod rules {
-    include!("../../../rules/derivable.rs");
-    include!("../../../rules/reachable.rs");
-}
-
-ascent! {
-    struct Derivable;
-    include_source!(rules::derivable);
-}
-
-ascent! {
-    struct Reachable;
-    include_source!(rules::reachable);
 }
 
 fn derivable_by(
@@ -105,15 +93,44 @@ fn reachable_by(
     grammar: &Grammar,
     usable: impl Fn(&Production) -> bool,
 ) -> IndexVec<NonterminalId, bool> {
-    let mut rules = Reachable::default();
-    for production in grammar.productions.iter().filter(|production| usable(production)) {
-        rules.mentions.extend(production.nonterminals().map(|used| (production.lhs, used)));
+    let mut alternatives = Lists::new(grammar.nonterminals.len());
+    for (id, production) in grammar.productions.iter_enumerated().filter(|(_, it)| usable(it)) {
+        alternatives.push(production.lhs.index(), id.raw());
     }
-    rules.mentions.sort_unstable();
-    rules.mentions.dedup();
-    rules.reached.push((grammar.start,));
-    rules.run();
     let mut reached = index_vec![false; grammar.nonterminals.len()];
-    rules.reached.into_iter().for_each(|(nonterminal,)| reached[nonterminal] = true);
+    reached[grammar.start] = true;
+    let mut pending = vec![grammar.start];
+    while let Some(lhs) = pending.pop() {
+        for id in alternatives.get(lhs.index()) {
+            let used = grammar.productions[id as usize].nonterminals();
+            pending.extend(used.filter(|&used| !std::mem::replace(&mut reached[used], true)));
+        }
+    }
     reached
+}
+
+/// A list of numbers for each nonterminal. They are linked lists in one array, which spares an
+/// allocation for each.
+struct Lists {
+    heads: Vec<u32>,
+    /// A number, and the next cell of its list.
+    cells: Vec<(u32, u32)>,
+}
+
+impl Lists {
+    const END: u32 = u32::MAX;
+
+    fn new(count: usize) -> Self {
+        Self { heads: vec![Self::END; count], cells: Vec::new() }
+    }
+
+    fn push(&mut self, list: usize, number: u32) {
+        let next = std::mem::replace(&mut self.heads[list], self.cells.len() as u32);
+        self.cells.push((number, next));
+    }
+
+    fn get(&self, list: usize) -> impl Iterator<Item = u32> {
+        let cell = |index: u32| self.cells.get(index as usize);
+        std::iter::successors(cell(self.heads[list]), move |&&(_, next)| cell(next)).map(|it| it.0)
+    }
 }

@@ -1,6 +1,9 @@
-//! FIRST and FOLLOW: the facts that a grammar gives to their rules.
+//! FIRST and FOLLOW.
+//!
+//! One pass over the productions puts terminals into the sets, and notes which sets include which
+//! others. `A -> B 'c' D` says that FIRST(A) includes FIRST(B), that `'c'` is in FOLLOW(B), and
+//! that FOLLOW(D) includes FOLLOW(A). [`close_under_inclusion`] does the rest.
 
-use ascent::ascent;
 use index_vec::{IndexVec, define_index_type, index_vec};
 
 use super::derivable::is_productive;
@@ -8,10 +11,6 @@ use super::inclusion::close_under_inclusion;
 use super::{SetMeter, TerminalSet};
 use crate::grammar::{Grammar, NonterminalId, Production, ProductionId, Symbol, TerminalId};
 use crate::source::{Budget, LimitExceeded};
-
-/// From this many sets on, the rules start from closed ones. They pass a terminal along one
-/// inclusion a round, so a chain of `n` sets that each add their own would take `n²/2` unions.
-const MANY_SETS: usize = 512;
 
 pub(super) struct FirstFollow {
     pub first: IndexVec<NonterminalId, TerminalSet>,
@@ -43,17 +42,9 @@ impl FirstFollow {
 }
 
 define_index_type! {
-    /// A nonterminal, under its own index, or the rest of a production.
+    /// A nonterminal, under its own index, or the rest of a production from a nullable nonterminal
+    /// on. With a FIRST set for each such rest, `A -> B? C? D? …` takes linear work, not quadratic.
     struct Phrase = u32;
-}
-
-mod rules {
-    include!("../../../rules/first_follow.rs");
-}
-
-ascent! {
-    struct FirstFollowProgram;
-    include_source!(rules::first_follow);
 }
 
 /// What starts the symbols to the right of a place in a production.
@@ -63,12 +54,18 @@ enum Follower {
     Phrase(Phrase),
 }
 
+/// The sets so far, and how they depend on each other. Nullable symbols are skipped in each pair.
 struct Neighbourhood<'a> {
     nullable: &'a IndexVec<NonterminalId, bool>,
     empty: TerminalSet,
     first: IndexVec<Phrase, TerminalSet>,
     follow: IndexVec<Phrase, TerminalSet>,
-    rules: FirstFollowProgram,
+    /// `(a, b)`: `a` may start with `b`.
+    starts_with: Vec<(Phrase, Phrase)>,
+    /// `(a, b)`: `a` may end `b`.
+    ends: Vec<(Phrase, Phrase)>,
+    /// `(a, b)`: `a` stands before `b` in a production.
+    precedes: Vec<(Phrase, Phrase)>,
     meter: SetMeter,
 }
 
@@ -79,9 +76,9 @@ impl<'a> Neighbourhood<'a> {
         budget: &Budget,
     ) -> Self {
         let (empty, meter) = (TerminalSet::new(grammar), SetMeter::new(grammar, budget));
-        let sets = index_vec![empty.clone(); nullable.len()];
-        let rules = FirstFollowProgram::default();
-        Self { nullable, empty, first: sets.clone(), follow: sets, rules, meter }
+        let follow = index_vec![empty.clone(); nullable.len()];
+        let (first, (starts_with, ends, precedes)) = (follow.clone(), Default::default());
+        Self { nullable, empty, first, follow, starts_with, ends, precedes, meter }
     }
 
     fn add_start(&mut self, production: &Production) -> Result<(), LimitExceeded> {
@@ -103,11 +100,11 @@ impl<'a> Neighbourhood<'a> {
                     Some(Follower::Terminal(it)) => {
                         self.meter.insert(&mut self.follow[this], it)?
                     }
-                    Some(Follower::Phrase(other)) => self.rules.precedes.push((this, other)),
+                    Some(Follower::Phrase(other)) => self.precedes.push((this, other)),
                     None => {}
                 }
                 if at_end {
-                    self.rules.ends_with.push((phrase(production.lhs), this));
+                    self.ends.push((this, phrase(production.lhs)));
                 }
             }
             let nullable = self.is_nullable(symbol);
@@ -130,7 +127,7 @@ impl<'a> Neighbourhood<'a> {
     fn starts_with(&mut self, whole: Phrase, start: Follower) -> Result<(), LimitExceeded> {
         match start {
             Follower::Terminal(terminal) => self.meter.insert(&mut self.first[whole], terminal)?,
-            Follower::Phrase(part) => self.rules.starts_with.push((whole, part)),
+            Follower::Phrase(part) => self.starts_with.push((whole, part)),
         }
         Ok(())
     }
@@ -139,31 +136,22 @@ impl<'a> Neighbourhood<'a> {
         matches!(symbol, Symbol::Nonterminal(nonterminal) if self.nullable[nonterminal])
     }
 
-    fn solve(self) -> Result<FirstFollow, LimitExceeded> {
-        let Self { nullable, empty, mut first, mut follow, mut rules, mut meter } = self;
-        for pairs in [&mut rules.starts_with, &mut rules.ends_with, &mut rules.precedes] {
+    fn solve(mut self) -> Result<FirstFollow, LimitExceeded> {
+        for pairs in [&mut self.starts_with, &mut self.ends, &mut self.precedes] {
             pairs.sort_unstable();
             pairs.dedup();
         }
-        if first.len() >= MANY_SETS {
-            let starts = rules.starts_with.iter().map(|(a, b)| (a.raw(), b.raw()));
-            close_under_inclusion(&mut first.raw, starts, &mut meter)?;
-            rules.precedes.iter().try_for_each(|&(a, b)| meter.union(&mut follow[a], &first[b]))?;
-            let ends = rules.ends_with.iter().map(|(a, b)| (b.raw(), a.raw()));
-            close_under_inclusion(&mut follow.raw, ends, &mut meter)?;
-        }
-        meter.read(rules.starts_with.len() + rules.ends_with.len() + rules.precedes.len())?;
-        rules.first = first.into_iter_enumerated().filter(|(_, set)| !set.is_empty()).collect();
-        rules.follow = follow.into_iter_enumerated().filter(|(_, set)| !set.is_empty()).collect();
-        rules.run();
-        let by_nonterminal = |solved: Vec<(Phrase, TerminalSet)>| {
-            let mut sets = vec![empty.clone(); nullable.len()];
-            for (phrase, set) in solved.into_iter().filter(|row| row.0 < nullable.len()) {
-                sets[phrase.index()] = set;
-            }
-            IndexVec::from_vec(sets)
-        };
-        Ok(FirstFollow { first: by_nonterminal(rules.first), follow: by_nonterminal(rules.follow) })
+        let Self { mut first, mut follow, mut meter, .. } = self;
+        let numbers = |(a, b): (Phrase, Phrase)| (a.raw(), b.raw());
+        close_under_inclusion(
+            &mut first.raw,
+            self.starts_with.into_iter().map(numbers),
+            &mut meter,
+        )?;
+        self.precedes.iter().try_for_each(|&(a, b)| meter.union(&mut follow[a], &first[b]))?;
+        close_under_inclusion(&mut follow.raw, self.ends.into_iter().map(numbers), &mut meter)?;
+        first.truncate(follow.len());
+        Ok(FirstFollow { first: first.raw.into(), follow: follow.raw.into() })
     }
 }
 

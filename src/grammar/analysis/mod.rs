@@ -1,4 +1,8 @@
-//! What a grammar's nonterminals derive, computed by the ascent rules in `rules/`.
+//! What a grammar's nonterminals derive.
+//!
+//! Each analysis is a hand-written pass. The ascent rules in `rules/` say the same in Datalog, and
+//! are the passes' oracle in `tests/grammar/rules.rs`. They cost too much to run in their place:
+//! `docs/grammar-tools.md` has the figures.
 
 mod derivable;
 mod first_follow;

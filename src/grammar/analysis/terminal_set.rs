@@ -1,9 +1,7 @@
 //! Sets of terminals, as FIRST and FOLLOW hold them.
 
-use std::cmp::Ordering;
 use std::sync::Arc;
 
-use ascent::Lattice;
 use fixedbitset::FixedBitSet;
 
 use crate::grammar::{Grammar, TerminalId};
@@ -68,7 +66,8 @@ impl TerminalSet {
         bits.set(end, holds && !as_terminal);
     }
 
-    /// Adds the members of `other`, and tells whether any was new.
+    /// Adds the members of `other`, and tells whether any was new. Where one includes the other,
+    /// as along a chain of unit productions, they end up sharing their bits.
     pub fn union_with(&mut self, other: &TerminalSet) -> bool {
         if other.is_subset(self) {
             return false;
@@ -83,7 +82,9 @@ impl TerminalSet {
 
     /// The members of both.
     pub fn intersection(&self, other: &TerminalSet) -> TerminalSet {
-        self.clone().meet(other.clone())
+        let mut both = FixedBitSet::clone(&self.0);
+        both.intersect_with(&other.0);
+        Self(Arc::new(both))
     }
 
     /// Whether its bits are another set's too, and so take no room of their own.
@@ -97,29 +98,5 @@ impl TerminalSet {
 
     fn end(&self) -> usize {
         self.0.len() - 1
-    }
-}
-
-/// Ordered by inclusion.
-impl PartialOrd for TerminalSet {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        match (self.is_subset(other), other.is_subset(self)) {
-            (true, true) => Some(Ordering::Equal),
-            (true, false) => Some(Ordering::Less),
-            (false, true) => Some(Ordering::Greater),
-            (false, false) => None,
-        }
-    }
-}
-
-impl Lattice for TerminalSet {
-    fn meet_mut(&mut self, other: Self) -> bool {
-        let shrinks = !self.is_subset(&other);
-        Arc::make_mut(&mut self.0).intersect_with(&other.0);
-        shrinks
-    }
-
-    fn join_mut(&mut self, other: Self) -> bool {
-        self.union_with(&other)
     }
 }
