@@ -1,4 +1,4 @@
-//! Every classical parser on one input, for `--compare=all`.
+//! Every classical parser on one input, to compare them.
 
 use std::time::Duration;
 

@@ -2,7 +2,6 @@
 //!
 //! GLR is a few Datalog clauses over the LR table. The others evaluate no clauses at all.
 
-mod classes;
 mod comparison;
 mod examples;
 mod glr;
@@ -12,12 +11,12 @@ mod parser;
 mod run;
 mod top_down;
 
-pub use classes::Classes;
 pub use comparison::Attempt;
 pub use lookahead::Lookahead;
 pub use lr::{Action, LrKind, LrTable};
 pub use parser::{Algorithm, ClassicParser, over_tokens};
 pub use run::{Entry, Move, Observer, Rejected, Run, RunError, Step};
+pub(crate) use top_down::TopDown;
 pub use top_down::{Dcg, LlTable};
 
 /// The most conflicts that a table marks in the grammar.

@@ -7,18 +7,18 @@ use super::{Grammar, NonterminalId, Symbol};
 use crate::datalog::components;
 
 /// The strongly connected components of a graph on nonterminals.
-pub(super) struct Components {
+pub(crate) struct Components {
     /// The members of each, in order. A component comes after those it leads to.
-    pub(super) members: Vec<Vec<NonterminalId>>,
+    pub(crate) members: Vec<Vec<NonterminalId>>,
     /// The index of each nonterminal's component.
-    pub(super) index: IndexVec<NonterminalId, usize>,
+    pub(crate) index: IndexVec<NonterminalId, usize>,
     /// Whether a nonterminal leads back to itself.
-    pub(super) on_cycle: IndexVec<NonterminalId, bool>,
+    pub(crate) on_cycle: IndexVec<NonterminalId, bool>,
 }
 
 impl Components {
     /// Those of the graph from each left side to the part of its right side that `part` picks.
-    pub(super) fn of_parts(grammar: &Grammar, part: impl Fn(&[Symbol]) -> &[Symbol]) -> Self {
+    pub(crate) fn of_parts(grammar: &Grammar, part: impl Fn(&[Symbol]) -> &[Symbol]) -> Self {
         let mut edges = Vec::new();
         for production in &grammar.productions {
             let used = part(&production.rhs).iter().filter_map(|symbol| symbol.nonterminal());
@@ -27,7 +27,7 @@ impl Components {
         Self::new(grammar.nonterminals.len(), &edges)
     }
 
-    pub(super) fn new(nonterminals: usize, edges: &[(NonterminalId, NonterminalId)]) -> Self {
+    pub(crate) fn new(nonterminals: usize, edges: &[(NonterminalId, NonterminalId)]) -> Self {
         let mut successors = index_vec![SmallVec::new(); nonterminals];
         edges.iter().for_each(|&(from, to)| successors[from].push(to));
         let index = components(&successors);

@@ -1,17 +1,26 @@
-//! Tools for a grammar's author: checking it, generating sentences, converting it, and comparing
-//! the strategies.
+//! Tools for a grammar's author. Each is a method of [`Grammar`](crate::Grammar).
+//!
+//! | method | gives |
+//! |---|---|
+//! | [`check`](crate::Grammar::check) | Lints, the grammar's classes, and the search for an ambiguous sentence. |
+//! | [`first_and_follow`](crate::Grammar::first_and_follow) | The FIRST and FOLLOW sets. |
+//! | [`sentences`](crate::Grammar::sentences) | Random sentences. |
+//! | [`convert`](crate::Grammar::convert) | A grammar with the same sentences, in another form. |
 
-mod ambiguous;
+mod check;
 mod compare;
 mod comparison_table;
-mod random_texts;
+mod convert;
+mod generate;
 mod regex_texts;
-mod token_lints;
 mod wording;
 
-pub use ambiguous::{SearchBounds, SearchOutcome, Unambiguity};
+pub use check::{
+    AmbiguitySearch, AmbiguousSentence, Check, CheckOptions, Class, Classes, NonterminalSets,
+    Unambiguity,
+};
 pub use compare::{Comparison, Figures, Side};
 pub use comparison_table::{Measured, comparison_json, write_comparison, write_pairs};
-pub use random_texts::RandomTexts;
-pub use token_lints::lint_tokens;
-pub use wording::{Overlap, Wording};
+pub use convert::Form;
+pub use generate::{SentenceOptions, Sentences};
+pub use wording::Wording;

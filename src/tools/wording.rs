@@ -28,11 +28,11 @@ pub struct Wording {
 
 /// A text that is one token, and several terminals.
 #[derive(Clone, Debug)]
-pub struct Overlap {
+pub(super) struct Overlap {
     /// In order.
-    pub terminals: Vec<TerminalId>,
+    pub(super) terminals: Vec<TerminalId>,
     /// A shortest such text.
-    pub text: String,
+    pub(super) text: String,
 }
 
 pub(super) struct Spellings {
@@ -61,7 +61,7 @@ impl Wording {
     }
 
     /// A shortest text of the terminal, without a line break if it can do without.
-    pub fn example(&self, terminal: TerminalId) -> Option<&str> {
+    pub(super) fn example(&self, terminal: TerminalId) -> Option<&str> {
         self.terminals[terminal].known.first().map(String::as_str)
     }
 
@@ -72,7 +72,7 @@ impl Wording {
     }
 
     /// As [`Wording::plain`], with a random text for each token.
-    pub fn varied(&mut self, sentence: &[TerminalId], random: &mut Rng) -> Option<String> {
+    pub(super) fn varied(&mut self, sentence: &[TerminalId], random: &mut Rng) -> Option<String> {
         let words = sentence.iter().map(|&terminal| self.random_word(terminal, random));
         let words = words.collect::<Option<Vec<_>>>()?;
         self.join(&words, sentence).or_else(|| self.plain(sentence))
@@ -82,7 +82,7 @@ impl Wording {
     ///
     /// # Errors
     /// If the regexes are too many or too large to compare.
-    pub fn overlaps(&mut self, budget: &Budget) -> Result<Vec<Overlap>, LimitExceeded> {
+    pub(super) fn overlaps(&mut self, budget: &Budget) -> Result<Vec<Overlap>, LimitExceeded> {
         let mut found: IndexMap<Vec<TerminalId>, String> = IndexMap::new();
         let texts: Vec<String> = self.terminals.iter().flat_map(|it| it.known.clone()).collect();
         for text in texts {
@@ -174,7 +174,7 @@ impl Wording {
     }
 
     /// The words, kept apart so that they lex as `sentence`, if they can be.
-    pub fn join(&mut self, words: &[String], sentence: &[TerminalId]) -> Option<String> {
+    pub(super) fn join(&mut self, words: &[String], sentence: &[TerminalId]) -> Option<String> {
         let separators = self.separators.clone();
         separators
             .iter()

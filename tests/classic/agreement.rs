@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use dlparse::internal::classic::{
-    Algorithm, Classes, ClassicParser, Entry, LlTable, LrKind, LrTable, Move, RunError,
+    Algorithm, ClassicParser, Entry, LlTable, LrKind, LrTable, Move, RunError,
 };
 use dlparse::internal::grammar::Symbol;
 use dlparse::internal::source::{Budget, Diagnostic, Problem};
+use dlparse::tools::CheckOptions;
 use dlparse::{Error, Parser};
 use fastrand::Rng;
 
@@ -156,9 +157,12 @@ fn the_textbook_separators_are_classified() {
         ),
     ];
     for (text, expected) in cases {
-        let (grammar, budget) = (read("g", text), Budget::default());
-        let table = LrTable::new(&grammar, LrKind::Lalr, false, &budget).unwrap();
-        let classes = Classes::of(&grammar, Some(&table), usize::MAX, &budget).unwrap();
+        let classes = dlparse::Grammar::new(text)
+            .unwrap()
+            .check(&CheckOptions::new())
+            .unwrap()
+            .classes()
+            .unwrap();
         assert_eq!(classes.to_string(), expected);
     }
 }

@@ -1,31 +1,24 @@
 //! `dlparse check`.
 
-use dlparse::internal::grammar::analysis::Analysis;
-use dlparse::internal::grammar::lr::LrActions;
-use dlparse::internal::grammar::{Grammar, lint_precedence, lint_rules};
-use dlparse::internal::source::Budget;
-use dlparse::internal::tools::{SearchBounds, SearchOutcome, Unambiguity, lint_tokens};
+use dlparse::tools::{AmbiguitySearch, CheckOptions, Unambiguity};
+use dlparse::{Grammar, Message, Setting};
 
 use crate::common::{Sandbox, corpus};
 use crate::oracle::{random_grammar, sentences};
-use crate::support::{assert_only, describe, read, session};
+use crate::support::{assert_only, read};
 
-fn lalr(grammar: &Grammar) -> LrActions {
-    let budget = &Budget::default();
-    LrActions::lalr(grammar, &Analysis::of(grammar, budget).unwrap(), usize::MAX, budget).unwrap()
-}
-
+/// Each lint as `marked text: message (hints)`.
 fn lints(text: &str) -> Vec<String> {
-    let grammar = read("g.txt", text).grammar;
-    let of_tokens = lint_tokens(&grammar, &Budget::default()).unwrap();
-    let of_precedence = lint_precedence(&grammar, &lalr(&grammar));
-    describe(text, &[lint_rules(&grammar), of_tokens, of_precedence].concat())
+    let describe = |lint: &Message| {
+        format!("{}: {} ({})", &text[lint.places()[0].span()], lint.text(), lint.hints().join("; "))
+    };
+    let check = Grammar::new(text).unwrap().check(&CheckOptions::new()).unwrap();
+    check.lints().iter().map(describe).collect()
 }
 
-fn search(text: &str, bounds: SearchBounds) -> SearchOutcome {
-    let mut session = session("g.txt", text);
-    let table = lalr(&session.pipeline().grammar);
-    session.search_for_ambiguity(bounds, Some(&table), Budget::default()).unwrap()
+fn search(text: &str, max_tokens: usize, steps: usize, samples: usize) -> AmbiguitySearch {
+    let options = CheckOptions::new().max_tokens(max_tokens).steps(steps).samples(samples);
+    Grammar::new(text).unwrap().check(&options).unwrap().ambiguity().unwrap()
 }
 
 fn check(grammar: &str, options: &[&str]) -> String {
@@ -35,7 +28,7 @@ fn check(grammar: &str, options: &[&str]) -> String {
 #[test]
 fn each_lint_marks_its_place() {
     for (text, start, detail) in [
-        ("s -> 'a'\nt -> 'b'*", "t: `t` is unreachable", "--start"),
+        ("s -> 'a'\nt -> 'b'*", "t: `t` is unreachable", "as the start symbol"),
         ("s -> 'a' | t\nt -> 'b' t", "t: `t` is unproductive", "needs `t` again"),
         ("s -> 'a' | 'b' | \"a\"", "\"a\": duplicate production: s -> 'a'", "two trees"),
         ("s -> ('a' | 'a')", "('a' | 'a'): this has a duplicate", "remove"),
@@ -66,6 +59,20 @@ fn each_lint_marks_its_place() {
 }
 
 #[test]
+fn only_the_command_names_the_flag_for_the_start_symbol() {
+    let text = "%start a b\n%%\na: 'x';\nb: 'y';";
+    let found = Grammar::new(text).unwrap().check(&CheckOptions::new()).unwrap();
+    assert_eq!(
+        Vec::from_iter(found.lints().iter().map(Message::setting)),
+        [Some(Setting::Start); 2]
+    );
+    assert!(found.lints().iter().all(|lint| !lint.to_string().contains("--start")));
+    let report = check(text, &[]);
+    assert!(report.contains("choose another with --start\n"), "{report}");
+    assert!(report.contains("or choose it with --start\n"), "{report}");
+}
+
+#[test]
 fn the_search_agrees_with_brute_force() {
     const LONGEST: usize = 4;
     let mut ambiguous = 0;
@@ -75,14 +82,13 @@ fn the_search_agrees_with_brute_force() {
         let counts = sentences(&grammar, LONGEST);
         let shortest =
             counts.iter().filter(|(_, trees)| **trees > 1).map(|(text, _)| text.len()).min();
-        let bounds = SearchBounds { max_tokens: LONGEST, work: 100_000, samples: 0 };
-        let outcome = search(&text, bounds);
-        assert_eq!(outcome.example.as_ref().map(|(_, tokens)| *tokens), shortest, "{text}");
+        let outcome = search(&text, LONGEST, 100_000, 0);
+        assert_eq!(outcome.example().map(|it| it.token_count()), shortest, "{text}");
         assert!(
-            outcome.proof.is_some() || outcome.clear_below == shortest.unwrap_or(LONGEST + 1),
+            outcome.proof().is_some() || outcome.clear_below() == shortest.unwrap_or(LONGEST + 1),
             "{text}"
         );
-        match outcome.proof {
+        match outcome.proof() {
             Some(Unambiguity::AllSearched) => assert_eq!(sentences(&grammar, 8), counts, "{text}"),
             Some(_) => assert!(sentences(&grammar, 6).values().all(|&trees| trees == 1), "{text}"),
             None => {}
@@ -154,10 +160,10 @@ fn no_more_is_claimed_than_was_searched() {
 fn random_sentences_reach_beyond_the_exhaustive_search() {
     let text =
         "s -> if e then s | if e then s else s | x = e\ne -> e + t | t\nt -> x | - t | ( e )";
-    let bounds = SearchBounds { max_tokens: 30, work: 0, samples: 500 };
-    let outcome = search(text, bounds);
-    assert!(outcome.clear_below < 13);
-    assert_eq!(outcome.example, Some(("if x then if x then x = x else x = x".into(), 13)));
+    let outcome = search(text, 30, 0, 500);
+    assert!(outcome.clear_below() < 13);
+    let example = outcome.example().map(|it| (it.text(), it.token_count()));
+    assert_eq!(example, Some(("if x then if x then x = x else x = x", 13)));
 }
 
 #[test]
@@ -174,9 +180,8 @@ fn a_conflict_leads_to_the_dangling_else_of_c() {
     let Some(folder) = corpus("c") else { return };
     let grammar = std::fs::read_to_string(folder.join("lalr.bnf")).unwrap();
 
-    let bounds = SearchBounds { max_tokens: 30, work: 1, samples: 0 };
-    let outcome = search(&grammar, bounds);
-    let (text, tokens) = outcome.example.unwrap();
+    let outcome = search(&grammar, 30, 1, 0);
+    let (text, tokens) = outcome.example().map(|it| (it.text(), it.token_count())).unwrap();
     assert_eq!(
         (text.matches("IF (").count(), text.matches("ELSE").count(), tokens),
         (2, 1, 14),

@@ -3,11 +3,16 @@
 use std::collections::BTreeSet;
 
 use dlparse::internal::grammar::analysis::nullable;
-use dlparse::internal::grammar::{Grammar, Symbol, chomsky_normal_form, without_left_recursion};
+use dlparse::internal::grammar::{Grammar, Symbol};
+use dlparse::tools::Form;
 
 use crate::common::Sandbox;
 use crate::oracle::{random_grammar, sentences};
 use crate::support::read;
+
+fn convert(text: &str, form: Form) -> String {
+    dlparse::Grammar::new(text).unwrap().convert(form).unwrap()
+}
 
 fn is_in_chomsky_form(grammar: &Grammar) -> bool {
     grammar.productions.iter().all(|production| match production.rhs[..] {
@@ -46,35 +51,35 @@ fn conversions_of_random_grammars() {
         let text = random_grammar(seed);
         let grammar = read("g.txt", &text).grammar;
         let expected: Vec<String> = sentences(&grammar, 4).into_keys().collect();
-        let check = |converted: Grammar, has_form: fn(&Grammar) -> bool| {
-            let converted = read("g.txt", &converted.to_string()).grammar;
+        let check = |form, has_form: fn(&Grammar) -> bool| {
+            let converted = read("g.txt", &convert(&text, form)).grammar;
             assert!(has_form(&converted), "{text}\nbecame\n{converted}");
             let found: Vec<String> = sentences(&converted, 4).into_keys().collect();
             assert_eq!(found, expected, "{text}\nbecame\n{converted}");
         };
-        check(grammar.clone(), |_| true);
-        check(chomsky_normal_form(&grammar).unwrap(), is_in_chomsky_form);
-        check(without_left_recursion(&grammar).unwrap(), is_free_of_left_recursion);
+        check(Form::Bnf, |_| true);
+        check(Form::Cnf, is_in_chomsky_form);
+        check(Form::NoLeftRecursion, is_free_of_left_recursion);
     }
 }
 
 #[test]
 fn direct_left_recursion_goes_as_in_the_textbook() {
-    let grammar = read("g.txt", "E -> E + T | T\nT -> T * F | F\nF -> ( E ) | id").grammar;
+    let grammar = "E -> E + T | T\nT -> T * F | F\nF -> ( E ) | id";
     let expected =
         "E -> T E'\nE' -> '+' T E' | ε\nT -> F T'\nT' -> '*' F T' | ε\nF -> '(' E ')' | 'id'\n";
-    assert_eq!(without_left_recursion(&grammar).unwrap().to_string(), expected);
+    assert_eq!(convert(grammar, Form::NoLeftRecursion), expected);
 }
 
 #[test]
 fn results_stay_small_where_the_naive_methods_are_exponential() {
     let optional: String = (0..30).map(|index| format!(" '{index}'?")).collect();
-    let grammar = read("g.txt", &format!("s ->{optional}")).grammar;
-    assert!(chomsky_normal_form(&grammar).unwrap().productions.len() < 1500);
+    let converted = read("g.txt", &convert(&format!("s ->{optional}"), Form::Cnf)).grammar;
+    assert!(converted.productions.len() < 1500);
 
     let rule = |index| format!("n{index} -> n{0} 'a' | n{0} 'b' | 'c'\n", (index + 1) % 30);
-    let grammar = read("g.txt", &(0..30).map(rule).collect::<String>()).grammar;
-    let converted = without_left_recursion(&grammar).unwrap();
+    let grammar = (0..30).map(rule).collect::<String>();
+    let converted = read("g.txt", &convert(&grammar, Form::NoLeftRecursion)).grammar;
     assert!(is_free_of_left_recursion(&converted) && converted.productions.len() < 100);
 }
 

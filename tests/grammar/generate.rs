@@ -2,20 +2,22 @@
 
 use std::collections::BTreeSet;
 
-use dlparse::internal::source::Budget;
-use dlparse::internal::tools::RandomTexts;
+use dlparse::tools::SentenceOptions;
+use dlparse::{Error, Grammar, Parser};
 
 use crate::common::Sandbox;
 use crate::oracle::{random_grammar, sentences};
-use crate::support::{accepts, session};
+use crate::support::read;
 
 /// Draws texts, and asserts that each parses.
 fn draw(grammar: &str, max_tokens: usize, how_many: usize) -> BTreeSet<String> {
-    let mut session = session("g.txt", grammar);
-    let mut source = RandomTexts::new(session.pipeline(), 1, true).unwrap();
-    let texts = (0..how_many).map_while(|_| source.text(max_tokens, &Budget::default()).unwrap());
-    let texts: BTreeSet<String> = texts.collect();
-    texts.iter().for_each(|text| assert!(accepts(&mut session, text), "{text:?} from\n{grammar}"));
+    let parser = Parser::new(grammar).unwrap();
+    let options = SentenceOptions::new().seed(1).max_tokens(max_tokens).one_line(true);
+    let texts = parser.grammar().sentences(&options).unwrap().take(how_many);
+    let texts: BTreeSet<String> = texts.map(Result::unwrap).collect();
+    texts
+        .iter()
+        .for_each(|text| assert!(parser.recognise(text).is_ok(), "{text:?} from\n{grammar}"));
     texts
 }
 
@@ -23,7 +25,7 @@ fn draw(grammar: &str, max_tokens: usize, how_many: usize) -> BTreeSet<String> {
 fn random_grammars_give_all_their_short_sentences_and_no_others() {
     for seed in 0..100 {
         let grammar = random_grammar(seed);
-        let expected = sentences(&session("g.txt", &grammar).pipeline().grammar, 2);
+        let expected = sentences(&read("g.txt", &grammar).grammar, 2);
         let drawn = draw(&grammar, 2, 60 * expected.len() + 1);
         let drawn: BTreeSet<String> = drawn.iter().map(|text| text.replace(' ', "")).collect();
         assert_eq!(drawn, expected.into_keys().collect(), "{grammar}");
@@ -69,6 +71,27 @@ fn sentences_vary_in_length_and_use_every_layer() {
     let words: BTreeSet<&str> = texts.iter().flat_map(|text| text.split(' ')).collect();
     assert!(texts.len() > 90 && lengths.len() > 10, "{texts:?}");
     assert_eq!(words.len(), 12 + 3);
+}
+
+#[test]
+fn the_iterator_ends_at_an_obstacle_or_after_a_limit() {
+    let sentences = |text, max_tokens| {
+        Grammar::new(text)
+            .unwrap()
+            .sentences(&SentenceOptions::new().max_tokens(max_tokens))
+            .unwrap()
+    };
+    for (text, shortest, obstacle) in [
+        ("S -> a S", None, "has no sentence"),
+        ("S -> a a a", Some(3), "has 3 tokens"),
+        ("s -> 'a' 'a' | 'aa' s s s s\n%no-skip", Some(2), "lexes back"),
+    ] {
+        let mut none = sentences(text, 2);
+        assert!(none.next().is_none() && none.shortest_length() == shortest, "{text}");
+        assert!(none.obstacle().unwrap().text().contains(obstacle), "{text}");
+    }
+    let too_long = Vec::from_iter(sentences("S -> a S | a", usize::MAX));
+    assert!(matches!(too_long[..], [Err(Error::Limit(_))]));
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::common::Sandbox;
 use crate::support::{read, try_read};
 
 /// Its LR automaton has a state for each set of the letters.
-fn with_exponential_automaton(letters: usize) -> String {
+pub fn with_exponential_automaton(letters: usize) -> String {
     let rule = |own| {
         let others = (0..letters).filter(|&it| it != own).map(|it| format!("a{it} X{own} | "));
         format!("S -> X{own}\nX{own} -> {}b{own}\n", String::from_iter(others))

@@ -2,6 +2,7 @@
 
 mod abnf;
 mod analysis;
+mod api;
 mod bison;
 mod check;
 #[path = "../common/mod.rs"]

@@ -77,7 +77,7 @@ impl LrTable<'_> {
             (true, _) => "shift/reduce and reduce/reduce",
             (false, _) => "reduce/reduce",
         };
-        let on = Lookahead::show_any_of(&conflict.lookaheads, self.grammar);
+        let on = Lookahead::show_any_of(&conflict.lookaheads, &self.grammar);
         let message = format!("{kinds} conflict in state {} on {on}", conflict.state);
 
         let mut shifts: Vec<_> = (self.core.automaton.closure(self.state(conflict.state)))
@@ -117,7 +117,7 @@ struct Paths<'a> {
 
 impl<'a> Paths<'a> {
     fn new(table: &'a LrTable<'a>) -> Self {
-        let examples = Examples::new(table.grammar);
+        let examples = Examples::new(&table.grammar);
         let count = table.states.len();
         let (mut predecessors, mut came_by) = (vec![Vec::new(); count], vec![None; count]);
         let mut distances: Vec<Option<u64>> = vec![None; count];
@@ -163,7 +163,7 @@ impl<'a> Paths<'a> {
 
     /// Searches back from an item for a context in which `next` follows its production.
     fn path_before(&self, state: u32, item: Item, next: Lookahead) -> Option<Vec<Symbol>> {
-        let (table, grammar) = (self.table, self.table.grammar);
+        let (table, grammar) = (self.table, self.table.grammar());
         // Each item in a state, with the index of the one that it leads on to.
         let mut seen: IndexMap<(u32, Item), Option<usize>> =
             IndexMap::from([((state, item), None)]);

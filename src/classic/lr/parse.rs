@@ -132,6 +132,6 @@ impl ShiftReduce<'_> {
         Diagnostic::error(format!("the {kind} parser would reduce for ever on this input"))
             .mark(self.table.grammar.productions[production].span, "again and again")
             .note("the way a conflict is settled leads it in a circle")
-            .hint("--algorithm glr takes every action at once, and always stops")
+            .hint("the GLR parser takes every action at once, and always stops")
     }
 }

@@ -1,5 +1,6 @@
 //! An LR table, with precedence applied and states numbered.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use index_vec::{IndexVec, index_vec};
@@ -55,7 +56,7 @@ pub enum Action {
 ///
 /// States are numbered breadth first, from 0.
 pub struct LrTable<'g> {
-    pub(super) grammar: &'g Grammar,
+    pub(super) grammar: Cow<'g, Grammar>,
     pub(super) analysis: Analysis,
     pub(super) kind: LrKind,
     is_compact: bool,
@@ -79,17 +80,18 @@ impl<'g> LrTable<'g> {
         is_compact: bool,
         budget: &Budget,
     ) -> Result<Self, LimitExceeded> {
-        Self::within(grammar, kind, is_compact, LrAutomaton::MAX_ITEMS, budget)
+        Self::within(Cow::Borrowed(grammar), kind, is_compact, LrAutomaton::MAX_ITEMS, budget)
     }
 
     /// As [`LrTable::new`], with a limit of its own on the items.
-    pub fn within(
-        grammar: &'g Grammar,
+    pub(crate) fn within(
+        kept: Cow<'g, Grammar>,
         kind: LrKind,
         is_compact: bool,
         max_items: usize,
         budget: &Budget,
     ) -> Result<Self, LimitExceeded> {
+        let grammar = &*kept;
         let analysis = Analysis::of(grammar, budget)?;
         let mut automaton = LrAutomaton::new(grammar, &analysis, max_items, budget)?;
         let mut item_lookaheads = IndexVec::new();
@@ -112,7 +114,7 @@ impl<'g> LrTable<'g> {
         let core = LrActions::new(grammar, automaton, lookaheads, budget)?;
         let (states, numbers) = Default::default();
         let mut table = Self {
-            grammar,
+            grammar: kept,
             analysis,
             kind,
             is_compact,
@@ -128,7 +130,7 @@ impl<'g> LrTable<'g> {
 
     /// The conflicts that a table of some kind would have with no precedence. This one must not be
     /// LR(1), whose states are split.
-    pub(in crate::classic) fn conflicts_as(
+    pub(crate) fn conflicts_as(
         &self,
         kind: LrKind,
         max_items: usize,
@@ -152,8 +154,8 @@ impl<'g> LrTable<'g> {
     }
 
     /// The grammar.
-    pub fn grammar(&self) -> &'g Grammar {
-        self.grammar
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
     }
 
     /// Whether it is compact.

@@ -10,7 +10,7 @@ pub use dcg::Dcg;
 pub(super) use descent::descend;
 pub use ll::LlTable;
 pub(super) use peg::packrat;
-pub(super) use prepare::TopDown;
+pub(crate) use prepare::TopDown;
 
 use super::run::ScannedText;
 use super::{Lookahead, Rejected};

@@ -15,7 +15,7 @@ use crate::source::{Budget, Diagnostic, LimitExceeded, Severity};
 /// The most productions of a cycle that a refusal marks.
 const MAX_MARKS: usize = 8;
 
-pub(in crate::classic) struct TopDown {
+pub(crate) struct TopDown {
     /// EBNF's repetitions recurse on the right here, and its helpers try the empty text last.
     pub(in crate::classic) grammar: Grammar,
     pub(super) analysis: Analysis,
@@ -24,10 +24,7 @@ pub(in crate::classic) struct TopDown {
 }
 
 impl TopDown {
-    pub(in crate::classic) fn new(
-        written: &Grammar,
-        budget: &Budget,
-    ) -> Result<Self, LimitExceeded> {
+    pub(crate) fn new(written: &Grammar, budget: &Budget) -> Result<Self, LimitExceeded> {
         let grammar = turn_helpers_around(written);
         let analysis = Analysis::of(&grammar, budget)?;
         let alternatives = analysis.alternatives(&grammar);
@@ -35,7 +32,7 @@ impl TopDown {
     }
 
     /// Whether the next token always tells which production to expand.
-    pub(in crate::classic) fn is_ll1(&self, budget: &Budget) -> Result<bool, LimitExceeded> {
+    pub(crate) fn is_ll1(&self, budget: &Budget) -> Result<bool, LimitExceeded> {
         if self.left_recursion().is_some() {
             return Ok(false);
         }

@@ -13,8 +13,7 @@ use super::{Grammar, LexerMode};
 use crate::source::{Diagnostic, MAX_TEXT_BYTES, Problem, Source, Span, text_too_long};
 
 pub(crate) use builder::check_size;
-pub(super) use native::is_plain_name;
-pub(crate) use native::read_literal;
+pub(crate) use native::{is_plain_name, read_literal};
 pub use tokens::TokenDefinitions;
 
 /// The notations that a grammar file may be in.

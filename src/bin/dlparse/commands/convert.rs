@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use dlparse::internal::compile::in_layers;
-use dlparse::internal::grammar::{chomsky_normal_form, without_left_recursion};
+use dlparse::Options;
+use dlparse::tools::Form;
 
-use crate::shell::{GrammarArgs, LimitArgs, LoadedGrammar, Outcome, Output, Verdict, Within};
+use crate::shell::{GrammarArgs, LimitArgs, Outcome, Output, Verdict};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,7 +19,7 @@ Examples:
 pub struct Args {
     /// The form of the result
     #[arg(long, value_name = "FORM", default_value = "bnf")]
-    to: Form,
+    to: FormName,
     #[command(flatten)]
     grammar: GrammarArgs,
     #[command(flatten)]
@@ -27,7 +27,7 @@ pub struct Args {
 }
 
 #[derive(clap::ValueEnum, Clone, Copy)]
-enum Form {
+enum FormName {
     /// Plain productions, without EBNF; the trees stay the same
     Bnf,
     /// Chomsky normal form: each production is A -> B C or A -> 'a'
@@ -37,15 +37,12 @@ enum Form {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
-    let budget = args.limits.start();
-    let LoadedGrammar { grammar, source } = args.grammar.load()?;
-    // Precedence can reject sentences, and would not survive a conversion, so it goes into the rules.
-    let layered = || in_layers(&grammar, &budget);
-    let converted = match args.to {
-        Form::Bnf => Ok(grammar),
-        Form::Cnf => layered().and_then(|layered| chomsky_normal_form(&layered)),
-        Form::NoLeftRecursion => layered().and_then(|layered| without_left_recursion(&layered)),
+    let grammar = args.grammar.open(Options::new().limits(args.limits.enforce()))?;
+    let form = match args.to {
+        FormName::Bnf => Form::Bnf,
+        FormName::Cnf => Form::Cnf,
+        FormName::NoLeftRecursion => Form::NoLeftRecursion,
     };
-    write!(out, "{}", converted.within(&source)?)?;
+    out.write_all(grammar.convert(form)?.as_bytes())?;
     Ok(Verdict::Accepted)
 }

@@ -2,14 +2,11 @@
 
 use std::io::Write;
 
-use dlparse::internal::grammar::TerminalId;
-use dlparse::internal::parse::{Pipeline, Settings};
-use dlparse::internal::source::{Diagnostic, Problem, Severity, counted, json_string};
-use dlparse::internal::tools::RandomTexts;
+use dlparse::tools::SentenceOptions;
+use dlparse::wording::escape_for_terminal;
+use dlparse::{Options, Severity};
 
-use crate::shell::{
-    GrammarArgs, LimitArgs, LoadedGrammar, Outcome, Output, Verdict, Within, report,
-};
+use crate::shell::{GrammarArgs, LimitArgs, Outcome, Output, Verdict, show};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -18,7 +15,7 @@ Examples:
   dlparse gen examples/tiny.txt | dlparse examples/tiny.txt --lines -q
   dlparse gen toml.abnf --format json      with line breaks, as JSON strings";
 
-const DEFAULT_MAX_TOKENS: usize = 30;
+const SEE_CHECK: &str = "`dlparse check` says why";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -50,59 +47,37 @@ enum SentenceFormat {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
-    let budget = args.limits.start();
-    let LoadedGrammar { grammar, source } = args.grammar.load()?;
-    let pipeline = Pipeline::new(grammar, Settings::default(), &budget).within(&source)?;
-    let (mut sentences, remarks) = prepare(&pipeline, &args).within(&source)?;
-    remarks.iter().for_each(|remark| report(remark, &source));
-    let fail = |message: String, hint: &str| {
-        report(&Diagnostic::error(message).hint(hint), &source);
-        Ok(Verdict::Rejected)
-    };
-    let Some(shortest) = sentences.shortest_length() else {
-        return fail("the grammar has no sentence".into(), "`dlparse check` says why");
-    };
-    let max_tokens = args.max_tokens.unwrap_or(DEFAULT_MAX_TOKENS.max(shortest.saturating_mul(2)));
-    if max_tokens < shortest {
-        let message = format!("the shortest sentence has {}", counted(shortest, "token"));
-        return fail(message, "raise --max-tokens");
+    let grammar = args.grammar.open(Options::new().limits(args.limits.enforce()))?;
+    let is_text = args.format == SentenceFormat::Text;
+    let options = SentenceOptions::new().seed(args.seed).one_line(is_text);
+    let options = args.max_tokens.map_or(options, |tokens| options.max_tokens(tokens));
+    let mut sentences = grammar.sentences(&options)?;
+    for remark in sentences.remarks() {
+        show(&remark.clone().hint(match remark.severity() {
+            Severity::Note => "--format json gives any sentence on one line",
+            _ => SEE_CHECK,
+        }));
     }
-    for _ in 0..args.number {
-        let Some(mut text) = sentences.text(max_tokens, &budget)? else {
-            let hint = "its tokens run together; let white space part them, or try `%lexer all`";
-            return fail("no sentence that was tried lexes back to its tokens".into(), hint);
-        };
-        if args.format == SentenceFormat::Json {
-            text = json_string(&text);
-        }
-        writeln!(out, "{text}")?;
+    for (_, text) in (0..args.number).zip(&mut sentences) {
+        writeln!(out, "{}", if is_text { text? } else { json_string(&text?) })?;
     }
-    Ok(Verdict::Accepted)
+    let Some(obstacle) = sentences.obstacle().cloned() else { return Ok(Verdict::Accepted) };
+    show(&match (sentences.shortest_length(), args.max_tokens) {
+        (None, _) => obstacle.hint(SEE_CHECK),
+        (Some(shortest), Some(most)) if most < shortest => obstacle.hint("raise --max-tokens"),
+        _ => obstacle,
+    });
+    Ok(Verdict::Rejected)
 }
 
-/// The source of sentences, and remarks on what it leaves out.
-fn prepare(pipeline: &Pipeline, args: &Args) -> Result<(RandomTexts, Vec<Diagnostic>), Problem> {
-    let list = |terminals: &[TerminalId]| {
-        let names = terminals.iter().take(5).map(|&id| pipeline.grammar.terminals[id].to_string());
-        names.chain((terminals.len() > 5).then(|| "…".into())).collect::<Vec<_>>().join(", ")
-    };
-    let mut sentences = RandomTexts::new(pipeline, args.seed, args.format == SentenceFormat::Text)?;
-    let mut remarks = Vec::new();
-    if !sentences.line_breaks.is_empty() {
-        let mut message =
-            format!("to keep to one line, no sentence has {}", list(&sentences.line_breaks));
-        // An empty line would be all there is to see.
-        if sentences.shortest_length().is_none() || sentences.longest_length() == 0 {
-            sentences = RandomTexts::new(pipeline, args.seed, false)?;
-            message = "these sentences need line breaks, so one takes several lines".into();
+/// A JSON string with no character left bare that could steer a terminal.
+pub(super) fn json_string(text: &str) -> String {
+    let escape = |character: char| match character.to_string() {
+        own if matches!(character, '"' | '\\' | '\n' | '\r' | '\t') => {
+            own.escape_default().collect()
         }
-        let hint = "--format json gives any sentence on one line";
-        remarks.push(Diagnostic::new(Severity::Note, message).hint(hint));
-    }
-    if !sentences.textless.is_empty() {
-        let message =
-            format!("no text lexes as {}, so no sentence has it", list(&sentences.textless));
-        remarks.push(Diagnostic::warning(message).hint("`dlparse check` says why"));
-    }
-    Ok((sentences, remarks))
+        own if escape_for_terminal(&own) == own => own,
+        _ => format!("\\u{:04x}", u32::from(character)),
+    };
+    format!("\"{}\"", String::from_iter(text.chars().map(escape)))
 }

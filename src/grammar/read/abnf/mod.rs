@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use super::builder::{Branches, Builder, EbnfOperator, SYMBOLS};
 use crate::grammar::{LexerMode, NonterminalId, Pattern, Production, Role, Symbol};
-use crate::source::{Diagnostic, LimitExceeded, SizeLimit, Span};
+use crate::source::{Diagnostic, LimitExceeded, Setting, SizeLimit, Span};
 use syntax::{Alternation, Element, Repetition, Rule};
 
 const COUNT: SizeLimit = SizeLimit { what: "counted repetitions", most: 100_000 };
@@ -229,11 +229,15 @@ impl<'a> Resolver<'a> {
     }
 
     fn prose(&mut self, prose: &str, span: Span) -> NonterminalId {
-        let hint = match self.names.contains_key(&prose.to_ascii_lowercase()) {
-            true => format!("if the rule `{prose}` is meant, remove the angle brackets"),
-            false => "write a rule in its place, or --start at a rule that does not need it".into(),
+        let error = Diagnostic::error("a prose value cannot be parsed").at(span);
+        let error = match self.names.contains_key(&prose.to_ascii_lowercase()) {
+            true => {
+                error.hint(format!("if the rule `{prose}` is meant, remove the angle brackets"))
+            }
+            false => error
+                .hint("write a rule in its place, or start at a rule that does not need it")
+                .changed_by(Setting::Start),
         };
-        let error = Diagnostic::error("a prose value cannot be parsed").at(span).hint(hint);
         self.builder.missing(&format!("<{prose}>"), error)
     }
 

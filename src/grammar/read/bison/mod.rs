@@ -10,7 +10,7 @@ use super::builder::{Builder, suggest};
 use crate::grammar::{
     LexerMode, NonterminalId, Pattern, Precedence, Production, Role, Symbol, TerminalId,
 };
-use crate::source::{Diagnostic, LimitExceeded, Span};
+use crate::source::{Diagnostic, LimitExceeded, Setting, Span};
 use scan::Written;
 use syntax::{Alternative, Element, File, Mention};
 
@@ -137,7 +137,12 @@ impl<'a> Resolver<'a> {
             {
                 let warning =
                     Diagnostic::warning(format!("of several start symbols, `{name}` is used"));
-                self.builder.report(warning.at(*other).hint("choose another with --start"));
+                self.builder.report(
+                    warning
+                        .at(*other)
+                        .changed_by(Setting::Start)
+                        .hint("choose another as the start symbol"),
+                );
             }
         }
     }

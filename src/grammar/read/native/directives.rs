@@ -7,7 +7,7 @@ use super::resolve::{Declared, Resolver};
 use crate::grammar::read::builder::suggest;
 use crate::grammar::read::cursor::Cursor;
 use crate::grammar::{Associativity, LexerMode, NonterminalId, Pattern, Precedence, Role};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Setting, Span};
 
 /// Each directive, with an example of its use.
 const DIRECTIVES: [(&str, &str); 13] = [
@@ -79,7 +79,7 @@ impl<'a> Resolver<'a> {
                 let start = self.rule_named(name)?;
                 if self.builder.start.replace(start).is_some_and(|earlier| earlier != start) {
                     let error = Diagnostic::error("the start symbol is declared twice").at(name.1);
-                    self.builder.report(error.hint("keep one %start; --start overrides it"));
+                    self.builder.report(error.hint("keep one %start").changed_by(Setting::Start));
                 }
             }
             ("lexer", [(_, mode)]) => {

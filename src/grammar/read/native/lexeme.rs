@@ -39,7 +39,7 @@ pub(super) enum Operand<'a> {
 }
 
 /// Whether `name` reads back as itself in quoted notation, without angle brackets.
-pub(in crate::grammar) fn is_plain_name(name: &str) -> bool {
+pub(crate) fn is_plain_name(name: &str) -> bool {
     !is_empty_word(name) && scan_name(&mut Cursor::new(name)).is_some_and(|read| read == name)
 }
 

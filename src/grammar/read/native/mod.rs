@@ -17,7 +17,7 @@ use crate::source::{LimitExceeded, Span};
 use outline::FileOutline;
 use resolve::Resolver;
 
-pub(in crate::grammar) use lexeme::is_plain_name;
+pub(crate) use lexeme::is_plain_name;
 pub(crate) use lexeme::read_literal;
 
 pub(super) fn read(text: &str) -> Result<Builder, LimitExceeded> {

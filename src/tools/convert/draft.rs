@@ -5,8 +5,7 @@ use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
 
 use crate::grammar::analysis::{nullable, productive, useful};
-use crate::grammar::read::check_size;
-use crate::grammar::{Grammar, Nonterminal, NonterminalId, Production, Role, Symbol};
+use crate::grammar::{Grammar, Nonterminal, NonterminalId, Production, Role, Symbol, check_size};
 use crate::source::LimitExceeded;
 
 /// The right sides of one nonterminal, in order and without repeats.

@@ -4,84 +4,69 @@
 //! its work lasts. Then it tries longer ones: those that conflicts point to, and random ones. A
 //! sentence counts as ambiguous only once the parser has found two trees for its text.
 
-use super::{Overlap, RandomTexts};
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::ambiguity::{AmbiguitySearch, AmbiguousSentence, Unambiguity};
+use super::left_out::unless_too_large;
+use super::options::CheckOptions;
+use super::rivals::Rivals;
+use super::twice_derived::TwiceDerived;
+use crate::grammar::TerminalId;
 use crate::grammar::lr::LrActions;
-use crate::grammar::{Rivals, TerminalId, TwiceDerived};
-use crate::parse::{Need, Session};
-use crate::source::{Budget, Problem};
+use crate::parse::{AmbiguityContext, Grammar, Need, Pipeline, Session, Settings};
+use crate::source::{Budget, Problem, Severity, Source};
+use crate::tools::generate::Generator;
+use crate::tools::wording::{Overlap, Wording};
 
-/// How far the search goes.
-#[derive(Clone, Copy, Debug)]
-pub struct SearchBounds {
-    /// No sentence is longer.
-    pub max_tokens: usize,
-    /// The steps of the exhaustive part, each of which joins two texts.
-    pub work: usize,
-    /// How many random sentences follow it.
-    pub samples: usize,
+/// The most shorter sentences that are parsed to shrink an example. A round over 30 tokens has
+/// about 900, and the count grows with the square of the length.
+const MAX_SHRINKING_TRIES: usize = 20_000;
+
+/// Searches, with the grammar's LALR(1) table if it has one.
+pub(super) fn search(
+    grammar: &Grammar,
+    options: CheckOptions,
+    lalr: Option<&LrActions>,
+) -> Result<AmbiguitySearch, Problem> {
+    let budget = grammar.budget();
+    let pipeline = Arc::new(Pipeline::new(grammar.model.clone(), Settings::default(), &budget)?);
+    let mut nothing = AmbiguitySearch {
+        example: None,
+        proof: None,
+        clear_below: 0,
+        sampled: 0,
+        left_out: Vec::new(),
+        options,
+        reads_lattice: pipeline.reads_lattice(),
+    };
+    let outcome = Wording::new(&pipeline.grammar).and_then(|mut wording| {
+        let (overlaps, outcome) = (&wording.overlaps(&budget)?, nothing.clone());
+        let (session, source) = (Session::new(pipeline), &*grammar.source);
+        let mut searcher =
+            Searcher { session, source, wording, overlaps, options, budget, outcome };
+        searcher.run(lalr)?;
+        Ok(searcher.outcome)
+    });
+    let outcome = unless_too_large("the search for ambiguity", outcome, &mut nothing.left_out)?;
+    Ok(outcome.unwrap_or(nothing))
 }
 
-/// What the search established.
-#[derive(Clone, Debug, Default)]
-pub struct SearchOutcome {
-    /// An ambiguous text, with its number of tokens.
-    pub example: Option<(String, usize)>,
-    /// No sequence of fewer tokens than this is ambiguous.
-    pub clear_below: usize,
-    /// Why no sequence of tokens at all is ambiguous, if that is known.
-    pub proof: Option<Unambiguity>,
-    /// How many random sentences were parsed.
-    pub sampled: usize,
-}
-
-/// A reason why no sequence of tokens has two trees.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unambiguity {
-    /// The LALR(1) table has no conflict.
-    NoConflict,
-    /// Precedence settles all its conflicts.
-    ConflictsSettled,
-    /// There are finitely many sentences, and all were searched.
-    AllSearched,
-}
-
-impl Session {
-    /// Looks for a shortest ambiguous sentence, with the grammar's LALR(1) table if it has one.
-    ///
-    /// # Errors
-    /// If a limit is reached.
-    pub fn search_for_ambiguity(
-        &mut self,
-        bounds: SearchBounds,
-        lalr: Option<&LrActions>,
-        budget: Budget,
-    ) -> Result<SearchOutcome, Problem> {
-        let mut sentences = RandomTexts::new(&self.pipeline(), 0, false)?;
-        let overlaps = sentences.wording.overlaps(&budget)?;
-        let outcome = SearchOutcome::default();
-        let mut search = AmbiguitySearch {
-            session: self,
-            sentences,
-            overlaps: &overlaps,
-            bounds,
-            budget,
-            outcome,
-        };
-        search.run(lalr)?;
-        Ok(search.outcome)
-    }
-}
-
-struct AmbiguitySearch<'a> {
-    session: &'a mut Session,
-    sentences: RandomTexts,
+struct Searcher<'a> {
+    session: Session,
+    /// The grammar's text.
+    source: &'a Source,
+    wording: Wording,
+    /// The tokens that are several terminals at once. In a sentence, they are numbered on from the
+    /// grammar's terminals.
     overlaps: &'a [Overlap],
-    bounds: SearchBounds,
+    options: CheckOptions,
     budget: Budget,
-    outcome: SearchOutcome,
+    outcome: AmbiguitySearch,
 }
 
-impl AmbiguitySearch<'_> {
+impl Searcher<'_> {
     fn run(&mut self, lalr: Option<&LrActions>) -> Result<(), Problem> {
         let pipeline = self.session.pipeline().clone();
         let overlaps: Vec<&[TerminalId]> =
@@ -97,7 +82,7 @@ impl AmbiguitySearch<'_> {
         if self.is_open() {
             self.by_length(&TwiceDerived::new(&pipeline.route.compiled.layout.grammar, &overlaps))?;
         }
-        if let Some(rivals) = rivals.filter(|_| self.is_open() && self.bounds.work > 0) {
+        if let Some(rivals) = rivals.filter(|_| self.is_open() && self.options.steps > 0) {
             self.by_conflicts(&rivals)?;
         }
         // In a lattice a text may be cut in two ways, whatever is proved of tokens.
@@ -112,8 +97,8 @@ impl AmbiguitySearch<'_> {
     }
 
     fn by_length(&mut self, prepared: &TwiceDerived) -> Result<(), Problem> {
-        let mut work = self.bounds.work;
-        for length in 0..=self.bounds.max_tokens {
+        let mut work = self.options.steps;
+        for length in 0..=self.options.max_tokens {
             self.budget.check(0)?;
             let mut findings = prepared.search(length, &mut work);
             findings.sentences.sort_unstable();
@@ -123,7 +108,8 @@ impl AmbiguitySearch<'_> {
                     return Ok(());
                 }
             }
-            // A candidate that `%dprec` settles, or that has no text, hides the longer ones behind it.
+            // The search for a length assumes that nothing shorter is derived twice. So after a
+            // candidate that was not confirmed, as when `%dprec` settles it, no length is cleared.
             if findings.is_complete
                 && findings.sentences.is_empty()
                 && self.outcome.clear_below == length
@@ -139,7 +125,7 @@ impl AmbiguitySearch<'_> {
     }
 
     fn by_conflicts(&mut self, rivals: &Rivals) -> Result<(), Problem> {
-        for sentence in rivals.suspects(&self.session.pipeline().grammar, self.bounds.max_tokens) {
+        for sentence in rivals.suspects(&self.session.pipeline().grammar, self.options.max_tokens) {
             if self.confirm(&sentence)? {
                 return self.shrink(sentence);
             }
@@ -149,11 +135,14 @@ impl AmbiguitySearch<'_> {
 
     /// The bound grows from one sample to the next, so that a short example tends to come first.
     fn at_random(&mut self) -> Result<(), Problem> {
-        let SearchBounds { max_tokens, samples, .. } = self.bounds;
+        let CheckOptions { max_tokens, samples, .. } = self.options;
+        let layered = &self.session.pipeline().route.compiled.layout.grammar;
+        let usable = layered.with_only_terminals(|id| self.wording.example(id).is_some());
+        let (generator, mut random) = (Generator::new(usable), Rng::with_seed(0));
         let least = self.outcome.clear_below.min(max_tokens);
         for sample in 1..=samples {
             let bound = least + (max_tokens - least).saturating_mul(sample).div_ceil(samples);
-            let sentence = self.sentences.tokens(bound);
+            let sentence = generator.sentence(bound, &mut random);
             let Some(sentence) = sentence.filter(|it| self.text(it).is_some()) else {
                 continue;
             };
@@ -167,8 +156,7 @@ impl AmbiguitySearch<'_> {
 
     /// Cuts out a stretch of tokens, or two single ones, for as long as the rest stays ambiguous.
     fn shrink(&mut self, mut sentence: Vec<TerminalId>) -> Result<(), Problem> {
-        const MAX_TRIES: usize = 20_000;
-        let mut tries = 0..MAX_TRIES;
+        let mut tries = 0..MAX_SHRINKING_TRIES;
         'shorter: loop {
             let length = sentence.len();
             let stretches = (1..length).rev().flat_map(|size| {
@@ -193,10 +181,10 @@ impl AmbiguitySearch<'_> {
         }
     }
 
-    /// A short text for a sentence, in which overlaps are numbered on from the terminals.
+    /// A short text for a sentence, if it has any.
     fn text(&mut self, sentence: &[TerminalId]) -> Option<String> {
         let count = self.session.pipeline().grammar.terminals.len();
-        let wording = &mut self.sentences.wording;
+        let wording = &mut self.wording;
         let word = |&token: &TerminalId| match token.index().checked_sub(count) {
             Some(overlap) => {
                 Some((self.overlaps[overlap].text.clone(), self.overlaps[overlap].terminals[0]))
@@ -211,13 +199,22 @@ impl AmbiguitySearch<'_> {
     /// Parses the sentence's text, and makes it the example if it has two trees.
     fn confirm(&mut self, sentence: &[TerminalId]) -> Result<bool, Problem> {
         let Some(text) = self.text(sentence) else { return Ok(false) };
+        let grammar = &*self.session.pipeline().grammar.clone();
         let mut evaluation = self.session.evaluate(&text, Need::Facts, self.budget)?;
         let mut forest = evaluation.forest();
         let Some(first) = forest.first_tree()? else { return Ok(false) };
-        let is_ambiguous = forest.ambiguity(&first)?.is_some();
-        if is_ambiguous {
-            self.outcome.example = Some((text, sentence.len()));
-        }
-        Ok(is_ambiguous)
+        let Some(ambiguity) = forest.ambiguity(&first)? else { return Ok(false) };
+        let derivations = forest.trees()?.take(2).collect::<Result<Vec<_>, _>>()?;
+        drop(forest);
+        let trees =
+            derivations.into_iter().map(|it| evaluation.tree(it, &text).into_owned()).collect();
+        let span = &|from, to| evaluation.span(from, to);
+        let context = AmbiguityContext { grammar, grammar_source: self.source, text: &text, span };
+        let mut cause = context.describe(&ambiguity, Severity::Warning);
+        cause.message = "this is where the two trees part".into();
+        let cause = cause.locate(&Source::new("sentence", &text));
+        self.outcome.example =
+            Some(AmbiguousSentence { text, token_count: sentence.len(), trees, cause });
+        Ok(true)
     }
 }

@@ -1,15 +1,12 @@
 //! Tokens that match nothing, match the empty text, or get in each other's way.
 
-use super::regex_texts::Texts;
-use super::wording::{Overlap, Wording};
 use crate::grammar::{Grammar, LexerMode, Pattern, Terminal, TerminalId, quote_literal};
 use crate::source::{Budget, Diagnostic, Problem, Severity};
+use crate::tools::regex_texts::Texts;
+use crate::tools::wording::{Overlap, Wording};
 
 /// Warnings and notes about a grammar's terminals, as written.
-///
-/// # Errors
-/// If the lexer refuses a pattern, or a limit is reached.
-pub fn lint_tokens(grammar: &Grammar, budget: &Budget) -> Result<Vec<Diagnostic>, Problem> {
+pub(super) fn lint_tokens(grammar: &Grammar, budget: &Budget) -> Result<Vec<Diagnostic>, Problem> {
     let mut grammar = grammar.clone();
     // Among characters, as in a lattice, no terminal takes text from another.
     let is_chars = grammar.lexing.mode == LexerMode::Chars;

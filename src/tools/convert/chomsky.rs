@@ -3,17 +3,14 @@
 use hashbrown::HashMap;
 
 use super::draft::{Draft, RightSides};
-use crate::grammar::components::Components;
-use crate::grammar::read::is_plain_name;
-use crate::grammar::{Grammar, NonterminalId, Production, Role, Symbol, Terminal};
+use crate::grammar::{
+    Components, Grammar, NonterminalId, Production, Role, Symbol, Terminal, is_plain_name,
+};
 use crate::source::LimitExceeded;
 
 /// An equivalent grammar in which each production is `A -> B C` or `A -> 'a'`. The start symbol is
 /// on no right side, and it alone may have an empty production.
-///
-/// # Errors
-/// If the result would pass the limit on a grammar's size.
-pub fn chomsky_normal_form(grammar: &Grammar) -> Result<Grammar, LimitExceeded> {
+pub(super) fn chomsky_normal_form(grammar: &Grammar) -> Result<Grammar, LimitExceeded> {
     let mut draft = Draft::new(grammar);
     draft.grammar.nonterminals.iter_mut().for_each(|nonterminal| nonterminal.role = Role::Node);
     if draft.right_sides[grammar.start].is_empty() {

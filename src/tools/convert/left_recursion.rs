@@ -6,16 +6,12 @@ use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 
 use super::draft::{Draft, RightSides};
-use crate::grammar::components::Components;
-use crate::grammar::{Grammar, NonterminalId, Pattern, Production, Symbol, Terminal};
+use crate::grammar::{Components, Grammar, NonterminalId, Pattern, Production, Symbol, Terminal};
 use crate::source::LimitExceeded;
 
 /// An equivalent grammar in which no nonterminal derives a form that starts with itself, be it
 /// directly, through others, or behind what may be empty.
-///
-/// # Errors
-/// If the result would pass the limit on a grammar's size.
-pub fn without_left_recursion(grammar: &Grammar) -> Result<Grammar, LimitExceeded> {
+pub(super) fn without_left_recursion(grammar: &Grammar) -> Result<Grammar, LimitExceeded> {
     let mut draft = Draft::new(grammar);
     if draft.right_sides[grammar.start].is_empty() {
         return Ok(without_sentences(draft.finish()));

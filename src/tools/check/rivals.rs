@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
-use super::analysis::{Contexts, SetMeter, Shortest};
-use super::lr::{LrActions, LrStateId};
-use super::{Grammar, NonterminalId, ProductionId, TerminalId};
+use crate::grammar::analysis::{Contexts, SetMeter, Shortest};
+use crate::grammar::lr::{LrActions, LrStateId};
+use crate::grammar::{Grammar, NonterminalId, ProductionId, TerminalId};
 use crate::source::{Budget, LimitExceeded};
 
 /// The most pairs that are kept, in all and of one state.
@@ -20,12 +20,12 @@ const MAX_DEPTH_IN_PRODUCTION: usize = 64;
 const MAX_VISITS: usize = 10_000_000;
 
 /// Pairs of productions that are under way together where a conflict is left.
-pub(crate) struct Rivals(BTreeSet<(ProductionId, ProductionId)>);
+pub(super) struct Rivals(BTreeSet<(ProductionId, ProductionId)>);
 
 impl Rivals {
     /// None if no conflict is left, so that no sentence has two trees. Each of `overlaps` is a set
     /// of terminals that one token may be.
-    pub(crate) fn find(
+    pub(super) fn find(
         grammar: &Grammar,
         lalr: &LrActions,
         overlaps: &[&[TerminalId]],
@@ -56,7 +56,7 @@ impl Rivals {
 
     /// Sentences of at most `max_tokens` that the conflicts may make ambiguous, shortest first.
     /// Each has one of two rival productions inside the other, as the dangling else does.
-    pub(crate) fn suspects(&self, grammar: &Grammar, max_tokens: usize) -> Vec<Vec<TerminalId>> {
+    pub(super) fn suspects(&self, grammar: &Grammar, max_tokens: usize) -> Vec<Vec<TerminalId>> {
         let shortest = Shortest::of(grammar);
         let from_start = shortest.contexts(grammar, grammar.start);
         let mut from_root: HashMap<NonterminalId, Contexts> = HashMap::new();

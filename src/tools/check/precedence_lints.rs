@@ -10,7 +10,7 @@ use crate::source::Diagnostic;
 
 /// A warning for each declaration with symbols whose precedence settles nothing in the grammar's
 /// LALR(1) table.
-pub fn lint_precedence(grammar: &Grammar, lalr: &LrActions) -> Vec<Diagnostic> {
+pub(super) fn lint_precedence(grammar: &Grammar, lalr: &LrActions) -> Vec<Diagnostic> {
     let mut compared = Compared::default();
     for (id, state) in lalr.automaton.states.iter_enumerated() {
         for (production, lookaheads) in lalr.reductions(id) {

@@ -8,14 +8,14 @@ use std::rc::Rc;
 use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
 
-use super::analysis::{Contexts, Shortest};
-use super::{Grammar, Nonterminal, NonterminalId, Production, Role, Symbol, TerminalId};
+use crate::grammar::analysis::{Contexts, Shortest};
+use crate::grammar::{Grammar, Nonterminal, NonterminalId, Production, Role, Symbol, TerminalId};
 use crate::source::Span;
 
 type TerminalString = Rc<[TerminalId]>;
 
 /// A grammar prepared for the search. It ignores precedence.
-pub(crate) struct TwiceDerived {
+pub(super) struct TwiceDerived {
     /// With at most two symbols on each right side.
     grammar: Grammar,
     shortest: Shortest,
@@ -32,19 +32,19 @@ enum Occurrence {
 }
 
 /// What a search for one length found.
-pub(crate) struct Findings {
+pub(super) struct Findings {
     /// Ambiguous sentences of that length. If any exists, and the search is complete, there is one.
-    pub sentences: Vec<Vec<TerminalId>>,
+    pub(super) sentences: Vec<Vec<TerminalId>>,
     /// Whether the search ended before its work ran out.
-    pub is_complete: bool,
+    pub(super) is_complete: bool,
     /// Whether no sentence is longer, so that nothing is left to search.
-    pub is_final: bool,
+    pub(super) is_final: bool,
 }
 
 impl TwiceDerived {
     /// Prepares a grammar. Each of `overlaps` is a set of terminals that one token may be; in the
     /// sentences found, such tokens are numbered on from the grammar's terminals.
-    pub(crate) fn new(grammar: &Grammar, overlaps: &[&[TerminalId]]) -> Self {
+    pub(super) fn new(grammar: &Grammar, overlaps: &[&[TerminalId]]) -> Self {
         let grammar =
             in_pairs(without_interchangeable_terminals(&with_overlaps(grammar, overlaps)));
         let shortest = Shortest::of(&grammar);
@@ -67,7 +67,7 @@ impl TwiceDerived {
 
     /// Looks for ambiguous sentences of `length` terminals, given that none is shorter. Each text
     /// that is listed takes one from `work`.
-    pub(crate) fn search(&self, length: usize, work: &mut usize) -> Findings {
+    pub(super) fn search(&self, length: usize, work: &mut usize) -> Findings {
         let findings = Findings { sentences: Vec::new(), is_complete: true, is_final: true };
         let (seen, listed, pending) = Default::default();
         let mut search = Listing { prepared: self, length, work, seen, listed, pending, findings };

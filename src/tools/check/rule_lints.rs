@@ -4,13 +4,14 @@ use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
 
 use crate::grammar::analysis::{nullable, productive, reachable, useful};
-use crate::grammar::components::Components;
-use crate::grammar::{Grammar, NonterminalId, Production, ProductionId, Role, Symbol, Terminal};
-use crate::source::Diagnostic;
+use crate::grammar::{
+    Components, Grammar, NonterminalId, Production, ProductionId, Role, Symbol, Terminal,
+};
+use crate::source::{Diagnostic, Setting};
 
 /// Warnings of unreachable, unproductive and duplicate rules, unused tokens, cycles, and repetition
 /// of what may be empty.
-pub fn lint_rules(grammar: &Grammar) -> Vec<Diagnostic> {
+pub(super) fn lint_rules(grammar: &Grammar) -> Vec<Diagnostic> {
     let linter = RuleLinter {
         grammar,
         nullable: nullable(grammar),
@@ -47,8 +48,8 @@ impl RuleLinter<'_> {
             let (name, span) = (self.name(id), nonterminals[id].span);
             if !reachable[id] {
                 let message = format!("`{name}` is unreachable from `{}`", self.name(*start));
-                let hint = "use it, remove it, or choose it with --start";
-                warnings.push(Diagnostic::warning(message).at(span).hint(hint));
+                let warning = Diagnostic::warning(message).at(span).changed_by(Setting::Start);
+                warnings.push(warning.hint("use it, remove it, or choose it as the start symbol"));
             }
             if !self.productive[id] {
                 warnings.push(self.unproductive(id, &alternatives[id]).at(span));

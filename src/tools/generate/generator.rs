@@ -1,4 +1,4 @@
-//! Random sentences.
+//! Random sequences of terminals that a grammar derives.
 //!
 //! A sentence draws its length first. Each symbol is owed the length of its shortest text, and what
 //! is left, the slack, is dealt out at random among the symbols of each production chosen. So no
@@ -7,9 +7,8 @@
 use fastrand::Rng;
 use index_vec::{IndexVec, index_vec};
 
-use super::analysis::Shortest;
-use super::components::Components;
-use super::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
+use crate::grammar::analysis::Shortest;
+use crate::grammar::{Components, Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
 
 /// A production that can use all the slack is likelier the more there is, up to this many times.
 const MAX_BONUS: usize = 12;
@@ -17,7 +16,7 @@ const MAX_BONUS: usize = 12;
 const MAX_BREADTH: u64 = 12;
 
 /// Draws sentences from a grammar. It ignores precedence.
-pub(crate) struct Generator {
+pub(in crate::tools) struct Generator {
     grammar: Grammar,
     shortest: Shortest,
     /// No text of a nonterminal is longer than this.
@@ -37,7 +36,7 @@ struct Candidate {
 
 impl Generator {
     /// Prepares a grammar.
-    pub(crate) fn new(mut grammar: Grammar) -> Self {
+    pub(in crate::tools) fn new(mut grammar: Grammar) -> Self {
         let shortest = Shortest::of(&grammar);
         grammar.productions.retain(|production| shortest.length_of(&production.rhs).is_some());
         let shortest = Shortest::of(&grammar);
@@ -60,17 +59,21 @@ impl Generator {
     }
 
     /// The length of the shortest sentence, if there is any.
-    pub(crate) fn shortest_length(&self) -> Option<usize> {
+    pub(in crate::tools) fn shortest_length(&self) -> Option<usize> {
         self.shortest.length[self.grammar.start]
     }
 
     /// No sentence is longer than this.
-    pub(crate) fn longest_length(&self) -> usize {
+    pub(in crate::tools) fn longest_length(&self) -> usize {
         self.longest[self.grammar.start]
     }
 
     /// A sentence of at most `max_tokens` terminals, if there is one.
-    pub(crate) fn sentence(&self, max_tokens: usize, random: &mut Rng) -> Option<Vec<TerminalId>> {
+    pub(in crate::tools) fn sentence(
+        &self,
+        max_tokens: usize,
+        random: &mut Rng,
+    ) -> Option<Vec<TerminalId>> {
         let start = self.grammar.start;
         let least = self.shortest_length().filter(|&least| least <= max_tokens)?;
         let length = random.usize(least..=max_tokens.min(self.longest[start]));

@@ -1,0 +1,154 @@
+//! What can be said of a grammar without any input: lints, its classes, and whether it is ambiguous.
+
+mod ambiguity;
+mod classes;
+mod left_out;
+mod options;
+mod precedence_lints;
+mod rivals;
+mod rule_lints;
+mod search;
+mod sets;
+mod token_lints;
+mod twice_derived;
+
+use std::borrow::Cow;
+use std::fmt;
+
+pub use ambiguity::{AmbiguitySearch, AmbiguousSentence, Unambiguity};
+pub use classes::{Class, Classes};
+pub use options::CheckOptions;
+pub use sets::NonterminalSets;
+
+use crate::classic::{LrKind, LrTable, over_tokens};
+use crate::error::Error;
+use crate::parse::Grammar;
+use crate::source::{Message, Problem};
+use left_out::unless_too_large;
+
+/// A grammar's lints, from [`Grammar::check`]. It keeps the LALR(1) table that they needed, for the
+/// slower questions: [`Check::classes`] and [`Check::ambiguity`].
+///
+/// An analysis that passes a limit on size or memory is left out, and the others go on. Each result
+/// lists those under `left_out`.
+pub struct Check {
+    grammar: Grammar,
+    options: CheckOptions,
+    lalr: Option<LrTable<'static>>,
+    lints: Vec<Message>,
+    left_out: Vec<Message>,
+}
+
+impl Grammar {
+    /// Looks for what is probably a mistake, though the grammar works.
+    ///
+    /// ```
+    /// use dlparse::{Grammar, tools::CheckOptions};
+    ///
+    /// let check = Grammar::new("s -> 'a'\nt -> 'b'")?.check(&CheckOptions::new())?;
+    /// let lint = &check.lints()[0];
+    /// assert_eq!(lint.text(), "`t` is unreachable from `s`");
+    /// assert_eq!(lint.places()[0].span(), 9..10);
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Grammar`] if the lexer refuses a pattern, or [`Error::Limit`].
+    pub fn check(&self, options: &CheckOptions) -> Result<Check, Error> {
+        Check::new(self, *options).map_err(|problem| self.error(problem))
+    }
+}
+
+impl Check {
+    /// The warnings and notes, those of [`Grammar::warnings`] among them, in source order.
+    pub fn lints(&self) -> &[Message] {
+        &self.lints
+    }
+
+    /// A note for each analysis that passed a limit, so that its lints are missing.
+    pub fn left_out(&self) -> &[Message] {
+        &self.left_out
+    }
+
+    /// How many productions the grammar has, with those that its EBNF becomes.
+    pub fn production_count(&self) -> usize {
+        self.grammar.model.productions.len()
+    }
+
+    /// How many nonterminals it has, with those that its EBNF becomes.
+    pub fn nonterminal_count(&self) -> usize {
+        self.grammar.model.nonterminals.len()
+    }
+
+    /// How many terminals it has.
+    pub fn terminal_count(&self) -> usize {
+        self.grammar.model.terminals.len()
+    }
+
+    /// Which deterministic parsers can take the grammar.
+    ///
+    /// ```
+    /// use dlparse::Grammar;
+    /// use dlparse::tools::{CheckOptions, Class};
+    ///
+    /// let classes = Grammar::new("S -> a S | a")?.check(&CheckOptions::new())?.classes()?;
+    /// assert_eq!(classes.contains(Class::Lalr), Some(true));
+    /// assert_eq!(classes.to_string(), "SLR(1), LALR(1), LR(1); not LL(1) or LR(0)");
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Limit`] if time is up.
+    pub fn classes(&self) -> Result<Classes, Error> {
+        let Self { grammar, options, lalr, .. } = self;
+        Classes::of(&grammar.model, lalr.as_ref(), options.max_items, &grammar.budget())
+            .map_err(|problem| grammar.error(problem))
+    }
+
+    /// Looks for a shortest sentence with two trees, or for a proof that there is none. Ambiguity
+    /// is undecidable, so the search may end with neither.
+    ///
+    /// ```
+    /// use dlparse::{Grammar, tools::CheckOptions};
+    ///
+    /// let search = Grammar::new("E -> E + E | a")?.check(&CheckOptions::new())?.ambiguity()?;
+    /// let example = search.example().unwrap();
+    /// assert_eq!((example.text(), search.clear_below()), ("a + a + a", 5));
+    /// assert_eq!(example.trees()[1].to_string(), r#"(E (E "a") "+" (E (E "a") "+" (E "a")))"#);
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Limit`] if time is up, or the grammar is too large to compile.
+    pub fn ambiguity(&self) -> Result<AmbiguitySearch, Error> {
+        let Self { grammar, options, lalr, .. } = self;
+        search::search(grammar, *options, lalr.as_ref().map(LrTable::core))
+            .map_err(|problem| grammar.error(problem))
+    }
+
+    fn new(grammar: &Grammar, options: CheckOptions) -> Result<Self, Problem> {
+        let (model, budget, mut left_out) = (&*grammar.model, grammar.budget(), Vec::new());
+        let parsed = Cow::Owned(over_tokens(model)?.into_owned());
+        let lalr = LrTable::within(parsed, LrKind::Lalr, false, options.max_items, &budget);
+        let lalr = unless_too_large("all that needs the LALR(1) table", lalr, &mut left_out)?;
+
+        let mut found = rule_lints::lint_rules(model);
+        let of_tokens = token_lints::lint_tokens(model, &budget);
+        found.extend(
+            unless_too_large("the lints of tokens", of_tokens, &mut left_out)?.unwrap_or_default(),
+        );
+        if let Some(table) = &lalr {
+            found.extend(precedence_lints::lint_precedence(table.grammar(), table.core()));
+        }
+        let mut lints = grammar.warnings().to_vec();
+        lints.extend(found.into_iter().map(|lint| lint.locate(&grammar.source)));
+        lints.sort_by_key(|lint| lint.places().first().map(|place| place.span().start));
+        Ok(Self { grammar: grammar.clone(), options, lalr, lints, left_out })
+    }
+}
+
+impl fmt::Debug for Check {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Check").field("lints", &self.lints).finish_non_exhaustive()
+    }
+}
