@@ -49,7 +49,10 @@ pub use compile::Strategy;
 pub use engine::Engine;
 pub use error::{Error, GrammarError, InvalidError, LimitError, SyntaxError, Terminal};
 pub use grammar::{Format, LexerMode};
-pub use parse::{Completer, Grammar, Options, Parser, Recovered};
+pub use parse::{
+    Ambiguity, Compilation, Completer, Completion, Grammar, Options, Parse, Parser, Question,
+    Recovered, Stats,
+};
 pub use source::{
     DecodeError, Encoding, Input, Limits, LineColumn, Message, Place, Setting, Severity, Source,
     TextReader, UnknownEncoding,
@@ -74,6 +77,27 @@ struct Manual;
 #[doc(hidden)]
 #[allow(unused_imports)]
 pub mod internal {
+    /// The model of a grammar.
+    pub fn model_of(grammar: &crate::Grammar) -> &grammar::Grammar {
+        &grammar.model
+    }
+
+    /// What a parser runs.
+    pub fn pipeline_of(parser: &crate::Parser) -> &std::sync::Arc<parse::Pipeline> {
+        &parser.pipeline
+    }
+
+    /// The error for a problem whose places are in a grammar's text.
+    pub fn error_in(grammar: &crate::Grammar, problem: impl Into<source::Problem>) -> crate::Error {
+        grammar.error(problem)
+    }
+
+    /// Makes Bison's end token stay in the rules that name it, as Bison's tables have it.
+    pub fn keeping_end(mut options: crate::Options) -> crate::Options {
+        options.read.keeps_end = true;
+        options
+    }
+
     macro_rules! expose {
         ($($module:ident),*) => {$(
             pub mod $module {

@@ -3,9 +3,8 @@
 use std::io;
 
 use super::Lookahead;
-use crate::engine::chain::TokenClass;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
-use crate::lex::{Lexer, Stop};
+use crate::lex::{Lexer, Stop, TokenClass};
 use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span};
 
 /// Is shown each step, before it is taken.

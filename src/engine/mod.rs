@@ -19,3 +19,4 @@ pub use any_chart::AnyChart;
 pub use choose::{Choice, Refusal, choose};
 pub use evaluator::{Effort, Engine, Evaluator};
 pub use job::{Derived, Job};
+pub use sweep::Tuning;

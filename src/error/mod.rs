@@ -2,6 +2,7 @@
 
 mod syntax;
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::{fmt, io, slice};
 
@@ -26,7 +27,7 @@ pub enum Error {
     /// name, or the bytes of a file.
     #[error(transparent)]
     Invalid(#[from] InvalidError),
-    /// The writer that was given failed.
+    /// The reader or the writer that was given failed.
     #[error(transparent)]
     Io(Arc<io::Error>),
 }
@@ -88,6 +89,10 @@ impl Error {
         InvalidError(messages.into_iter().collect()).into()
     }
 }
+
+// An `io::Error` may hold anything, so the compiler cannot tell. Nothing changes it here.
+impl UnwindSafe for Error {}
+impl RefUnwindSafe for Error {}
 
 impl GrammarError {
     /// The errors, in source order.

@@ -3,8 +3,7 @@
 use hashbrown::HashMap;
 
 use super::automaton::TokenAutomaton;
-use super::{LexerCache, Stop, TokenBatch};
-use crate::engine::chain::TokenClass;
+use super::{LexerCache, Stop, TokenBatch, TokenClass};
 
 /// The class of each character met so far.
 #[derive(Clone, Debug)]

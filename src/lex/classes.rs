@@ -5,8 +5,8 @@ use index_vec::{IndexSlice, IndexVec};
 use regex_automata::PatternID;
 use smallvec::SmallVec;
 
+use super::TokenClass;
 use super::automaton::TokenAutomaton;
-use crate::engine::chain::TokenClass;
 use crate::grammar::TerminalId;
 
 /// The few terminals that match one piece of text.

@@ -8,8 +8,8 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::classes::TokenClasses;
-use super::{Lexer, LexerCache};
-use crate::engine::chain::{Edge, Position, TokenClass};
+use super::{Lexer, LexerCache, TokenClass};
+use crate::engine::chain::{Edge, Position};
 use crate::grammar::TerminalId;
 use crate::source::{Budget, LimitExceeded, Span};
 

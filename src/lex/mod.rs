@@ -17,6 +17,8 @@ mod lanes;
 mod lattice;
 pub(crate) mod pattern;
 mod scan;
+mod source;
+mod stream;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -24,16 +26,24 @@ mod vector;
 mod walk;
 mod words;
 
-use index_vec::IndexSlice;
+use index_vec::{IndexSlice, define_index_type};
 
 pub use lattice::{Lattice, LatticeEdge, Lexeme};
+pub use source::{Demand, Scanner, TokenSource, TokenString};
+pub(crate) use stream::{PIECE_BYTES, StreamScanner};
 
-use crate::engine::chain::TokenClass;
 use crate::grammar::{Grammar, LexerMode, TerminalId};
 use crate::source::{Problem, Span};
 use automaton::TokenAutomaton;
 use classes::TokenClasses;
 use walk::Walker;
+
+define_index_type! {
+    /// The set of terminals that one token bears, as numbered by a [`LexerCache`].
+    pub struct TokenClass = u32;
+    // Classes are made in the lexer's inner loop, and the size of its automaton bounds them.
+    DISABLE_MAX_INDEX_CHECK = true;
+}
 
 /// A grammar's terminals, compiled. Threads share it, each with a [`LexerCache`] of its own.
 #[derive(Clone, Debug)]
@@ -55,7 +65,8 @@ pub struct LexerCache {
 /// Why a scan returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
-    /// The batch is full or nearly so, or took so much work that it is time to look at the clock.
+    /// More is to come. The batch is full or nearly so, or took so much work that it is time to look
+    /// at the clock.
     Full,
     /// The text is used up. In a chunk, the offset is at the first token that may be unfinished.
     End,
@@ -75,7 +86,7 @@ pub struct PartialMatch {
 }
 
 impl Lexer {
-    /// Compiles the terminals. In mode `chars`, give it the result of [`spell_out`].
+    /// Compiles the terminals. In mode `chars`, give it the result of `compile::spell_out`.
     pub fn new(grammar: &Grammar) -> Result<Self, Problem> {
         Ok(Self { mode: grammar.lexing.mode, automaton: TokenAutomaton::new(grammar)? })
     }
@@ -190,6 +201,11 @@ impl LexerCache {
     pub fn classes(&self) -> &IndexSlice<TokenClass, [Vec<TerminalId>]> {
         self.classes.terminals()
     }
+
+    /// The class of a token that is just this terminal.
+    pub fn class_of(&mut self, terminal: TerminalId) -> TokenClass {
+        self.classes.intern([terminal].into_iter().collect())
+    }
 }
 
 /// A text, or the part of it that has arrived.
@@ -199,17 +215,27 @@ struct Chunk<'a> {
     is_whole: bool,
 }
 
-/// Where a scan puts its tokens.
-struct TokenBatch<'a> {
+/// Where a source puts its tokens.
+pub struct TokenBatch<'a> {
     classes: &'a mut Vec<TokenClass>,
     spans: Option<&'a mut Vec<Span>>,
     /// How many more it may take.
     room: usize,
 }
 
-impl TokenBatch<'_> {
+impl<'a> TokenBatch<'a> {
+    /// A batch that appends up to `room` tokens. Without `spans`, their places are not wanted.
+    pub fn new(
+        classes: &'a mut Vec<TokenClass>,
+        spans: Option<&'a mut Vec<Span>>,
+        room: usize,
+    ) -> Self {
+        Self { classes, spans, room }
+    }
+
+    /// Adds the token of these bytes.
     #[inline]
-    fn push(&mut self, class: TokenClass, start: usize, end: usize) {
+    pub fn push(&mut self, class: TokenClass, start: usize, end: usize) {
         self.classes.push(class);
         if let Some(spans) = &mut self.spans {
             spans.push(Span::new(start, end));

@@ -8,11 +8,11 @@ use hashbrown::HashMap;
 use indexmap::IndexSet;
 use regex_automata::hybrid::LazyStateID;
 
+use super::TokenClass;
 use super::automaton::TokenAutomaton;
 use super::classes::TokenClasses;
 use super::vector::ByteSet;
 use super::walk::Walker;
-use crate::engine::chain::TokenClass;
 
 /// A full table stops growing, and leaves the rest to the walker. A row takes 1 KiB.
 const MAX_ROWS: usize = 8192;

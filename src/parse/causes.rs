@@ -1,11 +1,12 @@
 //! Whether a rejected text would have fitted without precedence, or cut into other tokens.
 
+use super::Session;
 use super::pipeline::SideRoute;
+use super::recogniser::Keep;
 use super::rejection::quote;
-use super::{Session, TokenString};
-use crate::engine::sweep::Keep;
 use crate::grammar::{Associativity, LexerMode, Pattern};
-use crate::source::{Budget, Problem};
+use crate::lex::TokenString;
+use crate::source::{Budget, Problem, Setting};
 
 /// A keyword this many tokens before the error may be its cause.
 const KEYWORDS_BACK: usize = 3;
@@ -13,10 +14,10 @@ const KEYWORDS_BACK: usize = 3;
 const TOKENS_PAST: usize = 3;
 /// Every tokenisation is tried only if the error is this near the start.
 const LATTICE_BYTES: usize = 1 << 20;
-/// Without precedence a parse may take cubic time. Asking after a cause is worth only this much.
+/// Without precedence a parse may take cubic time. Asking after a cause is worth only this many
+/// steps, and a few for each token so that a parse in linear time is never cut short.
 const UNRANKED_STEPS: u64 = 1 << 21;
-
-pub(super) const WITHOUT_PRECEDENCE: &str = "ignore precedence to see its trees";
+const UNRANKED_STEPS_PER_TOKEN: u64 = 16;
 
 impl Session {
     /// Says so if the token would have fitted, or the input been a sentence, but for precedence.
@@ -25,7 +26,7 @@ impl Session {
         string: &TokenString,
         fitted: usize,
         budget: Budget,
-    ) -> Result<Option<String>, Problem> {
+    ) -> Result<Option<(String, Option<Setting>)>, Problem> {
         let grammar = self.pipeline.grammar.clone();
         let declared = grammar.terminals.iter().filter_map(|terminal| terminal.precedence);
         let ties: Vec<_> = declared.map(|precedence| precedence.associativity).collect();
@@ -34,28 +35,34 @@ impl Session {
             (SideRoute::Unranked, "precedence", !ties.is_empty()),
         ];
         for (route, cause, _) in suspects.into_iter().filter(|suspect| suspect.2) {
-            let (reached, is_sentence) = self.with_reader(route, |session, reader| {
-                reader.sweep().begin(Keep::Waiting, budget);
+            let (reached, is_sentence) = self.with_recogniser(route, |session, recogniser| {
+                recogniser.begin(Keep::Waiting, budget);
                 let mut reached = 0;
+                // Short batches, since the allowance is looked at only between them.
                 for batch in string.classes.chunks(16) {
-                    let read = reader.read(batch, &session.cache)?;
+                    let read = recogniser.feed_classes(batch, &session.cache)?;
                     reached += read;
-                    let allowance = UNRANKED_STEPS + 16 * reached as u64;
-                    if read < batch.len() || reader.sweep().work().steps > allowance {
+                    let allowance = UNRANKED_STEPS + UNRANKED_STEPS_PER_TOKEN * reached as u64;
+                    if read < batch.len() || recogniser.steps() > allowance {
                         break;
                     }
                 }
                 let is_whole = reached == string.classes.len() && string.unmatched.is_none();
-                Ok((reached, is_whole && reader.is_sentence()?))
+                Ok((reached, is_whole && recogniser.is_sentence()?))
             })?;
-            let advice = match route {
-                SideRoute::Associative => "operators of one %nonassoc line cannot be chained",
-                _ => WITHOUT_PRECEDENCE,
+            let (advice, setting) = match route {
+                SideRoute::Associative => {
+                    ("operators of one %nonassoc line cannot be chained", None)
+                }
+                _ => ("ignore precedence to see its trees", Some(Setting::Precedence)),
             };
             if is_sentence {
-                return Ok(Some(format!("this is a sentence that only {cause} rejects: {advice}")));
+                return Ok(Some((
+                    format!("this is a sentence that only {cause} rejects: {advice}"),
+                    setting,
+                )));
             } else if reached > fitted {
-                return Ok(Some(format!("only {cause} rules this token out: {advice}")));
+                return Ok(Some((format!("only {cause} rules this token out: {advice}"), setting)));
             }
         }
         Ok(None)
@@ -69,6 +76,9 @@ impl Session {
         misfit: usize,
         budget: Budget,
     ) -> Result<Option<String>, Problem> {
+        if self.given.is_some() {
+            return Ok(None);
+        }
         let mode = self.pipeline.grammar.lexing.mode;
         if mode == LexerMode::Longest
             && let Some(word) = self.hard_keyword(text, string, misfit, budget)?
@@ -106,14 +116,13 @@ impl Session {
             if tied.len() <= self.cache.classes()[classes[at]].len() {
                 continue;
             }
-            let fits = self.with_reader(SideRoute::Plain, |session, reader| {
-                reader.sweep().begin(Keep::Waiting, budget);
-                reader.read(&classes[..at], &session.cache)?;
-                let token = reader.token(&tied);
+            let fits = self.with_recogniser(SideRoute::Plain, |session, recogniser| {
+                recogniser.begin(Keep::Waiting, budget);
+                recogniser.feed_classes(&classes[..at], &session.cache)?;
                 let rest = &classes[at + 1..classes.len().min(misfit + TOKENS_PAST)];
-                Ok(reader.sweep().read_one(token)?
-                    && reader.read(rest, &session.cache)? == rest.len()
-                    && (misfit < classes.len() || reader.is_sentence()?))
+                Ok(recogniser.feed_any(&tied)?
+                    && recogniser.feed_classes(rest, &session.cache)? == rest.len()
+                    && (misfit < classes.len() || recogniser.is_sentence()?))
             })?;
             if fits {
                 return Ok(Some(&text[spans.at(at).range()]));
@@ -135,10 +144,11 @@ impl Session {
             return Ok(false);
         }
         let lattice = self.pipeline.lexer.lattice(&mut self.cache, text, &budget)?;
-        self.with_reader(SideRoute::Plain, |session, reader| {
+        self.with_recogniser(SideRoute::Plain, |session, recogniser| {
             let end = lattice.accept;
-            let reached = reader.read_lattice(&lattice, &session.cache, budget)? == end;
-            Ok(reached && (far.is_some() || reader.chart.holds(reader.route.goal(), 0, end)))
+            let reached = session.feed_lattice(recogniser, &lattice, budget)? == end;
+            Ok(reached
+                && (far.is_some() || recogniser.chart.holds(recogniser.route.goal(), 0, end)))
         })
     }
 }

@@ -2,31 +2,49 @@
 
 use std::time::Duration;
 
-use super::reader::TokenReader;
-use super::tokens::spans_along;
-use super::{Route, TokenString, Tokens};
+use super::route::Route;
+use super::tokens::{Tokens, spans_along};
 use crate::datalog::RelationId;
 use crate::engine::AnyChart;
-use crate::engine::chain::{Automaton, Position};
-use crate::forest::{Derivation, Forest, InputEdges};
+use crate::engine::chain::Position;
+use crate::forest::{Derivation, Forest, InputEdges, Recipes};
 use crate::lex::LexerCache;
-use crate::source::{Budget, LimitExceeded, Span, Spans};
+use crate::source::{Budget, LimitExceeded, Span};
 use crate::tree::Tree;
 
-/// The result of [`Session::evaluate`](super::Session::evaluate). After
-/// [`Need::Verdict`](super::Need::Verdict), only the verdict and the costs mean anything.
+/// How much of an evaluation will be looked at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    /// Only whether the input is a sentence.
+    Verdict,
+    /// Its facts or its trees.
+    Facts,
+}
+
+/// A view of a session's last evaluation. After [`Need::Verdict`], only the verdict and the costs
+/// mean anything.
 pub struct Evaluation<'s> {
     /// The program that ran, and its engine.
     pub route: &'s Route,
     /// What it took.
     pub costs: Costs,
-    cache: &'s LexerCache,
-    facts: ChartHolder<'s>,
-    tokens: Tokens,
-    input: InputEdges,
-    /// The positions at which a sentence ends with the text.
-    ends: Vec<Position>,
     /// What reading its forest may take.
+    pub budget: Budget,
+    cache: &'s LexerCache,
+    outcome: &'s mut Outcome,
+    chart: &'s mut AnyChart,
+    recipes: Option<&'s mut Recipes>,
+}
+
+/// What a session keeps of an evaluation, beside its chart.
+pub(super) struct Outcome {
+    /// Only their spans, if they were streamed.
+    pub tokens: Tokens,
+    pub input: InputEdges,
+    /// The positions at which a sentence ends with the text.
+    pub ends: Vec<Position>,
+    pub need: Need,
+    pub costs: Costs,
     pub budget: Budget,
 }
 
@@ -46,20 +64,18 @@ pub struct Costs {
     /// The columns that the sweep stored as rows of bits.
     pub dense_columns: u64,
     /// The shortcuts that the sweep took.
-    pub leaps: u64,
+    pub shortcuts: u64,
 }
 
-pub(super) enum ChartHolder<'s> {
-    Sweep(&'s mut TokenReader),
-    Other(AnyChart),
-}
-
-impl<'s> ChartHolder<'s> {
-    fn chart(&mut self) -> &mut AnyChart {
-        match self {
-            ChartHolder::Sweep(reader) => &mut reader.chart,
-            ChartHolder::Other(chart) => chart,
+impl Costs {
+    /// With the figures that the sweep keeps itself.
+    pub(super) fn with_work_of(mut self, chart: &AnyChart) -> Self {
+        if let AnyChart::Sweep(sweep) = chart {
+            let work = sweep.work();
+            (self.bytes, self.steps) = (sweep.bytes(), work.steps);
+            (self.dense_columns, self.shortcuts) = (work.dense_columns, work.shortcuts);
         }
+        self
     }
 }
 
@@ -67,43 +83,21 @@ impl<'s> Evaluation<'s> {
     pub(super) fn new(
         route: &'s Route,
         cache: &'s LexerCache,
-        mut facts: ChartHolder<'s>,
-        (tokens, automaton): (Tokens, &Automaton),
-        costs: Costs,
-        budget: Budget,
+        outcome: &'s mut Outcome,
+        chart: &'s mut AnyChart,
+        recipes: Option<&'s mut Recipes>,
     ) -> Self {
-        let input = match tokens {
-            Tokens::String(_) => InputEdges::string(),
-            Tokens::Lattice(_) => InputEdges::lattice(automaton),
-        };
-        let mut ends = tokens.ends();
-        ends.retain(|&end| facts.chart().holds(route.goal(), 0, end));
-        Self { route, costs, cache, facts, tokens, input, ends, budget }.with_sweep_costs()
-    }
-
-    pub(super) fn of_string(
-        route: &'s Route,
-        cache: &'s LexerCache,
-        reader: &'s mut TokenReader,
-        spans: Spans,
-        accepted: bool,
-        costs: Costs,
-        budget: Budget,
-    ) -> Self {
-        let ends = Vec::from_iter(accepted.then_some(spans.len() as Position));
-        let tokens = Tokens::String(TokenString { spans, ..TokenString::default() });
-        let (facts, input) = (ChartHolder::Sweep(reader), InputEdges::string());
-        Self { route, costs, cache, facts, tokens, input, ends, budget }.with_sweep_costs()
+        Self { route, costs: outcome.costs, budget: outcome.budget, cache, outcome, chart, recipes }
     }
 
     /// Whether the input is a sentence.
     pub fn is_accepted(&self) -> bool {
-        !self.ends.is_empty()
+        !self.outcome.ends.is_empty()
     }
 
     /// The facts, the plan's prefixes included.
     pub fn chart(&mut self) -> &mut AnyChart {
-        self.facts.chart()
+        self.chart
     }
 
     /// Visits every derived fact of the program, `m(J)` as `(J,J)`.
@@ -119,8 +113,7 @@ impl<'s> Evaluation<'s> {
     /// How many facts the engine stored: all, but for those that the sweep's shortcuts passed over.
     pub fn stored_facts(&mut self) -> u64 {
         let plan = &self.route.compiled.plan;
-        if let ChartHolder::Sweep(TokenReader { chart: AnyChart::Sweep(sweep), .. }) =
-            &mut self.facts
+        if let AnyChart::Sweep(sweep) = self.chart
             && plan.relation_count() == plan.program_relations
         {
             return sweep.stored_facts();
@@ -132,28 +125,25 @@ impl<'s> Evaluation<'s> {
 
     /// All the input's trees.
     pub fn forest(&mut self) -> Forest<'_> {
-        let (layout, guide) = (&self.route.compiled.layout, self.route.guide());
-        let spans = self.ends.iter().map(|&end| (0, end));
-        let (chart, recipes) = match &mut self.facts {
-            ChartHolder::Sweep(reader) => (&mut reader.chart, Some(&mut reader.recipes)),
-            ChartHolder::Other(chart) => (chart, None),
-        };
-        Forest::new(chart, layout, guide, &self.input, spans, self.budget).with_recipes(recipes)
+        let Outcome { input, ends, .. } = &*self.outcome;
+        let forest = self.route.forest(self.chart, input, ends, self.budget);
+        forest.with_recipes(self.recipes.as_deref_mut())
     }
 
     /// How many tokens were lexed, unless they form a lattice.
     pub fn string_length(&self) -> Option<Position> {
-        matches!(self.tokens, Tokens::String(_)).then(|| self.tokens.count() as Position)
+        matches!(self.outcome.tokens, Tokens::String(_))
+            .then(|| self.outcome.tokens.count() as Position)
     }
 
     /// The text between two positions.
     pub fn span(&self, from: Position, to: Position) -> Span {
-        self.tokens.span(from, to)
+        self.outcome.tokens.span(from, to)
     }
 
     /// One of the forest's derivations as a tree over the text.
     pub fn tree<'t>(&self, derivation: Derivation, text: &'t str) -> Tree<'t> {
-        tree_over(&self.tokens, self.cache, derivation, text)
+        tree_over(&self.outcome.tokens, self.cache, derivation, text)
     }
 
     /// Visits the first `most` trees, each as soon as it is found, and says whether there are more.
@@ -164,7 +154,7 @@ impl<'s> Evaluation<'s> {
         mut visit: impl FnMut(Tree<'t>) -> Result<(), E>,
     ) -> Result<bool, E> {
         // The forest borrows all of `self`. Each tree copies its tokens anyway.
-        let (tokens, cache) = (self.tokens.clone(), self.cache);
+        let (tokens, cache) = (self.outcome.tokens.clone(), self.cache);
         let mut forest = self.forest();
         let mut trees = forest.trees()?;
         for derivation in trees.by_ref().take(most) {
@@ -173,21 +163,12 @@ impl<'s> Evaluation<'s> {
         Ok(trees.next().transpose()?.is_some())
     }
 
-    /// As [`Evaluation::tree`], without copying the tokens.
+    /// As [`Evaluation::tree`], without copying the tokens. The evaluation is spent.
     pub fn into_tree(self, derivation: Derivation, text: &str) -> Tree<'_> {
-        match self.tokens {
-            Tokens::String(string) => derivation.into_tree(text, string.spans),
+        match &mut self.outcome.tokens {
+            Tokens::String(string) => derivation.into_tree(text, std::mem::take(&mut string.spans)),
             Tokens::Lattice(_) => self.tree(derivation, text),
         }
-    }
-
-    fn with_sweep_costs(mut self) -> Self {
-        if let ChartHolder::Sweep(TokenReader { chart: AnyChart::Sweep(sweep), .. }) = &self.facts {
-            let (work, costs) = (sweep.work(), &mut self.costs);
-            (costs.bytes, costs.steps) = (sweep.bytes(), work.steps);
-            (costs.dense_columns, costs.leaps) = (work.dense_columns, work.shortcuts);
-        }
-        self
     }
 }
 

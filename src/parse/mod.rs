@@ -1,34 +1,36 @@
-//! The facade that ties grammar, lexer, clauses, engines and forest together.
+//! From tokens to a result: verdict, trees, errors, recovery and completion.
 //!
 //! A [`Pipeline`] is all that follows from a grammar, and never changes. A [`Session`] runs it on
-//! one input after another, and holds one thread's caches. [`Parser`] is the two behind the
-//! library's stable API.
+//! one input after another, and holds one thread's caches. Its one loop, in `drive`, takes tokens
+//! from a token source and feeds them to the recogniser.
+//!
+//! The stable API is a thin layer over those two: a [`Parser`] is a pipeline with a pool of
+//! sessions, and a [`Parse`] is one of the sessions on loan for one input.
 
 mod ambiguity;
 mod api;
 mod causes;
 mod complete;
+mod drive;
 mod evaluation;
-mod grammar;
 mod look_alike;
-mod options;
 mod pipeline;
-mod reader;
+mod recogniser;
 mod recover;
 mod rejection;
+mod route;
 mod session;
-mod streaming;
 mod tokens;
 
-use crate::error::{Error, SyntaxError, Terminal};
 pub use ambiguity::AmbiguityContext;
-pub use api::Parser;
-pub use complete::{Completer, Completion, steps_of};
-pub use evaluation::{Costs, Evaluation};
-pub use grammar::Grammar;
-pub use options::Options;
-pub use pipeline::{Pipeline, Route, Settings};
-pub use recover::{Recovered, Recovery};
+pub use api::{
+    Ambiguity, Compilation, Completer, Completion, Grammar, Options, Parse, Parser, Question,
+    Recovered, Stats, steps_of,
+};
+pub use evaluation::{Costs, Evaluation, Need};
+pub use pipeline::Pipeline;
+pub use recover::Recovery;
 pub use rejection::Rejection;
-pub use session::{Need, Session};
-pub use tokens::{TokenString, Tokens};
+pub use route::{Route, Settings};
+pub use session::Session;
+pub use tokens::Tokens;

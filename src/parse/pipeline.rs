@@ -2,27 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::compile::{self, Compiled, InputKind, Strategy, spell_out};
-use crate::datalog::RelationId;
-use crate::engine::sweep::Tuning;
-use crate::engine::{Choice, Engine, choose};
-use crate::forest::Guide;
+use super::route::{Route, Settings};
+use crate::compile::{Strategy, spell_out};
+use crate::engine::Engine;
 use crate::grammar::{Associativity, Grammar, LexerMode};
 use crate::lex::Lexer;
-use crate::source::{Budget, Diagnostic, LimitExceeded, Limits, Problem};
-
-/// How to parse. None of it changes the verdict, the tree or the errors.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Settings {
-    /// Naive or magic.
-    pub strategy: Strategy,
-    /// Whether to leave out lookahead and every other optimising rewrite.
-    pub textbook: bool,
-    /// Who evaluates.
-    pub engine: Engine,
-    /// The sweep's optimisations.
-    pub tuning: Tuning,
-}
+use crate::source::{Budget, LimitExceeded, Limits, Problem};
 
 /// A grammar, ready to parse with. Threads share it.
 #[derive(Debug)]
@@ -38,18 +23,6 @@ pub struct Pipeline {
     /// For each program that is compiled later.
     limits: Limits,
     side_routes: [OnceLock<Result<Arc<Route>, Problem>>; SideRoute::COUNT],
-}
-
-/// One program for a grammar, and the engine that evaluates it.
-#[derive(Debug)]
-pub struct Route {
-    /// The program.
-    pub compiled: Compiled,
-    /// The engine, and why.
-    pub choice: Choice,
-    /// The grammar that it was compiled from.
-    pub written: Arc<Grammar>,
-    guide: OnceLock<Guide>,
 }
 
 /// The magic programs that explain, repair and complete an input. They are the same whatever the
@@ -139,33 +112,6 @@ impl Pipeline {
             late @ Err(Problem::Limit(LimitExceeded::Time { .. })) => late,
             built => known.get_or_init(|| built).clone(),
         }
-    }
-}
-
-impl Route {
-    fn new(
-        written: Arc<Grammar>,
-        settings: Settings,
-        budget: &Budget,
-    ) -> Result<Arc<Self>, Problem> {
-        let Settings { strategy, textbook, engine, .. } = settings;
-        let is_lattice = written.lexing.mode == LexerMode::All;
-        let input = if is_lattice { InputKind::Edges } else { InputKind::Tokens };
-        let options = compile::CompileOptions { strategy, textbook, input, ..Default::default() };
-        let compiled = compile::compile(&written, &options, budget)?;
-        let choice = choose(engine, Ok(&compiled.plan), true)
-            .map_err(|refusal| Diagnostic::error(refusal.to_string()))?;
-        Ok(Arc::new(Self { compiled, choice, written, guide: OnceLock::new() }))
-    }
-
-    /// The relation of the start symbol.
-    pub fn goal(&self) -> RelationId {
-        let layout = &self.compiled.layout;
-        layout.relation[layout.grammar.start]
-    }
-
-    pub(super) fn guide(&self) -> &Guide {
-        self.guide.get_or_init(|| Guide::new(&self.compiled.layout, &self.written))
     }
 }
 

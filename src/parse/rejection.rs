@@ -1,9 +1,9 @@
 //! Where and why an input is no sentence.
 
 use super::pipeline::SideRoute;
-use super::reader::TokenReader;
-use super::{Session, SyntaxError, Terminal, Tokens, look_alike};
-use crate::engine::sweep::Keep;
+use super::recogniser::{Keep, Recogniser};
+use super::{Session, Tokens, look_alike};
+use crate::error::{SyntaxError, Terminal};
 use crate::grammar::{Grammar, LexerMode, Pattern, TerminalId};
 use crate::lex::Lattice;
 use crate::source::{
@@ -47,23 +47,23 @@ impl Session {
             Tokens::String(string) => string,
             Tokens::Lattice(lattice) => return self.explain_lattice(text, &lattice, budget),
         };
-        let (fitted, mut rejection) = self.with_reader(SideRoute::Plain, |session, reader| {
-            reader.sweep().begin(Keep::Waiting, budget);
-            let fitted = reader.read(&string.classes, &session.cache)?;
-            let terminals =
-                string.classes.get(fitted).map(|&it| session.cache.classes()[it].clone());
-            let found = match (&terminals, string.unmatched) {
-                (Some(terminals), _) => Found::Token(terminals, string.spans.at(fitted)),
-                (None, Some(offset)) => Found::Stray(offset),
-                (None, None) => Found::End(string.spans.last().map_or(0, |it| it.end as usize)),
-            };
-            Ok((fitted, session.rejection(reader, text, found)?))
-        })?;
+        let (fitted, mut rejection) =
+            self.with_recogniser(SideRoute::Plain, |session, recogniser| {
+                recogniser.begin(Keep::Waiting, budget);
+                let fitted = recogniser.feed_classes(&string.classes, &session.cache)?;
+                let terminals =
+                    string.classes.get(fitted).map(|&it| session.cache.classes()[it].clone());
+                let found = match (&terminals, string.unmatched) {
+                    (Some(terminals), _) => Found::Token(terminals, string.spans.at(fitted)),
+                    (None, Some(offset)) => Found::Stray(offset),
+                    (None, None) => Found::End(string.spans.last().map_or(0, |it| it.end as usize)),
+                };
+                Ok((fitted, session.rejection(recogniser, text, found)?))
+            })?;
         let diagnostic = &mut rejection.diagnostic;
         // These only add to the message, so one that passes a limit is left out.
-        if let Ok(Some(note)) = self.blame_precedence(&string, fitted, budget) {
-            diagnostic.setting =
-                note.ends_with(super::causes::WITHOUT_PRECEDENCE).then_some(Setting::Precedence);
+        if let Ok(Some((note, setting))) = self.blame_precedence(&string, fitted, budget) {
+            diagnostic.setting = setting;
             diagnostic.notes.push(note);
         } else if let Ok(Some(hint)) = self.suggest_tokens(text, &string, fitted, budget) {
             diagnostic.hints.push(hint);
@@ -71,14 +71,14 @@ impl Session {
         Ok(rejection)
     }
 
-    /// The error for finding this where the reader stands.
+    /// The error for finding this where the recogniser stands.
     pub(super) fn rejection(
         &mut self,
-        reader: &mut TokenReader,
+        recogniser: &mut Recogniser,
         text: &str,
         found: Found<'_>,
     ) -> Result<Rejection, LimitExceeded> {
-        let (expected, may_end) = (reader.expected()?, reader.is_sentence()?);
+        let (expected, may_end) = (recogniser.expected()?, recogniser.is_sentence()?);
         let grammar = self.pipeline.grammar.clone();
         let wanted = expectation(&grammar, &expected, may_end);
         let (span, mut diagnostic) = match found {
@@ -147,8 +147,8 @@ impl Session {
         lattice: &Lattice,
         budget: Budget,
     ) -> Result<Rejection, Problem> {
-        self.with_reader(SideRoute::Plain, |session, reader| {
-            let furthest = reader.read_lattice(lattice, &session.cache, budget)?;
+        self.with_recogniser(SideRoute::Plain, |session, recogniser| {
+            let furthest = session.feed_lattice(recogniser, lattice, budget)?;
             let leaving = lattice.edges.iter().filter(|edge| edge.from == furthest);
             let longest = leaving.max_by_key(|edge| edge.label.span.end);
             let terminals = longest.map(|edge| session.cache.classes()[edge.label.class].clone());
@@ -160,7 +160,7 @@ impl Session {
                 }
                 None => Found::Stray(lattice.offsets[furthest as usize] as usize),
             };
-            Ok(session.rejection(reader, text, found)?)
+            Ok(session.rejection(recogniser, text, found)?)
         })
     }
 }

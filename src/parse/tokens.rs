@@ -2,13 +2,10 @@
 
 use crate::compile::{Compiled, Layout};
 use crate::datalog::Program;
-use crate::engine::chain::{Automaton, Edge, Position, TokenClass};
+use crate::engine::chain::{Automaton, Edge, Position};
 use crate::grammar::{TerminalId, Transition};
-use crate::lex::{Lattice, Lexer, LexerCache, Stop};
-use crate::source::{Budget, LimitExceeded, Span, Spans};
-
-/// How many tokens are lexed at a time: enough to forget the calls, few enough to stay in cache.
-pub(super) const BATCH: usize = 4096;
+use crate::lex::{Lattice, LexerCache, TokenClass, TokenString};
+use crate::source::{Span, Spans};
 
 /// A text, cut into tokens.
 #[derive(Clone, Debug)]
@@ -17,41 +14,6 @@ pub enum Tokens {
     String(TokenString),
     /// In every way, by mode `all`.
     Lattice(Lattice),
-}
-
-/// The tokens of a text, up to the first place where none matches.
-#[derive(Clone, Debug, Default)]
-pub struct TokenString {
-    /// The terminals of each token, as a class of the lexer's cache.
-    pub classes: Vec<TokenClass>,
-    /// The text of each token.
-    pub spans: Spans,
-    /// The offset at which no token matched. The engines see one more token there, of no terminal.
-    pub unmatched: Option<usize>,
-}
-
-impl TokenString {
-    /// Lexes from `offset` on, and appends the tokens.
-    pub(super) fn extend(
-        &mut self,
-        (lexer, cache): (&Lexer, &mut LexerCache),
-        text: &str,
-        mut offset: usize,
-        budget: &Budget,
-    ) -> Result<(), LimitExceeded> {
-        let mut batch = Vec::new();
-        loop {
-            batch.clear();
-            let spans = Some(&mut batch);
-            let stop = lexer.scan(cache, text, &mut offset, &mut self.classes, spans, BATCH);
-            self.spans.extend(&batch);
-            self.unmatched = (stop == Stop::NoMatch).then_some(offset);
-            budget.check(self.spans.bytes() + size_of_val(&self.classes[..]))?;
-            if stop != Stop::Full {
-                return Ok(());
-            }
-        }
-    }
 }
 
 impl Tokens {

@@ -5,14 +5,27 @@ use std::io::{self, Write};
 
 use crate::compile::Meaning;
 use crate::engine::chain::Position;
-use crate::parse::Evaluation;
+use crate::error::Error;
+use crate::parse::{Evaluation, Parse};
 use crate::source::{escape_for_terminal, write_grid};
 
 /// A longer input's triangle would be mostly blanks, so its cells are listed instead.
 const MAX_TRIANGLE: Position = 40;
 
+/// Writes the Earley sets of a parse under magic sets, and the CYK table of a naive one.
+pub fn write_chart(out: &mut impl Write, parse: &mut Parse) -> Result<(), Error> {
+    let text = parse.input().text();
+    let run = &mut parse.evaluation()?;
+    let write = if run.route.compiled.plan.is_demand_driven() {
+        write_earley_sets
+    } else {
+        write_cyk_table
+    };
+    Ok(write(out, run, text)?)
+}
+
 /// Writes which nonterminals derive each span: a row for each length, a column for each start.
-pub fn write_cyk_table(out: &mut impl Write, run: &mut Evaluation, text: &str) -> io::Result<()> {
+fn write_cyk_table(out: &mut impl Write, run: &mut Evaluation, text: &str) -> io::Result<()> {
     let compiled = &run.route.compiled;
     let mut cells: BTreeMap<(Position, Position), Vec<_>> = BTreeMap::new();
     run.for_each_fact(|relation, from, to| {
@@ -47,7 +60,7 @@ pub fn write_cyk_table(out: &mut impl Write, run: &mut Evaluation, text: &str) -
 }
 
 /// Writes the dotted items that end at each position, each with its origin.
-pub fn write_earley_sets(out: &mut impl Write, run: &mut Evaluation, text: &str) -> io::Result<()> {
+fn write_earley_sets(out: &mut impl Write, run: &mut Evaluation, text: &str) -> io::Result<()> {
     let compiled = &run.route.compiled;
     let mut items = Vec::new();
     run.for_each_fact(|relation, from, to| {

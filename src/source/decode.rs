@@ -147,3 +147,8 @@ fn check_size(name: &str, len: usize) -> Result<(), DecodeError> {
     }
     Err(DecodeError::too_long(name))
 }
+
+/// Refuses a text of more than [`MAX_TEXT_BYTES`].
+pub(crate) fn check_length(text: &str) -> Result<(), LimitExceeded> {
+    if text.len() > MAX_TEXT_BYTES { Err(text_too_long()) } else { Ok(()) }
+}

@@ -55,7 +55,7 @@ impl Encoding {
     }
 
     /// UTF-16 that has no BOM. Text in it is mostly ASCII, so every other byte is zero.
-    pub(super) fn by_zero_bytes(bytes: &[u8]) -> Option<Self> {
+    pub(crate) fn by_zero_bytes(bytes: &[u8]) -> Option<Self> {
         let (units, _) = bytes[..bytes.len().min(1024)].as_chunks::<2>();
         let zeros = |side: usize| units.iter().filter(|unit| unit[side] == 0).count();
         let is_high_byte = |side: usize| {

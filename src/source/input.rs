@@ -63,6 +63,16 @@ impl<'t> Input<'t> {
         Some(self.source.filter(|_| self.is_line)?.position(self.start).line)
     }
 
+    /// The source that it is, or is a line of. A bare string has none.
+    pub fn source(self) -> Option<&'t Source> {
+        self.source
+    }
+
+    /// Where in its source's text it starts.
+    pub fn start(self) -> usize {
+        self.start
+    }
+
     /// Makes a message of your own about this input.
     pub fn message(self, message: Message) -> Message {
         let start = self.is_line.then_some(self.start..self.start);
@@ -80,10 +90,15 @@ impl<'t> Input<'t> {
         Source::new(self.source_name(), "")
     }
 
+    /// Its source, for which a bare string is copied.
+    pub(crate) fn to_source(self) -> Cow<'t, Source> {
+        let copy = || Cow::Owned(Source::new(self.source_name(), self.text));
+        self.source.map_or_else(copy, Cow::Borrowed)
+    }
+
     /// Copies a bare string, so make one locator for all its messages.
     pub(crate) fn locator(self) -> Locator<'t> {
-        let copy = || Cow::Owned(Source::new(self.source_name(), self.text));
-        Locator { source: self.source.map_or_else(copy, Cow::Borrowed), start: self.start }
+        Locator { source: self.to_source(), start: self.start }
     }
 
     fn source_name(self) -> &'t str {

@@ -22,6 +22,7 @@ mod totals;
 mod wording;
 
 pub(crate) use characters::{is_blank, is_line_end};
+pub(crate) use decode::check_length;
 pub use decode::{DecodeError, MAX_TEXT_BYTES, text_too_long};
 pub use diagnostic::{Diagnostic, Mark, Problem, Setting, Severity};
 pub use encoding::{Encoding, UnknownEncoding};

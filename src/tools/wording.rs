@@ -5,9 +5,8 @@ use index_vec::IndexVec;
 use indexmap::IndexMap;
 
 use super::regex_texts::Texts;
-use crate::engine::chain::TokenClass;
 use crate::grammar::{Grammar, LexerMode, Pattern, Terminal, TerminalId};
-use crate::lex::{Lexer, LexerCache, Stop};
+use crate::lex::{Lexer, LexerCache, Stop, TokenClass};
 use crate::source::{Allowance, Budget, LimitExceeded, Problem, SizeLimit, is_line_end};
 
 /// How many prefixes to try in search of a text that no other token takes.

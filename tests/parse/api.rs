@@ -14,8 +14,9 @@ use dlparse::{
 };
 
 use dlparse::{
-    Count, DecodeError, Encoding, ForestFormat, Grammar, Input, InvalidError, Limits, LineColumn,
-    Message, Place, Setting, Severity, Source, TextReader, TreeFormat, TreeWriter, UnknownEncoding,
+    Ambiguity, Compilation, Completion, Count, DecodeError, Encoding, ForestFormat, Grammar, Input,
+    InvalidError, Limits, LineColumn, Message, Parse, Place, Question, Setting, Severity, Source,
+    Stats, TextReader, TreeFormat, TreeWriter, UnknownEncoding,
 };
 
 const SUM: &str = "sum -> sum '+' NUM => add | NUM\nNUM = /[0-9]+/";

@@ -48,7 +48,7 @@ fn compare_engines(grammar: &str, inputs: &[String], is_short: bool, seen: &mut 
                 assert_eq!(run.is_accepted(), accepted, "{}", context());
                 seen.accepted += usize::from(accepted);
                 seen.dense += usize::from(run.costs.dense_columns > 0);
-                seen.leaping += usize::from(run.costs.leaps > 0);
+                seen.leaping += usize::from(run.costs.shortcuts > 0);
                 let tree = first_tree(&mut run, input).map(|tree| tree.to_string());
                 let tree = (tree, is_short.then(|| count_and_some_trees(&mut run, input)));
                 assert_eq!(trees[at].get_or_insert(tree.clone()), &tree, "{}", context());

@@ -1,18 +1,9 @@
 //! The given facts of a chain program, in the forms that the tuned engines read.
 
-use index_vec::define_index_type;
-
 use super::{Label, Plan};
 
 /// A place in the input: the gap before a token, a state of an automaton, a vertex of a graph.
 pub type Position = u32;
-
-define_index_type! {
-    /// A set of labels that one token bears.
-    pub struct TokenClass = u32;
-    // Classes are made in the lexer's inner loop, and the size of its automaton bounds them.
-    DISABLE_MAX_INDEX_CHECK = true;
-}
 
 /// A labelled step between two positions. The engines read a plan's [`Label`]s; the layers above
 /// label theirs with terminals or tokens.

@@ -12,7 +12,7 @@ pub(crate) use adjacency::{Adjacency, with_label};
 pub(super) use chart::retain_from;
 pub use chart::{Chart, Decoding, Split};
 pub use grounded::Grounded;
-pub use input::{Automaton, Edge, Position, TokenClass};
+pub use input::{Automaton, Edge, Position};
 pub use listed::ListedChart;
 pub use plan::{GuardId, Label, LabelSource, Link, Plan};
 pub use planner::{NotChain, Obstacle};

@@ -6,7 +6,6 @@
 //! 2. the cheapest insertions and deletions that get the parse going again (`search`);
 //! 3. skipping ahead, and closing what is open (`skip`).
 
-mod api;
 mod panic;
 mod search;
 mod skip;
@@ -14,25 +13,29 @@ mod stream;
 
 use std::ops::Range;
 
-use super::evaluation::{Costs, Evaluation};
 use super::pipeline::SideRoute;
-use super::reader::TokenReader;
+use super::recogniser::{Checkpoint, Keep, Recogniser};
 use super::rejection::{Found, quote};
 use super::{Rejection, Session};
 use crate::engine::chain::Position;
-use crate::engine::sweep::{Frontier, Keep};
+use crate::forest::InputEdges;
 use crate::grammar::TerminalId;
 use crate::grammar::analysis::Shortest;
 use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span};
 use crate::tree::Tree;
 use stream::Stream;
 
-pub use api::Recovered;
-
-/// A repair has worked once this many more tokens fit, or the input ends as a sentence.
+/// A repair has worked once this many more tokens fit, or the input ends as a sentence. Yacc
+/// uses the same number.
 const PROOF: usize = 3;
 /// A message names this many insertions or deletions at most.
 const MAX_NAMED: usize = 6;
+/// How far panic mode may look over a whole input. A small input never runs out, and a large one
+/// stays linear.
+const PANIC_STEPS: usize = 1 << 16;
+const PANIC_STEPS_PER_TOKEN: usize = 8;
+/// About what one error takes, with its words and the terminals that it expects.
+const ERROR_BYTES: usize = 512;
 
 /// What [`Session::recover`] found.
 #[derive(Debug)]
@@ -66,14 +69,17 @@ struct Changes {
 }
 
 struct Repairer<'a> {
-    reader: &'a mut TokenReader,
+    recogniser: &'a mut Recogniser,
     stream: &'a Stream,
     budget: Budget,
     /// The next token of the stream.
     next: usize,
     /// The repaired input so far: one span for each column of the sweep.
     tokens: Vec<Span>,
-    skipped: Vec<(u32, Span)>,
+    /// The positions of those that were not in the text.
+    supplied: Vec<Position>,
+    /// Each stretch with the position of the token after it.
+    skipped: Vec<(Position, Span)>,
     /// From this position on, the tokens are the stream's own.
     floor: Position,
     /// How many more positions and tokens panic mode may look at.
@@ -85,29 +91,20 @@ impl Session {
     /// Reads a text that was rejected to its end, repairing each error.
     pub fn recover<'t>(&mut self, text: &'t str, budget: Budget) -> Result<Recovery<'t>, Problem> {
         let first = self.explain(text, budget)?;
-        self.with_reader(SideRoute::Plain, |session, reader| {
-            let stream = Stream::new(session, reader, text, &budget)?;
-            let mut repairer = Repairer::new(reader, &stream, budget);
+        self.with_recogniser(SideRoute::Plain, |session, recogniser| {
+            let stream = Stream::new(session, recogniser, text, &budget)?;
+            let mut repairer = Repairer::new(recogniser, &stream, budget);
             let (errors, is_sentence) = repairer.run(session, text, first)?;
-            let Repairer { tokens, skipped, .. } = repairer;
-            let (route, steps) = (reader.route.clone(), reader.sweep().work().steps);
-            let end = reader.end;
-            reader.sweep().finish(route.goal(), end)?;
-            let (cache, costs) = (&session.cache, Costs::default());
-            let mut run = Evaluation::of_string(
-                &route,
-                cache,
-                reader,
-                tokens.iter().copied().collect(),
-                is_sentence,
-                costs,
-                budget,
-            );
-            let derivation = run.forest().first_tree()?;
-            let supplied =
-                (0..).zip(&tokens).filter(|it| it.1.start == it.1.end).map(|it| it.0).collect();
-            let tree = derivation.map(|it| {
-                it.into_repaired_tree(text, tokens.into_iter().collect(), supplied, skipped)
+            let Repairer { tokens, supplied, skipped, .. } = repairer;
+            let steps = recogniser.steps();
+            recogniser.finish(None)?;
+            let Recogniser { route, chart, recipes, .. } = recogniser;
+            let (input, end) =
+                (InputEdges::string(), is_sentence.then_some(tokens.len() as Position));
+            let mut forest =
+                route.forest(chart, &input, end.as_slice(), budget).with_recipes(Some(recipes));
+            let tree = forest.first_tree()?.map(|first| {
+                first.into_repaired_tree(text, tokens.into_iter().collect(), supplied, skipped)
             });
             Ok(Recovery { tree, errors, steps })
         })
@@ -115,16 +112,17 @@ impl Session {
 }
 
 impl<'a> Repairer<'a> {
-    fn new(reader: &'a mut TokenReader, stream: &'a Stream, budget: Budget) -> Self {
-        reader.sweep().begin(Keep::Facts, budget);
-        let (tokens, skipped, shortest) = Default::default();
-        let panic_allowance = 8 * stream.len() + (1 << 16);
+    fn new(recogniser: &'a mut Recogniser, stream: &'a Stream, budget: Budget) -> Self {
+        recogniser.begin(Keep::Facts, budget);
+        let (tokens, supplied, skipped, shortest) = Default::default();
+        let panic_allowance = PANIC_STEPS + PANIC_STEPS_PER_TOKEN * stream.len();
         Self {
-            reader,
+            recogniser,
             stream,
             budget,
             next: 0,
             tokens,
+            supplied,
             skipped,
             floor: 0,
             panic_allowance,
@@ -133,7 +131,7 @@ impl<'a> Repairer<'a> {
     }
 
     /// Gives the errors, and whether the repairs made a sentence. `first` is the error that a plain
-    /// parse reports, which has had more thought than there is time for at every one.
+    /// parse reports. Only it gets a search for its cause, which reads the whole input again.
     fn run(
         &mut self,
         session: &mut Session,
@@ -142,10 +140,10 @@ impl<'a> Repairer<'a> {
     ) -> Result<(Vec<Rejection>, bool), LimitExceeded> {
         let (mut errors, mut first, mut quiet_until) = (Vec::new(), Some(first), 0);
         loop {
-            let read = self.reader.sweep().read(&self.stream.tokens[self.next..])?;
+            let read = self.recogniser.feed(&self.stream.tokens[self.next..])?;
             self.tokens.extend(&self.stream.spans[self.next..][..read]);
             self.next += read;
-            if self.next == self.stream.len() && self.reader.is_sentence()? {
+            if self.next == self.stream.len() && self.recogniser.is_sentence()? {
                 errors.extend(first);
                 return Ok((errors, true));
             }
@@ -155,9 +153,10 @@ impl<'a> Repairer<'a> {
                 Some(&span) => Found::Token(&terminals, span),
                 None => Found::End(self.stream.spans.last().map_or(0, |it| it.end as usize)),
             };
-            let plain = session.rejection(self.reader, text, found)?;
+            let plain = session.rejection(self.recogniser, text, found)?;
             let mut error = first.take().filter(|first| first.span == plain.span).unwrap_or(plain);
-            // As in yacc, what comes right after panic mode is taken for its echo.
+            // As in yacc, an error right after panic mode is taken to follow from the last one,
+            // and is not reported.
             let is_echo = self.next < quiet_until;
             if self.panic()? {
                 error.diagnostic.notes.push("went on at the grammar's `error` token".into());
@@ -172,7 +171,7 @@ impl<'a> Repairer<'a> {
                 return Ok((errors, false));
             }
             errors.extend((!is_echo).then_some(error));
-            self.budget.check(errors.len() * 512 + size_of_val(&self.tokens[..]))?;
+            self.budget.check(errors.len() * ERROR_BYTES + size_of_val(&self.tokens[..]))?;
         }
     }
 
@@ -188,16 +187,15 @@ impl<'a> Repairer<'a> {
     /// Reads a script's edits on a branch. Gives the next token of the stream, if all fit.
     fn rehearse(
         &mut self,
-        from: &Frontier,
+        from: &Checkpoint,
         script: &Script,
     ) -> Result<Option<usize>, LimitExceeded> {
-        let here = self.position();
-        self.reader.sweep().branch(from, here);
+        self.recogniser.branch(from, self.position());
         let mut next = self.token_at(script.at);
         for &edit in &script.edits {
             let fits = match (edit, self.stream.tokens.get(next)) {
-                (Edit::Insert(terminal), _) => self.reader.read_terminal(terminal)?,
-                (Edit::Keep, Some(&token)) => self.reader.sweep().read_one(token)?,
+                (Edit::Insert(terminal), _) => self.recogniser.feed_any(&[terminal])?,
+                (Edit::Keep, Some(&token)) => self.recogniser.feed_one(token)?,
                 (Edit::Delete, Some(_)) => true,
                 (_, None) => false,
             };
@@ -214,8 +212,9 @@ impl<'a> Repairer<'a> {
     fn read_on(&mut self, tokens: Range<usize>) -> Result<usize, LimitExceeded> {
         let stream = &self.stream.tokens;
         let within = &stream[tokens.start..tokens.end.min(stream.len())];
-        let reached = tokens.start + self.reader.sweep().read(within)?;
-        let ends = reached == stream.len() && tokens.end > reached && self.reader.is_sentence()?;
+        let reached = tokens.start + self.recogniser.feed(within)?;
+        let ends =
+            reached == stream.len() && tokens.end > reached && self.recogniser.is_sentence()?;
         Ok(reached + usize::from(ends))
     }
 
@@ -228,18 +227,19 @@ impl<'a> Repairer<'a> {
     fn apply(&mut self, script: &Script) -> Result<Changes, LimitExceeded> {
         self.next = self.token_at(script.at);
         self.tokens.truncate(script.at as usize);
-        self.reader.sweep().rewind(script.at);
+        self.recogniser.rewind(script.at);
         let (mut inserted, mut deleted) = (Vec::new(), Vec::new());
         for &edit in &script.edits {
             match edit {
                 Edit::Insert(terminal) => {
-                    self.reader.read_terminal(terminal)?;
+                    self.recogniser.feed_any(&[terminal])?;
                     inserted.push((terminal, self.gap()));
+                    self.supplied.push(self.position());
                     self.tokens.push(self.gap());
                     continue;
                 }
                 Edit::Keep => {
-                    self.reader.sweep().read_one(self.stream.tokens[self.next])?;
+                    self.recogniser.feed_one(self.stream.tokens[self.next])?;
                     self.tokens.push(self.stream.spans[self.next]);
                 }
                 Edit::Delete => {
@@ -270,7 +270,7 @@ impl<'a> Repairer<'a> {
         Changes { inserted, deleted }: &Changes,
         text: &str,
     ) -> Diagnostic {
-        let terminals = &self.reader.route.written.terminals;
+        let terminals = &self.recogniser.route.written.terminals;
         let list = |verb: &str, count: usize, names: &mut dyn Iterator<Item = String>| match count {
             0 => None,
             1..=MAX_NAMED => Some(format!("{verb} {}", names.collect::<Vec<_>>().join(" "))),

@@ -9,7 +9,7 @@ use crate::source::LimitExceeded;
 impl Repairer<'_> {
     /// Says whether it applied. If not, the sweep stands where it stood.
     pub(super) fn panic(&mut self) -> Result<bool, LimitExceeded> {
-        let Some(error) = self.reader.route.written.error_token() else {
+        let Some(error) = self.recogniser.route.written.error_token() else {
             return Ok(false);
         };
         let resumption = match self.back_out(error)? {
@@ -17,17 +17,19 @@ impl Repairer<'_> {
             None => None,
         };
         let Some((at, resumed)) = resumption else {
-            let here = self.position();
-            self.reader.sweep().rewind(here);
+            self.recogniser.rewind(self.position());
             return Ok(false);
         };
-        self.reader.sweep().rewind(at);
-        self.reader.read_terminal(error)?;
+        self.recogniser.rewind(at);
+        self.recogniser.feed_any(&[error])?;
         let given_up = self.tokens.get(at as usize).copied();
         let first = given_up.or((resumed > self.next).then(|| self.stream.spans[self.next]));
         self.next = resumed;
         self.tokens.truncate(at as usize);
-        self.tokens.push(first.map_or(self.gap(), |first| first.to(self.gap())));
+        let span = first.map_or(self.gap(), |first| first.to(self.gap()));
+        self.tokens.push(span);
+        self.supplied.truncate(self.supplied.partition_point(|&position| position < at));
+        self.supplied.extend((span.start == span.end).then_some(at));
         self.skipped.truncate(self.skipped.partition_point(|skip| skip.0 <= at));
         self.floor = self.position();
         Ok(true)
@@ -39,12 +41,12 @@ impl Repairer<'_> {
         let here = self.position();
         let mut next = Some(here);
         while let Some(at) = next.filter(|_| self.may_look_further()) {
-            let frontier = self.reader.sweep().frontier_at(at);
-            self.reader.sweep().branch(&frontier, here);
-            if self.reader.read_terminal(error)? {
+            let checkpoint = self.recogniser.checkpoint(at);
+            self.recogniser.branch(&checkpoint, here);
+            if self.recogniser.feed_any(&[error])? {
                 return Ok(Some(at));
             }
-            let ending = (at < here).then(|| self.reader.sweep().origins(at)).into_iter().flatten();
+            let ending = (at < here).then(|| self.recogniser.origins(at)).into_iter().flatten();
             let phrase = ending.filter_map(|(origin, is_finished)| is_finished.then_some(origin));
             next = phrase.min().or(at.checked_sub(1));
         }

@@ -5,8 +5,8 @@
 
 use super::{Edit, PROOF, Repairer, Script};
 use crate::engine::chain::Position;
-use crate::engine::sweep::Frontier;
 use crate::grammar::TerminalId;
+use crate::parse::recogniser::Checkpoint;
 use crate::source::LimitExceeded;
 
 /// An error may show only some tokens after its cause.
@@ -23,7 +23,7 @@ const HORIZON: usize = 64;
 /// A position at which an edit may be made.
 struct Site {
     at: Position,
-    frontier: Frontier,
+    checkpoint: Checkpoint,
     expected: Vec<TerminalId>,
 }
 
@@ -36,18 +36,18 @@ impl Repairer<'_> {
             None => self.edit_several(&sites[..sites.len().min(2)])?,
             found => found,
         };
-        self.reader.sweep().rewind(here);
+        self.recogniser.rewind(here);
         Ok(script)
     }
 
     /// Where the cause of the error may be, the nearest first.
-    fn positions(&mut self) -> Vec<Position> {
-        let (here, sweep) = (self.position(), self.reader.sweep());
+    fn positions(&self) -> Vec<Position> {
+        let here = self.position();
         let nearest = here.saturating_sub(TOKENS_BACK).max(self.floor);
         let mut positions: Vec<_> = (nearest..=here).rev().collect();
         let (most, mut visited) = (positions.len() + PHRASES_BACK, 1);
         while let Some(&end) = positions.get(visited).filter(|_| positions.len() < most) {
-            for (origin, _) in sweep.origins(end).take(PHRASES_BACK) {
+            for (origin, _) in self.recogniser.origins(end).take(PHRASES_BACK) {
                 if origin >= self.floor && !positions.contains(&origin) {
                     positions.push(origin);
                 }
@@ -59,21 +59,20 @@ impl Repairer<'_> {
     }
 
     fn site(&mut self, at: Position) -> Result<Site, LimitExceeded> {
-        let frontier = self.reader.sweep().frontier_at(at);
-        let here = self.position();
-        self.reader.sweep().branch(&frontier, here);
-        Ok(Site { at, frontier, expected: self.insertable()? })
+        let checkpoint = self.recogniser.checkpoint(at);
+        self.recogniser.branch(&checkpoint, self.position());
+        Ok(Site { at, checkpoint, expected: self.insertable()? })
     }
 
     /// The terminals that fit, punctuation first: inserting that makes up no content.
     fn insertable(&mut self) -> Result<Vec<TerminalId>, LimitExceeded> {
-        let mut expected = self.reader.expected()?;
+        let mut expected = self.recogniser.expected()?;
         expected.sort_by_key(|&terminal| !self.is_punctuation(terminal));
         Ok(expected)
     }
 
     fn is_punctuation(&self, terminal: TerminalId) -> bool {
-        let terminal = &self.reader.route.written.terminals[terminal];
+        let terminal = &self.recogniser.route.written.terminals[terminal];
         !terminal.named && !terminal.name.contains(char::is_alphanumeric)
     }
 
@@ -93,7 +92,7 @@ impl Repairer<'_> {
         let (mut best, mut furthest) = (None, self.next);
         for (site, edits) in candidates {
             let script = Script { at: site.at, edits };
-            if let Some(resumed) = self.rehearse(&site.frontier, &script)? {
+            if let Some(resumed) = self.rehearse(&site.checkpoint, &script)? {
                 let reached = self.read_on(resumed..usize::MAX)?;
                 if reached > furthest && self.proves(resumed, reached) {
                     (best, furthest) = (Some(script), reached);
@@ -120,7 +119,7 @@ impl Repairer<'_> {
                     if self.steps() - started + trials > STEPS {
                         return Ok(best);
                     }
-                    let Some(resumed) = self.rehearse(&site.frontier, &longer)? else { continue };
+                    let Some(resumed) = self.rehearse(&site.checkpoint, &longer)? else { continue };
                     let reached = self.read_on(resumed..horizon.max(resumed + PROOF))?;
                     if reached > furthest && self.proves(resumed, reached) {
                         (best, furthest) = (Some(longer.clone()), reached);
@@ -137,7 +136,7 @@ impl Repairer<'_> {
         let (mut stem, mut longer) = (script.clone(), Vec::new());
         let kept = if script.edits.is_empty() { 1 } else { PROOF };
         for _ in 0..kept {
-            if self.rehearse(&site.frontier, &stem)?.is_none() {
+            if self.rehearse(&site.checkpoint, &stem)?.is_none() {
                 break;
             }
             // Deleting after inserting is the same as the other way round.
@@ -151,7 +150,7 @@ impl Repairer<'_> {
         Ok(longer)
     }
 
-    fn steps(&mut self) -> u64 {
-        self.reader.sweep().work().steps
+    fn steps(&self) -> u64 {
+        self.recogniser.steps()
     }
 }

@@ -32,10 +32,10 @@ impl Repairer<'_> {
         let at = self.position();
         let mut closing = self.way_out(MAX_CLOSING)?.0;
         closing.truncate(MAX_CLOSING);
-        let mut frontiers = vec![self.reader.sweep().frontier_at(at)];
+        let mut checkpoints = vec![self.recogniser.checkpoint(at)];
         for &terminal in &closing {
-            self.reader.read_terminal(terminal)?;
-            frontiers.push(self.reader.sweep().frontier_at(at + frontiers.len() as Position));
+            self.recogniser.feed_any(&[terminal])?;
+            checkpoints.push(self.recogniser.checkpoint(at + checkpoints.len() as Position));
         }
         let mut best: Option<(usize, usize)> = None;
         for resumed in self.next..self.stream.len() {
@@ -44,8 +44,8 @@ impl Repairer<'_> {
             if cheaper == 0 {
                 break;
             }
-            for (inserted, frontier) in frontiers.iter().enumerate().take(cheaper) {
-                self.reader.sweep().branch(frontier, at + closing.len() as Position);
+            for (inserted, checkpoint) in checkpoints.iter().enumerate().take(cheaper) {
+                self.recogniser.branch(checkpoint, at + closing.len() as Position);
                 let reached = self.read_on(resumed..resumed + PROOF)?;
                 if self.proves(resumed, reached) {
                     best = Some((skipped, inserted));
@@ -53,7 +53,7 @@ impl Repairer<'_> {
                 }
             }
         }
-        self.reader.sweep().rewind(at);
+        self.recogniser.rewind(at);
         let (skipped, inserted) = match best {
             Some((skipped, inserted)) => (skipped, closing[..inserted].to_vec()),
             None => match self.way_out(MAX_FINISHING + 8 * at as usize)? {
@@ -71,7 +71,7 @@ impl Repairer<'_> {
     /// The shortest text that finishes a sentence, and `true`; or if that is longer than `most`,
     /// the start of one that heads that way. Dijkstra's algorithm, over the items that wait.
     fn way_out(&mut self, most: usize) -> Result<(Vec<TerminalId>, bool), LimitExceeded> {
-        let route = self.reader.route.clone();
+        let route = self.recogniser.route.clone();
         let (compiled, grammar) = (&route.compiled, &route.compiled.layout.grammar);
         let shortest = self.shortest.get_or_insert_with(|| Shortest::of(grammar));
         let start = [Symbol::Nonterminal(grammar.start)];
@@ -83,7 +83,7 @@ impl Repairer<'_> {
             }
             _ => unreachable!("steps and joins derive items"),
         };
-        let mut items: Vec<_> = self.reader.sweep().pending().map(item).collect();
+        let mut items: Vec<_> = self.recogniser.pending().map(item).collect();
         if self.tokens.is_empty() {
             items.push((&start, (grammar.start, 0)));
         }
@@ -103,7 +103,7 @@ impl Repairer<'_> {
                 (total, Some(leg), (nonterminal, origin) == (grammar.start, 0));
             if !is_whole {
                 let awaiting =
-                    self.reader.sweep().awaiting(origin, compiled.layout.relation[nonterminal]);
+                    self.recogniser.awaiting(origin, compiled.layout.relation[nonterminal]);
                 items.extend(awaiting.into_iter().map(item));
             }
             if seen.len() % 4096 == 0 {

@@ -1,11 +1,9 @@
 //! All of a text as tokens, with what no token matches as tokens of no terminal.
 
-use crate::engine::chain::TokenClass;
-use crate::engine::sweep::LabelSet;
 use crate::grammar::TerminalId;
-use crate::lex::LexerCache;
-use crate::parse::reader::TokenReader;
-use crate::parse::{Session, TokenString};
+use crate::lex::{LexerCache, TokenClass};
+use crate::parse::Session;
+use crate::parse::recogniser::{Recogniser, Token};
 use crate::source::{Budget, LimitExceeded, Span};
 
 /// How far a broken string is followed in search of its closing quote.
@@ -13,7 +11,7 @@ const MAX_BROKEN_BYTES: usize = 1024;
 
 #[derive(Default)]
 pub(super) struct Stream {
-    pub tokens: Vec<LabelSet>,
+    pub tokens: Vec<Token>,
     pub spans: Vec<Span>,
     classes: Vec<Option<TokenClass>>,
 }
@@ -21,23 +19,22 @@ pub(super) struct Stream {
 impl Stream {
     pub(super) fn new(
         session: &mut Session,
-        reader: &mut TokenReader,
+        recogniser: &mut Recogniser,
         text: &str,
         budget: &Budget,
     ) -> Result<Self, LimitExceeded> {
         let pipeline = session.pipeline.clone();
         let lexer = &pipeline.lexer;
         let (mut stream, mut offset) = (Self::default(), 0);
-        let nothing = reader.token(&[]);
+        let nothing = recogniser.token(&[]);
         loop {
-            let mut string = TokenString::default();
-            string.extend((lexer, &mut session.cache), text, offset, budget)?;
+            let string = session.token_string(text, offset, budget)?;
             for (&class, span) in string.classes.iter().zip(string.spans.iter()) {
-                let token = if session.pipeline.reads_lattice() {
+                let token = if session.reads_lattice() {
                     // A repair needs one string, but at least a tie is left to the grammar.
-                    reader.token(&session.tied_terminals(text, span))
+                    recogniser.token(&session.tied_terminals(text, span))
                 } else {
-                    reader.class(class, &session.cache)
+                    recogniser.class(class, &session.cache)
                 };
                 stream.push(token, span, Some(class));
             }
@@ -50,7 +47,7 @@ impl Stream {
                 _ => stream.push(nothing, span, None),
             }
             offset = span.end as usize;
-            budget.check(stream.len() * 20)?;
+            budget.check(stream.len() * size_of::<(Token, Span, Option<TokenClass>)>())?;
         }
     }
 
@@ -63,7 +60,7 @@ impl Stream {
         self.classes.get(token).copied().flatten().map_or(&[], |class| &cache.classes()[class])
     }
 
-    fn push(&mut self, token: LabelSet, span: Span, class: Option<TokenClass>) {
+    fn push(&mut self, token: Token, span: Span, class: Option<TokenClass>) {
         self.tokens.push(token);
         self.spans.push(span);
         self.classes.push(class);

@@ -15,8 +15,9 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use crate::compile::Strategy;
-use crate::parse::{Pipeline, Session, Settings};
-use crate::source::{Budget, Limits, Problem, Source, escape_for_terminal};
+use crate::error::Error;
+use crate::parse::{Parser, Pipeline, Session, Settings};
+use crate::source::{Budget, Input, Limits, Problem, Source, escape_for_terminal};
 use crate::tools::Comparison;
 use listings::Listings;
 use whole::WholeParse;
@@ -44,8 +45,20 @@ const EXTRA_TIME: Duration = Duration::from_secs(2);
 const LONGEST_HEADING: usize = 160;
 const LONGEST_LINE: usize = 400;
 
-/// The page for one input. `grammar` is the text that the pipeline was made from.
-pub fn html_page(
+/// The page for one input.
+pub fn html_page(parser: &Parser, input: Input) -> Result<String, Error> {
+    let input = &*input.to_source();
+    let grammar = parser.grammar();
+    page(&parser.pipeline, grammar.source(), input, grammar.budget()).map_err(|problem| {
+        match problem {
+            Problem::Limit(limit) => Error::of(limit, input),
+            invalid => grammar.error(invalid),
+        }
+    })
+}
+
+/// `grammar` is the text that the pipeline was made from.
+fn page(
     pipeline: &Pipeline,
     grammar: &Source,
     input: &Source,

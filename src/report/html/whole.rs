@@ -43,7 +43,6 @@ impl WholeParse {
         let text = input.text();
         let mut run = session.evaluate(text, Need::Facts, budget)?;
         if !run.is_accepted() {
-            drop(run);
             return Ok(Self { rejection: Some(session.explain(text, budget)?), ..Self::default() });
         }
         let first = run.forest().first_tree()?.map(|first| tree::to_json(&run.tree(first, text)));

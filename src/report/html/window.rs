@@ -12,8 +12,8 @@ use crate::compile::Compiled;
 use crate::datalog::Program;
 use crate::engine::chain::Position;
 use crate::engine::general::{self, Model};
-use crate::lex::Lattice;
-use crate::parse::{Rejection, Session, TokenString, Tokens};
+use crate::lex::{Lattice, TokenString};
+use crate::parse::{Rejection, Session, Tokens};
 use crate::source::{Budget, Problem, Source, Span};
 
 pub(super) const MAX_TOKENS: Position = 40;

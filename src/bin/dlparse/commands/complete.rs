@@ -1,14 +1,11 @@
 //! `dlparse complete`: the terminals that may come next.
 
 use std::io::Write;
-use std::sync::Arc;
 
-use dlparse::internal::parse::{Pipeline, Session, Settings};
-use dlparse::internal::source::{Diagnostic, Severity};
+use dlparse::{Error, Message, Options, Parser, Severity};
+use indexmap::IndexSet;
 
-use crate::shell::{
-    GrammarArgs, InputArgs, LimitArgs, Outcome, Output, Progress, Verdict, Within, report,
-};
+use crate::shell::{GrammarArgs, InputArgs, LimitArgs, Outcome, Output, Progress, Verdict, show};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,24 +26,24 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
-    let budget = args.limits.start();
-    let loaded = args.grammar.load()?;
-    let pipeline =
-        Pipeline::new(loaded.grammar, Settings::default(), &budget).within(&loaded.source)?;
-    let (input, mut session) = (args.input.read()?, Session::new(Arc::new(pipeline)));
+    let grammar = args.grammar.open(Options::new().limits(args.limits.enforce()))?;
+    let (parser, input) = (Parser::from_grammar(&grammar)?, args.input.read()?);
     let _progress = Progress::start("parsing");
-    let Some(completion) = session.complete(input.text(), budget).within(&input)? else {
-        report(&session.explain(input.text(), budget).within(&input)?.diagnostic, &input);
-        return Ok(Verdict::Rejected);
+    let completion = match parser.inspect(&input).complete() {
+        Err(Error::Syntax(error)) => {
+            show(error.message());
+            return Ok(Verdict::Rejected);
+        }
+        completion => completion?,
     };
-    let note = |message| Diagnostic::new(Severity::Note, message);
-    if let Some(span) = completion.unfinished {
-        report(&note("the input ends inside a token, which may become these").at(span), &input);
+    let note = |text, span| show(&Message::new(Severity::Note, text).about(&input, span));
+    if completion.unfinished.is_some() {
+        note("the input ends inside a token, which may become these", completion.unfinished);
     } else if completion.is_sentence {
-        report(&note("the input is a sentence already, so it may also end here"), &input);
+        note("the input is a sentence already, so it may also end here", None);
     }
-    for terminal in session.pipeline().grammar.show_terminals(&completion.terminals) {
-        writeln!(out, "{terminal}")?;
-    }
+    // Under `--lexer chars`, several terminals may be shown alike.
+    let shown: IndexSet<_> = completion.terminals.iter().map(ToString::to_string).collect();
+    shown.iter().try_for_each(|terminal| writeln!(out, "{terminal}"))?;
     Ok(Verdict::Accepted)
 }

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use dlparse::internal::datalog::{
@@ -10,15 +9,15 @@ use dlparse::internal::datalog::{
     undefined_relations,
 };
 use dlparse::internal::engine::general::{Model, evaluate};
-use dlparse::internal::parse::{Need, Pipeline, Session, Settings};
 use dlparse::internal::query::{
     FactList, add_tree_facts, is_tree_relation, node_arguments, tree_relations,
 };
 use dlparse::internal::source::{Budget, Diagnostic, Source, escape_for_terminal};
+use dlparse::{Input, Options, Parser};
 
 use crate::shell::{
     Failure, GrammarArgs, InputsArgs, LimitArgs, Outcome, Output, PerInput, Progress, QueryArgs,
-    Sink, Text, Verdict, Within, read_file, report, run_on_each,
+    Sink, Verdict, Within, read_file, report, run_on_each,
 };
 
 const EXAMPLES: &str = "\
@@ -60,21 +59,18 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
-    let budget = args.limits.start();
-    let loaded = args.grammar.load()?;
-    let pipeline =
-        Pipeline::new(loaded.grammar, Settings::default(), &budget).within(&loaded.source)?;
-    let query = TreeQuery::load(&args, loaded.source, budget)?;
+    let limits = args.limits.enforce();
+    let parser = Parser::from_grammar(&args.grammar.open(Options::new().limits(limits))?)?;
+    let query = TreeQuery::load(&args, parser, Budget::new(limits))?;
     let _progress = Progress::start("querying");
-    let verdict = run_on_each(&query, &args.inputs, Arc::new(pipeline), out)?;
+    let verdict = run_on_each(&query, &args.inputs, out)?;
     Ok(verdict.max(Verdict::accepted_if(args.facts || query.is_answered.into_inner())))
 }
 
 /// What all inputs share.
 struct TreeQuery<'a> {
     args: &'a Args,
-    /// The grammar's text, and the program's.
-    grammar: Source,
+    parser: Parser,
     source: Source,
     program: Program,
     /// For each relation, whether anything reads it.
@@ -85,10 +81,8 @@ struct TreeQuery<'a> {
 }
 
 impl PerInput for TreeQuery<'_> {
-    fn run(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome {
-        let Some((program, starts)) = self.over(text, session, sink)? else {
-            let rejection = session.explain(text.as_str(), self.budget).within(text.source)?;
-            text.report(rejection.diagnostic, sink);
+    fn run(&self, text: Input, sink: &mut Sink) -> Outcome {
+        let Some((program, starts)) = self.over(text, sink)? else {
             return Ok(Verdict::Rejected);
         };
         let model = evaluate(&program, &self.budget).within(&self.source)?;
@@ -112,7 +106,7 @@ impl PerInput for TreeQuery<'_> {
 }
 
 impl<'a> TreeQuery<'a> {
-    fn load(args: &'a Args, grammar: Source, budget: Budget) -> Result<Self, Failure> {
+    fn load(args: &'a Args, parser: Parser, budget: Budget) -> Result<Self, Failure> {
         let source = read_file(&args.rules, None)?;
         let mut program = read_more(tree_relations(), source.text()).within(&source)?;
         let warnings = undefined_relations(&program, is_tree_relation);
@@ -128,26 +122,21 @@ impl<'a> TreeQuery<'a> {
             wanted[atom.relation.index()] = true;
         }
         let (nodes, is_answered) = (node_arguments(&program), AtomicBool::new(false));
-        Ok(Self { args, grammar, source, program, wanted, nodes, budget, is_answered })
+        Ok(Self { args, parser, source, program, wanted, nodes, budget, is_answered })
     }
 
     /// The program with the facts of the input's tree, and where each node starts. None if the
     /// input is rejected.
-    fn over(
-        &self,
-        text: Text,
-        session: &mut Session,
-        sink: &mut Sink,
-    ) -> Result<Option<(Program, Vec<usize>)>, Failure> {
-        let input = text.source;
-        let mut run = session.evaluate(text.as_str(), Need::Facts, self.budget).within(input)?;
-        let Some((first, warning)) = text.first_tree(&mut run, &self.grammar).within(input)? else {
+    fn over(&self, text: Input, sink: &mut Sink) -> Result<Option<(Program, Vec<usize>)>, Failure> {
+        let mut parse = self.parser.inspect(text);
+        if !parse.is_accepted()? {
+            parse.error()?.iter().for_each(|error| sink.show(error.message()));
             return Ok(None);
-        };
-        if let Some(warning) = warning {
-            text.report(warning.note("the first tree is queried"), sink);
         }
-        let tree = run.into_tree(first, text.as_str());
+        if let Some(ambiguity) = parse.ambiguity()? {
+            sink.show(&ambiguity.message.note("the first tree is queried"));
+        }
+        let (tree, input) = (parse.into_tree()?, text.source().expect("it was read from a file"));
         let root = if self.args.ast { tree.ast() } else { tree.root() };
         let mut program = self.program.clone();
         let place = (input, text.start());
@@ -164,7 +153,7 @@ struct Located<'a> {
     printer: Printer<'a>,
     nodes: &'a ArgumentSet,
     starts: &'a [usize],
-    text: Text<'a>,
+    text: Input<'a>,
 }
 
 impl Located<'_> {
@@ -192,7 +181,7 @@ impl Located<'_> {
             Some(start) => write!(
                 out,
                 "{}:{}",
-                escape_for_terminal(self.text.source.name()),
+                escape_for_terminal(self.text.source().expect("it was read from a file").name()),
                 self.place(start)
             )?,
             None => out.write_all(self.text.name().as_bytes())?,
@@ -215,7 +204,7 @@ impl Located<'_> {
     }
 
     fn place(&self, offset: usize) -> String {
-        let position = self.text.source.position(offset);
+        let position = self.text.source().expect("it was read from a file").position(offset);
         format!("{}:{}", position.line, position.column)
     }
 }

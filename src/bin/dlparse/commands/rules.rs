@@ -1,16 +1,11 @@
 //! `dlparse rules`: the program that a grammar becomes.
 
-use std::sync::Arc;
-
-use dlparse::Strategy;
-use dlparse::internal::classic::Dcg;
-use dlparse::internal::datalog::Printer;
-use dlparse::internal::parse::{Pipeline, Session, Settings, Tokens};
-use dlparse::internal::source::{Budget, Source};
+use dlparse::internal::report::write_dcg;
+use dlparse::query::Dialect;
+use dlparse::{Options, Parser, Strategy};
 
 use crate::shell::{
-    Dialect, Failure, GrammarArgs, InputArgs, LimitArgs, Outcome, Output, StrategyArgs, Verdict,
-    Within, noted, report,
+    Failure, GrammarArgs, InputArgs, LimitArgs, Outcome, Output, StrategyArgs, Verdict, noted, show,
 };
 
 const EXAMPLES: &str = "\
@@ -54,16 +49,10 @@ enum Language {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
-    let budget = args.limits.start();
-    let loaded = args.grammar.load()?;
     let strategy = args.strategy.given().unwrap_or(Strategy::Naive);
-    let settings = Settings { strategy, textbook: args.textbook, ..Settings::default() };
-    let pipeline =
-        Arc::new(Pipeline::new(loaded.grammar, settings, &budget).within(&loaded.source)?);
-    let mut session = Session::new(pipeline.clone());
+    let options = Options::new().strategy(strategy).textbook(args.textbook);
+    let parser = Parser::from_grammar(&args.grammar.open(options.limits(args.limits.enforce()))?)?;
     let input = args.input.is_given().then(|| args.input.read()).transpose()?;
-    let tokens =
-        input.map(|input| session.tokens(input.text(), &budget).within(&input)).transpose()?;
     let dialect = match args.dialect {
         Language::Datalog => Dialect::Datalog,
         Language::Prolog => Dialect::Prolog,
@@ -72,36 +61,15 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
             let failure = Failure::new("magic sets rewrite Datalog, and a DCG is none");
             return Err(failure.hint("leave out --magic, or use --dialect prolog"));
         }
-        Language::Dcg => return write_dcg(&session, &loaded.source, tokens, &budget, out),
-    };
-    let compiled = &pipeline.route.compiled;
-    let with_input = tokens.map(|tokens| tokens.program(compiled, session.lexer_cache()));
-    let printer = Printer::new(with_input.as_ref().unwrap_or(&compiled.program));
-    dialect.write(printer, |clause| compiled.comment(clause), out)?;
-    Ok(Verdict::Accepted)
-}
-
-fn write_dcg(
-    session: &Session,
-    grammar: &Source,
-    tokens: Option<Tokens>,
-    budget: &Budget,
-    out: &mut Output,
-) -> Outcome {
-    let list: Option<Vec<&[_]>> = match tokens {
-        None => None,
-        Some(Tokens::String(string)) => {
-            let classes = string.classes.iter().map(|&it| &session.lexer_cache().classes()[it][..]);
-            Some(classes.chain(string.unmatched.map(|_| &[][..])).collect())
-        }
-        Some(Tokens::Lattice(_)) => {
-            let failure =
-                Failure::new("a DCG reads one list of tokens, and lexer `all` gives many");
-            return Err(failure.hint("use --lexer longest, or --dialect prolog"));
+        Language::Dcg => {
+            write_dcg(out, &parser, input.as_ref())?.iter().for_each(show);
+            return Ok(Verdict::Accepted);
         }
     };
-    let dcg = Dcg::new(&session.pipeline().grammar, budget).within(grammar)?;
-    dcg.left_recursion().iter().for_each(|warning| report(warning, grammar));
-    dcg.write(out, list.as_deref())?;
+    let program = match &input {
+        Some(input) => parser.inspect(input).program()?,
+        None => parser.program(),
+    };
+    program.write(out, dialect)?;
     Ok(Verdict::Accepted)
 }

@@ -3,12 +3,12 @@
 use std::io::Write;
 
 use dlparse::internal::classic::{LlTable, LrKind, LrTable, over_tokens};
-use dlparse::internal::report;
-use dlparse::internal::source::{Diagnostic, Source};
+use dlparse::internal::source::{Budget, Diagnostic};
+use dlparse::internal::{error_in, keeping_end, model_of, report};
+use dlparse::{Error, Options, Source};
 
 use crate::shell::{
-    Failure, GrammarArgs, LimitArgs, LoadedGrammar, Outcome, Output, Progress, Verdict, Within,
-    colour_on_stdout,
+    Failure, GrammarArgs, LimitArgs, Outcome, Output, Progress, Verdict, colour_on_stdout,
 };
 
 const EXAMPLES: &str = "\
@@ -62,7 +62,7 @@ enum Presentation {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
-    let budget = args.limits.start();
+    let budget = Budget::new(args.limits.enforce());
     let kind = match args.algorithm {
         TableKind::Ll1 if args.compact || args.format == Presentation::Dot => {
             return Err(Failure::new("an LL(1) table has no states to merge or to draw")
@@ -74,12 +74,12 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         TableKind::Lalr => Some(LrKind::Lalr),
         TableKind::Lr1 => Some(LrKind::Lr1),
     };
-    let LoadedGrammar { grammar, source } =
-        if kind.is_some() { args.grammar.load_for_lr_table()? } else { args.grammar.load()? };
-    let grammar = over_tokens(&grammar).within(&source)?;
+    let options = if kind.is_some() { keeping_end(Options::new()) } else { Options::new() };
+    let written = args.grammar.open(options)?;
+    let grammar = over_tokens(model_of(&written)).map_err(|it| error_in(&written, it))?;
     let progress = Progress::start("building the table");
     if let Some(kind) = kind {
-        let table = LrTable::new(&grammar, kind, args.compact, &budget)?;
+        let table = LrTable::new(&grammar, kind, args.compact, &budget).map_err(Error::from)?;
         drop(progress);
         if args.format == Presentation::Dot {
             report::write_lr_dot(out, &table)?;
@@ -87,15 +87,15 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         }
         writeln!(out, "{}", report::lr_summary(&table))?;
         if !args.quiet {
-            write_conflicts(out, table.conflicts(), &source)?;
+            write_conflicts(out, table.conflicts(), written.source())?;
             report::write_lr_table(out, &table)?;
         }
     } else {
-        let table = LlTable::new(&grammar, &budget)?;
+        let table = LlTable::new(&grammar, &budget).map_err(Error::from)?;
         drop(progress);
         writeln!(out, "{}", report::ll_summary(&table))?;
         if !args.quiet {
-            write_conflicts(out, table.conflicts(), &source)?;
+            write_conflicts(out, table.conflicts(), written.source())?;
             report::write_ll_table(out, &table)?;
         }
     }

@@ -1,19 +1,16 @@
 //! `dlparse trace`: a classical parser's run, step by step.
 
 use std::io::Write;
-use std::sync::Arc;
 
 use dlparse::internal::classic::{Algorithm, ClassicParser, Run, RunError, over_tokens};
 use dlparse::internal::datalog::Printer;
 use dlparse::internal::grammar::{Grammar, LexerMode};
-use dlparse::internal::parse::{Need, Pipeline, Session, Settings};
 use dlparse::internal::report::{TraceWriter, run_summary};
-use dlparse::internal::source::{Budget, Diagnostic, Severity, Source};
+use dlparse::internal::source::{Budget, Diagnostic, Problem, Severity};
+use dlparse::internal::{error_in, model_of};
+use dlparse::{Error, Options, Parser};
 
-use crate::shell::{
-    Failure, GrammarArgs, InputArgs, LimitArgs, LoadedGrammar, Outcome, Output, Verdict, Within,
-    report,
-};
+use crate::shell::{Failure, GrammarArgs, InputArgs, LimitArgs, Outcome, Output, Verdict, show};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -52,7 +49,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
-    let budget = args.limits.start();
+    let limits = args.limits.enforce();
+    let budget = Budget::new(limits);
     let algorithm = args.algorithm;
     if args.compact && (algorithm.lr_kind().is_none() || algorithm == Algorithm::Glr) {
         return Err(Failure::new("--compact is for --algorithm lr0, slr, lalr and lr1"));
@@ -61,12 +59,13 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         return Err(Failure::new(format!("{algorithm} is no Datalog program"))
             .hint("--program is for --algorithm glr; `dlparse rules` prints CYK's and Earley's"));
     }
-    let LoadedGrammar { grammar: written, source } = args.grammar.load()?;
-    let grammar = over_tokens(&written).within(&source)?;
-    let parser = ClassicParser::new(&grammar, algorithm, args.compact, &budget).within(&source)?;
+    let written = args.grammar.open(Options::new().limits(limits))?;
+    let failure = |problem: Problem| error_in(&written, problem);
+    let grammar = over_tokens(model_of(&written)).map_err(failure)?;
+    let parser = ClassicParser::new(&grammar, algorithm, args.compact, &budget).map_err(failure)?;
     let input = args.input.read()?;
     if args.program
-        && let Some(program) = parser.program(input.text(), &budget).within(&source)?
+        && let Some(program) = parser.program(input.text(), &budget).map_err(failure)?
     {
         Printer::new(&program).write_program(out, |_| None)?;
         return Ok(Verdict::Accepted);
@@ -74,16 +73,20 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
 
     let run = trace(&args, &parser, input.text(), &budget, out).map_err(|error| match error {
         RunError::Output(output) => output.into(),
-        RunError::OutOfSteps(limit) => Failure::from(limit).hint("--max-steps N raises the limit"),
-        RunError::Problem(problem) => Failure::of(problem, &source),
+        RunError::OutOfSteps(limit) => {
+            Failure::from(Error::from(limit)).hint("--max-steps N raises the limit")
+        }
+        RunError::Problem(problem) => failure(problem).into(),
     })?;
     writeln!(out, "{}", run_summary(&run, algorithm))?;
     out.flush()?;
     if let Some(rejected) = &run.rejected {
-        report(&rejected.diagnostic(parser.grammar(), input.text()), &input);
+        show(&rejected.diagnostic(parser.grammar(), input.text()).locate(&input));
     }
-    if is_sentence(&written, &input, budget) == Some(run.rejected.is_some()) {
-        report(&disagreement(&run, algorithm, &parser, &written), &input);
+    // If the Datalog parser passes a limit, the trace stands without its verdict.
+    let is_sentence = Parser::from_grammar(&written).and_then(|it| it.inspect(&input).recognise());
+    if is_sentence.ok() == Some(run.rejected.is_some()) {
+        show(&disagreement(&run, algorithm, &parser, model_of(&written)).locate(&input));
     }
     Ok(Verdict::accepted_if(run.rejected.is_none()))
 }
@@ -106,13 +109,6 @@ fn trace(
         writeln!(out, "… and {left_out} more; --rows N shows them")?;
     }
     run
-}
-
-/// The Datalog parser's verdict, unless it passes a limit: the trace stands without it.
-fn is_sentence(grammar: &Grammar, input: &Source, budget: Budget) -> Option<bool> {
-    let pipeline = Pipeline::new(grammar.clone(), Settings::default(), &budget).ok()?;
-    let mut session = Session::new(Arc::new(pipeline));
-    Some(session.evaluate(input.text(), Need::Verdict, budget).ok()?.is_accepted())
 }
 
 fn disagreement(

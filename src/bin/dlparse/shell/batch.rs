@@ -1,28 +1,29 @@
 //! Many inputs on all cores, with their results in order.
 
 use std::io;
-use std::sync::{Arc, mpsc};
+use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use dlparse::internal::parse::{Pipeline, Session};
-use dlparse::internal::source::{Span, line_spans};
+use dlparse::Input;
 
 use super::sink::{Held, Sink, Verdicts};
-use super::{Failure, Input, InputsArgs, Outcome, Output, Text, Verdict};
+use super::{Failure, InputsArgs, Operand, Outcome, Output, Verdict};
 
 /// Lines that are done sooner than this are not worth a second thread's cold tables.
 const SOLO_TIME: Duration = Duration::from_millis(20);
-/// The most lines that a thread takes at a time.
+/// Lines are cut into at least so many blocks, so that threads finish at about the same time.
+const MIN_BLOCKS: usize = 64;
+/// The most lines in a block, which bounds the output that waits for its turn.
 const MAX_BLOCK: usize = 1024;
 
 /// What a command does with each of its inputs.
 pub trait PerInput: Sync {
     /// Handles one file, or one line.
-    fn run(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome;
+    fn run(&self, input: Input, sink: &mut Sink) -> Outcome;
 
     /// Whether a file turns out to be accepted, with nothing to say of it, before it is read whole.
-    fn accepts_unread(&self, _input: &Input, _session: &mut Session) -> bool {
+    fn accepts_unread(&self, _file: &Operand) -> bool {
         false
     }
 
@@ -38,20 +39,13 @@ pub trait PerInput: Sync {
 }
 
 /// Runs a command on every input. One that fails does not stop the rest, and the gravest counts.
-pub fn run_on_each(
-    command: &impl PerInput,
-    inputs: &InputsArgs,
-    pipeline: Arc<Pipeline>,
-    out: &mut Output,
-) -> Outcome {
-    let (session, verdicts) = (Session::new(pipeline), Verdicts::default());
-    let mut runner = Runner { session, verdicts, out, runs_alone: command.runs_alone() };
+pub fn run_on_each(command: &impl PerInput, inputs: &InputsArgs, out: &mut Output) -> Outcome {
+    let mut runner =
+        Runner { verdicts: Verdicts::default(), out, runs_alone: command.runs_alone() };
     let done = match inputs.lines {
         true => inputs.inputs().iter().try_for_each(|input| runner.lines(command, input)),
         false => runner.files(command, &inputs.inputs()),
     };
-    // The process is about to end, which frees it all at once.
-    std::mem::forget(runner.session);
     match done {
         // Whoever stops reading does not undo what was rejected before.
         Err(failure) if !failure.is_closed_pipe() => Err(failure),
@@ -61,40 +55,47 @@ pub fn run_on_each(
 
 /// Hands out the work, and gathers what comes of it.
 struct Runner<'a> {
-    session: Session,
     verdicts: Verdicts,
     out: &'a mut Output,
     runs_alone: bool,
 }
 
 impl Runner<'_> {
-    fn files(&mut self, command: &impl PerInput, inputs: &[Input]) -> Result<(), Failure> {
-        let run = |input: &Input, session: &mut Session, sink: &mut Sink| {
-            if command.accepts_unread(input, session) {
+    fn files(&mut self, command: &impl PerInput, inputs: &[Operand]) -> Result<(), Failure> {
+        let run = |input: &Operand, sink: &mut Sink| {
+            if command.accepts_unread(input) {
                 return Ok(Verdict::Accepted);
             }
             let (source, note) = input.read_with_note()?;
             note.iter().for_each(|note| sink.show(note));
-            command.run(Text::whole(&source), session, sink)
+            command.run((&source).into(), sink)
         };
-        self.deal(inputs, Duration::ZERO, |input, session, sink| {
-            let outcome = run(input, session, sink);
+        self.deal(inputs, Duration::ZERO, |input, sink| {
+            let outcome = run(input, sink);
             sink.conclude(outcome, command.placeholder())
         })
     }
 
-    fn lines(&mut self, command: &impl PerInput, input: &Input) -> Result<(), Failure> {
+    fn lines(&mut self, command: &impl PerInput, input: &Operand) -> Result<(), Failure> {
         let source = match input.read() {
             Ok(source) => source,
             Err(failure) => {
                 return Sink::direct(self.out, &mut self.verdicts).conclude(Err(failure), None);
             }
         };
-        let lines: Vec<Span> = line_spans(source.text()).collect();
-        let blocks: Vec<_> = lines.chunks((lines.len() / 64).clamp(1, MAX_BLOCK)).collect();
-        self.deal(&blocks, SOLO_TIME, |block, session, sink| {
-            block.iter().try_for_each(|&span| {
-                let outcome = command.run(Text::line(&source, span), session, sink);
+        // A block is where its lines start, so that nothing is held for each line.
+        let mut lines = source.lines();
+        let count = lines.clone().count();
+        let size = (count / MIN_BLOCKS).clamp(1, MAX_BLOCK);
+        let next_block = |_| {
+            let block = lines.clone().take(size);
+            lines.nth(size - 1);
+            block
+        };
+        let blocks: Vec<_> = (0..count.div_ceil(size)).map(next_block).collect();
+        self.deal(&blocks, SOLO_TIME, |block, sink| {
+            block.clone().try_for_each(|line| {
+                let outcome = command.run(line, sink);
                 sink.conclude(outcome, command.placeholder())
             })
         })
@@ -105,7 +106,7 @@ impl Runner<'_> {
         &mut self,
         mut units: &[U],
         solo: Duration,
-        work: impl Fn(&U, &mut Session, &mut Sink) -> Result<(), Failure> + Sync,
+        work: impl Fn(&U, &mut Sink) -> Result<(), Failure> + Sync,
     ) -> Result<(), Failure> {
         let (started, mut may_share) = (Instant::now(), !self.runs_alone);
         while let [unit, rest @ ..] = units {
@@ -116,7 +117,7 @@ impl Runner<'_> {
                     break;
                 }
             }
-            work(unit, &mut self.session, &mut Sink::direct(self.out, &mut self.verdicts))?;
+            work(unit, &mut Sink::direct(self.out, &mut self.verdicts))?;
             units = rest;
         }
         Ok(())
@@ -127,21 +128,18 @@ impl Runner<'_> {
         &mut self,
         units: &[U],
         threads: usize,
-        work: &(impl Fn(&U, &mut Session, &mut Sink) -> Result<(), Failure> + Sync),
+        work: &(impl Fn(&U, &mut Sink) -> Result<(), Failure> + Sync),
     ) -> io::Result<bool> {
-        let Runner { session, verdicts, out, .. } = self;
-        let pipeline = session.pipeline().clone();
-        let mut others: Vec<_> = (1..threads).map(|_| Session::new(pipeline.clone())).collect();
+        let Runner { verdicts, out, .. } = self;
         thread::scope(|scope| {
             let mut turns = Vec::new();
-            for (first, session) in [session].into_iter().chain(&mut others).enumerate() {
+            for first in 0..threads {
                 // The bound keeps a quick thread from piling up results behind a slow one.
                 let (done, turn) = mpsc::sync_channel(2);
                 let worker = move || {
                     for unit in units.iter().skip(first).step_by(threads) {
                         let mut held = Held::default();
-                        work(unit, session, &mut held.sink())
-                            .expect("writing to memory cannot fail");
+                        work(unit, &mut held.sink()).expect("writing to memory cannot fail");
                         if done.send(held).is_err() {
                             break;
                         }

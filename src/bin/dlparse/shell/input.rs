@@ -47,7 +47,7 @@ impl InputArgs {
             (Some(text), _) => Origin::Text(text),
             (None, file) => Origin::Path(file.as_deref().unwrap_or(Path::new(STDIN))),
         };
-        Input { origin, encoding: self.encoding.encoding }.read()
+        Operand { origin, encoding: self.encoding.encoding }.read()
     }
 }
 
@@ -74,7 +74,7 @@ impl InputsArgs {
     }
 
     /// The inputs, not yet read: the texts, then the files. There is at least one.
-    pub fn inputs(&self) -> Vec<Input<'_>> {
+    pub fn inputs(&self) -> Vec<Operand<'_>> {
         let texts = self.texts.iter().map(Origin::Text);
         let mut origins: Vec<_> =
             texts.chain(self.files.iter().map(|it| Origin::Path(it))).collect();
@@ -83,14 +83,14 @@ impl InputsArgs {
         }
         origins
             .into_iter()
-            .map(|origin| Input { origin, encoding: self.encoding.encoding })
+            .map(|origin| Operand { origin, encoding: self.encoding.encoding })
             .collect()
     }
 }
 
 /// An input that is yet to be read.
 #[derive(Clone, Copy)]
-pub struct Input<'a> {
+pub struct Operand<'a> {
     origin: Origin<'a>,
     encoding: Option<Encoding>,
 }
@@ -101,7 +101,7 @@ enum Origin<'a> {
     Text(&'a OsString),
 }
 
-impl Input<'_> {
+impl Operand<'_> {
     /// Reads and decodes it. A guess at its encoding is noted on standard error.
     pub fn read(&self) -> Result<Source, Failure> {
         self.read_with_note().map(show_note)
@@ -113,12 +113,13 @@ impl Input<'_> {
         (path != Path::new(STDIN)).then_some(path)
     }
 
-    /// Its file, unless it has none or is said to be in an encoding other than UTF-8.
-    pub fn path_if_utf8(&self) -> Option<&Path> {
-        self.path().filter(|_| self.encoding.is_none_or(|encoding| encoding == Encoding::UTF_8))
+    /// Its file, opened, if that has more than `least` bytes and may be UTF-8.
+    pub fn open_if_large(&self, least: usize) -> Option<File> {
+        let path = self.path().filter(|_| self.encoding.is_none_or(|it| it == Encoding::UTF_8))?;
+        open_if_large(path, least)
     }
 
-    /// As [`Input::read`], leaving the note to the caller.
+    /// As [`Operand::read`], leaving the note to the caller.
     pub fn read_with_note(&self) -> Result<Noted, Failure> {
         match self.origin {
             Origin::Path(path) => read_noted(path, self.encoding).map_err(|failure| {
@@ -147,6 +148,12 @@ const STDIN: &str = "-";
 /// its encoding is noted on standard error.
 pub fn read_file(path: &Path, encoding: Option<Encoding>) -> Result<Source, Failure> {
     read_noted(path, encoding).map(show_note)
+}
+
+/// Only a regular file counts, since the callers may read it twice and a pipe cannot be.
+fn open_if_large(path: &Path, least: usize) -> Option<File> {
+    let is_large = |it: Metadata| it.is_file() && it.len() > least as u64;
+    (path != STDIN && path.metadata().is_ok_and(is_large)).then(|| File::open(path).ok())?
 }
 
 fn read_noted(path: &Path, encoding: Option<Encoding>) -> Result<Noted, Failure> {
@@ -230,10 +237,7 @@ fn may_be_text(path: &Path) -> bool {
 /// Opens an edge list or a table, or `-` for standard input. A guess at its encoding is noted on
 /// standard error.
 pub fn open_table(path: &Path, encoding: Option<Encoding>) -> Result<TextReader, Failure> {
-    // A pipe cannot be read twice, so it is held whole, as a small file is.
-    let is_large = |it: Metadata| it.is_file() && it.len() > TextReader::PIECE_BYTES as u64;
-    let is_piecewise = path != STDIN && path.metadata().is_ok_and(is_large);
-    let Some(file) = is_piecewise.then(|| File::open(path).ok()).flatten() else {
+    let Some(file) = open_if_large(path, TextReader::PIECE_BYTES) else {
         return Ok(read_file(path, encoding)?.into());
     };
     let (text, note) = TextReader::open(&path.to_string_lossy(), file, encoding)?;

@@ -109,6 +109,10 @@ impl Failure {
         self.kind == FailureKind::ClosedPipe
     }
 
+    pub fn is_limit(&self) -> bool {
+        self.kind == FailureKind::Limit
+    }
+
     pub fn exit_code(&self) -> u8 {
         match self.kind {
             FailureKind::ClosedPipe => 0,

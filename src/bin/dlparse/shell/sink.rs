@@ -2,8 +2,6 @@
 
 use std::io::{self, Write};
 
-use dlparse::internal::source::{Diagnostic, Source};
-
 use dlparse::Message;
 
 use super::{Failure, Outcome, Output, Verdict, render, to_stderr};
@@ -82,10 +80,6 @@ impl<'a> Sink<'a> {
             Destination::Direct(out) => say_in_turn(message, out),
             Destination::Held { messages, .. } => messages.push_str(message),
         }
-    }
-
-    pub fn report(&mut self, diagnostic: &Diagnostic, source: &Source) {
-        self.show(&diagnostic.clone().locate(source));
     }
 
     pub fn show(&mut self, message: &Message) {

@@ -3,12 +3,10 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use dlparse::Engine;
-use dlparse::internal::parse::Settings;
-use dlparse::internal::tree::TreeFormat;
+use dlparse::{Engine, Options, Strategy, TreeFormat};
 
 use crate::shell::{
-    Failure, GrammarArgs, InputsArgs, LimitArgs, LocalEngineArgs, StrategyArgs, noted,
+    Failure, GrammarArgs, InputsArgs, LimitArgs, LocalEngineArgs, StrategyArgs, noted, tree_format,
 };
 
 const EXAMPLES: &str = "\
@@ -49,7 +47,7 @@ pub struct Args {
     engine: LocalEngineArgs,
 
     /// How to print a tree
-    #[arg(long, value_parser = crate::shell::tree_format(), default_value = "tree", hide_default_value = true, help_heading = TREES)]
+    #[arg(long, value_parser = tree_format(), default_value = "tree", hide_default_value = true, help_heading = TREES)]
     pub format: TreeFormat,
     /// Name nodes by their `=> label`, and drop punctuation and wrappers
     #[arg(long, help_heading = TREES)]
@@ -103,7 +101,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub(super) fn settings(&self) -> Result<Settings, Failure> {
+    pub(super) fn options(&self) -> Result<Options, Failure> {
         if self.forest && !matches!(self.format, TreeFormat::Tree | TreeFormat::Dot) {
             let failure = Failure::new("--forest prints a grammar, or with --format dot a graph");
             return Err(failure.hint("--all prints the trees one by one, in any format"));
@@ -123,12 +121,15 @@ impl Args {
             }
             engine => engine,
         };
-        Ok(Settings {
-            strategy: self.strategy.given().unwrap_or_default(),
-            textbook: self.textbook || self.chart,
-            engine,
-            ..Settings::default()
-        })
+        Ok(Options::new().strategy(self.strategy()).textbook(self.is_textbook()).engine(engine))
+    }
+
+    pub(super) fn strategy(&self) -> Strategy {
+        self.strategy.given().unwrap_or_default()
+    }
+
+    pub(super) fn is_textbook(&self) -> bool {
+        self.textbook || self.chart
     }
 
     /// Whether nothing of an accepted input is looked at but that it is accepted.

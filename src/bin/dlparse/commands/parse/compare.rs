@@ -2,24 +2,24 @@
 
 use std::io::Write;
 
+use dlparse::Input;
 use dlparse::internal::classic::Attempt;
-use dlparse::internal::parse::Session;
 use dlparse::internal::report::{attempts_json, write_attempts};
-use dlparse::internal::source::Budget;
 use dlparse::internal::tools::{Comparison, comparison_json, write_comparison};
 use dlparse::internal::tree::TreeFormat;
+use dlparse::internal::{error_in, pipeline_of};
 
 use super::args::Contenders;
 use super::parsing::Parsing;
-use crate::shell::{Failure, Outcome, Sink, Text, Verdict};
+use crate::shell::{Failure, Outcome, Sink, Verdict};
 
 impl Parsing<'_> {
-    pub fn compare(&self, text: Text, session: &mut Session, sink: &mut Sink) -> Outcome {
+    pub fn compare(&self, input: Input, sink: &mut Sink) -> Outcome {
         let limits = self.args.limits.for_each_contender();
-        let comparison = Comparison::run(session.pipeline(), text.as_str(), limits);
-        let comparison = comparison.map_err(|problem| self.failure(problem, text))?;
+        let comparison = Comparison::run(pipeline_of(self.parser), input.text(), limits);
+        let comparison = comparison.map_err(|problem| error_in(self.parser.grammar(), problem))?;
         let classical = (self.args.compare == Some(Contenders::All))
-            .then(|| Attempt::all(&session.pipeline().grammar, text.as_str(), limits));
+            .then(|| Attempt::all(&pipeline_of(self.parser).grammar, input.text(), limits));
         if self.args.format == TreeFormat::Json {
             let mut json = comparison_json(&comparison);
             if let Some(attempts) = &classical {
@@ -27,7 +27,7 @@ impl Parsing<'_> {
             }
             writeln!(sink, "{json}")?;
         } else {
-            self.write_heading(text, sink)?;
+            self.write_heading(input, sink)?;
             write_comparison(sink, &comparison)?;
             if let Some(attempts) = &classical {
                 writeln!(sink)?;
@@ -41,10 +41,10 @@ impl Parsing<'_> {
         let Some((_, figures)) = comparison.finished().next() else {
             let mut limits =
                 comparison.pairs.iter().flatten().filter_map(|side| side.result.clone().err());
-            return Err(self.failure(limits.next_back().expect("no side finished"), text));
+            return Err(dlparse::Error::from(limits.next_back().expect("no side finished")).into());
         };
         if !figures.accepted {
-            self.report_errors(text, session, Budget::new(limits), sink)?;
+            self.report_errors(self.parser.inspect(input), sink)?;
         }
         Ok(Verdict::accepted_if(figures.accepted))
     }

@@ -4,13 +4,13 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::Path;
 
-use dlparse::internal::parse::Session;
+use dlparse::Input;
 use dlparse::internal::report::html_page;
-use dlparse::internal::source::escape_for_terminal;
+use dlparse::wording::escape_for_terminal;
 
 use super::Args;
 use super::parsing::Parsing;
-use crate::shell::{Failure, Text, write_file};
+use crate::shell::{Failure, write_file};
 
 /// Refuses what cannot be one page, and a page that would replace a file being read.
 pub fn check(args: &Args) -> Result<(), Failure> {
@@ -55,9 +55,8 @@ fn holds_other_text(path: &Path) -> bool {
 }
 
 impl Parsing<'_> {
-    pub fn write_page(&self, text: Text, session: &Session) -> Result<(), Failure> {
+    pub fn write_page(&self, input: Input) -> Result<(), Failure> {
         let Some(path) = &self.args.html else { return Ok(()) };
-        let page = html_page(session.pipeline(), self.grammar, text.source, self.budget);
-        write_file(path, page.map_err(|problem| self.failure(problem, text))?.as_bytes())
+        write_file(path, html_page(self.parser, input)?.as_bytes())
     }
 }

@@ -5,45 +5,45 @@ mod compare;
 mod html;
 mod inspect;
 mod parsing;
-mod pieces;
 mod stats;
 mod trees;
-mod why;
 
-use std::sync::Arc;
+use std::mem::ManuallyDrop;
 use std::time::Instant;
 
-use dlparse::Strategy;
-use dlparse::internal::parse::Pipeline;
+use dlparse::{Parser, Strategy};
 
 pub use args::Args;
 use parsing::Parsing;
 
-use crate::shell::{Outcome, Output, Progress, Within, backstop, run_on_each};
+use crate::shell::{Failure, Outcome, Output, Progress, backstop, run_on_each};
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
-    let budget = args.limits.start();
-    let settings = args.settings()?;
-    if settings.strategy == Strategy::Naive {
+    let options = args.options()?.limits(args.limits.enforce());
+    if args.strategy() == Strategy::Naive {
         backstop::advise(parsing::TRY_MAGIC);
     }
     html::check(&args)?;
     let started = Instant::now();
-    let loaded = args.grammar.load()?;
+    let grammar = args.grammar.open(options)?;
     let reading = started.elapsed();
-    let pipeline =
-        Arc::new(Pipeline::new(loaded.grammar, settings, &budget).within(&loaded.source)?);
+    // The process is about to end, which frees it all at once.
+    let parser = &*ManuallyDrop::new(Parser::from_grammar(&grammar)?);
+    let relation = args.facts.as_ref().and_then(Option::as_deref);
+    let lists = |failure: Failure| failure.hint("`dlparse rules` prints the program");
     let parsing = Parsing {
         args: &args,
-        grammar: &loaded.source,
-        budget,
+        parser,
+        relation: relation
+            .map(|name| parser.relation(name))
+            .transpose()
+            .map_err(|it| lists(it.into()))?,
+        question: args.why.as_deref().map(|fact| parser.question(fact)).transpose()?,
         is_one_of_many: args.inputs.are_many(),
     };
-    parsing.check_relation(&pipeline)?;
-    parsing.check_question(&pipeline)?;
     if args.stats {
-        stats::report_setup(&pipeline, reading, started.elapsed() - reading);
+        stats::report_setup(&args, parser, reading, started.elapsed() - reading);
     }
     let _progress = Progress::start("parsing");
-    run_on_each(&parsing, &args.inputs, pipeline, out)
+    run_on_each(&parsing, &args.inputs, out)
 }

@@ -2,25 +2,23 @@
 
 use std::time::Duration;
 
-use dlparse::Strategy;
-use dlparse::internal::parse::{Costs, Evaluation, Pipeline};
-use dlparse::internal::source::{counted, show_time};
+use dlparse::wording::{counted, show_time};
+use dlparse::{Compilation, Parser, Stats, Strategy};
 use indicatif::HumanBytes;
 
+use super::Args;
 use crate::shell::to_stderr;
 
 /// The figures of one input.
-pub struct Stats {
-    costs: Costs,
-    facts: u64,
+pub struct Report {
+    stats: Stats,
     stages: Vec<(&'static str, Duration)>,
 }
 
 /// Reports what all inputs share: the grammar, the program and the engine.
-pub fn report_setup(pipeline: &Pipeline, reading: Duration, compiling: Duration) {
-    let (grammar, route) = (&pipeline.grammar, &pipeline.route);
-    let (productions, terminals) = (grammar.productions.len(), grammar.terminals.len());
-    let kind = match (pipeline.settings.strategy, pipeline.settings.textbook) {
+pub fn report_setup(args: &Args, parser: &Parser, reading: Duration, compiling: Duration) {
+    let Compilation { productions, terminals, clauses, engine, reason, .. } = parser.compilation();
+    let kind = match (args.strategy(), args.is_textbook()) {
         (Strategy::Naive, _) => "naive",
         (_, true) => "magic sets",
         (_, false) => "magic sets with lookahead",
@@ -30,20 +28,16 @@ pub fn report_setup(pipeline: &Pipeline, reading: Duration, compiling: Duration)
             "grammar",
             format!("{}, {}", counted(productions, "production"), counted(terminals, "terminal")),
         ),
-        line(
-            "program",
-            format!("{}, {kind}", counted(route.compiled.program.clauses.len(), "clause")),
-        ),
-        line("engine", route.choice.to_string()),
+        line("program", format!("{}, {kind}", counted(clauses, "clause"))),
+        line("engine", format!("{engine}, because {reason}")),
         line("time", times(&[("read grammar", reading), ("compile", compiling)])),
     ];
     to_stderr(&lines.concat());
 }
 
-impl Stats {
-    pub fn of(run: &mut Evaluation) -> Self {
-        let stages = vec![("lex", run.costs.lexing), ("evaluate", run.costs.evaluation)];
-        Self { costs: run.costs, facts: run.stored_facts(), stages }
+impl Report {
+    pub fn new(stats: Stats) -> Self {
+        Self { stats, stages: vec![("lex", stats.lexing), ("evaluate", stats.evaluation)] }
     }
 
     pub fn add_stage(&mut self, name: &'static str, time: Duration) {
@@ -51,10 +45,10 @@ impl Stats {
     }
 
     pub fn render(&self, input: &str) -> String {
-        let Costs { tokens, bytes, steps, dense_columns, leaps, .. } = self.costs;
-        let (mut facts, mut work) = (self.facts.to_string(), format!("{steps} steps"));
-        if leaps > 0 {
-            facts += &format!(" stored, and more that {leaps} shortcuts passed over");
+        let Stats { tokens, facts, bytes, steps, dense_columns, shortcuts, .. } = self.stats;
+        let (mut facts, mut work) = (facts.to_string(), format!("{steps} steps"));
+        if shortcuts > 0 {
+            facts += &format!(" stored, and more that {shortcuts} shortcuts passed over");
         }
         if dense_columns > 0 {
             work += &format!(", with {dense_columns} columns as rows of bits");

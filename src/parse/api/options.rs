@@ -3,13 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Settings;
 use crate::compile::Strategy;
 use crate::engine::Engine;
 use crate::grammar::{Format, LexerMode, ReadOptions};
+use crate::parse::Settings;
 use crate::source::{Limits, Source};
 
-/// How to read a grammar and parse with it. Each has its flag on the command line.
+/// How to read a grammar and parse with it.
 ///
 /// ```
 /// use dlparse::{Options, Parser, Strategy};
