@@ -5,7 +5,6 @@ mod intersection;
 #[cfg(feature = "dataflow")]
 mod path_program;
 mod paths;
-mod records;
 mod regular;
 mod terminals;
 mod transition;

@@ -15,6 +15,7 @@ mod piecewise;
 mod render;
 mod scan;
 mod spans;
+pub(crate) mod table;
 mod text;
 mod text_reader;
 mod time;

@@ -12,6 +12,7 @@ const SMALL_GRAMMAR: u64 = 1000;
 fn every_count_is_the_published_one() {
     let Some(folder) = corpus("graphs") else { return };
     let expected = fs::read_to_string(folder.join("expected.tsv")).unwrap();
+    assert!(expected.lines().count() > 1, "expected.tsv has no row below its header");
     for line in expected.lines().skip(1) {
         let [graph, grammar, pairs, _] = line.split('\t').collect::<Vec<_>>()[..] else {
             panic!("{line}")

@@ -69,7 +69,8 @@ fn doubt_about_the_columns_is_an_error_that_names_the_option() {
 fn a_bad_line_is_shown() {
     paths("1 open 2\n2 close\n", &[]).exits(2).says("e:2:1").says("but found 2");
     paths("1,open,2\n,close,3\n", &[]).exits(2).says("e:2:1").says("empty");
-    paths("@prefix ex: <http://example.org/> .\n", &[]).exits(2).says("Turtle");
+    paths("@prefix ex: <http://example.org/> .\nex:a", &[]).exits(2).says("Turtle");
+    paths("<?xml version='1.0'?>\n", &[]).exits(2).says("XML");
     paths("<a> <open> <b> .\n<a> open <b> .\n", &[]).exits(2).says("e:2:5").says("N-Triples");
     paths("<a> <open> \"\\q\" .\n", &[]).exits(2).says("e:1:12");
     assert_eq!(paths("# nothing\n", &["--count"]).exits(1).says("no edges").stdout, "0\n");

@@ -115,7 +115,7 @@ fn edge_lists_are_read_alike() {
         text += ["", "x a \"y z\"", "5 a\n1 a 2\n", "1 a\0 2\n"][random.usize(..4)];
         let text = text.replace(' ', [" ", "\t", ","][random.usize(..3)]);
         taken += usize::from(agrees(&text, |text, said| {
-            let mut list = EdgeList::new(text, &grammar, GraphOptions::default())?;
+            let mut list = EdgeList::new(("", text), &grammar, GraphOptions::default())?;
             list.for_each(text, |edge| {
                 said.push(format!("{edge:?}"));
                 Ok(())

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::columns::EdgeColumns;
 use super::labels::{Crossing, EdgeLabels};
 use super::layout::EdgeLayout;
-use super::rows::RowFormat;
+use super::rows::Notation;
 use crate::grammar::Grammar;
 use crate::source::{Diagnostic, LimitExceeded, Remark, Scan, ScanError};
 
@@ -44,13 +44,13 @@ pub struct WrittenEdge<'t> {
 impl<'g> EdgeList<'g> {
     /// Finds out how the text is laid out.
     pub fn new(
-        text: &mut dyn Scan,
+        file: (&str, &mut dyn Scan),
         grammar: &'g Grammar,
         options: GraphOptions<'g>,
     ) -> Result<Self, ScanError> {
         let mut labels = EdgeLabels::new(grammar, options.inverse)?;
-        let layout = EdgeLayout::of(text, options.columns, &mut labels)?;
-        labels.are_predicates = matches!(layout.format, RowFormat::Triple);
+        let layout = EdgeLayout::of(file, options.columns, &mut labels)?;
+        labels.are_predicates = !matches!(layout.notation, Notation::Table(..));
         Ok(Self { layout, labels, has_edges: false, has_crossings: false })
     }
 
@@ -62,7 +62,7 @@ impl<'g> EdgeList<'g> {
         mut visit: impl FnMut(WrittenEdge) -> Result<(), LimitExceeded>,
     ) -> Result<(), ScanError> {
         let limit =
-            self.layout.format.for_each_row(text, self.layout.start, |[from, label, to]| {
+            self.layout.notation.for_each_edge(text, self.layout.start, |[from, label, to]| {
                 let crossings = self.labels.crossings(label);
                 self.has_edges = true;
                 self.has_crossings |= !crossings.is_empty();

@@ -1,27 +1,25 @@
-//! Tells from the first lines of an edge list where its edges start, and which column holds what.
+//! Tells from the first lines of a graph's file which notation it is in, where its edges start, and
+//! which column holds what.
 
 use std::ops::ControlFlow;
 
 use super::columns::{EdgeColumns, part_named};
 use super::labels::EdgeLabels;
-use super::rows::RowFormat;
-use super::triples;
+use super::rows::Notation;
 use super::vertices::numeral;
-use crate::graph::records::{Fields, SAMPLE_LINES, Separator, content_lines};
-use crate::source::{Diagnostic, Remark, Scan, ScanError, Severity, Span};
+use super::{triples, turtle};
+use crate::source::table::{Row, RowSyntax, SAMPLE_ROWS, content_lines};
+use crate::source::{Diagnostic, Remark, Scan, ScanError, Setting};
 
-/// Where two columns both have terminals, one wins if it has this many times the other's.
+/// A vertex may happen to be named like a terminal. So where two columns both have terminals, one
+/// holds the labels only if it has this many times the other's.
 const CLEAR_LEAD: u64 = 10;
-/// A column with this many terminals, where the other has none, wins with no more being read.
-const CONCLUSIVE: u64 = 100;
-/// How many lines before the edges may be skipped as titles.
+/// A title, a date and the graph's size. A longer run of short lines is more likely a wrong file.
 const MAX_TITLE_LINES: usize = 3;
-
-const COLUMNS_HINT: &str = "say which is which, as in --columns from,label,to or from,to,label";
 
 /// How the edges of one file are written.
 pub(super) struct EdgeLayout {
-    pub(super) format: RowFormat,
+    pub(super) notation: Notation,
     /// The byte after any titles and header.
     pub(super) start: u64,
     /// What was skipped.
@@ -31,107 +29,111 @@ pub(super) struct EdgeLayout {
 impl EdgeLayout {
     /// Reads as much of the text as it takes to tell, which is seldom more than its first lines.
     pub(super) fn of(
-        text: &mut dyn Scan,
+        (name, text): (&str, &mut dyn Scan),
         stated: Option<EdgeColumns>,
         labels: &mut EdgeLabels,
     ) -> Result<Self, ScanError> {
-        let head = text.piece_until(0, |it| content_lines(it.text).nth(SAMPLE_LINES).is_some())?;
-        if let Some(first) = content_lines(head.text).next() {
-            if let Some(error) = triples::other_notation(head.text, first) {
-                return Err(head.remark(error).into());
-            }
-            if stated.is_none() && triples::begins_with(&head.text[first.range()]) {
-                return Ok(Self { format: RowFormat::Triple, start: 0, notes: Vec::new() });
-            }
+        let rdf = |notation| Self { notation, start: 0, notes: Vec::new() };
+        let head = text.piece_until(0, |it| content_lines(it.text).next().is_some())?;
+        let span = content_lines(head.text).next().unwrap_or_default();
+        let first = &head.text[span.range()];
+        if first.starts_with("<?xml") || first.starts_with("<rdf:RDF") {
+            let error = Diagnostic::error("this looks like XML, not an edge list").at(span);
+            let hint = "convert it to N-Triples or Turtle, with `rapper -o ntriples` for one";
+            return Err(head.remark(error.hint(hint)).into());
         }
-        let separator = Separator::of(head.text, |word| labels.is_used(word));
-        let mut preamble = Preamble { separator, columns: stated, notes: Vec::new(), end: 0 };
-        let first_edge = preamble.read(text, labels)?;
-        let Preamble { columns, mut notes, end: mut start, .. } = preamble;
-        let mut format =
-            RowFormat::Fields(separator, columns.unwrap_or(EdgeColumns::LABEL_IN_MIDDLE));
-        let Some(line) = first_edge else { return Ok(Self { format, start, notes }) };
+        if turtle::is_directive(first) {
+            return Ok(rdf(Notation::Turtle));
+        }
+        if stated.is_some() {
+            return Self::of_table(text, stated, labels);
+        }
+        // Turtle need not open with a directive, and then starts like one of the other notations.
+        let is_named_turtle = name.to_ascii_lowercase().ends_with(".ttl");
+        let by_lines = if triples::begins_with(first) {
+            let lines = if is_named_turtle { usize::MAX } else { SAMPLE_ROWS };
+            try_out(Notation::NTriples, text, lines).map(|()| rdf(Notation::NTriples))
+        } else {
+            Self::of_table(text, None, labels)
+        };
+        let mut reads_as_turtle = || try_out(Notation::Turtle, text, SAMPLE_ROWS).is_ok();
+        let is_turtle = match by_lines {
+            Ok(Self { notation: Notation::NTriples, .. }) => false,
+            Ok(_) => is_named_turtle && reads_as_turtle(),
+            Err(_) => is_named_turtle || reads_as_turtle(),
+        };
+        if is_turtle { Ok(rdf(Notation::Turtle)) } else { by_lines }
+    }
+
+    fn of_table(
+        text: &mut dyn Scan,
+        mut columns: Option<EdgeColumns>,
+        labels: &mut EdgeLabels,
+    ) -> Result<Self, ScanError> {
+        let syntax = RowSyntax::of_edges(text, |word| labels.is_used(word))?;
+        let (mut notes, mut start) = (Vec::new(), 0);
+        let first_edge = syntax.find_map(text, 0, |row| {
+            if row.fields.is_empty() {
+                return Ok(None);
+            } else if let Some(what) = title(row, labels).filter(|_| notes.len() < MAX_TITLE_LINES)
+            {
+                notes.push(row.place().skipped(what));
+            } else if is_header(row, labels) {
+                columns = columns.or(EdgeColumns::of_header(row.texts()));
+            } else {
+                return Ok(Some(row.place()));
+            }
+            start = row.place().end();
+            Ok(None)
+        })?;
+        let mut notation = Notation::Table(syntax, columns.unwrap_or(EdgeColumns::LABEL_IN_MIDDLE));
+        let Some(first_edge) = first_edge else { return Ok(Self { notation, start, notes }) };
 
         let mut evidence = Evidence::default();
-        format.for_each_row(text, start, |row| {
-            evidence.add(row, labels);
+        notation.for_each_edge(text, start, |edge| {
+            evidence.add(edge, labels);
             let is_enough = match columns {
-                Some(_) => evidence.rows > SAMPLE_LINES as u64,
+                Some(_) => evidence.rows > SAMPLE_ROWS as u64,
                 None => evidence.is_conclusive(),
             };
             if is_enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })?;
+        // Known columns were put in order before the evidence saw them.
         let order = match columns {
             Some(_) => EdgeColumns::LABEL_IN_MIDDLE,
-            None => evidence.order(labels).map_err(|error| Remark::new(start, error.at(line)))?,
+            None => evidence.order(labels).map_err(|error| first_edge.remark(error))?,
         };
-        format = RowFormat::Fields(separator, columns.unwrap_or(order));
+        notation = Notation::Table(syntax, columns.unwrap_or(order));
         if evidence.has_unnamed_header(order) {
-            notes.push(Remark::new(start, skipped("a header").at(line)));
-            start += u64::from(line.end);
+            notes.push(first_edge.skipped("a header"));
+            start = first_edge.end();
         }
-        Ok(Self { format, start, notes })
+        Ok(Self { notation, start, notes })
     }
 }
 
-/// The lines before the edges.
-struct Preamble {
-    separator: Separator,
-    /// As stated, or else as a header names them.
-    columns: Option<EdgeColumns>,
-    notes: Vec<Remark>,
-    end: u64,
-}
-
-impl Preamble {
-    /// Reads up to the first edge, and returns its line, counted from the preamble's end.
-    fn read(
-        &mut self,
-        text: &mut dyn Scan,
-        labels: &mut EdgeLabels,
-    ) -> Result<Option<Span>, ScanError> {
-        text.find_map(0, |piece| {
-            let mut fields = Fields::new();
-            for line in content_lines(piece.text) {
-                self.separator.split(piece.text, line, &mut fields);
-                if fields.is_empty() {
-                    continue;
-                }
-                let title = title(&fields, labels).filter(|_| self.notes.len() < MAX_TITLE_LINES);
-                if let Some(what) = title {
-                    self.notes.push(piece.remark(skipped(what).at(line)));
-                } else if is_header(&fields, labels) {
-                    let names = fields.iter().map(|field| &*field.text);
-                    self.columns = self.columns.or(EdgeColumns::of_header(names));
-                } else {
-                    self.end = piece.offset(line.start as usize);
-                    return Ok(Some(Span::new(0, line.range().len())));
-                }
-            }
-            self.end = piece.offset(piece.text.len());
-            Ok(None)
-        })
-    }
+/// Fails if one of the first `edges` cannot be read in this notation.
+fn try_out(notation: Notation, text: &mut dyn Scan, mut edges: usize) -> Result<(), ScanError> {
+    let count = |_: [&str; 3]| {
+        edges -= 1;
+        if edges == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    notation.for_each_edge(text, 0, count).map(drop)
 }
 
 /// What the line is, if it has too little in it to be an edge.
-fn title(fields: &Fields, labels: &mut EdgeLabels) -> Option<&'static str> {
-    let words = || fields.iter().flat_map(|field| field.text.split_whitespace());
+fn title(row: &Row, labels: &mut EdgeLabels) -> Option<&'static str> {
+    let words = || row.texts().flat_map(str::split_whitespace);
     if words().count() < 3 && words().all(|word| numeral(word).is_some()) {
         return Some("the graph's size");
     }
-    (fields.len() == 1 && !words().any(|word| labels.is_used(word))).then_some("a title")
+    (row.fields.len() == 1 && !words().any(|word| labels.is_used(word))).then_some("a title")
 }
 
 /// `u type v` may well be an edge, but `source type target` is not.
-fn is_header(fields: &Fields, labels: &mut EdgeLabels) -> bool {
-    let names = fields.iter().map(|field| &*field.text);
-    let telling = names.filter(|name| name.len() > 1 && !labels.is_used(name));
+fn is_header(row: &Row, labels: &mut EdgeLabels) -> bool {
+    let telling = row.texts().filter(|name| name.len() > 1 && !labels.is_used(name));
     telling.filter(|name| part_named(name).is_some()).count() >= 2
-}
-
-fn skipped(what: &str) -> Diagnostic {
-    Diagnostic::new(Severity::Note, format!("this line is taken for {what}, and skipped"))
 }
 
 /// What the three fields of the rows so far have held.
@@ -160,9 +162,10 @@ impl Evidence {
         }
     }
 
+    /// Whether one column has a sample's worth of terminals, and the other none.
     fn is_conclusive(&self) -> bool {
         let [_, middle, last] = self.all.map(|counts| counts.terminals);
-        middle.min(last) == 0 && middle.max(last) >= CONCLUSIVE
+        middle.min(last) == 0 && middle.max(last) >= SAMPLE_ROWS as u64
     }
 
     /// Whether the labels are in the middle or last.
@@ -170,23 +173,23 @@ impl Evidence {
         let [first, middle, last] = self.all.map(|counts| counts.terminals);
         let wins =
             |ours, theirs| ours > theirs && (ours == self.rows || ours >= theirs * CLEAR_LEAD);
-        let error = Diagnostic::error("cannot tell which column holds the labels");
+        let error = Diagnostic::error("cannot tell which column holds the labels")
+            .changed_by(Setting::Columns);
         match (first, middle) {
             _ if wins(middle, last) => Ok(EdgeColumns::LABEL_IN_MIDDLE),
             _ if wins(last, middle) => Ok(EdgeColumns::LABEL_LAST),
             (1.., 0) => Err(error
                 .note("only the first column has terminals of the grammar")
-                .hint("if it holds the labels, add --columns label,from,to")),
-            (0, 0) => Err(error
-                .note(format!("no field is a terminal; {}", labels.summary()))
-                .hint(COLUMNS_HINT)),
-            _ => Err(error
-                .note(format!("{middle} middle fields are terminals, and so are {last} last ones"))
-                .hint(COLUMNS_HINT)),
+                .hint("if it holds the labels, the columns are label,from,to")),
+            (0, 0) => Err(error.note(format!("no field is a terminal; {}", labels.summary()))),
+            _ => Err(error.note(format!(
+                "{middle} middle fields are terminals, and so are {last} last ones"
+            ))),
         }
     }
 
-    /// Above vertices that are all numbers, words with a label of no use are a header.
+    /// Whether the first row is like `caller kind callee` above `1 call 2`: its label is no
+    /// terminal, and it alone has vertices that are not numbers.
     fn has_unnamed_header(&self, order: EdgeColumns) -> bool {
         let [from, label, to] = order.places;
         let tops_numerals =

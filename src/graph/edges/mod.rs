@@ -9,6 +9,7 @@ mod labels;
 mod layout;
 mod rows;
 mod triples;
+mod turtle;
 mod vertices;
 
 pub use arena::TextArena;
@@ -46,7 +47,7 @@ impl Graph {
         options: GraphOptions,
         budget: &Budget,
     ) -> Result<(Self, Vec<Remark>), ScanError> {
-        let mut list = EdgeList::new(text, grammar, options)?;
+        let mut list = EdgeList::new(("", text), grammar, options)?;
         let mut numbering = Numbering::new(text.size());
         let (mut transitions, mut labels, mut edges) = (Vec::new(), TextArena::default(), 0_u32);
         list.for_each(text, |edge| {

@@ -1,93 +1,77 @@
-//! Cuts each line of an edge list into `from`, `label` and `to`.
+//! Cuts an edge list or RDF into `from`, `label` and `to`.
 
-use std::borrow::Cow;
-use std::mem::take;
 use std::ops::ControlFlow;
 
 use super::columns::EdgeColumns;
-use super::triples;
-use crate::graph::records::{Fields, Separator, drop_comment, next_content_line};
-use crate::source::{Diagnostic, Remark, Scan, ScanError, Span, escape_for_terminal};
+use super::{triples, turtle};
+use crate::source::table::{Row, RowSyntax};
+use crate::source::{Diagnostic, Scan, ScanError, Setting, escape_for_terminal};
 
-/// How an edge is written on its line.
+/// How the edges of a file are written.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum RowFormat {
-    Triple,
-    Fields(Separator, EdgeColumns),
+pub(super) enum Notation {
+    Table(RowSyntax, EdgeColumns),
+    NTriples,
+    Turtle,
 }
 
-impl RowFormat {
+impl Notation {
     /// Visits each edge from the byte `start` on, until `visit` breaks off with a value.
     #[inline]
-    pub(super) fn for_each_row<T>(
+    pub(super) fn for_each_edge<T>(
         self,
         text: &mut dyn Scan,
         start: u64,
         mut visit: impl FnMut([&str; 3]) -> ControlFlow<T>,
     ) -> Result<Option<T>, ScanError> {
+        let (syntax, columns) = match self {
+            Self::Table(syntax, columns) => (syntax, columns),
+            Self::NTriples => return triples::for_each(text, visit),
+            Self::Turtle => return turtle::for_each(text, visit),
+        };
         text.find_map(start, |piece| {
-            let mut rest = piece.text;
+            let mut row = syntax.rows(piece);
             loop {
-                let general;
-                let row = match self.plain_row(&mut rest) {
-                    Some(row) => row,
-                    None => {
-                        let start = piece.offset(piece.text.len() - rest.len());
-                        let error = |error| Remark::new(start, error);
-                        general = self.general_row(&mut rest).map_err(error)?;
-                        let Some([from, label, to]) = &general else { return Ok(None) };
-                        [&**from, label, to]
+                let words = if columns.width == 3 { row.take_three_words() } else { None };
+                let [from, label, to] = columns.places;
+                let edge = match words {
+                    Some(words) => [words[from], words[label], words[to]],
+                    None if next_edge(&mut row, columns).map_err(|it| piece.remark(it))? => {
+                        columns.places.map(|place| &*row.fields[place].text)
                     }
+                    None => return Ok(None),
                 };
-                if let ControlFlow::Break(value) = visit(row) {
+                if let ControlFlow::Break(value) = visit(edge) {
                     return Ok(Some(value));
                 }
             }
         })
     }
-
-    /// Takes the commonest kind of line off the front of `rest`, quickly.
-    #[inline(always)]
-    fn plain_row<'t>(self, rest: &mut &'t str) -> Option<[&'t str; 3]> {
-        let Self::Fields(separator, EdgeColumns { places, width: 3 }) = self else { return None };
-        let words = separator.take_three_words(rest)?;
-        Some([words[places[0]], words[places[1]], words[places[2]]])
-    }
-
-    /// Takes the next edge off the front of `rest`, if it has one. An error's spans are in `rest`.
-    #[inline(never)]
-    fn general_row<'t>(self, rest: &mut &'t str) -> Result<Option<[Cow<'t, str>; 3]>, Diagnostic> {
-        let (text, mut fields) = (*rest, Fields::new());
-        while let Some(line) = next_content_line(text, rest) {
-            let Self::Fields(separator, columns) = self else {
-                return triples::read(text, line).map(Some);
-            };
-            separator.split(text, line, &mut fields);
-            if !fields.is_empty() {
-                return pick(&mut fields, columns, line).map(Some);
-            }
-        }
-        Ok(None)
-    }
 }
 
-fn pick<'t>(
-    fields: &mut Fields<'t>,
-    columns: EdgeColumns,
-    line: Span,
-) -> Result<[Cow<'t, str>; 3], Diagnostic> {
-    if fields.len() != 3 || columns.width != 3 {
-        check_width(fields, columns, line)?;
+/// Moves to the next row that has fields, if there is one, and requires it to be an edge.
+#[inline(never)]
+fn next_edge(row: &mut Row, columns: EdgeColumns) -> Result<bool, Diagnostic> {
+    while row.advance() {
+        if row.fields.is_empty() {
+            continue;
+        }
+        if row.fields.len() != 3 || columns.width != 3 {
+            check_width(row, columns)?;
+        }
+        let mut parts = columns.places.iter().map(|&place| &row.fields[place]);
+        return match parts.find(|field| field.text.is_empty()) {
+            Some(empty) => Err(Diagnostic::error("this field is empty").at(empty.span)),
+            None => Ok(true),
+        };
     }
-    match columns.places.iter().find(|&&place| fields[place].text.is_empty()) {
-        Some(&empty) => Err(Diagnostic::error("this field is empty").at(fields[empty].span)),
-        None => Ok(columns.places.map(|place| take(&mut fields[place].text))),
-    }
+    Ok(false)
 }
 
 /// Drops a trailing comment or full stop, and then requires the right number of fields.
-fn check_width(fields: &mut Fields, expected: EdgeColumns, line: Span) -> Result<(), Diagnostic> {
-    drop_comment(fields, expected.needed());
+fn check_width(row: &mut Row, expected: EdgeColumns) -> Result<(), Diagnostic> {
+    row.drop_comment(expected.needed());
+    let fields = &mut row.fields;
     if fields.len() == expected.width + 1 && fields[expected.width].text == "." {
         fields.pop();
     }
@@ -99,12 +83,14 @@ fn check_width(fields: &mut Fields, expected: EdgeColumns, line: Span) -> Result
         _ => fields.len().to_string(),
     };
     let message = format!("expected {} fields for an edge, but found {found}", expected.width);
-    Err(Diagnostic::error(message).at(line).hint(if fields.len() > expected.width {
-        "quote a name that holds the separator, or skip a column, as in --columns from,label,to,_; \
-         `#` starts a comment"
+    let error = Diagnostic::error(message).at(row.span);
+    Err(if fields.len() > expected.width {
+        let hint = "quote a name that holds the separator, or name the columns with `_` for one to \
+                    skip, as in from,label,to,_; `#` starts a comment";
+        error.hint(hint).changed_by(Setting::Columns)
     } else if fields.iter().any(|field| field.text.ends_with('"')) {
-        "a name in quotes cannot go on over several lines"
+        error.hint("a name in quotes cannot go on over several lines")
     } else {
-        "an edge is two vertices and a label, between spaces, tabs or commas; `#` starts a comment"
-    }))
+        error.hint("an edge is two vertices and a label, between spaces, tabs or commas; `#` starts a comment")
+    })
 }

@@ -1,10 +1,14 @@
-//! N-Triples: `<subject> <predicate> <object> .`
+//! N-Triples: `<subject> <predicate> <object> .` on each line.
+//!
+//! oxttl, which reads Turtle, cannot stand in for this reader. Even when lenient it refuses a line
+//! with no full stop and a label such as `_:genid:1`, and it renames `"x"@en-GB` to `"x"@en-gb`.
 
 use std::borrow::Cow;
 use std::fmt::Write;
+use std::ops::ControlFlow;
 
-use crate::graph::records::trim_start;
-use crate::source::{Diagnostic, Span, is_blank};
+use crate::source::table::{content_lines, trim_start};
+use crate::source::{Diagnostic, Scan, ScanError, Span, is_blank};
 
 /// The prefixes that everybody knows, so that a grammar may write `rdf:type`.
 const PREFIXES: [(&str, &str); 5] = [
@@ -26,20 +30,24 @@ pub(super) fn begins_with(line: &str) -> bool {
     starts_well && term(&mut rest).is_some()
 }
 
-/// The error for a file in one of RDF's other notations.
-pub(super) fn other_notation(text: &str, line: Span) -> Option<Diagnostic> {
-    let starts = |words: &[&str]| words.iter().any(|word| text[line.range()].starts_with(word));
-    let notation = match () {
-        () if starts(&["@prefix ", "@base ", "PREFIX ", "BASE <"]) => "Turtle",
-        () if starts(&["<?xml", "<rdf:RDF"]) => "XML",
-        () => return None,
-    };
-    let error = Diagnostic::error(format!("this looks like {notation}, not an edge list")).at(line);
-    Some(error.hint("convert it to N-Triples, with `rapper -o ntriples` for one"))
+/// Visits each triple, until `visit` breaks off with a value.
+pub(super) fn for_each<T>(
+    text: &mut dyn Scan,
+    mut visit: impl FnMut([&str; 3]) -> ControlFlow<T>,
+) -> Result<Option<T>, ScanError> {
+    text.find_map(0, |piece| {
+        for line in content_lines(piece.text) {
+            let [from, label, to] = &read(piece.text, line).map_err(|error| piece.remark(error))?;
+            if let ControlFlow::Break(value) = visit([from, label, to]) {
+                return Ok(Some(value));
+            }
+        }
+        Ok(None)
+    })
 }
 
 /// Subject, predicate and object, each in one spelling for all the ways to write it.
-pub(super) fn read(text: &str, line: Span) -> Result<[Cow<'_, str>; 3], Diagnostic> {
+fn read(text: &str, line: Span) -> Result<[Cow<'_, str>; 3], Diagnostic> {
     let mut rest = &text[line.range()];
     let expected = |what: &str, rest: &str| {
         let at = line.end as usize - rest.len();
@@ -47,6 +55,7 @@ pub(super) fn read(text: &str, line: Span) -> Result<[Cow<'_, str>; 3], Diagnost
         Diagnostic::error(format!("expected {what}"))
             .at(Span::new(at, at + word))
             .note("the file is read as N-Triples: `<subject> <predicate> <object> .` on each line")
+            .hint("if it is Turtle, end its name in `.ttl`")
     };
     let mut next = |what, openings: &[char]| {
         let before = rest;
@@ -65,7 +74,8 @@ pub(super) fn read(text: &str, line: Span) -> Result<[Cow<'_, str>; 3], Diagnost
     Err(expected("the end of the triple", rest))
 }
 
-/// The names that a grammar may give a predicate, the most exact first.
+/// The names that a grammar may give a predicate, the most exact first: `<IRI>`, `IRI`, `rdf:type`
+/// and `type`.
 pub(super) fn names(predicate: &str) -> impl Iterator<Item = Cow<'_, str>> {
     let iri = predicate.trim_start_matches('<').trim_end_matches('>');
     let prefixed = PREFIXES.iter().find_map(|(prefix, namespace)| {
@@ -116,7 +126,7 @@ fn literal_length(text: &str) -> Option<usize> {
 }
 
 /// The term with no escape that it can do without. `None` if it has a bad one.
-fn canonical(term: &str) -> Option<Cow<'_, str>> {
+pub(super) fn canonical(term: &str) -> Option<Cow<'_, str>> {
     let term = term.strip_suffix(STRING_TYPE).unwrap_or(term);
     if memchr::memchr2(b'\\', b'\t', term.as_bytes()).is_none() {
         return Some(term.into());

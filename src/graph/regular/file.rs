@@ -4,12 +4,12 @@ use hashbrown::HashMap;
 
 use super::nfa::{Nfa, NfaState};
 use crate::grammar::Grammar;
-use crate::graph::EdgeColumns;
-use crate::graph::records::{Field, Fields, Separator, content_lines, drop_comment};
+use crate::graph::edges::EdgeColumns;
 use crate::graph::terminals::{Glossary, Terminals};
-use crate::source::{Diagnostic, Problem, Span, escape_for_terminal, nearest_name};
+use crate::source::table::{Field, Fields, RowSyntax};
+use crate::source::{Diagnostic, Problem, Span, TextPiece, escape_for_terminal, nearest_name};
 
-/// Reporting stops after this many errors.
+/// More errors than this would scroll the first off the screen.
 const MAX_ERRORS: usize = 20;
 
 const FORM: &str = "a line is `FROM LABEL TO`, `start STATE...` or `accept STATE...`";
@@ -53,25 +53,27 @@ struct Lines<'t> {
 
 impl<'t> Lines<'t> {
     fn read(text: &'t str, glossary: &mut Glossary) -> Result<Self, Diagnostic> {
-        let separator = Separator::of(text, |word| !glossary.label(word).is_empty());
-        let (mut lines, mut fields) = (Lines::default(), Fields::new());
-        for line in content_lines(text) {
-            if lines.read_declaration(text, line) {
+        let syntax = RowSyntax::of_edges(&mut { text }, |word| !glossary.label(word).is_empty());
+        let syntax = syntax.expect("a text in memory can be read");
+        let mut row = syntax.rows(TextPiece { text, start: 0, is_last: true });
+        let mut lines = Lines::default();
+        while row.advance() {
+            if lines.read_declaration(text, row.span) {
                 continue;
             }
-            separator.split(text, line, &mut fields);
-            drop_comment(&mut fields, 3);
+            row.drop_comment(3);
+            let fields = &mut row.fields;
             match fields.len() {
                 0 => {}
                 1 => {
                     lines.has_lone_state = true;
                     lines.accepting.extend(fields.drain(..));
                 }
-                3 if lines.transitions.is_empty() && is_header(&fields) => {}
+                3 if lines.transitions.is_empty() && is_header(fields) => {}
                 3 => lines.transitions.push(fields.clone()),
                 count => {
                     let message = format!("expected 3 fields for a transition, but found {count}");
-                    return Err(Diagnostic::error(message).at(line).hint(FORM));
+                    return Err(Diagnostic::error(message).at(row.span).hint(FORM));
                 }
             }
         }
@@ -95,9 +97,9 @@ impl<'t> Lines<'t> {
         }
         let start = line.end as usize - list.len();
         let list = &list[..list.find(" #").or(list.find("\t#")).unwrap_or(list.len())];
-        let separator = list.chars().find(|next| ",;".contains(*next));
+        let separator = list.bytes().find(|next| b",;".contains(next)).unwrap_or(b' ');
         let (list, mut fields) = (Span::new(start, start + list.len()), Fields::new());
-        separator.map_or(Separator::Blanks, Separator::Character).split(text, list, &mut fields);
+        RowSyntax { separator, ..RowSyntax::BLANKS }.split(text, list, &mut fields);
         states.extend(fields);
         true
     }

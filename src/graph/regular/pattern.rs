@@ -2,8 +2,8 @@
 
 use super::nfa::{Nfa, NfaState};
 use crate::grammar::{Grammar, LexerMode, read_literal};
-use crate::graph::records::trim_start;
 use crate::graph::terminals::{Glossary, Terminals};
+use crate::source::table::trim_start;
 use crate::source::{Diagnostic, LimitExceeded, Problem, Span, is_blank};
 
 /// The characters that mean something in a pattern. Others stand for terminals.

@@ -1,10 +1,7 @@
 //! Facts from a table: one row a fact.
 
 mod layout;
-mod rows;
 mod values;
-
-use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
@@ -70,15 +67,13 @@ pub fn read_table(
     let mut layout = TableLayout::of(text, options)?;
     let note = layout.skip_header(text)?;
     let mut columns = vec![ColumnWatch::default(); options.arity];
-    let error = layout.for_each_row(text, |row| {
-        let added = row.check().map_err(ScanError::from).and_then(|()| {
-            let cells = columns.iter_mut().zip(row.fields());
-            let fact: SmallVec<[_; 8]> =
-                cells.map(|(column, field)| column.read(field, || row.place())).collect();
-            Ok(visit(&fact)?)
-        });
-        added.map_or_else(ControlFlow::Break, ControlFlow::Continue)
+    layout.find_map(text, |row| {
+        layout.check(row)?;
+        let cells = columns.iter_mut().zip(layout.values(row));
+        let fact: SmallVec<[_; 8]> = cells.map(|(column, value)| column.read(value, row)).collect();
+        visit(&fact)?;
+        Ok(None::<()>)
     })?;
     let warnings = columns.into_iter().zip(1..).filter_map(|(it, number)| it.warning(number));
-    error.map_or_else(|| Ok(note.into_iter().chain(warnings).collect()), Err)
+    Ok(note.into_iter().chain(warnings).collect())
 }

@@ -1,7 +1,7 @@
 //! Which cells are integers, and which were probably meant to be.
 
-use super::rows::RowPlace;
 use crate::datalog::ConstantRef;
+use crate::source::table::{Row, RowPlace};
 use crate::source::{Diagnostic, Remark};
 
 /// What people call the columns of a table of names.
@@ -35,23 +35,21 @@ fn seems_numeric(field: &str) -> bool {
         && !is_date()
 }
 
-/// Watches one column for what titles, totals, missing values and decimals leave in it.
+/// Watches one column for text that was probably meant as a number, such as `1.5` or a blank, or
+/// that is no data at all, such as `Total` below integers.
 #[derive(Clone, Default)]
 pub(super) struct ColumnWatch {
     integers: usize,
     texts: usize,
-    /// The first text, unless a later one is blank or like a number, and its row.
+    /// The text to warn of, and its row: the first suspect one, or else the first of all.
     oddest: Option<(String, RowPlace)>,
+    /// Whether some text is blank or looks like a number.
     is_suspect: bool,
 }
 
 impl ColumnWatch {
     /// The constant in one of the column's cells.
-    pub(super) fn read<'t>(
-        &mut self,
-        field: &'t str,
-        row: impl Fn() -> RowPlace,
-    ) -> ConstantRef<'t> {
+    pub(super) fn read<'t>(&mut self, field: &'t str, row: &Row) -> ConstantRef<'t> {
         if let Some(integer) = integer(field) {
             self.integers += 1;
             return ConstantRef::Integer(integer);
@@ -59,7 +57,7 @@ impl ColumnWatch {
         self.texts += 1;
         let is_first_suspect = !self.is_suspect && (field.is_empty() || seems_numeric(field));
         if is_first_suspect || self.oddest.is_none() {
-            self.oddest = Some((field.to_owned(), row()));
+            self.oddest = Some((field.to_owned(), row.place()));
         }
         self.is_suspect |= is_first_suspect;
         ConstantRef::Text(field)

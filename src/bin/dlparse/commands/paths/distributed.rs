@@ -20,7 +20,8 @@ pub fn run(
 ) -> Outcome {
     let run = DataflowRun::join(cluster, &loaded.source, budget)?;
     let mut file = ScannedFile::open(&args.graph, args.encoding.encoding)?;
-    let mut list = file.scan(|text| EdgeList::new(text, &loaded.grammar, args.graph_options()))?;
+    let mut list =
+        file.scan(|text| EdgeList::new(("", text), &loaded.grammar, args.graph_options()))?;
     let name = file.name().to_owned();
     let query = args.query(&name, |visit| {
         file.scan(|text| {

@@ -1,42 +1,19 @@
-//! Lines of fields, as edge lists and automaton files have them.
+//! Rows as people type them. `a, “b c” ,'it''s',,` is the three fields `a`, `b c` and `it's`.
 
 use std::borrow::Cow;
 
-use smallvec::SmallVec;
-
-use crate::source::{Span, is_blank};
-
-/// How many lines are read to tell the separator.
-pub(super) const SAMPLE_LINES: usize = 100;
-
-/// What stands between fields.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Separator {
-    /// This character. Blanks around a field are dropped.
-    Character(char),
-    /// Any run of white space.
-    Blanks,
-}
-
-/// One field, without its quotes.
-#[derive(Clone, Debug)]
-pub(super) struct Field<'t> {
-    pub(super) text: Cow<'t, str>,
-    pub(super) span: Span,
-    pub(super) is_quoted: bool,
-}
-
-pub(super) type Fields<'t> = SmallVec<[Field<'t>; 4]>;
+use super::{Field, Fields, Row, RowStyle, RowSyntax, SAMPLE_ROWS};
+use crate::source::{Scan, ScanError, Span, is_blank};
 
 /// The lines that are neither blank nor comments, without leading blanks.
-pub(super) fn content_lines(text: &str) -> impl Iterator<Item = Span> + '_ {
+pub(crate) fn content_lines(text: &str) -> impl Iterator<Item = Span> + '_ {
     let mut rest = text;
     std::iter::from_fn(move || next_content_line(text, &mut rest))
 }
 
 /// Takes the first of its [`content_lines`] off `rest`, which is the end of `text`.
 #[inline]
-pub(super) fn next_content_line<'t>(text: &'t str, rest: &mut &'t str) -> Option<Span> {
+fn next_content_line<'t>(text: &'t str, rest: &mut &'t str) -> Option<Span> {
     while !rest.is_empty() {
         let length = memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len());
         let (line, end) = (trim_start(&rest[..length]), text.len() - rest.len() + length);
@@ -48,48 +25,12 @@ pub(super) fn next_content_line<'t>(text: &'t str, rest: &mut &'t str) -> Option
     None
 }
 
-impl Separator {
-    /// The separator under which the first lines best fall into edges: three fields or more, and
-    /// among them a label.
-    pub(super) fn of(text: &str, mut is_label: impl FnMut(&str) -> bool) -> Separator {
-        let sample: Vec<Span> = content_lines(text).take(SAMPLE_LINES).collect();
-        let mut fields = Fields::new();
-        let mut best = ((0, 0), Separator::Blanks);
-        let characters = ['\t', ',', ';', '|'].map(Separator::Character);
-        for separator in characters.into_iter().chain([Separator::Blanks]) {
-            let (mut labelled, mut whole) = (0, 0);
-            for &line in &sample {
-                separator.split_strictly(text, line, &mut fields);
-                if fields.len() >= 3 {
-                    whole += 1;
-                    labelled += usize::from(fields.iter().any(|field| is_label(&field.text)));
-                }
-            }
-            if (labelled, whole) > best.0 {
-                best = ((labelled, whole), separator);
-            }
-        }
-        best.1
-    }
-
-    /// Cuts a line into fields, without the empty ones at its end. Editors turn tabs into spaces,
-    /// so where tabs separate, a line that has none is cut at blanks.
-    #[inline]
-    pub(super) fn split<'t>(self, text: &'t str, line: Span, fields: &mut Fields<'t>) {
-        self.split_strictly(text, line, fields);
-        if self == Separator::Character('\t') && fields.len() == 1 {
-            Separator::Blanks.split_strictly(text, line, fields);
-        }
-    }
-
-    /// Takes the commonest kind of line off the front of `rest`, quickly: three words of ASCII,
-    /// with no quote and nothing but one separator between them.
+impl<'t> Row<'t> {
+    /// Takes the commonest kind of line without filling in the fields: three words of ASCII, with
+    /// no quote and nothing but one separator between them. Large graphs are all such lines.
     #[inline(always)]
-    pub(super) fn take_three_words<'t>(self, rest: &mut &'t str) -> Option<[&'t str; 3]> {
-        let separator = match self {
-            Separator::Character(character) => character as u8,
-            Separator::Blanks => b' ',
-        };
+    pub(crate) fn take_three_words(&mut self) -> Option<[&'t str; 3]> {
+        let (rest, separator) = (self.rest, self.syntax.separator);
         let bytes = rest.as_bytes();
         let next = |start| word_end(bytes, start, separator);
         let first = next(0).filter(|&end| bytes[end] == separator)?;
@@ -100,11 +41,52 @@ impl Separator {
             return None;
         }
         let words = [&rest[..first], &rest[first + 1..second], &rest[second + 1..third]];
-        *rest = &rest[third + line_end..];
+        self.rest = &rest[third + line_end..];
         Some(words)
     }
 
-    fn split_strictly<'t>(self, text: &'t str, line: Span, fields: &mut Fields<'t>) {
+    /// Drops a comment that follows the first `count` fields.
+    pub(crate) fn drop_comment(&mut self, count: usize) {
+        let starts_comment = |field: &Field| !field.is_quoted && field.text.starts_with('#');
+        if let Some(at) = self.fields.iter().skip(count).position(starts_comment) {
+            self.fields.truncate(count + at);
+        }
+    }
+
+    #[inline]
+    pub(super) fn advance_typed(&mut self) -> bool {
+        let Some(line) = next_content_line(self.piece.text, &mut self.rest) else { return false };
+        self.span = line;
+        self.syntax.split(self.piece.text, line, &mut self.fields);
+        // Editors turn tabs into spaces, so a line that should have tabs and has none is cut at blanks.
+        self.is_irregular = self.syntax.separator == b'\t' && self.fields.len() == 1;
+        if self.is_irregular {
+            RowSyntax::BLANKS.split(self.piece.text, line, &mut self.fields);
+        }
+        true
+    }
+}
+
+impl RowSyntax {
+    /// Typed fields with blanks between them.
+    pub(crate) const BLANKS: Self = Self { style: RowStyle::Typed, separator: b' ' };
+
+    /// The syntax under which the first lines best fall into edges: three fields or more, and
+    /// among them a label.
+    pub(crate) fn of_edges(
+        text: &mut dyn Scan,
+        mut is_label: impl FnMut(&str) -> bool,
+    ) -> Result<Self, ScanError> {
+        // One row with a label outweighs all those without.
+        let score = |row: &Row| match row.fields.len() >= 3 && !row.is_irregular {
+            true => Some(1 + (SAMPLE_ROWS + 1) * usize::from(row.texts().any(&mut is_label))),
+            false => Some(0),
+        };
+        Ok(Self::likeliest(RowStyle::Typed, b"\t,;| ", (text, 0), score)?.unwrap_or(Self::BLANKS))
+    }
+
+    /// Cuts a typed line into fields, without the empty ones at its end.
+    pub(crate) fn split<'t>(self, text: &'t str, line: Span, fields: &mut Fields<'t>) {
         fields.clear();
         let mut rest = &text[line.range()];
         while !rest.is_empty() {
@@ -124,17 +106,15 @@ impl Separator {
         }
     }
 
+    /// The field at the start of `rest`, if it is in no quotes.
     #[inline]
     fn bare(self, rest: &str) -> &str {
-        match self {
-            Separator::Character(separator) => {
-                rest[..rest.find(separator).unwrap_or(rest.len())].trim_end_matches(is_blank)
-            }
-            Separator::Blanks => {
-                let plain = rest.bytes().take_while(|byte| byte.is_ascii_graphic()).count();
-                &rest[..rest[plain..].find(is_blank).map_or(rest.len(), |at| plain + at)]
-            }
+        if self.separator != b' ' {
+            let end = rest.bytes().take_while(|&byte| byte != self.separator).count();
+            return rest[..end].trim_end_matches(is_blank);
         }
+        let plain = rest.bytes().take_while(|byte| byte.is_ascii_graphic()).count();
+        &rest[..rest[plain..].find(is_blank).map_or(rest.len(), |at| plain + at)]
     }
 
     /// The text and length of a field that is all within quotes. A doubled quote stands for one.
@@ -169,32 +149,19 @@ impl Separator {
     /// What follows the separator at the start of `rest`, if one or the line's end is there.
     #[inline]
     fn after_separator(self, rest: &str) -> Option<&str> {
-        match self {
-            Separator::Blanks => {
-                Some(trim_start(rest)).filter(|next| next.len() < rest.len() || rest.is_empty())
-            }
-            Separator::Character('\t') => {
-                let next = trim_start(rest);
-                (next.is_empty() || rest[..rest.len() - next.len()].contains('\t')).then_some(next)
-            }
-            Separator::Character(separator) => match trim_start(rest) {
-                "" => Some(""),
-                next => next.strip_prefix(separator).map(trim_start),
-            },
+        let next = trim_start(rest);
+        match self.separator {
+            _ if next.is_empty() => Some(next),
+            b' ' => (next.len() < rest.len()).then_some(next),
+            b'\t' => rest[..rest.len() - next.len()].contains('\t').then_some(next),
+            separator => next.strip_prefix(char::from(separator)).map(trim_start),
         }
     }
 }
 
-/// Drops a comment that follows the first `count` fields.
-pub(super) fn drop_comment(fields: &mut Fields, count: usize) {
-    let starts_comment = |field: &Field| !field.is_quoted && field.text.starts_with('#');
-    if let Some(at) = fields.iter().skip(count).position(starts_comment) {
-        fields.truncate(count + at);
-    }
-}
-
+/// Drops leading blanks. Most often there is one or none, which needs no decoding.
 #[inline]
-pub(super) fn trim_start(text: &str) -> &str {
+pub(crate) fn trim_start(text: &str) -> &str {
     match text.as_bytes() {
         [first, ..] if first.is_ascii_graphic() => text,
         [b' ', second, ..] if second.is_ascii_graphic() => &text[1..],
@@ -202,7 +169,7 @@ pub(super) fn trim_start(text: &str) -> &str {
     }
 }
 
-/// `%` must stand apart to start a comment, as it may begin a name.
+/// Whether the line holds no data. `%` must stand apart to start a comment, as it may begin a name.
 #[inline(always)]
 fn is_comment(line: &str) -> bool {
     match line.as_bytes() {
@@ -225,15 +192,16 @@ fn line_end_length(bytes: &[u8]) -> usize {
     }
 }
 
-/// The end of a word of the bytes from `(` to `~`, other than the separator. It looks at eight
-/// bytes at a time, so gives up near the end of the text.
+/// The end of a word of the bytes from `(` to `~`, other than the separator. Blanks and quotes
+/// all come before `(`. It tests eight bytes at once in a `u64`, so gives up near the end of the text.
 #[inline(always)]
 fn word_end(text: &[u8], start: usize, separator: u8) -> Option<usize> {
     let each = |byte: u8| u64::from_le_bytes([byte; 8]);
     let mut at = start;
     loop {
         let bytes = u64::from_le_bytes(*text.get(at..at + 8)?.first_chunk()?);
-        // Each sets the high bit of a byte that ends the word. A carry spoils only later bytes.
+        // Each of the three sets the high bit of a byte that ends the word. A carry can only spoil
+        // the bytes after that one, which are not looked at.
         let (too_low, too_high) = (bytes.wrapping_sub(each(b'(')), bytes.wrapping_add(each(1)));
         let separates = (bytes ^ each(separator)).wrapping_sub(each(1));
         let ends = (too_low | too_high | separates) & each(0x80);
