@@ -5,10 +5,11 @@ use crate::grammar::analysis::Shortest;
 use crate::grammar::{Grammar, Pattern, Symbol};
 use crate::source::Diagnostic;
 
-/// An example shows at most this many of its last tokens.
+/// An example shows at most this many of its last tokens, since a shortest text can be exponential.
 const MAX_SHOWN: usize = 60;
 
-/// The length of a symbol that has no text without yacc's `error` token, so that examples avoid it.
+/// The length counted for a symbol that needs yacc's `error` token. It is far more than an example
+/// shows, so that a path without `error` wins.
 const ERROR_LENGTH: u64 = 1 << 16;
 
 /// A shortest text for each symbol.

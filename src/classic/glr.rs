@@ -54,7 +54,7 @@ impl<'a> Glr<'a> {
         Ok(glr)
     }
 
-    /// Evaluates the clauses, and tells the links that they derived as steps, position by position.
+    /// Evaluates the clauses, and records the links of the stack graph that they derived as steps, position by position.
     pub(super) fn parse(
         &self,
         budget: &Budget,

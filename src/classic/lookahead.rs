@@ -7,7 +7,7 @@ use crate::source::one_of;
 /// A terminal or the end of the input: a column of a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Lookahead {
-    /// A token that bears this terminal.
+    /// A token that may be this terminal.
     Terminal(TerminalId),
     /// No token.
     End,
@@ -27,7 +27,7 @@ impl Lookahead {
         }
     }
 
-    /// Several, for a message: `'+', '-' or $end`. A long list is cut.
+    /// Several, for a message: `'+', '-' or $end`. A long list is cut to fit a line.
     pub fn show_any_of(lookaheads: &[Self], grammar: &Grammar) -> String {
         const MAX_SHOWN: usize = 12;
         let mut names: Vec<_> =

@@ -19,5 +19,5 @@ pub use run::{Entry, Move, Observer, Rejected, Run, RunError, Step};
 pub(crate) use top_down::TopDown;
 pub use top_down::{Dcg, LlTable};
 
-/// The most conflicts that a table marks in the grammar.
+/// The most conflicts that a table marks in the grammar. Each costs a search for an example.
 const MAX_MARKED_CONFLICTS: usize = 100;

@@ -13,7 +13,8 @@ use crate::grammar::{Grammar, LexerMode};
 use crate::lex::Lexer;
 use crate::source::{Budget, Problem};
 
-/// The steps that a run may take by default, and how many more for each token.
+/// The steps that a run may take by default, and how many more for each token. That is ample for a
+/// linear parser on any input, and stops backtracking that has gone exponential.
 const MAX_STEPS: (u64, u64) = (10_000_000, 100);
 
 /// A classical way to parse.

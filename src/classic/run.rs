@@ -7,7 +7,12 @@ use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
 use crate::lex::{Lexer, Stop, TokenClass};
 use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span};
 
-/// Is shown each step, before it is taken.
+/// How many tokens are lexed, and how many steps are taken, between two looks at the limits. A look
+/// may read the clock, which costs more than either.
+const TOKENS_PER_CHECK: usize = 1 << 14;
+const STEPS_PER_CHECK: u64 = 1 << 12;
+
+/// A callback that is given each step, before it is taken.
 pub type Observer<'a> = &'a mut dyn FnMut(&Step) -> io::Result<()>;
 
 /// A parser's stack and input, and what it does next.
@@ -88,6 +93,7 @@ pub struct Rejected {
 impl Rejected {
     /// The syntax error.
     pub fn diagnostic(&self, grammar: &Grammar, text: &str) -> Diagnostic {
+        // A token may be a whole file long, and the message should fit a line.
         const MAX_CHARACTERS: usize = 40;
         let found: String = text[self.span.range()].chars().take(MAX_CHARACTERS).collect();
         let found = if found.is_empty() { "end of input".into() } else { format!("`{found}`") };
@@ -117,7 +123,7 @@ impl From<LimitExceeded> for RunError {
     }
 }
 
-/// The tokens of a text. Where no terminal matches, the last is one that bears none.
+/// The tokens of a text. Where no terminal matches, the last token has no terminal.
 pub(super) struct ScannedText {
     classes: Vec<TokenClass>,
     /// One more than the classes: the last is the end of the text, or what did not match.
@@ -128,12 +134,18 @@ pub(super) struct ScannedText {
 
 impl ScannedText {
     pub(super) fn scan(lexer: &Lexer, text: &str, budget: &Budget) -> Result<Self, LimitExceeded> {
-        const BATCH: usize = 1 << 14;
         let (mut classes, mut spans, mut offset) = (Vec::new(), Vec::new(), 0);
         let mut cache = lexer.cache();
         let last = loop {
             budget.check(size_of_val(&classes[..]) + size_of_val(&spans[..]))?;
-            match lexer.scan(&mut cache, text, &mut offset, &mut classes, Some(&mut spans), BATCH) {
+            match lexer.scan(
+                &mut cache,
+                text,
+                &mut offset,
+                &mut classes,
+                Some(&mut spans),
+                TOKENS_PER_CHECK,
+            ) {
                 Stop::Full => {}
                 Stop::NoMatch => break lexer.unmatched(text, offset),
                 Stop::End => {
@@ -152,7 +164,7 @@ impl ScannedText {
         self.classes.len()
     }
 
-    /// What the token at a position bears.
+    /// The terminals that the token at a position may be.
     pub(super) fn at(&self, position: usize) -> &[Lookahead] {
         match self.classes.get(position) {
             Some(class) => &self.lookaheads[class.index()],
@@ -195,7 +207,7 @@ impl<'a> Recorder<'a> {
         }
         self.steps += 1;
         self.contested += u64::from(step.is_contested);
-        if self.steps.is_multiple_of(1 << 12) {
+        if self.steps.is_multiple_of(STEPS_PER_CHECK) {
             self.budget.check(self.bytes + 2 * size_of_val(step.stack))?;
         }
         Ok((self.observer)(&step)?)

@@ -17,7 +17,8 @@ pub(crate) struct Components {
 }
 
 impl Components {
-    /// Those of the graph from each left side to the part of its right side that `part` picks.
+    /// The components of the graph with an edge from each left side to each nonterminal in the part
+    /// of its right side that `part` picks.
     pub(crate) fn of_parts(grammar: &Grammar, part: impl Fn(&[Symbol]) -> &[Symbol]) -> Self {
         let mut edges = Vec::new();
         for production in &grammar.productions {

@@ -8,8 +8,8 @@ use indexmap::IndexSet;
 use super::{Grammar, Pattern, Production, ProductionId, Symbol, Terminal, TerminalId};
 use crate::source::{escape_for_quotes, escape_for_terminal};
 
-/// An item shows at most this many symbols on each side of its dot, so that all the items of a
-/// long production take linear room.
+/// An item shows at most this many symbols on each side of its dot, so that listing all the items of a
+/// long production takes linear room, not quadratic.
 const REACH: usize = 24;
 
 /// The signs that a production is shown with.

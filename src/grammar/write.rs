@@ -37,7 +37,7 @@ pub fn quote_literal(text: &str) -> String {
 pub fn quote_regex(regex: &str) -> String {
     let mut quoted = String::from("/");
     let mut escaped = false;
-    // Flag `x` ignores a blank, but not the escape that would stand for it.
+    // Under flag `x` a bare tab is ignored, but `\x{9}` would match one, so there blanks stay bare.
     let sets_x =
         |rest: &str| rest.chars().take_while(char::is_ascii_alphabetic).any(|flag| flag == 'x');
     let is_verbose = regex.split("(?").skip(1).any(sets_x);
@@ -123,7 +123,8 @@ impl<'a> GrammarWriter<'a> {
         &mut self.levels.entry(precedence.level).or_insert((precedence.associativity, Vec::new())).1
     }
 
-    /// A start that no symbol's name has, for names that are numbered.
+    /// A prefix for made-up names such as `LEVEL_1`: `stem`, with enough `_` after it that no symbol's
+    /// name starts with it.
     fn unused_stem(&self, stem: &str) -> String {
         let Grammar { nonterminals, terminals, .. } = self.grammar;
         let names =
@@ -188,7 +189,8 @@ impl<'a> GrammarWriter<'a> {
         Ok(out)
     }
 
-    /// Literals that no production is left to mention, and that a regex would otherwise take.
+    /// Declares the literals that no production mentions any more. Otherwise a keyword such as `if`
+    /// would start to lex as an identifier.
     fn reserved_words(&self) -> Result<String, fmt::Error> {
         let Grammar { terminals, lexing, .. } = self.grammar;
         let mut out = String::new();

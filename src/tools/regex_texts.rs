@@ -60,6 +60,7 @@ impl Texts {
 
     /// A text of a few characters more than the shortest, mostly; none if it turned out empty.
     pub(super) fn random(&self, random: &mut Rng) -> Option<String> {
+        // Three more characters on average.
         let detours =
             std::iter::repeat_with(|| random.u8(..4)).take_while(|&roll| roll > 0).count();
         let length = self.distance[0].max(1).saturating_add(detours);
@@ -67,7 +68,8 @@ impl Texts {
         for left in (0..length).rev() {
             let steps =
                 self.dfa.states[state].steps.iter().filter(|(_, to)| self.distance[*to] <= left);
-            // A step that ends the text early is less likely than one that goes on.
+            // A larger class is likelier, but at most 8 times, so that `\w` leaves a literal its
+            // chance. A step that ends the text early is less likely than one that goes on.
             let weight = |(class, to): &&(Rc<ClassUnicode>, usize)| {
                 let size = class.iter().map(|range| range.len()).sum::<usize>().min(8);
                 size * if self.dfa.states[*to].steps.is_empty() { 1 } else { 4 }
@@ -96,6 +98,8 @@ impl Texts {
             }
             for (our_class, our_next) in &ours.steps {
                 for (their_class, their_next) in &theirs.steps {
+                    // A step for the pair, and more for long classes and texts, which are copied.
+                    // A pair of states that is kept takes about 64 bytes, with its text.
                     steps.spend(
                         1 + (our_class.ranges().len() + their_class.ranges().len() + text.len())
                             / 16,
@@ -123,7 +127,8 @@ pub(super) struct ShortestFirst<'a> {
     pushed: usize,
 }
 
-/// The greatest is tried first. Among equals that is the longer, which reaches a text soon.
+/// A prefix of a text, in an A* search. The one with the shortest completion is tried first, and
+/// among equals the longer, which reaches a whole text sooner.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Beginning {
     /// The length of its shortest completion.
@@ -146,13 +151,14 @@ impl Iterator for ShortestFirst<'_> {
     type Item = String;
 
     fn next(&mut self) -> Option<String> {
+        // Enough for all of ASCII, where a Unicode class has a million characters.
         const MAX_BRANCHES: usize = 256;
         let Texts { dfa, distance } = self.texts;
         loop {
             self.effort = self.effort.checked_sub(1)?;
             let Beginning { length, state, text, .. } = self.pending.pop()?;
             for (class, to) in &dfa.states[state].steps {
-                // Far from its end, a long text need not vary.
+                // Varying the last few characters is enough to get clear of keywords.
                 let branches = if distance[*to] > 8 { 1 } else { MAX_BRANCHES };
                 for character in
                     plainest_first(class).filter(|&it| !(self.banned)(it)).take(branches)
@@ -177,6 +183,7 @@ impl Iterator for ShortestFirst<'_> {
 
 /// The characters of a class: the plain ones, a few other letters, and then the rest.
 fn plainest_first(class: &ClassUnicode) -> impl Iterator<Item = char> {
+    // Letters are sought only among the first characters, since a class may have a million.
     const LOOKED_AT: usize = 512;
     let all = || {
         class.iter().flat_map(|range| range.start()..=range.end()).filter(|&it| !PLAIN.contains(it))
@@ -197,6 +204,7 @@ fn contains(class: &ClassUnicode, character: char) -> bool {
 
 /// A printable ASCII character if the class has any. Otherwise a letter or digit, if one turns up.
 fn random_character(class: &ClassUnicode, random: &mut Rng) -> char {
+    // A class may have no letter or digit at all, so the search has to end.
     const TRIES: usize = 64;
     let plain: Vec<char> = PLAIN.chars().filter(|&it| contains(class, it)).collect();
     if let Some(plain) = random.choice(plain) {

@@ -9,10 +9,12 @@ use crate::grammar::{Grammar, LexerMode, Pattern, Terminal, TerminalId};
 use crate::lex::{Lexer, LexerCache, Stop, TokenClass};
 use crate::source::{Allowance, Budget, LimitExceeded, Problem, SizeLimit, is_line_end};
 
-/// How many prefixes to try in search of a text that no other token takes.
+/// How many prefixes to try in search of a text that no other token takes. That covers all texts
+/// of two printable ASCII characters.
 const EFFORT: usize = 12_000;
 
-/// Each regex is compared with every other, and a pair takes some steps at the least.
+/// Each regex is compared with every other, so the work is quadratic. Each pair is charged some
+/// steps in advance, so that a grammar with thousands of regexes is refused at once.
 const COMPARISONS: SizeLimit = SizeLimit { what: "steps in comparing regexes", most: 10_000_000 };
 const STEPS_OF_A_PAIR: usize = 8;
 
@@ -43,7 +45,7 @@ pub(super) struct Spellings {
 }
 
 impl Wording {
-    /// Finds a text for each terminal. In mode `chars`, give it the result of [`crate::lex::spell_out`].
+    /// Finds a text for each terminal. In mode `chars`, give it the result of [`crate::compile::spell_out`].
     ///
     /// # Errors
     /// If the lexer refuses a pattern, or one is too large.
@@ -161,6 +163,7 @@ impl Wording {
     }
 
     fn random_word(&mut self, terminal: TerminalId, random: &mut Rng) -> Option<String> {
+        // A random text may be a keyword, or have a line break. The known text is the last resort.
         const TRIES: usize = 8;
         for _ in 0..TRIES {
             let Some(regex) = &self.terminals[terminal].regex else { break };

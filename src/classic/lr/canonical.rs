@@ -12,6 +12,9 @@ use crate::grammar::lr::{Goto, Item, LrAutomaton, LrState, LrStateId, ReductionS
 use crate::grammar::{Grammar, NonterminalId, Symbol};
 use crate::source::{Allowance, Budget, LimitExceeded, SizeLimit};
 
+/// For the limit on memory: an estimate of what a transition or a slot takes.
+const ENTRY_BYTES: usize = 16;
+
 pub(super) struct Canonical {
     pub(super) automaton: LrAutomaton,
     pub(super) lookaheads: ReductionSets,
@@ -43,7 +46,7 @@ impl Canonical {
             let (core, flow) = (*core, &flows[*core]);
             let slots = flow.slots(kernel.iter().map(|&set| &kernels.sets[set as usize]));
             let more = slots.len() + flow.successors.len() + cores.states[core].kernel.len();
-            entries.spend(more, 16 * entries.spent())?;
+            entries.spend(more, ENTRY_BYTES * entries.spent())?;
             meter.read(slots.len() + flow.heirs.iter().map(Vec::len).sum::<usize>())?;
             let known = kernels.sets.len();
             split.add_state(&cores.states[core], flow, slots, &mut kernels);

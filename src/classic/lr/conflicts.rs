@@ -13,10 +13,11 @@ use crate::grammar::lr::{ConflictCount, Item};
 use crate::grammar::{ProductionId, Symbol};
 use crate::source::Diagnostic;
 
-/// The items that the search for one example may look at.
+/// The items that the search for one example may look at. Past that, the example is just the
+/// shortest path to the state.
 const MAX_SEARCHED: usize = 1 << 20;
 
-/// The most items of either kind that one conflict marks.
+/// The most items of either kind that one conflict marks, so that its message fits a screen.
 const MAX_MARKS: usize = 4;
 
 /// The cells of one state in which the same reductions have rivals.

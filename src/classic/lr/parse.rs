@@ -47,6 +47,7 @@ struct ShiftReduce<'a> {
     /// The production just reduced, whose nonterminal is yet to be shifted.
     reduced: Option<ProductionId>,
     /// Each goto taken on this token from a state that is still on the stack, and its height there.
+    /// Taking one of them again means that the parser is in a loop.
     gotos_since_shift: IndexMap<GotoId, usize>,
 }
 

@@ -15,9 +15,10 @@ use crate::grammar::analysis::{Analysis, SetMeter};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
 use crate::source::{Allowance, Budget, Diagnostic, LimitExceeded, SizeLimit};
 
+/// A table may have an entry for each production and terminal, which is quadratic in the grammar.
 const ENTRIES: SizeLimit = SizeLimit { what: "entries in the LL(1) table", most: 20_000_000 };
 
-/// The most productions that one conflict marks.
+/// The most productions that one conflict marks, so that its message fits a screen.
 const MAX_MARKS: usize = 6;
 
 /// Which production to expand, for each nonterminal and lookahead.
@@ -31,7 +32,7 @@ pub struct LlTable {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Prediction {
     lookahead: Lookahead,
-    /// Whether it is there only because the production may be empty, and the lookahead follow.
+    /// Whether it is there only because the production may be empty, and the lookahead is in FOLLOW.
     is_by_follow: bool,
     production: ProductionId,
 }

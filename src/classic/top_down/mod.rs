@@ -23,7 +23,7 @@ struct Furthest {
 }
 
 impl Furthest {
-    /// Whether the token at `position` bears `wanted`. A failure is noted.
+    /// Whether the token at `position` may be `wanted`. A failure is noted.
     fn test(&mut self, tokens: &ScannedText, position: usize, wanted: Lookahead) -> bool {
         let is_there = tokens.at(position).contains(&wanted);
         if !is_there && position > self.position {

@@ -12,7 +12,7 @@ use crate::grammar::analysis::{Analysis, SetMeter, TerminalSet};
 use crate::grammar::{Grammar, Nonterminal, NonterminalId, Production, ProductionId, Role, Symbol};
 use crate::source::{Budget, Diagnostic, LimitExceeded, Severity};
 
-/// The most productions of a cycle that a refusal marks.
+/// The most productions of a cycle that a refusal marks, so that it fits a screen.
 const MAX_MARKS: usize = 8;
 
 pub(crate) struct TopDown {

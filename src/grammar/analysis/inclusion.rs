@@ -10,7 +10,7 @@ use crate::source::LimitExceeded;
 /// Grows `sets` until, for each pair `(a, b)` of indices, set `a` includes set `b`.
 ///
 /// The sets on a cycle end up equal, so taking each component after those it includes needs only
-/// one union for each pair.
+/// one union for each pair. This is DeRemer and Pennello's *digraph* algorithm.
 pub(crate) fn close_under_inclusion(
     sets: &mut [TerminalSet],
     includes: impl IntoIterator<Item = (u32, u32)>,

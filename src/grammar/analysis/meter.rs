@@ -5,13 +5,18 @@ use super::TerminalSet;
 use crate::grammar::{Grammar, TerminalId};
 use crate::source::{Allowance, Budget, LimitExceeded, SizeLimit};
 
+/// This stops a grammar with very many terminals and nonterminals even when no timeout is set.
 const STEPS: SizeLimit = SizeLimit { what: "steps on sets of terminals", most: 4_000_000_000 };
 
-/// A step is the work on one word of a set. Finding the set takes about this many.
+/// A step is the work on one 64-bit word of a set. Reaching the set, which may miss the cache, is
+/// charged as this many.
 const LOOK_UP: usize = 32;
 
-/// What a set takes beside its bits.
+/// An estimate of what a set takes beside its bits: its counts, its length and its pointers.
 const HEADER_BYTES: usize = 64;
+
+/// A link is two 32-bit numbers, held twice: as a pair, and in the graph that is made of the pairs.
+const LINK_BYTES: usize = 16;
 
 /// Counts the work and the memory of one analysis.
 pub(crate) struct SetMeter {
@@ -64,7 +69,7 @@ impl SetMeter {
 
     /// Counts links between sets, which are noted now and followed later.
     pub(crate) fn link(&mut self, links: usize) -> Result<(), LimitExceeded> {
-        self.bytes = self.bytes.saturating_add(links.saturating_mul(16));
+        self.bytes = self.bytes.saturating_add(links.saturating_mul(LINK_BYTES));
         self.allowance.spend(links.saturating_mul(LOOK_UP), self.bytes)
     }
 }

@@ -67,7 +67,8 @@ impl Shortest {
         })
     }
 
-    /// Appends the shortest text of `symbols`. Look at its length first.
+    /// Appends the shortest text of `symbols`. It may be exponentially long, so check
+    /// [`Shortest::length_of`] first.
     pub fn push_text(&self, grammar: &Grammar, symbols: &[Symbol], text: &mut Vec<TerminalId>) {
         let mut pending: Vec<Symbol> = symbols.iter().rev().copied().collect();
         while let Some(symbol) = pending.pop() {

@@ -57,8 +57,8 @@ impl TerminalSet {
         Arc::make_mut(&mut self.0).insert(end);
     }
 
-    /// Takes the end of the input and `terminal` for one member, which it holds as the terminal
-    /// or else as the end.
+    /// For Bison's `YYEOF`, a terminal that means the end of the input. If the set holds either, it
+    /// then holds just the terminal if `as_terminal`, and otherwise just the end.
     pub fn identify_end(&mut self, terminal: TerminalId, as_terminal: bool) {
         let (end, holds) = (self.end(), self.contains_end() || self.contains(terminal));
         let bits = Arc::make_mut(&mut self.0);

@@ -18,9 +18,9 @@ pub type ReductionSets = IndexVec<LrStateId, Vec<TerminalSet>>;
 pub struct LrActions {
     /// The states, with their shifts and the productions that they reduce.
     pub automaton: LrAutomaton,
-    /// When they reduce, but for precedence.
+    /// The lookaheads of each reduction, before precedence is applied.
     pub lookaheads: ReductionSets,
-    /// What precedence takes from each.
+    /// The actions that precedence removes from each state.
     pub overruled: IndexVec<LrStateId, Overruled>,
 }
 
@@ -55,7 +55,7 @@ impl LrActions {
         Ok(Self { automaton, lookaheads, overruled })
     }
 
-    /// Those of LALR(1).
+    /// The actions of the LALR(1) table.
     ///
     /// # Errors
     /// If the automaton has more than `max_items` items, or passes another limit.
@@ -75,7 +75,7 @@ impl LrActions {
         !self.overruled.iter().all(Overruled::is_empty)
     }
 
-    /// The productions that a state reduces, each with its lookaheads but for precedence.
+    /// The productions that a state reduces, each with its lookaheads before precedence is applied.
     pub fn reductions(
         &self,
         state: LrStateId,

@@ -9,7 +9,7 @@ use crate::grammar::analysis::Analysis;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::source::{Allowance, Budget, LimitExceeded, SizeLimit};
 
-/// What an item takes, and a state beside its items.
+/// For the limit on memory: estimates of what an item takes, and a state beside its items.
 const ITEM_BYTES: usize = 16;
 const STATE_BYTES: usize = 200;
 
@@ -71,7 +71,8 @@ pub struct Goto {
 }
 
 impl LrAutomaton {
-    /// The most items in the closures of all states together.
+    /// The most items in the closures of all states together. An automaton can be exponential in
+    /// its grammar, and this many items are some 320 MB by the estimate above.
     pub const MAX_ITEMS: usize = 20_000_000;
     /// The state of `$accept -> . start $end`.
     pub const START: LrStateId = LrStateId::from_raw_unchecked(0);
@@ -146,7 +147,8 @@ struct StateBuilder<'a> {
     grammar: &'a Grammar,
     automaton: LrAutomaton,
     by_kernel: HashMap<Vec<Item>, LrStateId>,
-    /// The last state whose closure took in each nonterminal.
+    /// The last state whose closure took in each nonterminal. It serves as a set of those seen that
+    /// never needs clearing.
     predicted_in: IndexVec<NonterminalId, Option<LrStateId>>,
     closure: Vec<Item>,
     /// The items of the state at hand, each moved over its next symbol.

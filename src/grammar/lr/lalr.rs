@@ -1,4 +1,10 @@
 //! LALR(1) lookaheads, by the relations of DeRemer and Pennello.
+//!
+//! Each goto, a transition on a nonterminal, has a set of the terminals that may follow it:
+//!
+//! - It *reads* what the state after it shifts, at once or after nonterminals that may be empty.
+//! - Under `A -> x B`, the goto on `B` *includes* the set of the goto on `A` that `x` started from.
+//! - A reduction by `A -> x B` *looks back* to that goto on `A`, whose set is among its lookaheads.
 
 use hashbrown::HashMap;
 use index_vec::IndexVec;
@@ -76,8 +82,9 @@ struct FollowLinks<'a> {
     includes: Vec<(u32, u32)>,
     /// Each reduction in a state, with a set that its lookaheads include.
     lookback: Vec<(LrStateId, ProductionId, u32)>,
-    /// The gotos on one nonterminal whose productions enter the same state go the same way from
-    /// there. That way is walked once, for a set that includes what follows each of them.
+    /// Many states predict `A -> x y z`, and often all enter one state on `x`. The path from there
+    /// over `y z` is walked once, for an extra set that includes the sets of all those gotos on `A`.
+    /// This finds that set by the state and the nonterminal.
     merged: HashMap<(LrStateId, NonterminalId), u32>,
 }
 

@@ -13,6 +13,8 @@ use crate::grammar::{
 };
 use crate::source::{Diagnostic, LimitExceeded, Problem, Severity, SizeLimit, Span, nearest_name};
 
+// A short text can ask for a huge grammar, by counted repetition or a conversion. These stop it
+// far above any real one, and keep every id within 32 bits.
 const PRODUCTIONS: SizeLimit = SizeLimit { what: "productions", most: 1_000_000 };
 pub(super) const SYMBOLS: SizeLimit =
     SizeLimit { what: "symbols in a grammar's productions", most: 10_000_000 };
@@ -293,7 +295,7 @@ impl Builder {
 
     fn take_grammar(&mut self) -> Grammar {
         let start = self.start.unwrap_or(NonterminalId::new(0));
-        // A tree needs a root.
+        // A spliced nonterminal has no node, but a tree needs one for its root.
         if self.nonterminals[start].role == Role::Spliced {
             self.nonterminals[start].role = Role::Node;
         }

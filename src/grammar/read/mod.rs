@@ -1,4 +1,8 @@
 //! Text to [`Grammar`]: a reader for each format, over one builder.
+//!
+//! A reader scans its notation with a `Cursor`, and tells the `Builder` its symbols, productions and
+//! errors. The builder lowers EBNF, keeps the limits, and applies the [`ReadOptions`]. `nltk` is the
+//! smallest reader, and the one to start a new format from.
 
 mod abnf;
 mod bison;

@@ -48,7 +48,7 @@ impl TokenDefinitions {
         }
         let soft =
             builder.terminals.iter().filter(|it| it.soft).map(|it| it.name.clone()).collect();
-        // Spans point into the grammar, where these have no place.
+        // A grammar's spans refer to its own text, so those into this file would mark the wrong place.
         builder.lexing.ignore.iter_mut().for_each(|(_, span)| *span = Span::default());
         Ok(Self { patterns, soft, lexing: builder.lexing })
     }

@@ -31,9 +31,9 @@ pub(super) fn lint_precedence(grammar: &Grammar, lalr: &LrActions) -> Vec<Diagno
 /// The precedences that have met in a conflict.
 #[derive(Default)]
 struct Compared {
-    /// For themselves, or for a production that they end.
+    /// The terminals whose precedence was used: as the next token, or as the last in a production.
     terminals: HashSet<TerminalId>,
-    /// For a `%prec`.
+    /// The levels that were used through a `%prec`.
     levels: HashSet<u32>,
 }
 

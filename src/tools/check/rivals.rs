@@ -1,4 +1,8 @@
 //! The conflicts that precedence leaves in an LALR(1) table, and the sentences that they point to.
+//!
+//! The conflict of the dangling else is between `s -> if c s` and `s -> if c s else s`. Putting the
+//! first inside the second, with a shortest text for all else, gives `if c if c x else x`. Such a
+//! *suspect* is only a guess, which the parser has to confirm.
 
 use std::collections::BTreeSet;
 
@@ -9,14 +13,16 @@ use crate::grammar::lr::{LrActions, LrStateId};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, TerminalId};
 use crate::source::{Budget, LimitExceeded};
 
-/// The most pairs that are kept, in all and of one state.
+/// The most pairs that are kept, since each leads to parses. The bound for one state keeps a large
+/// state from crowding out the others.
 const MAX_PAIRS: usize = 400;
 const MAX_PAIRS_OF_A_STATE: usize = 50;
 
-/// A suspect has the inner production within this many symbols of the outer one's start.
+/// The inner production is tried at only this many symbols of the outer one. Each try goes over
+/// the whole production, which would be quadratic in a long one.
 const MAX_DEPTH_IN_PRODUCTION: usize = 64;
 
-/// The productions that are looked at to find ways from one nonterminal to another.
+/// Finding the ways down from a nonterminal visits every production. This bounds those visits in all.
 const MAX_VISITS: usize = 10_000_000;
 
 /// Pairs of productions that are under way together where a conflict is left.

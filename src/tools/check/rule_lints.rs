@@ -21,8 +21,8 @@ pub(super) fn lint_rules(grammar: &Grammar) -> Vec<Diagnostic> {
     [linter.useless_rules(), linter.unused_tokens(), linter.duplicates(), linter.cycles()].concat()
 }
 
-/// Which nonterminals have a rule in the source. A helper has one place for itself and its
-/// productions, where a rule has its name and its alternatives.
+/// Which nonterminals have a rule in the source. A helper made for EBNF is told by its spans: it
+/// shares one with its productions, whereas a rule's name and its alternatives each have their own.
 fn written_nonterminals(grammar: &Grammar) -> IndexVec<NonterminalId, bool> {
     let mut is_written = index_vec![false; grammar.nonterminals.len()];
     for production in &grammar.productions {
@@ -147,6 +147,7 @@ impl RuleLinter<'_> {
     }
 
     fn cycle(&self, production: &Production, members: &[NonterminalId]) -> Diagnostic {
+        // Enough to find the cycle by, and few enough for a line.
         const MAX_NAMED: usize = 8;
         let others = members.iter().filter(|&&it| it != production.lhs && self.is_written[it]);
         let others: Vec<String> =

@@ -8,7 +8,8 @@ use crate::tools::wording::{Overlap, Wording};
 /// Warnings and notes about a grammar's terminals, as written.
 pub(super) fn lint_tokens(grammar: &Grammar, budget: &Budget) -> Result<Vec<Diagnostic>, Problem> {
     let mut grammar = grammar.clone();
-    // Among characters, as in a lattice, no terminal takes text from another.
+    // In mode `chars` no terminal shadows another. Mode `all` is the same in that, and has whole
+    // tokens to test.
     let is_chars = grammar.lexing.mode == LexerMode::Chars;
     if is_chars {
         grammar.lexing.mode = LexerMode::All;
@@ -36,7 +37,7 @@ struct TokenLinter<'a> {
 }
 
 impl TokenLinter<'_> {
-    /// Why the lexer never gives the terminal, or does not for the empty text.
+    /// A warning if the terminal matches the empty text, or the lexer never gives it.
     fn lost(&mut self, id: TerminalId, terminal: &Terminal) -> Option<Diagnostic> {
         let spellings = &self.wording.terminals[id];
         let warn = |fault: &str, hint: &str| {

@@ -2,6 +2,9 @@
 //!
 //! It lists the texts of every symbol, bottom-up, and a text that arrives twice is ambiguous. A
 //! symbol's texts are listed only as far as fits in a sentence of the length asked for.
+//!
+//! Under `E -> E + E | a`, with length 5, `E` gets `a`, then `a + a`, and then `a + a + a` twice: once
+//! with `a + a` on the left, and once with it on the right.
 
 use std::rc::Rc;
 
@@ -11,6 +14,12 @@ use index_vec::{IndexVec, index_vec};
 use crate::grammar::analysis::{Contexts, Shortest};
 use crate::grammar::{Grammar, Nonterminal, NonterminalId, Production, Role, Symbol, TerminalId};
 use crate::source::Span;
+
+/// A search stops at this many candidates. The caller parses each, and needs only one.
+const MAX_SENTENCES: usize = 1000;
+/// Terminals in a longer production count as different from all others. Comparing their places
+/// takes time quadratic in its length.
+const LONGEST_COMPARED: usize = 32;
 
 type TerminalString = Rc<[TerminalId]>;
 
@@ -149,7 +158,6 @@ impl Listing<'_> {
         first: &[TerminalId],
         second: &[TerminalId],
     ) -> Option<()> {
-        const MAX_SENTENCES: usize = 1000;
         *self.work = self.work.checked_sub(1)?;
         let (room, length) = (self.room(lhs), Some(first.len() + second.len()));
         if length > room {
@@ -177,7 +185,8 @@ impl Listing<'_> {
     }
 }
 
-/// Makes each overlap a terminal, and puts a choice of those in place of each terminal in one.
+/// Makes each overlap a terminal of its own. If a token may be both `A` and `B`, it becomes `AB`, and
+/// productions get a helper `A | AB` in place of `A`, and `B | AB` in place of `B`.
 fn with_overlaps(grammar: &Grammar, overlaps: &[&[TerminalId]]) -> Grammar {
     let mut wider = grammar.clone();
     let span = Span::default();
@@ -209,7 +218,7 @@ fn helper(nonterminals: &mut IndexVec<NonterminalId, Nonterminal>) -> Nontermina
 /// Keeps one of each set of terminals that can stand in for each other everywhere, like the nouns
 /// of a lexicon. A sentence that is ambiguous with one of them is so with any.
 fn without_interchangeable_terminals(grammar: &Grammar) -> Grammar {
-    const LONGEST_COMPARED: usize = 32;
+    // A hole is a production with one terminal cut out. Terminals that fill the same holes are alike.
     let mut holes = HashMap::new();
     let mut places: IndexVec<TerminalId, Vec<usize>> =
         index_vec![Vec::new(); grammar.terminals.len()];
@@ -231,7 +240,7 @@ fn without_interchangeable_terminals(grammar: &Grammar) -> Grammar {
     grammar.with_only_terminals(|terminal| kept[terminal])
 }
 
-/// Splits long right sides into pairs, which changes no count. Equal beginnings are shared.
+/// Splits long right sides into pairs, which changes no count of trees. Equal beginnings are shared.
 fn in_pairs(mut grammar: Grammar) -> Grammar {
     let span = Span::default();
     let mut pairs = HashMap::new();

@@ -24,7 +24,7 @@ pub(super) fn chomsky_normal_form(grammar: &Grammar) -> Result<Grammar, LimitExc
     Ok(draft.finish())
 }
 
-/// A rule cannot be left out of a file, so the empty language is `S0 -> S S` with `S -> S S`.
+/// A grammar file needs a rule for its start symbol, so the empty language is `S0 -> S S` with `S -> S S`.
 fn without_sentences(mut draft: Draft) -> Grammar {
     let old = draft.grammar.start;
     let new = draft.fresh(old, format!("{}0", draft.name(old)), false);

@@ -33,7 +33,7 @@ pub(super) fn without_left_recursion(grammar: &Grammar) -> Result<Grammar, Limit
     Ok(draft.finish())
 }
 
-/// A rule cannot be left out of a file, so the empty language is `S -> 'a' S`.
+/// A grammar file needs a rule for its start symbol, so the empty language is `S -> 'a' S`.
 fn without_sentences(mut grammar: Grammar) -> Grammar {
     let span = grammar.nonterminals[grammar.start].span;
     if grammar.terminals.is_empty() {
@@ -64,8 +64,11 @@ fn entries(draft: &Draft, groups: &Components) -> HashSet<NonterminalId> {
         .collect()
 }
 
-/// Brings hidden left recursion into the open. Afterwards a production on a cycle starts with a
-/// symbol that cannot be empty, and then has nothing, or something that cannot be empty.
+/// Brings hidden left recursion into the open. If `B` may be empty, `A -> B A x` becomes
+/// `A -> B_nonempty A x | A x`.
+///
+/// Afterwards a production on a cycle starts with a symbol that cannot be empty. Its rest is either
+/// missing or cannot be empty either, so that the transform makes no new left recursion.
 struct Exposer<'a> {
     draft: &'a mut Draft,
     original: IndexVec<NonterminalId, RightSides>,

@@ -3,6 +3,9 @@
 //! A sentence draws its length first. Each symbol is owed the length of its shortest text, and what
 //! is left, the slack, is dealt out at random among the symbols of each production chosen. So no
 //! sentence passes the bound, and each one within it has some chance.
+//!
+//! Under `E -> E + E | a`, a length of 7 leaves a slack of 6 over the shortest text, `a`. Choosing
+//! `E + E` costs 2, and the other 4 are split between the two `E`s.
 
 use fastrand::Rng;
 use index_vec::{IndexVec, index_vec};
@@ -11,8 +14,10 @@ use crate::grammar::analysis::Shortest;
 use crate::grammar::{Components, Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
 
 /// A production that can use all the slack is likelier the more there is, up to this many times.
+/// Without that, most sentences would stop far short of the length that was drawn.
 const MAX_BONUS: usize = 12;
-/// The most alternatives that a unit production counts for.
+/// The most alternatives that a unit production counts for, so that a large lexicon behind it does
+/// not crowd out its siblings.
 const MAX_BREADTH: u64 = 12;
 
 /// Draws sentences from a grammar. It ignores precedence.

@@ -10,6 +10,7 @@ use crate::grammar::{LexerMode, NonterminalId, Pattern, Production, Role, Symbol
 use crate::source::{Diagnostic, LimitExceeded, Setting, SizeLimit, Span};
 use syntax::{Alternation, Element, Repetition, Rule};
 
+/// `100x` is written out as a hundred symbols, so a count is bounded like a size.
 const COUNT: SizeLimit = SizeLimit { what: "counted repetitions", most: 100_000 };
 
 /// The rules that every grammar may use, from RFC 5234's appendix B.1.
@@ -79,7 +80,7 @@ struct Resolver<'a> {
     pending_core: Vec<(NonterminalId, &'a Rule<'a>)>,
     /// The symbols that counted repetition has added so far.
     copies: usize,
-    /// While a core rule is added, which has no place in the file: its first use.
+    /// While a core rule is being added, the place of its first use. It has none of its own in the file.
     place: Option<Span>,
 }
 

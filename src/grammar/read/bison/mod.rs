@@ -55,7 +55,8 @@ struct Resolver<'a> {
     keeps_end: bool,
     /// The mid-rule actions so far.
     actions: usize,
-    /// The start symbol, unless a rule mentions it: the input can only end where its rules do.
+    /// The start symbol, if no rule mentions it. The input then ends where its rules do, so the end
+    /// token in `input: expr YYEOF` can be dropped.
     final_rule: Option<NonterminalId>,
 }
 
@@ -98,7 +99,8 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    /// Among words, `*` cannot be both the literal `'*'` and the alias of another token.
+    /// Drops an alias that spells another token. When the input is words, `*` cannot be both the
+    /// literal `'*'` and the alias in `%token STAR "*"`.
     fn drop_aliases_that_clash(&mut self) {
         let items = self.file.alternatives.iter().flat_map(|alternative| &alternative.items);
         let spellings: HashSet<&str> = items
@@ -287,8 +289,8 @@ impl<'a> Resolver<'a> {
     }
 }
 
-/// Among words, a token is spelled by its name or its alias. In real text its name might be an
-/// identifier, so an alias stands alone. An alias with spaces is a description.
+/// The text of `%token IF "if"`. When the input is words, it is `IF` or `if`. In real text `IF` might
+/// be an identifier, so it is only `if`. An alias with spaces, like `"end of file"`, is no text.
 fn token_pattern(name: &str, alias: Option<&str>, in_real_text: bool) -> Pattern {
     match alias.filter(|it| !it.is_empty() && *it != name && !it.contains(char::is_whitespace)) {
         Some(alias) if in_real_text => {

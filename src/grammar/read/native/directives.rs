@@ -150,7 +150,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn soften(&mut self, (atom, span): &Argument<'a>) {
-        // The keyword is in the grammar, where it is looked up later by its name or its text.
+        // A token file cannot see the grammar's terminals. Note the word, to be matched with their
+        // names and texts when the two files are joined.
         if self.is_token_file
             && let Operand::Name(word) | Operand::Literal(word) | Operand::Caseless(word) = atom
         {

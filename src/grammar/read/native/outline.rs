@@ -13,7 +13,8 @@ use crate::source::{Diagnostic, Span, is_blank, is_line_end};
 pub(super) struct FileOutline<'a> {
     pub(super) rules: Vec<Rule<'a>>,
     pub(super) directives: Vec<Directive<'a>>,
-    /// What puts the grammar in quoted notation; none for textbook notation.
+    /// The text that shows the grammar to be in quoted notation, such as its first quoted literal.
+    /// None for textbook notation.
     pub(super) quoted_by: Option<Span>,
 }
 
@@ -123,7 +124,7 @@ fn scan_directive<'a>(cursor: &mut Cursor<'a>) -> Option<Directive<'a>> {
     Some(Directive { name, name_span, body: cursor.span_from(name_span.end as usize) })
 }
 
-/// A rule behind the number that a book gives it: `1.`, `1)`, `1:` or `(1)`.
+/// A rule after the number that a book gives it: `1.`, `1)`, `1:` or `(1)`.
 fn scan_numbered_rule<'a>(cursor: &mut Cursor<'a>, indent: usize) -> Option<Rule<'a>> {
     let mut ahead = *cursor;
     ahead.eat("(");
@@ -238,7 +239,8 @@ fn not_a_rule(text: &str, line: Span) -> Diagnostic {
     Diagnostic::error("expected a rule").at(line).hint(hint)
 }
 
-/// In textbook notation anything is a terminal, so a mistyped rule would pass for some.
+/// In textbook notation any text is a terminal, so a rule with a mistyped arrow would be read as
+/// more terminals of the rule above.
 fn doubt_continuation(text: &str, line: Span) -> Diagnostic {
     let written = text[line.range()].split('#').next().unwrap_or("");
     let signs_of_a_rule = ["->", "→", "::", "=>", "- >", "⇒", ":", "//"];

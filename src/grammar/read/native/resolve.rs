@@ -16,10 +16,13 @@ use crate::grammar::{
 };
 use crate::source::{Diagnostic, LimitExceeded, SizeLimit, Span};
 
+/// Each group of operators multiplies the productions that an alternative is written out as.
 const EXPANSIONS: SizeLimit =
     SizeLimit { what: "combinations of operators in one alternative", most: 4096 };
+/// The most names that a misspelling is compared with, so that many errors in a large grammar stay quick.
+const MAX_CANDIDATES: usize = 1000;
 
-/// Those that one alternative stands for: nearly always one.
+/// The right sides that one alternative is written out as: nearly always one.
 type Expansions = SmallVec<[Vec<Symbol>; 1]>;
 
 pub(super) struct Resolver<'a> {
@@ -241,7 +244,8 @@ impl<'a> Resolver<'a> {
         Ok(())
     }
 
-    /// Refuses before the copies are made: the builder sees them only afterwards.
+    /// Counts symbols that are about to be copied. The builder's own limit would come too late, once
+    /// they had taken their memory.
     fn count_copies(&mut self, symbols: usize) -> Result<(), LimitExceeded> {
         self.copies += symbols;
         SYMBOLS.check(self.copies)
@@ -325,7 +329,7 @@ impl<'a> Resolver<'a> {
         }
         let written = &self.text[span.range()];
         let declared = self.precedences.values().map(|declared| &self.text[declared.span.range()]);
-        let hint = suggest(written, declared.take(1000))
+        let hint = suggest(written, declared.take(MAX_CANDIDATES))
             .unwrap_or_else(|| format!("declare it on a line of its own: %precedence {written}"));
         let error = Diagnostic::error(format!("`{written}` has no precedence"));
         self.builder.report(error.at(span).hint(hint));

@@ -94,7 +94,7 @@ impl<'a> Textbook<'a> {
 
     fn scan_word(&self, cursor: &mut Cursor<'a>, letter_by_letter: bool) -> Kind<'a> {
         let start = cursor.position();
-        // This one stays whole for its warning.
+        // `eps` is not split into letters, so that it can be warned of as a mistaken `ε`.
         let is_eps = || {
             !cursor.previous().is_some_and(is_name_character) && { *cursor }
                 .eat_while(is_name_character)
@@ -138,7 +138,7 @@ impl<'a> Textbook<'a> {
         }
     }
 
-    /// What is more than punctuation: a bar, a keyword, `""` or `<name>`.
+    /// Punctuation that is notation, and not a terminal: a bar, a keyword, `""` or `<name>`.
     fn scan_marked(&self, cursor: &mut Cursor<'a>) -> Option<Kind<'a>> {
         let mut ahead = *cursor;
         let next = ahead.bump()?;
@@ -179,8 +179,9 @@ impl<'a> Textbook<'a> {
         Kind::Operand(Operand::Literal(cursor.text_from(start).into()))
     }
 
-    /// The first word like `aSb`, if all nonterminals are single capitals. It may have one capital
-    /// without a rule, but not if the author spaces symbols: then `EOF` beside `E` and `F` is a word.
+    /// The first word like `aSb`, which shows that symbols are written without spaces. That needs
+    /// all nonterminals to be single capitals. One capital of the word may lack a rule, unless the
+    /// author puts spaces between symbols elsewhere: then `EOF` is one word, though `E` and `F` have rules.
     fn find_joined_letters(&self, outline: &FileOutline<'_>) -> Option<Span> {
         let is_capital = |rule: &Rule<'_>| {
             let mut letters = rule.name.trim_end_matches('\'').chars();
@@ -304,7 +305,8 @@ impl<'a> Textbook<'a> {
         is_bracketed || (is_capital && (self.letter_by_letter || text.ends_with('\'')))
     }
 
-    /// Whether the first lexeme stands apart, and before a word on its line that has no rule.
+    /// Whether the first lexeme looks like the start of a comment, as in `E -> T  // a term`: it has
+    /// a blank before it, and after it a word that has no rule.
     fn starts_comment(&self, run: &[Lexeme<'a>]) -> bool {
         let span = run[0].span;
         let mut after = Cursor::within(self.text, Span::new(span.end as usize, self.text.len()));
