@@ -19,23 +19,22 @@ const MAX_STEPS: (u64, u64) = (10_000_000, 100);
 
 /// A classical way to parse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Algorithm {
-    /// Recursive descent with full backtracking
+    /// Recursive descent with full backtracking.
     Descent,
-    /// Ordered choice with a memo: a packrat parser
+    /// Ordered choice with a memo: a packrat parser.
     Peg,
-    /// Top-down, by a table and one token of lookahead
+    /// Top-down, by a table and one token of lookahead.
     Ll1,
-    /// Bottom-up, with no lookahead
+    /// Bottom-up, with no lookahead.
     Lr0,
-    /// LR(0) states, reducing on FOLLOW sets
+    /// LR(0) states, reducing on FOLLOW sets.
     Slr,
-    /// LR(0) states with exact lookaheads, as in Bison
+    /// LR(0) states with exact lookaheads, as in Bison.
     Lalr,
-    /// Canonical LR(1)
+    /// Canonical LR(1).
     Lr1,
-    /// The LALR(1) table, taking every action at once, in Datalog
+    /// The LALR(1) table, taking every action at once, in Datalog.
     Glr,
 }
 

@@ -51,7 +51,8 @@ fn the_grammars_and_the_output_in_the_docs_are_real() {
             let (language, body) = block.split_once('\n').unwrap();
             let sandbox = Sandbox::new().with("g", body).with("g.y", "%token NUM\n%%\ns: NUM");
             match (language, body.strip_prefix("$ dlparse ")) {
-                ("sh", _) => continue,
+                // The Rust examples are doctests.
+                ("sh" | "rust", _) => continue,
                 ("tokens", _) => drop(sandbox.run(&["gen", "g.y", "--tokens", "g"]).exits(0)),
                 ("nltk", _) => drop(sandbox.run(&["gen", "g", "--from", "nltk"]).ok()),
                 (_, None) => drop(sandbox.run(&["gen", "g"]).exits(0)),

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use dlparse::internal::classic::{Algorithm, ClassicParser, Run, RunError, over_tokens};
 use dlparse::internal::datalog::Printer;
 use dlparse::internal::grammar::{Grammar, LexerMode};
@@ -19,6 +20,23 @@ Examples:
   dlparse trace --algorithm descent -q examples/classical/backtracking.txt -e '((((((a))))))'
   dlparse trace --algorithm glr --program grammar.txt input > glr.dl";
 
+const ALGORITHMS: [(&str, Algorithm, &str); 8] = [
+    ("descent", Algorithm::Descent, "Recursive descent with full backtracking"),
+    ("peg", Algorithm::Peg, "Ordered choice with a memo: a packrat parser"),
+    ("ll1", Algorithm::Ll1, "Top-down, by a table and one token of lookahead"),
+    ("lr0", Algorithm::Lr0, "Bottom-up, with no lookahead"),
+    ("slr", Algorithm::Slr, "LR(0) states, reducing on FOLLOW sets"),
+    ("lalr", Algorithm::Lalr, "LR(0) states with exact lookaheads, as in Bison"),
+    ("lr1", Algorithm::Lr1, "Canonical LR(1)"),
+    ("glr", Algorithm::Glr, "The LALR(1) table, taking every action at once, in Datalog"),
+];
+
+fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
+    let values = ALGORITHMS.map(|(name, _, help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(values)
+        .map(|name| ALGORITHMS.iter().find(|it| it.0 == name).expect("clap checked the name").1)
+}
+
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -27,7 +45,7 @@ pub struct Args {
     #[command(flatten)]
     input: InputArgs,
     /// The parser
-    #[arg(long, value_name = "NAME", default_value = "lalr")]
+    #[arg(long, value_name = "NAME", value_parser = algorithm(), default_value = "lalr")]
     algorithm: Algorithm,
     /// Run an LR parser on the compact table, which shifts and reduces in one step
     #[arg(long)]
