@@ -1,6 +1,6 @@
 //! The input's edges, grouped by the position at one end.
 
-use super::{Automaton, Label, Position};
+use super::{Automaton, Label, Position, group_by_key};
 
 /// An *arc*, or an edge as seen from one end: its label, and the other end.
 type Neighbour = (Label, Position);
@@ -31,7 +31,8 @@ impl Adjacency {
         Self::group(self.positions(), self.all().map(|(from, (label, to))| (to, (label, from))))
     }
 
-    /// The edges' sources, with each label's number in the place of a position.
+    /// The edges grouped by label: `at(label)` lists the positions that an edge with that label
+    /// leaves.
     pub(crate) fn by_label(&self) -> Self {
         let labels = self.arcs.iter().map(|arc| arc.0.raw() + 1).max().unwrap_or(0);
         Self::group(labels, self.all().map(|(from, (label, _))| (label.raw(), (label, from))))
@@ -72,17 +73,7 @@ impl Adjacency {
     }
 
     fn group(positions: u32, all: impl Iterator<Item = (Position, Neighbour)> + Clone) -> Self {
-        // Each entry holds a count, then where the next arc goes, and so at last where they end.
-        let mut starts = vec![0; positions as usize + 1];
-        let ends = &mut starts[1..];
-        all.clone().for_each(|(at, _)| ends[at as usize] += 1);
-        let total = ends.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
-        let mut arcs = vec![(Label::new(0), 0); total as usize];
-        all.for_each(|(at, arc)| {
-            let next = &mut ends[at as usize];
-            arcs[*next as usize] = arc;
-            *next += 1;
-        });
+        let (starts, mut arcs) = group_by_key(positions as usize, all);
         for ends in starts.windows(2).filter(|ends| ends[1] - ends[0] > 1) {
             let arcs = &mut arcs[ends[0] as usize..ends[1] as usize];
             if !arcs.is_sorted() {

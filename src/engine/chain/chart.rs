@@ -44,7 +44,7 @@ pub trait Chart {
         None
     }
 
-    /// For whoever asks the questions to count against a budget.
+    /// What answering has cost so far, for the caller to count against its budget.
     fn decoding(&self) -> Decoding {
         Decoding::default()
     }

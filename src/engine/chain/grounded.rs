@@ -1,4 +1,7 @@
-//! A program that brings its own input: its given facts as an automaton, and derived facts as values.
+//! A chain program whose input is among its own facts, as in a Datalog file.
+//!
+//! The engines want an automaton over positions 0, 1, 2 and so on. This numbers the program's
+//! values to make one, and turns the derived facts back into values.
 
 use hashbrown::HashMap;
 
@@ -113,7 +116,8 @@ fn settle_positions(
             return Err(NotChain::new(program, set, Obstacle::MissingPosition));
         }
     }
-    // What lies beyond an end marker is no position, so nothing may be made to hold there.
+    // An edge that only guards read, such as the end marker's, may lead to a value outside `pos`.
+    // Were that a position, `Everywhere` links would derive facts there. So make the edge a loop.
     if !plan.is_demand_driven() {
         for (from, _, to) in edges {
             if vertices.binary_search(to).is_err() {

@@ -1,9 +1,6 @@
 //! The given facts of a chain program, in the forms that the tuned engines read.
 
-use super::{Label, Plan};
-
-/// A place in the input: the gap before a token, a state of an automaton, a vertex of a graph.
-pub type Position = u32;
+use super::{Label, Plan, Position};
 
 /// A labelled step between two positions. The engines read a plan's [`Label`]s; the layers above
 /// label theirs with terminals or tokens.

@@ -74,6 +74,7 @@ impl ListedChart {
                 row.retain(|&to| self.leaving(to).any(|edge| guard.contains(edge.label.index())));
             }
             row.shrink_to_fit();
+            // The ends, and about two vectors' worth for the entry in the map.
             self.decoding.bytes += 2 * size_of_val(&row) + size_of_val(&row[..]);
             self.prefix_rows.insert((link.head(), from), row);
         }

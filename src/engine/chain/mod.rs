@@ -1,7 +1,26 @@
-//! Chain programs: the clauses, input and results that the tuned engines share.
+//! Chain programs: the clauses, input and results that the sweep and the matrix engine share.
+//!
+//! In a *chain* clause, such as `s(I,L) :- a(I,J), tok(J,t), b(J+1,L)`, the body is one walk from
+//! the head's first argument to its last. Every production of a grammar gives one. The planner
+//! recognises such programs, whoever wrote them, and cuts their clauses into a [`Plan`] of *links*:
+//!
+//! ```text
+//! m(0).                           seed
+//! p(I,I)   :- m(I).               start
+//! p(I,I)   :- pos(I).             everywhere
+//! m(J)     :- p(_,J).             demand   (Earley's predict)
+//! p(I,J+1) :- q(I,J), tok(J,t).   step     (scan)
+//! p(I,K)   :- q(I,J), r(J,K).     join     (complete)
+//! p(I,J)   :- q(I,J).             copy
+//! ```
+//!
+//! The given facts, here `tok`, become the labelled edges of an [`Automaton`]. A relation may have
+//! a *guard*: a set of labels, one of which must leave the end of each of its facts. That is
+//! lookahead. The derived facts are read through a [`Chart`].
 
 mod adjacency;
 mod chart;
+mod compact;
 mod grounded;
 mod input;
 mod listed;
@@ -11,8 +30,9 @@ mod planner;
 pub(crate) use adjacency::{Adjacency, with_label};
 pub(super) use chart::retain_from;
 pub use chart::{Chart, Decoding, Split};
+pub(super) use compact::{group_by_key, ones};
 pub use grounded::Grounded;
-pub use input::{Automaton, Edge, Position};
+pub use input::{Automaton, Edge};
 pub use listed::ListedChart;
-pub use plan::{GuardId, Label, LabelSource, Link, Plan};
+pub use plan::{GuardId, Label, LabelSource, Link, Plan, Position};
 pub use planner::{NotChain, Obstacle};

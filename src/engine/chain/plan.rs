@@ -3,8 +3,10 @@
 use fixedbitset::FixedBitSet;
 use index_vec::{IndexVec, define_index_type};
 
-use super::Position;
 use crate::datalog::{ClauseId, RelationId, Value};
+
+/// A place in the input: the gap before a token, a state of an automaton, a vertex of a graph.
+pub type Position = u32;
 
 define_index_type! {
     /// A kind of edge in the input.
@@ -88,10 +90,11 @@ impl LabelSource {
     }
 }
 
-/// What the tuned engines evaluate.
+/// What the sweep and the matrix engine evaluate.
 ///
-/// The program's relations keep their ids. A longer clause is cut left to right, and its prefixes
-/// get the ids that follow; those are no facts of the program.
+/// The program's relations keep their ids. A longer clause is cut left to right: `p :- a, b, c`
+/// gets a relation for each *prefix* of its body, such as `a, b`. Those take the ids that follow,
+/// and their facts are not the program's.
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
     /// How many relations the program has.

@@ -1,56 +1,68 @@
 //! The spans of the current column that are not closed yet, handed out nearest origin first.
 //!
-//! They begin as a sorted list. When the same origins are reached again and again, the column is
-//! dense, and the list hands over to rows of bits: one row for each pending state.
+//! They begin as a sorted list. Under `s -> s s`, every span of a column adds to every farther one,
+//! and merging those one by one would be slow. So once the same origins are reached again and
+//! again, the column counts as *dense*, and the list hands over to a row of bits for each pending
+//! state, with a bit for each origin. One OR then adds a state to 64 spans.
 
 use std::ops::Range;
 
-use super::columns::{Column, ones};
+use super::columns::Column;
 use super::ids::StateId;
 use super::memo::Memo;
+use crate::engine::chain::ones;
 
 /// A span that is yet to be closed.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct OpenSpan {
+pub(super) struct PendingSpan {
     pub origin: Column,
     pub state: StateId,
     pub cause: Cause,
 }
 
-/// Which spans of the same column were joined into a span.
+/// The span whose finished relations advanced another into being, by its index in their column. Its
+/// origin is where the join splits, which saves a search when a tree is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Cause(pub u32);
 
 impl Cause {
-    /// None: it came over an edge. Any lower value is the one span's place in the column.
+    /// No join: the span came from the frontier.
     pub(super) const EDGE: Cause = Cause(u32::MAX - 1);
     /// Several, or not known.
     pub(super) const MANY: Cause = Cause(u32::MAX);
 }
 
+/// Each span that is handed out allows this many more merges. So a column is dense only if its
+/// merges outgrow its spans, and not just because it is long.
+const MERGES_PER_SPAN: usize = 2;
+
+/// Inserting into the list counts as one merge for so many entries that it moves, as moving is cheap.
+const MOVES_PER_MERGE: usize = 64;
+
 #[derive(Debug, Default)]
 pub(super) struct Agenda {
     /// Ascending by origin.
-    list: Vec<OpenSpan>,
+    list: Vec<PendingSpan>,
     rows: StateRows,
-    /// How many more origins may be reached twice before the hand-over.
-    patience: usize,
+    /// How many more times an origin may be reached again before the column counts as dense.
+    merges_left: usize,
     columns: Column,
     pub dense: bool,
 }
 
 impl Agenda {
     /// Starts a column that has `columns` before it.
-    pub(super) fn begin(&mut self, columns: Column, patience: usize) {
+    pub(super) fn begin(&mut self, columns: Column, merges_left: usize) {
         if self.dense {
             self.rows.clear();
         }
         self.list.clear();
-        (self.columns, self.patience, self.dense) = (columns, patience, false);
+        (self.columns, self.merges_left, self.dense) = (columns, merges_left, false);
     }
 
     #[inline(always)]
-    pub(super) fn add(&mut self, new: OpenSpan, memo: &mut Memo) {
+    pub(super) fn add(&mut self, new: PendingSpan, memo: &mut Memo) {
+        debug_assert!(new.origin < self.columns, "a span starts at a finished column");
         if !self.dense && self.list.last().is_none_or(|last| last.origin < new.origin) {
             self.list.push(new);
         } else {
@@ -58,7 +70,7 @@ impl Agenda {
         }
     }
 
-    fn merge(&mut self, new: OpenSpan, memo: &mut Memo) {
+    fn merge(&mut self, new: PendingSpan, memo: &mut Memo) {
         if self.dense {
             return self.rows.add(new.state, new.origin / 64, &[1 << (new.origin % 64)], memo);
         }
@@ -71,7 +83,7 @@ impl Agenda {
             }
             Err(at) => {
                 self.list.insert(at, new);
-                self.spend((self.list.len() - at) / 64, memo);
+                self.spend((self.list.len() - at) / MOVES_PER_MERGE, memo);
             }
         }
     }
@@ -92,11 +104,11 @@ impl Agenda {
     }
 
     #[inline(always)]
-    pub(super) fn pop(&mut self, memo: &mut Memo) -> Option<OpenSpan> {
+    pub(super) fn pop(&mut self, memo: &mut Memo) -> Option<PendingSpan> {
         if self.dense {
             return self.rows.pop(memo);
         }
-        self.patience = self.patience.saturating_add(2);
+        self.merges_left = self.merges_left.saturating_add(MERGES_PER_SPAN);
         self.list.pop()
     }
 
@@ -105,8 +117,8 @@ impl Agenda {
     }
 
     fn spend(&mut self, work: usize, memo: &mut Memo) {
-        match self.patience.checked_sub(work) {
-            Some(left) => self.patience = left,
+        match self.merges_left.checked_sub(work) {
+            Some(left) => self.merges_left = left,
             None => self.hand_over(memo),
         }
     }
@@ -121,18 +133,21 @@ impl Agenda {
     }
 }
 
-/// The dense form. It works down one word of 64 origins at a time.
+/// The dense form. It works down one word of 64 origins at a time: on reaching a word, it gives
+/// each origin in it the union of the states whose rows have that bit.
 #[derive(Debug, Default)]
 struct StateRows {
     /// The first `used` are this column's. All others are zero.
     rows: Vec<StateRow>,
     used: usize,
-    /// For each state, one more than the number of its row.
+    /// For each state, the number of its row plus one, or 0 if it has none.
     row_of: Vec<u32>,
     /// A bit for each word that may have origins, so that gaps are passed quickly.
     touched: Vec<u64>,
-    /// Words that were all touched, so that the many rows over them need not say so again.
+    /// A range of words that is already set in `touched`. Most rows cover the same range, and so
+    /// skip the marking.
     marked: Range<usize>,
+    /// The words in a row.
     width: usize,
     /// The current word, its origins that are still pending, and the merged state of each.
     word: usize,
@@ -166,7 +181,9 @@ impl StateRows {
     #[inline(always)]
     fn add(&mut self, state: StateId, first_word: u32, words: &[u64], memo: &mut Memo) {
         let (first, mut end) = (first_word as usize, first_word as usize + words.len());
+        debug_assert!(end <= self.word + 1, "nearer origins are closed already");
         let row = self.row(state);
+        // The current word has been read into `states`, so what is new in it must go there too.
         if end > self.word {
             end -= 1;
             let new = words[words.len() - 1] & !self.rows[row].words[end];
@@ -192,7 +209,7 @@ impl StateRows {
     }
 
     #[inline(always)]
-    fn pop(&mut self, memo: &mut Memo) -> Option<OpenSpan> {
+    fn pop(&mut self, memo: &mut Memo) -> Option<PendingSpan> {
         while self.pending == 0 {
             if !self.next_word() {
                 return None;
@@ -204,7 +221,7 @@ impl StateRows {
         let bit = self.pending.ilog2();
         self.pending ^= 1 << bit;
         let origin = self.word as u32 * 64 + bit;
-        Some(OpenSpan { origin, state: self.states[bit as usize], cause: Cause::MANY })
+        Some(PendingSpan { origin, state: self.states[bit as usize], cause: Cause::MANY })
     }
 
     /// Adds a state to some origins of the current word.

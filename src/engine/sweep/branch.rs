@@ -1,7 +1,7 @@
 //! Going back, and trying several continuations of one input. All of it needs
-//! [`Keep::Facts`](super::Keep::Facts).
+//! [`Keep::Facts`].
 
-use super::columns::Record;
+use super::columns::{Keep, Record};
 use super::ids::{FinishedId, StateId};
 use super::run::{Frontier, Sweep};
 use super::sets::SetId;
@@ -20,26 +20,28 @@ impl Sweep {
         let Some(column) = position.checked_sub(1) else {
             return Frontier::of(Vec::new(), self.seeds_at(0));
         };
-        let opening = self.opening_at(column);
-        let scanned = |span: Record| (span.origin, self.memo.closures[span.closure()].scanned);
-        let mut threads: Vec<_> = self.stored_spans(column).map(scanned).collect();
-        threads.push((column, self.memo.openings[opening].scanned));
-        threads.retain(|&(_, state)| state != StateId::NONE);
-        threads.sort_unstable();
-        Frontier::of(threads, SetId::EMPTY)
+        debug_assert_eq!(self.keep, Keep::Facts, "columns are positions");
+        let prediction = self.prediction_at(column);
+        let after_token = |span: Record| (span.origin, self.memo.closures[span.closure()].scanned);
+        let mut scanned: Vec<_> = self.stored_spans(column).map(after_token).collect();
+        scanned.push((column, self.memo.predictions[prediction].scanned));
+        scanned.retain(|&(_, state)| state != StateId::NONE);
+        scanned.sort_unstable();
+        Frontier::of(scanned, SetId::EMPTY)
     }
 
-    /// Goes on from an earlier frontier, and leaves the first `kept` columns in place for other
-    /// branches. Columns are positions again only after [`Sweep::rewind`].
+    /// Goes on from an earlier frontier, whose origins must lie in the first `kept` columns. Those
+    /// stay in place for other branches, and new columns follow them. So a column's number is its
+    /// position again only after [`Sweep::rewind`].
     pub fn branch(&mut self, from: &Frontier, kept: Position) {
         self.columns.truncate(kept);
-        self.frontier.threads.clone_from(&from.threads);
-        (self.frontier.seeds, self.frontier.root) = (from.seeds, from.root);
+        self.frontier.scanned.clone_from(&from.scanned);
+        (self.frontier.seeds, self.frontier.first_column) = (from.seeds, from.first_column);
     }
 
     /// The relations that the last token was read into, each with its origin.
     pub fn pending(&self) -> impl Iterator<Item = (RelationId, Position)> {
-        self.frontier.threads.iter().flat_map(|&(origin, state)| {
+        self.frontier.scanned.iter().flat_map(|&(origin, state)| {
             let relations = self.memo.sets.get(self.memo.states[state].1);
             relations.iter().map(move |&relation| (RelationId::from_raw(relation), origin))
         })
@@ -51,14 +53,14 @@ impl Sweep {
         position: Position,
         right: RelationId,
     ) -> Vec<(RelationId, Position)> {
-        let opening = self.opening_at(position);
+        let prediction = self.prediction_at(position);
         let (memo, mut heads) = (&self.memo, Vec::new());
         let joins = memo.index.joins_ending_in(right);
         let mut add = |waiting: SetId, origin| {
             let met = memo.sets.get(waiting).iter().filter(|join| joins.contains(join));
             heads.extend(met.map(|&join| (memo.index.joins[join as usize].head, origin)));
         };
-        add(memo.openings[opening].context, position);
+        add(memo.predictions[prediction].predicted, position);
         let (records, runs) = self.columns.waiters(position);
         for record in records {
             add(memo.states[memo.closures[record.closure()].waiting].1, record.origin);

@@ -1,47 +1,23 @@
-//! Facts, decoded from the columns only when they are asked for.
-
-use hashbrown::HashMap;
+//! Reads facts back from the columns, only when they are asked for.
+//!
+//! A fact holds if its relation is in the closure of its span. Where a shortcut passed over spans,
+//! the column is first *restored*: evaluated again without shortcuts, as far back as the question
+//! needs.
 
 use super::columns::{Column, Header, Record, find};
-use super::ids::{ClosureId, FinishedId, OpeningId, StateId};
-use super::memo::Members;
+use super::decoded::Causes;
+use super::ids::{ClosureId, FinishedId, Members, PredictionId, StateId};
 use super::run::Sweep;
 use super::sets::SetId;
 use crate::datalog::RelationId;
 use crate::engine::chain::{Chart, Decoding, Position, Split, retain_from};
-use crate::source::Budget;
 
-/// What was worked out for earlier questions.
-#[derive(Debug, Default)]
-pub(super) struct Decoded {
-    /// Columns with their skipped spans filled in, and the farthest origin that each is complete to.
-    unfolded: HashMap<Column, (Column, Vec<Record>)>,
-    /// For long columns, each span's origin paired with the origin of a span joined into it.
-    /// `None` if there are so many pairs that searching is as quick.
-    causes: HashMap<(Column, bool), Option<Causes>>,
-    entries: usize,
-}
-
-type Causes = Vec<(Column, Column)>;
-
-impl Decoded {
-    pub(super) fn bytes(&self) -> usize {
-        self.entries * size_of::<Record>()
-    }
-
-    /// Both maps are caches, and start afresh when they pass their share of the memory.
-    fn make_room(&mut self, entries: usize, budget: &Budget) {
-        if self.bytes() > budget.limits().max_memory / DECODED_SHARE {
-            *self = Decoded::default();
-        }
-        self.entries += entries + 8;
-    }
-}
-
-/// One part in so many of the memory limit goes to [`Decoded`].
-const DECODED_SHARE: usize = 8;
-/// Up to this many spans are searched for a split, rather than indexed.
+/// Up to this many spans are each tried as a split. A longer column gets an index of causes, or
+/// reading a list of n elements from it would take n² tries.
 const SEARCHED_SPANS: usize = 32;
+/// An index of causes is given up at this many for each span, so its size stays linear in the
+/// column. So ambiguous a column has many splits for each span anyway.
+const MAX_CAUSES_PER_SPAN: usize = 8;
 
 impl Chart for Sweep {
     fn holds(&mut self, relation: RelationId, from: Position, to: Position) -> bool {
@@ -51,7 +27,7 @@ impl Chart for Sweep {
     fn splits(&mut self, join: Split, from: Position, to: Position, out: &mut Vec<Position>) {
         let nullable = |relation: RelationId| self.memo.index.nullable[relation.index()];
         let (at_start, at_end) = (nullable(join.left), nullable(join.right) && from < to);
-        if !self.is_folded(join.right, to) && !self.columns.runs_of(to).is_empty() {
+        if !self.may_be_skipped(join.right, to) && !self.columns.runs_of(to).is_empty() {
             return self.dense_splits(join, from, to, out);
         }
         let first = out.len();
@@ -67,8 +43,8 @@ impl Chart for Sweep {
     }
 
     fn relations(&mut self, from: Position, to: Position, most: usize) -> Option<Vec<RelationId>> {
-        let leaps = self.columns.headers.get(to as usize)?.has(Header::LEAPS);
-        let spans = if leaps { self.unfolded(from, to) } else { self.columns.spans(to) };
+        let incomplete = self.columns.headers.get(to as usize)?.has(Header::INCOMPLETE);
+        let spans = if incomplete { self.restored(from, to) } else { self.columns.spans(to) };
         let closure = spans[find(spans, from).ok().filter(|_| from < to)?].closure();
         let members = self.memo.closure_members[closure];
         (self.memo.member_count(members) <= most).then(|| self.memo.relations(members).collect())
@@ -90,9 +66,9 @@ impl Sweep {
     pub fn stored_facts(&mut self) -> u64 {
         let mut facts = 0;
         for column in 0..self.columns.len() {
-            let opening = self.opening_at(column);
+            let prediction = self.prediction_at(column);
             let sets = self.stored_spans(column).map(|s| self.memo.closure_members[s.closure()]);
-            let sets = sets.chain([self.memo.openings[opening].relations]);
+            let sets = sets.chain([self.memo.predictions[prediction].relations]);
             facts += sets.map(|set| self.memo.member_count(set) as u64).sum::<u64>();
         }
         facts
@@ -107,24 +83,24 @@ impl Sweep {
         self.columns.spans(column).iter().copied().chain(packed)
     }
 
-    pub(super) fn opening_at(&mut self, column: Column) -> OpeningId {
-        if let Some(wide) = self.columns.wide(column) {
-            return wide.opening;
+    pub(super) fn prediction_at(&mut self, column: Column) -> PredictionId {
+        if let Some(extras) = self.columns.extras(column) {
+            return extras.prediction;
         }
         let spans = self.columns.spans(column);
         let next = self.memo.closures[spans[0].closure()].lookahead;
         let demanded = spans.iter().fold(SetId::EMPTY, |demanded, span| {
             self.memo.union_of_sets(demanded, self.memo.closures[span.closure()].demanded)
         });
-        self.memo.open(demanded, next)
+        self.memo.predict(demanded, next)
     }
 
     fn for_each_span(&mut self, mut visit: impl FnMut(&Sweep, Members, Position, Position)) {
         for column in 0..self.columns.len() {
-            let opening = self.opening_at(column);
-            visit(self, self.memo.openings[opening].relations, column, column);
-            if self.columns.headers[column as usize].has(Header::LEAPS) {
-                self.unfold(column, 0);
+            let prediction = self.prediction_at(column);
+            visit(self, self.memo.predictions[prediction].relations, column, column);
+            if self.columns.headers[column as usize].has(Header::INCOMPLETE) {
+                self.restore(column, 0);
             } else {
                 self.spans = self.stored_spans(column).collect();
             }
@@ -134,14 +110,15 @@ impl Sweep {
         }
     }
 
-    /// The relations over a span, complete as far as `relation` goes.
+    /// The relations over a span. If `relation` holds there it is among them, but others may have
+    /// been skipped.
     fn members(&mut self, relation: RelationId, from: Position, to: Position) -> Option<Members> {
         if from > to || to >= self.columns.len() {
             return None;
         }
         if from == to {
-            let opening = self.opening_at(to);
-            return Some(self.memo.openings[opening].relations);
+            let prediction = self.prediction_at(to);
+            return Some(self.memo.predictions[prediction].relations);
         }
         let spans = self.spans_with(relation, from, to);
         let closure = match find(spans, from) {
@@ -156,36 +133,42 @@ impl Sweep {
 
     /// Whether a shortcut may have passed over a fact of this relation in this column.
     #[inline]
-    fn is_folded(&self, relation: RelationId, column: Column) -> bool {
-        self.columns.headers[column as usize].has(Header::LEAPS) && self.shortcuts.skips(relation)
+    fn may_be_skipped(&self, relation: RelationId, column: Column) -> bool {
+        self.columns.headers[column as usize].has(Header::INCOMPLETE)
+            && self.shortcuts.skips(relation)
     }
 
     /// Records of column `to` that, with its runs, have every fact of `relation` back to `from`.
     #[inline]
     fn spans_with(&mut self, relation: RelationId, from: Position, to: Position) -> &[Record] {
-        if self.is_folded(relation, to) { self.unfolded(from, to) } else { self.columns.spans(to) }
+        if self.may_be_skipped(relation, to) {
+            self.restored(from, to)
+        } else {
+            self.columns.spans(to)
+        }
     }
 
-    fn unfolded(&mut self, from: Position, to: Position) -> &[Record] {
-        if self.decoded.unfolded.get(&to).is_none_or(|known| known.0 > from) {
-            // Twice as far as asked, so that ever longer questions stay linear in all.
+    fn restored(&mut self, from: Position, to: Position) -> &[Record] {
+        if self.decoded.restored.get(&to).is_none_or(|known| known.0 > from) {
+            // Go back twice as far as asked, so that a series of ever longer questions takes linear
+            // time in all.
             let farthest = from.saturating_sub(to - from);
-            self.unfold(to, farthest);
+            self.restore(to, farthest);
             self.decoded.make_room(self.spans.len(), &self.budget);
             self.decoded.causes.remove(&(to, true));
-            self.decoded.unfolded.insert(to, (farthest, self.spans.clone()));
+            self.decoded.restored.insert(to, (farthest, self.spans.clone()));
         }
-        &self.decoded.unfolded[&to].1
+        &self.decoded.restored[&to].1
     }
 
     /// Evaluates a column again, without shortcuts, into `spans`.
-    fn unfold(&mut self, column: Column, farthest: Column) {
+    fn restore(&mut self, column: Column, farthest: Column) {
         let closures = &self.memo.closures;
         let mut stored: Vec<_> =
             self.stored_spans(column).map(|span| (span.origin, closures[span.closure()])).collect();
         stored.sort_unstable_by_key(|span| span.0);
-        let threads = stored.iter().map(|(origin, closure)| (*origin, closure.state));
-        self.close_spans(threads, stored[0].1.lookahead, Some(farthest));
+        let scanned = stored.iter().map(|(origin, closure)| (*origin, closure.state));
+        self.close_spans(scanned, stored[0].1.lookahead, Some(farthest));
     }
 
     /// [`Chart::splits`] where the last column is rows of bits.
@@ -219,7 +202,8 @@ impl Sweep {
         });
     }
 
-    /// Appends, ascending, positions strictly inside a span that include all its joins' splits.
+    /// Appends, ascending, the positions strictly inside a span at which a join may split it. The
+    /// caller tests each.
     fn inner_candidates(
         &mut self,
         right: RelationId,
@@ -227,20 +211,21 @@ impl Sweep {
         to: Column,
         out: &mut Vec<Column>,
     ) {
-        let folded = self.is_folded(right, to);
+        let skipped = self.may_be_skipped(right, to);
         let first = out.len();
-        let leaps = self.columns.headers[to as usize].has(Header::LEAPS);
+        let incomplete = self.columns.headers[to as usize].has(Header::INCOMPLETE);
         let spans = self.spans_with(right, from, to);
         let found = find(spans, from);
         let nearer = &spans[..found.unwrap_or_else(|at| at)];
-        // In a folded column, the span itself may have been passed over in part.
+        // A record's cause is the only split, unless a shortcut was taken in the column and these
+        // records are not the restored ones: a skipped span may then be a cause too.
         if let Some(distance) =
-            found.ok().and_then(|at| spans[at].cause()).filter(|_| folded == leaps)
+            found.ok().and_then(|at| spans[at].cause()).filter(|_| skipped == incomplete)
         {
             return out.extend(nearer.len().checked_sub(distance).map(|at| nearer[at].origin));
         }
         if nearer.len() > SEARCHED_SPANS
-            && let Some(causes) = self.causes(to, folded)
+            && let Some(causes) = self.causes(to, skipped)
         {
             let causes = &causes[causes.partition_point(|cause| cause.0 < from)..];
             return out.extend(causes.iter().take_while(|c| c.0 == from).map(|cause| cause.1));
@@ -250,18 +235,18 @@ impl Sweep {
         out[first..].reverse();
     }
 
-    fn causes(&mut self, column: Column, unfolded: bool) -> Option<&[(Column, Column)]> {
-        if !self.decoded.causes.contains_key(&(column, unfolded)) {
-            let causes = self.find_causes(column, unfolded);
+    fn causes(&mut self, column: Column, restored: bool) -> Option<&[(Column, Column)]> {
+        if !self.decoded.causes.contains_key(&(column, restored)) {
+            let causes = self.find_causes(column, restored);
             self.decoded.make_room(causes.as_ref().map_or(0, Vec::len), &self.budget);
-            self.decoded.causes.insert((column, unfolded), causes);
+            self.decoded.causes.insert((column, restored), causes);
         }
-        self.decoded.causes[&(column, unfolded)].as_deref()
+        self.decoded.causes[&(column, restored)].as_deref()
     }
 
-    fn find_causes(&mut self, column: Column, unfolded: bool) -> Option<Causes> {
+    fn find_causes(&mut self, column: Column, restored: bool) -> Option<Causes> {
         let spans =
-            if unfolded { &self.decoded.unfolded[&column].1 } else { self.columns.spans(column) };
+            if restored { &self.decoded.restored[&column].1 } else { self.columns.spans(column) };
         let mut causes = Vec::new();
         for span in spans {
             let finished = self.memo.closures[span.closure()].finished;
@@ -269,7 +254,7 @@ impl Sweep {
                 continue;
             }
             let (records, runs) = self.columns.waiters(span.origin);
-            if !runs.is_empty() || causes.len() > 8 * spans.len() {
+            if !runs.is_empty() || causes.len() > MAX_CAUSES_PER_SPAN * spans.len() {
                 return None;
             }
             for record in records {

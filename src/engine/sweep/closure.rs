@@ -1,65 +1,100 @@
-//! Where the clauses are applied: the sweep comes here whenever a memo table has no answer.
+//! The sweep's operations on sets. Each looks in its memo table, and applies the clauses to single
+//! relations only if the answer is not there.
 
 use smallvec::SmallVec;
 
-use super::ids::{Closure, FinishedId, LabelSet, Onward, Opening, StateId};
-use super::index::{Effect, Join, LinkIndex, Root};
-use super::memo::{Members, Memo};
+use super::ids::{
+    Action, Closure, ClosureId, FinishedId, LabelSet, Members, Prediction, PredictionId, StateId,
+};
+use super::index::{Effect, Join, Root};
+use super::memo::{Memo, SpanFacts};
 use super::sets::SetId;
 use crate::datalog::RelationId;
 
-/// Buffers that every derivation reuses.
-#[derive(Debug)]
-pub(super) struct Scratch {
-    pub list: Vec<u32>,
-    // A closure asks for openings while it is under way, so each has its own.
-    closing: Option<Box<SpanFacts>>,
-    opening: Option<Box<SpanFacts>>,
-}
-
-/// The relations found to hold over one span, and what they mean for other spans.
-#[derive(Debug, Default)]
-struct SpanFacts {
-    seen: Vec<bool>,
-    /// In the order found; also the work list.
-    relations: Vec<u32>,
-    waiting: Vec<u32>,
-    finished: Vec<u32>,
-    demanded: Vec<u32>,
-    scanned: Vec<u32>,
-}
-
-impl Scratch {
-    pub(super) fn new(relations: usize) -> Self {
-        let new = || Box::new(SpanFacts { seen: vec![false; relations], ..SpanFacts::default() });
-        Scratch { list: Vec::new(), closing: Some(new()), opening: Some(new()) }
-    }
-}
-
-impl SpanFacts {
-    #[inline]
-    fn add(&mut self, relation: RelationId, index: &LinkIndex, next: &[u32]) {
-        if !self.seen[relation.index()] && index.admits(relation, next) {
-            self.seen[relation.index()] = true;
-            self.relations.push(relation.raw());
-        }
-    }
-
-    fn reset(&mut self) {
-        for relation in self.relations.drain(..) {
-            self.seen[relation as usize] = false;
-        }
-    }
-}
-
 impl Memo {
-    /// Closes a span that is not empty. Joins stay inside it when their other operand is empty:
-    /// the left one at the origin, which the context lists, or the right one at the end.
-    pub(super) fn derive_closure(&mut self, state: StateId, next: LabelSet) -> (Closure, Members) {
+    /// All that follows inside one span.
+    #[inline(always)]
+    pub(super) fn close(&mut self, state: StateId, next: LabelSet) -> ClosureId {
+        match self.closes.get(state.raw(), next.0.raw()) {
+            Some(closure) => ClosureId::from_raw_unchecked(closure),
+            None => self.close_anew(state, next),
+        }
+    }
+
+    /// All that holds over the empty span where these relations are demanded.
+    #[inline]
+    pub(super) fn predict(&mut self, demanded: SetId, next: LabelSet) -> PredictionId {
+        match self.predicts.get(demanded.raw(), next.0.raw()) {
+            Some(prediction) => PredictionId::from_raw_unchecked(prediction),
+            None => self.predict_anew(demanded, next),
+        }
+    }
+
+    #[cold]
+    fn predict_anew(&mut self, demanded: SetId, next: LabelSet) -> PredictionId {
+        let prediction = self.derive_prediction(demanded, next);
+        let prediction = self.predictions.push(prediction);
+        self.predicts.insert(demanded.raw(), next.0.raw(), prediction.raw());
+        prediction
+    }
+
+    /// The join of what waits over (I,K) with what finished over (K,J).
+    #[inline(always)]
+    pub(super) fn advance(&mut self, waiting: StateId, finished: FinishedId) -> StateId {
+        match self.advances.get(waiting.raw(), finished.raw()) {
+            Some(state) => StateId::from_raw_unchecked(state),
+            None => self.advance_anew(waiting, finished),
+        }
+    }
+
+    /// Remembers `advance` followed by `close` as one answer, for the single-span loop.
+    #[cold]
+    pub(super) fn advance_and_close(&mut self, waiting: StateId, finished: FinishedId) {
+        let closure = match self.derive_join(waiting, finished) {
+            StateId::NONE => ClosureId::NONE,
+            state => self.close(state, self.finished[finished].1),
+        };
+        self.advances_closed.insert(waiting.raw(), finished.raw(), closure.raw());
+    }
+
+    /// Works out a closure's [`Action`].
+    #[cold]
+    pub(super) fn find_action(&mut self, id: ClosureId) {
+        let Closure { scanned, demanded, lookahead, .. } = self.closures[id];
+        let prediction = self.predict(demanded, lookahead);
+        let closure = &mut self.closures[id];
+        (closure.action, closure.next) = match (scanned, self.predictions[prediction].scanned) {
+            (StateId::NONE, StateId::NONE) => (Action::End, StateId::NONE),
+            (extended, StateId::NONE) => (Action::Extend, extended),
+            (StateId::NONE, started) => (Action::Descend, started),
+            _ => (Action::Fork, StateId::NONE),
+        };
+    }
+
+    #[cold]
+    fn close_anew(&mut self, state: StateId, next: LabelSet) -> ClosureId {
+        let (closure, members) = self.derive_closure(state, next);
+        self.closure_members.push(members);
+        let closure = self.closures.push(closure);
+        self.closes.insert(state.raw(), next.0.raw(), closure.raw());
+        closure
+    }
+
+    #[cold]
+    fn advance_anew(&mut self, waiting: StateId, finished: FinishedId) -> StateId {
+        let state = self.derive_join(waiting, finished);
+        self.advances.insert(waiting.raw(), finished.raw(), state.raw());
+        state
+    }
+
+    /// Closes a span that is not empty. A join stays inside it if its other operand is empty: a
+    /// left operand at the origin, which makes it a predicted join, or a right operand at the end.
+    fn derive_closure(&mut self, state: StateId, next: LabelSet) -> (Closure, Members) {
+        debug_assert_ne!(state, StateId::NONE, "a span has some relation");
         let index = self.index.clone();
         let labels: SmallVec<[u32; 8]> = self.sets.get(next.0).into();
-        let (context, pending) = self.states[state];
-        let mut found = self.scratch.closing.take().expect("closures do not nest");
+        let (predicted, pending) = self.states[state];
+        let mut found = self.scratch.closure.take().expect("closures do not nest");
         for &relation in self.sets.get(pending) {
             found.add(RelationId::from_raw(relation), &index, &labels);
         }
@@ -87,9 +122,9 @@ impl Memo {
             let joins = index.joins_ending_in(relation);
             if !joins.is_empty() {
                 found.finished.push(relation.raw());
-                let context = self.sets.get(context);
-                let first = context.partition_point(|&join| join < joins.start);
-                for &join in context[first..].iter().take_while(|&&join| join < joins.end) {
+                let predicted = self.sets.get(predicted);
+                let first = predicted.partition_point(|&join| join < joins.start);
+                for &join in predicted[first..].iter().take_while(|&&join| join < joins.end) {
                     found.add(index.joins[join as usize].head, &index, &labels);
                 }
             }
@@ -99,13 +134,13 @@ impl Memo {
         let [finished, waiting, scanned, demanded] =
             [&mut found.finished, &mut found.waiting, &mut found.scanned, &mut found.demanded]
                 .map(|list| self.sets.intern(list));
-        self.scratch.closing = Some(found);
+        self.scratch.closure = Some(found);
         let closure = Closure {
             finished: self.finished_id(finished, next),
-            waiting: self.state(context, waiting),
-            onward: Onward::Unknown,
+            waiting: self.state(predicted, waiting),
+            action: Action::Unknown,
             next: StateId::NONE,
-            scanned: self.state(context, scanned),
+            scanned: self.state(predicted, scanned),
             demanded,
             state,
             lookahead: next,
@@ -114,9 +149,9 @@ impl Memo {
     }
 
     /// Closes the empty span, where demands take effect and both operands of a join are at hand.
-    pub(super) fn derive_opening(&mut self, demanded: SetId, next: LabelSet) -> Opening {
+    fn derive_prediction(&mut self, demanded: SetId, next: LabelSet) -> Prediction {
         let (index, labels) = (&*self.index, self.sets.get(next.0));
-        let mut found = self.scratch.opening.take().expect("openings do not nest");
+        let mut found = self.scratch.prediction.take().expect("predictions do not nest");
         let demanded = self.sets.get(demanded).iter().copied().map(RelationId::from_raw);
         for relation in demanded.chain(index.everywhere.iter().copied()) {
             found.add(relation, index, labels);
@@ -148,15 +183,16 @@ impl Memo {
         }
         let relations = self.store_members(&found.relations);
         found.reset();
-        let context = self.sets.intern(&mut found.waiting);
+        let predicted = self.sets.intern(&mut found.waiting);
         let scanned = self.sets.intern(&mut found.scanned);
-        self.scratch.opening = Some(found);
-        Opening { relations, context, scanned: self.state(context, scanned) }
+        self.scratch.prediction = Some(found);
+        Prediction { relations, predicted, scanned: self.state(predicted, scanned) }
     }
 
     /// The heads of the waiting joins whose right operand has finished.
-    pub(super) fn derive_join(&mut self, waiting: StateId, finished: FinishedId) -> StateId {
-        let ((context, joins), (finished, next)) = (self.states[waiting], self.finished[finished]);
+    fn derive_join(&mut self, waiting: StateId, finished: FinishedId) -> StateId {
+        let ((predicted, joins), (finished, next)) =
+            (self.states[waiting], self.finished[finished]);
         let (finished, labels) = (self.sets.get(finished), self.sets.get(next.0));
         for &join in self.sets.get(joins) {
             let Join { head, right, .. } = self.index.joins[join as usize];
@@ -165,11 +201,17 @@ impl Memo {
             }
         }
         let heads = self.sets.intern(&mut self.scratch.list);
-        self.state(context, heads)
+        self.state(predicted, heads)
     }
 
-    /// What holds after an edge that bears only some of the labels that a set was closed under.
-    pub(super) fn derive_step(&mut self, context: SetId, from: Members, edge: LabelSet) -> StateId {
+    /// For lattices: what holds after one edge, when the relations were closed under the labels of
+    /// all the edges that leave the position.
+    pub(super) fn derive_step(
+        &mut self,
+        predicted: SetId,
+        from: Members,
+        edge: LabelSet,
+    ) -> StateId {
         let mut heads = std::mem::take(&mut self.scratch.list);
         let labels = self.sets.get(edge.0);
         let uses = self.relations(from).flat_map(|relation| self.index.uses(relation));
@@ -179,7 +221,7 @@ impl Memo {
         }));
         let set = self.sets.intern(&mut heads);
         self.scratch.list = heads;
-        self.state(context, set)
+        self.state(predicted, set)
     }
 
     /// Whether a join's right operand holds over the empty span where its left operand ends.
@@ -188,8 +230,8 @@ impl Memo {
             Root::Demand(demand) => self.set_of([demand.raw()]),
             _ => SetId::EMPTY,
         };
-        let opening = self.open(demanded, next);
-        self.contains(self.openings[opening].relations, right)
+        let prediction = self.predict(demanded, next);
+        self.contains(self.predictions[prediction].relations, right)
     }
 }
 

@@ -1,9 +1,14 @@
 //! The finished columns: short lists of spans, or rows of bits where the chart is dense.
+//!
+//! A usual column is a 4-byte [`Header`] and an 8-byte [`Record`] for each span. Its prediction is
+//! not stored, since it follows from what the spans demand. A column that needs more has
+//! [`Extras`].
 
 use std::ops::Range;
 
-use super::ids::{ClosureId, OpeningId, StateId};
+use super::ids::{ClosureId, PredictionId, StateId};
 use super::memo::Memo;
+use crate::engine::chain::ones;
 
 /// The number of a column. With [`Keep::Facts`] it is a position.
 pub(super) type Column = u32;
@@ -22,17 +27,20 @@ pub enum Keep {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Record {
     pub origin: Column,
+    /// Its closure, above [`CAUSE_BITS`] bits of [`Record::cause`]; or [`EXTRAS`].
     tagged: u32,
 }
 
-/// The low bits of a record's tag hold [`Record::cause`], and the rest its closure.
+/// A cause is usually the record just before. Three bits reach seven back, and leave 29 for the
+/// closure.
 const CAUSE_BITS: u32 = 3;
-/// Not a span: it ends a wide column, and its origin is an index into [`Columns::wide`].
-const WIDE: u32 = u32::MAX;
+/// Tags a record that is no span. It ends a column that has [`Extras`], and its `origin` is their
+/// index.
+const EXTRAS: u32 = u32::MAX;
 
 impl Record {
     /// The tag leaves room for this many closures.
-    pub(super) const MAX_CLOSURES: usize = (WIDE >> CAUSE_BITS) as usize;
+    pub(super) const MAX_CLOSURES: usize = (EXTRAS >> CAUSE_BITS) as usize;
 
     /// `cause` is as for [`Record::cause`], with 0 for `None`.
     #[inline(always)]
@@ -48,28 +56,33 @@ impl Record {
 
     #[inline(always)]
     pub(super) fn is_span(self) -> bool {
-        self.tagged != WIDE
+        self.tagged != EXTRAS
     }
 
-    /// If any span was joined into this one, it is the record this far before it. `None` if there
-    /// may be several, or it is far.
+    /// Where to find the right operand of the joins that split this span strictly inside: that many
+    /// records back. If (1,2) advanced (0,1) to (0,2), the record of (0,2) points back at that of
+    /// (1,2), whose origin is the split.
+    ///
+    /// `None` if there may be several, or the distance does not fit the tag. For a span that no
+    /// join splits, the value means nothing.
     #[inline(always)]
     pub(super) fn cause(self) -> Option<usize> {
         Some(self.tagged as usize % (1 << CAUSE_BITS)).filter(|&distance| distance > 0)
     }
 }
 
-/// Where a column's last record is, and what is unusual about the column.
+/// The index of a column's last record, below three flags. Without a flag, the last record is the
+/// only span that may wait, which is all that the single-span loop needs to know.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Header(pub u32);
 
 impl Header {
-    /// Not only its last record waits.
-    pub(super) const SEVERAL: u32 = 1 << 31;
+    /// Some span other than the last waits, or the column has [`Extras`].
+    pub(super) const SEVERAL_WAIT: u32 = 1 << 31;
     /// A shortcut starts at it.
     pub(super) const SHORTCUT: u32 = 1 << 30;
     /// A shortcut was taken in it, so some of its spans are not recorded.
-    pub(super) const LEAPS: u32 = 1 << 29;
+    pub(super) const INCOMPLETE: u32 = 1 << 29;
     /// The flags leave room for this many records.
     pub(super) const MAX_RECORDS: usize = 1 << 29;
 
@@ -84,18 +97,20 @@ impl Header {
     }
 }
 
-/// The most records that a column has without being wide.
-pub(super) const NARROW: usize = 16;
+/// Up to this many records, two cache lines, reading them all is cheap. A longer column gets
+/// [`Extras`], and a longer chain of completions leaves the single-span loop and gets a shortcut.
+pub(super) const FEW_SPANS: usize = 16;
 
-/// What a column has beside its records when reading those would be slow or not enough.
+/// What a column has beside its records, if it is long, has no spans, or has seeds.
 #[derive(Clone, Debug)]
-pub(super) struct Wide {
+pub(super) struct Extras {
     column: Column,
-    pub opening: OpeningId,
-    /// In [`Columns::waiting`].
+    pub prediction: PredictionId,
+    /// Copies of the records that wait, in [`Columns::waiting`], so that joins skip the rest.
     pub waiting: Range<usize>,
     /// In [`Columns::runs`]. A column has runs or records, never both.
     pub runs: Range<usize>,
+    /// Where its runs' bits start in `Columns::words`.
     first_word: usize,
 }
 
@@ -110,8 +125,13 @@ pub(super) struct BitRun {
     offset: usize,
 }
 
-/// A run ends at a gap of more words than this, so a dense stretch costs nothing for the rest.
+/// A run ends at a gap of more words than this. Four empty words take about the room of a new
+/// [`BitRun`], and two dense stretches that lie far apart should not pay for what is between them.
 const MAX_GAP: u32 = 4;
+
+/// A column is stored as runs only if they average this many spans. A run with one word takes
+/// the room of four records, so much shorter runs would only waste memory.
+const MIN_SPANS_PER_RUN: usize = 3;
 
 /// Every finished column. Within one, records run from the nearest origin to the farthest.
 #[derive(Debug, Default)]
@@ -120,7 +140,7 @@ pub(super) struct Columns {
     pub records: Vec<Record>,
     pub waiting: Vec<Record>,
     pub runs: Vec<BitRun>,
-    wide: Vec<Wide>,
+    extras: Vec<Extras>,
     words: Vec<u64>,
     /// While packing: each closure's latest run, and each span's run.
     latest_run: Vec<usize>,
@@ -130,11 +150,13 @@ pub(super) struct Columns {
 /// How a new column is to be stored.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Storage {
-    pub opening: OpeningId,
-    /// Whether its opening cannot be told from its spans.
+    pub prediction: PredictionId,
+    /// Whether it has seeds: demands that come from no span, so its prediction must be stored.
     pub seeded: bool,
+    /// Whether to try rows of bits.
     pub dense: bool,
-    pub leaps: bool,
+    /// Whether a shortcut passed over some of its spans.
+    pub incomplete: bool,
 }
 
 impl Columns {
@@ -146,52 +168,55 @@ impl Columns {
     pub(super) fn truncate(&mut self, len: Column) {
         self.headers.truncate(len as usize);
         self.records.truncate(self.headers.last().map_or(0, |header| header.last() + 1));
-        // The single-span loop overwrites columns without coming here, so look at each one.
-        while let Some(top) = self.wide.last() {
-            if top.column < self.len() && self.wide(top.column).is_some() {
+        // The single-span loop overwrites columns without coming here. So extras may be stale even
+        // below `len`, if their column no longer points to any.
+        while let Some(top) = self.extras.last() {
+            if top.column < self.len() && self.extras(top.column).is_some() {
                 break;
             }
             self.waiting.truncate(top.waiting.start);
             self.runs.truncate(top.runs.start);
             self.words.truncate(top.first_word);
-            self.wide.pop();
+            self.extras.pop();
         }
     }
 
     /// Adds a column of these spans. Returns whether it is stored as rows of bits.
     pub(super) fn push(&mut self, spans: &[Record], storage: Storage, memo: &Memo) -> bool {
+        debug_assert!(spans.is_sorted_by(|a, b| a.origin > b.origin), "nearest origin first");
+        debug_assert!(spans.first().is_none_or(|span| span.origin < self.len()), "no empty span");
         let waits = |span: &&Record| memo.closures[span.closure()].waiting != StateId::NONE;
         let (first_run, first_word) = (self.runs.len(), self.words.len());
-        let packed = storage.dense && spans.len() > NARROW && self.pack(spans, memo);
-        let mut flags = if storage.leaps { Header::LEAPS } else { 0 };
+        let packed = storage.dense && spans.len() > FEW_SPANS && self.pack(spans, memo);
+        let mut flags = if storage.incomplete { Header::INCOMPLETE } else { 0 };
         if !packed {
             self.records.extend_from_slice(spans);
         }
-        if storage.seeded || spans.is_empty() || spans.len() > NARROW {
+        if storage.seeded || spans.is_empty() || spans.len() > FEW_SPANS {
             let first_waiting = self.waiting.len();
             if !packed {
                 self.waiting.extend(spans.iter().filter(waits));
             }
-            self.records.push(Record { origin: self.wide.len() as u32, tagged: WIDE });
-            self.wide.push(Wide {
+            self.records.push(Record { origin: self.extras.len() as u32, tagged: EXTRAS });
+            self.extras.push(Extras {
                 column: self.len(),
-                opening: storage.opening,
+                prediction: storage.prediction,
                 waiting: first_waiting..self.waiting.len(),
                 runs: first_run..self.runs.len(),
                 first_word,
             });
-            flags |= Header::SEVERAL;
+            flags |= Header::SEVERAL_WAIT;
         } else if spans[..spans.len() - 1].iter().any(|span| waits(&span)) {
-            flags |= Header::SEVERAL;
+            flags |= Header::SEVERAL_WAIT;
         }
         self.headers.push(Header(flags | (self.records.len() - 1) as u32));
         packed
     }
 
     #[inline(always)]
-    pub(super) fn wide(&self, column: Column) -> Option<&Wide> {
+    pub(super) fn extras(&self, column: Column) -> Option<&Extras> {
         let last = self.records[self.headers[column as usize].last()];
-        (!last.is_span()).then(|| &self.wide[last.origin as usize])
+        (!last.is_span()).then(|| &self.extras[last.origin as usize])
     }
 
     /// A column's records.
@@ -203,22 +228,25 @@ impl Columns {
         &self.records[first..last + usize::from(self.records[last].is_span())]
     }
 
-    /// Records that include all of a column's that wait, and its runs.
+    /// The spans that wait in a column, as records and as runs. Some that do not wait may be among
+    /// them.
     #[inline(always)]
     pub(super) fn waiters(&self, column: Column) -> (&[Record], &[BitRun]) {
         let header = self.headers[column as usize];
-        if !header.has(Header::SEVERAL) {
+        if !header.has(Header::SEVERAL_WAIT) {
             return (std::slice::from_ref(&self.records[header.last()]), &[]);
         }
-        match self.wide(column) {
-            Some(wide) => (&self.waiting[wide.waiting.clone()], &self.runs[wide.runs.clone()]),
+        match self.extras(column) {
+            Some(extras) => {
+                (&self.waiting[extras.waiting.clone()], &self.runs[extras.runs.clone()])
+            }
             None => (self.spans(column), &[]),
         }
     }
 
     #[inline(always)]
     pub(super) fn runs_of(&self, column: Column) -> &[BitRun] {
-        self.wide(column).map_or(&[], |wide| &self.runs[wide.runs.clone()])
+        self.extras(column).map_or(&[], |extras| &self.runs[extras.runs.clone()])
     }
 
     #[inline]
@@ -241,7 +269,7 @@ impl Columns {
     pub(super) fn bytes(&self) -> usize {
         size_of_val(self.headers.as_slice())
             + (self.records.len() + self.waiting.len()) * size_of::<Record>()
-            + size_of_val(self.wide.as_slice())
+            + size_of_val(self.extras.as_slice())
             + size_of_val(self.runs.as_slice())
             + size_of_val(self.words.as_slice())
     }
@@ -273,7 +301,7 @@ impl Columns {
             }
             self.run_of_span.push(*latest);
         }
-        if (self.runs.len() - first_run) * 3 > spans.len() {
+        if (self.runs.len() - first_run) * MIN_SPANS_PER_RUN > spans.len() {
             self.runs.truncate(first_run);
             return false;
         }
@@ -297,8 +325,9 @@ pub(super) fn find(spans: &[Record], origin: Column) -> Result<usize, usize> {
     if farthest.origin == origin {
         return Ok(spans.len() - 1);
     }
-    // A long chain's origins are mostly evenly spaced, and searching it is all cache misses.
-    if spans.len() > NARROW && (farthest.origin..=nearest.origin).contains(&origin) {
+    // A binary search of a long column misses the cache at every level. Its origins are mostly
+    // evenly spaced, as in a list, so first try where interpolation puts this one.
+    if spans.len() > FEW_SPANS && (farthest.origin..=nearest.origin).contains(&origin) {
         let back = |origin| u64::from(nearest.origin - origin);
         let guess = (back(origin) * (spans.len() as u64 - 1) / back(farthest.origin)) as usize;
         if spans[guess].origin == origin {
@@ -306,13 +335,4 @@ pub(super) fn find(spans: &[Record], origin: Column) -> Result<usize, usize> {
         }
     }
     spans.binary_search_by(|span| origin.cmp(&span.origin))
-}
-
-/// The set bits of a word, ascending.
-pub(super) fn ones(mut word: u64) -> impl Iterator<Item = u32> {
-    std::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros())?;
-        word &= word - 1;
-        Some(bit)
-    })
 }

@@ -2,7 +2,6 @@
 
 use index_vec::define_index_type;
 
-use super::memo::Members;
 use super::sets::SetId;
 
 /// The labels on the edges that leave a position; for a string, those of its next token.
@@ -10,8 +9,8 @@ use super::sets::SetId;
 pub struct LabelSet(pub(super) SetId);
 
 define_index_type! {
-    /// Relations that hold over a span, or joins that wait at its end, paired with the span's
-    /// *context*: the joins that wait over the empty span at its origin.
+    /// A *state*: a set that belongs to one span, paired with the span's predicted joins. The set
+    /// is of relations, except in [`Closure::waiting`], where it is of joins.
     pub(super) struct StateId = u32;
 }
 
@@ -26,8 +25,8 @@ define_index_type! {
 }
 
 define_index_type! {
-    /// An [`Opening`].
-    pub(super) struct OpeningId = u32;
+    /// A [`Prediction`].
+    pub(super) struct PredictionId = u32;
 }
 
 impl StateId {
@@ -43,16 +42,27 @@ impl ClosureId {
     pub(super) const NONE: ClosureId = ClosureId::from_raw_unchecked(0);
 }
 
+/// All the relations of one closure or prediction, as a stretch of one shared array. They are
+/// never compared, so they are not interned.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Members {
+    pub start: usize,
+    pub len: u32,
+}
+
 /// All that follows inside one span from a state, under one lookahead.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Closure {
+    /// Its relations that are the right operand of some join.
     pub finished: FinishedId,
+    /// The joins whose left operand is among its relations.
     pub waiting: StateId,
-    /// What to do when this is the column's only live span, and the state that it leads to.
-    pub onward: Onward,
+    /// For the single-span loop: how the span goes on, and the state that it goes on in.
+    pub action: Action,
     pub next: StateId,
     /// What holds one edge further.
     pub scanned: StateId,
+    /// What it demands at its end.
     pub demanded: SetId,
     /// What it is the closure of.
     pub state: StateId,
@@ -68,24 +78,28 @@ impl Closure {
     }
 }
 
-/// How a span goes on over the next edge. Worked out when first needed.
+/// How a span goes on over the next token, if it is alone in its column: the counterpart of an LR
+/// parser's action.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Onward {
-    /// It grows by the edge.
+pub(super) enum Action {
+    /// It reads the token itself, as `s -> ( s . )` reads `)`.
     Extend,
-    /// It waits, and a span that it demanded starts with the edge.
+    /// It waits, and a span that it demanded starts with the token, as `s -> ( . s )` does at `x`.
     Descend,
     /// It does neither.
     End,
     /// It does both.
     Fork,
+    /// Not worked out yet. That takes a prediction, which many closures never need.
     Unknown,
 }
 
 /// All that holds over the empty span at a position.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Opening {
+pub(super) struct Prediction {
     pub relations: Members,
-    pub context: SetId,
+    /// The joins that wait over the empty span. Every state of a span that starts here has them.
+    pub predicted: SetId,
+    /// What holds one edge further.
     pub scanned: StateId,
 }

@@ -6,16 +6,17 @@ use fixedbitset::FixedBitSet;
 use index_vec::{IndexVec, index_vec};
 
 use crate::datalog::RelationId;
-use crate::engine::chain::{GuardId, Label, Link, Plan, Position};
+use crate::engine::chain::{GuardId, Label, Link, Plan, Position, group_by_key};
 
 /// Why the sweep cannot take a plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the right side of a join is not demanded by its left side")]
 pub struct Unsupported;
 
-/// A plan in the form that the sweep reads. It never changes, so threads share it.
+/// A plan in the form that the sweep reads. It never changes, so scanned share it.
 #[derive(Debug)]
 pub struct LinkIndex {
+    /// Grouped by relation; `first_use` says where each group starts.
     uses: Vec<Effect>,
     first_use: Vec<u32>,
     /// Sorted by right operand, so a sorted set of joins keeps those for one relation together.
@@ -54,12 +55,16 @@ pub(super) struct Join {
     pub right: RelationId,
 }
 
-/// What starts the spans of a relation, following left operands.
+/// Where the spans of a relation can start. A head starts where its first operand does, so this is
+/// inherited from the `Start` and `Everywhere` links.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Root {
+    /// Nowhere: it has no such spans.
     Nothing,
+    /// Just where this relation is demanded.
     Demand(RelationId),
     Everywhere,
+    /// In more than one of these ways.
     Mixed,
 }
 
@@ -91,11 +96,13 @@ impl LinkIndex {
             }
         }
         seeds.sort_unstable();
-        let first_join = file_by(&mut joins, count, |join| join.right);
+        let (first_join, joins) =
+            group_by_key(count, joins.iter().map(|&join| (join.right.raw(), join)));
         uses.extend(joins.iter().zip(0..).map(|(join, number)| (join.left, Effect::Waits(number))));
-        let first_use = file_by(&mut uses, count, |&(relation, _)| relation);
+        let (first_use, uses) =
+            group_by_key(count, uses.iter().map(|&(relation, used)| (relation.raw(), used)));
         let mut index = LinkIndex {
-            uses: uses.into_iter().map(|(_, used)| used).collect(),
+            uses,
             first_use,
             joins,
             first_join,
@@ -109,7 +116,12 @@ impl LinkIndex {
         };
         index.find_nullable(starts.iter().map(|&(head, _)| head).collect());
         index.find_roots(starts);
-        index.joins.iter().all(|join| index.is_governed(join)).then_some(index).ok_or(Unsupported)
+        index
+            .joins
+            .iter()
+            .all(|join| index.is_demanded_in_time(join))
+            .then_some(index)
+            .ok_or(Unsupported)
     }
 
     pub(super) fn relation_count(&self) -> usize {
@@ -167,28 +179,12 @@ impl LinkIndex {
         }
     }
 
-    fn is_governed(&self, join: &Join) -> bool {
+    /// Whether the left operand alone tells if the right one starts at its end.
+    fn is_demanded_in_time(&self, join: &Join) -> bool {
         match self.roots[join.right] {
             Root::Nothing | Root::Everywhere => true,
             Root::Demand(demand) => self.uses(join.left).contains(&Effect::Demands(demand)),
             Root::Mixed => false,
         }
     }
-}
-
-/// Sorts by counting, and returns where each relation's items begin.
-fn file_by<T: Copy>(items: &mut [T], relations: usize, key: impl Fn(&T) -> RelationId) -> Vec<u32> {
-    let mut first = vec![0; relations + 2];
-    for item in items.iter() {
-        first[key(item).index() + 2] += 1;
-    }
-    for relation in 2..first.len() {
-        first[relation] += first[relation - 1];
-    }
-    for item in Vec::from(&*items) {
-        let slot = &mut first[key(&item).index() + 1];
-        items[*slot as usize] = item;
-        *slot += 1;
-    }
-    first
 }

@@ -1,12 +1,15 @@
 //! The sweep over any automaton whose edges all run forward.
+//!
+//! It differs from a string in two ways. The lookahead at a position is the labels of all the edges
+//! that leave it, and what is scanned over an edge joins the frontier of that edge's end, which may
+//! lie several columns ahead.
 
 use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
 use super::columns::{Column, Keep};
-use super::ids::{LabelSet, StateId};
-use super::memo::Members;
+use super::ids::{LabelSet, Members, StateId};
 use super::run::Sweep;
 use super::sets::SetId;
 use crate::engine::chain::{Automaton, Position};
@@ -33,31 +36,32 @@ impl Sweep {
             let count = edges.iter().take_while(|edge| edge.from == position).count();
             (leaving, edges) = edges.split_at(count);
             self.frontier.seeds = self.seeds_at(position);
-            self.frontier.threads = ahead.remove(&position).unwrap_or_default();
-            self.frontier.threads.sort_unstable();
+            self.frontier.scanned = ahead.remove(&position).unwrap_or_default();
+            self.frontier.scanned.sort_unstable();
             let next = self.memo.lookahead(leaving.iter().map(|edge| edge.label));
             let storage = self.evaluate(next)?;
-            let opening = self.memo.openings[storage.opening];
+            let prediction = self.memo.predictions[storage.prediction];
             for parallel in leaving.chunk_by(|first, second| first.to == second.to) {
                 let edge = match parallel.len() == leaving.len() {
                     true => next,
                     false => self.memo.lookahead(parallel.iter().map(|edge| edge.label)),
                 };
-                let mut threads = Vec::new();
+                let mut scanned = Vec::new();
                 for at in 0..self.spans.len() {
                     let (origin, id) = (self.spans[at].origin, self.spans[at].closure());
                     let closure = self.memo.closures[id];
-                    let context = self.memo.states[closure.state].0;
-                    let from = (context, self.memo.closure_members[id], closure.scanned);
-                    threads.push((origin, self.step(from, next, edge, &mut steps)));
+                    let predicted = self.memo.states[closure.state].0;
+                    let from = (predicted, self.memo.closure_members[id], closure.scanned);
+                    scanned.push((origin, self.step(from, next, edge, &mut steps)));
                 }
-                let from = (opening.context, opening.relations, opening.scanned);
-                threads.push((position, self.step(from, next, edge, &mut steps)));
-                threads.retain(|&(_, state)| state != StateId::NONE);
-                ahead.entry(parallel[0].to).or_default().append(&mut threads);
+                let from = (prediction.predicted, prediction.relations, prediction.scanned);
+                scanned.push((position, self.step(from, next, edge, &mut steps)));
+                scanned.retain(|&(_, state)| state != StateId::NONE);
+                debug_assert!(scanned.is_empty() || parallel[0].to > position, "steps run forward");
+                ahead.entry(parallel[0].to).or_default().append(&mut scanned);
             }
             self.store(storage);
-            if !self.frontier.threads.is_empty() {
+            if !self.frontier.scanned.is_empty() {
                 furthest = position;
                 std::mem::swap(&mut last_frontier, &mut self.frontier);
             }
@@ -66,10 +70,11 @@ impl Sweep {
         Ok(furthest)
     }
 
-    /// What a closed set leads to over one edge, given what it leads to over all that leave.
+    /// What a closure or prediction scans over one edge. `over_all` is what it scans over `all` the
+    /// labels that leave the position, which is the answer if the edge bears them all.
     fn step(
         &mut self,
-        (context, relations, over_all): (SetId, Members, StateId),
+        (predicted, relations, over_all): (SetId, Members, StateId),
         all: LabelSet,
         edge: LabelSet,
         known: &mut HashMap<(Members, SetId), StateId>,
@@ -80,7 +85,7 @@ impl Sweep {
         if known.len() >= self.tuning.memo_capacity {
             known.clear();
         }
-        let derive = || self.memo.derive_step(context, relations, edge);
+        let derive = || self.memo.derive_step(predicted, relations, edge);
         *known.entry((relations, edge.0)).or_insert_with(derive)
     }
 }

@@ -1,25 +1,21 @@
-//! The interned sets of relations, and the tables that remember what the clauses do to them.
+//! The interned sets, and the memo tables over them. `closure` fills the tables that depend on the
+//! clauses.
 
 use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
 
-use super::closure::Scratch;
-use super::ids::{Closure, ClosureId, FinishedId, LabelSet, Onward, Opening, OpeningId, StateId};
+use super::ids::{
+    Action, Closure, ClosureId, FinishedId, LabelSet, Members, Prediction, PredictionId, StateId,
+};
 use super::index::LinkIndex;
 use super::sets::{SetId, Sets};
 use super::table::{MemoTable, MemoView};
 use crate::datalog::RelationId;
 use crate::engine::chain::Label;
 
-/// A stretch of [`Memo::members`]. Only a long one is sorted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Members {
-    start: usize,
-    len: u32,
-}
-
-/// Up to here a vectorised scan finds a member sooner than sorting would pay off.
+/// [`Members`] of up to this many relations stay unsorted. Most are never searched, and a
+/// vectorised scan of so few is cheap.
 const UNSORTED_MEMBERS: usize = 128;
 
 /// What the sweep has learnt about a plan. It stays valid from one input to the next.
@@ -27,25 +23,26 @@ const UNSORTED_MEMBERS: usize = 128;
 pub(super) struct Memo {
     pub index: Arc<LinkIndex>,
     pub sets: Sets,
+    /// Each state's predicted joins, and its set.
     pub states: IndexVec<StateId, (SetId, SetId)>,
     pub finished: IndexVec<FinishedId, (SetId, LabelSet)>,
     pub closures: IndexVec<ClosureId, Closure>,
     pub closure_members: IndexVec<ClosureId, Members>,
-    pub openings: IndexVec<OpeningId, Opening>,
+    pub predictions: IndexVec<PredictionId, Prediction>,
     pub scratch: Scratch,
     members: Vec<u32>,
-    // Interning gives ids their meaning, so these two never forget.
+    // These two give equal pairs equal ids, so they are never cleared. The rest are only caches.
     state_ids: MemoTable,
     finished_ids: MemoTable,
-    closes: MemoTable,
-    opens: MemoTable,
-    advances: MemoTable,
-    advances_closed: MemoTable,
+    pub closes: MemoTable,
+    pub predicts: MemoTable,
+    pub advances: MemoTable,
+    pub advances_closed: MemoTable,
     state_unions: MemoTable,
     set_unions: MemoTable,
 }
 
-/// The answers that a [`Memo`] already has.
+/// The answers that a [`Memo`] already has, as plain slices that a loop can keep in registers.
 #[derive(Clone, Copy)]
 pub(super) struct MemoSnapshot<'a> {
     closures: &'a [Closure],
@@ -60,7 +57,7 @@ impl Memo {
         let nothing = Closure {
             finished: FinishedId::NONE,
             waiting: StateId::NONE,
-            onward: Onward::End,
+            action: Action::End,
             next: StateId::NONE,
             scanned: StateId::NONE,
             demanded: SetId::EMPTY,
@@ -75,12 +72,12 @@ impl Memo {
             finished: index_vec![(SetId::EMPTY, none)],
             closures: index_vec![nothing],
             closure_members: index_vec![Members::default()],
-            openings: IndexVec::new(),
+            predictions: IndexVec::new(),
             members: Vec::new(),
             state_ids: MemoTable::new(usize::MAX),
             finished_ids: MemoTable::new(usize::MAX),
             closes: MemoTable::new(capacity),
-            opens: MemoTable::new(capacity),
+            predicts: MemoTable::new(capacity),
             advances: MemoTable::new(capacity),
             advances_closed: MemoTable::new(capacity),
             state_unions: MemoTable::new(capacity),
@@ -95,51 +92,6 @@ impl Memo {
     pub(super) fn set_of(&mut self, members: impl IntoIterator<Item = u32>) -> SetId {
         self.scratch.list.extend(members);
         self.sets.intern(&mut self.scratch.list)
-    }
-
-    /// All that follows inside one span.
-    #[inline(always)]
-    pub(super) fn close(&mut self, state: StateId, next: LabelSet) -> ClosureId {
-        match self.closes.get(state.raw(), next.0.raw()) {
-            Some(closure) => ClosureId::from_raw_unchecked(closure),
-            None => self.close_anew(state, next),
-        }
-    }
-
-    /// All that holds over the empty span where these relations are demanded.
-    #[inline]
-    pub(super) fn open(&mut self, demanded: SetId, next: LabelSet) -> OpeningId {
-        match self.opens.get(demanded.raw(), next.0.raw()) {
-            Some(opening) => OpeningId::from_raw_unchecked(opening),
-            None => self.open_anew(demanded, next),
-        }
-    }
-
-    #[cold]
-    fn open_anew(&mut self, demanded: SetId, next: LabelSet) -> OpeningId {
-        let opening = self.derive_opening(demanded, next);
-        let opening = self.openings.push(opening);
-        self.opens.insert(demanded.raw(), next.0.raw(), opening.raw());
-        opening
-    }
-
-    /// The join of what waits over (I,K) with what finished over (K,J).
-    #[inline(always)]
-    pub(super) fn advance(&mut self, waiting: StateId, finished: FinishedId) -> StateId {
-        match self.advances.get(waiting.raw(), finished.raw()) {
-            Some(state) => StateId::from_raw_unchecked(state),
-            None => self.advance_anew(waiting, finished),
-        }
-    }
-
-    /// Makes [`MemoSnapshot::advance_and_close`] known for these operands.
-    #[cold]
-    pub(super) fn advance_and_close(&mut self, waiting: StateId, finished: FinishedId) {
-        let closure = match self.derive_join(waiting, finished) {
-            StateId::NONE => ClosureId::NONE,
-            state => self.close(state, self.finished[finished].1),
-        };
-        self.advances_closed.insert(waiting.raw(), finished.raw(), closure.raw());
     }
 
     #[inline(always)]
@@ -157,9 +109,10 @@ impl Memo {
         if let Some(state) = self.state_unions.get(first.raw(), second.raw()) {
             return StateId::from_raw_unchecked(state);
         }
-        let (context, relations) = self.states[first];
+        let (predicted, relations) = self.states[first];
+        debug_assert_eq!(predicted, self.states[second].0, "states of one span share an origin");
         let relations = self.merge(relations, self.states[second].1);
-        let state = self.state(context, relations);
+        let state = self.state(predicted, relations);
         self.state_unions.insert(first.raw(), second.raw(), state.raw());
         state
     }
@@ -167,6 +120,7 @@ impl Memo {
     #[inline]
     pub(super) fn union_of_sets(&mut self, first: SetId, second: SetId) -> SetId {
         if first == second || first == SetId::EMPTY || second == SetId::EMPTY {
+            // The empty set has the lowest id.
             return first.max(second);
         }
         if let Some(set) = self.set_unions.get(first.raw(), second.raw()) {
@@ -177,29 +131,16 @@ impl Memo {
         set
     }
 
-    /// Works out a closure's [`Onward`].
-    #[cold]
-    pub(super) fn decide(&mut self, id: ClosureId) {
-        let Closure { scanned, demanded, lookahead, .. } = self.closures[id];
-        let opening = self.open(demanded, lookahead);
-        let closure = &mut self.closures[id];
-        (closure.onward, closure.next) = match (scanned, self.openings[opening].scanned) {
-            (StateId::NONE, StateId::NONE) => (Onward::End, StateId::NONE),
-            (extended, StateId::NONE) => (Onward::Extend, extended),
-            (StateId::NONE, started) => (Onward::Descend, started),
-            _ => (Onward::Fork, StateId::NONE),
-        };
-    }
-
-    pub(super) fn state(&mut self, context: SetId, set: SetId) -> StateId {
+    /// Interns a state.
+    pub(super) fn state(&mut self, predicted: SetId, set: SetId) -> StateId {
         if set == SetId::EMPTY {
             return StateId::NONE;
         }
-        if let Some(state) = self.state_ids.get(context.raw(), set.raw()) {
+        if let Some(state) = self.state_ids.get(predicted.raw(), set.raw()) {
             return StateId::from_raw_unchecked(state);
         }
-        let state = self.states.push((context, set));
-        self.state_ids.insert(context.raw(), set.raw(), state.raw());
+        let state = self.states.push((predicted, set));
+        self.state_ids.insert(predicted.raw(), set.raw(), state.raw());
         state
     }
 
@@ -244,7 +185,7 @@ impl Memo {
             &self.state_ids,
             &self.finished_ids,
             &self.closes,
-            &self.opens,
+            &self.predicts,
             &self.advances,
             &self.advances_closed,
             &self.state_unions,
@@ -255,7 +196,7 @@ impl Memo {
             + self.members.len() * 4
             + (self.states.len() + self.finished.len()) * 8
             + self.closures.len() * (size_of::<Closure>() + size_of::<Members>())
-            + self.openings.len() * size_of::<Opening>()
+            + self.predictions.len() * size_of::<Prediction>()
     }
 
     fn slice(&self, members: Members) -> &[u32] {
@@ -269,22 +210,6 @@ impl Memo {
         // A stable sort finds the two runs and merges them.
         list.sort();
         self.sets.intern(list)
-    }
-
-    #[cold]
-    fn close_anew(&mut self, state: StateId, next: LabelSet) -> ClosureId {
-        let (closure, members) = self.derive_closure(state, next);
-        self.closure_members.push(members);
-        let closure = self.closures.push(closure);
-        self.closes.insert(state.raw(), next.0.raw(), closure.raw());
-        closure
-    }
-
-    #[cold]
-    fn advance_anew(&mut self, waiting: StateId, finished: FinishedId) -> StateId {
-        let state = self.derive_join(waiting, finished);
-        self.advances.insert(waiting.raw(), finished.raw(), state.raw());
-        state
     }
 }
 
@@ -307,5 +232,49 @@ impl<'a> MemoSnapshot<'a> {
         finished: FinishedId,
     ) -> Option<ClosureId> {
         self.advances_closed.get(waiting.raw(), finished.raw()).map(ClosureId::from_raw_unchecked)
+    }
+}
+
+/// Buffers that every derivation reuses.
+#[derive(Debug)]
+pub(super) struct Scratch {
+    pub list: Vec<u32>,
+    // Deriving a closure may derive a prediction on the way, so each has its own.
+    pub closure: Option<Box<SpanFacts>>,
+    pub prediction: Option<Box<SpanFacts>>,
+}
+
+/// The relations found to hold over one span, and what they mean for other spans.
+#[derive(Debug, Default)]
+pub(super) struct SpanFacts {
+    pub seen: Vec<bool>,
+    /// In the order found; also the work list.
+    pub relations: Vec<u32>,
+    pub waiting: Vec<u32>,
+    pub finished: Vec<u32>,
+    pub demanded: Vec<u32>,
+    pub scanned: Vec<u32>,
+}
+
+impl Scratch {
+    fn new(relations: usize) -> Self {
+        let new = || Box::new(SpanFacts { seen: vec![false; relations], ..SpanFacts::default() });
+        Scratch { list: Vec::new(), closure: Some(new()), prediction: Some(new()) }
+    }
+}
+
+impl SpanFacts {
+    #[inline]
+    pub(super) fn add(&mut self, relation: RelationId, index: &LinkIndex, next: &[u32]) {
+        if !self.seen[relation.index()] && index.admits(relation, next) {
+            self.seen[relation.index()] = true;
+            self.relations.push(relation.raw());
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        for relation in self.relations.drain(..) {
+            self.seen[relation as usize] = false;
+        }
     }
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::agenda::{Agenda, Cause, OpenSpan};
-use super::chart::Decoded;
-use super::columns::{Column, Columns, Header, Keep, NARROW, Record, Storage};
-use super::ids::{FinishedId, LabelSet, OpeningId, StateId};
+use super::agenda::{Agenda, Cause, PendingSpan};
+use super::columns::{Column, Columns, FEW_SPANS, Header, Keep, Record, Storage};
+use super::decoded::Decoded;
+use super::ids::{FinishedId, LabelSet, PredictionId, StateId};
 use super::index::{Effect, LinkIndex};
 use super::memo::Memo;
 use super::sets::SetId;
@@ -29,22 +29,25 @@ pub struct Sweep {
     pub(super) work: Work,
     pub(super) budget: Budget,
     agenda: Agenda,
+    /// The count of steps at which to look at the budget again.
     next_check: u64,
 }
 
 /// All that the input so far means for the rest: the spans that reach its end.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frontier {
-    /// Ascending by origin.
-    pub(super) threads: Vec<(Column, StateId)>,
+    /// The origin and state of each span that read the last token, ascending by origin.
+    pub(super) scanned: Vec<(Column, StateId)>,
+    /// What is demanded here by a given fact, as the goal is at position 0.
     pub(super) seeds: SetId,
-    /// The column of position 0, which is column 0 unless a branch set out from there.
-    pub(super) root: Column,
+    /// The column that stands for position 0. That is column 0, unless a branch set out from
+    /// position 0 and so added its own after the columns that were kept.
+    pub(super) first_column: Column,
 }
 
 impl Frontier {
-    pub(super) fn of(threads: Vec<(Column, StateId)>, seeds: SetId) -> Self {
-        Frontier { threads, seeds, root: 0 }
+    pub(super) fn of(scanned: Vec<(Column, StateId)>, seeds: SetId) -> Self {
+        Frontier { scanned, seeds, first_column: 0 }
     }
 }
 
@@ -64,9 +67,13 @@ pub struct Tuning {
 impl Default for Tuning {
     fn default() -> Self {
         Tuning {
+            // A full table then takes 24 MiB.
             memo_capacity: 1 << 20,
             single_span_loop: true,
-            shortcut_from: Some(NARROW),
+            // Shorter chains are left to the single-span loop, which takes no shortcuts.
+            shortcut_from: Some(FEW_SPANS),
+            // Rows cost time to set up and lose the causes, so a little ambiguity should not start
+            // them.
             rows_from: Some(64),
         }
     }
@@ -83,7 +90,12 @@ pub struct Work {
     pub shortcuts: u64,
 }
 
+/// The steps between two looks at the budget: enough to hide the cost of reading the clock.
 const STEPS_PER_CHECK: u64 = 1 << 14;
+
+/// Columns up to about this size keep their room for the next input, so that a batch of short
+/// inputs allocates nothing. A long input should not hold on to its memory.
+const KEPT_ROOM: usize = 1 << 20;
 
 impl Sweep {
     /// A sweep with cold tables. Call [`Sweep::begin`] before each input.
@@ -111,7 +123,7 @@ impl Sweep {
 
     /// Frees the last input's columns, unless they are small enough to keep for the next.
     pub fn release(&mut self) {
-        if self.columns.records.capacity() + self.columns.bytes() > 1 << 20 {
+        if self.columns.records.capacity() + self.columns.bytes() > KEPT_ROOM {
             (self.columns, self.shortcuts, self.decoded, self.agenda) = Default::default();
         }
     }
@@ -121,8 +133,8 @@ impl Sweep {
         self.columns.truncate(0);
         (self.shortcuts, self.decoded, self.work) = Default::default();
         (self.keep, self.budget, self.next_check) = (keep, budget, STEPS_PER_CHECK);
-        self.frontier.threads.clear();
-        (self.frontier.seeds, self.frontier.root) = (self.seeds_at(0), 0);
+        self.frontier.scanned.clear();
+        (self.frontier.seeds, self.frontier.first_column) = (self.seeds_at(0), 0);
     }
 
     /// Sets room aside for the columns of so many tokens.
@@ -137,7 +149,7 @@ impl Sweep {
         self.columns.records.shrink_to_fit();
     }
 
-    /// Names a set of labels. The name lasts as long as this sweep.
+    /// Interns a set of labels. The id is valid for as long as this sweep lives.
     pub fn lookahead(&mut self, labels: impl IntoIterator<Item = Label>) -> LabelSet {
         self.memo.lookahead(labels)
     }
@@ -164,33 +176,36 @@ impl Sweep {
     /// Reads one token if it fits some span, and says whether it did.
     pub fn read_one(&mut self, token: LabelSet) -> Result<bool, LimitExceeded> {
         let storage = self.evaluate(token)?;
-        let opened = self.memo.openings[storage.opening].scanned;
+        let started = self.memo.predictions[storage.prediction].scanned;
         let closures = &self.memo.closures;
         let mut extended = (self.spans.iter().rev())
             .map(|span| (span.origin, closures[span.closure()].scanned))
             .filter(|&(_, state)| state != StateId::NONE)
             .peekable();
-        if opened == StateId::NONE && extended.peek().is_none() {
+        if started == StateId::NONE && extended.peek().is_none() {
             return Ok(false);
         }
-        if self.frontier.threads.is_empty() {
-            self.frontier.root = self.columns.len();
+        if self.frontier.scanned.is_empty() {
+            // Only position 0 has no span before it.
+            self.frontier.first_column = self.columns.len();
         }
-        self.frontier.threads.clear();
-        self.frontier.threads.extend(extended);
+        self.frontier.scanned.clear();
+        self.frontier.scanned.extend(extended);
         self.frontier.seeds = SetId::EMPTY;
+        // Pop the columns that no span can come back to. A waiting span matters only if something
+        // starts here that it could be joined with.
         if self.keep == Keep::Waiting {
             let waits = |span: &Record| closures[span.closure()].waiting != StateId::NONE;
-            self.spans.retain(|span| opened != StateId::NONE && waits(span));
+            self.spans.retain(|span| started != StateId::NONE && waits(span));
             let nearest_waiting = self.spans.first().map(|span| span.origin);
-            let nearest = self.frontier.threads.last().map(|thread| thread.0).max(nearest_waiting);
-            // Column 0 keeps its number, since the goal is told by it.
+            let nearest = self.frontier.scanned.last().map(|span| span.0).max(nearest_waiting);
+            // Column 0 is never popped, since the goal is known by having it as its origin.
             self.columns.truncate(nearest.unwrap_or(0) + 1);
         }
-        if opened != StateId::NONE {
-            self.frontier.threads.push((self.columns.len(), opened));
+        if started != StateId::NONE {
+            self.frontier.scanned.push((self.columns.len(), started));
         }
-        if opened != StateId::NONE || self.keep == Keep::Facts {
+        if started != StateId::NONE || self.keep == Keep::Facts {
             self.store(storage);
         }
         Ok(true)
@@ -199,17 +214,17 @@ impl Sweep {
     /// Whether `goal` would hold over the whole input, if `end` came next.
     pub fn reaches(&mut self, goal: RelationId, end: LabelSet) -> Result<bool, LimitExceeded> {
         let storage = self.evaluate(end)?;
-        Ok(self.spans_goal(goal, storage.opening))
+        Ok(self.spans_goal(goal, storage.prediction))
     }
 
     /// Like [`Sweep::reaches`], but adds the last column, which completes the chart.
     pub fn finish(&mut self, goal: RelationId, end: LabelSet) -> Result<bool, LimitExceeded> {
-        // No later column would take a shortcut.
+        // No later column could take a shortcut, so look for none.
         let learning = self.tuning.shortcut_from.take();
         let storage = self.evaluate(end);
         self.tuning.shortcut_from = learning;
         let storage = storage?;
-        let reached = self.spans_goal(goal, storage.opening);
+        let reached = self.spans_goal(goal, storage.prediction);
         if self.keep == Keep::Facts {
             self.store(storage);
         }
@@ -225,7 +240,7 @@ impl Sweep {
         closures.sort_unstable();
         closures.dedup();
         let sets = closures.into_iter().map(|closure| memo.closure_members[closure]);
-        let sets = sets.chain([memo.openings[storage.opening].relations]);
+        let sets = sets.chain([memo.predictions[storage.prediction].relations]);
         let uses = sets.flat_map(|set| memo.relations(set)).flat_map(|r| memo.index.uses(r));
         let mut labels: Vec<Label> = uses
             .filter_map(|used| if let Effect::Steps(label, _) = used { Some(*label) } else { None })
@@ -249,19 +264,21 @@ impl Sweep {
             + self.decoded.bytes()
     }
 
-    /// Closes every span that ends here into `spans`. Nothing else that matters changes.
+    /// Works out the next column, into `spans`. The frontier and the stored facts stay as they are,
+    /// so a caller may try one token after another.
     pub(super) fn evaluate(&mut self, next: LabelSet) -> Result<Storage, LimitExceeded> {
         self.check_limits()?;
-        let leaps_before = self.work.shortcuts;
-        let threads = std::mem::take(&mut self.frontier.threads);
-        let joined = self.close_spans(threads.iter().copied(), next, None);
-        self.frontier.threads = threads;
-        let leaps = self.work.shortcuts > leaps_before;
-        // Rows forget what was joined into what. A column without joins, such as the one after an
-        // ambiguous operator, has nothing to forget, and later joins read it a word at a time.
+        let shortcuts_before = self.work.shortcuts;
+        let scanned = std::mem::take(&mut self.frontier.scanned);
+        let joined = self.close_spans(scanned.iter().copied(), next, None);
+        self.frontier.scanned = scanned;
+        let incomplete = self.work.shortcuts > shortcuts_before;
+        // Rows of bits lose the causes, but a column without joins has none to lose, and later
+        // joins read rows 64 origins at a time. Such a column follows each operator under
+        // `e -> e + e | e * e`; as rows, a thousand operands took a twentieth of the time.
         let dense = self.agenda.dense || (!joined && self.tuning.rows_from.is_some());
         if let Some(stride) = self.tuning.shortcut_from
-            && (leaps || self.spans.len() > stride)
+            && (incomplete || self.spans.len() > stride)
             && !dense
         {
             self.work.steps +=
@@ -273,43 +290,50 @@ impl Sweep {
             demanded = self.memo.union_of_sets(demanded, more);
         }
         let seeded = self.frontier.seeds != SetId::EMPTY;
-        Ok(Storage { opening: self.memo.open(demanded, next), seeded, dense, leaps })
+        Ok(Storage { prediction: self.memo.predict(demanded, next), seeded, dense, incomplete })
     }
 
-    /// Takes origins from the nearest to the farthest. Each is closed once, since what it finishes
-    /// only adds to earlier origins. With `in_full_to`, takes no shortcut and stops past that origin.
-    /// Returns whether any join applied.
+    /// Closes the scanned spans and all that they advance, from the nearest origin to the farthest,
+    /// into `spans`. Returns whether any join applied.
+    ///
+    /// With `restore_to`, takes no shortcut, and stops after that origin.
     pub(super) fn close_spans(
         &mut self,
-        threads: impl Iterator<Item = (Column, StateId)>,
+        scanned: impl Iterator<Item = (Column, StateId)>,
         next: LabelSet,
-        in_full_to: Option<Column>,
+        restore_to: Option<Column>,
     ) -> bool {
         let Sweep { memo, columns, agenda, spans, shortcuts, work, .. } = self;
         agenda.begin(columns.len(), self.tuning.rows_from.unwrap_or(usize::MAX));
-        for (origin, state) in threads {
-            agenda.add(OpenSpan { origin, state, cause: Cause::EDGE }, memo);
+        for (origin, state) in scanned {
+            agenda.add(PendingSpan { origin, state, cause: Cause::EDGE }, memo);
         }
         spans.clear();
         let mut joined = false;
-        while let Some(OpenSpan { origin, state, cause }) = agenda.pop(memo) {
-            if in_full_to.is_some_and(|farthest| origin < farthest) {
+        while let Some(PendingSpan { origin, state, cause }) = agenda.pop(memo) {
+            if restore_to.is_some_and(|farthest| origin < farthest) {
                 break;
             }
+            debug_assert!(
+                spans.last().is_none_or(|last| origin < last.origin),
+                "each span is closed once, nearest origin first"
+            );
             joined |= cause != Cause::EDGE;
             let id = memo.close(state, next);
             let here = Cause(spans.len() as u32);
+            // An unknown cause saturates to 0. A span without one gets 1, which is never a true
+            // split, so that the chart tries one position rather than all.
             let distance = if cause == Cause::EDGE { 1 } else { here.0.saturating_sub(cause.0) };
             spans.push(Record::new(origin, id, distance));
             let finished = memo.closures[id].finished;
             work.steps += 1;
             if finished == FinishedId::NONE {
-                // Nothing waits for this span.
+                // It is the right operand of no join.
             } else if let Some(target) = shortcuts.get(columns, origin, finished)
-                && in_full_to.is_none()
+                && restore_to.is_none()
             {
                 let (origin, state) = (target.origin, target.state);
-                agenda.add(OpenSpan { origin, state, cause: Cause::MANY }, memo);
+                agenda.add(PendingSpan { origin, state, cause: Cause::MANY }, memo);
                 work.shortcuts += 1;
             } else {
                 let (records, runs) = columns.waiters(origin);
@@ -317,7 +341,7 @@ impl Sweep {
                 for record in records {
                     let state = memo.advance(memo.closures[record.closure()].waiting, finished);
                     if state != StateId::NONE {
-                        agenda.add(OpenSpan { origin: record.origin, state, cause: here }, memo);
+                        agenda.add(PendingSpan { origin: record.origin, state, cause: here }, memo);
                     }
                 }
                 for run in runs {
@@ -343,13 +367,14 @@ impl Sweep {
         self.memo.set_of(seeds.map(|seed| seed.1.raw()))
     }
 
-    /// Column 0 has no waiting spans, so no shortcut passes over the goal.
-    fn spans_goal(&self, goal: RelationId, opening: OpeningId) -> bool {
+    /// Whether `goal` holds from position 0 to the column in `spans`. A shortcut never passes over
+    /// that span: a chain ends at position 0 at the latest, and its last span is recorded.
+    fn spans_goal(&self, goal: RelationId, prediction: PredictionId) -> bool {
         let whole = match self.spans.last() {
-            Some(span) if span.origin == self.frontier.root => {
+            Some(span) if span.origin == self.frontier.first_column => {
                 self.memo.closure_members[span.closure()]
             }
-            _ if self.frontier.threads.is_empty() => self.memo.openings[opening].relations,
+            _ if self.frontier.scanned.is_empty() => self.memo.predictions[prediction].relations,
             _ => return false,
         };
         self.memo.contains(whole, goal)
@@ -361,8 +386,9 @@ impl Sweep {
             return Ok(());
         }
         self.next_check = self.work.steps + STEPS_PER_CHECK;
-        // One column adds a record for each earlier one at most.
-        if (self.columns.records.len() + 2 * STEPS_PER_CHECK as usize * NARROW)
+        // Ids must fit their bits until the next check. By then the single-span loop may have added
+        // `FEW_SPANS` records for each step, and one long column a record for each earlier column.
+        if (self.columns.records.len() + 2 * STEPS_PER_CHECK as usize * FEW_SPANS)
             + self.columns.headers.len()
             >= Header::MAX_RECORDS
             || self.memo.closures.len() >= Record::MAX_CLOSURES / 2

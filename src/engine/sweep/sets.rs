@@ -18,6 +18,7 @@ impl SetId {
 #[derive(Debug)]
 pub(super) struct Sets {
     members: Vec<u32>,
+    /// Set `n` is `members[bounds[n]..bounds[n + 1]]`.
     bounds: Vec<usize>,
     ids: HashTable<(u32, SetId)>,
     hasher: DefaultHashBuilder,
@@ -58,7 +59,8 @@ impl Sets {
     }
 }
 
-/// The table keeps half of each hash, so that growing never reads the sets again.
+/// Widens a stored hash to the 64 bits that the table takes. Storing 32 of them with each id lets
+/// the table grow without hashing the sets again.
 fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }

@@ -1,7 +1,14 @@
-//! Leo's idea: skip a chain of spans that do nothing but finish one another.
+//! Leo's optimisation: skips a chain of spans that do nothing but finish one another.
 //!
-//! Right recursion walks the same ever longer chain in every column. A shortcut remembers where the
-//! chain ends. The skipped facts still hold, and the chart fills them in when asked.
+//! Under `s -> 'a' s | 'a'`, if the next token does not rule it out, column 5 finishes `s` over
+//! (4,5). That advances the one span that waits in column 4, and finishes `s` over (3,5); then
+//! (2,5), (1,5) and (0,5). Column 6 walks the same chain and one link more, so the whole input
+//! takes quadratic time. A *shortcut* from column 4 says: when this set finishes from here, the
+//! chain ends in this state at origin 0.
+//!
+//! Leo's parser makes such an item for every link. Here only a long chain gets them, and only every
+//! `stride` links, so ordinary input pays nothing. The skipped facts still hold, and `chart`
+//! restores them when asked.
 
 use std::hash::{BuildHasherDefault, Hasher};
 
@@ -25,8 +32,10 @@ type Targets = SmallVec<[(FinishedId, ChainEnd); 1]>;
 
 #[derive(Debug, Default)]
 pub(super) struct Shortcuts {
-    /// Valid only for a column whose header says so; a column's number may be used again.
+    /// The shortcuts from each column. An entry counts only if the column's header has
+    /// [`Header::SHORTCUT`], since columns are popped and their numbers used again.
     from: HashMap<Column, Targets, BuildHasherDefault<Nearby>>,
+    /// The closures that some shortcut passes over, and all their relations.
     skipped_closures: FixedBitSet,
     skipped_relations: FixedBitSet,
     /// While learning: each link of the chain, and the closure that it leads to.
@@ -48,7 +57,8 @@ impl Hasher for Nearby {
     }
 
     fn finish(&self) -> u64 {
-        // Only the page of 256 columns is scattered.
+        // The map picks a bucket by the low bits: those scatter each page of 256 columns, but keep
+        // the order within it. It tells keys apart by the top seven, which scatter fully.
         let scatter = |bits: u64| bits.wrapping_mul(0x9E37_79B9_7F4A_7C15);
         (scatter(self.0) >> 57 << 57) | ((scatter(self.0 >> 8) >> 32) + 2 * (self.0 & 0xFF))
     }
@@ -79,8 +89,9 @@ impl Shortcuts {
         self.skipped_relations.contains(relation.index())
     }
 
-    /// Looks for a chain from every span of a column that is not inside one, the farthest first.
-    /// Returns the number of links walked.
+    /// Looks for new shortcuts after a column is evaluated. Walks the chain from each span that
+    /// finishes something, unless the span is itself a link in a nearer one's chain. Returns the
+    /// number of links walked.
     pub(super) fn learn(
         &mut self,
         spans: &[Record],
@@ -160,6 +171,7 @@ impl Shortcuts {
             }
         }
         for &(column, finished, _) in self.path[..skipped].iter().step_by(stride) {
+            debug_assert!(target.origin < column, "a shortcut leads to a farther origin");
             let header = &mut columns.headers[column as usize];
             let known = self.from.entry(column).or_default();
             if !header.has(Header::SHORTCUT) {

@@ -2,8 +2,8 @@
 
 /// A bounded cache from two ids to one.
 ///
-/// Its look-ups form the chain of dependent loads that sets the pace of a parse, so it is plain
-/// linear probing: one multiplication and, nearly always, one load.
+/// Each look-up of a parse needs the result of the one before, so their latency sets its pace.
+/// Hence plain linear probing: one multiplication and, nearly always, one load.
 #[derive(Debug)]
 pub struct MemoTable {
     slots: Vec<Bucket>,
@@ -19,6 +19,7 @@ pub(super) struct MemoView<'a> {
     shift: u32,
 }
 
+/// Packed, to take 12 bytes rather than 16.
 #[derive(Clone, Copy, Debug)]
 #[repr(C, packed(4))]
 struct Bucket {
@@ -27,6 +28,7 @@ struct Bucket {
 }
 
 const VACANT: Bucket = Bucket { key: u64::MAX, value: 0 };
+/// 3 KiB: a sweep makes eight tables at start-up, and a small grammar fills few slots.
 const INITIAL_SLOTS: usize = 256;
 
 impl MemoTable {
@@ -49,10 +51,12 @@ impl MemoTable {
 
     /// Adds a key that is not there.
     pub fn insert(&mut self, first: u32, second: u32, value: u32) {
+        debug_assert!(self.get(first, second).is_none(), "the key is there already");
         if self.len >= self.capacity {
             *self = MemoTable::new(self.capacity);
         }
-        // A second probe is a mispredicted branch, so small tables stay mostly empty.
+        // A second probe is a mispredicted branch, so tables stay mostly empty while that is cheap.
+        // Larger ones fill up more, since a cache miss costs more than a branch.
         let slots_per_entry = match self.slots.len() {
             ..2048 => 8,
             2048..32768 => 4,
@@ -99,6 +103,7 @@ impl MemoView<'_> {
         }
     }
 
+    /// The first slot to try, by Fibonacci hashing: the factor is 2⁶⁴ over the golden ratio.
     #[inline(always)]
     fn home(self, key: u64) -> usize {
         (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> self.shift) as usize

@@ -1,10 +1,11 @@
 //! Recognises a chain program from its clauses, and cuts them into links.
 //!
 //! A program is *demand-driven* if some clause tests a position against a relation of one argument,
-//! as magic sets do. Its clauses build on their first atom, so the usual ones are one link each. In
-//! any other program every clause is cut from an empty prefix that holds everywhere.
+//! as magic sets do. Its clauses are mostly links already, and are cut only where they must be. In
+//! any other program, every clause gets an empty prefix that holds everywhere, and one more prefix
+//! for each atom: the items of its production.
 
-mod shape;
+mod walk;
 
 use std::ops::Range;
 
@@ -14,7 +15,8 @@ use index_vec::{IndexVec, index_vec};
 
 use super::{GuardId, Label, LabelSource, Link, Plan};
 use crate::datalog::{ClauseId, Program, RelationId, Value};
-use shape::{Allowed, GuardAtoms, Stretch, WalkReader};
+pub use walk::Obstacle;
+use walk::{Allowed, GuardAtoms, Stretch, WalkReader, usages};
 
 /// Why the tuned engines cannot take a program.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -24,24 +26,6 @@ pub struct NotChain {
     pub relation: String,
     /// What is wrong with it.
     pub obstacle: Obstacle,
-}
-
-/// What keeps a relation out of a chain program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[allow(missing_docs, reason = "each variant's message says what it is")]
-pub enum Obstacle {
-    #[error("has a clause with a negation")]
-    Negation,
-    #[error("has a clause with a comparison")]
-    Comparison,
-    #[error("is derived, but has neither one argument nor two")]
-    Arity,
-    #[error("has a clause whose body is not one walk from the head's first argument to its last")]
-    NoWalk,
-    #[error("has a fact whose position is not a natural number")]
-    Position,
-    #[error("is used as the set of all positions, but its facts leave some out")]
-    MissingPosition,
 }
 
 impl NotChain {
@@ -103,38 +87,7 @@ pub(super) fn plan_clauses(
     Ok((planner.finish(), seeds))
 }
 
-/// What a relation is to the clauses that use it.
-#[derive(Clone, Copy, Debug)]
-struct Usage {
-    derived: bool,
-    every_position: bool,
-    /// `k`, if every fact has the form `p(I,I+k)`.
-    width: Option<i32>,
-}
-
-fn usages(program: &Program) -> IndexVec<RelationId, Usage> {
-    let mut usages: IndexVec<RelationId, Usage> = (program.relations.iter())
-        .map(|relation| Usage {
-            derived: false,
-            every_position: relation.arity == 1
-                && (relation.facts().len() == 0 || relation.name == "pos"),
-            width: None,
-        })
-        .collect();
-    for clause in &program.clauses {
-        let usage = &mut usages[clause.head.relation];
-        let has_facts = program.relations[clause.head.relation].facts().len() > 0;
-        let width = match clause.head.terms.as_slice() {
-            [from, to] if !has_facts => shape::width(from, to),
-            _ => None,
-        };
-        let width = width.filter(|_| !usage.derived || usage.width == width);
-        *usage = Usage { derived: true, every_position: false, width };
-    }
-    usages
-}
-
-/// A clause, read.
+/// A clause, as a walk and the lookahead at its end.
 struct ClauseWalk {
     head: RelationId,
     stretches: Range<usize>,
@@ -182,7 +135,7 @@ impl<'a> ChainPlanner<'a> {
 
     /// Cuts a clause into prefixes, and returns the empty one.
     fn cut(&mut self, walk: &ClauseWalk, stretches: &[Stretch]) -> RelationId {
-        let first = self.hidden();
+        let first = self.new_prefix();
         self.plan.links.push(Link::Everywhere { head: first });
         let last = stretches.iter().fold(first, |from, stretch| self.append(None, from, *stretch));
         self.conclude(walk, last);
@@ -193,18 +146,19 @@ impl<'a> ChainPlanner<'a> {
     fn extend(&mut self, walk: &ClauseWalk, stretches: &[Stretch]) {
         let fits = self.shared[walk.head] == walk.lookahead;
         let is_unary = self.is_unary(walk.head);
-        // Where the link that ends the walk can put its facts.
+        // The last link can derive the head directly, unless a guard or a demand must come between.
         let direct = Some(walk.head).filter(|_| fits && (!is_unary || stretches.is_empty()));
         let (mut last, rest) = match stretches {
             [Stretch::Span(from), rest @ ..] => (*from, rest),
             [Stretch::Filter(from)] if is_unary => (*from, &[][..]),
             [Stretch::Filter(demand), rest @ ..] => {
-                let head = direct.filter(|_| rest.is_empty()).unwrap_or_else(|| self.hidden());
+                let head = direct.filter(|_| rest.is_empty()).unwrap_or_else(|| self.new_prefix());
                 self.plan.links.push(Link::Start { head, demand: *demand });
                 (head, rest)
             }
             _ => {
-                let head = direct.filter(|_| stretches.is_empty()).unwrap_or_else(|| self.hidden());
+                let head =
+                    direct.filter(|_| stretches.is_empty()).unwrap_or_else(|| self.new_prefix());
                 self.plan.links.push(Link::Everywhere { head });
                 (head, stretches)
             }
@@ -212,8 +166,8 @@ impl<'a> ChainPlanner<'a> {
         for (index, stretch) in rest.iter().enumerate() {
             last = self.append(direct.filter(|_| index + 1 == rest.len()), last, *stretch);
         }
-        if !fits && !self.is_hidden(last) {
-            let head = self.hidden();
+        if !fits && !self.is_prefix(last) {
+            let head = self.new_prefix();
             self.plan.links.push(match stretches {
                 [Stretch::Filter(_)] => Link::Start { head, demand: last },
                 _ => Link::Copy { head, from: last },
@@ -234,26 +188,28 @@ impl<'a> ChainPlanner<'a> {
     ) -> RelationId {
         let right = match stretch {
             Stretch::Edge(source) => {
-                let (label, head) = (self.label(source), head.unwrap_or_else(|| self.hidden()));
+                let (label, head) = (self.label(source), head.unwrap_or_else(|| self.new_prefix()));
                 self.plan.links.push(Link::Step { head, from, label });
                 return head;
             }
             Stretch::Span(right) => right,
             Stretch::Filter(demand) => {
-                let head = self.hidden();
+                let head = self.new_prefix();
                 self.plan.links.push(Link::Start { head, demand });
                 head
             }
         };
-        let head = head.unwrap_or_else(|| self.hidden());
+        let head = head.unwrap_or_else(|| self.new_prefix());
         self.plan.links.push(Link::Join { head, left: from, right });
         head
     }
 
-    /// Passes a finished walk to its head. `from` is hidden unless the head has the walk's guard.
+    /// Adds the link from a whole body, `from`, to its head. If the head's other clauses do not
+    /// share this one's lookahead, the guard goes on `from`, which must then be a prefix.
     fn conclude(&mut self, walk: &ClauseWalk, from: RelationId) {
         let head = walk.head;
         if self.shared[head] != walk.lookahead {
+            debug_assert!(self.is_prefix(from), "other clauses may read a program's relation");
             self.plan.guard_of[from] = walk.lookahead.map(|test| self.guard(test));
         }
         let is_unary = self.is_unary(head);
@@ -288,11 +244,11 @@ impl<'a> ChainPlanner<'a> {
         self.plan
     }
 
-    fn hidden(&mut self) -> RelationId {
+    fn new_prefix(&mut self) -> RelationId {
         self.plan.guard_of.push(None)
     }
 
-    fn is_hidden(&self, relation: RelationId) -> bool {
+    fn is_prefix(&self, relation: RelationId) -> bool {
         relation.index() >= self.plan.program_relations
     }
 

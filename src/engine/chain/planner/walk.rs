@@ -1,14 +1,68 @@
 //! Reads one clause as a walk from its head's first position to its last.
+//!
+//! `p(I,K+1) :- tok(K,b), q(I,K), m(I)` is the walk `m`, `q`, `b`: from I it stays put while `m`
+//! tests the position, goes to K over a span of `q`, and to K+1 over a token. The atoms may come in
+//! any order, but all must be used, and no variable may be reached twice.
 
+use index_vec::{IndexSlice, IndexVec};
 use smallvec::SmallVec;
 
-use super::{Obstacle, Usage};
-use crate::datalog::{Atom, Clause, Literal, RelationId, Term, Value, Variable};
+use crate::datalog::{Atom, Clause, Literal, Program, RelationId, Term, Value, Variable};
 use crate::engine::chain::LabelSource;
-use index_vec::IndexSlice;
 
-/// How far ahead in a body the next atom of the walk may stand. Keeps long bodies linear.
+/// How far ahead in a body the next atom of the walk may stand. Without a bound, planning would be
+/// quadratic in the length of a body. A clause that is shuffled further is left to the general
+/// engine.
 const SEARCH_WINDOW: usize = 64;
+
+/// What keeps a relation out of a chain program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[allow(missing_docs, reason = "each variant's message says what it is")]
+pub enum Obstacle {
+    #[error("has a clause with a negation")]
+    Negation,
+    #[error("has a clause with a comparison")]
+    Comparison,
+    #[error("is derived, but has neither one argument nor two")]
+    Arity,
+    #[error("has a clause whose body is not one walk from the head's first argument to its last")]
+    NoWalk,
+    #[error("has a fact whose position is not a natural number")]
+    Position,
+    #[error("is used as the set of all positions, but its facts leave some out")]
+    MissingPosition,
+}
+
+/// What a relation is to the clauses that use it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Usage {
+    pub(super) derived: bool,
+    every_position: bool,
+    /// `k`, if every fact has the form `p(I,I+k)`.
+    width: Option<i32>,
+}
+
+pub(super) fn usages(program: &Program) -> IndexVec<RelationId, Usage> {
+    let mut usages: IndexVec<RelationId, Usage> = (program.relations.iter())
+        .map(|relation| Usage {
+            derived: false,
+            every_position: relation.arity == 1
+                && (relation.facts().len() == 0 || relation.name == "pos"),
+            width: None,
+        })
+        .collect();
+    for clause in &program.clauses {
+        let usage = &mut usages[clause.head.relation];
+        let has_facts = program.relations[clause.head.relation].facts().len() > 0;
+        let width = match clause.head.terms.as_slice() {
+            [from, to] if !has_facts => width(from, to),
+            _ => None,
+        };
+        let width = width.filter(|_| !usage.derived || usage.width == width);
+        *usage = Usage { derived: true, every_position: false, width };
+    }
+    usages
+}
 
 /// One atom of a walk.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -122,8 +176,9 @@ impl<'a> WalkReader<'a> {
     /// Follows all the atoms from `start`, and returns where they lead.
     fn walk(&mut self, atoms: &mut [&Atom], start: &Term) -> Result<Point, Obstacle> {
         let mut at = self.arrive(start)?;
-        // `X+1` says that X is an integer. Only a step over a token vouches for that.
-        let mut unvouched = has_offset(at);
+        // `X+1` holds only if X is an integer, which a link cannot test. So a position with an
+        // offset is allowed only if the walk leaves it over a token, whose positions are integers.
+        let mut needs_integer = has_offset(at);
         for done in 0..atoms.len() {
             let rest = &mut atoms[done..];
             let (index, stretch, to) =
@@ -134,12 +189,12 @@ impl<'a> WalkReader<'a> {
                 Arrival::By(width) => {
                     let (variable, offset) = at.ok_or(Obstacle::NoWalk)?;
                     at = Some((variable, offset.checked_add(width).ok_or(Obstacle::NoWalk)?));
-                    unvouched = false;
+                    needs_integer = false;
                 }
-                Arrival::To(_) if unvouched => return Err(Obstacle::NoWalk),
+                Arrival::To(_) if needs_integer => return Err(Obstacle::NoWalk),
                 Arrival::To(term) => {
                     at = self.arrive(term)?;
-                    unvouched = has_offset(at);
+                    needs_integer = has_offset(at);
                 }
             }
             match stretch {
@@ -149,7 +204,7 @@ impl<'a> WalkReader<'a> {
                 stretch => self.stretches.push(stretch),
             }
         }
-        if unvouched { Err(Obstacle::NoWalk) } else { Ok(at) }
+        if needs_integer { Err(Obstacle::NoWalk) } else { Ok(at) }
     }
 
     /// The atom that goes on from `at`. One that stays there comes before one that leaves.
@@ -199,7 +254,8 @@ impl<'a> WalkReader<'a> {
         }
     }
 
-    /// The place of a term that nothing so far constrains.
+    /// The point for a term that the walk reaches. It must be `_` or have a new variable: to reach
+    /// one again would test two positions for equality, which no link does.
     fn arrive(&mut self, term: &Term) -> Result<Point, Obstacle> {
         match term.as_offset() {
             Some((variable, _)) if self.meet(variable) => Ok(term.as_offset()),
@@ -227,7 +283,7 @@ enum Arrival<'c> {
 }
 
 /// `k`, if the terms are `X` and `X+k`.
-pub(super) fn width(from: &Term, to: &Term) -> Option<i32> {
+fn width(from: &Term, to: &Term) -> Option<i32> {
     let ((left, start), (right, end)) = (from.as_offset()?, to.as_offset()?);
     end.checked_sub(start).filter(|_| left == right)
 }
