@@ -1,4 +1,4 @@
-//! Answers questions from the stored rows, and works out the relations that they imply.
+//! Answers questions from the stored rows, and works out the facts of inlined relations from those.
 
 use std::sync::OnceLock;
 
@@ -23,11 +23,16 @@ pub struct MatrixChart {
     union: Union,
 }
 
-/// A relation by end position. It is transposed once probing its rows has cost more than that would.
+/// How to find the origins that reach one end, which rows do not store. At first each candidate's
+/// row is probed. Once that has cost about as much as transposing the relation would, it is
+/// transposed.
 enum ByEnd {
     Probing { allowance: usize },
     Transposed(HashMap<Position, Set>),
 }
+
+/// What transposing one fact is taken to cost, in probes: it is a hash look-up and an insertion.
+const PROBES_PER_FACT: usize = 4;
 
 impl MatrixChart {
     pub(super) fn new(
@@ -54,15 +59,15 @@ impl MatrixChart {
 
     /// Appends, in ascending order, every `to` with `relation(from,to)`.
     pub fn row(&mut self, relation: RelationId, from: Position, out: &mut Vec<Position>) {
-        if let Some(relation) = self.network.stand_in[relation] {
+        if let Some(relation) = self.network.representative[relation] {
             self.list(relation, from, out);
         }
     }
 
     /// How many facts the relation has.
     pub fn count(&mut self, relation: RelationId) -> u64 {
-        let Some(relation) = self.network.stand_in[relation] else { return 0 };
-        if relation != self.network.identity && self.network.junctions[relation].implied.is_none() {
+        let Some(relation) = self.network.representative[relation] else { return 0 };
+        if relation != self.network.identity && self.network.nodes[relation].inlined.is_none() {
             return self.stored_count(relation) as u64;
         }
         let mut count = 0;
@@ -75,7 +80,7 @@ impl MatrixChart {
     }
 
     fn for_each_row(&mut self, relation: RelationId, mut visit: impl FnMut(Position, &[Position])) {
-        let first = match self.network.junctions[relation].implied {
+        let first = match self.network.nodes[relation].inlined {
             Some(Body::Step(first, _) | Body::Join(first, _)) => first,
             _ => relation,
         };
@@ -92,10 +97,10 @@ impl MatrixChart {
         }
     }
 
-    /// The operands of an implied relation are stored, so this recurses only once.
+    /// The operands of an inlined relation are stored, so this recurses only once.
     fn list(&mut self, relation: RelationId, from: Position, out: &mut Vec<Position>) {
         let mut middles = Vec::new();
-        match self.network.junctions[relation].implied {
+        match self.network.nodes[relation].inlined {
             Some(Body::Step(first, label)) => {
                 self.list(first, from, &mut middles);
                 let ends = middles.iter().flat_map(|&middle| self.edges.over(middle, label));
@@ -114,7 +119,7 @@ impl MatrixChart {
     }
 
     fn has(&mut self, relation: RelationId, from: Position, to: Position) -> bool {
-        match self.network.junctions[relation].implied {
+        match self.network.nodes[relation].inlined {
             Some(Body::Step(first, label)) => {
                 let arriving = self.arriving.get_or_init(|| self.edges.reversed());
                 arriving.over(to, label).any(|middle| self.stores(first, from, middle))
@@ -166,7 +171,7 @@ impl MatrixChart {
 
     fn prepare_columns(&mut self, relation: RelationId) {
         let columns = match self.columns.get(&relation) {
-            None => ByEnd::Probing { allowance: 4 * self.stored_count(relation) },
+            None => ByEnd::Probing { allowance: PROBES_PER_FACT * self.stored_count(relation) },
             Some(ByEnd::Probing { allowance: 0 }) => {
                 let mut columns = HashMap::<Position, Set>::new();
                 self.for_each_row(relation, |origin, ends| {
@@ -199,12 +204,16 @@ fn retain_middles(
 impl Chart for MatrixChart {
     fn holds(&mut self, relation: RelationId, from: Position, to: Position) -> bool {
         from.max(to) < self.edges.positions()
-            && self.network.stand_in[relation].is_some_and(|relation| self.has(relation, from, to))
+            && self.network.representative[relation]
+                .is_some_and(|relation| self.has(relation, from, to))
     }
 
     fn splits(&mut self, join: Split, from: Position, to: Position, out: &mut Vec<Position>) {
-        let Network { stand_in, identity, .. } = &self.network;
-        let (Some(left), Some(right)) = (stand_in[join.left], stand_in[join.right]) else { return };
+        let Network { representative, identity, .. } = &self.network;
+        let (Some(left), Some(right)) = (representative[join.left], representative[join.right])
+        else {
+            return;
+        };
         if left == *identity {
             out.extend(self.has(right, from, to).then_some(from));
         } else if right == *identity {
@@ -215,9 +224,9 @@ impl Chart for MatrixChart {
     }
 
     fn for_each_fact(&mut self, visit: &mut dyn FnMut(RelationId, Position, Position)) {
-        for relation in self.network.stand_in.indices() {
-            if let Some(stand_in) = self.network.stand_in[relation] {
-                self.for_each_row(stand_in, |from, ends| {
+        for relation in self.network.representative.indices() {
+            if let Some(representative) = self.network.representative[relation] {
+                self.for_each_row(representative, |from, ends| {
                     ends.iter().for_each(|&to| visit(relation, from, to));
                 });
             }

@@ -1,9 +1,15 @@
-//! Tells early that a pass over the origins will use more of something than is allowed.
+//! Tells early that a pass over the origins will use more memory or work than is allowed.
+//!
+//! Without demand, a long list derives a fact for every pair of its elements. Rows of bits hold
+//! those so cheaply that it would run for a minute before it met the limit. So the cost so far is
+//! extrapolated, and a run that cannot fit is refused while it is small.
 
-/// Forecasts begin at this share of the limit. Less is over soon anyway, and its growth says little.
+/// Forecasts begin once one part in so many of the limit is used. A run that needs less is over
+/// soon anyway, and early growth says little.
 const FIRST_FORECAST: u64 = 64;
-/// Each of three doublings of the origins must raise the cost of one origin by this factor, before
-/// it is expected to go on rising. A single jump shows in at most two.
+/// The cost of one origin counts as rising only if each of the last three doublings of the origins
+/// done raised it by this factor. Quadratic growth gives 2 each time, linear growth 1, and a single
+/// jump in cost shows in at most two doublings.
 const STEADY_RISE: f64 = 1.25;
 
 /// What was used once some origins were done.
@@ -34,6 +40,7 @@ impl Forecast {
         if now.done >= fourth.done * 2.0 {
             self.samples = [second, third, fourth, now];
         }
+        // Too soon after a sample, the latest rate would rest on few origins.
         if now.done < fourth.done * 1.5 || used < self.limit / FIRST_FORECAST || first.done == 0.0 {
             return false;
         }

@@ -1,4 +1,4 @@
-//! Which rows may still grow, so that a join waits only on those.
+//! Which rows may still grow, so that a join subscribes only to those.
 
 use index_vec::IndexVec;
 
@@ -11,11 +11,15 @@ pub(super) enum Growth {
     AtOrigin,
     /// Demand can bring new facts to any origin.
     Anywhere,
-    /// Once all that needs no join is derived: the rows that a waiting join can reach.
-    BelowJoins(Reach),
+    /// All that needs no join is derived, so only the rows that a postponed task can reach.
+    Reachable(Reach),
 }
 
-/// Right operands as bits of a word. Past 64 they share bits, which only makes for needless waiting.
+/// The right operands that some tasks can add to. Without demand, a row adds only to rows of its
+/// own origin or to its readers, which were reached from their own origin when they subscribed.
+///
+/// Each right operand is one bit of a word. Past 64 they share bits, which only causes needless
+/// subscriptions.
 pub(super) struct Reach {
     bit: IndexVec<RelationId, u64>,
     /// The right operands that may still grow at each origin.
@@ -25,12 +29,18 @@ pub(super) struct Reach {
 }
 
 impl Growth {
+    /// Whether a row can grow without any join having taken it for finished.
+    pub(super) fn expects(&self, relation: RelationId, origin: Position) -> bool {
+        let Growth::Reachable(reach) = self else { return true };
+        reach.bit[relation] & !reach.by_origin[origin as usize] == 0
+    }
+
     /// Whether any row of `right` may still grow.
     #[inline(always)]
     pub(super) fn may_grow_somewhere(&self, right: RelationId) -> bool {
         match self {
             Growth::AtOrigin | Growth::Anywhere => true,
-            Growth::BelowJoins(reach) => reach.anywhere & reach.bit[right] != 0,
+            Growth::Reachable(reach) => reach.anywhere & reach.bit[right] != 0,
         }
     }
 
@@ -40,7 +50,7 @@ impl Growth {
         match self {
             Growth::AtOrigin => middle == origin,
             Growth::Anywhere => true,
-            Growth::BelowJoins(reach) => reach.by_origin[middle as usize] & reach.bit[right] != 0,
+            Growth::Reachable(reach) => reach.by_origin[middle as usize] & reach.bit[right] != 0,
         }
     }
 }
@@ -52,11 +62,11 @@ impl Reach {
         positions: u32,
         waiting: impl Iterator<Item = (RelationId, Position)>,
     ) -> Self {
-        let mut bit: IndexVec<RelationId, u64> = network.junctions.iter().map(|_| 0).collect();
+        let mut bit: IndexVec<RelationId, u64> = network.nodes.iter().map(|_| 0).collect();
         let (mut flows, mut todo) = (Vec::new(), Vec::new());
-        for (relation, junction) in network.junctions.iter_enumerated() {
-            flows.extend(junction.heads().map(|head| (head, relation)));
-            for &(right, _) in &junction.joins {
+        for (relation, node) in network.nodes.iter_enumerated() {
+            flows.extend(node.heads().map(|head| (head, relation)));
+            for &(right, _) in &node.joins {
                 if bit[right] == 0 {
                     bit[right] = 1 << (todo.len() % 64);
                     todo.push(right);
@@ -64,18 +74,19 @@ impl Reach {
             }
         }
         flows.sort_unstable();
-        let mut below = bit.clone();
+        // For each relation, the right operands that its facts can lead to.
+        let mut feeds = bit.clone();
         while let Some(head) = todo.pop() {
             let into_head = flows[flows.partition_point(|flow| flow.0 < head)..].iter();
             for &(_, from) in into_head.take_while(|flow| flow.0 == head) {
-                if below[head] & !below[from] != 0 {
-                    below[from] |= below[head];
+                if feeds[head] & !feeds[from] != 0 {
+                    feeds[from] |= feeds[head];
                     todo.push(from);
                 }
             }
         }
         let mut by_origin = vec![0; positions as usize];
-        waiting.for_each(|(relation, origin)| by_origin[origin as usize] |= below[relation]);
+        waiting.for_each(|(relation, origin)| by_origin[origin as usize] |= feeds[relation]);
         Self { bit, anywhere: by_origin.iter().fold(0, |all, bits| all | bits), by_origin }
     }
 }

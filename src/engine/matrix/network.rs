@@ -1,21 +1,38 @@
-//! A plan without what it implies, indexed by the relation that each link reads first.
+//! The plan, simplified so that few relations need rows, and indexed by each link's first operand.
+//!
+//! The plan of `s -> s s` has three prefixes: `p0` is empty, `p1 :- p0, s` and `p2 :- p1, s`; then
+//! `s :- p2`. None of them needs rows:
+//!
+//! - `p0` holds everywhere, so it is the *identity*.
+//! - `p1` then only copies `s`, so `s` is its *representative*.
+//! - `p2` is only copied to `s`, so it is *inlined*: its join derives `s` directly.
+//!
+//! That leaves `s :- s, s`. The chart works out the facts of the other three when asked.
 
 use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
 
-use super::Wanted;
 use crate::datalog::RelationId;
 use crate::engine::chain::{GuardId, Label, Link, Plan, Position, with_label};
+
+/// The relations that a chart will be asked about.
+#[derive(Clone, Copy, Debug)]
+pub enum Wanted<'a> {
+    /// All of them, the prefixes too, as reading trees needs.
+    All,
+    /// Just these. The others are stored only as far as these need them, and count as empty.
+    Only(&'a [RelationId]),
+}
 
 /// The relations that need rows, and how facts flow among them.
 #[derive(Debug)]
 pub(super) struct Network {
     /// A relation after the plan's own, which holds over `(I,I)` everywhere and is never stored.
     pub(super) identity: RelationId,
-    /// For each wanted relation of the plan, the one that has the same facts and stands for it.
-    pub(super) stand_in: IndexVec<RelationId, Option<RelationId>>,
-    pub(super) junctions: IndexVec<RelationId, Junction>,
+    /// For each wanted relation of the plan, the one that stands for it, having the same facts.
+    pub(super) representative: IndexVec<RelationId, Option<RelationId>>,
+    pub(super) nodes: IndexVec<RelationId, Node>,
     /// Each guard's labels, ascending.
     pub(super) guards: IndexVec<GuardId, Vec<Label>>,
     /// Ascending.
@@ -24,22 +41,23 @@ pub(super) struct Network {
 
 /// One relation, and the links that begin with it.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Junction {
+pub(super) struct Node {
     pub(super) guard: Option<GuardId>,
-    /// The one body of a relation that has no rows, because its facts go straight to a copy.
-    pub(super) implied: Option<Body>,
-    /// Whether its rows are still read once their origin is finished.
-    pub(super) lasts: bool,
+    /// Its one body, if it is inlined and so has no rows.
+    pub(super) inlined: Option<Body>,
+    /// Whether its rows are still read once their origin is finished: it is wanted, or a right
+    /// operand.
+    pub(super) is_kept: bool,
     pub(super) copies: SmallVec<[RelationId; 2]>,
     pub(super) demands: SmallVec<[RelationId; 2]>,
     /// Each label and head, sorted.
     pub(super) steps: SmallVec<[(Label, RelationId); 1]>,
-    /// Where each label's steps start, and the last ones end. May be empty.
+    /// Where each label's steps start in `steps`. Empty if searching them is good enough.
     first_step: Box<[u32]>,
     /// Each right operand and head.
     pub(super) joins: SmallVec<[(RelationId, RelationId); 1]>,
-    /// The right operand of a join among those whose head is this very relation.
-    pub(super) repeats: Option<RelationId>,
+    /// The `b` of one join `a :- a, b`, where `a` is this relation. It is among `joins` too.
+    pub(super) left_recursion: Option<RelationId>,
 }
 
 /// What a link derives its head from. A relation of one argument is a diagonal, so a start is a copy.
@@ -87,38 +105,39 @@ impl Network {
         let labels = |guard: &fixedbitset::FixedBitSet| guard.ones().map(Label::new).collect();
         let mut network = Network {
             identity,
-            stand_in: index_vec![None; plan.relation_count()],
-            junctions: guard_of.map(|guard| Junction { guard, ..Junction::default() }).collect(),
+            representative: index_vec![None; plan.relation_count()],
+            nodes: guard_of.map(|guard| Node { guard, ..Node::default() }).collect(),
             guards: plan.guards.iter().map(labels).collect(),
             seeds: Vec::new(),
         };
-        let mut equals = Equals { parent: network.junctions.indices().collect(), identity };
+        let mut equals = EqualRelations { parent: network.nodes.indices().collect(), identity };
         let mut links = equals.merge(plan);
         let mut want = |relation| {
-            let stand_in = equals.find(relation);
-            network.stand_in[relation] = Some(stand_in);
-            network.junctions[stand_in].lasts = true;
+            let representative = equals.find(relation);
+            network.representative[relation] = Some(representative);
+            network.nodes[representative].is_kept = true;
         };
         match wanted {
             Wanted::All => plan.guard_of.indices().for_each(&mut want),
             Wanted::Only(relations) => relations.iter().copied().for_each(&mut want),
         }
-        network.skip_copies(&mut links, matches!(wanted, Wanted::All));
+        network.inline_copied(&mut links, matches!(wanted, Wanted::All));
         network.index(&links);
-        network.look_ahead(&links);
+        network.add_guards(&links);
         network
     }
 
     /// Whether a fact at one origin can give rise to a fact at a later one.
     pub(super) fn has_demands(&self) -> bool {
-        self.junctions.iter().any(|junction| !junction.demands.is_empty())
+        self.nodes.iter().any(|node| !node.demands.is_empty())
     }
 
-    /// Where one step or join defines a relation that is only copied, aims it at the copy's head.
-    /// A wanted relation can be left implied only if its operands are kept too.
-    fn skip_copies(&mut self, links: &mut Definitions, keeps_all: bool) {
-        let mut definitions = index_vec![(0_u32, 0); self.junctions.len()];
-        let mut uses = index_vec![0_u32; self.junctions.len()];
+    /// Turns `p :- body` and `head :- p` into `head :- body`, where those are the only links of
+    /// `p`. The chart can still answer for `p` from the body's operands, so a wanted `p` is inlined
+    /// only if they are kept too.
+    fn inline_copied(&mut self, links: &mut Definitions, keeps_all: bool) {
+        let mut definitions = index_vec![(0_u32, 0); self.nodes.len()];
+        let mut uses = index_vec![0_u32; self.nodes.len()];
         for (index, &(head, body)) in links.iter().enumerate() {
             definitions[head] = (definitions[head].0 + 1, index);
             body.operands().for_each(|operand| uses[operand] += 1);
@@ -126,78 +145,84 @@ impl Network {
         let mut direct = Vec::new();
         for (index, &(_, body)) in links.iter().enumerate() {
             let Body::Copy(from) = body else { continue };
-            let (junction, (count, definition)) = (&mut self.junctions[from], definitions[from]);
-            let is_plain = junction.guard.is_none() && (keeps_all || !junction.lasts);
+            let (node, (count, definition)) = (&mut self.nodes[from], definitions[from]);
+            let is_plain = node.guard.is_none() && (keeps_all || !node.is_kept);
             let body = links[definition].1;
             if is_plain && count == 1 && uses[from] == 1 && body.is_composite() {
-                junction.implied = Some(body);
+                node.inlined = Some(body);
                 direct.push((index, body));
             }
         }
         for (index, body) in direct {
             links[index].1 = body;
         }
-        links.retain(|&(head, _)| self.junctions[head].implied.is_none());
+        links.retain(|&(head, _)| self.nodes[head].inlined.is_none());
     }
 
     fn index(&mut self, links: &Definitions) {
         for &(head, body) in links {
             match body {
                 Body::Seed(at) => self.seeds.push((at, head)),
-                Body::Copy(from) => self.junctions[from].copies.push(head),
-                Body::Demand(from) => self.junctions[from].demands.push(head),
-                Body::Step(from, label) => self.junctions[from].steps.push((label, head)),
+                Body::Copy(from) => self.nodes[from].copies.push(head),
+                Body::Demand(from) => self.nodes[from].demands.push(head),
+                Body::Step(from, label) => self.nodes[from].steps.push((label, head)),
                 Body::Join(left, right)
-                    if left == head && self.junctions[left].repeats.is_none() =>
+                    if left == head && self.nodes[left].left_recursion.is_none() =>
                 {
-                    self.junctions[left].repeats = Some(right);
-                    self.junctions[left].joins.push((right, head));
+                    self.nodes[left].left_recursion = Some(right);
+                    self.nodes[left].joins.push((right, head));
                 }
-                Body::Join(left, right) => self.junctions[left].joins.push((right, head)),
+                Body::Join(left, right) => self.nodes[left].joins.push((right, head)),
             }
         }
         self.seeds.sort_unstable();
-        self.junctions.iter_mut().for_each(Junction::index_steps);
+        self.nodes.iter_mut().for_each(Node::index_steps);
     }
 
-    /// Guards each unwanted relation that a join derives by the labels that could extend its facts.
-    /// That is done first where only steps read it, and then where guarded heads end with it.
-    fn look_ahead(&mut self, links: &Definitions) {
-        let mut is_joined = index_vec![false; self.junctions.len()];
-        let mut ended = index_vec![SmallVec::<[RelationId; 2]>::new(); self.junctions.len()];
+    /// Gives guards to relations that nobody asked for, to drop facts that can lead nowhere.
+    ///
+    /// Under `s :- p, close` with `p :- open, s`, a fact of `p` is useless unless a `close` edge
+    /// leaves its end. So a relation that a join derives is guarded by the labels of the steps that
+    /// read it. If it also ends the body of other relations, they must all have guards, and it
+    /// takes their labels too. Relations that end no body go first, so that the others can use
+    /// their new guards.
+    fn add_guards(&mut self, links: &Definitions) {
+        let mut is_joined = index_vec![false; self.nodes.len()];
+        let mut ended = index_vec![SmallVec::<[RelationId; 2]>::new(); self.nodes.len()];
         for &(head, body) in links {
             is_joined[head] |= matches!(body, Body::Join(..));
             if let Body::Copy(last) | Body::Join(_, last) = body {
                 ended[last].push(head);
             }
         }
-        let (inner, outer): (Vec<_>, Vec<_>) = (self.junctions.indices())
+        let (inner, outer): (Vec<_>, Vec<_>) = (self.nodes.indices())
             .filter(|&relation| is_joined[relation])
             .partition(|&relation| ended[relation].is_empty());
         for relation in inner.into_iter().chain(outer) {
-            let junction = &self.junctions[relation];
+            let node = &self.nodes[relation];
             let guards: Option<Vec<_>> =
-                ended[relation].iter().map(|&head| self.junctions[head].guard).collect();
-            let is_free = !junction.lasts && junction.guard.is_none();
+                ended[relation].iter().map(|&head| self.nodes[head].guard).collect();
+            let is_free = !node.is_kept && node.guard.is_none();
             if let Some(guards) =
-                guards.filter(|_| is_free && junction.demands.len() + junction.joins.len() == 0)
+                guards.filter(|_| is_free && node.demands.len() + node.joins.len() == 0)
             {
-                let mut labels: Vec<_> = junction.steps.iter().map(|&(label, _)| label).collect();
+                let mut labels: Vec<_> = node.steps.iter().map(|&(label, _)| label).collect();
                 labels.extend(guards.into_iter().flat_map(|guard| &self.guards[guard]));
                 labels.sort_unstable();
                 labels.dedup();
-                self.junctions[relation].guard = Some(self.guards.push(labels));
+                self.nodes[relation].guard = Some(self.guards.push(labels));
             }
         }
+        // A right operand is read from other origins.
         for &(_, body) in links {
             if let Body::Join(_, right) = body {
-                self.junctions[right].lasts = true;
+                self.nodes[right].is_kept = true;
             }
         }
     }
 }
 
-impl Junction {
+impl Node {
     /// Its steps over a label.
     #[inline(always)]
     pub(super) fn steps_over(&self, label: Label) -> &[(Label, RelationId)] {
@@ -208,7 +233,8 @@ impl Junction {
         range.map_or(&[], |range| &self.steps[range[0] as usize..range[1] as usize])
     }
 
-    /// Sorts the steps, and indexes them by label if that takes little more room than they do.
+    /// Sorts the steps. Indexes them by label if there are more than a search finds in two probes,
+    /// and the index takes at most four times their room.
     fn index_steps(&mut self) {
         self.steps.sort_unstable();
         let labels = self.steps.last().map_or(0, |step| step.0.index() + 1);
@@ -218,10 +244,10 @@ impl Junction {
         }
     }
 
-    /// Whether all that begins with it is the join that it repeats. Other relations then see its
-    /// facts only by reading its rows as a right operand.
-    pub(super) fn only_repeats(&self) -> bool {
-        self.repeats.is_some() && self.demands.is_empty() && self.heads().nth(1).is_none()
+    /// Whether the only link that begins with it is its left recursion. Its facts then matter to
+    /// other relations only once they read its rows as a right operand.
+    pub(super) fn is_only_left_recursive(&self) -> bool {
+        self.left_recursion.is_some() && self.demands.is_empty() && self.heads().nth(1).is_none()
     }
 
     /// The relations that its facts lead to at their own origin.
@@ -231,13 +257,13 @@ impl Junction {
     }
 }
 
-/// Classes of relations that are bound to have the same facts.
-struct Equals {
+/// A union-find of relations that are bound to have the same facts.
+struct EqualRelations {
     parent: IndexVec<RelationId, RelationId>,
     identity: RelationId,
 }
 
-impl Equals {
+impl EqualRelations {
     /// Merges a relation that has one link with the relation it copies, or with an earlier one of
     /// the same body, such as a shared prefix. Returns the links that remain.
     fn merge(&mut self, plan: &Plan) -> Definitions {

@@ -15,7 +15,8 @@ define_index_type! {
 /// Stands for no row in a table, and for no slot in a row.
 pub(super) const NONE: u32 = u32::MAX;
 
-/// A relation gets a table over all positions once it has a row at one in this many.
+/// A relation moves from a hash map to a table over all positions once it has a row at one in this
+/// many. The table is quicker, and then takes at most 128 bytes for each row.
 const TABLE_SHARE: usize = 32;
 /// What an entry of a hash map takes, with its spare room.
 const MAP_ENTRY_BYTES: usize = 16;
@@ -25,9 +26,9 @@ pub(super) struct Row {
     pub(super) ends: Set,
     pub(super) relation: RelationId,
     pub(super) origin: Position,
-    /// Where the worklist keeps the ends that are not yet passed on.
-    pub(super) news: u32,
-    /// Where the worklist keeps the rows that take all of this one's ends.
+    /// Where the worklist keeps its delta; [`NONE`] if it has none.
+    pub(super) delta: u32,
+    /// Where the worklist keeps its readers; [`NONE`] if it has none.
     pub(super) readers: u32,
 }
 
@@ -76,7 +77,7 @@ impl Rows {
         self.bytes_without_indexes() + self.index_bytes
     }
 
-    /// Unlike the indexes, these grow smoothly.
+    /// For forecasts. An index jumps in size when it becomes a table, which would mislead them.
     pub(super) fn bytes_without_indexes(&self) -> usize {
         self.set_bytes + self.rows.len() * size_of::<Row>()
     }
@@ -95,7 +96,7 @@ impl Rows {
     #[inline(always)]
     pub(super) fn open(&mut self, relation: RelationId, origin: Position) -> RowId {
         self.of(relation).get(origin).unwrap_or_else(|| {
-            self.push(Row { ends: Set::default(), relation, origin, news: NONE, readers: NONE })
+            self.push(Row { ends: Set::default(), relation, origin, delta: NONE, readers: NONE })
         })
     }
 
@@ -121,9 +122,11 @@ impl Rows {
     }
 
     /// Of the rows from `first` on, drops the empty ones and those of relations that fail `keep`.
+    /// That renumbers the others, so no task or reader may refer to any.
     pub(super) fn prune(&mut self, first: RowId, keep: impl Fn(RelationId) -> bool) {
         let mut index = first;
         while let Some(row) = self.rows.get(index) {
+            debug_assert_eq!(row.delta, NONE, "a row with a task keeps its id");
             if row.ends.len() > 0 && keep(row.relation) {
                 index += 1;
                 continue;

@@ -5,9 +5,12 @@ use smallvec::SmallVec;
 use super::vector::{Block, vectorised};
 use crate::engine::chain::Position;
 
-/// A list becomes bits once it has this many members for each block that they would take.
+/// A list becomes bits once it has this many members for each block that they would take. Bits
+/// would be smaller only from 16, but one OR of a block replaces a branch for each member.
 const DENSE_MEMBERS: usize = 6;
-/// Bits go back to a list rather than grow to fewer members for each block than this.
+/// Bits go back to a list rather than grow to fewer members for each block than this, so a member
+/// never takes over 32 bytes. The gap to [`DENSE_MEMBERS`] keeps a set from changing back and
+/// forth.
 const SPARSE_MEMBERS: usize = 2;
 
 /// The end positions of one row.
@@ -16,7 +19,9 @@ pub(super) enum Set {
     /// Ascending.
     Sparse(SmallVec<[Position; 4]>),
     Dense {
+        /// The index of its first block.
         first: u32,
+        /// How many members it has.
         len: u32,
         blocks: Box<[Block]>,
     },
@@ -110,6 +115,7 @@ impl Set {
     /// Lists in order what `source` has, `allowed` has too, and this set lacks.
     pub(super) fn lacking(&self, source: Window, allowed: Option<&Set>, out: &mut Vec<Position>) {
         out.clear();
+        // With fewer allowed positions than the source has words, test those one by one.
         if let Some(Set::Sparse(few)) = allowed.filter(|it| it.len() < 8 * source.blocks.len()) {
             let is_fresh = |&at: &Position| source.contains(at) && !self.contains(at);
             return out.extend(few.iter().copied().filter(is_fresh));
@@ -154,6 +160,7 @@ impl Set {
     /// Adds positions that are ascending, and not yet members.
     #[inline]
     pub(super) fn add(&mut self, fresh: &[Position]) {
+        debug_assert!(fresh.is_sorted_by(|a, b| a < b), "ascending, without repeats");
         let (Some(&low), Some(&high)) = (fresh.first(), fresh.last()) else { return };
         match self {
             Set::Dense { first, len, blocks } => {
@@ -163,7 +170,8 @@ impl Set {
                 }
                 *len += fresh.len() as u32;
                 for &position in fresh {
-                    blocks[Block::index(position) - first].insert(position);
+                    let is_new = blocks[Block::index(position) - first].insert(position);
+                    debug_assert!(is_new, "`len` counts each member once");
                 }
             }
             Set::Sparse(members) => {
@@ -206,7 +214,7 @@ fn merge(members: &mut SmallVec<[Position; 4]>, fresh: &[Position]) {
     if unmoved == 0 || members[unmoved - 1] < fresh[0] {
         return;
     }
-    // Searching pays only where it skips many members at a time.
+    // A binary search and a block move pay only if they skip many members for each new one.
     let searches = unmoved > 8 * fresh.len();
     for (before, &position) in fresh.iter().enumerate().rev() {
         if searches {

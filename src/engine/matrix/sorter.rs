@@ -1,6 +1,9 @@
-//! Sorts positions through bits, in linear time.
+//! Sorts distinct positions in linear time, by setting a bit for each and reading the bits in
+//! order.
 
-use crate::engine::chain::Position;
+use std::mem::take;
+
+use crate::engine::chain::{Position, ones};
 
 /// Up to this many positions, comparing them is quicker.
 const FEW: usize = 12;
@@ -11,7 +14,7 @@ const WORDS_PER_POSITION: usize = 16;
 pub(super) struct Sorter {
     /// A bit for each position.
     words: Vec<u64>,
-    /// A bit for each of those words.
+    /// A bit for each of those words that is not zero, so that gaps are passed quickly.
     summary: Vec<u64>,
 }
 
@@ -42,8 +45,8 @@ impl Sorter {
         }
         let mut next = 0;
         for (high, summary) in self.summary.iter_mut().enumerate() {
-            for word in take_ones(summary).map(|low| high * 64 + low as usize) {
-                for bit in take_ones(&mut self.words[word]) {
+            for word in ones(take(summary)).map(|low| high * 64 + low as usize) {
+                for bit in ones(take(&mut self.words[word])) {
                     list[next] = word as u32 * 64 + bit;
                     next += 1;
                 }
@@ -51,17 +54,6 @@ impl Sorter {
         }
         debug_assert_eq!(next, list.len(), "the list had repeats");
     }
-}
-
-/// Clears a word, and gives the bits that were set in it, lowest first.
-#[inline(always)]
-fn take_ones(word: &mut u64) -> impl Iterator<Item = u32> + use<> {
-    let mut left = std::mem::take(word);
-    std::iter::from_fn(move || {
-        let bit = (left != 0).then(|| left.trailing_zeros());
-        left &= left.wrapping_sub(1);
-        bit
-    })
 }
 
 #[cfg(test)]

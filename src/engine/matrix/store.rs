@@ -1,4 +1,4 @@
-//! Adds ends to rows: those that pass the guard and are new, which then await their turn.
+//! Adds ends to rows. Those that pass the row's guard and are new also join its delta.
 
 use super::guards::Guards;
 use super::network::Network;
@@ -21,7 +21,7 @@ pub(super) struct Store<'a> {
 
 impl<'a> Store<'a> {
     pub(super) fn new(network: &'a Network, edges: &'a Adjacency, worklist: Worklist) -> Self {
-        let rows = Rows::new(network.junctions.len(), edges.positions());
+        let rows = Rows::new(network.nodes.len(), edges.positions());
         let guards = Guards::new(&network.guards, edges);
         let sorter = Sorter::new(edges.positions());
         Self { rows, worklist, guards, sorter, network, fresh: Vec::new() }
@@ -41,7 +41,7 @@ impl<'a> Store<'a> {
 
     #[inline(always)]
     fn passes(&self, relation: RelationId, end: Position) -> bool {
-        self.network.junctions[relation].guard.is_none_or(|guard| self.guards.passes(guard, end))
+        self.network.nodes[relation].guard.is_none_or(|guard| self.guards.passes(guard, end))
     }
 
     #[inline(always)]
@@ -51,35 +51,37 @@ impl<'a> Store<'a> {
         }
     }
 
-    /// Adds the news of `source`: one by one, or by its whole row if that is quicker.
+    /// Adds `delta`, the new ends of the row `source`, to `target`. If they outnumber the blocks of
+    /// `source`, it is quicker to OR in that whole row.
     #[inline(always)]
-    pub(super) fn copy(&mut self, target: RowId, source: Option<RowId>, news: &[Position]) {
-        match *news {
+    pub(super) fn copy(&mut self, target: RowId, source: Option<RowId>, delta: &[Position]) {
+        match *delta {
             [end] if self.passes(self.rows.rows[target].relation, end) => {
                 self.insert_passed(target, end);
             }
             [_] => {}
-            _ => self.copy_many(target, source, news),
+            _ => self.copy_many(target, source, delta),
         }
     }
 
-    fn copy_many(&mut self, target: RowId, source: Option<RowId>, news: &[Position]) {
+    fn copy_many(&mut self, target: RowId, source: Option<RowId>, delta: &[Position]) {
         let rows = &self.rows.rows;
         match source.and_then(|source| rows[source].ends.window()) {
-            Some(window) if news.len() > window.blocks.len() => {
-                let guard = self.network.junctions[rows[target].relation].guard;
+            Some(window) if delta.len() > window.blocks.len() => {
+                let guard = self.network.nodes[rows[target].relation].guard;
                 let allowed = guard.map(|guard| self.guards.set(guard));
                 rows[target].ends.lacking(window, allowed, &mut self.fresh);
                 self.commit(target);
             }
-            _ => self.add_list(target, news),
+            _ => self.add_list(target, delta),
         }
     }
 
+    /// Adds the ends that are set in these bits.
     pub(super) fn add_window(&mut self, target: RowId, window: Window) {
         if !window.blocks.is_empty() {
             let row = &self.rows.rows[target];
-            let guard = self.network.junctions[row.relation].guard;
+            let guard = self.network.nodes[row.relation].guard;
             row.ends.lacking(window, guard.map(|guard| self.guards.set(guard)), &mut self.fresh);
             self.commit(target);
         }
@@ -89,8 +91,7 @@ impl<'a> Store<'a> {
     #[inline]
     pub(super) fn add_list(&mut self, target: RowId, ends: &[Position]) {
         let row = &self.rows.rows[target];
-        let allowed =
-            self.network.junctions[row.relation].guard.map(|guard| self.guards.set(guard));
+        let allowed = self.network.nodes[row.relation].guard.map(|guard| self.guards.set(guard));
         let (ends, fresh) = (ends.iter().copied(), &mut self.fresh);
         fresh.clear();
         match (allowed, row.ends.window()) {
@@ -104,6 +105,7 @@ impl<'a> Store<'a> {
         self.commit(target);
     }
 
+    /// Moves `fresh` into the row and its delta.
     #[inline]
     fn commit(&mut self, target: RowId) {
         if !self.fresh.is_empty() {

@@ -4,15 +4,17 @@ use super::set::{Set, Window};
 use super::vector::Block;
 use crate::engine::chain::Position;
 
-/// Up to this many members, listing a dense set costs less than a turn for what it brings.
+/// Up to this many members, listing a dense set costs less than the further task that its bits
+/// would cause.
 const FEW_MEMBERS: u32 = 64;
 
-/// The union of some sets, gathered in bits that span the whole input.
+/// The union of some sets, gathered in bits that span the whole input. It remembers which it set,
+/// so that clearing it costs no more than filling it did.
 pub(super) struct Union {
     blocks: Vec<Block>,
     /// The blocks that dense sets went into.
     touched: std::ops::Range<usize>,
-    /// What was brought one by one, without repeats.
+    /// The members that were added one by one, without repeats.
     listed: Vec<Position>,
 }
 
@@ -37,7 +39,7 @@ impl Union {
         }
     }
 
-    /// The same, but what a small set brings is listed even if it is dense.
+    /// Like [`Union::add`], but the new members from a small set are listed even if it is dense.
     #[inline(always)]
     pub(super) fn add_listing(&mut self, set: &Set) {
         match set {
@@ -63,7 +65,7 @@ impl Union {
         self.touched.is_empty() && self.listed.is_empty()
     }
 
-    /// What was brought one by one, in the order that it came.
+    /// The members that were added one by one, in that order.
     #[inline(always)]
     pub(super) fn listed(&self) -> &[Position] {
         &self.listed

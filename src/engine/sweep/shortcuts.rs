@@ -1,10 +1,10 @@
 //! Leo's optimisation: skips a chain of spans that do nothing but finish one another.
 //!
-//! Under `s -> 'a' s | 'a'`, if the next token does not rule it out, column 5 finishes `s` over
-//! (4,5). That advances the one span that waits in column 4, and finishes `s` over (3,5); then
-//! (2,5), (1,5) and (0,5). Column 6 walks the same chain and one link more, so the whole input
-//! takes quadratic time. A *shortcut* from column 4 says: when this set finishes from here, the
-//! chain ends in this state at origin 0.
+//! Take `s -> 'a' s | 'a'` without lookahead. Column 5 finishes `s` over (4,5). That advances the
+//! one span that waits in column 4, and finishes `s` over (3,5); then (2,5), (1,5) and (0,5).
+//! Column 6 walks the same chain and one link more, so the whole input takes quadratic time. A
+//! *shortcut* from column 4 says: when this set finishes from here, the chain ends in this state at
+//! origin 0.
 //!
 //! Leo's parser makes such an item for every link. Here only a long chain gets them, and only every
 //! `stride` links, so ordinary input pays nothing. The skipped facts still hold, and `chart`

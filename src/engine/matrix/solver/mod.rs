@@ -1,19 +1,19 @@
-//! The fixpoint: passes each row's new ends along the links that read it.
+//! The fixpoint: passes each row's delta to its readers, and along the links that begin with it.
 
 mod order;
 
 use super::growth::Growth;
-use super::network::{Junction, Network};
-use super::rows::{RowId, Rows};
+use super::network::{Network, Node};
+use super::rows::{NONE, RowId, Rows};
 use super::store::Store;
 use super::union::Union;
 use super::vector::vectorised;
-use super::worklist::{Turn, Worklist};
+use super::worklist::{Task, Worklist};
 use crate::datalog::RelationId;
 use crate::engine::chain::{Adjacency, Position, with_label};
 use crate::source::{Budget, LimitExceeded};
 
-/// The work between two looks at the budget.
+/// The work between two looks at the budget: enough to hide the cost of reading the clock.
 const CHECK_INTERVAL: u64 = 1 << 14;
 
 /// Derives all rows. Also returns the work done: ends passed on, and rows read.
@@ -31,10 +31,10 @@ pub(super) fn solve(
         store: Store::new(network, edges, Worklist::new(is_forward && has_demands)),
         growth: Growth::Anywhere,
         union: Union::new(edges.positions()),
-        news: Vec::new(),
+        delta: Vec::new(),
         budget,
         work: 0,
-        turns: 0,
+        tasks: 0,
         next_check: 0,
     };
     match (has_demands, is_forward) {
@@ -42,6 +42,10 @@ pub(super) fn solve(
         (false, true) => solver.run_by_origin(),
         (false, false) => solver.run_joins_last(),
     }?;
+    debug_assert!(
+        solver.store.rows.rows.iter().all(|row| row.delta == NONE),
+        "a fixpoint has no delta left"
+    );
     Ok((solver.store.rows, solver.work))
 }
 
@@ -52,16 +56,17 @@ struct Solver<'a> {
     growth: Growth,
     union: Union,
     /// Room for the ends being passed on.
-    news: Vec<Position>,
+    delta: Vec<Position>,
     budget: &'a Budget,
     work: u64,
     /// How often a row was taken from the worklist.
-    turns: u64,
+    tasks: u64,
     next_check: u64,
 }
 
 impl Solver<'_> {
-    /// Derives what holds of the empty span at an origin, and takes its seeds off the end of the list.
+    /// Derives what holds over the empty span at an origin. Origins must come last to first, since
+    /// it takes their seeds off the end of the list.
     #[inline(always)]
     fn start(
         &mut self,
@@ -74,102 +79,110 @@ impl Solver<'_> {
             }
             *seeds = rest;
         }
-        self.pass_on(&self.network.junctions[self.network.identity], origin, None, &[origin])
+        self.pass_on(&self.network.nodes[self.network.identity], origin, None, &[origin])
     }
 
     fn drain(&mut self) -> Result<(), LimitExceeded> {
-        while let Some(turn) = self.store.worklist.pop() {
-            self.process(turn)?;
+        while let Some(task) = self.store.worklist.pop() {
+            self.process(task)?;
         }
         Ok(())
     }
 
-    /// Takes a row's news and spreads it. A lone end has its own copy of that code, with no loops.
+    /// Runs a task. A delta of one end, the usual case on sparse graphs, gets its own inlined copy
+    /// of [`Solver::spread`], from which the compiler drops the loops over ends.
     #[inline(always)]
-    fn process(&mut self, turn: Turn) -> Result<(), LimitExceeded> {
-        let row = &mut self.store.rows.rows[turn.row];
-        let (junction, origin) = (&self.network.junctions[row.relation], row.origin);
-        if junction.repeats.is_none() && self.store.worklist.take_only_first(row) {
-            self.turns += 1;
-            self.spread(junction, origin, turn.row, &[turn.first])
+    fn process(&mut self, task: Task) -> Result<(), LimitExceeded> {
+        let row = &mut self.store.rows.rows[task.row];
+        let (node, origin) = (&self.network.nodes[row.relation], row.origin);
+        if node.left_recursion.is_none() && self.store.worklist.take_only_first(row) {
+            self.tasks += 1;
+            self.spread(node, origin, task.row, &[task.first])
         } else {
-            self.process_many(turn)
+            self.process_many(task)
         }
     }
 
     #[inline(never)]
-    fn process_many(&mut self, turn: Turn) -> Result<(), LimitExceeded> {
-        let (row, mut news) = (&mut self.store.rows.rows[turn.row], std::mem::take(&mut self.news));
-        let (junction, origin) = (&self.network.junctions[row.relation], row.origin);
-        self.store.worklist.take_news(turn, row, &mut news);
-        self.turns += 1;
-        if let Some(right) = junction.repeats {
-            self.repeat(turn.row, right, &mut news);
+    fn process_many(&mut self, task: Task) -> Result<(), LimitExceeded> {
+        let (row, mut delta) =
+            (&mut self.store.rows.rows[task.row], std::mem::take(&mut self.delta));
+        let (node, origin) = (&self.network.nodes[row.relation], row.origin);
+        self.store.worklist.take_delta(task, row, &mut delta);
+        self.tasks += 1;
+        if let Some(right) = node.left_recursion {
+            self.close_left_recursion(task.row, right, &mut delta);
         }
-        self.spread(junction, origin, turn.row, &news)?;
-        self.news = news;
+        self.spread(node, origin, task.row, &delta)?;
+        self.delta = delta;
         Ok(())
     }
 
-    /// Gives a row's news to its readers, and to the links that begin with its relation.
+    /// Gives a row's delta to its readers, and to the links that begin with its relation.
     #[inline(always)]
     fn spread(
         &mut self,
-        junction: &Junction,
+        node: &Node,
         origin: Position,
         id: RowId,
-        news: &[Position],
+        delta: &[Position],
     ) -> Result<(), LimitExceeded> {
+        debug_assert!(
+            self.growth.expects(self.store.rows.rows[id].relation, origin),
+            "a row that joins read without subscribing never grows"
+        );
         let readers = self.store.worklist.readers(&self.store.rows.rows[id]).len();
         for index in 0..readers {
             let reader = self.store.worklist.readers(&self.store.rows.rows[id])[index];
-            self.store.copy(reader, Some(id), news);
+            self.store.copy(reader, Some(id), delta);
             self.spend(1)?;
         }
-        self.pass_on(junction, origin, Some(id), news)
+        self.pass_on(node, origin, Some(id), delta)
     }
 
     /// Applies the links that begin with a relation to the new ends of its row at `origin`.
     #[inline(always)]
     fn pass_on(
         &mut self,
-        junction: &Junction,
+        node: &Node,
         origin: Position,
         row: Option<RowId>,
-        news: &[Position],
+        delta: &[Position],
     ) -> Result<(), LimitExceeded> {
-        for &head in &junction.copies {
-            if let [end] = *news {
+        for &head in &node.copies {
+            if let [end] = *delta {
                 self.store.insert(head, origin, end);
             } else {
                 let target = self.store.rows.open(head, origin);
-                self.store.copy(target, row, news);
+                self.store.copy(target, row, delta);
             }
         }
-        for &head in &junction.demands {
-            for &end in news {
+        for &head in &node.demands {
+            for &end in delta {
                 self.store.insert(head, end, end);
             }
         }
-        if !junction.steps.is_empty() {
-            for &end in news {
-                self.step(junction, origin, end);
+        if !node.steps.is_empty() {
+            for &end in delta {
+                self.step(node, origin, end);
             }
         }
-        for &(right, head) in &junction.joins {
+        for &(right, head) in &node.joins {
             let own = row.map(|row| self.store.rows.rows[row].relation);
-            if (Some(right), Some(head)) != (junction.repeats, own) {
-                self.join(head, origin, news, right);
+            // `close_left_recursion` has applied that one join already.
+            if (Some(right), Some(head)) != (node.left_recursion, own) {
+                self.join(head, origin, delta, right);
             }
-            self.spend(news.len())?;
+            self.spend(delta.len())?;
         }
-        self.spend(news.len())
+        self.spend(delta.len())
     }
 
-    /// Looks up the shorter of the two lists, steps and edges, in the longer.
+    /// Applies a relation's steps to one end. Each entry of the shorter list, its steps or the
+    /// end's edges, is looked up in the longer.
     #[inline(always)]
-    fn step(&mut self, junction: &Junction, origin: Position, end: Position) {
-        let (steps, arcs) = (junction.steps.as_slice(), self.edges.at(end));
+    fn step(&mut self, node: &Node, origin: Position, end: Position) {
+        let (steps, arcs) = (node.steps.as_slice(), self.edges.at(end));
         if steps.len() < arcs.len() {
             for &(label, head) in steps {
                 for &(_, to) in with_label(arcs, label) {
@@ -178,14 +191,15 @@ impl Solver<'_> {
             }
         } else {
             for &(label, to) in arcs {
-                for &(_, head) in junction.steps_over(label) {
+                for &(_, head) in node.steps_over(label) {
                     self.store.insert(head, origin, to);
                 }
             }
         }
     }
 
-    /// Gives `head` at `origin` the rows of `right` at each of the middles, now and as they grow.
+    /// ORs `right[middle]` into `head[origin]` for each middle, and subscribes to those that may
+    /// grow.
     fn join(
         &mut self,
         head: RelationId,
@@ -194,6 +208,7 @@ impl Solver<'_> {
         right: RelationId,
     ) {
         self.subscribe(head, origin, middles, right);
+        debug_assert!(self.union.is_empty(), "each join leaves the union empty");
         let (union, rows) = (&mut self.union, &mut self.store.rows);
         let origins = rows.of(right);
         vectorised(
@@ -214,38 +229,40 @@ impl Solver<'_> {
         }
     }
 
-    /// Joins a row with `right` into itself. What small rows bring is followed at once, while the
-    /// row is in the cache, and is appended to its news.
-    fn repeat(&mut self, id: RowId, right: RelationId, news: &mut Vec<Position>) {
+    /// Applies `a :- a, right` to the delta of a row of `a`, as a breadth-first search. Ends that
+    /// come from small rows are appended to `delta` and followed at once, while the row is in the
+    /// cache. Those from large rows come as bits, and make a new task.
+    fn close_left_recursion(&mut self, id: RowId, right: RelationId, delta: &mut Vec<Position>) {
         let (union, Store { rows, guards, .. }) = (&mut self.union, &self.store);
-        let (row, origins, old) = (&rows.rows[id], rows.of(right), news.len());
+        let (row, origins, old) = (&rows.rows[id], rows.of(right), delta.len());
         let (head, origin) = (row.relation, row.origin);
-        let guard = self.network.junctions[head].guard;
+        let guard = self.network.nodes[head].guard;
         vectorised(
             #[inline(always)]
             || {
                 let (mut next, mut listed) = (0, 0);
-                while let Some(&middle) = news.get(next) {
+                while let Some(&middle) = delta.get(next) {
                     next += 1;
                     let Some(source) = origins.get(middle) else { continue };
                     union.add_listing(&rows.rows[source].ends);
                     for &end in &union.listed()[listed..] {
                         if !row.ends.contains(end) && guard.is_none_or(|it| guards.passes(it, end))
                         {
-                            news.push(end);
+                            delta.push(end);
                         }
                     }
                     listed = union.listed().len();
                 }
             },
         );
-        self.store.sorter.sort(&mut news[old..]);
-        self.store.rows.add(id, &news[old..]);
+        self.store.sorter.sort(&mut delta[old..]);
+        self.store.rows.add(id, &delta[old..]);
         self.store.add_window(id, union.parts().0);
         union.clear();
-        self.subscribe(head, origin, news, right);
+        self.subscribe(head, origin, delta, right);
     }
 
+    /// Makes `head[origin]` a reader of each `right[middle]` that may still grow.
     #[inline(always)]
     fn subscribe(
         &mut self,
@@ -276,7 +293,8 @@ impl Solver<'_> {
 
     #[cold]
     fn check(&mut self) -> Result<(), LimitExceeded> {
-        // One unit of work can add a whole row, so long rows call for more frequent looks.
+        // One unit of work can add a whole row, so look more often for every 2¹⁷ positions, which
+        // make a row of bits 16 KiB longer.
         self.next_check =
             self.work + CHECK_INTERVAL / (1 + u64::from(self.edges.positions() >> 17));
         self.budget.check(self.edges.bytes() + self.store.bytes())

@@ -4,12 +4,13 @@ use super::Solver;
 use crate::engine::chain::Position;
 use crate::engine::matrix::forecast::Forecast;
 use crate::engine::matrix::growth::{Growth, Reach};
-use crate::engine::matrix::network::Junction;
-use crate::engine::matrix::worklist::Turn;
+use crate::engine::matrix::network::Node;
+use crate::engine::matrix::worklist::Task;
 use crate::source::{LimitExceeded, Limits};
 
-/// Taking a row from the worklist costs about as much as passing on this many ends.
-const STEPS_PER_TURN: u64 = 8;
+/// For the forecast of work: taking a task from the worklist costs about as much as passing on this
+/// many ends.
+const STEPS_PER_TASK: u64 = 8;
 
 impl<'a> Solver<'a> {
     /// Starts from the seeds, and follows demand wherever it leads.
@@ -30,11 +31,16 @@ impl<'a> Solver<'a> {
             let first_row = self.store.rows.rows.next_idx();
             self.start(origin, &mut seeds)?;
             self.drain()?;
+            debug_assert!(
+                self.store.rows.rows[first_row..].iter().all(|row| row.origin == origin),
+                "without demand, work stays at its origin"
+            );
             self.store.worklist.forget_readers();
-            self.store.rows.prune(first_row, |relation| network.junctions[relation].lasts);
+            self.store.rows.prune(first_row, |relation| network.nodes[relation].is_kept);
+            // Often enough to refuse early, and seldom enough to cost nothing on short rows.
             if origin % 64 == 0 {
                 let bytes = self.store.rows.bytes_without_indexes() as u64;
-                let steps = self.work + self.turns * STEPS_PER_TURN;
+                let steps = self.work + self.tasks * STEPS_PER_TASK;
                 if memory.is_over_limit(origin, bytes) || work.is_over_limit(origin, steps) {
                     return Err(LimitExceeded::Forecast { limit });
                 }
@@ -43,60 +49,64 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
-    /// Derives all that needs no join first. Many rows are then finished, and need no readers.
-    /// A row that only repeats a join sleeps until it is read, or else to the end, when what it
-    /// joins with is finished and it can be closed in one go.
+    /// For graphs: derives all that needs no join first. Many rows are then finished, and need no
+    /// readers.
+    ///
+    /// A row whose only link is `a :- a, b` is put off further: it *sleeps* until a join reads it.
+    /// If none does, it runs at the very end, when `b` is finished and the row can be closed in one
+    /// search.
     pub(super) fn run_joins_last(&mut self) -> Result<(), LimitExceeded> {
         let (network, mut postponed) = (self.network, Vec::new());
         let mut seeds = network.seeds.as_slice();
         for origin in (0..self.edges.positions()).rev() {
             self.start(origin, &mut seeds)?;
-            while let Some(turn) = self.store.worklist.pop() {
-                if self.junction_of(turn).joins.is_empty() {
-                    self.process(turn)?;
+            while let Some(task) = self.store.worklist.pop() {
+                if self.node_of(task).joins.is_empty() {
+                    self.process(task)?;
                 } else {
-                    postponed.push(turn);
+                    postponed.push(task);
                 }
             }
         }
         self.expect_growth_from(&postponed);
-        postponed.retain(|&turn| {
-            let sleeps = self.junction_of(turn).only_repeats();
+        postponed.retain(|&task| {
+            let sleeps = self.node_of(task).is_only_left_recursive();
             if sleeps {
-                self.store.worklist.put_to_sleep(turn);
+                self.store.worklist.put_to_sleep(task);
             }
             !sleeps
         });
-        self.take_turns(postponed)?;
+        self.run_tasks(postponed)?;
         let unread = self.store.worklist.wake_all();
         if !unread.is_empty() {
             self.expect_growth_from(&unread);
         }
-        self.take_turns(unread)
+        self.run_tasks(unread)
     }
 
-    fn expect_growth_from(&mut self, turns: &[Turn]) {
-        let waiting = turns.iter().map(|turn| &self.store.rows.rows[turn.row]);
+    fn expect_growth_from(&mut self, tasks: &[Task]) {
+        let waiting = tasks.iter().map(|task| &self.store.rows.rows[task.row]);
         let waiting = waiting.map(|row| (row.relation, row.origin));
         let reach = Reach::new(self.network, self.edges.positions(), waiting);
-        self.growth = Growth::BelowJoins(reach);
+        self.growth = Growth::Reachable(reach);
     }
 
-    /// Takes them last to first, each with all that follows from it.
-    fn take_turns(&mut self, turns: Vec<Turn>) -> Result<(), LimitExceeded> {
-        turns.into_iter().rev().try_for_each(|turn| {
-            self.process_many(turn)?;
+    /// Runs them last to first, each with all that follows from it.
+    fn run_tasks(&mut self, tasks: Vec<Task>) -> Result<(), LimitExceeded> {
+        tasks.into_iter().rev().try_for_each(|task| {
+            self.process_many(task)?;
             self.drain()
         })
     }
 
-    fn junction_of(&self, turn: Turn) -> &'a Junction {
-        &self.network.junctions[self.store.rows.rows[turn.row].relation]
+    fn node_of(&self, task: Task) -> &'a Node {
+        &self.network.nodes[self.store.rows.rows[task.row].relation]
     }
 }
 
-/// Bits hold facts so cheaply that memory alone would let a quadratic job run for minutes. So work
-/// is bounded too, as if each step stored a position; a lower memory limit does not lower that.
+/// The most steps that a run may be forecast to take. Bits hold facts so cheaply that the memory
+/// limit alone would let a quadratic job run for minutes. So each step counts as if it stored a
+/// position, against the memory limit or the default one, whichever is higher.
 fn work_limit(max_memory: usize) -> u64 {
     (max_memory.max(Limits::DEFAULT_MEMORY) / size_of::<Position>()) as u64
 }
