@@ -1,7 +1,8 @@
 //! The few *letters* that one pattern tells apart, each a set of characters.
 //!
-//! Over bytes, `\w` takes some three hundred states each time it is repeated. As one letter it
-//! takes one.
+//! For `[a-z]+ing` they are `i`, `n`, `g`, the rest of `a-z`, and everything else. These are known
+//! as the pattern's minterms, or equivalence classes. Over bytes, `\w` takes some three hundred
+//! states each time it is repeated. As one letter it takes one.
 
 use hashbrown::HashMap;
 use indexmap::IndexSet;
@@ -20,7 +21,8 @@ impl Alphabet {
     pub(crate) fn of(hir: &Hir) -> Self {
         let sets = sets_of_characters(hir);
         let ranges = uncut_ranges(&sets);
-        // Each set splits the blocks that it meets.
+        // Partition refinement: the ranges start as one block, and each set splits the blocks that
+        // it meets.
         let mut block_of = vec![0; ranges.len()];
         let mut blocks = HashMap::new();
         for (index, set) in sets.iter().enumerate() {

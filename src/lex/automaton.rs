@@ -3,23 +3,21 @@
 use index_vec::IndexVec;
 use regex_automata::hybrid::dfa::DFA;
 use regex_automata::nfa::thompson::pikevm::PikeVM;
-use regex_automata::nfa::thompson::{self, NFA, State, Transition, WhichCaptures};
+use regex_automata::nfa::thompson::{self, State, Transition, WhichCaptures};
 use regex_automata::util::primitives::StateID;
 use regex_automata::{MatchKind, PatternID};
 use regex_syntax::hir::Hir;
 use regex_syntax::utf8::Utf8Sequences;
 
 use super::char_dfa::CharDfa;
-use super::pattern;
-use super::words::Blanks;
+use super::pattern::{self, NFA_BYTES, compile, too_large};
 use crate::grammar::{Grammar, LexerMode, Pattern, Terminal, TerminalId};
-use crate::source::{Diagnostic, LimitExceeded, Problem, SizeLimit, Span};
-
-const NFA_BYTES: SizeLimit = SizeLimit { what: "bytes of compiled token patterns", most: 64 << 20 };
+use crate::source::{Diagnostic, LimitExceeded, Problem, Span};
 
 /// The bytes of DFA states that a cache holds before it starts afresh. It may hold as many again
-/// for each MiB of patterns, so that a large vocabulary fits.
+/// for each MiB of NFA, since a grammar of 30,000 words kept clearing a cache of fixed size.
 const CACHE_BYTES: usize = 16 << 20;
+/// That growth stops at 256 MiB, as each thread has a cache of its own.
 const MAX_CACHE_GROWTH: usize = 16;
 
 /// All patterns of a grammar, matched at once.
@@ -110,18 +108,27 @@ impl TokenAutomaton {
     }
 }
 
-/// The NFA of one pattern.
-pub(super) fn compile(hir: &Hir, captures: WhichCaptures) -> Result<NFA, LimitExceeded> {
-    let config = NFA::config().utf8(false).which_captures(captures);
-    thompson::Compiler::new()
-        .configure(config.nfa_size_limit(Some(NFA_BYTES.most)))
-        .build_from_hir(hir)
-        .map_err(too_large)
+/// The white-space characters that are words of their own in mode `words`.
+#[derive(Clone, Debug)]
+pub(super) struct Blanks {
+    characters: Vec<char>,
+    /// Whether CRLF is one word, which stands for LF.
+    pub(super) joins_crlf: bool,
 }
 
-/// Size is all that can fail once a pattern has parsed.
-fn too_large<E>(_: E) -> LimitExceeded {
-    NFA_BYTES.exceeded()
+impl Blanks {
+    fn new(grammar: &Grammar, folds_line_ends: bool) -> Self {
+        let texts = grammar.terminals.iter().flat_map(|terminal| terminal.pattern.texts());
+        let characters = texts.filter_map(|text| text.parse::<char>().ok());
+        let mut characters: Vec<char> = characters.filter(|it| it.is_whitespace()).collect();
+        let joins_crlf = folds_line_ends && characters.contains(&'\n');
+        characters.extend(joins_crlf.then_some('\r'));
+        Self { characters, joins_crlf }
+    }
+
+    pub(super) fn contains(&self, character: char) -> bool {
+        self.characters.contains(&character)
+    }
 }
 
 /// The NFA of all patterns, under construction.
@@ -224,7 +231,9 @@ impl Assembly {
         Ok(moved(own.start_anchored()))
     }
 
-    /// The one DFA has no notion of preference, so a lazy pattern joins it already determinised.
+    /// Adds a pattern with a lazy quantifier. Such a pattern prefers some matches to others, which
+    /// the combined DFA cannot express, so it comes as a DFA of its own that has made those
+    /// choices.
     fn char_dfa(&mut self, dfa: &CharDfa, accept: StateID) -> Piece {
         let hubs = dfa.states.iter().map(|_| self.nfa.add_union(Vec::new()).map_err(too_large));
         let hubs = hubs.collect::<Result<Vec<_>, _>>()?;

@@ -12,10 +12,10 @@ use regex_automata::{Anchored, MatchKind};
 use regex_syntax::hir::{ClassUnicode, Hir};
 
 use super::alphabet::Alphabet;
-use super::automaton::compile;
-use super::pattern;
+use super::pattern::{self, compile};
 use crate::source::{LimitExceeded, SizeLimit};
 
+/// A DFA can be exponential in its pattern, as for `[ab]*a[ab]{30}`, so a whole one needs bounds.
 const STATES: SizeLimit = SizeLimit { what: "states in the whole DFA of one token", most: 100_000 };
 const BYTES: SizeLimit = SizeLimit { what: "bytes in the whole DFA of one token", most: 64 << 20 };
 

@@ -24,7 +24,8 @@ impl TokenClasses {
         &self.terminals
     }
 
-    /// The class of a text that all of `patterns` match, or `None` if none is a terminal's.
+    /// The class of a text that all of `patterns` match, or `None` if none is a terminal's. A
+    /// literal beats a regex, so `let` is a keyword and no name, unless it is declared soft.
     pub(super) fn settle(
         &mut self,
         automaton: &TokenAutomaton,

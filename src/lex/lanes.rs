@@ -1,8 +1,45 @@
-//! Reads several stretches of the text at once, guessing the state at the start of each.
+//! Speculative lexing: reads eight stretches of the text at once, guessing the state at the start
+//! of each.
 //!
-//! One reader of the table waits for each load; several, interleaved, keep the processor busy, and
-//! none of them branches. A guess is never trusted: a lane's tokens count only from a place where
-//! it and the exact scan both end a token, since from there on the two are in the same state.
+//! A DFA is slow for two reasons. Each look-up needs the result of the one before, so the processor
+//! mostly waits; and each token's end is a branch that it cannot predict. So a *window* of the text
+//! is cut into eight *lanes*, and one loop advances them all by a byte in turn. Their look-ups
+//! overlap, and the loop has no branch: it only writes down the table's [`Code`] for each byte,
+//! which says whether a token ended before it.
+//!
+//! The state at the start of a lane is not known, so each lane guesses that a token starts there. A
+//! wrong guess usually corrects itself within a token or two, since a lexer's runs from different
+//! states soon converge. Mytkowicz, Musuvathi and Schulte's data-parallel state machines rest on
+//! the same fact, but follow every start state; a lane follows one, and is checked afterwards.
+//!
+//! # An example
+//!
+//! Take names, numbers, `=` and `;`, and lanes of eight bytes. A letter below a byte says that a
+//! name, a number (`d`) or a sign (`s`) ended before it, and a dot that none did.
+//!
+//! ```text
+//!         lane 0            lane 1
+//! offset  0 1 2 3 4 5 6 7   8 9 10 11 12 13 14 15
+//! text    a = 1 ; b = x y   2 3 z  ;  c  =  4  ;
+//! code    . n s d s n s .   . . d  n  s  n  s  d
+//! ```
+//!
+//! Lane 1 starts inside the name `xy23z`, and misreads its tail as the number `23` and the name
+//! `z`. The *exact scan*, which reads one token at a time from a known state, then picks from the
+//! codes:
+//!
+//! 1. It reads `a`, to offset 1. Lane 0 also ends a token there, so the rest of that lane's tokens
+//!    are taken: `=`, `1`, `;`, `b`, `=`, to offset 6.
+//! 2. It reads `xy23z`, to offset 11, and so passes over the false number.
+//! 3. Lane 1 also ends a token at 11, so `;`, `c`, `=`, `4` are taken.
+//!
+//! # Why the tokens are right
+//!
+//! A guess is never trusted. A lane's tokens count only from an offset where it and the exact scan
+//! both end a token. There both start the next token on the same text, so from then on they are in
+//! the same state. Where the lane does not agree, or meets a cell that the table has not filled,
+//! the exact scan reads one more token and asks again. A bad guess thus costs time, and nothing
+//! else.
 
 use std::mem::MaybeUninit;
 
@@ -10,48 +47,89 @@ use super::table::{ByteTable, Code};
 use super::{TokenBatch, vector};
 use crate::source::Span;
 
+/// Enough look-ups in flight to hide their latency, and few enough that each lane's state stays in
+/// a register.
 const LANES: usize = 8;
-
-/// Tests use short lanes, so that short texts cross many.
-const LANE: usize = if cfg!(test) { 2 * BLOCK } else { 17 * BLOCK };
 
 /// The codes that one bit mask covers.
 const BLOCK: usize = 64;
 
-/// The bytes that the lanes read in one run.
-pub(super) const WINDOW: usize = LANES * LANE;
+/// The bytes in a lane. Each lane leaves a token or two to the exact scan, so it should hold
+/// many; but a window and its codes, here 26 KiB, should fit the first-level cache. With 16 blocks,
+/// the lanes would lie a power of two apart, and compete for the same sets of that cache.
+const LANE: usize = 17 * BLOCK;
 
-/// The most windows for which lanes rest after they did not pay.
+/// A window pays if it gives a token for every so many bytes. With fewer, either the guesses fail
+/// or the tokens are so long that the table's vector skipping is quicker.
+const MAX_BYTES_PER_TOKEN: usize = 64;
+
+/// After a window that did not pay, the lanes rest for one window's length, and for twice as long
+/// after each further one, up to this many. So unsuitable text wastes one run in 33.
 const MAX_REST: usize = 32;
 
 #[derive(Clone, Debug)]
 pub(super) struct Lanes {
-    /// The code that its lane read at each byte of the window.
-    codes: Vec<Code>,
-    /// The tokens taken from the last window, until that has been judged.
-    harvested: Option<usize>,
+    /// For each byte of the window, the [`Code`] that its lane read there.
+    codes: Vec<u16>,
+    /// How many tokens were taken from the last window, until [`Lanes::are_due`] has judged it.
+    taken: Option<usize>,
     expected_tokens: usize,
     /// The bytes to scan before the next run.
     rest: usize,
-    /// The windows of rest that the next poor run earns.
+    /// The length of the last rest, in windows.
     penalty: usize,
+    #[cfg(test)]
+    pub(super) test: TestHooks,
+}
+
+/// What tests set and observe.
+#[cfg(test)]
+#[derive(Clone, Debug, Default)]
+pub(super) struct TestHooks {
+    /// Whether to use lanes of two blocks, so that a short text crosses many.
+    pub(super) short_lanes: bool,
+    /// All the tokens that lanes have given.
+    pub(super) tokens: usize,
 }
 
 impl Lanes {
-    /// The first run waits until the table has learnt something.
+    /// The lanes start with a short rest, since only the exact scan fills the table.
     pub(super) fn new() -> Self {
-        Self { codes: Vec::new(), harvested: None, expected_tokens: 0, rest: LANE, penalty: 0 }
+        Self {
+            codes: Vec::new(),
+            taken: None,
+            expected_tokens: 0,
+            rest: LANE,
+            penalty: 0,
+            #[cfg(test)]
+            test: TestHooks::default(),
+        }
     }
 
-    /// Whether to run now, after `scanned` more bytes without lanes. They rest where guesses fail,
-    /// and where tokens are so long that skipping runs is faster.
+    /// The bytes that the lanes read in one run.
+    #[inline(always)]
+    pub(super) fn window(&self) -> usize {
+        LANES * self.lane()
+    }
+
+    /// A constant outside tests, so the loops need no bounds checks.
+    #[inline(always)]
+    fn lane(&self) -> usize {
+        #[cfg(test)]
+        if self.test.short_lanes {
+            return 2 * BLOCK;
+        }
+        LANE
+    }
+
+    /// Whether to run now, after `scanned` more bytes without lanes.
     #[inline]
     pub(super) fn are_due(&mut self, scanned: usize) -> bool {
-        if let Some(harvested) = self.harvested.take() {
-            let paid = harvested >= WINDOW / 64;
+        if let Some(taken) = self.taken.take() {
+            let paid = taken >= self.window() / MAX_BYTES_PER_TOKEN;
             self.penalty = if paid { 0 } else { (2 * self.penalty).clamp(1, MAX_REST) };
-            self.rest = self.penalty * WINDOW;
-            self.expected_tokens = harvested + harvested / 4;
+            self.rest = self.penalty * self.window();
+            self.expected_tokens = taken + taken / 4;
         }
         self.rest = self.rest.saturating_sub(scanned);
         self.rest == 0
@@ -62,26 +140,40 @@ impl Lanes {
         self.expected_tokens
     }
 
-    pub(super) fn run(&mut self, table: &mut ByteTable, window: &[u8; WINDOW]) {
-        self.harvested = Some(0);
-        self.codes.resize(WINDOW, Code::UNKNOWN);
-        let codes = &mut self.codes[..WINDOW];
+    /// Fills `codes` for a window of the text.
+    pub(super) fn run(&mut self, table: &mut ByteTable, window: &[u8]) {
+        let (length, window) = (self.lane(), &window[..self.window()]);
+        self.taken = Some(0);
+        self.codes.resize(window.len(), Code::UNKNOWN.0);
+        let codes = &mut self.codes[..window.len()];
         let (rows, start) = table.for_guessing();
         let mut cells = [start; LANES];
-        for step in 0..LANE {
+        for step in 0..length {
             for (lane, cell) in cells.iter_mut().enumerate() {
-                let at = lane * LANE + step;
-                // SAFETY: every cell of a table leads to one of its rows.
+                let at = lane * length + step;
+                debug_assert!(cell.row() < rows.len(), "every cell leads to a row");
+                // SAFETY: `cell` is `start` or was read from `rows`, and all such cells lead to a
+                // row that exists. Only `table.rs` can make a cell with a row in it, and it takes
+                // the number from `ByteTable::row`, which adds the row first; an empty cell leads
+                // to row 0, which is always there. Rows are dropped only together with all cells,
+                // by replacing the whole table, and `fill` discards a cell that it worked out
+                // before that. The table cannot change while `rows` borrows it.
                 *cell = unsafe { rows.get_unchecked(cell.row()) }[usize::from(window[at])];
-                codes[at] = cell.code();
+                codes[at] = cell.code().0;
             }
         }
     }
 
-    /// If a lane agrees that a token starts at `offset`, takes its tokens from there, until it
-    /// ends or meets an empty cell. The window starts at `base`.
-    pub(super) fn harvest(&mut self, base: usize, offset: &mut usize, batch: &mut TokenBatch) {
-        if [Code::UNKNOWN, Code::INSIDE].contains(&self.codes[*offset - base]) {
+    /// The exact scan has ended a token at `offset`, in the window that starts at `base`. If the
+    /// lane there did too, takes its tokens, until it ends or meets an empty cell, or the batch is
+    /// full.
+    pub(super) fn take_if_agreed(
+        &mut self,
+        base: usize,
+        offset: &mut usize,
+        batch: &mut TokenBatch,
+    ) {
+        if [Code::UNKNOWN, Code::INSIDE].contains(&Code(self.codes[*offset - base])) {
             return;
         }
         let room = batch.room;
@@ -89,12 +181,18 @@ impl Lanes {
             Some(_) => self.take::<true>(base, offset, batch),
             None => self.take::<false>(base, offset, batch),
         }
-        self.harvested = self.harvested.map(|earlier| earlier + room - batch.room);
+        self.taken = self.taken.map(|earlier| earlier + room - batch.room);
+        #[cfg(test)]
+        {
+            self.test.tokens += room - batch.room;
+        }
     }
 
+    /// Turns a lane's codes into tokens. It finds the token ends in each block as a bit mask, and
+    /// so visits only those.
     fn take<const SPANS: bool>(&self, base: usize, offset: &mut usize, batch: &mut TokenBatch) {
         let first = *offset - base + 1;
-        let end = first.next_multiple_of(LANE);
+        let end = first.next_multiple_of(self.lane());
         let mut no_spans = Vec::new();
         let spans = batch.spans.as_deref_mut().unwrap_or(&mut no_spans);
         batch.classes.reserve(LANE);
@@ -107,7 +205,7 @@ impl Lanes {
         let blocks =
             self.codes[..end].as_chunks::<BLOCK>().0.iter().enumerate().skip(first / BLOCK);
         'lane: for (index, block) in blocks {
-            let mut ends = vector::differing(block, Code::INSIDE) & wanted;
+            let mut ends = vector::differing(block, Code::INSIDE.0) & wanted;
             wanted = u64::MAX;
             if ends.count_ones() as usize > batch.room - count {
                 break;
@@ -115,11 +213,12 @@ impl Lanes {
             while ends != 0 {
                 let bit = ends.trailing_zeros() as usize;
                 ends &= ends - 1;
-                let (code, at) = (block[bit], base + index * BLOCK + bit);
+                let (code, at) = (Code(block[bit]), base + index * BLOCK + bit);
                 if code == Code::UNKNOWN {
                     break 'lane;
                 }
-                // What is skipped is written too, and then overwritten: that takes no branch.
+                // White space and comments are written too, but not counted, so the next token
+                // overwrites them. That saves a branch.
                 class_slots[count] = MaybeUninit::new(code.class());
                 if SPANS {
                     span_slots[count] = MaybeUninit::new(Span::new(start, at));
@@ -128,7 +227,10 @@ impl Lanes {
                 start = at;
             }
         }
-        // SAFETY: `count` passes a slot only once it is written; a span's slot, only with `SPANS`.
+        debug_assert!(count <= batch.room && start < base + end, "within the batch and the lane");
+        // SAFETY: the first `count` spare slots are initialised, since `count` grows only just after
+        // slot `count` is written, and that write is bounds-checked. Spans are written, and their
+        // length changed, only with `SPANS`.
         unsafe {
             batch.classes.set_len(batch.classes.len() + count);
             spans.set_len(spans.len() + if SPANS { count } else { 0 });

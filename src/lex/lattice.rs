@@ -86,19 +86,19 @@ impl Lexer {
             pending.extend(skip.map(|end| Reverse(end as usize)));
             survey.place_at[offset] = survey.places.len() as u32;
             let tokens = first as u32..survey.tokens.len() as u32;
-            survey.places.push(Junction { offset: offset as u32, tokens, skip, may_end: false });
+            survey.places.push(Place { offset: offset as u32, tokens, skip, may_end: false });
         }
         Ok(survey)
     }
 }
 
-/// The steps between two looks at the budget.
+/// The steps between two looks at the budget: enough to hide the cost of reading the clock.
 const CHECK_INTERVAL: usize = 1 << 14;
 
 /// What matches at each offset that some tokenisation reaches.
 struct Survey {
     /// In text order. The last is the end of the text.
-    places: Vec<Junction>,
+    places: Vec<Place>,
     /// A terminal, and where its match ends.
     tokens: Vec<(TerminalId, u32)>,
     /// For each offset reached, its place. After `follow_skips`, the first place from there on
@@ -106,8 +106,10 @@ struct Survey {
     place_at: Vec<u32>,
 }
 
-struct Junction {
+/// An offset that some tokenisation reaches.
+struct Place {
     offset: u32,
+    /// What matches here, in [`Survey::tokens`].
     tokens: Range<u32>,
     /// The end of what may be skipped here.
     skip: Option<u32>,
@@ -124,6 +126,8 @@ impl Survey {
         self.place_at[offset as usize] as usize
     }
 
+    /// Makes each offset at which text can only be skipped stand for the place that skipping leads
+    /// to.
     fn follow_skips(&mut self) {
         let last = self.places.len() - 1;
         self.places[last].may_end = true;
@@ -148,7 +152,7 @@ impl Survey {
     /// The tokens that may come first from `place`, each with the place it leads to.
     fn steps(&self, place: usize, steps: &mut Vec<(usize, Span, TerminalId)>) {
         let last = self.places.len() - 1;
-        let skip = |place: &&Junction| place.skip.map(|end| &self.places[self.place(end)]);
+        let skip = |place: &&Place| place.skip.map(|end| &self.places[self.place(end)]);
         steps.clear();
         for place in std::iter::successors(Some(&self.places[place]), skip) {
             let tokens = &self.tokens[place.tokens.start as usize..place.tokens.end as usize];

@@ -1,12 +1,17 @@
-//! A terminal's pattern as a regex syntax tree, and the rewrites that fit it for the DFA.
+//! A terminal's pattern as a regex syntax tree, the rewrites that fit it for the DFA, and its NFA.
 
+use regex_automata::nfa::thompson::{self, NFA, WhichCaptures};
 use regex_syntax::hir::{
     Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look,
 };
 use regex_syntax::utf8::Utf8Sequences;
 
 use crate::grammar::Pattern;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, LimitExceeded, SizeLimit, Span};
+
+/// Counted repetition can make a short pattern huge, so the NFA needs a bound.
+pub(super) const NFA_BYTES: SizeLimit =
+    SizeLimit { what: "bytes of compiled token patterns", most: 64 << 20 };
 
 /// The syntax tree of a pattern. The regex parser bounds its depth, so the rewrites may recurse.
 pub(crate) fn parse(pattern: &Pattern, span: Span) -> Result<Hir, Diagnostic> {
@@ -23,7 +28,8 @@ pub(crate) fn parse(pattern: &Pattern, span: Span) -> Result<Hir, Diagnostic> {
     }
 }
 
-/// Whether the author wrote a carriage return, and so has line ends in hand.
+/// Whether the pattern mentions a carriage return. Its author then deals with line ends, so `\n` is
+/// taken literally.
 pub(crate) fn names_carriage_return(pattern: &Pattern) -> bool {
     const SPELLINGS: [&str; 7] = ["\r", r"\r", r"\x0d", r"\x{d}", r"\x{0d}", r"\u000d", r"\u{d}"];
     match pattern {
@@ -60,8 +66,9 @@ pub(crate) fn white_space() -> Hir {
 
 /// Makes the pattern take CRLF and CR wherever it takes LF, and nowhere else.
 pub(crate) fn fold_line_ends(hir: &Hir) -> Hir {
-    // The anchor keeps `\n\n` from matching one CRLF. A lazy pattern can have none, but there the
-    // order of the alternatives counts.
+    // A lone CR must not be the first half of a CRLF, or `\n\n` would match one CRLF; the anchor
+    // says so. A lazy pattern cannot have anchors, but it prefers the earlier alternative, which is
+    // CRLF.
     let anchor = if is_lazy(hir) { Hir::empty() } else { Hir::look(Look::StartCRLF) };
     let lone_return = Hir::concat(vec![Hir::literal(*b"\r"), anchor]);
     let or_returns = |with_feed: Hir| {
@@ -111,6 +118,7 @@ pub(crate) fn to_bytes(hir: &Hir) -> Hir {
 /// A small class as alternatives of byte ranges. The NFA compiler would do better with a large
 /// one, but setting up its tables costs more than all the rest of a small lexer.
 fn small_class(class: &ClassUnicode) -> Option<Hir> {
+    // Enough for white space or `[^"]`, and far below classes such as `\w`.
     const MAX_RANGES: usize = 16;
     if class.is_ascii() || class.ranges().len() > MAX_RANGES {
         return None;
@@ -139,4 +147,18 @@ pub(crate) fn map_leaves(hir: &Hir, map: &impl Fn(&Hir) -> Hir) -> Hir {
         HirKind::Alternation(subs) => Hir::alternation(all(subs)),
         _ => map(hir),
     }
+}
+
+/// The NFA of one pattern.
+pub(super) fn compile(hir: &Hir, captures: WhichCaptures) -> Result<NFA, LimitExceeded> {
+    let config = NFA::config().utf8(false).which_captures(captures);
+    thompson::Compiler::new()
+        .configure(config.nfa_size_limit(Some(NFA_BYTES.most)))
+        .build_from_hir(hir)
+        .map_err(too_large)
+}
+
+/// Size is all that can fail once a pattern has parsed.
+pub(super) fn too_large<E>(_: E) -> LimitExceeded {
+    NFA_BYTES.exceeded()
 }

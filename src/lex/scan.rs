@@ -1,12 +1,20 @@
-//! The scanning loop of modes `longest` and `words`. It has three gears, which give the same tokens:
-//! lanes, which guess; the table, a token at a time; and the walker, for all that the table leaves.
+//! The scanning loop of modes `longest` and `words`. It has three ways to read tokens, which all
+//! give the same ones. From the fastest to the most general:
+//!
+//! 1. [`lanes`](super::lanes) read ahead by guessing, and offer their tokens wherever the guess
+//!    proves right.
+//! 2. The [`table`](super::table) reads one token, if that needs no backtracking.
+//! 3. The [`walker`](super::walk) reads any token.
+//!
+//! The last two are the *exact scan*. Each round of the loop reads one token exactly, and then
+//! takes all that a lane has from there.
 
 use super::automaton::TokenAutomaton;
-use super::lanes::WINDOW;
 use super::table::{Code, Filler};
 use super::{Chunk, LexerCache, Stop, TokenBatch, words};
 
-/// A scan returns once the walker has read this many bytes, so that a time limit can stop it.
+/// A scan returns once the walker has read this many bytes, a fraction of a second's work, so that
+/// the caller can check its time limit.
 const MAX_WORK: usize = 1 << 24;
 
 /// Lanes read a whole window ahead, which a batch with less room than this would waste.
@@ -29,7 +37,7 @@ pub(super) fn scan(
             return Stop::Full;
         }
         let start = *offset;
-        if start < cache.walker.duty_end()
+        if start < cache.walker.table_failed_to()
             || !step_by_table(automaton, cache, bytes, offset, &mut batch)
         {
             let step = if automaton.splits_words { words::step } else { step_by_walker };
@@ -38,16 +46,18 @@ pub(super) fn scan(
             }
         }
         if window.contains(offset) {
-            cache.lanes.harvest(window.start, offset, &mut batch);
+            cache.lanes.take_if_agreed(window.start, offset, &mut batch);
         } else if uses_lanes
-            && let Some(ahead) = bytes[*offset..].first_chunk::<WINDOW>()
+            && let Some(ahead) = bytes[*offset..].get(..cache.lanes.window())
             && cache.lanes.are_due(*offset - start)
         {
+            // A window is dropped when the scan returns, so leave it to the next batch if this one
+            // is nearly full.
             if batch.room < cache.lanes.expected_tokens() && batch.room < initial_room / 2 {
                 return Stop::Full;
             }
             cache.lanes.run(&mut cache.table, ahead);
-            window = *offset..*offset + WINDOW;
+            window = *offset..*offset + ahead.len();
         }
     }
     Stop::End
@@ -64,8 +74,9 @@ fn step_by_table(
 ) -> bool {
     let (code, end) = table.read(&mut Filler { automaton, walker, classes }, bytes, *offset);
     if code == Code::UNKNOWN {
-        // Only the walker takes notes, so the table must not read this stretch again.
-        walker.extend_duty(end);
+        // The table keeps no notes, so reading this stretch again for each token in it would be
+        // quadratic.
+        walker.note_table_failure(end);
         return false;
     }
     if code.is_token() {

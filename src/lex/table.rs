@@ -1,8 +1,12 @@
 //! A flat transition table, filled from the lazy DFA as the input asks for it.
 //!
-//! The cell for the byte after a token names that token, and leads on into the next one. So the
-//! table can read any number of tokens with one load a byte and no branch. It covers only tokens
-//! that end where the DFA dies: one that needs backtracking is left to the walker.
+//! A *row* is a state, with a *cell* for each byte. In `ab=1`, the cell for `=` in the row for
+//! "inside a name" says two things: a name ended before this byte, and the next row is "after `=`".
+//! So the table runs on from one token into the next, with one load for each byte and no branch.
+//!
+//! That works only if a token ends at the byte where the DFA can go no further. With the tokens `.`
+//! and `...`, the text `..x` shows only at `x` that a token ended after the first dot. Such a cell
+//! stays empty, and leaves the token to the walker.
 
 use hashbrown::HashMap;
 use indexmap::IndexSet;
@@ -14,15 +18,16 @@ use super::classes::TokenClasses;
 use super::vector::ByteSet;
 use super::walk::Walker;
 
-/// A full table stops growing, and leaves the rest to the walker. A row takes 1 KiB.
+/// A full table stops growing, and leaves the rest to the walker. A row takes 1 KiB, so this is 8
+/// MiB. A row's number must also fit the 16 bits that a [`Cell`] has for it.
 const MAX_ROWS: usize = 8192;
 
-/// After this many bytes of one token, it is worth looking for a run to skip.
+/// After this many bytes of one token, look for a run to skip with vector instructions. Names and
+/// numbers are mostly shorter, and so never pay for the attempt; strings and comments gain.
 const STRIDE: usize = 12;
 
 /// What a cell says about the gap before its byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(transparent)]
 pub(super) struct Code(pub(super) u16);
 
 impl Code {
@@ -67,10 +72,12 @@ impl Cell {
     }
 }
 
-/// The row that an empty cell leads to. All its codes are unknown.
+/// The row that an empty cell leads to. It stands for no state of the DFA, and all its codes are
+/// [`Code::UNKNOWN`].
 const LOST: usize = 0;
 
-/// Every cell leads to a row that exists.
+/// Invariant: every cell, and every entry of `starts`, leads to a row that exists. The lanes'
+/// unchecked indexing rests on that.
 #[derive(Clone, Debug)]
 pub(super) struct ByteTable {
     rows: Vec<[Cell; 256]>,
@@ -82,8 +89,8 @@ pub(super) struct ByteTable {
     widest: usize,
     /// The row in which a token starts after each byte, and last at the start of the text.
     starts: [u16; 257],
-    /// The verdicts of [`Walker::is_spent`].
-    spent: HashMap<LazyStateID, bool>,
+    /// The answers of [`Walker::is_exhausted`].
+    exhausted: HashMap<LazyStateID, bool>,
     /// The generation of the DFA's states that the keys name.
     generation: usize,
 }
@@ -93,9 +100,11 @@ enum RowKey {
     Lost,
     /// Before the first byte of a token.
     Start(LazyStateID),
-    /// Inside a token. Anchors look back, so the last byte decides where the next token restarts.
+    /// Inside a token.
     Inside {
         state: LazyStateID,
+        /// The state in which the next token would start here. Anchors look back, so it depends on
+        /// the last byte.
         restart: LazyStateID,
     },
     /// Between words.
@@ -117,7 +126,7 @@ impl ByteTable {
             loops: vec![ByteSet::default()],
             widest: LOST,
             starts: [LOST as u16; 257],
-            spent: HashMap::new(),
+            exhausted: HashMap::new(),
             generation,
         }
     }
@@ -154,11 +163,13 @@ impl ByteTable {
         (Code::UNKNOWN, at)
     }
 
-    /// The rows, and a cell to start in, for a reader that has to guess its state.
+    /// The rows, and a cell to start in, for a lane.
     ///
-    /// A wrong guess soon meets an empty cell. Most likely it began inside a string or a comment,
-    /// so the row that it then falls into goes on as the row with the widest loop would.
+    /// A wrong guess soon meets an empty cell, and falls into the row [`LOST`]. The lane most
+    /// likely began inside a string or a comment, which is the row that loops on the most bytes. So
+    /// `LOST` is given that row's transitions, and the lane recovers at the closing quote.
     pub(super) fn for_guessing(&mut self) -> (&[[Cell; 256]], Cell) {
+        // Any start row will do for a guess. The greatest is `LOST` only if there is none.
         let start = self.starts.iter().copied().max().map_or(LOST, usize::from);
         let model = if self.widest == LOST { start } else { self.widest };
         self.rows[LOST] = self.rows[model].map(|cell| Cell::new(Code::UNKNOWN, cell.row()));
@@ -175,7 +186,7 @@ impl ByteTable {
             return LOST;
         }
         let state = filler.walker.start(automaton, before.filter(|_| !automaton.splits_words));
-        self.renew(filler);
+        self.reset_if_stale(filler);
         let row = self.row(RowKey::Start(state)).unwrap_or(LOST);
         self.starts[before.map_or(256, usize::from)] = row as u16;
         row
@@ -185,14 +196,17 @@ impl ByteTable {
     #[cold]
     fn fill(&mut self, filler: &mut Filler, row: usize, byte: u8) -> Cell {
         let automaton = filler.automaton;
-        if self.renew(filler) || !automaton.is_exact_on(byte) {
+        if self.reset_if_stale(filler) || !automaton.is_exact_on(byte) {
             return Cell::default();
         }
         let cell = match automaton.splits_words {
             true => self.word_cell(filler, row, byte),
             false => self.longest_cell(filler, row, byte),
         };
-        let (false, Some(cell)) = (self.renew(filler), cell) else { return Cell::default() };
+        let (false, Some(cell)) = (self.reset_if_stale(filler), cell) else {
+            return Cell::default();
+        };
+        debug_assert!(cell.row() < self.rows.len(), "every cell leads to a row");
         let classes = automaton.dfa.byte_classes();
         let is_alike = |&other: &u8| {
             classes.get(other) == classes.get(byte)
@@ -213,6 +227,7 @@ impl ByteTable {
         cell
     }
 
+    /// The cell for mode `longest`, or `None` if it must stay empty.
     fn longest_cell(&mut self, filler: &mut Filler, row: usize, byte: u8) -> Option<Cell> {
         let (state, restart) = match self.keys[row] {
             RowKey::Start(state) => (state, None),
@@ -220,17 +235,19 @@ impl ByteTable {
             RowKey::Lost | RowKey::Gap(_) => return None,
         };
         let next = self.step(filler, state, Some(byte))?;
-        if !self.is_spent(filler, next)? {
+        if !self.is_exhausted(filler, next)? {
             return Some(Cell::new(Code::INSIDE, self.inside(filler, next, byte)?));
         }
         let restart = restart.filter(|_| next.is_match())?;
         let code = filler.settle(next).map_or(Some(Code::SKIP), Code::token)?;
         let target = self.first_step(filler, restart, byte)?;
-        // Blanks are skipped one by one. Where none can begin a token, they make one run.
+        // Each blank is a match of its own, since a token might start at the next. Where none can,
+        // the cell says `INSIDE`, so that the whole run is skipped as one.
         let is_run = code == Code::SKIP && target == row && self.must_end(filler, state)?;
         Some(Cell::new(if is_run { Code::INSIDE } else { code }, target))
     }
 
+    /// The cell for mode `words`, or `None` if it must stay empty.
     fn word_cell(&mut self, filler: &mut Filler, row: usize, byte: u8) -> Option<Cell> {
         match (self.keys[row], Spacing::of(byte, filler.automaton)) {
             (RowKey::Lost, _) | (_, Spacing::Special) => None,
@@ -247,7 +264,7 @@ impl ByteTable {
             (RowKey::Inside { state, restart }, Spacing::Blank) => {
                 if filler.automaton.ignores() {
                     let next = self.step(filler, state, Some(byte))?;
-                    self.is_spent(filler, next)?.then_some(())?;
+                    self.is_exhausted(filler, next)?.then_some(())?;
                 }
                 let end = self.step(filler, state, None)?;
                 Some(Cell::new(Code::token(filler.settle(end)?)?, self.row(RowKey::Gap(restart))?))
@@ -271,14 +288,15 @@ impl ByteTable {
     fn must_end(&mut self, filler: &mut Filler, state: LazyStateID) -> Option<bool> {
         for unit in filler.automaton.dfa.byte_classes().representatives(..) {
             let next = self.step(filler, state, unit.as_u8())?;
-            if !next.is_match() || !self.is_spent(filler, next)? {
+            if !next.is_match() || !self.is_exhausted(filler, next)? {
                 return Some(false);
             }
         }
         Some(true)
     }
 
-    /// Like all that asks the DFA, this gives `None` if the DFA cleared its cache to answer.
+    /// One step of the DFA. Like the other methods that ask the DFA, it gives `None` if that
+    /// cleared its cache to answer, since the states in `keys` are then invalid.
     fn step(
         &self,
         filler: &mut Filler,
@@ -289,10 +307,10 @@ impl ByteTable {
         self.is_current(filler).then_some(next)
     }
 
-    fn is_spent(&mut self, filler: &mut Filler, state: LazyStateID) -> Option<bool> {
-        let probe = || filler.walker.is_spent(filler.automaton, state);
-        let is_spent = *self.spent.entry(state).or_insert_with(probe);
-        self.is_current(filler).then_some(is_spent)
+    fn is_exhausted(&mut self, filler: &mut Filler, state: LazyStateID) -> Option<bool> {
+        let probe = || filler.walker.is_exhausted(filler.automaton, state);
+        let is_exhausted = *self.exhausted.entry(state).or_insert_with(probe);
+        self.is_current(filler).then_some(is_exhausted)
     }
 
     fn row(&mut self, key: RowKey) -> Option<usize> {
@@ -312,12 +330,12 @@ impl ByteTable {
     }
 
     /// Empties the table if the DFA has cleared its cache, and tells whether it did.
-    fn renew(&mut self, filler: &Filler) -> bool {
-        let is_void = !self.is_current(filler);
-        if is_void {
+    fn reset_if_stale(&mut self, filler: &Filler) -> bool {
+        let is_stale = !self.is_current(filler);
+        if is_stale {
             *self = Self::new(filler.walker.generation());
         }
-        is_void
+        is_stale
     }
 }
 
@@ -341,6 +359,7 @@ impl Spacing {
         match byte {
             _ if byte.is_ascii() && automaton.blanks.contains(byte.into()) => Self::Special,
             b'\t'..=b'\r' | b' ' => Self::Blank,
+            // The first bytes of the white space beyond ASCII, in UTF-8.
             0xC2 | 0xE1..=0xE3 => Self::Special,
             _ => Self::Solid,
         }

@@ -1,9 +1,7 @@
 //! The lexer's vector instructions, each with a portable twin.
 
-use super::table::Code;
-
-/// A set of bytes, laid out for look-up by shuffles: a byte's low nibble picks an entry in the
-/// half that its top bit picks, and its other three bits pick a bit there.
+/// A set of bytes, laid out so that vector shuffles, which look up 16-entry tables, can test 32
+/// bytes at once. For the byte `hbbbllll`, `h` picks the half, `llll` the entry, and `bbb` the bit.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct ByteSet([[u8; 16]; 2]);
 
@@ -38,7 +36,7 @@ impl ByteSet {
 
 /// A bit for each code that is not `usual`.
 #[inline]
-pub(super) fn differing(codes: &[Code; 64], usual: Code) -> u64 {
+pub(super) fn differing(codes: &[u16; 64], usual: u16) -> u64 {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("sse2") {
         // SAFETY: the processor has SSE2.
@@ -47,8 +45,8 @@ pub(super) fn differing(codes: &[Code; 64], usual: Code) -> u64 {
     portable_differing(codes, usual)
 }
 
-fn portable_differing(codes: &[Code; 64], usual: Code) -> u64 {
-    // The product gathers the low bits of eight bytes in the top one.
+fn portable_differing(codes: &[u16; 64], usual: u16) -> u64 {
+    // Multiplying eight bytes, each 0 or 1, by this puts all eight bits in the top byte.
     const GATHER: u64 = 0x0102_0408_1020_4080;
     let flags = codes.map(|code| u8::from(code != usual));
     let gather = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(GATHER) >> 56;
@@ -59,7 +57,7 @@ fn portable_differing(codes: &[Code; 64], usual: Code) -> u64 {
 mod x86 {
     use std::arch::x86_64::*;
 
-    use super::{ByteSet, Code};
+    use super::ByteSet;
 
     #[target_feature(enable = "avx2")]
     pub(super) fn run_length(set: &ByteSet, bytes: &[u8]) -> usize {
@@ -91,9 +89,9 @@ mod x86 {
 
     #[inline]
     #[target_feature(enable = "sse2")]
-    pub(super) fn differing(codes: &[Code; 64], usual: Code) -> u64 {
-        let usual = _mm_set1_epi16(usual.0.cast_signed());
-        let are_usual = |eight: &[Code; 8]| {
+    pub(super) fn differing(codes: &[u16; 64], usual: u16) -> u64 {
+        let usual = _mm_set1_epi16(usual.cast_signed());
+        let are_usual = |eight: &[u16; 8]| {
             // SAFETY: the load reads the 16 bytes of the array, and needs no alignment.
             _mm_cmpeq_epi16(unsafe { _mm_loadu_si128(eight.as_ptr().cast()) }, usual)
         };
@@ -135,11 +133,11 @@ mod tests {
             let bits = rng.u64(..);
             let unusual = [0, 2, 0x100, 0x101, u16::MAX];
             let codes = std::array::from_fn(|bit| match bits >> bit & 1 {
-                0 => Code::INSIDE,
-                _ => Code(rng.choice(unusual).unwrap()),
+                0 => 1,
+                _ => rng.choice(unusual).unwrap(),
             });
-            assert_eq!(differing(&codes, Code::INSIDE), bits);
-            assert_eq!(portable_differing(&codes, Code::INSIDE), bits);
+            assert_eq!(differing(&codes, 1), bits);
+            assert_eq!(portable_differing(&codes, 1), bits);
         }
     }
 }

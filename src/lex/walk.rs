@@ -1,7 +1,13 @@
-//! Runs the DFA from one offset, to find each pattern's longest match there.
+//! The walker: runs the DFA from one offset, to find each pattern's longest match there.
 //!
 //! The DFA reports a match one byte late: entering a match state says that the text *before* the
 //! byte just read is a match.
+//!
+//! Taking the longest match, or maximal munch, can be quadratic. With the tokens `a` and `a*b` on a
+//! long run of `a`, each walk reads to the end of the run in search of a `b`, and then yields one
+//! `a`. Reps's remedy is to remember the pairs of offset and state that a walk went through, since
+//! a later walk that reaches such a pair must end in the same way. Here only long walks leave such
+//! *notes*, and only at every [`CHECKPOINT`] bytes.
 
 use hashbrown::HashMap;
 use regex_automata::hybrid::LazyStateID;
@@ -15,10 +21,12 @@ use super::PartialMatch;
 use super::automaton::TokenAutomaton;
 use crate::source::Span;
 
-/// A walk looks for an earlier one in the same state at each multiple of this many bytes.
+/// Walks leave and look for notes at each multiple of this many bytes. Most tokens are shorter, and
+/// never touch the notes; a longer walk reads at most twice this before it can join another.
 const CHECKPOINT: usize = 32;
 
-/// The most checkpoints kept, beyond one for each [`CHECKPOINT`] bytes of the text.
+/// The most notes kept, beyond one for each [`CHECKPOINT`] bytes of the text. Walks may pass one
+/// offset in many states, so without a bound the notes could far outgrow the text.
 const SPARE_CHECKPOINTS: usize = 1 << 20;
 
 const NEVER_GIVES_UP: &str = "the DFA has no quit bytes, and may clear its cache without limit";
@@ -38,27 +46,27 @@ pub(super) struct Walker {
     states: Cache,
     word_caches: Vec<pikevm::Cache>,
     walk: DfaWalk,
-    trails: Trails,
+    notes: Notes,
     /// The bytes that walks have read.
     pub(super) work: usize,
 }
 
-/// Long walks already made. One that joins another's trail must end as that one did, so no byte
-/// is read twice in the same state, and maximal munch is linear.
+/// The long walks already made over the current text.
 #[derive(Clone, Debug, Default)]
-struct Trails {
+struct Notes {
     /// The address and length of the text.
     text: (usize, usize),
     /// Where the last scan of it began.
     offset: usize,
     /// How often the DFA had cleared its states when the notes were made.
     generation: usize,
+    /// From an offset and the state there to an index into `walks`.
     checkpoints: HashMap<(usize, LazyStateID), usize>,
     walks: Vec<DfaWalk>,
     /// The greatest reach of any of them.
-    horizon: usize,
-    /// See [`Walker::duty_end`].
-    duty_end: usize,
+    furthest: usize,
+    /// See [`Walker::table_failed_to`].
+    table_failed_to: usize,
 }
 
 impl DfaWalk {
@@ -86,7 +94,7 @@ impl Walker {
             states: automaton.dfa.create_cache(),
             word_caches: automaton.word_matchers.iter().map(|it| it.1.create_cache()).collect(),
             walk: DfaWalk::default(),
-            trails: Trails::default(),
+            notes: Notes::default(),
             work: 0,
         }
     }
@@ -94,19 +102,20 @@ impl Walker {
     /// Drops the notes unless this goes on with the same text.
     pub(super) fn resume(&mut self, text: &str, offset: usize) {
         let identity = (text.as_ptr().addr(), text.len());
-        if offset == 0 || offset < self.trails.offset || identity != self.trails.text {
-            self.trails = Trails { text: identity, ..Trails::default() };
+        if offset == 0 || offset < self.notes.offset || identity != self.notes.text {
+            self.notes = Notes { text: identity, ..Notes::default() };
         }
-        self.trails.offset = offset;
+        self.notes.offset = offset;
     }
 
-    /// Tokens that start before this offset are the walker's to read: the table has failed there.
-    pub(super) fn duty_end(&self) -> usize {
-        self.trails.duty_end
+    /// The offset up to which the table read without finding a token's end. Tokens that start
+    /// before it go straight to the walker.
+    pub(super) fn table_failed_to(&self) -> usize {
+        self.notes.table_failed_to
     }
 
-    pub(super) fn extend_duty(&mut self, end: usize) {
-        self.trails.duty_end = end;
+    pub(super) fn note_table_failure(&mut self, end: usize) {
+        self.notes.table_failed_to = end;
     }
 
     /// Walks from `start`, in the text last given to [`Walker::resume`].
@@ -147,7 +156,8 @@ impl Walker {
         })
     }
 
-    /// How often the DFA has cleared its cache. That voids every id but the one last returned.
+    /// How often the DFA has cleared its cache. Each time, every state id but the one last returned
+    /// becomes invalid.
     pub(super) fn generation(&self) -> usize {
         self.states.clear_count()
     }
@@ -183,10 +193,11 @@ impl Walker {
     }
 
     /// Whether no match can end at or after the position of `state`. It may still report one that
-    /// ended before.
-    pub(super) fn is_spent(&mut self, automaton: &TokenAutomaton, state: LazyStateID) -> bool {
-        // A state that reports nothing and has no future is the dead one. And the step that clears
-        // the cache is one that found a new state, so `state` is never used once it is void.
+    /// ended before: since matches come a byte late, the DFA dies only one byte after that.
+    pub(super) fn is_exhausted(&mut self, automaton: &TokenAutomaton, state: LazyStateID) -> bool {
+        // Only a match state needs probing: any other without a future is the dead state itself.
+        // A probe may clear the cache and invalidate `state`, but only by finding a new, live
+        // state, and that ends the loop.
         state.is_dead()
             || state.is_match()
                 && (automaton.dfa.byte_classes().representatives(..))
@@ -208,7 +219,7 @@ impl Walker {
         automaton: &TokenAutomaton,
         text: &str,
         start: usize,
-        notes: bool,
+        uses_notes: bool,
     ) -> &DfaWalk {
         let bytes = text.as_bytes();
         let mut walk = DfaWalk::default();
@@ -217,8 +228,8 @@ impl Walker {
         let mut state = self.start(automaton, bytes[..start].last().copied());
         let mut at = start;
         walk.reach = loop {
-            if notes && at.is_multiple_of(CHECKPOINT) && at >= start + CHECKPOINT {
-                if let Some(earlier) = self.trails.find(self.generation(), at, state) {
+            if uses_notes && at.is_multiple_of(CHECKPOINT) && at >= start + CHECKPOINT {
+                if let Some(earlier) = self.notes.find(self.generation(), at, state) {
                     let ahead = earlier.matches.iter().filter(|it| it.1 >= at);
                     ahead.for_each(|&(pattern, end)| walk.record(pattern, end));
                     break earlier.reach;
@@ -235,11 +246,12 @@ impl Walker {
             at += 1;
         };
         self.work += at - start + 1;
-        // The next walk starts where the shortest match ends, or further on.
+        // Keep only the notes that a later walk could look up. The next one starts where the
+        // shortest match ends, or further on.
         let next_start = walk.matches.iter().map(|it| it.1).min().unwrap_or(start);
         passed.retain(|&(at, _)| at >= next_start + CHECKPOINT);
         if !passed.is_empty() && generation == self.generation() {
-            self.trails.add(generation, passed, &walk);
+            self.notes.add(generation, passed, &walk);
         }
         self.walk = walk;
         if !automaton.word_matchers.is_empty() {
@@ -251,7 +263,8 @@ impl Walker {
     /// Matches the patterns with Unicode word boundaries again, unless the DFA saw only ASCII.
     fn mend_word_boundaries(&mut self, automaton: &TokenAutomaton, text: &str, start: usize) {
         let seen = &text.as_bytes()[start.saturating_sub(1)..text.len().min(self.walk.reach + 1)];
-        // To check a long stretch that no match covers would be quadratic.
+        // Checking for ASCII reads the walk's text again. If it went far past its match, as it may
+        // for every token, that would be quadratic; so then assume the worst.
         let is_short = self.walk.reach <= self.walk.longest().unwrap_or(start) + 8 * CHECKPOINT;
         self.work += if is_short { seen.len() } else { 0 };
         if is_short && seen.is_ascii() {
@@ -279,7 +292,8 @@ impl Walker {
     ) -> usize {
         let bytes = text.as_bytes();
         let before = bytes[..start].last().copied();
-        // Probing a state may void it, so each probe has a walk of its own.
+        // A step may clear the cache and invalidate the state being probed, which must then be
+        // reached again from the start.
         let run = |walker: &mut Self, end: usize| {
             let mut state = walker.start_of(automaton, Anchored::Pattern(pattern), before);
             for (at, &byte) in bytes.iter().enumerate().take(end).skip(start) {
@@ -301,7 +315,7 @@ impl Walker {
                 };
                 probed = Some((self.generation(), state));
                 let next = self.step(automaton, state, Some(byte));
-                if !self.is_spent(automaton, next) {
+                if !self.is_exhausted(automaton, next) {
                     return end;
                 }
             }
@@ -311,14 +325,14 @@ impl Walker {
     }
 }
 
-impl Trails {
+impl Notes {
     fn find(&self, generation: usize, at: usize, state: LazyStateID) -> Option<&DfaWalk> {
-        let is_current = generation == self.generation && at <= self.horizon;
+        let is_current = generation == self.generation && at <= self.furthest;
         is_current.then(|| self.checkpoints.get(&(at, state)))?.map(|&walk| &self.walks[walk])
     }
 
     fn add(&mut self, generation: usize, passed: Vec<(usize, LazyStateID)>, walk: &DfaWalk) {
-        let is_behind = passed.first().is_some_and(|&(at, _)| at > self.horizon);
+        let is_behind = passed.first().is_some_and(|&(at, _)| at > self.furthest);
         let is_full = self.checkpoints.len() > self.text.1 / CHECKPOINT + SPARE_CHECKPOINTS;
         if generation != self.generation || is_behind || is_full {
             (self.checkpoints, self.walks) = Default::default();
@@ -326,6 +340,6 @@ impl Trails {
         }
         self.checkpoints.extend(passed.into_iter().map(|it| (it, self.walks.len())));
         self.walks.push(walk.clone());
-        self.horizon = self.horizon.max(walk.reach);
+        self.furthest = self.furthest.max(walk.reach);
     }
 }

@@ -6,30 +6,6 @@
 
 use super::automaton::TokenAutomaton;
 use super::{Chunk, LexerCache, Stop, TokenBatch};
-use crate::grammar::Grammar;
-
-/// The white-space characters that are words.
-#[derive(Clone, Debug)]
-pub(super) struct Blanks {
-    characters: Vec<char>,
-    /// Whether CRLF is one word, which stands for LF.
-    joins_crlf: bool,
-}
-
-impl Blanks {
-    pub(super) fn new(grammar: &Grammar, folds_line_ends: bool) -> Self {
-        let texts = grammar.terminals.iter().flat_map(|terminal| terminal.pattern.texts());
-        let characters = texts.filter_map(|text| text.parse::<char>().ok());
-        let mut characters: Vec<char> = characters.filter(|it| it.is_whitespace()).collect();
-        let joins_crlf = folds_line_ends && characters.contains(&'\n');
-        characters.extend(joins_crlf.then_some('\r'));
-        Self { characters, joins_crlf }
-    }
-
-    pub(super) fn contains(&self, character: char) -> bool {
-        self.characters.contains(&character)
-    }
-}
 
 /// The end of the word that starts at `start`.
 pub(super) fn word_end(text: &str, start: usize) -> usize {

@@ -127,6 +127,29 @@ fn a_partial_match_tells_how_far_a_token_got() {
     assert_eq!(partial(" ?"), None);
 }
 
+/// The codes in the header of `lanes.rs`.
+#[test]
+fn a_lane_that_starts_inside_a_token_recovers_at_its_end() {
+    let terminals = ["/[a-z][a-z0-9]*/", "/[0-9]+/", "=", ";"];
+    let lexer = Lexer::new(&grammar(Longest, &terminals, &[])).unwrap();
+    let (mut cache, text) = (lexer.cache(), "a=1;b=xy23z;c=4;23z;");
+    scan(&lexer, &mut cache, text, 100, text.len());
+    let classes = cache.classes().to_vec();
+    let (rows, start) = cache.table.for_guessing();
+    let codes = |lane: &str| -> String {
+        let mut cell = start;
+        let step = |byte| {
+            cell = rows[cell.row()][usize::from(byte)];
+            match cell.code() {
+                table::Code::INSIDE => '.',
+                code => ['n', 'd', 's', 's'][classes[code.class()][0].index()],
+            }
+        };
+        lane.bytes().map(step).collect()
+    };
+    assert_eq!([codes(&text[..8]), codes(&text[8..16])], [".nsdsns.", "..dnsnsd"]);
+}
+
 #[test]
 fn maximal_munch_is_linear() {
     let text = "a".repeat(20_000);

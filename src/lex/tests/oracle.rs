@@ -1,6 +1,7 @@
 //! The oracle matches one pattern at a time, on the `regex` crate's NFA simulation.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use fastrand::Rng;
 use regex_automata::nfa::thompson::pikevm::PikeVM;
@@ -174,6 +175,7 @@ fn scans_agree_with_the_oracle() {
         let grammar = random_grammar(rng, mode);
         let oracle = Oracle::new(&grammar);
         let mut lexers = lexers(&grammar).map(|lexer| (lexer.cache(), lexer));
+        lexers.iter_mut().for_each(|(cache, _)| cache.lanes.test.short_lanes = true);
         for _ in 0..3 {
             let text = random_text(rng, 50);
             let expected =
@@ -286,19 +288,29 @@ fn a_spelled_out_token_derives_each_of_its_texts_once() {
     assert!(matched > 200, "only {matched} texts matched");
 }
 
-/// Texts of many windows, and terminals that lanes misread when they start inside one.
 #[test]
-fn lanes_agree_with_the_oracle() {
+fn short_lanes_agree_with_the_oracle() {
+    compare_lanes(0..60, true);
+}
+
+#[test]
+fn lanes_of_the_real_length_agree_with_the_oracle() {
+    compare_lanes(60..72, false);
+}
+
+/// Texts of several windows, and terminals that lanes misread when they start inside one.
+fn compare_lanes(seeds: Range<u64>, short_lanes: bool) {
+    let scale = if short_lanes { 1 } else { 8 };
     const QUOTED: [&str; 3] = ["/c[^c]*c/", "/(?s)cc.*?cb/", "/c[^c\\n]*c/"];
-    let (mut tokens, mut walked, mut bytes) = (0, 0, 0);
-    for seed in 0..60 {
+    let (mut tokens, mut from_lanes, mut walked, mut bytes) = (0, 0, 0, 0);
+    for seed in seeds {
         let rng = &mut Rng::with_seed(seed);
         let mode = if seed % 4 == 0 { LexerMode::Words } else { LexerMode::Longest };
         let extras = rng.choice([PLAIN, PLAIN, LAZY, ANCHORS]).unwrap();
         let random = format!("/{}/", random_regex(rng, 2, extras));
         let any = if mode == LexerMode::Words { "/.+/" } else { "/[a-é]/" };
         let grammar = grammar(mode, &["ab", " b", &random, rng.choice(QUOTED).unwrap(), any], &[]);
-        let mut text = random_text(rng, 1200);
+        let mut text = random_text(rng, 1200 * scale);
         if extras == ANCHORS {
             text = text.replace('é', "b") + &text[..text.floor_char_boundary(200)] + "a";
         }
@@ -307,18 +319,22 @@ fn lanes_agree_with_the_oracle() {
             if mode == LexerMode::Words { oracle.words(&text) } else { oracle.longest(&text) };
         let lexer = Lexer::new(&grammar).unwrap();
         let mut cache = lexer.cache();
-        for (batch, chunk) in [(100_000, text.len()), (rng.usize(512..600), 2500)] {
+        cache.lanes.test.short_lanes = short_lanes;
+        for (batch, chunk) in [(100_000, text.len()), (rng.usize(512..600), 2500 * scale)] {
             assert_eq!(scan(&lexer, &mut cache, &text, batch, chunk), expected, "seed {seed}");
         }
         let mut classes = Vec::new();
+        cache.lanes.test.tokens = 0;
         let before = cache.walker.work;
         lexer.scan(&mut cache, &text, &mut 0, &mut classes, None, usize::MAX);
         let terminals = classes.iter().map(|&class| &cache.classes()[class]);
         assert!(terminals.eq(expected.0.iter().map(|it| &it.1)), "seed {seed}");
         tokens += classes.len();
+        from_lanes += cache.lanes.test.tokens;
         walked += cache.walker.work - before;
         bytes += text.len();
     }
     assert!(tokens > 30_000, "only {tokens} tokens were compared");
+    assert!(from_lanes > tokens / 4, "lanes gave only {from_lanes} of {tokens} tokens");
     assert!(walked < 2 * bytes, "the walker read {walked} bytes for {bytes}");
 }
