@@ -228,9 +228,9 @@ impl Lanes {
             }
         }
         debug_assert!(count <= batch.room && start < base + end, "within the batch and the lane");
-        // SAFETY: the first `count` spare slots are initialised, since `count` grows only just after
-        // slot `count` is written, and that write is bounds-checked. Spans are written, and their
-        // length changed, only with `SPANS`.
+        // SAFETY: the first `count` spare slots are initialised, since `count` grows only just
+        // after slot `count` is written, and that write is bounds-checked. Spans are written, and
+        // their length changed, only with `SPANS`.
         unsafe {
             batch.classes.set_len(batch.classes.len() + count);
             spans.set_len(spans.len() + if SPANS { count } else { 0 });

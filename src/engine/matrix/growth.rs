@@ -29,7 +29,7 @@ pub(super) struct Reach {
 }
 
 impl Growth {
-    /// Whether a row can grow without any join having taken it for finished.
+    /// Whether this row is allowed to grow: no join takes it for finished. For assertions.
     pub(super) fn expects(&self, relation: RelationId, origin: Position) -> bool {
         let Growth::Reachable(reach) = self else { return true };
         reach.bit[relation] & !reach.by_origin[origin as usize] == 0

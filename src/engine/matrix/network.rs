@@ -60,7 +60,8 @@ pub(super) struct Node {
     pub(super) left_recursion: Option<RelationId>,
 }
 
-/// What a link derives its head from. A relation of one argument is a diagonal, so a start is a copy.
+/// What a link derives its head from. A fact `m(J)` is stored as `m(J,J)`, so a start link is just
+/// a copy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Body {
     Seed(Position),
@@ -233,8 +234,8 @@ impl Node {
         range.map_or(&[], |range| &self.steps[range[0] as usize..range[1] as usize])
     }
 
-    /// Sorts the steps. Indexes them by label if there are more than a search finds in two probes,
-    /// and the index takes at most four times their room.
+    /// Sorts the steps. Indexes them by label if they are more than a few, and the index takes at
+    /// most four times their room.
     fn index_steps(&mut self) {
         self.steps.sort_unstable();
         let labels = self.steps.last().map_or(0, |step| step.0.index() + 1);

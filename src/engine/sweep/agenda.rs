@@ -36,7 +36,7 @@ impl Cause {
 /// merges outgrow its spans, and not just because it is long.
 const MERGES_PER_SPAN: usize = 2;
 
-/// Inserting into the list counts as one merge for so many entries that it moves, as moving is cheap.
+/// An insertion into the list counts as one merge for so many entries that it moves.
 const MOVES_PER_MERGE: usize = 64;
 
 #[derive(Debug, Default)]

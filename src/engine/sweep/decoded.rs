@@ -8,7 +8,7 @@ use crate::source::Budget;
 /// Two caches, both by column.
 #[derive(Debug, Default)]
 pub(super) struct Decoded {
-    /// Columns with their skipped spans filled in, and the farthest origin that each is complete to.
+    /// Columns with their skipped spans filled in, each with the origin that it is complete to.
     pub restored: HashMap<Column, (Column, Vec<Record>)>,
     /// For a long column, as stored (`false`) or restored (`true`): each span's origin with each
     /// position at which a join splits it, sorted. `None` if there are too many.

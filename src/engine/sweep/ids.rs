@@ -4,7 +4,8 @@ use index_vec::define_index_type;
 
 use super::sets::SetId;
 
-/// The labels on the edges that leave a position; for a string, those of its next token.
+/// The *lookahead* at a position: the labels on the edges that leave it. For a string, those are
+/// the terminals that its next token can be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LabelSet(pub(super) SetId);
 

@@ -13,7 +13,7 @@ use crate::engine::chain::{GuardId, Label, Link, Plan, Position, group_by_key};
 #[error("the right side of a join is not demanded by its left side")]
 pub struct Unsupported;
 
-/// A plan in the form that the sweep reads. It never changes, so scanned share it.
+/// A plan in the form that the sweep reads. It never changes, so threads share it.
 #[derive(Debug)]
 pub struct LinkIndex {
     /// Grouped by relation; `first_use` says where each group starts.
