@@ -4,7 +4,8 @@ use hashbrown::{HashMap, HashSet};
 
 use super::{Clause, Comparator, Literal, Program, RelationId, Term, Variable};
 
-/// A set of arguments, each a relation and a place in it, closed under the copying that a program's clauses do.
+/// A set of arguments, each a relation and a place in it, with all that clauses copy them to. Given
+/// `p(Y,X) :- q(X,Y)`, if the first argument of `q` is in the set, so is the second of `p`.
 #[derive(Clone, Debug)]
 pub struct ArgumentSet(HashSet<(RelationId, usize)>);
 

@@ -11,7 +11,8 @@ use super::{
 };
 use crate::source::is_hidden;
 
-/// Comments line up after the longest clause that is no wider than this.
+/// Comments line up after the longest clause that is no wider than this, so that one long clause
+/// does not push them all off the screen.
 const WIDEST_ALIGNED: usize = 72;
 
 /// When text constants get quotes.

@@ -17,7 +17,7 @@ pub struct Strata {
 }
 
 impl Strata {
-    /// The lowest stratum that the relation can have, from 0.
+    /// The relation's stratum, from 0. Each is as low as it can be.
     pub fn of(&self, relation: RelationId) -> usize {
         self.stratum[relation]
     }

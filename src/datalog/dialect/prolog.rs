@@ -56,7 +56,7 @@ pub fn write_prolog(
 
 /// The predicate for each relation, given how many arguments it has for so many of the relation's.
 pub fn prolog_names(program: &Program, arity: fn(usize) -> usize) -> IndexVec<RelationId, String> {
-    // Quotes do not take their meaning from `','`, `':-'` and the like.
+    // `','` and `':-'` are Prolog's own operators even in quotes, so such names must change.
     let is_allowed =
         |name: &str, own| name.starts_with(char::is_alphanumeric) && !is_reserved(name, arity(own));
     let names = relation_names(program, is_allowed);

@@ -15,10 +15,12 @@ use crate::datalog::{
 };
 use crate::source::{LimitExceeded, Meter};
 
-/// A relation of many arguments has exponentially many adornments. Past this many, calls share.
+/// A relation of n arguments has 2ⁿ adornments. This allows all those of five arguments. Past it, a
+/// call reuses an adornment that binds fewer, which derives more facts but the same answers.
 const MAX_ADORNMENTS: usize = 32;
 
-/// A supplementary clause has up to two literals, and room for the tests that a caller adds to it.
+/// The capacity of a supplementary clause's body. It has up to two literals, and the rest lets a
+/// later pass, such as lookahead, add tests without reallocating.
 const PREFIX_ROOM: usize = 4;
 
 pub(super) struct Rewriter<'p> {
@@ -150,7 +152,8 @@ impl<'p> Rewriter<'p> {
             return Ok(());
         }
         let head = &clause.head;
-        // Matching cannot undo arithmetic, so such an argument is derived whatever was demanded.
+        // A demand for `p(6)` gives no values to X and Y in the head `p(X*Y)`, so such an argument
+        // is treated as free.
         let is_passed =
             |(index, term): (usize, &Term)| call.adornment.is_bound(index) && !term.is_arithmetic();
         let passed = Adornment::new(head.terms.iter().enumerate().map(is_passed));
@@ -285,7 +288,7 @@ impl<'p> Rewriter<'p> {
     }
 }
 
-/// The body in the order that passes values on.
+/// The body in the order in which bindings flow: the *sideways information passing strategy*.
 fn ordered_body(clause: &Clause, passed: Adornment) -> SmallVec<[&Literal; 8]> {
     if clause.body.iter().all(Literal::is_plain) {
         return clause.body.iter().collect();

@@ -113,8 +113,9 @@ pub fn magic_sets(
     }
 }
 
-/// Demand flows against the dependencies, so it may close a cycle through a negation. Such a
-/// relation, with all that it uses, is to be evaluated in full. Returns whether any was found.
+/// A demand relation depends on its callers, so the rewrite may make a negated relation depend on
+/// the clause that negates it, and the result would have no strata. This marks each such relation,
+/// and all that it uses, to be left `unchanged`. Returns whether it marked any.
 fn exempt_recursive_negations(
     source: &Program,
     rewritten: &Program,

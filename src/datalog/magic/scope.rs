@@ -13,10 +13,12 @@ pub(super) type Terms = SmallVec<[Term; 2]>;
 ///
 /// A supplementary relation's columns are the head's bound arguments, then each bound variable that
 /// is still needed. `V` is carried as `V+c`, where `c` is the offset of its next use, so that the
-/// next join is on plain columns. Each new clause names its variables I, J, K... by column.
+/// next join is on plain columns: after `tok(K,'+')` in `e(I,K), tok(K,'+'), e(K+1,J)`, the column
+/// holds `K+1`. Each new clause names its variables I, J, K... by column.
 pub(super) struct Scope {
     states: IndexVec<Variable, VariableState>,
-    /// For each use of a variable, the last first: the offset of that variable's next use.
+    /// A stack with an entry for each use of a variable, the next on top. The entry is the offset in
+    /// that variable's following use, if it has one.
     uses: Vec<Option<i32>>,
     /// The variables in the columns after the head's, then those that the current literal binds.
     live: Vec<Variable>,
@@ -34,7 +36,7 @@ struct VariableState {
     range: Range,
 }
 
-/// What keeps a variable's values finitely many, if it is passed on as demand.
+/// What is known of a variable's bounds, for [`Scope::is_finite_demand`].
 #[derive(Clone, Copy, Default)]
 struct Range {
     /// The variable plus this is a value that was itself demanded.

@@ -13,7 +13,8 @@ use parser::ProgramReader;
 pub use table::{FirstRow, TableFormat, TableOptions, read_table};
 pub use undefined::undefined_relations;
 
-/// After this many errors or warnings, more would not help.
+/// No more errors or warnings than this are given: they fill a few screens, and later ones often
+/// follow from the first.
 const MAX_DIAGNOSTICS: usize = 20;
 
 /// Reads a program, and checks that its clauses are safe and that it has strata.
@@ -40,7 +41,7 @@ pub fn read_fact(program: &mut Program, text: &str) -> Result<Atom, Problem> {
         return Ok(atom);
     }
     let error = Diagnostic::error("a fact has no variables").at(atom.span);
-    Err(error.hint("--facts lists the facts; quote text that starts with a capital").into())
+    Err(error.hint("give every argument, and quote text that starts with a capital").into())
 }
 
 fn first_errors(mut errors: Vec<Diagnostic>) -> Problem {

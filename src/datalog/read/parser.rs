@@ -8,7 +8,7 @@ use super::tokens::{Scanner, Token};
 use crate::datalog::{Atom, Clause, Literal, Program, Query, RelationId, Term, Variable};
 use crate::source::{Diagnostic, Problem, SizeLimit, Span, counted};
 
-/// Planning a clause takes time that is quadratic in its arguments at worst.
+/// Planning a clause may take time that is quadratic in its arguments, so they are bounded.
 const ARGUMENTS: SizeLimit = SizeLimit { what: "arguments of one relation", most: 1000 };
 
 /// The same goes for a body's comparisons, negations and atoms with arithmetic.
@@ -76,7 +76,8 @@ impl<'t, 'p> ProgramReader<'t, 'p> {
         Ok(query)
     }
 
-    /// Adds a statement to the program. One that is well formed may still have the errors returned.
+    /// Adds a statement to the program. `Err` is a syntax error, after which the caller skips to the
+    /// next full stop. `Ok` has the errors of a clause that parses but is unsafe.
     fn statement(&mut self) -> Result<Vec<Diagnostic>, Problem> {
         if self.eat(&Token::Query) {
             let query = self.query()?;

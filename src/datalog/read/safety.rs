@@ -15,7 +15,8 @@ pub(super) fn check_safety(
 ) -> Vec<Diagnostic> {
     let mut bound = Bound::default();
     schedule(body, &mut bound);
-    // An atom that waits for one variable holds up its others too. Blame those only as a last resort.
+    // In `p(X, Y*2)`, an unbound Y keeps the atom from binding X. The error should name just Y, so
+    // X is blamed only if nothing else is.
     let mut blameless = bound.clone();
     let atoms = body.iter().filter(|literal| matches!(literal, Literal::Positive(_)));
     blameless.bind(atoms.flat_map(Literal::terms));

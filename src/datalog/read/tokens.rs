@@ -26,7 +26,8 @@ pub(super) enum Token<'t> {
     Bad(Box<Diagnostic>),
 }
 
-/// Longest first. Prolog's spellings and a typeset page's are read too.
+/// A symbol comes before any that it starts with. Prolog's spellings are read too, and so are
+/// those of a paper, such as `←` and `¬`.
 const SYMBOLS: &[(&str, Token)] = &[
     (",", Token::Comma),
     ("(", Token::Open),

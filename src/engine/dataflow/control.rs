@@ -1,6 +1,6 @@
-//! What the processes tell each other beside the data, which alone decides whether one is alive.
+//! The control connections, by which alone a process judges whether its peers are alive.
 //!
-//! Each sends a pulse all along, a fingerprint of its job once it has read its input, and at the
+//! Each sends a heartbeat, or *pulse*, all along, a fingerprint of its job once it has read its input, and at the
 //! end word that it has finished.
 
 use std::io::{self, BufReader, Read, Write};
@@ -14,9 +14,11 @@ use super::network::Connections;
 use super::{Cluster, Stopped};
 use crate::source::Budget;
 
-/// The time between two pulses, and two looks at the budget.
+/// The time between two pulses, and two looks at the budget: about the most by which a timeout is
+/// overrun.
 const TICK: Duration = Duration::from_millis(250);
-/// A peer that sends no pulse for this long is taken for dead.
+/// A peer that sends no pulse for this long is taken for dead. That is 120 pulses, so that a busy
+/// machine is not.
 const SILENCE: Duration = Duration::from_secs(30);
 
 const PULSE: u8 = b'.';
@@ -36,7 +38,8 @@ pub(super) struct Control {
     peers: usize,
     speech: Sender<Utterance>,
     speaker: Option<JoinHandle<()>>,
-    /// Apart from the notices, so that a peer that leaves over another job is heard out first.
+    /// A channel of its own. A peer with another job sends its fingerprint and then hangs up, and
+    /// the error should name the mismatch, not the lost connection.
     readiness: Receiver<Result<Readiness, Stopped>>,
     notices: Receiver<Notice>,
     sender: Sender<Notice>,
@@ -88,17 +91,17 @@ impl Control {
         self.say(Utterance::Finished);
     }
 
-    /// For the workers.
+    /// The way for workers to send notices.
     pub(super) fn sender(&self) -> Sender<Notice> {
         self.sender.clone()
     }
 
-    /// Waits for one, but only for a moment.
+    /// The next notice, if one comes within a [`TICK`].
     pub(super) fn next_notice(&self) -> Option<Notice> {
         self.notices.recv_timeout(TICK).ok()
     }
 
-    /// Nothing more is said after the last word.
+    /// The speaker ends after `Finished` or `HangUp`, and anything later is dropped.
     fn say(&self, utterance: Utterance) {
         drop(self.speech.send(utterance));
     }
@@ -127,7 +130,7 @@ fn speak(streams: &[TcpStream], script: &Receiver<Utterance>) {
     streams.iter().for_each(|stream| drop(stream.shutdown(Shutdown::Write)));
 }
 
-/// Hears one peer out.
+/// Reads one peer's control connection to its end.
 struct Listener {
     stream: BufReader<TcpStream>,
     process: usize,
@@ -147,7 +150,7 @@ impl Listener {
         }
     }
 
-    /// The bytes that follow a mark.
+    /// Skips the pulses up to this mark, and reads the bytes that follow it.
     fn hear<const N: usize>(&mut self, mark: u8) -> Result<[u8; N], Stopped> {
         let mut bytes = [0; N];
         let is_marked = self.stream.by_ref().bytes().map_while(Result::ok).any(|it| it == mark);

@@ -19,7 +19,8 @@ pub(super) struct Tagged {
     pub(super) datums: Datums,
 }
 
-/// How many texts there is room for.
+/// How many texts there is room for. They take the top 2⁴⁰ values of an `i64`: a million million
+/// mentions, for a range that integers seldom need.
 pub(super) const MAX_TEXTS: u64 = 1 << 40;
 
 pub(super) const FIRST_TEXT: Datum = i64::MAX - MAX_TEXTS as i64;
@@ -36,7 +37,7 @@ pub(super) fn of_integer(integer: i64) -> Result<Datum, LimitExceeded> {
     if is_integer(integer) { Ok(integer) } else { Err(TOO_LARGE) }
 }
 
-/// A `SmallVec` clones an element at a time.
+/// Written out because `SmallVec::clone` goes an element at a time, and `from_slice` copies at once.
 impl Clone for Tagged {
     #[inline]
     fn clone(&self) -> Self {

@@ -1,9 +1,14 @@
-//! Numbers the texts in their order, with each held by only one process, and no word between them.
+//! Gives each text a number, such that numbers sort as their texts do. Most texts are held by just
+//! one process, yet the processes exchange no message for this. It is range partitioning by a
+//! sample, as in sample sort.
 //!
-//! Every process knows the *landmarks*: the program's own texts, and a sample of the facts'. The
-//! other texts lie in the *gaps* after them, and the gaps are dealt out in turn. Every process sees
-//! all facts, so counts how often each gap is mentioned, and leaves that many numbers for it. The
-//! gap's owner gives them to its texts.
+//! Every process knows the *landmarks*: the program's own texts, and a sample of the facts'. Every
+//! other text lies in the *gap* after some landmark, and the gaps are dealt to the processes in turn.
+//! All processes read all facts, so all can count the mentions of texts in each gap, and reserve
+//! that many numbers for it.
+//!
+//! With the landmarks `""` and `m`, and facts that mention `b`, `k`, `b` and `x`: `""` is 0, its gap
+//! gets 1 to 3, `m` is 4, and its gap gets 5. The owner of the first gap makes `b` 1 and `k` 2.
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
@@ -12,7 +17,8 @@ use super::Cluster;
 use super::datum::{Datum, FIRST_TEXT, MAX_TEXTS};
 use crate::source::LimitExceeded;
 
-/// With this many gaps for each process, their shares differ by some per cent.
+/// The size of the sample. A process's share is the sum of this many random gaps, so it strays from
+/// the mean by about 1/√256, or 6%.
 const GAPS_PER_PROCESS: usize = 256;
 /// What a text takes besides its bytes: its allocation, and its place in a set.
 const TEXT_OVERHEAD: usize = 56;

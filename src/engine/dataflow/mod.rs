@@ -1,13 +1,18 @@
 //! The engine for work that outgrows one machine: any stratified program, on differential dataflow.
 //!
-//! Each process keeps only its [`Share`] of the given facts and of their texts. What is derived is
-//! spread over the workers by hash. Only the answer is brought together, at process 0, and only
-//! once every process has said that it finished.
+//! 1. Each process reads all the given facts, and keeps only its [`Share`] of them. Texts become
+//!    numbers that all processes agree on ([`dictionary`]).
+//! 2. Each clause is cut into a line of binary joins ([`plan`], [`stage`]).
+//! 3. The workers evaluate one stratum after another, with what is derived spread among them by
+//!    hash ([`rounds`]).
+//! 4. The answer alone is brought together, at process 0 ([`gather`]). It counts only once every
+//!    process has said that it finished ([`control`]).
 
 mod answer;
 mod control;
 mod datum;
 mod dictionary;
+mod gather;
 mod network;
 mod plan;
 mod rounds;

@@ -12,12 +12,15 @@ use timely::communication::allocator::zero_copy::stream::Stream;
 use super::{Cluster, Stopped};
 use crate::source::Budget;
 
-/// How long the processes have to start and find each other.
-const PATIENCE: Duration = Duration::from_secs(60);
-/// How long one attempt to connect, or to hear a greeting, may take.
+/// How long the processes have to find each other: enough to start them by hand, one by one.
+const JOIN_TIME: Duration = Duration::from_secs(60);
+/// How long one attempt to connect, or to hear a greeting, may take. It is short, so that an address
+/// or a caller that stays silent leaves time for others.
 const ATTEMPT: Duration = Duration::from_secs(5);
+/// The pause between attempts, which keeps the wait from spinning.
 const RETRY: Duration = Duration::from_millis(20);
 
+/// Starts each greeting, to tell a peer from another program on its port.
 const MAGIC: u64 = u64::from_be_bytes(*b"dlparse1");
 
 /// The open connections, by process and then by [`Channel`]. This process has none to itself.
@@ -57,7 +60,7 @@ impl Connections {
         let (started, mut last_error) = (Instant::now(), io::Error::from(ErrorKind::TimedOut));
         while let Some((process, channel)) = open.first_missing(own) {
             budget.check(0)?;
-            if started.elapsed() > PATIENCE {
+            if started.elapsed() > JOIN_TIME {
                 return Err(fault(process, "did not join within a minute", &last_error));
             }
             let attempt = match &listener {
@@ -89,7 +92,7 @@ impl Connections {
             .collect()
     }
 
-    /// Each other process, and the stream that controls it.
+    /// Each other process, and the control connection to it.
     pub(super) fn control(&self) -> impl Iterator<Item = (usize, &TcpStream)> {
         let streams = self.0.iter().map(|pair| pair[Channel::Control as usize].as_ref());
         streams.enumerate().filter_map(|(process, stream)| Some((process, stream?)))
@@ -123,7 +126,7 @@ impl Dialler<'_> {
         let stream = connected?;
         self.greet(&stream, channel)?;
         // The other side answers once it has reached all the processes before it.
-        Ok((Greeting::read(&stream, PATIENCE)?, stream))
+        Ok((Greeting::read(&stream, JOIN_TIME)?, stream))
     }
 
     fn answer(&self, listener: &TcpListener) -> io::Result<(Greeting, TcpStream)> {
@@ -142,9 +145,9 @@ impl Dialler<'_> {
 }
 
 impl Greeting {
-    fn read(mut stream: &TcpStream, patience: Duration) -> io::Result<Self> {
+    fn read(mut stream: &TcpStream, timeout: Duration) -> io::Result<Self> {
         let mut bytes = [[0; 8]; 4];
-        stream.set_read_timeout(Some(patience))?;
+        stream.set_read_timeout(Some(timeout))?;
         stream.read_exact(bytes.as_flattened_mut())?;
         stream.set_read_timeout(None)?;
         match bytes.map(u64::from_be_bytes) {
@@ -164,8 +167,8 @@ fn listen(address: &str) -> io::Result<TcpListener> {
     Ok(listener)
 }
 
-/// A stream whose user never learns that it has ended, but waits for good. Timely would panic, and
-/// so end the process before it could say which peer was lost.
+/// A stream that blocks for ever once it ends or fails. Timely panics on a broken stream, which
+/// would end the process before the control connection could say which peer was lost.
 pub(super) struct Quiet(TcpStream);
 
 fn or_wait(mut transfer: impl FnMut() -> io::Result<usize>) -> io::Result<usize> {

@@ -20,10 +20,11 @@ use super::datum::{Datum, Tagged};
 use super::stage::{Purpose, Registers, Stage, Stratum};
 use super::task::{Abandoned, Task};
 
-/// A worker adds to the process's count of what it holds in steps of this many.
+/// A worker adds to the process's count of what it holds in steps of this many, so that the workers
+/// seldom contend for that one atomic.
 const COUNT_STEP: usize = 1024;
 
-/// Timestamps count rounds.
+/// A collection whose timestamps are the numbers of rounds.
 type Flowing<'scope, T = Tagged> = VecCollection<'scope, u64, T>;
 
 /// One worker's part of one stratum.

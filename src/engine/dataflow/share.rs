@@ -1,7 +1,8 @@
 //! The part of the given facts that one process keeps, of all that it is shown.
 //!
-//! Facts are dealt out to the workers in turn. Where a fact has a text that only one process knows
-//! the number of, it has a hole, and that process keeps a [`Filling`] to send there.
+//! Facts are dealt out to the workers in turn. The worker that gets `name(7,ann)` may not know the
+//! number of `ann`, as only one process does. So it leaves a hole in the fact, and that process
+//! keeps a [`Filling`], which it sends before the evaluation starts.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -14,7 +15,7 @@ use super::dictionary::{Collector, Custody, Dictionary, TextSample};
 use crate::datalog::{ConstantRef, Program, RelationId};
 use crate::source::{Budget, LimitExceeded, Meter};
 
-/// Is shown given facts, one at a time.
+/// A callback that gets the given facts, one at a time.
 pub type FactVisitor<'v> = dyn FnMut(RelationId, &[ConstantRef]) -> Result<(), LimitExceeded> + 'v;
 
 /// What one process keeps of the given facts.
@@ -59,8 +60,8 @@ pub(super) struct Filling {
     datum: Datum,
 }
 
-/// Until all facts are dealt, a text in a fact is [`FIRST_TEXT`] plus the index of a landmark, and
-/// one in a filling is the index of an own text.
+/// Builds a [`Share`]. The numbers of texts are known only once all facts are dealt. Until then, a
+/// fact holds [`FIRST_TEXT`] plus the index of a landmark, and a filling the index of an own text.
 struct Sharer<'c> {
     cluster: &'c Cluster,
     collector: Collector,

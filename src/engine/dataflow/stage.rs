@@ -1,6 +1,9 @@
-//! A stratum's clauses as data: each a line of stages that look up one atom, and how to run them.
+//! A stratum's clauses as data, and how to run them.
 //!
-//! The dataflow then has the same few operators however many clauses there are.
+//! A clause is a line of *stages*, one for each atom. In `p(X,Z) :- a(X,Y), b(Y,Z)`, a fact of `a`
+//! triggers the first, which gives the *partial match* (X,Y). That waits at the second stage, under
+//! the key Y, for facts of `b`. Facts and partial matches travel in one collection, told apart by
+//! tags, so the dataflow has the same few operators however many clauses there are.
 
 use hashbrown::HashMap;
 use smallvec::SmallVec;

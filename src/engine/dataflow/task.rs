@@ -24,11 +24,12 @@ use super::{Cluster, Stopped};
 use crate::engine::general::overflow;
 use crate::source::{Problem, SizeLimit};
 
-/// A program that counts for ever derives one fact a round, and would take hours to fill memory.
+/// Stops a program that counts for ever. It derives one fact a round, and so would take hours to
+/// reach the limit on memory.
 const MAX_ROUNDS: u64 = 1_000_000;
-/// Honest work on a long input takes more rounds than that.
+/// A program that does end may need some rounds for each given fact, so the limit grows with those.
 const MORE_ROUNDS_PER_GIVEN_FACT: u64 = 100;
-/// The longest that an idle worker sleeps before it looks whether to stop.
+/// The longest that an idle worker sleeps before it looks whether to stop: too short to notice.
 const NAP: Duration = Duration::from_millis(50);
 
 /// What the workers of one process share.
@@ -69,8 +70,9 @@ impl Task {
         if let Ok(gathered) = self.evaluate(worker, hand) {
             self.tell(Notice::WorkerFinished(gathered));
         }
-        // When the workers leave, timely says goodbye. A peer that reads that along with the last
-        // data keeps the data back until the stream ends, which a quiet stream never does.
+        // Stay until all processes have finished. When workers leave, timely sends a closing message.
+        // A peer that reads it together with the last data holds that data back until the stream
+        // ends, and a `Quiet` stream never ends.
         self.stopped.wait();
     }
 

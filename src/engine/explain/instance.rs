@@ -25,8 +25,10 @@ pub(super) fn named_body(program: &Program, clause: &Clause) -> Vec<Literal> {
     body
 }
 
-/// A body between the equations that make `head` the fact, and where in the result the body lies.
-/// Those that compute come last, because the body may be what keeps them from overflowing.
+/// What must hold for a clause to derive the fact, and where among those literals its body lies.
+///
+/// For the head `p(X,Y*Y)` and the fact `p(1,4)`, that is `X = 1`, the body, and `Y*Y = 4`. The
+/// arithmetic comes last, because the body may be what keeps it from overflowing.
 pub(super) fn conditions(
     head: &Atom,
     fact: &Atom,

@@ -73,8 +73,8 @@ pub fn prove_each(program: &Program, facts: &[Atom], budget: &Budget) -> Result<
     proof::prove(program, &mut depths, facts, budget)
 }
 
-/// The query, and one for all of each negated relation: a fact must never seem absent only because
-/// nothing asked for it.
+/// The query, and for each negated relation one that asks for all its facts. Otherwise a fact could
+/// seem absent only because nothing demanded it.
 fn with_negated(program: &Program, query: &Query) -> Vec<Query> {
     let literals = program.clauses.iter().flat_map(|clause| &clause.body);
     let whole = literals.filter_map(|literal| {

@@ -8,10 +8,11 @@ use crate::datalog::{Atom, Bound, ClauseId, Literal, Program, Term, Value, sched
 use crate::engine::general::Model;
 use crate::source::Problem;
 
-/// Of the matches that get equally far, this many are looked at.
+/// Of the matches that get equally far, this many are looked at. There may be exponentially many,
+/// and any one of them would be a true answer.
 const MAX_MATCHES: usize = 100_000;
 
-/// The longest start of a clause's body that holds when its head is the fact in question.
+/// The longest prefix of a clause's body that holds when its head is the fact in question.
 #[derive(Clone, Debug)]
 pub struct NearMiss {
     /// The clause.

@@ -112,8 +112,9 @@ fn best_match(
     Ok(Some((id, body.iter().map(|it| substitution.apply(it, &values, constants)).collect())))
 }
 
-/// The body over facts that have depths, all less than `depth`. Their variables are added to
-/// `output`, which has the body's own, and come after those and the `written` ones.
+/// Restricts a body to facts of less than this depth: `a(X), b(X)` becomes
+/// `a(X,D1), b(X,D2), D1 < depth, D2 < depth`. The new variables are numbered past the program's
+/// `written` ones, and are appended to `output`.
 fn shallower_than(
     depth: Value,
     mut body: Vec<Literal>,
@@ -149,6 +150,7 @@ fn start_at_the_narrow_end(
     (head, fact): (&Atom, &Atom),
     body: &mut [Literal],
 ) -> Result<(), Problem> {
+    // Counting stops here, so that the test costs less than the search that it may save.
     const FEW: usize = 8;
     let count = body.iter().take_while(|literal| literal.is_plain()).count();
     let computes =

@@ -1,4 +1,5 @@
-//! Terms over registers: computing them, and matching values against them.
+//! Computing terms, and matching values against them. A *register* is a numbered slot that holds a
+//! variable's value during a join.
 
 use crate::datalog::{Constant, Constants, Operator, Value};
 

@@ -11,13 +11,15 @@ use super::table::Staged;
 use crate::datalog::{Clause, Literal, Program, RelationId, Value, stratify};
 use crate::source::{Budget, LimitExceeded, Problem};
 
-/// A program that counts for ever derives one fact a round, and would take minutes to fill memory.
+/// Stops a program that counts for ever. It derives one fact a round, and so would take minutes to
+/// reach the limit on memory.
 const MAX_ROUNDS: u64 = 10_000_000;
 
-/// Honest work on a long input takes more rounds than that.
+/// A program that does end may need some rounds for each token of a long input, so the limit on
+/// rounds grows with the given facts.
 const MORE_ROUNDS_PER_GIVEN_FACT: u64 = 100;
 
-/// Derives all that follows from a safe program. It is invalid if it has no strata, or overflows.
+/// Derives all that follows from a safe program. Fails if it has no strata, or if it overflows.
 pub fn evaluate(program: &Program, budget: &Budget) -> Result<Model, Problem> {
     Fixpoint::new(program, budget, None).reach()
 }
@@ -31,9 +33,9 @@ struct Fixpoint<'p> {
     program: &'p Program,
     database: Database,
     staged: IndexVec<RelationId, Staged>,
-    /// The relations with something staged.
+    /// The relations for which the current round has derived something.
     touched: Vec<RelationId>,
-    /// The relations with recent facts.
+    /// The relations that the last round added to.
     changed: Vec<RelationId>,
     rounds: u64,
     max_rounds: u64,

@@ -12,7 +12,7 @@ use super::table::{FactTable, View};
 use crate::datalog::{Comparator, Constants, Program, RelationId, Value};
 use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span};
 
-/// The budget is checked once in this many steps.
+/// The budget is checked once in this many steps, because reading the clock costs more than a step.
 const CHECK_EVERY: u64 = 1 << 14;
 
 /// What one pooled constant takes, with its hash table entry.
@@ -79,7 +79,8 @@ impl Ledger {
 /// Nested loops, outermost first.
 pub(super) struct NestedLoops {
     pub(super) steps: Vec<JoinStep>,
-    /// After this many the output is known, and one way through the rest is enough.
+    /// After this many steps the output is known. In `p(X) :- a(X), b(X,Y), c(Y)` that is one, and
+    /// the loop over `Y` can stop at its first match.
     pub(super) deciding_steps: usize,
     /// The row that each match gives.
     pub(super) output: Vec<Expression>,
@@ -91,7 +92,8 @@ pub(super) struct NestedLoops {
 /// One literal of a join.
 pub(super) struct JoinStep {
     pub(super) operation: Operation,
-    /// If the step is to run only once for each combination of values: their registers.
+    /// The step runs only once for each combination of values in these registers. See
+    /// [`liveness`](super::liveness).
     pub(super) once_for: Option<Vec<usize>>,
     pub(super) span: Span,
 }
@@ -147,7 +149,8 @@ struct OpenLoop<'j> {
 struct Visited(Option<HashSet<SmallVec<[Value; 4]>>>);
 
 impl Visited {
-    /// It starts afresh at this size. To forget costs only time.
+    /// The set is emptied at this size, which is about 100 MB. A step may then run again, which
+    /// costs time but derives nothing wrong.
     const MAX_ENTRIES: usize = 1 << 22;
 
     /// Whether this is the first time.

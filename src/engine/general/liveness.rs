@@ -9,7 +9,8 @@ use hashbrown::HashMap;
 
 use crate::datalog::{Literal, Term, Variable};
 
-/// With more variables than this still needed, their values seldom repeat.
+/// With more variables than this still needed, the same values seldom come twice, so remembering
+/// them would only cost memory.
 const MAX_LIVE: usize = 16;
 
 /// Follows a join's literals in order.
@@ -17,7 +18,7 @@ pub(super) struct Liveness {
     /// How many uses of each variable are still to come.
     uses: HashMap<Variable, usize>,
     live: BTreeSet<Variable>,
-    /// Whether two matches so far may now look alike.
+    /// Whether a variable has had its last use, so that two matches may now agree on all of `live`.
     has_forgotten: bool,
 }
 
@@ -48,7 +49,8 @@ impl Liveness {
         }
     }
 
-    /// The variables that are still needed, if any have been forgotten since this last gave some.
+    /// The variables that are still needed, if the join should look for repeats of their values
+    /// here: that is, if another has been forgotten since the last checkpoint.
     pub(super) fn checkpoint(&mut self) -> Option<impl Iterator<Item = Variable>> {
         let is_due = self.live.len() <= MAX_LIVE && std::mem::take(&mut self.has_forgotten);
         is_due.then(|| self.live.iter().copied())

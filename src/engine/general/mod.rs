@@ -1,9 +1,15 @@
-//! The plain engine: any stratified program, semi-naively, on datafrog's relations.
+//! The plain engine: semi-naive evaluation of any stratified program.
 //!
-//! Facts are kept as in a datafrog `Variable`: a few sorted runs of falling size, and the most
-//! recent one. The loop over rounds is our own, because a rewritten program has thousands of
-//! relations of which a round changes a handful, and so are the joins, whose shapes are known only
-//! at run time.
+//! A *round* joins each clause's body with at least one fact that the round before derived, so no
+//! match is found twice. For `p(X,Y) :- e(X,Y). p(X,Z) :- p(X,Y), e(Y,Z).` over `e(1,2). e(2,3).`,
+//! round 1 derives `p(1,2)` and `p(2,3)`, round 2 joins just those with `e` and derives `p(1,3)`,
+//! and round 3 finds nothing.
+//!
+//! The design is datafrog's: a relation is a few sorted runs of falling size, and the most recent
+//! one. But of that crate's code, only `Relation`, a sorted vector, and its `merge` are used. Its
+//! `Iteration` visits every relation in every round, where a rewritten program has thousands of
+//! which a round changes a handful; and its joins need their shapes at compile time. So the rounds
+//! ([`fixpoint`]), the joins ([`plan`], [`join`]) and the searches ([`run`]) are written here.
 
 mod expression;
 mod fixpoint;

@@ -12,7 +12,8 @@ use super::table::{ColumnOrder, View};
 use crate::datalog::{Atom, Bound, Literal, Term, Value, Variable, schedule};
 use crate::source::Span;
 
-/// How many of the nearest atoms compete to be next, so that planning a long body is linear.
+/// How many of the nearest atoms compete to be next. The bound keeps the planning of a long body
+/// linear, and is above the length of most bodies, which are thus planned as a whole.
 const WINDOW: usize = 16;
 
 /// What a join is to find.
@@ -20,9 +21,10 @@ const WINDOW: usize = 16;
 pub(super) enum Goal {
     /// The output of every match.
     All,
-    /// That of each match in which the literal at this index is the first to use a recent fact.
+    /// The output of each match in which the literal at this index is the first to use a fact of
+    /// the last round: the *delta* of semi-naive evaluation.
     New(usize),
-    /// That of some matches, and of one at least if there is any.
+    /// The output of some matches, and of one at least if there is any. A proof needs no more.
     Witnesses,
 }
 
@@ -70,9 +72,12 @@ pub(super) fn plan(
     NestedLoops { steps, deciding_steps, output, span, register_count: planner.register_count }
 }
 
-/// The recent facts first, as they are few; each condition as soon as it is ready; and else the
-/// atom of which most is known. Arithmetic waits for all that is written before it, which may be
-/// there to keep it from overflowing.
+/// The order in which to join a body's literals.
+///
+/// The atom that reads the last round's facts comes first, because those are few. A comparison or
+/// a negation comes as soon as its variables have values, and otherwise the atom with the most known
+/// arguments does. Arithmetic waits for all that is written before it, as in `X < 9, Y = X*X` the
+/// comparison keeps the product from overflowing.
 fn order(body: &[Literal], delta: Option<usize>) -> Vec<usize> {
     let computes = |index: usize| body[index].terms().any(Term::is_arithmetic);
     let is_plain_atom = |index: &usize| body[*index].is_plain();

@@ -18,7 +18,8 @@ pub(super) enum SortedRun {
     Wide(Relation<Box<[Value]>>),
 }
 
-/// Evaluates `$body` on the relations inside runs of one width. `$wrap` makes such a run.
+/// Matches runs that have the same width, whichever it is, and evaluates `$body` on the vectors
+/// inside them. `$wrap` is bound to that variant's constructor.
 macro_rules! with_rows {
     ($wrap:pat, $($rows:pat = $run:expr),+ => $body:expr) => {
         with_rows!(@widths $wrap, ($($rows),+), ($($run),+), $body; One Two Three Four UpToEight Wide)

@@ -10,7 +10,7 @@ use crate::datalog::{Relation, Value};
 pub(super) enum View {
     /// Those that the last round derived.
     Recent,
-    /// The others.
+    /// Those of earlier rounds.
     Stable,
     All,
 }
@@ -26,7 +26,7 @@ pub(super) struct FactTable {
 }
 
 /// All facts with their columns in one order, as disjoint runs. Each stable run is over twice as
-/// long as the next.
+/// long as the next, so there are logarithmically many, as in a log-structured merge tree.
 struct SortedIndex {
     columns: ColumnOrder,
     runs: Vec<SortedRun>,
@@ -92,7 +92,7 @@ impl FactTable {
         })
     }
 
-    /// Adds facts that are all new. The table must be settled.
+    /// Adds facts that are all new, as the recent ones. Call [`FactTable::settle`] first.
     pub(super) fn push_recent(&mut self, run: SortedRun) {
         for index in &mut self.indexes[1..] {
             index.runs.push(reordered(&run, &index.columns));
@@ -108,7 +108,7 @@ impl FactTable {
         self.merge_while(|older, newer| older <= 2 * newer);
     }
 
-    /// Leaves one run in each index, which is quickest to search. The table must be settled.
+    /// Leaves one run in each index, which is quickest to search. No facts may be recent.
     pub(super) fn compact(&mut self) {
         self.merge_while(|_, _| true);
     }
@@ -132,7 +132,8 @@ fn reordered(run: &SortedRun, columns: &[usize]) -> SortedRun {
     SortedRun::new(columns.len(), &values)
 }
 
-/// What the current round has derived for one relation. Its methods keep a count of `bytes`.
+/// What the current round has derived for one relation. Its methods keep the caller's count of
+/// `bytes` up to date.
 #[derive(Default)]
 pub(super) struct Staged {
     /// Rows end to end, which may be repeated or known already.
@@ -142,18 +143,20 @@ pub(super) struct Staged {
 }
 
 impl Staged {
-    /// Below this many values, sifting is not worth its fixed costs.
+    /// Each [`Staged::sift`] sorts, and searches every run of the table. Waiting for this many
+    /// values, 1 MiB, spreads that cost.
     const LEAST_SIFTED: usize = 1 << 18;
 
-    /// How many values' worth of memory is kept from round to round.
+    /// Room for this many values is kept between rounds: small rounds then never allocate, and
+    /// thousands of idle relations hold at most 4 KiB each.
     const KEPT: usize = 1 << 10;
 
     pub(super) fn is_idle(&self) -> bool {
         self.values.is_empty() && self.fresh.is_none()
     }
 
-    /// How many values may gather before [`Staged::sift`]. It keeps duplicates in proportion to
-    /// new facts, and the merging linear.
+    /// How many values may gather before [`Staged::sift`]. It grows with the new facts, so that
+    /// repeats never take more memory than those do, and all the merging takes linear time.
     pub(super) fn room(&self, table: &FactTable) -> usize {
         (self.fresh.as_ref().map_or(0, SortedRun::len) * table.width()).max(Self::LEAST_SIFTED)
     }
