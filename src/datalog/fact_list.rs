@@ -1,7 +1,5 @@
 //! Facts of many relations, packed into two vectors.
 
-use std::io::{self, Write};
-
 use super::{Printer, Program, RelationId, Value};
 
 /// Facts of one program, gathered in any order.
@@ -56,19 +54,6 @@ impl FactList {
         self.facts.iter().map(|&ListedFact { relation, round, start }| {
             (round, relation, &self.values[start..][..program.relations[relation].arity])
         })
-    }
-
-    /// Sorts the facts and writes them.
-    pub fn write(mut self, out: &mut impl Write, printer: Printer) -> io::Result<()> {
-        self.sort(printer);
-        let mut last = 0;
-        for (round, relation, fact) in self.iter(printer.program()) {
-            if std::mem::replace(&mut last, round) != round {
-                writeln!(out, "% round {round}")?;
-            }
-            writeln!(out, "{}.", printer.fact(relation, fact))?;
-        }
-        Ok(())
     }
 
     fn push_step(&mut self, round: u32, relation: RelationId, fact: &[Value]) {

@@ -1,16 +1,17 @@
 //! A program as written beside its rewrite.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::time::Duration;
 
 use super::comparison::{Comparison, Figures, Side, Subject, engines_to_compare};
 use super::options::RunOptions;
-use super::program::Program;
+use super::program::{Program, unplaced};
 use crate::compile::Strategy;
 use crate::datalog::ConstantRef;
 use crate::engine::matrix::Wanted;
 use crate::engine::{Derived, Engine, Job};
 use crate::error::Error;
-use crate::source::{Budget, Limits, Problem};
+use crate::source::{Budget, Diagnostic, Limits, Problem};
 
 impl Program {
     /// Evaluates the program with and without magic sets: on the general engine, like for like,
@@ -29,8 +30,12 @@ impl Program {
     ///
     /// # Errors
     /// As for [`Program::magic`] and [`Program::run`], but a side that reaches a limit is no error.
+    /// [`Error::Invalid`] too if the program came from [`Program::magic`].
     pub fn compare(&self, options: &RunOptions) -> Result<Comparison, Error> {
-        // This also turns a deadline that all jobs share into a timeout for each.
+        if self.is_magic {
+            return Err(unplaced(Diagnostic::error("this program is rewritten already")));
+        }
+        // This turns a deadline that all jobs share into a timeout for each.
         let limits = Budget::new(options.limits).limits();
         let magic = self.magic(limits)?;
         let mut pairs = Vec::new();
@@ -42,16 +47,14 @@ impl Program {
                 pairs.push([naive, self.measure(magic, Strategy::Magic, limits)?]);
             }
         }
-        let digests = pairs.iter().flatten().flat_map(|side| &side.result).map(|it| it.digest);
-        let agrees = digests.clone().min() == digests.max();
-        Ok(Comparison { pairs, subject: Subject::Program, agrees, name: self.source.name().into() })
+        Ok(Comparison::new(pairs, Subject::Program, self.source.name()))
     }
 
     fn measure(&self, job: Job, strategy: Strategy, limits: Limits) -> Result<Side, Error> {
         let (engine, budget) = (job.choice().evaluator.engine(), Budget::new(limits));
         let started = budget.now();
         let result = match job.run(Wanted::All, &budget) {
-            Ok(derived) => Ok(Figures { time: budget.since(started), ..count_facts(derived) }),
+            Ok(derived) => Ok(count_facts(derived, budget.since(started))),
             Err(Problem::Limit(limit)) => Err(limit),
             Err(invalid) => return Err(Error::of(invalid, &self.source)),
         };
@@ -59,7 +62,7 @@ impl Program {
     }
 }
 
-fn count_facts(mut derived: Derived) -> Figures {
+fn count_facts(mut derived: Derived, time: Duration) -> Figures {
     let hasher = BuildHasherDefault::<DefaultHasher>::default();
     let (mut answers, mut digest) = (0, 0u64);
     // The constants are hashed, because each evaluation numbers those that it computes its own way.
@@ -69,5 +72,13 @@ fn count_facts(mut derived: Derived) -> Figures {
         answers += 1;
     });
     let (accepted, facts) = (answers > 0, derived.count());
-    Figures { accepted, facts, answers: Some(answers), digest, ..Figures::default() }
+    Figures {
+        accepted,
+        facts,
+        answers: Some(answers),
+        useless: None,
+        auxiliary: None,
+        time,
+        digest,
+    }
 }

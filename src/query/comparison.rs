@@ -11,15 +11,14 @@ use crate::error::Error;
 use crate::source::{LimitExceeded, Source, show_time, write_aligned};
 
 /// What the two strategies cost on one job, and whether they agree. It comes from
-/// [`Program::compare`](super::Program::compare) or [`tools::compare`](crate::tools::compare).
+/// [`Program::compare`](super::Program::compare) or [`tools::compare`](crate::tools::compare()).
 #[derive(Clone, Debug)]
 pub struct Comparison {
     /// Naive and then magic: on the general engine, like for like, and on the tuned ones.
     pub(crate) pairs: Vec<[Side; 2]>,
-    pub(crate) subject: Subject,
-    pub(crate) agrees: bool,
+    subject: Subject,
     /// The name of the input or of the program, for the error if no side finished.
-    pub(crate) name: String,
+    name: String,
 }
 
 /// What was evaluated, which decides the columns of the table.
@@ -38,7 +37,7 @@ pub struct Side {
 }
 
 /// What a [`Side`] derived, and how quickly.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Figures {
     pub(crate) accepted: bool,
     pub(crate) facts: u64,
@@ -46,11 +45,15 @@ pub struct Figures {
     pub(crate) auxiliary: Option<u64>,
     pub(crate) answers: Option<u64>,
     pub(crate) time: Duration,
-    /// A hash of what the sides should agree on.
+    /// A hash that ignores order: of a parse's facts, or of a program's answers.
     pub(crate) digest: u64,
 }
 
 impl Comparison {
+    pub(crate) fn new(pairs: Vec<[Side; 2]>, subject: Subject, name: &str) -> Self {
+        Self { pairs, subject, name: name.into() }
+    }
+
     /// Naive and then magic on the general engine, and the same on the tuned ones. If an engine was
     /// asked for, only that pair.
     pub fn sides(&self) -> &[Side] {
@@ -58,8 +61,19 @@ impl Comparison {
     }
 
     /// Whether the sides that finished agree. If not, that is a bug in dlparse.
+    ///
+    /// Of a program, they have the same answers. Of a parse, they have the same verdict and as many
+    /// facts in trees, and the engines of each strategy have the same facts.
     pub fn agrees(&self) -> bool {
-        self.agrees
+        let useful = |figures: &Figures| figures.useless.map(|useless| figures.facts - useless);
+        self.finished().all(|(side, ours)| {
+            self.finished().all(|(other, theirs)| {
+                let may_differ = self.subject == Subject::Parse && side.strategy != other.strategy;
+                ours.accepted == theirs.accepted
+                    && useful(ours).zip(useful(theirs)).is_none_or(|(ours, theirs)| ours == theirs)
+                    && (may_differ || ours.digest == theirs.digest)
+            })
+        })
     }
 
     /// Whether the input is a sentence, or some query of the program has an answer.
@@ -107,7 +121,7 @@ impl Comparison {
         let verdict = if matches!(self.verdict(), Ok(true)) { "accepted" } else { "rejected" };
         match (self.subject, self.finished().count()) {
             (_, 0) | (Subject::Program, 1) => {}
-            _ if !self.agrees => writeln!(out, "They disagree.")?,
+            _ if !self.agrees() => writeln!(out, "They disagree.")?,
             (Subject::Program, _) => writeln!(out, "The answers agree.")?,
             (Subject::Parse, 1) => writeln!(out, "The one that finished: {verdict}.")?,
             (Subject::Parse, finished) => writeln!(out, "All {finished} agree: {verdict}.")?,
@@ -127,7 +141,7 @@ impl Comparison {
         });
         let json = json!({
             "accepted": self.verdict().ok(),
-            "agree": self.agrees,
+            "agree": self.agrees(),
             "sides": Value::from_iter(self.sides().iter().map(|side| side.to_json(self.subject))),
             "ratios": Value::from_iter(ratios),
         });

@@ -237,7 +237,7 @@ pub(super) fn unplaced(error: Diagnostic) -> Error {
 }
 
 /// A problem whose spans count from the start of this input.
-pub(crate) fn error_in(input: Input, problem: Problem) -> Error {
+pub(super) fn error_in(input: Input, problem: Problem) -> Error {
     let Problem::Invalid(errors) = problem else { return Error::of(problem, &input.nameplate()) };
     let locator = input.locator();
     Error::invalid(errors.into_iter().map(|error| locator.locate(error)))

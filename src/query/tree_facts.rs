@@ -1,12 +1,10 @@
 //! A tree as the given facts of a Datalog program.
 
-use std::ops::Range;
-
-use crate::datalog::{ArgumentSet, Constant, Program, RelationId, Value};
-use crate::source::{Budget, LimitExceeded, Source};
+use crate::datalog::{ArgumentSet, Constant, Program, Value};
+use crate::source::{Budget, Input, LimitExceeded, Locator};
 use crate::tree::{Event, Node};
 
-/// What a pooled text takes beside its own bytes.
+/// Roughly what a pooled text takes beside its own bytes: its box, hash and slot in the pool.
 const OVERHEAD: usize = 32;
 
 /// The relations, in the order of their ids. Nodes are numbered from 0 in document order.
@@ -39,7 +37,7 @@ const RELATIONS: [(&str, usize, &[usize]); 10] = [
 ];
 
 /// A program that has the relations of a tree, with no facts. Rules are read on top of it.
-pub fn tree_relations() -> Program {
+pub(super) fn tree_relations() -> Program {
     let mut program = Program::default();
     for (name, arity, _) in RELATIONS {
         program.add_relation(name.into(), arity);
@@ -47,41 +45,47 @@ pub fn tree_relations() -> Program {
     program
 }
 
-/// Whether this is one of [`tree_relations`].
-pub fn is_tree_relation(relation: RelationId) -> bool {
-    relation.index() < RELATIONS.len()
+/// The names of [`tree_relations`].
+pub(super) fn tree_relation_names() -> [&'static str; RELATIONS.len()] {
+    RELATIONS.map(|(name, ..)| name)
+}
+
+/// The nodes, in the order of their numbers.
+pub(super) fn nodes(root: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    root.walk().filter_map(|event| match event {
+        Event::Enter(node) | Event::Leaf(node) => Some(node),
+        _ => None,
+    })
 }
 
 /// The arguments that hold nodes, in a program built on [`tree_relations`].
-pub fn node_arguments(program: &Program) -> ArgumentSet {
+pub(super) fn node_arguments(program: &Program) -> ArgumentSet {
     let relations = RELATIONS.iter().zip(program.relations.indices());
     let columns = relations.flat_map(|((.., nodes), id)| nodes.iter().map(move |&at| (id, at)));
     ArgumentSet::reached(program, columns)
 }
 
-/// Gives a tree's facts to those of its relations that are `wanted`, by id, and returns where in
-/// the source each node starts. The tree's own text starts at `offset` there.
-pub fn add_tree_facts(
+/// Gives a tree's facts to those of its relations that are `wanted`, by id.
+pub(super) fn add_tree_facts(
     program: &mut Program,
     wanted: &[bool],
     root: Node,
-    (source, offset): (&Source, usize),
+    place: (Input, &Locator),
     budget: &Budget,
-) -> Result<Vec<usize>, LimitExceeded> {
+) -> Result<(), LimitExceeded> {
     let mut facts = TreeFacts { program, wanted, bytes: 0 };
-    let mut starts = Vec::new();
+    let mut count = 0;
     // The nodes that are open, each with how many children it has so far.
     let mut open: Vec<(usize, usize)> = Vec::new();
     for event in root.walk() {
         if let Event::Enter(node) | Event::Leaf(node) = event {
-            let id = starts.len();
-            let span = offset + node.span().start..offset + node.span().end;
-            starts.push(span.start);
-            facts.describe(id, node, span, source);
+            let id = count;
+            count += 1;
+            facts.describe(id, node, place);
             match open.last_mut() {
-                Some((parent, count)) => {
-                    facts.add(TreeRelation::Child, [*parent, *count, id]);
-                    *count += 1;
+                Some((parent, children)) => {
+                    facts.add(TreeRelation::Child, [*parent, *children, id]);
+                    *children += 1;
                 }
                 None => facts.add(TreeRelation::Root, [id]),
             }
@@ -89,20 +93,22 @@ pub fn add_tree_facts(
             budget.check(facts.bytes)?;
         }
         if let Some((id, _)) = open.pop_if(|_| !matches!(event, Event::Enter(_))) {
-            facts.add(TreeRelation::Last, [id, starts.len() - 1]);
+            facts.add(TreeRelation::Last, [id, count - 1]);
         }
     }
-    Ok(starts)
+    Ok(())
 }
 
 struct TreeFacts<'p> {
     program: &'p mut Program,
     wanted: &'p [bool],
+    /// Everything counts twice, because the engine takes a copy.
     bytes: usize,
 }
 
 impl TreeFacts<'_> {
-    fn describe(&mut self, id: usize, node: Node, span: Range<usize>, source: &Source) {
+    fn describe(&mut self, id: usize, node: Node, (input, locator): (Input, &Locator)) {
+        let span = node.span();
         self.add_text(TreeRelation::Node, id, node.symbol());
         self.add_text(TreeRelation::Source, id, node.text());
         if let Some(label) = node.label() {
@@ -115,11 +121,11 @@ impl TreeFacts<'_> {
         if self.wants(TreeRelation::Span) {
             self.add(
                 TreeRelation::Span,
-                [id, source.file_offset(span.start), source.file_offset(span.end)],
+                [id, input.file_offset(span.start), input.file_offset(span.end)],
             );
         }
         if self.wants(TreeRelation::Position) {
-            let position = source.position(span.start);
+            let position = locator.position(span.start);
             self.add(TreeRelation::Position, [id, position.line, position.column]);
         }
     }

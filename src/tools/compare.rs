@@ -5,88 +5,65 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::compile::{Meaning, Strategy};
-use crate::engine::Engine;
-use crate::parse::{Evaluation, Need, Pipeline, Session, Settings};
-use crate::source::{Budget, LimitExceeded, Limits, Problem};
+use crate::error::Error;
+use crate::parse::{Evaluation, Need, Parser, Pipeline, Session, Settings};
+use crate::query::{Comparison, Figures, Side, Subject, engines_to_compare};
+use crate::source::{Budget, Input, Limits, Problem};
 
-/// Quick evaluations are repeated for about this long, and the best time counts.
+/// One timing of a quick evaluation is mostly noise. So it is repeated for about this long, which
+/// nobody notices, and the best time counts.
 const REPEAT_FOR: Duration = Duration::from_millis(20);
+/// Also ends the repeats where the clock stands still.
 const MAX_REPEATS: usize = 15;
 
-/// Both strategies on one input.
-#[derive(Clone, Debug)]
-pub struct Comparison {
-    /// Naive and then magic: on the general engine, like for like, and on the tuned ones.
-    pub pairs: Vec<[Side; 2]>,
+/// Parses with both strategies: on the general engine, like for like, and on the tuned ones. If the
+/// parser's options ask for an engine, only that one runs.
+///
+/// Each side has the whole of the `limits` to itself. Set a timeout: the naive one may need hours
+/// where magic sets need a moment.
+///
+/// ```
+/// use dlparse::{Limits, Parser, tools};
+///
+/// let comparison = tools::compare(&Parser::new("S -> S a | a")?, "aaaa", Limits::new())?;
+/// assert!(comparison.agrees() && comparison.verdict()?);
+/// let [naive, magic, ..] = comparison.sides() else { unreachable!() };
+/// assert!(naive.figures()?.facts() > magic.figures()?.facts());
+/// # Ok::<(), dlparse::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`Parser::new`], since the grammar is compiled for each side. It is no error if the input
+/// is rejected, or if a side reaches a limit.
+pub fn compare<'t>(
+    parser: &Parser,
+    input: impl Into<Input<'t>>,
+    limits: Limits,
+) -> Result<Comparison, Error> {
+    compare_on(&parser.pipeline, input.into(), limits).map_err(|it| parser.grammar().error(it))
 }
 
-/// One strategy on one engine.
-#[derive(Clone, Debug)]
-pub struct Side {
-    /// Which program ran.
-    pub strategy: Strategy,
-    /// Who evaluated it.
-    pub engine: Engine,
-    /// Its figures, or the limit that stopped it.
-    pub result: Result<Figures, LimitExceeded>,
-}
-
-/// What one side derived, and how quickly.
-#[derive(Clone, Copy, Debug)]
-pub struct Figures {
-    /// Whether the input is a sentence.
-    pub accepted: bool,
-    /// The facts that a nonterminal derives a span.
-    pub facts: u64,
-    /// How many of those are in no parse, unless finding out passed a limit.
-    pub useless: Option<u64>,
-    /// The facts that magic sets adds: demands and items.
-    pub auxiliary: u64,
-    /// The time in the engine, from cold tables.
-    pub time: Duration,
-    /// Of all the facts, in any order.
-    digest: u64,
-}
-
-impl Comparison {
-    /// Runs every side, each with the whole of the limits to itself. If the pipeline asks for an
-    /// engine, only that one runs.
-    pub fn run(pipeline: &Pipeline, text: &str, limits: Limits) -> Result<Self, Problem> {
-        let engines = match pipeline.settings.engine {
-            Engine::Auto => vec![Engine::General, Engine::Auto],
-            asked => vec![asked],
-        };
-        let side = |strategy, engine| {
-            let settings = Settings { strategy, engine, ..pipeline.settings };
-            let pipeline = Arc::new(pipeline.with_settings(settings)?);
-            let engine = pipeline.route.choice.evaluator.engine();
-            match measure(&pipeline, text, limits) {
-                Ok(figures) => Ok(Side { strategy, engine, result: Ok(figures) }),
-                Err(Problem::Limit(limit)) => Ok(Side { strategy, engine, result: Err(limit) }),
-                Err(invalid) => Err(invalid),
-            }
-        };
-        let pair = |engine| Ok([side(Strategy::Naive, engine)?, side(Strategy::Magic, engine)?]);
-        Ok(Self { pairs: engines.into_iter().map(pair).collect::<Result<_, Problem>>()? })
-    }
-
-    /// The sides that came to an end, with their figures.
-    pub fn finished(&self) -> impl Iterator<Item = (&Side, &Figures)> {
-        self.pairs.iter().flatten().filter_map(|side| Some((side, side.result.as_ref().ok()?)))
-    }
-
-    /// Whether all that finished have the same verdict and as many facts in parses, and the
-    /// engines of each strategy the same facts.
-    pub fn agrees(&self) -> bool {
-        let useful = |figures: &Figures| figures.useless.map(|useless| figures.facts - useless);
-        self.finished().all(|(side, ours)| {
-            self.finished().all(|(other, theirs)| {
-                ours.accepted == theirs.accepted
-                    && useful(ours).zip(useful(theirs)).is_none_or(|(ours, theirs)| ours == theirs)
-                    && (side.strategy != other.strategy || ours.digest == theirs.digest)
-            })
-        })
-    }
+pub(crate) fn compare_on(
+    pipeline: &Pipeline,
+    input: Input,
+    limits: Limits,
+) -> Result<Comparison, Problem> {
+    // This turns a deadline that all jobs share into a timeout for each.
+    let limits = Budget::new(limits).limits();
+    let side = |strategy, engine| {
+        let settings = Settings { strategy, engine, ..pipeline.settings };
+        let pipeline = Arc::new(pipeline.with_settings(settings)?);
+        let engine = pipeline.route.choice.evaluator.engine();
+        match measure(&pipeline, input.text(), limits) {
+            Ok(figures) => Ok(Side { strategy, engine, result: Ok(figures) }),
+            Err(Problem::Limit(limit)) => Ok(Side { strategy, engine, result: Err(limit) }),
+            Err(invalid) => Err(invalid),
+        }
+    };
+    let pair = |engine| Ok([side(Strategy::Naive, engine)?, side(Strategy::Magic, engine)?]);
+    let pairs = engines_to_compare(pipeline.settings.engine).into_iter().map(pair);
+    let pairs = pairs.collect::<Result<_, Problem>>()?;
+    Ok(Comparison::new(pairs, Subject::Parse, input.nameplate().name()))
 }
 
 fn measure(pipeline: &Arc<Pipeline>, text: &str, limits: Limits) -> Result<Figures, Problem> {
@@ -123,7 +100,8 @@ fn count_facts(run: &mut Evaluation) -> Figures {
         accepted: run.is_accepted(),
         facts,
         useless: useful.map(|useful| facts - useful),
-        auxiliary,
+        auxiliary: Some(auxiliary),
+        answers: None,
         time: run.costs.evaluation,
         digest,
     }

@@ -6,10 +6,11 @@
 //! | [`first_and_follow`](crate::Grammar::first_and_follow) | The FIRST and FOLLOW sets. |
 //! | [`sentences`](crate::Grammar::sentences) | Random sentences. |
 //! | [`convert`](crate::Grammar::convert) | A grammar with the same sentences, in another form. |
+//!
+//! [`compare()`] takes a parser and an input, and says what each strategy costs on it.
 
 mod check;
 mod compare;
-mod comparison_table;
 mod convert;
 mod generate;
 mod regex_texts;
@@ -19,8 +20,8 @@ pub use check::{
     AmbiguitySearch, AmbiguousSentence, Check, CheckOptions, Class, Classes, NonterminalSets,
     Unambiguity,
 };
-pub use compare::{Comparison, Figures, Side};
-pub use comparison_table::{Measured, comparison_json, write_comparison, write_pairs};
+pub use compare::compare;
+pub(crate) use compare::compare_on;
 pub use convert::Form;
 pub use generate::{SentenceOptions, Sentences};
 pub use wording::Wording;

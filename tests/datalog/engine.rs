@@ -1,8 +1,8 @@
 //! The general engine.
 
-use dlparse::internal::engine::general::{evaluate, evaluate_in_steps};
-use dlparse::internal::query::FactList;
+use dlparse::internal::engine::general::evaluate;
 use dlparse::internal::source::{Budget, LimitExceeded, Limits, Problem};
+use dlparse::query::{Detail, Program, RunOptions};
 
 use crate::random::RandomProgram;
 use crate::support::{assert_answers, listed, many_ways, model, program, rewritten};
@@ -14,10 +14,12 @@ const SUMS: &str = "
 
 #[test]
 fn rounds_are_the_rows_of_the_cyk_table() {
-    let program = program(&format!("{SUMS} tok(0,a). tok(1,'+'). tok(2,a). tok(3,'*'). tok(4,a)."));
-    let model = evaluate_in_steps(&program, &Budget::default()).unwrap();
+    let text = format!("{SUMS} tok(0,a). tok(1,'+'). tok(2,a). tok(3,'*'). tok(4,a).");
+    let steps = Program::new(&text).unwrap().run(&RunOptions::new().detail(Detail::Steps)).unwrap();
+    let mut written = Vec::new();
+    steps.write(&mut written).unwrap();
     assert_eq!(
-        listed(FactList::from_steps(model.steps()), &program, model.constants()),
+        String::from_utf8(written).unwrap().trim_end().replace('\n', " "),
         "% round 1 e(0,1). e(2,3). e(4,5). % round 2 e(0,3). e(2,5). % round 3 e(0,5)."
     );
 }

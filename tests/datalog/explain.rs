@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use dlparse::Strategy;
 use dlparse::internal::datalog::{Literal, Printer, Program, Query, Quoting, read_fact};
 use dlparse::internal::engine::explain::{
     Explanation, Finding, Proof, ProofStepId, Reason, explain,
 };
-use dlparse::internal::query::write_explanation;
 use dlparse::internal::source::Budget;
+use dlparse::query::{self, RunOptions};
 use fastrand::Rng;
 
 use crate::random::RandomProgram;
@@ -23,15 +24,15 @@ fn printer<'p>(program: &'p Program, explanation: &'p Explanation) -> Printer<'p
     Printer::new(program).with_constants(&explanation.constants).quoting(Quoting::WhereNeeded)
 }
 
-/// The explanation as printed, which magic sets must not change.
+/// The explanation as printed, without the clauses' places. Magic sets must not change it.
 fn why(text: &str, fact: &str) -> String {
-    let [plain, magic] = [false, true].map(|magic| {
-        let mut program = program(text);
-        let explanation = explained(&mut program, fact, magic);
-        let mut out = Vec::new();
-        write_explanation(&mut out, &explanation, printer(&program, &explanation), |_, _| None)
-            .unwrap();
-        String::from_utf8(out).unwrap()
+    let [plain, magic] = [Strategy::Naive, Strategy::Magic].map(|strategy| {
+        let options = RunOptions::new().strategy(strategy);
+        let proof = query::Program::new(text).unwrap().why(fact, &options).unwrap().to_string();
+        proof
+            .lines()
+            .flat_map(|line| [line.split("  % program:").next().unwrap(), "\n"])
+            .collect::<String>()
     });
     assert_eq!(plain, magic);
     plain

@@ -1,10 +1,11 @@
 //! Short ways from a program's text to its results.
 
-use dlparse::internal::datalog::{Constants, Printer, Program, Quoting, magic_sets, read_program};
+use dlparse::internal::datalog::{
+    Constants, FactList, Printer, Program, Quoting, magic_sets, read_program,
+};
 use dlparse::internal::engine::general::{Model, evaluate};
 use dlparse::internal::engine::matrix::Wanted;
 use dlparse::internal::engine::{Engine, Job};
-use dlparse::internal::query::FactList;
 use dlparse::internal::source::Budget;
 
 pub fn program(text: &str) -> Program {
@@ -25,12 +26,12 @@ pub fn model(program: &Program) -> Model {
     evaluate(program, &Budget::default()).unwrap_or_else(|e| panic!("{e}\n{}", printed(program)))
 }
 
-/// The facts as printed, on one line.
-pub fn listed(facts: FactList, program: &Program, constants: &Constants) -> String {
-    let printer = Printer::new(program).with_constants(constants);
-    let mut text = Vec::new();
-    facts.write(&mut text, printer.quoting(Quoting::WhereNeeded)).unwrap();
-    String::from_utf8(text).unwrap().lines().collect::<Vec<_>>().join(" ")
+/// The facts in order, on one line.
+pub fn listed(mut facts: FactList, program: &Program, constants: &Constants) -> String {
+    let printer = Printer::new(program).with_constants(constants).quoting(Quoting::WhereNeeded);
+    facts.sort(printer);
+    let facts = facts.iter(program).map(|(_, id, fact)| format!("{}.", printer.fact(id, fact)));
+    facts.collect::<Vec<_>>().join(" ")
 }
 
 /// The answers to all the queries, on the engine that suits the program.

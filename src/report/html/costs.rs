@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 
 use crate::compile::Strategy;
 use crate::engine::Engine;
+use crate::query::{Comparison, Side};
 use crate::source::show_time;
-use crate::tools::{Comparison, Side};
 
 /// The facts of each strategy, by whichever engine came to an end.
 pub(super) fn counts(comparison: &Comparison) -> Value {
@@ -16,7 +16,7 @@ pub(super) fn counts(comparison: &Comparison) -> Value {
                 finished.map(|(_, figures)| figures).max_by_key(|it| it.useless.is_some());
             json!({
                 "label": name(strategy),
-                "facts": figures.map(|it| it.facts + if with_auxiliary { it.auxiliary } else { 0 }),
+                "facts": figures.map(|it| it.facts + it.auxiliary.filter(|_| with_auxiliary).unwrap_or(0)),
                 "useless": figures.and_then(|it| it.useless).filter(|_| !with_auxiliary),
             })
         })

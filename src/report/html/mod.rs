@@ -18,7 +18,7 @@ use crate::compile::Strategy;
 use crate::error::Error;
 use crate::parse::{Parser, Pipeline, Session, Settings};
 use crate::source::{Budget, Input, Limits, Problem, Source, escape_for_terminal};
-use crate::tools::Comparison;
+use crate::tools::compare_on;
 use listings::Listings;
 use whole::WholeParse;
 use window::InputWindow;
@@ -74,7 +74,7 @@ fn page(
 
     let outcome = WholeParse::of(&mut magic, input, budget)?;
     let timed = if pipeline.settings.textbook { &textbook } else { &magic };
-    let comparison = Comparison::run(timed.pipeline(), input.text(), extra(budget))?;
+    let comparison = compare_on(timed.pipeline(), input.into(), extra(budget))?;
     let tokens = magic.tokens(input.text(), &budget)?;
     let programs = [&naive, &textbook, &magic].map(|it| it.pipeline().route.clone());
     let programs = programs.each_ref().map(|route| &route.compiled);

@@ -1,23 +1,15 @@
 //! `dlparse query`: the user's own Datalog, over each input's tree.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use dlparse::internal::datalog::{
-    ArgumentSet, Literal, Printer, Program, Quoting, RelationId, Value, read_more,
-    undefined_relations,
-};
-use dlparse::internal::engine::general::{Model, evaluate};
-use dlparse::internal::query::{
-    FactList, add_tree_facts, is_tree_relation, node_arguments, tree_relations,
-};
-use dlparse::internal::source::{Budget, Diagnostic, Source, escape_for_terminal};
-use dlparse::{Input, Options, Parser};
+use dlparse::query::TreeQuery;
+use dlparse::{Input, Limits, Message, Options, Parser, Severity, Source};
 
 use crate::shell::{
     Failure, GrammarArgs, InputsArgs, LimitArgs, Outcome, Output, PerInput, Progress, QueryArgs,
-    Sink, Verdict, Within, read_file, report, run_on_each,
+    Sink, Verdict, read_file, run_on_each, show,
 };
 
 const EXAMPLES: &str = "\
@@ -61,150 +53,63 @@ pub struct Args {
 pub fn run(args: Args, out: &mut Output) -> Outcome {
     let limits = args.limits.enforce();
     let parser = Parser::from_grammar(&args.grammar.open(Options::new().limits(limits))?)?;
-    let query = TreeQuery::load(&args, parser, Budget::new(limits))?;
+    let (query, is_answered) = (args.read_query()?, AtomicBool::new(false));
+    let querying = Querying { args: &args, parser, query, limits, is_answered };
     let _progress = Progress::start("querying");
-    let verdict = run_on_each(&query, &args.inputs, out)?;
-    Ok(verdict.max(Verdict::accepted_if(args.facts || query.is_answered.into_inner())))
+    let verdict = run_on_each(&querying, &args.inputs, out)?;
+    Ok(verdict.max(Verdict::accepted_if(args.facts || querying.is_answered.into_inner())))
+}
+
+impl Args {
+    /// Any warnings go to standard error.
+    fn read_query(&self) -> Result<TreeQuery, Failure> {
+        let source = read_file(&self.rules, None)?;
+        let file = Source::new(source.name(), "");
+        let mut query = TreeQuery::read(source)?;
+        query.warnings().iter().for_each(show);
+        self.queries.given().map(|queries| query.set_queries(&queries)).transpose()?;
+        if query.query_count() == 0 && !self.facts {
+            let error = Message::new(Severity::Error, "there is no query").about(&file, None);
+            return Err(error
+                .hint("add one, as in `?- finding(N).`, or give --query 'finding(N)'")
+                .into());
+        }
+        Ok(query)
+    }
 }
 
 /// What all inputs share.
-struct TreeQuery<'a> {
+struct Querying<'a> {
     args: &'a Args,
     parser: Parser,
-    source: Source,
-    program: Program,
-    /// For each relation, whether anything reads it.
-    wanted: Vec<bool>,
-    nodes: ArgumentSet,
-    budget: Budget,
+    query: TreeQuery,
+    limits: Limits,
     is_answered: AtomicBool,
 }
 
-impl PerInput for TreeQuery<'_> {
-    fn run(&self, text: Input, sink: &mut Sink) -> Outcome {
-        let Some((program, starts)) = self.over(text, sink)? else {
-            return Ok(Verdict::Rejected);
-        };
-        let model = evaluate(&program, &self.budget).within(&self.source)?;
-        let printer = Printer::new(&program).with_constants(model.constants());
-        let printer = printer.quoting(Quoting::WhereNeeded);
-        if self.args.facts {
-            writeln!(sink, "% {}", text.name())?;
-            let facts = |id| model.facts(id).map(move |fact| (id, fact));
-            let all: FactList = program.relations.indices().flat_map(facts).collect();
-            all.write(sink, printer)?;
-            return Ok(Verdict::Accepted);
-        }
-        let located = Located { printer, nodes: &self.nodes, starts: &starts, text };
-        let answers = located.answers(&model);
-        self.is_answered.fetch_or(!answers.is_empty(), Ordering::Relaxed);
-        if !self.args.quiet {
-            answers.into_iter().try_for_each(|answer| located.write(answer, sink))?;
-        }
-        Ok(Verdict::Accepted)
-    }
-}
-
-impl<'a> TreeQuery<'a> {
-    fn load(args: &'a Args, parser: Parser, budget: Budget) -> Result<Self, Failure> {
-        let source = read_file(&args.rules, None)?;
-        let mut program = read_more(tree_relations(), source.text()).within(&source)?;
-        let warnings = undefined_relations(&program, is_tree_relation);
-        warnings.iter().for_each(|warning| report(warning, &source));
-        args.queries.apply(&mut program)?;
-        if program.queries.is_empty() && !args.facts {
-            let hint = "add one, as in `?- finding(N).`, or give --query 'finding(N)'";
-            return Err(Failure::of(Diagnostic::error("there is no query").hint(hint), &source));
-        }
-        let mut wanted = vec![args.facts; program.relations.len()];
-        let used = program.clauses.iter().flat_map(|clause| &clause.body).filter_map(Literal::atom);
-        for atom in used.chain(program.queries.iter().map(|query| &query.atom)) {
-            wanted[atom.relation.index()] = true;
-        }
-        let (nodes, is_answered) = (node_arguments(&program), AtomicBool::new(false));
-        Ok(Self { args, parser, source, program, wanted, nodes, budget, is_answered })
-    }
-
-    /// The program with the facts of the input's tree, and where each node starts. None if the
-    /// input is rejected.
-    fn over(&self, text: Input, sink: &mut Sink) -> Result<Option<(Program, Vec<usize>)>, Failure> {
-        let mut parse = self.parser.inspect(text);
+impl PerInput for Querying<'_> {
+    fn run(&self, input: Input, sink: &mut Sink) -> Outcome {
+        let mut parse = self.parser.inspect(input);
         if !parse.is_accepted()? {
             parse.error()?.iter().for_each(|error| sink.show(error.message()));
-            return Ok(None);
+            return Ok(Verdict::Rejected);
         }
         if let Some(ambiguity) = parse.ambiguity()? {
             sink.show(&ambiguity.message.note("the first tree is queried"));
         }
-        let (tree, input) = (parse.into_tree()?, text.source().expect("it was read from a file"));
+        let tree = parse.into_tree()?;
         let root = if self.args.ast { tree.ast() } else { tree.root() };
-        let mut program = self.program.clone();
-        let place = (input, text.start());
-        let starts = add_tree_facts(&mut program, &self.wanted, root, place, &self.budget);
-        Ok(Some((program, starts.within(input)?)))
-    }
-}
-
-/// Where a fact's first node starts, if it has one, and the fact.
-type PlacedFact<'m> = (Option<usize>, RelationId, &'m [Value]);
-
-/// Prints facts with their nodes as places in the input.
-struct Located<'a> {
-    printer: Printer<'a>,
-    nodes: &'a ArgumentSet,
-    starts: &'a [usize],
-    text: Input<'a>,
-}
-
-impl Located<'_> {
-    /// The answers, in the order of the text.
-    fn answers<'m>(&self, model: &'m Model) -> Vec<PlacedFact<'m>> {
-        let mut answers = Vec::new();
-        for query in &self.printer.program().queries {
-            let relation = query.atom.relation;
-            for fact in model.facts(relation).filter(|it| query.matches(it, model.constants())) {
-                let start = (0..fact.len()).find_map(|at| self.start(relation, at, fact[at]));
-                answers.push((start, relation, fact));
-            }
+        if self.args.facts {
+            let facts = self.query.facts(root, input, self.limits)?;
+            writeln!(sink, "% {}", input.name())?;
+            facts.write(sink)?;
+            return Ok(Verdict::Accepted);
         }
-        answers.sort_unstable_by(|left, right| {
-            let by_place = (left.0, left.1).cmp(&(right.0, right.1));
-            by_place.then_with(|| model.constants().compare_facts(left.2, right.2))
-        });
-        answers.dedup();
-        answers
-    }
-
-    /// Writes an answer, headed by its place.
-    fn write(&self, (start, relation, fact): PlacedFact, out: &mut Sink) -> io::Result<()> {
-        match start {
-            Some(start) => write!(
-                out,
-                "{}:{}",
-                escape_for_terminal(self.text.source().expect("it was read from a file").name()),
-                self.place(start)
-            )?,
-            None => out.write_all(self.text.name().as_bytes())?,
+        let answers = self.query.answers(root, input, self.limits)?;
+        self.is_answered.fetch_or(!answers.is_empty(), Ordering::Relaxed);
+        if !self.args.quiet {
+            answers.write(sink)?;
         }
-        write!(out, ": {}", self.printer.relation(relation))?;
-        for (column, &value) in fact.iter().enumerate() {
-            let before = if column == 0 { '(' } else { ',' };
-            match self.start(relation, column, value) {
-                Some(start) => write!(out, "{before}{}", self.place(start))?,
-                None => write!(out, "{before}{}", self.printer.value(value))?,
-            }
-        }
-        writeln!(out, "{}", if fact.is_empty() { "" } else { ")" })
-    }
-
-    /// Where the argument starts, if it is a node.
-    fn start(&self, relation: RelationId, column: usize, value: Value) -> Option<usize> {
-        let node = value.as_small().filter(|_| self.nodes.contains(relation, column))?;
-        self.starts.get(node as usize).copied()
-    }
-
-    fn place(&self, offset: usize) -> String {
-        let position = self.text.source().expect("it was read from a file").position(offset);
-        format!("{}:{}", position.line, position.column)
+        Ok(Verdict::Accepted)
     }
 }

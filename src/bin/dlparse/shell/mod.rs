@@ -26,7 +26,7 @@ pub use allocator::Allocator;
 pub use batch::{PerInput, run_on_each};
 #[cfg(feature = "dataflow")]
 pub use dataflow::DataflowRun;
-pub use datalog::{Dialect, QueryArgs, Question, show_statistics};
+pub use datalog::{QueryArgs, show_statistics};
 pub use engine::{EngineArgs, LocalEngineArgs};
 pub use format::tree_format;
 pub use grammar::{GrammarArgs, LoadedGrammar};

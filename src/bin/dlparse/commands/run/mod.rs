@@ -4,12 +4,12 @@ mod load;
 
 use std::time::Instant;
 
-use dlparse::query::{Answers, Detail, Program, RunOptions};
+use dlparse::query::{Answers, Detail, Dialect, Program, RunOptions};
 use dlparse::{Error, Limits, Source, Strategy};
 
 use crate::shell::{
-    Dialect, EngineArgs, Failure, LimitArgs, Outcome, Output, Progress, StrategyArgs, Verdict,
-    backstop, noted, show_statistics,
+    EngineArgs, Failure, LimitArgs, Outcome, Output, Progress, StrategyArgs, Verdict, backstop,
+    noted, show_statistics,
 };
 use load::ProgramArgs;
 
@@ -53,7 +53,7 @@ pub struct Args {
     print: bool,
     /// The language that --print writes
     #[arg(long, value_name = "DIALECT", requires = "print", help_heading = "Output")]
-    dialect: Option<Dialect>,
+    dialect: Option<DialectName>,
     /// Evaluate with and without magic sets, check that they agree, and time both
     #[arg(long, help_heading = "Output")]
     compare: bool,
@@ -65,6 +65,16 @@ pub struct Args {
     stats: bool,
     #[command(flatten)]
     limits: LimitArgs,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy)]
+enum DialectName {
+    /// What `dlparse run` reads
+    Datalog,
+    /// Tabled Prolog, for SWI-Prolog
+    Prolog,
+    /// An answer-set program, for clingo
+    Asp,
 }
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
@@ -137,7 +147,11 @@ impl Args {
         if self.compare {
             return Some(compare(program, options, out));
         }
-        let dialect = self.dialect.unwrap_or_default().into();
+        let dialect = match self.dialect {
+            None | Some(DialectName::Datalog) => Dialect::Datalog,
+            Some(DialectName::Prolog) => Dialect::Prolog,
+            Some(DialectName::Asp) => Dialect::Asp,
+        };
         let written = self.print.then(|| program.write(out, dialect))?;
         Some(written.map(|()| Verdict::Accepted).map_err(Failure::from))
     }
