@@ -63,7 +63,7 @@ pub use tree::{
 
 /// Help for wording messages of your own as the library does.
 pub mod wording {
-    pub use crate::source::{counted, escape_for_terminal, nearest_name, show_time};
+    pub use crate::source::{counted, escape_for_terminal, nearest_name, show_bytes, show_time};
 }
 
 #[cfg(doctest)]

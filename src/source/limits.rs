@@ -1,10 +1,9 @@
 //! Bounds on memory and time, and the error for passing any bound.
 
-use std::fmt;
 use std::time::Duration;
 
 use super::time::system_clock;
-use super::{Diagnostic, Setting};
+use super::{Diagnostic, Setting, show_bytes};
 
 /// Bounds on the memory and the time of a job. Past one, the job ends in a
 /// [`LimitError`](crate::LimitError).
@@ -76,13 +75,13 @@ impl Default for Limits {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum LimitExceeded {
     /// The work needs more than [`Limits::max_memory`].
-    #[error("the memory limit of {} was reached", Bytes(*.limit))]
+    #[error("the memory limit of {} was reached", show_bytes(*.limit))]
     Memory {
         /// The limit, in bytes.
         limit: usize,
     },
     /// The work grows so fast that it is expected to need more than [`Limits::max_memory`] allows.
-    #[error("at the rate that facts grow, there would be more than the memory limit of {} allows", Bytes(*.limit))]
+    #[error("at the rate that facts grow, there would be more than the memory limit of {} allows", show_bytes(*.limit))]
     Forecast {
         /// The limit, in bytes.
         limit: usize,
@@ -245,18 +244,5 @@ impl Allowance {
         self.spent = self.spent.saturating_add(steps);
         self.limit.check(self.spent)?;
         self.meter.spend(steps, bytes)
-    }
-}
-
-/// A size in the largest binary unit that it fills: `1.5 GiB`.
-struct Bytes(usize);
-
-impl fmt::Display for Bytes {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let units = [("GiB", 30), ("MiB", 20), ("KiB", 10)];
-        let (unit, shift) =
-            units.into_iter().find(|(_, shift)| self.0 >> shift > 0).unwrap_or(("bytes", 0));
-        let tenths = (self.0 as f64 / f64::from(1 << shift) * 10.0).round();
-        write!(f, "{} {unit}", tenths / 10.0)
     }
 }

@@ -45,6 +45,15 @@ pub fn counted<N: Display + PartialEq + From<u8>>(count: N, noun: &str) -> Strin
     format!("{count} {noun}{}", if count == N::from(1) { "" } else { "s" })
 }
 
+/// A size in the largest binary unit that it fills: `1.5 GiB`.
+pub fn show_bytes(bytes: usize) -> String {
+    let units = [("GiB", 30), ("MiB", 20), ("KiB", 10)];
+    let (unit, shift) =
+        units.into_iter().find(|(_, shift)| bytes >> shift > 0).unwrap_or(("bytes", 0));
+    let tenths = (bytes as f64 / f64::from(1 << shift) * 10.0).round();
+    format!("{} {unit}", tenths / 10.0)
+}
+
 /// `a`, `a or b`, `a, b or c`; none if there are no names.
 pub(crate) fn one_of(names: &[String]) -> Option<String> {
     let (last, rest) = names.split_last()?;

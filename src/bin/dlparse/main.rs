@@ -6,6 +6,7 @@
 mod commands;
 mod shell;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, Args, FromArgMatches, Subcommand};
@@ -13,13 +14,15 @@ use clap::{ArgMatches, Args, FromArgMatches, Subcommand};
 use commands::{Command, parse};
 use shell::{Outcome, Output};
 
+const ABOUT: &str = "Parse with any context-free grammar, by compiling it to Datalog";
+
 #[global_allocator]
 static ALLOCATOR: shell::Allocator = shell::Allocator;
 
 fn main() -> ExitCode {
     let mut out = Output::new();
     let words = shell::command_first(std::env::args_os().collect(), interface);
-    let outcome = match interface().try_get_matches_from(&words) {
+    let outcome = match read_arguments(&words) {
         Ok(matches) => run(&matches, &mut out),
         Err(usage) => shell::explain_usage(&usage),
     };
@@ -30,13 +33,24 @@ fn main() -> ExitCode {
     shell::conclude(outcome, out)
 }
 
-/// The whole command line. Parsing is the command that has no name.
+/// Describing the named commands to clap is a good part of a short run, so a plain parse does
+/// without them. Help and errors come from the whole interface.
+fn read_arguments(words: &[OsString]) -> Result<ArgMatches, clap::Error> {
+    let is_named =
+        |word: &OsString| word == "help" || word.to_str().is_some_and(Command::has_subcommand);
+    let plain = (!words.iter().any(is_named)).then(|| parse_command().try_get_matches_from(words));
+    plain.and_then(Result::ok).map_or_else(|| interface().try_get_matches_from(words), Ok)
+}
+
+/// The whole command line.
 fn interface() -> clap::Command {
-    let root = parse::Args::augment_args(clap::Command::new("dlparse"));
-    Command::augment_subcommands(root)
+    Command::augment_subcommands(parse_command()).about(ABOUT).long_about(None)
+}
+
+/// Parsing is the command that has no name.
+fn parse_command() -> clap::Command {
+    parse::Args::augment_args(clap::Command::new("dlparse"))
         .version(env!("CARGO_PKG_VERSION"))
-        .about("Parse with any context-free grammar, by compiling it to Datalog")
-        .long_about(None)
         .max_term_width(100)
         .args_override_self(true)
         .arg_required_else_help(true)

@@ -1,28 +1,35 @@
 //! The last line of defence for `--max-memory` and `--timeout`.
 //!
-//! Each stage keeps to its own `Budget`, and gives the better message. The backstop watches the
-//! whole process, allows a little more so that the stage speaks first, and then exits with 3.
+//! Each stage of the library keeps to the limits itself, and gives the better message. The backstop
+//! is a thread that watches the whole process, allows a little more so that the stage speaks first,
+//! and then exits with 3.
 
-use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, Read, Write};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::io::{self, Write};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use dlparse::internal::source::LimitExceeded;
+use dlparse::wording::show_bytes;
 
-use super::outcome::LIMIT_EXIT;
-use super::{allocator, progress};
+use super::allocator::{self, Alarm};
+use super::memory::memory_in_use;
+use super::progress;
+
+/// The exit code for reaching a limit.
+pub(super) const LIMIT_EXIT: u8 = 3;
+pub(super) const RAISE_MEMORY: &str = "--max-memory SIZE raises the limit";
+pub(super) const RAISE_TIME: &str = "--timeout SECONDS raises the limit";
 
 /// What the program needs whatever its work: code, stacks and buffers.
 const FIXED_MEMORY: usize = 8 << 20;
+/// Long enough for a stage to come to its next look at the clock.
 const GRACE: Duration = Duration::from_millis(250);
+/// The guard only formats a message.
+const GUARD_STACK: usize = 64 << 10;
 
-static MAX_MEMORY: AtomicUsize = AtomicUsize::new(usize::MAX);
-/// Whether the timer may end the process. It holds the lock while it does.
-static TIMED: Mutex<bool> = Mutex::new(false);
+/// Whether the guard may end the process for its time. It holds the lock while it does.
+static TIMED: Mutex<bool> = Mutex::new(true);
 
 static ADVICE: OnceLock<&str> = OnceLock::new();
 
@@ -31,34 +38,31 @@ pub fn advise(hint: &'static str) {
     ADVICE.get_or_init(|| hint);
 }
 
-/// Ends the process when it passes these limits.
+/// Ends the process when it passes these limits. Where no thread can be had, the stages' own
+/// checks are all that holds.
 pub(super) fn enforce(max_memory: usize, timeout: Option<Duration>) {
-    MAX_MEMORY.store(max_memory, Relaxed);
-    let Some(limit) = timeout else { return };
-    set_timed(true);
-    let timer = thread::Builder::new().stack_size(64 << 10).spawn(move || {
-        thread::sleep(limit.saturating_add(GRACE));
-        if TIMED.lock().is_ok_and(|timed| *timed) {
-            uninterrupted(|| {
-                stop(LimitExceeded::Time { limit }, "--timeout SECONDS raises the limit")
-            });
+    let ceiling = max_memory.saturating_add(max_memory / 8).saturating_add(FIXED_MEMORY);
+    let deadline = timeout.and_then(|limit| Instant::now().checked_add(limit.checked_add(GRACE)?));
+    let guard = thread::Builder::new().stack_size(GUARD_STACK).spawn(move || {
+        loop {
+            allocator::answer_alarm(|alarm| judge(alarm, ceiling, max_memory));
+            match deadline.zip(timeout) {
+                None => thread::park(),
+                Some((deadline, limit)) => wait_or_time_out(deadline, limit),
+            }
         }
     });
-    if timer.is_err() {
-        out_of_memory();
+    if let Ok(guard) = guard {
+        allocator::appoint_guard(guard.thread().clone());
+        allocator::set_ceiling(ceiling);
     }
 }
 
 /// Leaves the limits to the stages alone, for a command that gives each of several jobs a budget
 /// of its own. A failed allocation still ends the process cleanly.
 pub fn relax() {
-    MAX_MEMORY.store(usize::MAX, Relaxed);
-    set_timed(false);
-}
-
-/// The bytes that the process holds: resident where the system tells, otherwise allocated.
-pub fn memory_in_use() -> usize {
-    resident_bytes().unwrap_or_else(allocator::allocated)
+    allocator::set_ceiling(usize::MAX);
+    *TIMED.lock().unwrap_or_else(PoisonError::into_inner) = false;
 }
 
 /// Runs `work` to its end, even if time runs out meanwhile.
@@ -67,40 +71,50 @@ pub(super) fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
-/// Called by the allocator as the heap grows, so it must not allocate.
-pub(super) fn check_growth(allocated: usize, growth: usize) {
-    let limit = MAX_MEMORY.load(Relaxed);
-    let ceiling = limit.saturating_add(limit / 8).saturating_add(FIXED_MEMORY);
-    // Capacity that is never filled costs nothing, so ask the system before giving up. A vector
-    // that has just doubled fills half of its new room, on average.
-    if allocated > ceiling && memory_in_use().saturating_add(growth / 2) > ceiling {
-        stop(LimitExceeded::Memory { limit }, "--max-memory SIZE raises the limit");
+fn judge(alarm: Alarm, ceiling: usize, limit: usize) {
+    match alarm {
+        Alarm::Refused => stop(
+            "out of memory: the system allows no more",
+            "see `ulimit -v`, or try a smaller input",
+        ),
+        // Capacity that is never filled costs nothing, so ask the system before giving up. A vector
+        // that has just doubled fills half of its new room, on average.
+        Alarm::Growth(growth) if memory_in_use().saturating_add(growth / 2) > ceiling => {
+            stop(&format!("the memory limit of {} was reached", show_bytes(limit)), RAISE_MEMORY)
+        }
+        Alarm::Growth(_) => {}
     }
 }
 
-/// Called when the system refuses memory, so it must not allocate.
-pub(super) fn out_of_memory() -> ! {
-    stop("out of memory: the system allows no more", "see `ulimit -v`, or try a smaller input")
+/// Returns early if an alarm wakes the thread. It never waits for the lock, since the thread that
+/// holds that may itself be waiting for an answer to an alarm.
+fn wait_or_time_out(deadline: Instant, limit: Duration) {
+    let left = deadline.checked_duration_since(Instant::now());
+    if left.is_none()
+        && let Ok(timed) = TIMED.try_lock()
+        && *timed
+    {
+        stop(&format!("the time limit of {} s was reached", limit.as_secs_f64()), RAISE_TIME);
+    }
+    thread::park_timeout(left.unwrap_or(GRACE));
 }
 
-fn stop(cause: impl Display, hint: &str) -> ! {
-    let erasure = progress::erasure();
-    drop(write!(io::stderr().lock(), "{erasure}dlparse: error: {cause}\n = help: {hint}\n"));
-    if let Some(advice) = ADVICE.get() {
-        drop(writeln!(io::stderr().lock(), " = help: {advice}"));
+/// It does not allocate, as there may be no memory left.
+fn stop(cause: &str, hint: &str) -> ! {
+    if let Ok(mut out) = unlocked_stderr() {
+        _ = writeln!(out, "{}dlparse: error: {cause}", progress::erasure());
+        for hint in [hint].into_iter().chain(ADVICE.get().copied()) {
+            _ = writeln!(out, " = help: {hint}");
+        }
     }
     std::process::exit(LIMIT_EXIT.into())
 }
 
-fn set_timed(timed: bool) {
-    *TIMED.lock().unwrap_or_else(PoisonError::into_inner) = timed;
-}
-
-/// Read from Linux's status file, without allocating.
-fn resident_bytes() -> Option<usize> {
-    let mut status = [0; 4096];
-    let len = File::open("/proc/self/status").ok()?.read(&mut status).ok()?;
-    let mut lines = status[..len].split(|&byte| byte == b'\n');
-    let figure = str::from_utf8(lines.find_map(|line| line.strip_prefix(b"VmRSS:"))?).ok()?;
-    Some(figure.trim().strip_suffix(" kB")?.parse::<usize>().ok()? << 10)
+/// The thread that raised the alarm may hold the lock on standard error.
+fn unlocked_stderr() -> io::Result<File> {
+    #[cfg(unix)]
+    let copy = std::os::fd::AsFd::as_fd(&io::stderr()).try_clone_to_owned();
+    #[cfg(windows)]
+    let copy = std::os::windows::io::AsHandle::as_handle(&io::stderr()).try_clone_to_owned();
+    copy.map(File::from)
 }

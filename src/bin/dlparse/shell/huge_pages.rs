@@ -2,13 +2,10 @@
 //!
 //! Parsing a big file is largely filling a few big vectors, and with 4 KiB pages most of that time
 //! goes to page faults. Linux often gives 2 MiB pages only on request, and only to aligned ranges,
-//! which the C library's blocks are not. So large blocks get mappings of their own, and the C
-//! library's heap of small ones is moved onto huge pages once it shows signs of growing.
+//! which the C library's blocks are not. So large blocks get mappings of their own.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr;
-#[cfg(target_env = "gnu")]
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 const HUGE_PAGE: usize = 2 << 20;
 /// From this size on, clearing one huge page is cheaper than faulting in small ones.
@@ -64,46 +61,6 @@ unsafe impl GlobalAlloc for HugePages {
             // SAFETY: the caller's contract is the same.
             unsafe { System.dealloc(block, layout) }
         }
-    }
-}
-
-/// Asks for huge pages for what glibc has added to its heap of small blocks since the last call.
-/// A run that never grows enough to call this is spared clearing one.
-#[cfg(target_env = "gnu")]
-pub(super) fn advise_small_blocks() {
-    static ADVISED_END: AtomicUsize = AtomicUsize::new(0);
-    let advised = ADVISED_END.load(Relaxed);
-    let start = if advised == 0 { align_small_blocks() } else { advised };
-    // SAFETY: asking where the heap ends changes nothing, and advice changes no contents.
-    unsafe {
-        let end = libc::sbrk(0);
-        if start < end.addr() {
-            libc::madvise(end.with_addr(start), end.addr() - start, libc::MADV_HUGEPAGE);
-        }
-        ADVISED_END.store(end.addr() / SMALL_PAGE * SMALL_PAGE, Relaxed);
-    }
-}
-
-/// Makes glibc grow its heap in long strides, and gives up the addresses before the next huge page,
-/// which cost nothing untouched. Returns where that page starts.
-#[cfg(target_env = "gnu")]
-fn align_small_blocks() -> usize {
-    const STRIDE: libc::c_int = 16 << 20;
-    // SAFETY: these are ordinary calls of the C library, and the filler is never read or written.
-    unsafe {
-        let start = libc::sbrk(0).addr().saturating_add(LARGE / 2).next_multiple_of(HUGE_PAGE);
-        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE as libc::c_int);
-        libc::mallopt(libc::M_TOP_PAD, STRIDE);
-        // Too big for any gap in the young heap, so it lies at the top and can grow in place.
-        let filler = libc::malloc(LARGE / 2);
-        // Moving the top writes there, and one small page would keep the huge one out.
-        let room = libc::sbrk(0).addr().saturating_sub(start);
-        libc::madvise(filler.with_addr(start), room, libc::MADV_HUGEPAGE);
-        // On any thread but the first, it comes from some other heap.
-        if let Some(len) = start.checked_sub(filler.addr()).filter(|&len| len < 2 * HUGE_PAGE) {
-            std::hint::black_box(libc::realloc(filler, len));
-        }
-        start
     }
 }
 

@@ -13,6 +13,7 @@ mod grammar;
 mod huge_pages;
 mod input;
 mod limits;
+mod memory;
 mod outcome;
 mod output;
 mod progress;

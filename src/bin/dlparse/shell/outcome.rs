@@ -10,9 +10,6 @@ use dlparse::{Error, Message};
 
 use super::{Output, backstop, render, to_stderr};
 
-/// The exit code for reaching a limit.
-pub(super) const LIMIT_EXIT: u8 = 3;
-
 /// What every command returns.
 pub type Outcome = Result<Verdict, Failure>;
 
@@ -117,7 +114,7 @@ impl Failure {
         match self.kind {
             FailureKind::ClosedPipe => 0,
             FailureKind::Invalid | FailureKind::Unwritten => 2,
-            FailureKind::Limit => LIMIT_EXIT,
+            FailureKind::Limit => backstop::LIMIT_EXIT,
         }
     }
 

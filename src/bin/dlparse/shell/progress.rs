@@ -8,10 +8,10 @@ use std::time::Duration;
 
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 
-use super::backstop;
+use super::memory::memory_in_use;
 
 /// Work that ends sooner than this shows nothing.
-const PATIENCE: Duration = Duration::from_secs(1);
+const DELAY: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(125);
 
 /// The indicator now on the screen.
@@ -70,17 +70,14 @@ pub(super) fn erasure() -> &'static str {
 fn tick_until(stopped: &mpsc::Receiver<()>, activity: &str) {
     let style = ProgressStyle::with_template("{spinner} {msg}, {elapsed}");
     let style = style.expect("the template is valid");
-    let new_bar = || ProgressBar::new_spinner().with_style(style.clone()).with_elapsed(PATIENCE);
-    let mut pause = PATIENCE;
+    let new_bar = || ProgressBar::new_spinner().with_style(style.clone()).with_elapsed(DELAY);
+    let mut pause = DELAY;
     while stopped.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
         pause = TICK;
         let mut shown = shown();
         let bar = shown.get_or_insert_with(new_bar);
         if !bar.is_finished() {
-            bar.set_message(format!(
-                "{activity}: {}",
-                HumanBytes(backstop::memory_in_use() as u64)
-            ));
+            bar.set_message(format!("{activity}: {}", HumanBytes(memory_in_use() as u64)));
             bar.tick();
         }
     }

@@ -7,7 +7,7 @@ use dlparse::internal::source::{Diagnostic, Source};
 
 use dlparse::{Message, Setting};
 
-use super::progress;
+use super::{backstop, progress};
 
 /// Shows a diagnostic about this text on standard error.
 pub fn report(diagnostic: &Diagnostic, source: &Source) {
@@ -29,8 +29,8 @@ pub fn render(message: &Message) -> String {
 
 fn flag_for(setting: Setting) -> Option<&'static str> {
     Some(match setting {
-        Setting::MaxMemory => "--max-memory SIZE raises the limit",
-        Setting::Timeout => "--timeout SECONDS raises the limit",
+        Setting::MaxMemory => backstop::RAISE_MEMORY,
+        Setting::Timeout => backstop::RAISE_TIME,
         Setting::Start => "--start NAME chooses the start symbol",
         Setting::Precedence => "--no-precedence ignores the declarations",
         Setting::Strategy => "--naive and --magic choose the strategy",
