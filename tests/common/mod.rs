@@ -47,6 +47,14 @@ impl Sandbox {
         fs::write(path, contents).expect("a writable file");
     }
 
+    /// Makes the project's `examples` and `rules` appear here.
+    #[cfg(unix)]
+    pub fn link_examples(&self) {
+        for folder in ["examples", "rules"] {
+            std::os::unix::fs::symlink(project().join(folder), self.path(folder)).unwrap();
+        }
+    }
+
     /// The text of a file.
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
@@ -133,13 +141,18 @@ impl Run {
 /// A folder of the outside test sets, such as `json`. When `DLPARSE_CORPUS` is unset, says that
 /// the test is skipped.
 pub fn corpus(folder: &str) -> Option<PathBuf> {
-    let Some(root) = env::var_os("DLPARSE_CORPUS").filter(|root| !root.is_empty()) else {
-        skip("DLPARSE_CORPUS is unset");
-        return None;
-    };
-    let path = project().join(root).join(folder);
+    let path = path_in_env("DLPARSE_CORPUS")?.join(folder);
     assert!(path.exists(), "DLPARSE_CORPUS has no {}", path.display());
     Some(path)
+}
+
+/// The path that an environment variable names. When it is unset, says that the test is skipped.
+pub fn path_in_env(name: &str) -> Option<PathBuf> {
+    let path = env::var_os(name).filter(|path| !path.is_empty());
+    if path.is_none() {
+        skip(&format!("{name} is unset"));
+    }
+    path.map(|path| project().join(path))
 }
 
 /// Whether an outside program is on the `PATH`. If not, says that the test is skipped, or fails
@@ -165,9 +178,7 @@ fn skip(reason: &str) {
 #[cfg(unix)]
 pub fn replay(page: &str) {
     let sandbox = Sandbox::new();
-    for folder in ["examples", "rules"] {
-        std::os::unix::fs::symlink(project().join(folder), sandbox.path(folder)).unwrap();
-    }
+    sandbox.link_examples();
     let blocks = page.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
     let commands: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     assert!(commands.len() > 3);

@@ -169,3 +169,115 @@ fn texts_and_messages_keep_their_shape() -> Result<(), Error> {
     assert_eq!(message.render(false), format!("{message}\n"));
     Ok(())
 }
+
+#[test]
+fn what_a_panic_could_cross_it_still_can() {
+    have!([std::panic::UnwindSafe + std::panic::RefUnwindSafe]: Parser, Options, Completer, Error, Tree, Node, Recovered, Terminal);
+}
+
+#[test]
+fn a_grammar_is_read_and_then_compiled() -> Result<(), Error> {
+    let limits: Limits = Limits::new().clock(|| Duration::ZERO).max_memory(Limits::DEFAULT_MEMORY);
+    let limits: Limits = limits.timeout(Duration::ZERO).deadline_in(Duration::ZERO);
+    let tokens = Source::new("t.txt", "N = /[0-9]+/");
+    let options = Options::new().token_source(tokens).textbook(true).limits(limits);
+    let grammar: Grammar = Grammar::read(Source::new("g.y", "%token N\n%%\nl: N;"), &options)?;
+    let seen: (Format, &str, &Source, &[Message]) =
+        (grammar.format(), grammar.start(), grammar.source(), grammar.warnings());
+    assert_eq!((seen.0, seen.1, seen.2.name(), seen.3.len()), (Format::Bison, "l", "g.y", 0));
+
+    let parser: Parser = Parser::from_grammar(&grammar)?;
+    assert_eq!(parser.grammar().start(), Grammar::new("l -> n")?.start());
+    let Compilation { productions, terminals, clauses, engine, reason, .. } = parser.compilation();
+    assert_eq!((productions, terminals, engine), (1_usize, 1_usize, Engine::Sweep));
+    assert!(clauses > 1_usize && !String::is_empty(&reason));
+    // The clock that was given stands still, so no time is ever up.
+    assert!(parser.recognise_stream(&b"12"[..])? && Parser::STREAM_BYTES.is_power_of_two());
+    Ok(())
+}
+
+#[test]
+fn a_parse_answers_every_question() -> Result<(), Error> {
+    have!([Send + Sync + Debug]: Parse);
+    have!([Send + Sync + Debug + Clone + 'static]: Ambiguity, Compilation, Completion, Count, Question, Stats);
+    let parser = Parser::new("E -> E + E | n")?;
+    let mut parse: Parse<'_, 'static> = parser.inspect("n+n+n");
+    assert!(parse.recognise()? && parse.is_accepted()? && parse.input().line().is_none());
+    let (error, count): (Option<SyntaxError>, Count) = (parse.error()?, parse.count()?);
+    assert!(error.is_none() && !count.is_infinite());
+    assert_eq!((count.to_u128(), &*count.to_string()), (Some(2_u128), "2"));
+
+    let Ambiguity { span, message, .. } = parse.ambiguity()?.unwrap();
+    assert_eq!((span, message.severity()), (0_usize..5, Severity::Warning));
+    let has_more: bool = parse.for_each_tree(1_usize, |_: Tree<'static>| Ok::<(), Error>(()))?;
+    let mut forest = Vec::new();
+    let (): () = parse.write_forest(&mut forest, ForestFormat::Dot)?;
+    assert!(
+        has_more
+            && forest.starts_with(b"digraph")
+            && ForestFormat::default() == ForestFormat::Grammar
+    );
+
+    let Stats { tokens, facts, steps, shortcuts, dense_columns, bytes, lexing, evaluation, .. } =
+        parse.stats()?;
+    let _: ([u64; 4], usize, [Duration; 2]) =
+        ([facts, steps, shortcuts, dense_columns], bytes, [lexing, evaluation]);
+    let Completion { terminals, unfinished, is_sentence, .. } = parse.complete()?;
+    assert_eq!((tokens, unfinished, is_sentence), (5_usize, None::<Range<usize>>, true));
+    assert_eq!(terminals, Vec::from_iter(parser.terminal("+")));
+
+    let facts: [dlparse::query::Facts; 2] = [parse.facts(Some("E"))?, parse.steps(Some("e"))?];
+    assert_eq!((facts.map(|facts| facts.len()), parser.relation("E")?), ([6, 6], "e"));
+    let programs: [dlparse::query::Program; 2] = [parser.program(), parse.program()?];
+    assert_eq!(programs.map(|program| program.query_count()), [0, 1]);
+    let question: Question = parser.question("e(0,2)")?;
+    let (proof, note): (dlparse::query::Proof, Option<Message>) = parse.why(&question)?;
+    assert!(!proof.holds() && note.is_none());
+
+    let (tree, errors): (Option<Tree<'static>>, Vec<SyntaxError>) = parse.recover()?;
+    assert!(tree.unwrap().is_ambiguous() && errors.is_empty());
+    let n: Terminal = parser.terminal("n").unwrap();
+    let tree: Tree<'static> = parser.inspect_tokens("7", [(&n, 0_usize..1)])?.into_tree()?;
+    assert_eq!(tree.to_string(), r#"(E "7")"#);
+    Ok(())
+}
+
+#[test]
+fn a_tree_is_written_with_its_place_in_the_file() -> Result<(), Error> {
+    have!([Send + Sync + Debug + Copy]: TreeWriter);
+    have!([Send + Sync + Debug + Copy + Eq + Hash + Default]: TreeFormat, ForestFormat);
+    let _ = [TreeFormat::Tree, TreeFormat::Sexp, TreeFormat::Dot, TreeFormat::Summary];
+    let source = Source::new("sums", "1\n20");
+    let line: Input = source.lines().last().unwrap();
+    let seen: (&str, String, Option<usize>) = (line.text(), line.name(), line.line());
+    assert_eq!(seen, ("20", "sums:2".into(), Some(2)));
+
+    let tree: Tree<'static> = Parser::new(SUM)?.inspect(line).into_tree()?.into_owned();
+    let writer = TreeWriter::new(TreeFormat::Json).ast(true).offsets_in(line);
+    let mut json = Vec::new();
+    let (): () = writer.write(&tree, &mut json)?;
+    assert_eq!(json, b"{\"symbol\":\"NUM\",\"start\":2,\"end\":4,\"text\":\"20\"}\n");
+    assert_eq!(writer.to_text(&tree).as_bytes(), json);
+
+    let own =
+        Message::new(Severity::Note, "large").note("a").hint("b").with_severity(Severity::Warning);
+    assert!(line.message(own.clone()).to_string().starts_with("sums:2:1: warning: large"));
+    let own: Message = own.about(&source, Some(3_usize..4));
+    let seen: (&str, &[String], &[String]) = (own.text(), own.notes(), own.hints());
+    assert_eq!(
+        (seen.0, &*seen.1[0], &*seen.2[0], own.places()[0].column()),
+        ("large", "a", "b", 2)
+    );
+    Ok(())
+}
+
+#[test]
+fn the_wording_helpers_stay() {
+    use dlparse::wording::{counted, escape_for_terminal, nearest_name, show_bytes, show_time};
+    assert_eq!((counted(2, "tree"), show_bytes(3 << 19)), ("2 trees".into(), "1.5 MiB".into()));
+    assert_eq!(
+        (&*escape_for_terminal("\n"), nearest_name("exrp", ["expr"])),
+        ("\\n", Some("expr"))
+    );
+    assert!(show_time(Duration::from_millis(12)).ends_with(" ms"));
+}

@@ -4,12 +4,11 @@ use std::collections::BTreeSet;
 use std::fs;
 
 use dlparse::internal::grammar::Grammar;
-use dlparse::internal::parse::Settings;
-use dlparse::internal::source::{Budget, Source};
-use dlparse::{Node, Tree};
+use dlparse::internal::parse::{Evaluation, Settings};
+use dlparse::{Node, Parser, SyntaxError, Tree};
 
 use crate::common::project;
-use crate::support::{check_tree, engines, evaluate, first_tree, programs, read, session};
+use crate::support::{check_tree, engines, evaluate, facts, first_tree, programs, read, session};
 
 #[derive(serde::Deserialize)]
 struct File {
@@ -45,7 +44,7 @@ fn shape(node: Node) -> String {
     if parts.len() > 1 { format!("({})", parts.join(" ")) } else { parts.pop().unwrap_or_default() }
 }
 
-fn check(case: &Case, grammar: &Grammar, settings: Settings) {
+fn check(case: &Case, grammar: &Grammar, settings: Settings, error: Option<&SyntaxError>) {
     let (input, context) = (&case.input, format!("{} under {settings:?}", case.name));
     let mut parser = session(grammar, settings);
     let mut run = evaluate(&mut parser, input);
@@ -60,15 +59,8 @@ fn check(case: &Case, grammar: &Grammar, settings: Settings) {
         let trees = all.unwrap().into_iter().map(|it| run.tree(it, input)).inspect(check_tree);
         assert_eq!(&BTreeSet::from_iter(trees.map(|it| shape(it.root()))), expected, "{context}");
     }
-    drop(run);
-    if tree.is_none() {
-        let rejection = parser.explain(input, Budget::default()).unwrap();
-        let message = rejection.diagnostic.render(&Source::new("input", input), false);
-        let place = case.error.as_ref().expect("a rejected case says where");
-        assert!(message.starts_with(&format!("input:{place}: error: ")), "{context}\n{message}");
-        for part in &case.says {
-            assert!(message.contains(part), "{context}: no {part:?} in\n{message}");
-        }
+    if tree.is_none() && settings.textbook {
+        check_stop(&mut run, error.expect("a case without a tree has an error"), &context);
     }
     if let Some(expected) = &case.trees_unfiltered {
         let mut bare = session(&grammar.clone().without_precedence(), settings);
@@ -77,11 +69,36 @@ fn check(case: &Case, grammar: &Grammar, settings: Settings) {
     }
 }
 
+/// The message is held to the case once, since the same sweep explains an error whatever the engine.
+fn checked_error(case: &Case) -> Option<SyntaxError> {
+    let error = Parser::new(&case.grammar).unwrap().inspect(&case.input).error().unwrap()?;
+    let (message, name) = (error.to_string(), &case.name);
+    let place = case.error.as_ref().expect("a rejected case says where");
+    assert!(message.starts_with(&format!("input:{place}: error: ")), "{name}\n{message}");
+    for part in &case.says {
+        assert!(message.contains(part), "{name}: no {part:?} in\n{message}");
+    }
+    Some(error)
+}
+
+/// What does depend on the engine: its own Earley items must stop just where the error is.
+fn check_stop(run: &mut Evaluation, error: &SyntaxError, context: &str) {
+    let furthest = facts(run).iter().map(|fact| fact.2).max().unwrap();
+    let read = run.span(0, furthest).end as usize;
+    assert!(furthest == 0 || read <= error.span().start, "{context}: read to {read}");
+    if run.string_length().is_some_and(|tokens| furthest < tokens) {
+        assert_eq!(run.span(furthest, furthest + 1).range(), error.span(), "{context}");
+    }
+}
+
 fn check_file(name: &str) {
     let text = fs::read_to_string(project().join("tests/cases").join(name)).unwrap();
     for case in toml::from_str::<File>(&text).unwrap().case {
-        let grammar = read(&case.grammar);
-        programs().into_iter().flat_map(engines).for_each(|it| check(&case, &grammar, it));
+        let (grammar, error) = (read(&case.grammar), checked_error(&case));
+        programs()
+            .into_iter()
+            .flat_map(engines)
+            .for_each(|it| check(&case, &grammar, it, error.as_ref()));
     }
 }
 

@@ -137,9 +137,12 @@ fn facts_of_printed_program(session: &mut Session, input: &str) -> Facts {
 
 #[test]
 fn the_printed_program_derives_the_same_facts() {
-    let mut rng = Rng::with_seed(7);
-    for round in 0..150 {
-        let letters = RandomGrammar::new(&mut rng);
+    let (mut rng, mut specialised) = (Rng::with_seed(7), 0);
+    for round in 0..200 {
+        let letters = match round % 4 {
+            0 => RandomGrammar::generous(&mut rng, 3).with_precedence(&mut rng),
+            _ => RandomGrammar::new(&mut rng),
+        };
         let grammar = letters.text() + if round % 3 == 0 { "%lexer all" } else { "" };
         for settings in programs() {
             let mut session = session(&read(&grammar), settings);
@@ -147,6 +150,11 @@ fn the_printed_program_derives_the_same_facts() {
             let printed = facts_of_printed_program(&mut session, &input);
             let derived = facts(&mut evaluate(&mut session, &input));
             assert_eq!(derived, printed, "{input:?} under {settings:?}\n{grammar}");
+            let route = &session.pipeline().route;
+            specialised += usize::from(
+                route.compiled.layout.grammar.nonterminals.len() > route.written.nonterminals.len(),
+            );
         }
     }
+    assert!(specialised > 20, "precedence changed only {specialised} programs");
 }

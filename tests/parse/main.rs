@@ -13,6 +13,6 @@ mod growth;
 mod library;
 mod manual;
 mod oracles;
-
 mod recovery;
 mod support;
+mod token_sources;

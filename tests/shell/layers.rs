@@ -33,6 +33,54 @@ fn no_part_of_engine_imports_a_later_one() {
     assert_one_way(&["engine"], &ENGINE_LAYERS);
 }
 
+#[test]
+fn outside_engine_only_the_recogniser_names_the_sweep() {
+    let names_sweep = |code: &str| names_under(&["engine"], code, 99).contains(&"sweep".into());
+    let mut files = files_where("src", names_sweep);
+    files.retain(|file| !file.starts_with("engine"));
+    assert_eq!(files, ["parse/recogniser.rs"]);
+}
+
+#[test]
+fn only_the_teaching_views_go_past_the_public_api() {
+    let views = ["parse/compare", "parse/html", "parse/inspect", "rules", "table", "trace"];
+    let files = files_where("src/bin/dlparse", |code| code.contains("internal::"));
+    assert_eq!(files, views.map(|view| format!("commands/{view}.rs")));
+}
+
+#[test]
+fn the_library_keeps_off_the_clock_threads_and_files() {
+    let code_of = |text: &str| {
+        String::from_iter(text.lines().filter(|line| !line.trim_start().starts_with("//")))
+    };
+    let system = [
+        "Instant",
+        "SystemTime",
+        "thread::spawn",
+        "thread::scope",
+        "thread::Builder",
+        "fs::",
+        "env::",
+    ];
+    let mut files =
+        files_where("src", |text| system.iter().any(|name| code_of(text).contains(name)));
+    files.retain(|file| !file.starts_with("bin") && !file.starts_with("engine/dataflow"));
+    // That one has the clock, for every target but bare WebAssembly.
+    assert_eq!(files, ["source/time.rs"]);
+}
+
+/// The files under a folder whose code passes a test, sorted.
+fn files_where(folder: &str, test: impl Fn(&str) -> bool) -> Vec<String> {
+    let folder = project().join(folder);
+    let found =
+        rust_files(&folder).into_iter().filter(|file| test(&fs::read_to_string(file).unwrap()));
+    let name =
+        |file: PathBuf| file.strip_prefix(&folder).unwrap().to_string_lossy().replace('\\', "/");
+    let mut names: Vec<_> = found.map(name).collect();
+    names.sort();
+    names
+}
+
 /// Holds the children of the module at `parent` to the order of `layers`.
 fn assert_one_way(parent: &[&str], layers: &[&str]) {
     let folder = project().join("src").join(parent.join("/"));
