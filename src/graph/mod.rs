@@ -1,20 +1,37 @@
-//! A grammar over many strings at once: the paths of a graph, or the sentences of a pattern.
+//! A grammar over many strings at once: the paths of a [`Graph`], or the sentences of a [`Pattern`].
+//!
+//! A string is an automaton with one path, and a grammar's clauses run as well on any other. On a
+//! graph that is known as context-free path querying, or CFL reachability. On a pattern it is the
+//! intersection of a context-free language with a regular one.
+//!
+//! ```
+//! use dlparse::Grammar;
+//! use dlparse::graph::{Graph, GraphOptions, PathQuery};
+//!
+//! let grammar = Grammar::new("S -> open S close | open close")?;
+//! let edges = [("a", "open", "b"), ("b", "close", "c"), ("c", "close", "d")];
+//! let graph = Graph::from_edges(&grammar, edges, &GraphOptions::new())?;
+//! assert!(graph.paths(&PathQuery::new())?.pairs().eq([("a", "c")]));
+//! # Ok::<(), dlparse::Error>(())
+//! ```
 
+#[cfg(feature = "dataflow")]
+mod cluster;
 mod edges;
+mod ends;
+mod forward;
 mod intersection;
-#[cfg(feature = "dataflow")]
-mod path_program;
+mod matching;
+mod options;
 mod paths;
+mod reading;
 mod regular;
+mod search;
 mod terminals;
-mod transition;
 
-pub use edges::{
-    BadColumns, Crossing, EdgeColumns, EdgeList, Graph, GraphOptions, TextArena, VertexName,
-    VertexNames, WrittenEdge,
-};
-pub use intersection::Intersection;
 #[cfg(feature = "dataflow")]
-pub use path_program::{EdgeFacts, PathProgram};
-pub use paths::{Pair, Pairs, PathQuery, PathSearch};
-pub use regular::{Acceptor, Nfa};
+pub use cluster::GatheredPaths;
+pub use matching::{Pattern, Sentence};
+pub use options::{GraphOptions, PathQuery};
+pub use paths::{Paths, Witness};
+pub use reading::Graph;

@@ -1,205 +1,143 @@
-//! Context-free queries on a graph: which vertices a sentence leads from and to, and by what path.
+//! The answer to a path query, by the names of its vertices.
 
-use std::borrow::Cow;
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
 
-use super::{Graph, Intersection};
-use crate::compile::{Strategy, in_layers};
-use crate::datalog::RelationId;
-use crate::engine::chain::Position;
-use crate::engine::matrix::{MatrixChart, Wanted};
-use crate::engine::{AnyChart, Choice, Engine};
-use crate::grammar::{Grammar, Transition};
-use crate::source::{Budget, LimitExceeded, Problem};
+use super::ends::spell_ends;
+use super::options::PathQuery;
+use super::reading::Graph;
+use super::search::{Pairs, PathSearch};
+use crate::engine::{Choice, Engine};
+use crate::error::Error;
+use crate::source::escape_for_terminal;
 
-/// Where a path starts and where it ends.
-pub type Pair = (Position, Position);
-
-/// Which pairs are wanted, and how to find them. A vertex is a position, or else a name.
-#[derive(Clone, Debug)]
-pub struct PathQuery<V = Position> {
-    /// Where paths may start; anywhere if there are none.
-    pub sources: Vec<V>,
-    /// Where paths may end; anywhere if there are none.
-    pub targets: Vec<V>,
-    /// By default, magic sets if there are sources or targets.
-    pub strategy: Option<Strategy>,
-    /// Who evaluates.
-    pub engine: Engine,
+/// The pairs of vertices that are joined by a path whose labels spell a sentence.
+///
+/// They stay in the engine's compact form, which listing them may rearrange. That is why it takes
+/// `&mut self`.
+///
+/// ```
+/// use std::ops::ControlFlow;
+/// use dlparse::graph::{Graph, GraphOptions, PathQuery};
+///
+/// let grammar = dlparse::Grammar::new("S -> a S b | a b")?;
+/// let graph = Graph::read(&grammar, &mut "x a x\nx b y\ny b z".into(), &GraphOptions::new())?;
+/// let mut paths = graph.paths(&PathQuery::new())?;
+/// assert!(paths.pairs().eq([("x", "y"), ("x", "z")]));
+/// let first = paths.for_each_witness(|path| ControlFlow::Break(path.to_string()))?;
+/// assert_eq!(first.unwrap(), "x -a-> x -b-> y");
+/// # Ok::<(), dlparse::Error>(())
+/// ```
+pub struct Paths {
+    search: PathSearch,
+    choice: Choice,
+    pairs: Pairs,
+    count: u64,
 }
 
-/// A query, turned so that magic sets can start from the end that it fixes.
-pub struct PathSearch<'a> {
-    grammar: Cow<'a, Grammar>,
-    transitions: Cow<'a, [Transition]>,
-    vertices: usize,
-    query: PathQuery,
-    /// Whether the grammar, the edges and the query are all read right to left.
-    is_mirrored: bool,
+/// A shortest path for one pair. It displays as `a -open-> b -close-> c`, with control characters
+/// escaped.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Witness<'g> {
+    from: &'g str,
+    steps: Vec<(&'g str, &'g str)>,
 }
 
-/// The answer to a query.
-pub struct Pairs {
-    /// The engine that found them and why.
-    pub choice: Choice,
-    store: PairStore,
-}
-
-enum PairStore {
-    /// All of a relation, left in its rows of bits.
-    Rows(Box<MatrixChart>, RelationId),
-    /// Sorted.
-    Listed(Vec<Pair>),
-}
-
-impl<V> PathQuery<V> {
-    /// The same query, with the sources and the targets in another form.
-    pub fn map<W>(self, convert: impl Fn(Vec<V>) -> Vec<W>) -> PathQuery<W> {
-        let Self { sources, targets, strategy, engine } = self;
-        PathQuery { sources: convert(sources), targets: convert(targets), strategy, engine }
-    }
-
-    pub(super) fn strategy(&self) -> Strategy {
-        self.strategy.unwrap_or(if self.is_bound() { Strategy::Magic } else { Strategy::Naive })
-    }
-
-    /// Whether demand has to flow backwards along the paths.
-    pub(super) fn starts_at_targets(&self) -> bool {
-        self.strategy() == Strategy::Magic && self.is_bound() && self.sources.is_empty()
-    }
-
-    fn is_bound(&self) -> bool {
-        !self.sources.is_empty() || !self.targets.is_empty()
-    }
-}
-
-impl<'a> PathSearch<'a> {
-    /// Prepares a query.
-    pub fn new(
-        grammar: &'a Grammar,
-        graph: &'a Graph,
-        mut query: PathQuery,
-        budget: &Budget,
-    ) -> Result<Self, Problem> {
-        // The sweep can only follow the edges the way that they run.
-        let is_mirrored = query.starts_at_targets() && query.engine != Engine::Sweep;
-        let (mut grammar, mut transitions) =
-            (Cow::Borrowed(grammar), Cow::from(&graph.transitions));
-        if is_mirrored {
-            grammar = Cow::Owned(mirror_image(&grammar, budget)?);
-            transitions.to_mut().iter_mut().for_each(|it| (it.from, it.to) = (it.to, it.from));
-            std::mem::swap(&mut query.sources, &mut query.targets);
-        }
-        Ok(Self { grammar, transitions, vertices: graph.vertices.count(), query, is_mirrored })
-    }
-
-    /// Finds the pairs.
-    pub fn pairs(&self, budget: &Budget) -> Result<Pairs, Problem> {
-        let intersection = self.intersection(budget)?;
-        let Intersection { choice, compiled, input, .. } = &intersection;
-        let (start, is_wanted) = (intersection.start(), self.filter());
-        let (wanted, program) = (Wanted::Only(&[start]), || intersection.program());
-        let mut chart = match choice
-            .evaluator
-            .evaluate(&compiled.plan, input, program, wanted, budget)?
-            .0
-        {
-            AnyChart::Matrix(rows) if !self.query.is_bound() => {
-                return Ok(Pairs { choice: choice.clone(), store: PairStore::Rows(rows, start) });
-            }
-            chart => chart,
-        };
-        let mut pairs = Vec::new();
-        chart.for_each_fact(&mut |relation, from, to| {
-            if relation == start && is_wanted((from, to)) {
-                pairs.push(self.turned((from, to)));
-            }
-        });
-        pairs.sort_unstable();
-        Ok(Pairs { choice: choice.clone(), store: PairStore::Listed(pairs) })
-    }
-
-    /// Visits a shortest path for each of the pairs, which must be among the answers, in order.
-    pub fn witnesses<E: From<LimitExceeded>>(
-        &self,
-        pairs: &[Pair],
-        budget: &Budget,
-        mut visit: impl FnMut(Pair, &[Transition]) -> Result<(), E>,
-    ) -> Result<Result<(), E>, Problem> {
-        let spans = pairs.iter().map(|&pair| self.turned(pair));
-        self.intersection(budget)?.with_forest(spans, budget, |forest| {
-            let shortest = forest.shortest()?;
-            for &pair in pairs {
-                let (from, to) = self.turned(pair);
-                let tree = shortest.tree(forest, from, to)?.expect("an answer has a derivation");
-                let transition = |&Transition { from, to, label: terminal }: &Transition| {
-                    let (from, to) = self.turned((from, to));
-                    Transition { from, label: terminal, to }
-                };
-                let mut path: Vec<_> = tree.path().iter().map(transition).collect();
-                if self.is_mirrored {
-                    path.reverse();
-                }
-                visit(pair, &path)?;
-            }
+impl Graph {
+    /// Answers a query. If the grammar derives ε, every vertex is paired with itself.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if a source or a target is no vertex, or the engine that was asked for
+    /// cannot take the job; [`Error::Grammar`]; or [`Error::Limit`].
+    pub fn paths(&self, query: &PathQuery) -> Result<Paths, Error> {
+        let query = spell_ends(query, self.name.as_deref(), |visit| {
+            self.edges.vertices.for_each(visit);
             Ok(())
+        })?;
+        let budget = self.grammar.budget();
+        let search = PathSearch::new(&self.grammar, Arc::clone(&self.edges), &query, &budget)?;
+        let (choice, mut pairs) = search.pairs(&budget)?;
+        Ok(Paths { count: pairs.count(), search, choice, pairs })
+    }
+}
+
+impl Paths {
+    /// How many pairs there are.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// Each pair `(from, to)`, sorted: names that are numbers first and by value, then the others.
+    pub fn pairs(&mut self) -> impl Iterator<Item = (&str, &str)> {
+        let vertices = &self.search.edges.vertices;
+        let names = vertices.written();
+        self.pairs.in_order(vertices.sorted()).map(|(from, to)| (names.get(from), names.get(to)))
+    }
+
+    /// Visits a shortest path for each pair, in the order of [`Paths::pairs`], until `visit` breaks
+    /// off with a value. This evaluates the query again, and keeps more facts.
+    ///
+    /// # Errors
+    /// [`Error::Limit`].
+    pub fn for_each_witness<'g, B>(
+        &'g mut self,
+        mut visit: impl FnMut(Witness<'g>) -> ControlFlow<B>,
+    ) -> Result<Option<B>, Error> {
+        let PathSearch { grammar, edges, .. } = &self.search;
+        let pairs: Vec<_> = self.pairs.in_order(edges.vertices.sorted()).collect();
+        let (names, labels) =
+            (edges.vertices.written(), HashMap::<_, _>::from_iter(edges.labelled()));
+        self.search.witnesses(&pairs, &grammar.budget(), |from, path| {
+            let steps = path.iter().map(|step| {
+                let terminal = &grammar.model.terminals[step.label].name;
+                (labels.get(step).copied().unwrap_or(terminal), names.get(step.to))
+            });
+            visit(Witness { from: names.get(from), steps: steps.collect() })
         })
     }
 
-    fn intersection(&self, budget: &Budget) -> Result<Intersection<'_>, Problem> {
-        let PathQuery { sources, engine, .. } = &self.query;
-        let demanded = (self.query.strategy() == Strategy::Magic).then(|| match sources[..] {
-            [] => (0..self.vertices as Position).collect(),
-            _ => sources.clone(),
-        });
-        Intersection::new(
-            &self.grammar,
-            self.vertices,
-            &self.transitions,
-            demanded,
-            *engine,
-            budget,
-        )
+    /// The engine that found them. It is never [`Engine::Auto`].
+    pub fn engine(&self) -> Engine {
+        self.choice.evaluator.engine()
     }
 
-    /// Magic sets derive the start symbol wherever it is needed, which is not only at the sources.
-    fn filter(&self) -> impl Fn(Pair) -> bool + use<> {
-        let set = |ends: &[Position]| ends.iter().map(|&end| end as usize).collect::<FixedBitSet>();
-        let (sources, targets) = (set(&self.query.sources), set(&self.query.targets));
-        let allows = |set: &FixedBitSet, end| set.is_empty() || set.contains(end as usize);
-        move |(from, to)| allows(&sources, from) && allows(&targets, to)
-    }
-
-    fn turned(&self, (from, to): Pair) -> Pair {
-        if self.is_mirrored { (to, from) } else { (from, to) }
+    /// Why that one, in words that can follow "because". The wording may change between releases.
+    pub fn reason(&self) -> &str {
+        &self.choice.reason
     }
 }
 
-impl Pairs {
-    /// How many there are.
-    pub fn count(&mut self) -> u64 {
-        match &mut self.store {
-            PairStore::Rows(chart, relation) => chart.count(*relation),
-            PairStore::Listed(pairs) => pairs.len() as u64,
-        }
+impl<'g> Witness<'g> {
+    /// The vertex where it starts.
+    pub fn from(&self) -> &'g str {
+        self.from
     }
 
-    /// Appends the end of each pair that starts at this vertex.
-    pub fn ends(&mut self, from: Position, out: &mut Vec<Position>) {
-        match &mut self.store {
-            PairStore::Rows(chart, relation) => chart.row(*relation, from, out),
-            PairStore::Listed(pairs) => {
-                let row = pairs[pairs.partition_point(|pair| pair.0 < from)..].iter();
-                out.extend(row.take_while(|pair| pair.0 == from).map(|pair| pair.1));
-            }
-        }
+    /// The vertex where it ends.
+    pub fn to(&self) -> &'g str {
+        self.steps.last().map_or(self.from, |&(_, to)| to)
+    }
+
+    /// The label of each edge, and the vertex that it leads to.
+    pub fn steps(&self) -> &[(&'g str, &'g str)] {
+        &self.steps
     }
 }
 
-/// The grammar of the reversed sentences. Precedence has no mirror image, so it is compiled first.
-fn mirror_image(grammar: &Grammar, budget: &Budget) -> Result<Grammar, LimitExceeded> {
-    let mut mirrored = in_layers(grammar, budget)?;
-    mirrored.productions.iter_mut().for_each(|production| production.rhs.reverse());
-    Ok(mirrored)
+impl fmt::Display for Witness<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&escape_for_terminal(self.from))?;
+        self.steps.iter().try_for_each(|(label, to)| {
+            write!(out, " -{}-> {}", escape_for_terminal(label), escape_for_terminal(to))
+        })
+    }
+}
+
+impl fmt::Debug for Paths {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Paths").field("count", &self.count).finish_non_exhaustive()
+    }
 }

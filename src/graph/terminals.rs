@@ -11,7 +11,7 @@ use crate::source::{Diagnostic, Problem, Span, escape_for_terminal, nearest_name
 pub(super) type Terminals = SmallVec<[TerminalId; 2]>;
 
 /// Looks words up among a grammar's terminals.
-pub(super) struct Glossary<'g> {
+pub(crate) struct Glossary<'g> {
     pub(super) grammar: &'g Grammar,
     literals: HashMap<&'g str, Terminals>,
     names: HashMap<&'g str, TerminalId>,
@@ -101,6 +101,7 @@ impl<'g> Glossary<'g> {
 
     /// Names the first few terminals.
     pub(super) fn summary(&self) -> String {
+        /// About as many as fit on a line.
         const SHOWN: usize = 8;
         let terminals = &self.grammar.terminals;
         let shown: Vec<String> = terminals.iter().take(SHOWN).map(ToString::to_string).collect();

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod api;
 mod corpus;
 #[cfg(feature = "dataflow")]
 mod dataflow;
@@ -14,3 +15,4 @@ mod paths;
 mod random_graphs;
 mod random_patterns;
 mod support;
+mod turtle;

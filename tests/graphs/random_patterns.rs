@@ -1,15 +1,15 @@
 //! Random patterns against a regex engine, and their sentences against trying every short word.
 
 use std::collections::BTreeSet;
+use std::ops::ControlFlow;
 
-use dlparse::Engine;
+use dlparse::graph::Pattern;
 use dlparse::internal::grammar::TerminalId;
-use dlparse::internal::graph::{Acceptor, Intersection, Nfa};
-use dlparse::internal::source::Budget;
+use dlparse::{Engine, Grammar, Options, Source, Strategy};
 use fastrand::Rng;
 use regex_automata::meta::Regex;
 
-use crate::support::{LETTERS, grammar, is_sentence, random_grammar};
+use crate::support::{LETTERS, grammar, is_sentence, random_grammar, terminal};
 
 const LONGEST: usize = 4;
 
@@ -40,57 +40,59 @@ fn short_words() -> Vec<Vec<TerminalId>> {
     words
 }
 
-fn accepting_paths(acceptor: &Acceptor, word: &[TerminalId]) -> usize {
-    let ends = word.iter().fold(vec![0], |states, &terminal| {
-        let steps = states.iter().flat_map(|&from| {
-            acceptor.transitions.iter().filter(move |it| (it.from, it.label) == (from, terminal))
-        });
-        steps.map(|step| step.to).collect()
+/// The word of each tree, under a grammar that has one tree for each short word.
+fn words_of_trees(pattern: &str) -> Vec<String> {
+    let grammar = Grammar::new("S -> ε | L | L L | L L L | L L L L\nL -> 'a' | 'b' | 'c'").unwrap();
+    let (pattern, mut words) = (Pattern::new(&grammar, pattern).unwrap(), Vec::new());
+    let listed = pattern.for_each_tree(|tree| {
+        words.push(tree.root().text().replace(' ', ""));
+        ControlFlow::<()>::Continue(())
     });
-    ends.iter().filter(|end| acceptor.accepting.contains(end)).count()
+    assert!(listed.unwrap().is_none());
+    assert_eq!(pattern.count_trees().unwrap().to_u128(), Some(words.len() as u128));
+    words
 }
 
 #[test]
 fn sentences_are_the_words_that_both_accept() {
-    let (budget, words, mut total) = (Budget::default(), short_words(), 0);
+    let (words, mut total) = (short_words(), 0);
     for seed in 0..100 {
         let mut random = Rng::with_seed(seed);
-        let grammar = grammar(&random_grammar(&mut random));
+        let text = random_grammar(&mut random);
         let pattern = random_pattern(&mut random, seed as u32 % 2);
         let regex = Regex::new(&format!("^(?:{})$", pattern.replace(' ', ""))).unwrap();
-        let nfa = Nfa::of_pattern(&pattern, &grammar).unwrap();
-        let dfa = nfa.deterministic(&budget).unwrap();
-        let Acceptor { states, transitions, accepting } = nfa.without_empty_moves(&budget).unwrap();
 
-        let mut expected = BTreeSet::new();
+        let (model, trees, mut expected) =
+            (grammar(&text), words_of_trees(&pattern), BTreeSet::new());
         for word in &words {
             let text: String = word.iter().map(|terminal| LETTERS[terminal.index()]).collect();
-            let matches = regex.is_match(&text);
-            assert_eq!(accepting_paths(&dfa, word), usize::from(matches), "{pattern} on {text}");
-            if matches && is_sentence(&grammar, word) {
+            let (matches, count) =
+                (regex.is_match(&text), trees.iter().filter(|&it| *it == text).count());
+            assert_eq!(count, usize::from(matches), "{pattern} on {text}");
+            if matches && is_sentence(&model, word) {
                 expected.insert(word.clone());
             }
         }
         total += expected.len();
 
-        for (sources, engine) in
-            [(None, Engine::Auto), (Some(vec![0]), Engine::Auto), (None, Engine::General)]
-        {
-            let intersection = Intersection::new(
-                &grammar,
-                states.len(),
-                &transitions,
-                sources,
-                engine,
-                &Budget::default(),
-            );
-            let spans = accepting.iter().map(|&end| (0, end));
-            let listed = intersection.unwrap().with_forest(spans, &budget, |forest| {
-                let sentences = forest.sentences().unwrap().map(Result::unwrap);
-                sentences.take_while(|sentence| sentence.len() <= LONGEST).collect::<Vec<_>>()
+        for (strategy, engine) in [
+            (Strategy::Naive, Engine::Auto),
+            (Strategy::Magic, Engine::Auto),
+            (Strategy::Naive, Engine::General),
+        ] {
+            let options = Options::new().strategy(strategy).engine(engine);
+            let grammar = Grammar::read(Source::new("grammar", &text), &options).unwrap();
+            let mut listed: Vec<Vec<_>> = Vec::new();
+            let ended = Pattern::new(&grammar, &pattern).unwrap().for_each_sentence(|sentence| {
+                if sentence.terminals().len() > LONGEST {
+                    return ControlFlow::Break(());
+                }
+                listed.push(
+                    sentence.terminals().iter().map(|it| terminal(it.trim_matches('\''))).collect(),
+                );
+                ControlFlow::Continue(())
             });
-            let mut listed = listed.unwrap();
-            assert!(listed.is_sorted_by_key(Vec::len), "seed {seed}");
+            assert!(ended.is_ok() && listed.is_sorted_by_key(Vec::len), "seed {seed}");
             listed.sort();
             assert!(listed.iter().eq(&expected), "seed {seed}: {listed:?}");
         }

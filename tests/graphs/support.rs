@@ -11,6 +11,10 @@ use crate::common::random_grammar::RandomGrammar;
 
 pub const LETTERS: [&str; 3] = ["a", "b", "c"];
 
+pub fn terminal(letter: &str) -> TerminalId {
+    TerminalId::new(LETTERS.iter().position(|&it| it == letter).unwrap())
+}
+
 pub fn grammar(text: &str) -> Grammar {
     read(&Source::new("grammar", text), &ReadOptions::default()).unwrap().grammar
 }

@@ -3,8 +3,6 @@
 use std::io::Cursor;
 
 use dlparse::internal::datalog::{FirstRow, TableFormat, TableOptions, read_table};
-use dlparse::internal::grammar::{ReadOptions, read};
-use dlparse::internal::graph::{EdgeList, GraphOptions};
 use dlparse::internal::source::{
     DecodeError, Diagnostic, Encoding, Piecewise, Remark, Scan, ScanError, Source, Span,
 };
@@ -99,31 +97,6 @@ fn a_remark_is_shown_at_its_place_in_the_whole() {
         let found = shown(Remark::new(base as u64, error(base)), &mut piecewise(&text, 5));
         assert_eq!(found, error(0).render(&Source::new("f", &text), false), "{text:?}");
     }
-}
-
-#[test]
-fn edge_lists_are_read_alike() {
-    let grammar = read(&Source::new("g", "S -> a S b | a b"), &ReadOptions::default());
-    let grammar = grammar.unwrap().grammar;
-    let openings = ["", "Title\n", "from label to\n", "caller kind callee\n", "# c\n\n3 2\r"];
-    let rows = ["1 a 2\n", "20 b 333\r\n", "  4 b 1 # c\r", "7 other 123456789012\n", "// 1 a\n"];
-    let mut taken = 0;
-    for seed in 0..200 {
-        let mut random = Rng::with_seed(seed);
-        let mut text =
-            openings[random.usize(..5)].to_owned() + &random_text(&mut random, &rows, 200);
-        text += ["", "x a \"y z\"", "5 a\n1 a 2\n", "1 a\0 2\n"][random.usize(..4)];
-        let text = text.replace(' ', [" ", "\t", ","][random.usize(..3)]);
-        taken += usize::from(agrees(&text, |text, said| {
-            let mut list = EdgeList::new(("", text), &grammar, GraphOptions::default())?;
-            list.for_each(text, |edge| {
-                said.push(format!("{edge:?}"));
-                Ok(())
-            })?;
-            Ok(list.into_remarks())
-        }));
-    }
-    assert!((50..180).contains(&taken), "{taken}");
 }
 
 #[test]

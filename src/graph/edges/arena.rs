@@ -7,7 +7,7 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 
 /// Texts, numbered in the order that they were added.
 #[derive(Clone, Debug)]
-pub struct TextArena {
+pub(crate) struct TextArena {
     joined: String,
     /// Where each text starts, and then where the last one ends.
     bounds: Vec<usize>,
@@ -23,7 +23,7 @@ pub(super) struct Interner {
 
 impl TextArena {
     /// Adds a text, and returns its number.
-    pub fn push(&mut self, text: &str) -> u32 {
+    pub(crate) fn push(&mut self, text: &str) -> u32 {
         self.joined.push_str(text);
         self.bounds.push(self.joined.len());
         self.len() as u32 - 1
@@ -31,13 +31,17 @@ impl TextArena {
 
     /// The text of this number.
     #[inline]
-    pub fn get(&self, number: u32) -> &str {
+    pub(crate) fn get(&self, number: u32) -> &str {
         &self.joined[self.range(number)]
     }
 
-    /// As [`TextArena::get`], but quicker.
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
+        (0..self.len() as u32).map(|number| self.get(number))
+    }
+
+    /// Quicker than [`TextArena::get`], as it needs no check for the boundaries of characters.
     #[inline]
-    pub fn bytes_of(&self, number: u32) -> &[u8] {
+    fn bytes_of(&self, number: u32) -> &[u8] {
         &self.joined.as_bytes()[self.range(number)]
     }
 
@@ -90,7 +94,7 @@ impl Interner {
     }
 }
 
-/// Without the terminator that `Hash` would add.
+/// Hashes the bytes alone. `Hash` for `str` adds an end mark, which only keys of several parts need.
 #[inline(always)]
 fn hash(hasher: &DefaultHashBuilder, text: &str) -> u64 {
     let mut hasher = hasher.build_hasher();

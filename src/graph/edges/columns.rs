@@ -1,10 +1,10 @@
 //! Which column of an edge list holds what.
 
-use std::str::FromStr;
+use crate::source::{Diagnostic, Setting, escape_for_terminal};
 
 /// The places of an edge's three parts among the fields of a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct EdgeColumns {
+pub(crate) struct EdgeColumns {
     /// Of `from`, `label` and `to`.
     pub(super) places: [usize; 3],
     /// How many fields a line may have.
@@ -18,14 +18,20 @@ const NAMES: [&[&str]; 3] = [
     &["to", "target", "dst", "dest", "destination", "object", "tail", "end", "node2", "o", "v"],
 ];
 
-/// The text after `--columns` names the three parts badly.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("expected from, label and to once each, with _ for a column to skip: from,to,_,label")]
-pub struct BadColumns;
-
 impl EdgeColumns {
     pub(super) const LABEL_IN_MIDDLE: EdgeColumns = EdgeColumns { places: [0, 1, 2], width: 3 };
     pub(super) const LABEL_LAST: EdgeColumns = EdgeColumns { places: [0, 2, 1], width: 3 };
+
+    /// The columns that the user lists, as in `from,to,_,label`.
+    pub(super) fn stated(list: &str) -> Result<Self, Diagnostic> {
+        let names = || list.split([',', ' ']).filter(|name| !name.is_empty());
+        let is_known = |name| name == "_" || part_named(name).is_some();
+        Self::of_header(names()).filter(|_| names().all(is_known)).ok_or_else(|| {
+            Diagnostic::error(format!("`{}` is no list of columns", escape_for_terminal(list)))
+                .hint("write from, label and to once each, with _ for a column to skip: from,to,_,label")
+                .changed_by(Setting::Columns)
+        })
+    }
 
     /// The columns of a header that names each part once.
     pub(in crate::graph) fn of_header<'a>(
@@ -45,17 +51,8 @@ impl EdgeColumns {
     }
 }
 
-impl FromStr for EdgeColumns {
-    type Err = BadColumns;
-
-    fn from_str(text: &str) -> Result<Self, BadColumns> {
-        let names = || text.split([',', ' ']).filter(|name| !name.is_empty());
-        let is_known = |name| name == "_" || part_named(name).is_some();
-        EdgeColumns::of_header(names()).filter(|_| names().all(is_known)).ok_or(BadColumns)
-    }
-}
-
-/// Reads through the usual decorations: `Source ID`, `from_node`, `:START_ID`, `edgeLabel`.
+/// Which of `from`, `label` and `to` a column's name stands for. It sees through the usual
+/// decorations: `Source ID`, `from_node`, `:START_ID`, `edgeLabel`.
 pub(super) fn part_named(name: &str) -> Option<usize> {
     let letters = name.chars().filter(|letter| letter.is_alphanumeric());
     let name = letters.collect::<String>().to_lowercase();

@@ -4,28 +4,42 @@ use std::borrow::Cow;
 
 use super::arena::Interner;
 use super::triples;
-use crate::grammar::{Grammar, TerminalId};
+use crate::error::Error;
+use crate::grammar::TerminalId;
+use crate::graph::options::GraphOptions;
 use crate::graph::terminals::Glossary;
-use crate::source::{Diagnostic, Problem, escape_for_terminal, is_hidden};
+use crate::parse::Grammar;
+use crate::source::{Diagnostic, escape_for_terminal, is_hidden};
 
-/// So many labels are remembered, and then all forgotten: every edge may have one of its own.
+/// The cache of labels is cleared when it has this many. Most graphs have far fewer, but every edge
+/// may have a label of its own.
 const MAX_REMEMBERED: usize = 1 << 16;
-/// Warnings about labels stop after this many.
+/// More warnings than this would scroll the first off the screen.
 const MAX_WARNINGS: usize = 20;
+
+/// An edge, with the names that it was given.
+#[derive(Clone, Copy)]
+pub(crate) struct WrittenEdge<'t> {
+    pub(crate) from: &'t str,
+    pub(crate) label: &'t str,
+    pub(crate) to: &'t str,
+    /// The ways to follow it. There are none if its label is no terminal.
+    pub(crate) crossings: &'t [Crossing],
+}
 
 /// One way to follow an edge.
 #[derive(Clone, Copy, Debug)]
-pub struct Crossing {
+pub(crate) struct Crossing {
     /// The terminal that is read.
-    pub terminal: TerminalId,
-    /// Whether it leads from the edge's end to its start, under `--inverse`.
+    pub(crate) terminal: TerminalId,
+    /// Whether it leads from the edge's end to its start, as an inverse edge.
     is_backward: bool,
     /// Which of [`triples::names`] the terminal is. The first is the label itself.
     spelling: u8,
 }
 
 /// The grammar's terminals, as labels see them.
-pub(super) struct EdgeLabels<'g> {
+pub(crate) struct EdgeLabels<'g> {
     glossary: Glossary<'g>,
     /// What marks the label of an edge that is followed backwards.
     inverse: Option<&'g str>,
@@ -34,15 +48,17 @@ pub(super) struct EdgeLabels<'g> {
     remembered: Interner,
     /// The crossings of the remembered labels, one label after another.
     crossings: Vec<Crossing>,
-    /// Where each label's start, and then where the last one's end.
+    /// Where each label's crossings start, and then where the last one's end.
     bounds: Vec<u32>,
-    pub(super) warnings: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+    has_edges: bool,
+    has_crossings: bool,
 }
 
 impl Crossing {
     /// Where it starts and ends, given where the edge does.
     #[inline]
-    pub fn ends<T>(self, from: T, to: T) -> (T, T) {
+    pub(crate) fn ends<T>(self, from: T, to: T) -> (T, T) {
         if self.is_backward { (to, from) } else { (from, to) }
     }
 
@@ -54,10 +70,18 @@ impl Crossing {
 }
 
 impl<'g> EdgeLabels<'g> {
-    pub(super) fn new(grammar: &'g Grammar, inverse: Option<&'g str>) -> Result<Self, Problem> {
-        let (are_predicates, remembered, crossings, warnings) = Default::default();
-        let (glossary, bounds) = (Glossary::new(grammar)?, vec![0]);
-        Ok(Self { glossary, inverse, are_predicates, remembered, crossings, bounds, warnings })
+    pub(crate) fn new(grammar: &'g Grammar, options: &'g GraphOptions) -> Result<Self, Error> {
+        Ok(Self {
+            glossary: Glossary::new(&grammar.model).map_err(|problem| grammar.error(problem))?,
+            inverse: options.inverse.as_deref(),
+            are_predicates: false,
+            remembered: Interner::default(),
+            crossings: Vec::new(),
+            bounds: vec![0],
+            warnings: Vec::new(),
+            has_edges: false,
+            has_crossings: false,
+        })
     }
 
     /// Whether an edge of this label can be on a path, in either direction.
@@ -67,11 +91,24 @@ impl<'g> EdgeLabels<'g> {
             || inverse.is_some_and(|suffix| !glossary.label(&[label, suffix].concat()).is_empty())
     }
 
-    /// The ways to follow an edge of this label.
-    #[inline]
-    pub(super) fn crossings(&mut self, label: &str) -> &[Crossing] {
+    /// The edge of these three parts.
+    #[inline(always)]
+    pub(crate) fn edge<'t>(&'t mut self, [from, label, to]: [&'t str; 3]) -> WrittenEdge<'t> {
         let number = self.remembered.find(label).unwrap_or_else(|| self.remember(label)) as usize;
-        &self.crossings[self.bounds[number] as usize..self.bounds[number + 1] as usize]
+        let crossings =
+            &self.crossings[self.bounds[number] as usize..self.bounds[number + 1] as usize];
+        WrittenEdge { from, label, to, crossings }
+    }
+
+    /// What looks wrong about the edges so far.
+    pub(crate) fn into_warnings(mut self) -> impl Iterator<Item = Diagnostic> + use<> {
+        if !self.has_edges {
+            self.warnings.push(Diagnostic::warning("the graph has no edges"));
+        } else if !self.has_crossings {
+            let warning = Diagnostic::warning("no edge has a terminal of the grammar as its label");
+            self.warnings.push(warning.note(self.summary()));
+        }
+        self.warnings.into_iter()
     }
 
     /// Names the first few terminals.
@@ -90,6 +127,8 @@ impl<'g> EdgeLabels<'g> {
         if self.inverse.is_some() {
             self.resolve(label, self.inverse);
         }
+        self.has_edges = true;
+        self.has_crossings |= !self.crossings.is_empty();
         self.bounds.push(self.crossings.len() as u32);
         self.remembered.add(label)
     }

@@ -29,7 +29,8 @@ pub(super) struct EdgeLayout {
 impl EdgeLayout {
     /// Reads as much of the text as it takes to tell, which is seldom more than its first lines.
     pub(super) fn of(
-        (name, text): (&str, &mut dyn Scan),
+        text: &mut dyn Scan,
+        is_named_turtle: bool,
         stated: Option<EdgeColumns>,
         labels: &mut EdgeLabels,
     ) -> Result<Self, ScanError> {
@@ -49,7 +50,6 @@ impl EdgeLayout {
             return Self::of_table(text, stated, labels);
         }
         // Turtle need not open with a directive, and then starts like one of the other notations.
-        let is_named_turtle = name.to_ascii_lowercase().ends_with(".ttl");
         let by_lines = if triples::begins_with(first) {
             let lines = if is_named_turtle { usize::MAX } else { SAMPLE_ROWS };
             try_out(Notation::NTriples, text, lines).map(|()| rdf(Notation::NTriples))

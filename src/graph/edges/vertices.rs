@@ -1,6 +1,7 @@
 //! The names of a graph's vertices, and how they get their numbers.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use hashbrown::HashSet;
 
@@ -8,33 +9,36 @@ use super::arena::{Interner, TextArena};
 use crate::engine::chain::Position;
 use crate::grammar::Transition;
 
-/// Numerals have at most nine digits, so are below this. The words from here up index texts.
+/// A name is stored as one `u32`: a numeral as its value, which has at most nine digits and so is
+/// below this, and any other as this plus its number among the texts.
 const FIRST_TEXT: u32 = 1 << 30;
 /// Stands for no vertex in the table of numerals.
 const VACANT: Position = Position::MAX;
 
 /// What a vertex is called. Numbers sort first and by value, then the rest as text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum VertexName<'t> {
+pub(crate) enum VertexName<'t> {
     /// A natural number of up to nine digits, in its one plain spelling.
     Number(u32),
     /// Any other name.
     Text(&'t str),
 }
 
-/// The name of each vertex, in one word if it is a number.
+/// The name of each vertex. See [`FIRST_TEXT`] for the words.
 #[derive(Clone, Debug, Default)]
-pub struct VertexNames {
+pub(crate) struct VertexNames {
     words: Vec<u32>,
     texts: TextArena,
+    /// Every name as text. A mere count of pairs does not need it, so it is made on demand.
+    written: OnceLock<TextArena>,
 }
 
 /// Numbers vertices in the order of their first mention.
 pub(super) struct Numbering {
     words: Vec<u32>,
-    /// Most graphs number their vertices, and those need no hashing.
+    /// The vertex of each numeral. Most graphs number their vertices, and a table beats hashing.
     of_numeral: Vec<Position>,
-    /// Keeps that table within the size of the file.
+    /// Numerals from here up are hashed as texts, so that the table is never larger than the file.
     numeral_limit: u32,
     texts: Interner,
     of_text: Vec<Position>,
@@ -43,19 +47,19 @@ pub(super) struct Numbering {
 impl<'t> VertexName<'t> {
     /// The name that is written so.
     #[inline]
-    pub fn of(written: &'t str) -> Self {
+    pub(crate) fn of(written: &'t str) -> Self {
         numeral(written).map_or(Self::Text(written), Self::Number)
     }
 }
 
 impl VertexNames {
     /// How many vertices there are.
-    pub fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.words.len()
     }
 
     /// Visits the name of each vertex in turn, as it is written.
-    pub fn for_each(&self, mut visit: impl FnMut(&str)) {
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(&str)) {
         let mut digits = itoa::Buffer::new();
         for vertex in self.all() {
             match self.name(vertex) {
@@ -65,22 +69,32 @@ impl VertexNames {
         }
     }
 
+    /// The name of each vertex, as it is written.
+    pub(crate) fn written(&self) -> &TextArena {
+        self.written.get_or_init(|| {
+            let mut names = TextArena::default();
+            self.for_each(|name| _ = names.push(name));
+            names
+        })
+    }
+
     /// The vertices that are written so.
-    pub fn find(&self, written: &[String]) -> Vec<Position> {
+    pub(crate) fn find(&self, written: &[String]) -> Vec<Position> {
         let names: HashSet<_> = written.iter().map(|name| VertexName::of(name)).collect();
         let found = self.all().filter(|&vertex| names.contains(&self.name(vertex)));
         found.take(names.len()).collect()
     }
 
     /// The vertices in the order of their names.
-    pub fn sorted(&self) -> Vec<Position> {
+    pub(crate) fn sorted(&self) -> Vec<Position> {
         let mut named: Vec<_> = self.all().map(|vertex| (self.name(vertex), vertex)).collect();
         named.sort_unstable();
         named.into_iter().map(|(_, vertex)| vertex).collect()
     }
 
     pub(super) fn sort_forward(&mut self, transitions: &mut [Transition]) {
-        crate::graph::transition::sort_forward(&mut self.words, transitions);
+        self.written.take();
+        crate::graph::forward::sort_forward(&mut self.words, transitions);
     }
 
     fn name(&self, vertex: Position) -> VertexName<'_> {
@@ -110,6 +124,7 @@ impl Numbering {
             return self.vertex_of_text(written);
         };
         if self.of_numeral.len() <= number as usize {
+            // In steps, since numerals mostly come in rising order.
             self.of_numeral.resize((number as usize + 1).next_multiple_of(1024), VACANT);
         }
         let vertex = &mut self.of_numeral[number as usize];
@@ -130,7 +145,7 @@ impl Numbering {
     }
 
     pub(super) fn into_names(self) -> VertexNames {
-        VertexNames { words: self.words, texts: self.texts.into_texts() }
+        VertexNames { words: self.words, texts: self.texts.into_texts(), written: OnceLock::new() }
     }
 
     #[inline(never)]
@@ -165,11 +180,14 @@ pub(super) fn numeral(word: &str) -> Option<u32> {
     Some(number)
 }
 
-/// Reads four to eight digits all at once, from the first four and the last four.
+/// Reads four to eight digits all at once in a `u64`, from the first four and the last four, which
+/// may overlap. `12345` becomes the bytes 0 0 0 1 2 3 4 5. Neighbours are then combined into 00 01
+/// 23 45, into 0001 2345, and into the number.
 #[inline(always)]
 fn middling_numeral((first, last): (&[u8; 4], &[u8; 4]), length: usize) -> Option<u32> {
     let digits = |bytes: &[u8; 4]| u64::from(u32::from_le_bytes(*bytes) ^ 0x3030_3030);
     let all = (digits(first) << (8 * (8 - length))) | (digits(last) << 32);
+    // Adding 0x76 sets the high bit of a byte from 10 up.
     let is_any_above_nine =
         (all | all.wrapping_add(0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080 != 0;
     if is_any_above_nine || first[0] == b'0' {

@@ -3,7 +3,6 @@
 use hashbrown::HashMap;
 
 use super::nfa::{Nfa, NfaState};
-use crate::grammar::Grammar;
 use crate::graph::edges::EdgeColumns;
 use crate::graph::terminals::{Glossary, Terminals};
 use crate::source::table::{Field, Fields, RowSyntax};
@@ -16,8 +15,7 @@ const FORM: &str = "a line is `FROM LABEL TO`, `start STATE...` or `accept STATE
 
 impl Nfa {
     /// Reads an automaton whose labels are the grammar's terminals.
-    pub fn of_file(text: &str, grammar: &Grammar) -> Result<Nfa, Problem> {
-        let mut glossary = Glossary::new(grammar)?;
+    pub(crate) fn of_file(text: &str, mut glossary: Glossary) -> Result<Nfa, Problem> {
         let lines = Lines::read(text, &mut glossary)?;
         let label_at = lines.label_column(&mut glossary);
         let mut builder = NfaBuilder::default();
@@ -104,7 +102,8 @@ impl<'t> Lines<'t> {
         true
     }
 
-    /// The middle, unless the last column has more labels that make sense.
+    /// The middle, unless the last column has more labels that make sense. In a tie, a state alone
+    /// on a line shows AT&T's format, which has them last.
     fn label_column(&self, glossary: &mut Glossary) -> usize {
         let [middle, last] = [1, 2].map(|column| {
             self.transitions

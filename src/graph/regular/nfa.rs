@@ -3,24 +3,25 @@
 use hashbrown::{DefaultHashBuilder, HashSet};
 use indexmap::IndexSet;
 
-use super::Acceptor;
+use crate::engine::chain::Position;
 use crate::grammar::{TerminalId, Transition};
+use crate::graph::forward::sort_forward;
 use crate::graph::terminals::Terminals;
-use crate::graph::transition::sort_forward;
 use crate::source::{Budget, Diagnostic, LimitExceeded, SizeLimit};
 
-/// As written, or once made deterministic.
+/// As written, or once made deterministic. A short pattern such as `.* a .{30}` can need billions.
 const STATES: SizeLimit = SizeLimit { what: "states in an automaton", most: 1_000_000 };
-/// The transitions and members of subsets that the construction handles.
+/// The transitions and members of subsets that the construction handles. Few states can still
+/// have large subsets, or thousands of terminals each.
 const STEPS: SizeLimit = SizeLimit { what: "steps in building an automaton", most: 20_000_000 };
 
 pub(super) type NfaState = u32;
 
 /// A pattern or an automaton, as it was written.
 #[derive(Clone, Debug, Default)]
-pub struct Nfa {
+pub(crate) struct Nfa {
     /// Warnings about its text.
-    pub diagnostics: Vec<Diagnostic>,
+    pub(crate) warnings: Vec<Diagnostic>,
     /// Each state's moves. A move reads one of a set of terminals, by its index, or else nothing.
     pub(super) moves: Vec<Vec<(Option<u32>, NfaState)>>,
     pub(super) sets: IndexSet<Terminals, DefaultHashBuilder>,
@@ -30,15 +31,26 @@ pub struct Nfa {
     pub(super) accepting: HashSet<NfaState>,
 }
 
-impl Nfa {
-    /// The same language with at most one path for each sentence, as counting trees needs.
-    pub fn deterministic(&self, budget: &Budget) -> Result<Acceptor, LimitExceeded> {
-        Subsets::new(self).explore(true, budget)
-    }
+/// An automaton with no empty moves. Its start is state 0, and if it has no cycle, every transition
+/// leads to a higher state.
+#[derive(Default)]
+pub(crate) struct Acceptor {
+    /// Each state's name.
+    pub(crate) states: Vec<String>,
+    /// Without repeats.
+    pub(crate) transitions: Vec<Transition>,
+    pub(crate) accepting: Vec<Position>,
+}
 
-    /// The same language with no empty moves, and no more states than before.
-    pub fn without_empty_moves(&self, budget: &Budget) -> Result<Acceptor, LimitExceeded> {
-        Subsets::new(self).explore(false, budget)
+impl Nfa {
+    /// The same language with no empty moves. If it `is_deterministic` it has one path for each
+    /// sentence, and otherwise no more states than before.
+    pub(crate) fn acceptor(
+        &self,
+        is_deterministic: bool,
+        budget: &Budget,
+    ) -> Result<Acceptor, LimitExceeded> {
+        Subsets::new(self).explore(is_deterministic, budget)
     }
 
     pub(super) fn add_state(&mut self) -> Result<NfaState, LimitExceeded> {
@@ -69,7 +81,8 @@ impl<'a> Subsets<'a> {
         Self { nfa, known: IndexSet::default(), reached, closures: 0, steps: 0 }
     }
 
-    /// With `merge`, all the moves on one terminal lead to one subset.
+    /// With `merge`, all the moves on one terminal lead to one subset. Without, each move leads to
+    /// its own, which only removes the empty moves.
     fn explore(mut self, merge: bool, budget: &Budget) -> Result<Acceptor, LimitExceeded> {
         let mut acceptor = Acceptor::default();
         self.close(self.nfa.starts.clone());
@@ -116,8 +129,8 @@ impl<'a> Subsets<'a> {
         Ok(leaving)
     }
 
-    /// The number of the subset that empty moves lead to. States that only pass on are left out of
-    /// it, so that subsets which behave alike are the same.
+    /// The number of the ε-closure of these states. Those that have only empty moves are left out
+    /// of it, so that subsets which behave alike are the same.
     fn close(&mut self, mut todo: Vec<NfaState>) -> NfaState {
         self.closures += 1;
         let mut subset = Vec::new();

@@ -1,7 +1,8 @@
-//! Reads a pattern straight into an automaton, with a stack of the groups that are open.
+//! Reads a pattern straight into an automaton, by Thompson's construction. The open groups are on a
+//! stack of its own, so no nesting can overflow the call stack.
 
 use super::nfa::{Nfa, NfaState};
-use crate::grammar::{Grammar, LexerMode, read_literal};
+use crate::grammar::{LexerMode, read_literal};
 use crate::graph::terminals::{Glossary, Terminals};
 use crate::source::table::trim_start;
 use crate::source::{Diagnostic, LimitExceeded, Problem, Span, is_blank};
@@ -11,8 +12,7 @@ const SPECIAL: &str = ".|()[]{}*+?";
 
 impl Nfa {
     /// Reads a regular pattern over the grammar's terminals, such as `'(' . (',' .)* ')'`.
-    pub fn of_pattern(text: &str, grammar: &Grammar) -> Result<Nfa, Problem> {
-        let glossary = Glossary::new(grammar)?;
+    pub(crate) fn of_pattern(text: &str, glossary: Glossary) -> Result<Nfa, Problem> {
         let mut reader = PatternReader { text, at: 0, glossary, nfa: Nfa::default() };
         let whole = reader.pattern()?;
         reader.nfa.starts.push(whole.entry);
@@ -96,7 +96,7 @@ impl<'a> PatternReader<'a> {
         if is_idle && self.glossary.literal("(").is_some() {
             let warning = Diagnostic::warning("these brackets only group, and match nothing")
                 .at(Span::new(group.opening, self.at));
-            self.nfa.diagnostics.push(warning.hint("to match the terminals, quote them: '(' ')'"));
+            self.nfa.warnings.push(warning.hint("to match the terminals, quote them: '(' ')'"));
         }
         group.whole
     }
@@ -149,7 +149,8 @@ impl<'a> PatternReader<'a> {
             .collect())
     }
 
-    /// `.`, a name, a bare terminal or a quoted text: for each token, what it may be.
+    /// Reads `.`, a name, a bare terminal or a quoted text. Gives for each of its tokens the
+    /// terminals that it may be. `…` is what a word processor makes of `...`.
     fn terminals(&mut self, first: char) -> Result<Vec<Terminals>, Problem> {
         let start = self.at;
         if let Some(count) = [('.', 1), ('…', 3)].iter().find(|dots| dots.0 == first) {
@@ -171,8 +172,8 @@ impl<'a> PatternReader<'a> {
         }
     }
 
-    /// All up to a blank or a special character if that is a terminal, or else its first run of
-    /// letters or of punctuation, so that `id:=id` is three words.
+    /// The text up to the next blank or special character, if that is a terminal. Otherwise its
+    /// first run of letters or of punctuation, so that `id:=id` is three words.
     fn word(&self) -> &'a str {
         let rest = self.rest();
         let end = rest.find(|next| is_blank(next) || SPECIAL.contains(next)).unwrap_or(rest.len());

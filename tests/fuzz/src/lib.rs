@@ -6,17 +6,18 @@ use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use dlparse::internal::grammar::{self, Format, Grammar, ReadOptions};
-use dlparse::internal::graph::Nfa;
 use dlparse::internal::parse::{Need, Pipeline, Session, Settings};
 use dlparse::internal::tree::{TreeFormat, TreeWriter};
 use dlparse::internal::source::{
     Budget, Diagnostic, Encoding, Limits, Piecewise, Problem, Remark, Scan, ScanError, Source,
 };
-use dlparse::{Engine, Strategy};
+use dlparse::graph::Pattern;
+use dlparse::{Engine, Error, Message, Options, Strategy};
 
 /// The grammar for the readers that need one to know the terminals.
-pub static GRAMMAR: LazyLock<Grammar> = LazyLock::new(|| {
-    read("S -> 'a' S 'b' | '(' S ')' | NUM\nNUM = /[0-9]+/", Format::Native).expect("a grammar")
+pub static GRAMMAR: LazyLock<dlparse::Grammar> = LazyLock::new(|| {
+    let source = Source::new("grammar", "S -> 'a' S 'b' | '(' S ')' | NUM\nNUM = /[0-9]+/");
+    dlparse::Grammar::read(source, &Options::new().limits(budget().limits())).expect("a grammar")
 });
 
 /// Small enough that a case which only needs much work ends soon.
@@ -113,12 +114,24 @@ pub fn check_agreement(
 }
 
 /// An automaton that could be read must be one that can be worked with.
-pub fn check_automaton(nfa: Result<Nfa, Problem>, text: &str) {
-    let Some(nfa) = checked(nfa, text) else { return };
-    if let (Ok(one), Ok(other)) = (nfa.deterministic(&budget()), nfa.without_empty_moves(&budget()))
-    {
-        assert_eq!(one.accepting.is_empty(), other.accepting.is_empty());
+pub fn check_automaton(pattern: Result<Pattern, Error>, text: &str) {
+    let pattern = match pattern {
+        Ok(pattern) => pattern,
+        Err(error) => return check_messages(error.messages(), text),
+    };
+    // Counting makes the automaton deterministic, and matching does not.
+    if let (Ok(count), Ok(has_match)) = (pattern.count_trees(), pattern.has_match()) {
+        assert_eq!(count.to_u128() != Some(0), has_match);
     }
+}
+
+/// They must mark real places in the text, and render.
+pub fn check_messages(messages: &[Message], text: &str) {
+    for place in messages.iter().flat_map(Message::places) {
+        assert!(text.get(place.span()).is_some(), "{place:?} is no part of the text");
+    }
+    let shown = messages.last().map(|last| last.render(false)).unwrap_or_default();
+    assert!(!shown.contains(|c: char| c.is_control() && c != '\n'), "{shown:?}");
 }
 
 /// Reads a grammar, and checks all that the reader says about it.

@@ -1,7 +1,7 @@
 //! The reader of automaton files.
 #![no_main]
 
-use dlparse::internal::graph::Nfa;
+use dlparse::graph::Pattern;
 use dlparse_fuzz::{GRAMMAR, check_automaton};
 
-libfuzzer_sys::fuzz_target!(|text: &str| check_automaton(Nfa::of_file(text, &GRAMMAR), text));
+libfuzzer_sys::fuzz_target!(|text: &str| check_automaton(Pattern::automaton(&GRAMMAR, text), text));

@@ -1,14 +1,32 @@
-//! The reader of edge lists and N-Triples.
+//! The readers of edge lists, N-Triples and Turtle.
 #![no_main]
 
-use dlparse::internal::graph::{Graph, GraphOptions};
-use dlparse_fuzz::{GRAMMAR, budget, scanned};
+use std::io::Cursor;
 
-libfuzzer_sys::fuzz_target!(|text: &str| {
-    let inverse = (text.len() % 2 == 1).then_some("_r");
-    let options = GraphOptions { columns: None, inverse, keeps_labels: true };
-    if let Some(graph) = scanned(text, |text| Graph::read(text, &GRAMMAR, options, &budget())) {
-        assert_eq!(graph.vertices.sorted().len(), graph.vertices.count());
-        assert_eq!(graph.labelled().count(), graph.transitions.len());
+use dlparse::graph::{Graph, GraphOptions};
+use dlparse::{Error, Source, TextReader};
+use dlparse_fuzz::{GRAMMAR, check_messages};
+
+libfuzzer_sys::fuzz_target!(|case: &str| {
+    let options = GraphOptions::new();
+    let options = if case.len() % 2 == 1 { options.inverse("_r") } else { options };
+    // Under this name, a text with no directive reaches the reader of Turtle too.
+    let name = if case.len() % 3 == 0 { "case.ttl" } else { "case" };
+    // A long comment makes the file's first piece end in the middle of the case.
+    let text =
+        "#".repeat(TextReader::PIECE_BYTES.saturating_sub(case.len() / 2).max(1)) + "\n" + case;
+    let outcome = |mut reader: TextReader| {
+        let (messages, vertices) = match Graph::read(&GRAMMAR, &mut reader, &options) {
+            Ok(graph) => (graph.warnings().to_vec(), graph.vertices().map(String::from).collect()),
+            Err(Error::Limit(_)) => return None,
+            Err(error) => (error.messages().to_vec(), Vec::new()),
+        };
+        check_messages(&messages, &text);
+        Some((Vec::from_iter(messages.iter().map(ToString::to_string)), vertices))
+    };
+    let file = TextReader::open(name, Cursor::new(format!("\u{feff}{text}")), None).expect("UTF-8");
+    if let (Some(whole), Some(pieced)) = (outcome(Source::new(name, &text).into()), outcome(file.0))
+    {
+        assert_eq!(whole, pieced);
     }
 });

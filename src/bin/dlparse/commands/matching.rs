@@ -1,19 +1,16 @@
 //! `dlparse match`: a grammar intersected with a regular language.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
 
-use dlparse::Strategy;
-use dlparse::internal::compile::spell_out;
-use dlparse::internal::forest::{Forest, ForestError, write_forest};
-use dlparse::internal::grammar::{Grammar, LexerMode, TerminalId};
-use dlparse::internal::graph::{Acceptor, Intersection, Nfa};
-use dlparse::internal::source::{Budget, Source, escape_for_terminal};
-use dlparse::internal::tools::Wording;
+use dlparse::graph::Pattern;
+use dlparse::wording::escape_for_terminal;
+use dlparse::{Error, ForestFormat, Grammar, Options, Source, Strategy};
 
 use crate::shell::{
-    EncodingArgs, Failure, GrammarArgs, LimitArgs, LoadedGrammar, LocalEngineArgs, Outcome, Output,
-    Progress, StrategyArgs, Verdict, Within, noted, read_file, report, to_stderr,
+    EncodingArgs, Failure, GrammarArgs, LimitArgs, LocalEngineArgs, Outcome, Output, Progress,
+    StrategyArgs, Verdict, noted, read_file, show, to_stderr,
 };
 
 const EXAMPLES: &str = r#"A pattern is a regular expression over terminals: a quoted text, a token's name, `.` for any one,
@@ -64,93 +61,73 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
-    let budget = args.limits.start();
-    let mut loaded = args.grammar.load()?;
-    if loaded.grammar.lexing.mode == LexerMode::Chars {
-        loaded.grammar = spell_out(&loaded.grammar).within(&loaded.source)?;
-    }
+    let options = Options::new().limits(args.limits.enforce()).engine(args.engine.engine);
+    let grammar =
+        args.grammar.open(options.strategy(args.strategy.given().unwrap_or(Strategy::Magic)))?;
     let _progress = Progress::start("matching");
-    let Acceptor { states, transitions, accepting } = args.acceptor(&loaded.grammar, &budget)?;
-    let sources = (args.strategy.given() != Some(Strategy::Naive)).then(|| vec![0]);
-    let intersection = Intersection::new(
-        &loaded.grammar,
-        states.len(),
-        &transitions,
-        sources,
-        args.engine.engine,
-        &budget,
-    );
-    let spans = accepting.iter().map(|&end| (0, end));
-    let answer = |forest: &mut Forest<'_>| {
-        if args.quiet {
-            // The exit code says it all.
-        } else if args.count {
-            writeln!(out, "{}", forest.count()?)?;
-        } else if forest.is_empty() {
-            to_stderr("dlparse: no sentence matches\n");
-        } else if args.forest {
-            let written = write_forest(out, forest, &|state| states[state as usize].clone());
-            written.map_err(|error| match error {
-                ForestError::Io(error) => Failure::from(error),
-                ForestError::Limit(limit) => limit.into(),
-            })?;
-        } else {
-            args.write_sentences(out, forest, &loaded)?;
-        }
-        Ok(Verdict::accepted_if(!forest.is_empty()))
+    let pattern = args.read_pattern(&grammar)?;
+    pattern.warnings().iter().for_each(show);
+    if args.quiet {
+        return Ok(Verdict::accepted_if(pattern.has_match()?));
+    }
+    if args.count {
+        let count = pattern.count_trees()?;
+        writeln!(out, "{count}")?;
+        return Ok(Verdict::accepted_if(count.to_u128() != Some(0)));
+    }
+    let has_match = match args.forest {
+        true => pattern.write_forest(out, ForestFormat::Grammar)?,
+        false => args.write_sentences(&pattern, out)?,
     };
-    intersection.and_then(|it| it.with_forest(spans, &budget, answer)).within(&loaded.source)?
+    if !has_match {
+        to_stderr("dlparse: no sentence matches\n");
+    }
+    Ok(Verdict::accepted_if(has_match))
 }
 
 impl Args {
-    /// Trees are counted once for each path, so whatever shows trees needs one path a sentence.
-    fn acceptor(&self, grammar: &Grammar, budget: &Budget) -> Result<Acceptor, Failure> {
-        let source = match &self.automaton {
-            Some(path) => read_file(path, self.encoding.encoding)?,
-            None => Source::new("<pattern>", self.pattern.clone().unwrap_or_default()),
-        };
-        let read = if self.automaton.is_some() { Nfa::of_file } else { Nfa::of_pattern };
-        let nfa = read(source.text(), grammar).within(&source).map_err(|failure| {
-            match self.pattern.as_ref().filter(|it| std::path::Path::new(it).is_file()) {
-                Some(file) => failure.hint(&format!("to read the file, write --automaton {file}")),
-                None => failure,
+    fn read_pattern(&self, grammar: &Grammar) -> Result<Pattern, Failure> {
+        if let Some(path) = &self.automaton {
+            return Ok(Pattern::automaton(grammar, &read_file(path, self.encoding.encoding)?)?);
+        }
+        let text = self.pattern.as_deref().unwrap_or_default();
+        Pattern::new(grammar, &Source::new("<pattern>", text)).map_err(|error| {
+            match Path::new(text).is_file() {
+                true => Failure::from(error)
+                    .hint(&format!("to read the file, write --automaton {text}")),
+                false => error.into(),
             }
-        })?;
-        nfa.diagnostics.iter().for_each(|warning| report(warning, &source));
-        Ok(if self.count || self.forest {
-            nfa.deterministic(budget)?
-        } else {
-            nfa.without_empty_moves(budget)?
         })
     }
 
-    fn write_sentences(
-        &self,
-        out: &mut Output,
-        forest: &mut Forest<'_>,
-        LoadedGrammar { grammar, source, .. }: &LoadedGrammar,
-    ) -> Result<(), Failure> {
-        let mut wording = Wording::new(grammar).within(source)?;
-        let mut has_warned = false;
-        let mut sentences = forest.sentences()?;
-        for sentence in sentences.by_ref().take(self.all.unwrap_or(1) as usize) {
-            let sentence = sentence?;
-            let text = if self.terminals { None } else { wording.plain(&sentence) };
+    /// Returns whether there is any.
+    fn write_sentences(&self, pattern: &Pattern, out: &mut Output) -> Result<bool, Failure> {
+        let (mut written, mut has_warned) = (0, false);
+        // Under `--all` it goes one further, to tell whether there are more.
+        let stopped = pattern.for_each_sentence(|sentence| {
+            if self.all == Some(written) {
+                return ControlFlow::Break(Ok(()));
+            }
+            let text = sentence.text().filter(|_| !self.terminals).map(String::from);
             if text.is_none() && !self.terminals && !std::mem::replace(&mut has_warned, true) {
                 to_stderr("dlparse: where no text lexes to a sentence, its terminals are shown\n");
             }
-            let text = text.unwrap_or_else(|| names(grammar, &sentence));
-            writeln!(out, "{}", escape_for_terminal(&text))?;
-        }
-        if let Some(limit) = self.all.filter(|_| sentences.next().is_some()) {
+            let text = text.unwrap_or_else(|| sentence.terminals().join(" "));
+            written += 1;
+            match writeln!(out, "{}", escape_for_terminal(&text)) {
+                Ok(()) if self.all.is_some() => ControlFlow::Continue(()),
+                result => ControlFlow::Break(result),
+            }
+        });
+        let has_more = match stopped {
+            // All that was asked for is written, and only the one further was out of reach.
+            Err(Error::Limit(_)) if self.all == Some(written) => true,
+            stopped => stopped?.transpose()?.is_some() && self.all.is_some(),
+        };
+        if has_more {
             out.flush()?;
-            to_stderr(&format!("dlparse: more than {limit} match; --all=N lists more\n"));
+            to_stderr(&format!("dlparse: more than {written} match; --all=N lists more\n"));
         }
-        Ok(())
+        Ok(written > 0)
     }
-}
-
-fn names(grammar: &Grammar, sentence: &[TerminalId]) -> String {
-    let names = sentence.iter().map(|&terminal| grammar.terminals[terminal].to_string());
-    names.collect::<Vec<_>>().join(" ")
 }

@@ -20,6 +20,7 @@ pub(super) fn sort_forward<T: Default>(
     Some(ranks)
 }
 
+/// Each position's place in a topological order, by Kahn's algorithm.
 fn forward_ranks(positions: usize, transitions: &[Transition]) -> Option<Vec<Position>> {
     let mut sorted: Vec<_> = transitions.iter().map(|step| (step.from, step.to)).collect();
     sorted.sort_unstable();

@@ -1,0 +1,76 @@
+//! Graphs in Turtle.
+
+use crate::common::{Run, Sandbox};
+
+/// Each edge of the file that has one of a few labels, as `from -label-> to`.
+fn edges(name: &str, text: impl AsRef<[u8]>) -> Run {
+    let sandbox = Sandbox::new().with("g", "S -> p | q | type | first | rest").with(name, text);
+    let mut run = sandbox.run(&["paths", "g", name, "--witness"]);
+    run.stdout =
+        run.stdout.lines().flat_map(|line| [line.rsplit('\t').next().unwrap(), "\n"]).collect();
+    run
+}
+
+#[test]
+fn it_gives_what_the_same_triples_give() {
+    let triples = r#"
+        <http://e.org/x> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <http://e.org/T> .
+        <http://e.org/x> <http://e.org/p> "é\n\"\b"@fr .
+        <http://e.org/x> <http://e.org/p> "1"^^<http://www.w3.org/2001/XMLSchema#integer> .
+        <http://e.org/x> <http://e.org/q> _:b1 .
+        _:b1 <http://e.org/p> "s" ."#;
+    let body = "<x> a :T ; :p \"\"\"\\u00E9\n\"\\b\"\"\"@fr, 1 ;\n  :q _:b1 . _:b1 :p 's' .";
+    for directives in [
+        "# comment\n@base <http://e.org/> .\n@prefix : <> .\n",
+        "\u{feff}PREFIX : <http://e.org/>\r\nBASE <http://e.org/base>\r\n",
+        "prefix :<http://e.org/> base <http://e.org/>\n",
+    ] {
+        assert_eq!(edges("e", format!("{directives}{body}")).ok(), edges("e", triples).ok());
+    }
+}
+
+#[test]
+fn it_is_told_without_a_directive() {
+    let expected = "<x> -p-> <y>\n<x> -q-> <z>\n";
+    assert_eq!(edges("e", "<x> <p> <y> ;\n <q> <z> .\n").ok(), expected);
+    assert_eq!(edges("e", "<x>\n <p> <y> .\n<x> <q> <z> .\n").ok(), expected);
+    assert_eq!(edges("e.TTL", "<x> a <y> .\n").ok(), "<x> -type-> <y>\n");
+
+    let late = "<x> <p> <y> .\n".repeat(200) + "<x> <p> <y> ; <q> <z> .\n";
+    assert_eq!(edges("e.ttl", &late).ok(), expected);
+    edges("e", &late).exits(2).says("e:201:13").says("`.ttl`");
+}
+
+#[test]
+fn what_is_no_turtle_keeps_its_reading_under_that_name() {
+    assert_eq!(edges("e.ttl", "1 p 2\n").ok(), "1 -p-> 2\n");
+    assert_eq!(edges("e.ttl", "_:a:1 <p> \"x\"@en-GB\n").ok(), "_:a:1 -p-> \"x\"@en-GB\n");
+    assert_eq!(edges("e", "prefix p suffix\n").ok(), "prefix -p-> suffix\n");
+}
+
+#[test]
+fn unlabelled_nodes_are_numbered_apart_from_all_labels() {
+    let label = "_:a123456789abcdef0123456789abcdef";
+    let run = edges("e.ttl", format!("{label} <p> [ <q> _:1 ], ( <x> ) ."));
+    let nil = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#nil>";
+    let expected = format!(
+        "_:[1] -q-> _:1\n_:[2] -rest-> {nil}\n_:[2] -first-> <x>\n{label} -p-> _:[1]\n{label} -p-> _:[2]\n"
+    );
+    assert_eq!(run.ok(), expected);
+}
+
+#[test]
+fn an_error_has_its_line_and_column() {
+    let opening = "@prefix : <e#> .\n".to_owned() + &":x :p 'é' .\r\n".repeat(9000);
+    edges("e", opening.clone() + ":é :p no:y .\n").exits(2).says("e:9002:7").says("Turtle");
+    edges("e", opening + ":x :p \"open .\n:x :p :y .\n").exits(2).says("e:9002:7");
+}
+
+#[test]
+fn no_nesting_overflows_the_stack() {
+    for (open, close, pairs) in [("[ <p> ", "] ", "100001\n"), ("( ", ") ", "1\n")] {
+        let text = format!("<x> <p> {}<y> {}.", open.repeat(100_000), close.repeat(100_000));
+        let sandbox = Sandbox::new().with("g", "S -> p").with("e.ttl", text);
+        assert_eq!(sandbox.run(&["paths", "g", "e.ttl", "--count"]).ok(), pairs);
+    }
+}
