@@ -12,7 +12,8 @@ use crate::source::{Budget, Problem, Setting};
 const KEYWORDS_BACK: usize = 3;
 /// Another tokenisation counts if it gets this many tokens past the error, or to the end.
 const TOKENS_PAST: usize = 3;
-/// Every tokenisation is tried only if the error is this near the start.
+/// Every tokenisation is tried only if the error is this near the start, since a lattice costs
+/// about ten times a parse, and it is only for a hint.
 const LATTICE_BYTES: usize = 1 << 20;
 /// Without precedence a parse may take cubic time. Asking after a cause is worth only this many
 /// steps, and a few for each token so that a parse in linear time is never cut short.

@@ -8,7 +8,8 @@ use crate::grammar::TerminalId;
 use crate::lex::TokenString;
 use crate::source::{Budget, LimitExceeded, Problem, Span};
 
-/// An unfinished token may have been lexed as up to this many shorter ones.
+/// An unfinished token may have been lexed as up to this many shorter ones: `1.e` as `1`, `.`
+/// and `e`. Each costs a pass of the lexer, so the search goes back no further.
 const MAX_PIECES: usize = 8;
 
 /// What may come after a text.

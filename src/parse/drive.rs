@@ -66,7 +66,7 @@ pub(super) fn drive(
             };
         }
         let is_over = stop != Stop::Full || driven.misfit.is_some();
-        // A recogniser has looked at the limits itself, and a verdict that is in hand should stand.
+        // After the last batch a recogniser has its verdict, which no limit should take away.
         if !is_over || recogniser.is_none() {
             budget.check(spans.as_ref().map_or(0, |it| it.bytes()) + size_of_val(&classes[..]))?;
         }

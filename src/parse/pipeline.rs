@@ -108,7 +108,7 @@ impl Pipeline {
         };
         let known = &self.side_routes[which as usize];
         match known.get().cloned().unwrap_or_else(build) {
-            // Time may run out for other reasons than the grammar, so the next parse tries again.
+            // A timeout may be down to a busy machine, so it is not remembered as other errors are.
             late @ Err(Problem::Limit(LimitExceeded::Time { .. })) => late,
             built => known.get_or_init(|| built).clone(),
         }

@@ -34,9 +34,9 @@ pub(super) enum Found<'a> {
     End(usize),
 }
 
-/// A longer list of expected terminals is cut.
+/// A longer list of expected terminals is cut, as it would fill the screen.
 const MAX_LISTED: usize = 40;
-/// So is the text of a longer token.
+/// A longer token's text is cut, so that the message stays one line.
 const MAX_QUOTED: usize = 30;
 
 impl Session {

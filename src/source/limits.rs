@@ -202,6 +202,7 @@ pub(crate) struct Meter {
 }
 
 impl Meter {
+    /// Reading the clock costs some tens of steps, and this many pass in well under a millisecond.
     const INTERVAL: usize = 1 << 14;
 
     pub(crate) fn new(budget: Budget) -> Self {

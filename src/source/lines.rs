@@ -83,6 +83,7 @@ fn line_ends(text: &str) -> impl Iterator<Item = Range<usize>> + Clone + '_ {
     })
 }
 
+/// As many bytes as a mask of line breaks has bits.
 const BLOCK: usize = 32;
 
 /// A bit for each LF or CR.

@@ -115,7 +115,8 @@ impl<F: Read + Seek> Piecewise<F> {
             if self.window.len() + held > MAX_TEXT_BYTES {
                 return Err(Stall::Failed(text_too_long().into()));
             }
-            // A long line is searched again for its end only each time that it has doubled.
+            // Within one long line, read twice as much each time, so that the search for its
+            // end stays linear.
             self.undecoded.resize(held + held.max(self.stride), 0);
             let count = read_fully(&mut self.file, &mut self.undecoded[held..]);
             let count = count.map_err(|error| Stall::Failed(unreadable(error)))?;

@@ -11,8 +11,10 @@ pub struct Spans {
     len: usize,
 }
 
+/// A block stores each start as 16 bits from its own. So few tokens seldom stretch over 64 KiB, and
+/// the block's own start adds little to each.
 const PER_BLOCK: usize = 32;
-/// The length that marks an outlier.
+/// Stands for the length of a span that is too long or too far for its block.
 const OUTLIER: u8 = u8::MAX;
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,7 @@
 //! Running totals over a text, so that measuring any prefix takes constant time.
 
-/// Bytes of text between two stored totals.
+/// Bytes of text between two stored totals. The totals then add a few percent to the text, and a
+/// look-up measures only two cache lines of it.
 const STRIDE: usize = 128;
 
 /// The totals of one additive measure, such as characters, at regular places in one text.

@@ -229,7 +229,7 @@ fn a_parse_answers_every_question() -> Result<(), Error> {
     let facts: [dlparse::query::Facts; 2] = [parse.facts(Some("E"))?, parse.steps(Some("e"))?];
     assert_eq!((facts.map(|facts| facts.len()), parser.relation("E")?), ([6, 6], "e"));
     let programs: [dlparse::query::Program; 2] = [parser.program(), parse.program()?];
-    assert_eq!(programs.map(|program| program.query_count()), [0, 1]);
+    assert_eq!(programs.map(|program| program.query_count()), [1, 1]);
     let question: Question = parser.question("e(0,2)")?;
     let (proof, note): (dlparse::query::Proof, Option<Message>) = parse.why(&question)?;
     assert!(!proof.holds() && note.is_none());

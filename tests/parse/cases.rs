@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 
 use dlparse::internal::grammar::Grammar;
+use dlparse::internal::grammar::analysis::productive;
 use dlparse::internal::parse::{Evaluation, Settings};
 use dlparse::{Node, Parser, SyntaxError, Tree};
 
@@ -59,7 +60,8 @@ fn check(case: &Case, grammar: &Grammar, settings: Settings, error: Option<&Synt
         let trees = all.unwrap().into_iter().map(|it| run.tree(it, input)).inspect(check_tree);
         assert_eq!(&BTreeSet::from_iter(trees.map(|it| shape(it.root()))), expected, "{context}");
     }
-    if tree.is_none() && settings.textbook {
+    // Lookahead stops items short of the error, and a production that can never end runs past it.
+    if tree.is_none() && settings.textbook && !productive(grammar).contains(&false) {
         check_stop(&mut run, error.expect("a case without a tree has an error"), &context);
     }
     if let Some(expected) = &case.trees_unfiltered {

@@ -9,13 +9,14 @@ use crate::grammar::TerminalId;
 use crate::parse::recogniser::Checkpoint;
 use crate::source::LimitExceeded;
 
-/// An error may show only some tokens after its cause.
+/// An error may show only some tokens after its cause, so repairs are tried this far back too.
 const TOKENS_BACK: Position = 6;
-/// Or after a whole phrase, when a bracket is missing before it. So many starts of phrases are tried.
+/// They are also tried before this many of the phrases that end nearby: in `a + b * c)` the
+/// missing `(` belongs before a whole phrase, however long that is.
 const PHRASES_BACK: usize = 10;
-/// The sweep's steps that each of the two searches may spend on one error.
+/// The sweep's steps that each of the two searches may spend on one error: about a millisecond.
 const STEPS: u64 = 40_000;
-/// And for each token that the repair settles, which keeps the whole linear.
+/// The further steps for each token that a repair gets past. Recovery so stays linear in the input.
 const STEPS_PER_TOKEN: u64 = 200;
 /// How far repairs of several tokens are followed, to choose among those of equal cost.
 const HORIZON: usize = 64;

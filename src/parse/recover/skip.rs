@@ -15,12 +15,14 @@ use crate::grammar::analysis::Shortest;
 use crate::grammar::{Symbol, TerminalId};
 use crate::source::LimitExceeded;
 
-/// The most tokens inserted before the end of the input.
+/// The most tokens inserted before the end of the input. Each is tried against every token skipped.
 const MAX_CLOSING: usize = 24;
-/// The most inserted at its end, beyond a few for each token that it has.
+/// The most inserted at its end, beyond so many for each token that it has. A grammar's shortest
+/// sentence can be exponentially long.
 const MAX_FINISHING: usize = 1 << 16;
+const FINISHING_PER_TOKEN: usize = 8;
 
-/// An item on the way out: what is left of its production, and the item that it came from.
+/// An item that has to be finished on the way to a sentence: what is left of its production, and the item that it came from.
 struct Leg<'g> {
     rest: &'g [Symbol],
     from: Option<usize>,
@@ -56,7 +58,7 @@ impl Repairer<'_> {
         self.recogniser.rewind(at);
         let (skipped, inserted) = match best {
             Some((skipped, inserted)) => (skipped, closing[..inserted].to_vec()),
-            None => match self.way_out(MAX_FINISHING + 8 * at as usize)? {
+            None => match self.way_out(MAX_FINISHING + FINISHING_PER_TOKEN * at as usize)? {
                 (finishing, true) => (self.stream.len() - self.next, finishing),
                 (_, false) => return Ok(None),
             },

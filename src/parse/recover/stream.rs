@@ -6,7 +6,8 @@ use crate::parse::Session;
 use crate::parse::recogniser::{Recogniser, Token};
 use crate::source::{Budget, LimitExceeded, Span};
 
-/// How far a broken string is followed in search of its closing quote.
+/// How far a broken string is followed in search of its closing quote. Without a bound, a long
+/// line of them would take quadratic time.
 const MAX_BROKEN_BYTES: usize = 1024;
 
 #[derive(Default)]
@@ -31,7 +32,8 @@ impl Stream {
             let string = session.token_string(text, offset, budget)?;
             for (&class, span) in string.classes.iter().zip(string.spans.iter()) {
                 let token = if session.reads_lattice() {
-                    // A repair needs one string, but at least a tie is left to the grammar.
+                    // Repairs need one string of tokens, so this is the longest match. It still
+                    // bears every terminal that matches it, for the grammar to choose among.
                     recogniser.token(&session.tied_terminals(text, span))
                 } else {
                     recogniser.class(class, &session.cache)

@@ -9,6 +9,7 @@ use super::proved::ProvedFacts;
 use crate::grammar::{Grammar, ProductionId, Signs};
 use crate::source::{Source, Span};
 
+/// Of a grammar with more, only those that the run uses are listed, so that the page stays small.
 const MAX_PRODUCTIONS: usize = 400;
 
 pub(super) struct Listings<'a> {

@@ -37,7 +37,7 @@ const SCRIPT: &str = concat!(
     include_str!("assets/main.js"),
 );
 
-/// What each part may take that the page can do without.
+/// The limits on each optional part, such as the count of trees. One that passes them is left out.
 const EXTRA_MEMORY: usize = 256 << 20;
 const EXTRA_TIME: Duration = Duration::from_secs(2);
 

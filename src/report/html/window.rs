@@ -16,9 +16,10 @@ use crate::lex::{Lattice, TokenString};
 use crate::parse::{Rejection, Session, Tokens};
 use crate::source::{Budget, Problem, Source, Span};
 
+/// More tokens would not fit across a screen with their arcs.
 pub(super) const MAX_TOKENS: Position = 40;
 
-/// Below this many tokens, it is the rounds that are cut.
+/// If even so few tokens have too many facts, the page keeps the tokens and drops the later rounds.
 const FEWEST_TOKENS: Position = 3;
 
 pub(super) struct InputWindow<'a> {

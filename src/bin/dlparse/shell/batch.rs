@@ -47,7 +47,7 @@ pub fn run_on_each(command: &impl PerInput, inputs: &InputsArgs, out: &mut Outpu
         false => runner.files(command, &inputs.inputs()),
     };
     match done {
-        // Whoever stops reading does not undo what was rejected before.
+        // A closed pipe, as under `| head`, is no failure, but earlier rejections still count.
         Err(failure) if !failure.is_closed_pipe() => Err(failure),
         _ => runner.verdicts.outcome(),
     }

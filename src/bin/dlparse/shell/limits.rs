@@ -6,6 +6,7 @@ use dlparse::internal::source::{Budget, Limits};
 
 use super::backstop;
 
+/// About as long as a user will wait for one row of a table.
 const CONTENDER_TIME: Duration = Duration::from_secs(10);
 
 #[derive(clap::Args, Clone, Copy)]

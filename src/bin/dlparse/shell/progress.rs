@@ -12,6 +12,7 @@ use super::memory::memory_in_use;
 
 /// Work that ends sooner than this shows nothing.
 const DELAY: Duration = Duration::from_secs(1);
+/// Often enough for the spinner to look alive.
 const TICK: Duration = Duration::from_millis(125);
 
 /// The indicator now on the screen.
