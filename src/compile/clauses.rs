@@ -1,16 +1,18 @@
-//! One clause for each production.
+//! One clause for each production: `E -> E + n` becomes
+//! `e(I,J+2) :- e(I,J), tok(J,'+'), tok(J+1,'n').`
 
 use index_vec::{IndexVec, index_vec};
 
+use super::layout::Meaning;
 use super::names::{relation_names, renamings};
-use super::{CompileOptions, InputKind, Meaning, Strategy};
+use super::options::{CompileOptions, InputKind, Strategy};
 use crate::datalog::{
     Atom, Clause, ClauseId, Literal, Program, Query, RelationId, Term, Value, Variable,
 };
 use crate::engine::chain::{Label, LabelSource, Plan, Position};
 use crate::grammar::{Grammar, NonterminalId, Production, ProductionId, Symbol, TerminalId};
 
-/// A grammar as clauses, before any rewrite.
+/// A grammar as clauses, before magic sets.
 pub(super) struct Translation {
     pub program: Program,
     pub vocabulary: Vocabulary,
@@ -25,7 +27,7 @@ pub(super) struct Vocabulary {
     pub start: RelationId,
     /// `tok` or `edge`. The nonterminals' relations come before it.
     pub input: RelationId,
-    /// `pos`, if some clause needs it.
+    /// `pos`, which holds at every position, if the clause of an empty production needs it.
     pub positions: Option<RelationId>,
     pub terminals: IndexVec<TerminalId, Value>,
     /// The constant for the end of the input.
@@ -74,7 +76,7 @@ impl Vocabulary {
             && grammar.productions.iter().any(|production| production.rhs.is_empty());
         let positions = needs_positions.then(|| program.add_relation("pos".into(), 1));
 
-        // A literal keeps its text before a token keeps its name.
+        // If the literal `'id'` and a token named `id` both exist, the token is renamed.
         let terminals = grammar.terminals.iter().map(|each| (each.name.as_str(), !each.named));
         let texts = terminals.chain([("end_of_input", false)]);
         let renamed = renamings(texts.clone(), &[]);
@@ -87,7 +89,8 @@ impl Vocabulary {
         Self { kind: options.input, start, input, positions, terminals, end, looks_ahead: false }
     }
 
-    /// `variables` are I, J, and then those for the places between.
+    /// `variables` are I for the start, J for the last unknown position, and then those for the
+    /// positions between. A token of a string needs none, as it ends one after its start.
     fn clause(&self, production: &Production, variables: &[Variable]) -> Clause {
         let is_token = |symbol: &Symbol| {
             self.kind == InputKind::Tokens && matches!(symbol, Symbol::Terminal(_))

@@ -4,13 +4,15 @@ use std::io;
 
 use index_vec::IndexVec;
 
-use super::clauses::Vocabulary;
-use super::{InputKind, Layout};
+use super::clauses::{Vocabulary, relation_of};
+use super::layout::{Items, Layout, Meaning};
+use super::options::InputKind;
+use super::specialised::Specialised;
 use crate::datalog::{
     Atom, ClauseId, ClauseOrigin, Printer, Program, Query, RelationId, Term, Value,
 };
-use crate::engine::chain::{Plan, Position};
-use crate::grammar::{NonterminalId, ProductionId, TerminalId};
+use crate::engine::chain::{ClausePrefix, Plan, Position};
+use crate::grammar::{ProductionId, TerminalId};
 
 /// A grammar as a program.
 #[derive(Clone, Debug)]
@@ -21,30 +23,46 @@ pub struct Compiled {
     pub plan: Plan,
     /// Which relation stands for which part of the grammar.
     pub layout: Layout,
-    pub(super) vocabulary: Vocabulary,
-    pub(super) productions: IndexVec<ClauseId, ProductionId>,
-    pub(super) origins: IndexVec<ClauseId, ClauseOrigin>,
-    pub(super) meanings: IndexVec<RelationId, Meaning>,
+    vocabulary: Vocabulary,
+    productions: IndexVec<ClauseId, ProductionId>,
+    origins: IndexVec<ClauseId, ClauseOrigin>,
+    meanings: IndexVec<RelationId, Meaning>,
 }
 
-/// What a relation stands for, in terms of [`Layout::grammar`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Meaning {
-    /// The spans that the nonterminal derives.
-    Nonterminal(NonterminalId),
-    /// The spans that the start of a production derives.
-    Item {
-        /// The production.
-        production: ProductionId,
-        /// How many of its symbols.
-        dot: usize,
-    },
-    /// The positions where the nonterminal is wanted.
-    Demand(NonterminalId),
-    /// A set of terminals that may come next.
-    Lookahead,
-    /// The input: `tok`, `edge` or `pos`.
-    Input,
+/// A program that is yet to be planned.
+pub(super) struct ProgramDraft {
+    pub program: Program,
+    pub vocabulary: Vocabulary,
+    /// The production of each clause of the naive program.
+    pub productions: IndexVec<ClauseId, ProductionId>,
+    /// For each clause of `program`, the clause of the naive program that it came from.
+    pub origins: IndexVec<ClauseId, ClauseOrigin>,
+    pub meanings: IndexVec<RelationId, Meaning>,
+}
+
+impl ProgramDraft {
+    pub(super) fn finish(self, specialised: Specialised) -> Compiled {
+        let ProgramDraft { program, vocabulary, productions, origins, mut meanings } = self;
+        let Specialised { grammar, written_nonterminal, written_production } = specialised;
+        let plan = Plan::new(&program).expect("a grammar compiles to a chain program");
+        // A naive program has no relations for its items, but its plan adds them.
+        meanings.resize(plan.relation_count(), Meaning::Input);
+        for &ClausePrefix { relation, clause, length: dot } in &plan.prefixes {
+            let production = productions[origins[clause].clause()];
+            meanings[relation] = Meaning::Item { production, dot };
+        }
+        let (label, end_label) = vocabulary.labels(&plan);
+        let layout = Layout {
+            relation: grammar.nonterminals.indices().map(relation_of).collect(),
+            items: Items::new(&grammar, &meanings),
+            grammar,
+            written_nonterminal,
+            written_production,
+            label,
+            end_label,
+        };
+        Compiled { program, plan, layout, vocabulary, productions, origins, meanings }
+    }
 }
 
 impl Compiled {
@@ -69,7 +87,8 @@ impl Compiled {
         Some(self.layout.grammar.show_production(self.production_of(clause), Some(length)))
     }
 
-    /// Prints `program` with the comments: this one's own, or one that has an input added.
+    /// Prints a program with each item as a comment on its clause. It must be [`Compiled::program`],
+    /// or that with an input added.
     pub fn write(&self, program: &Program, out: &mut impl io::Write) -> io::Result<()> {
         Printer::new(program).write_program(out, |clause| self.comment(clause))
     }
@@ -108,7 +127,8 @@ impl Compiled {
         self.close(program, positions, start, accepting)
     }
 
-    /// Adds the positions, the marks at the ends and the queries.
+    /// Completes an input: adds `pos` facts for its `count` positions, and at each of its `ends` the
+    /// end marker and a query.
     fn close(
         &self,
         mut program: Program,

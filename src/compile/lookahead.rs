@@ -1,30 +1,33 @@
 //! Guards that let an item hold only where the next token can continue it.
 //!
-//! The clause of `A -> α . β` tests its end position against FIRST(β FOLLOW(A)). A guard removes
-//! only facts that are in no parse.
+//! The clause of the item `A -> α . β` gets an extra test, its *guard*: the token after the item's
+//! span must be in FIRST(β FOLLOW(A)). If that set is one terminal, the guard is `tok(J,'+')`.
+//! Otherwise it is `tok(J,T), first_e(T)`, and the set becomes the facts of `first_e`. A guard
+//! removes only facts that are in no parse.
 
 use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
 
 use super::clauses::relation_of;
+use super::compiled::ProgramDraft;
+use super::layout::{Items, Meaning};
 use super::names::renamings;
-use super::{Meaning, ProgramDraft};
 use crate::datalog::{Atom, Literal, RelationId, Term, Value};
 use crate::grammar::analysis::{Analysis, TerminalSet};
 use crate::grammar::{Grammar, NonterminalId, Production, Symbol};
 
-/// The most facts in all lookahead sets together. The items of further sets go unguarded.
+/// The most facts in all lookahead sets together, which can number items times terminals. The items
+/// of further sets go unguarded, which can cost time but changes no answer.
 const MAX_FACTS: usize = 2_000_000;
 
 /// Guards the clause of every item of a magic program.
 pub(super) fn add_guards(draft: &mut ProgramDraft, grammar: &Grammar, analysis: &Analysis) {
     let rewritten_relations = draft.program.relations.len();
     let mut guard_of: IndexVec<RelationId, Guard> = index_vec![Guard::Open; rewritten_relations];
+    let items = Items::new(grammar, &draft.meanings);
     let mut sets = GuardSets::new(draft, grammar, analysis);
     for (id, production) in grammar.productions.iter_enumerated() {
-        if let Some(first) = sets.draft.first_item[id] {
-            sets.guard_items(production, first, &mut guard_of);
-        }
+        sets.guard_items(production, |dot| items.get(id, dot), &mut guard_of);
     }
     settle_names(draft, rewritten_relations);
 
@@ -81,15 +84,17 @@ impl<'a> GuardSets<'a> {
     fn guard_items(
         &mut self,
         production: &Production,
-        first_item: RelationId,
+        item_at: impl Fn(usize) -> Option<RelationId>,
         guard_of: &mut IndexVec<RelationId, Guard>,
     ) {
         let Production { lhs, rhs, .. } = production;
-        // What may come after the nullable symbols at hand, those passed so far included.
+        let Some(finished) = item_at(rhs.len()) else { return };
+        guard_of[finished] = self.follow(*lhs);
+        // The set of the item to the right, if that is before a nullable symbol. A run of such
+        // symbols thus adds to one set.
         let mut beyond = None;
-        guard_of[first_item + rhs.len()] = self.follow(*lhs);
         for (dot, &symbol) in rhs.iter().enumerate().rev() {
-            let item = first_item + dot;
+            let item = item_at(dot).expect("a production has all its items or none");
             let after = beyond.take();
             guard_of[item] = match symbol {
                 Symbol::Terminal(terminal) => Guard::One(self.draft.vocabulary.terminals[terminal]),
@@ -148,7 +153,7 @@ impl<'a> GuardSets<'a> {
     }
 }
 
-/// Renames the sets, which are the relations from `first_set` on, whose names the user has taken.
+/// Renames any set whose name a nonterminal has too. The sets are the relations from `first_set` on.
 fn settle_names(draft: &mut ProgramDraft, first_set: usize) {
     let (others, sets) = draft.program.relations.raw.split_at_mut(first_set);
     let may_clash =

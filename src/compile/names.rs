@@ -18,8 +18,9 @@ pub(super) fn relation_names(grammar: &Grammar) -> Vec<String> {
     names
 }
 
-/// New names, by index, for those that clash with another or with a reserved one. Of those that
-/// clash, the first that is flagged keeps its name, or else the first.
+/// New names, such as `e_2`, for those that clash with another or with a reserved one, each with its
+/// index. A name comes with a flag for priority: of those that clash, the first that has priority
+/// keeps its name, or else the first of all.
 pub(super) fn renamings<'a>(
     names: impl Iterator<Item = (&'a str, bool)>,
     reserved: &[&'a str],

@@ -1,10 +1,10 @@
-//! The grammar that the clauses spell.
+//! The grammar that the clauses are made from, and how it relates to the one that the user wrote.
 
 use index_vec::IndexVec;
 
 use crate::grammar::{Grammar, NonterminalId, ProductionId};
 
-/// The fields of the same names in [`Layout`](super::Layout).
+/// A grammar after precedence. See the fields of the same names in [`Layout`](super::Layout).
 pub(super) struct Specialised {
     pub grammar: Grammar,
     pub written_nonterminal: IndexVec<NonterminalId, NonterminalId>,

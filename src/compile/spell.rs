@@ -15,10 +15,10 @@ use crate::source::{Diagnostic, Problem, Span};
 /// The same language, with every terminal one character long.
 ///
 /// A longer terminal becomes a [`Role::Leaf`] nonterminal of the same display name, which derives
-/// each of its texts in one way, by left recursion. Its first character is a terminal
-/// with its precedence, and the others have none, so the declarations leave the same trees.
-/// Nonterminals and productions keep their ids, and productions their precedence; terminals are
-/// renumbered.
+/// each of its texts in one way: `'if'` by `'i' 'f'`, and a regex by a left-recursive grammar of
+/// its DFA. Only its first character takes its precedence, so the declarations leave the same
+/// trees. Nonterminals and productions keep their ids, and productions their precedence; terminals
+/// are renumbered.
 pub fn spell_out(grammar: &Grammar) -> Result<Grammar, Problem> {
     let mut speller = Speller::new(grammar);
     let mut errors = Vec::new();
@@ -69,7 +69,7 @@ pub fn spell_out(grammar: &Grammar) -> Result<Grammar, Problem> {
 struct Speller {
     grammar: Grammar,
     names: HashSet<String>,
-    /// The terminals that have no name of their own. A token bears all that match it.
+    /// The terminals made so far, so that all uses of one character or class share a terminal.
     characters: HashMap<(Pattern, Option<Precedence>), TerminalId>,
 }
 
@@ -97,7 +97,8 @@ impl Speller {
         self.grammar.productions.push(Production::new(leaf, rhs, terminal.span));
     }
 
-    /// A helper derives the texts that lead to one state, if anything can follow them.
+    /// Each state that has steps both in and out gets a helper nonterminal, which derives the texts
+    /// that lead to it. `[a-z]+` gives `LEAF -> [a-z] | H [a-z]` and `H -> [a-z] | H [a-z]`.
     fn spell_dfa(&mut self, terminal: &Terminal, leaf: NonterminalId, dfa: &CharDfa) {
         let mut helpers = vec![None; dfa.states.len()];
         for &(_, state) in dfa.states.iter().flat_map(|state| &state.steps) {
@@ -179,7 +180,7 @@ fn is_one_character(hir: &Hir) -> bool {
     }
 }
 
-/// The class as a regex, negated if that is how one would write it.
+/// The class as a regex. One that reaches the last character is shown negated, as in `[^"]`.
 fn class_regex(class: &ClassUnicode) -> String {
     // Not `negate`, which sees a gap between ranges that meet at the surrogates.
     let mut others = ClassUnicode::new([ClassUnicodeRange::new(char::MIN, char::MAX)]);

@@ -19,7 +19,7 @@ pub use arguments::ArgumentSet;
 pub(crate) use components::components;
 pub use dialect::{prolog_atom, prolog_names, write_asp, write_prolog};
 pub use fact_list::FactList;
-pub use magic::{ClauseOrigin, Expansion, RelationOrigin, Rewritten, magic_sets};
+pub use magic::{ClauseOrigin, RelationOrigin, Rewritten, magic_sets};
 pub use print::{Printer, Quoting};
 pub use program::{
     Atom, Clause, ClauseId, Comparator, Literal, Operator, Program, Relation, RelationId, Term,

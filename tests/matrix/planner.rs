@@ -75,10 +75,11 @@ fn magic_clauses_are_one_link_each_and_others_are_cut() {
     assert!(plan.is_demand_driven());
 
     let plan = Plan::new(&read_program("p(I,J) :- p(I,K), tok(K,a), p(K+1,J).").unwrap()).unwrap();
-    let first = plan.prefixes[0].unwrap();
+    let prefixes: Vec<_> = plan.prefixes.iter().map(|prefix| prefix.relation).collect();
+    assert!(plan.prefixes.iter().map(|prefix| prefix.length).eq(0..4));
     let heads: Vec<_> = plan.links.iter().map(|link| link.head()).collect();
-    assert_eq!(heads[..4], [first, first + 1, first + 2, first + 3]);
-    assert!(matches!(plan.links[4], Link::Copy { from, .. } if from == first + 3));
+    assert_eq!(heads[..4], prefixes);
+    assert!(matches!(plan.links[4], Link::Copy { from, .. } if from == prefixes[3]));
 }
 
 #[test]

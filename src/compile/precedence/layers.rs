@@ -1,4 +1,7 @@
 //! From variants back to a grammar, in layers.
+//!
+//! With n levels of operators, each variant repeats the productions of all tighter ones, some n²/2
+//! in all. A pass-through `E -> E2` in place of the repeats leaves each production once.
 
 use std::cmp::Reverse;
 
@@ -12,11 +15,12 @@ use crate::source::{LimitExceeded, SizeLimit};
 
 const PRODUCTIONS: SizeLimit = SizeLimit { what: "productions after precedence", most: 1_000_000 };
 
-/// How many smaller variants are tried as the layer below one. Keeps the search linear.
+/// How many smaller variants are tried as the layer below one. Trying all would be quadratic in
+/// their number, and a layer that is missed only leaves some productions repeated.
 const CANDIDATES: usize = 512;
 
-/// A nonterminal for each variant, the widest first: `E`, `E2`, `E3`. One that has all the
-/// alternatives of another has a pass-through to that one in their place.
+/// A nonterminal for each variant, those with more alternatives first: `E`, `E2`, `E3`. One that has
+/// all the alternatives of another has a pass-through to that one in their place.
 pub(super) fn layered(
     written: &Grammar,
     variants: &Variants,
@@ -56,7 +60,7 @@ impl<'a> Layering<'a> {
         Self { written, nonterminal_of, names, specialised }
     }
 
-    /// Adds the variants of one nonterminal, which come widest first.
+    /// Adds the variants of one nonterminal, which must come with the most alternatives first.
     fn add_family(&mut self, family: &[VariantId], variants: &Variants) {
         let written = variants.all[family[0]].written;
         let namesake = if family.contains(&Variants::START) { Variants::START } else { family[0] };
@@ -110,7 +114,7 @@ impl<'a> Layering<'a> {
     }
 }
 
-/// The alternatives of a variant, each by a number that equal ones in its family share.
+/// The alternatives of a variant as numbers. Equal alternatives of one nonterminal have equal ones.
 struct AlternativeSet {
     /// In the variant's order.
     keys: Vec<usize>,
@@ -138,7 +142,8 @@ fn alternative_sets(family: &[VariantId], variants: &Variants) -> Vec<Alternativ
     family.iter().map(set).collect()
 }
 
-/// The widest later set within the one at `index`, if passing through to it saves a production.
+/// The largest later set that is a subset of the one at `index`. A set of one alternative is passed
+/// over, as a pass-through to it would save nothing.
 fn layer_below(sets: &[AlternativeSet], index: usize) -> Option<usize> {
     let is_within = |set: &AlternativeSet| {
         set.keys.len() > 1 && set.sorted.iter().rev().all(|&key| sets[index].contains(key))

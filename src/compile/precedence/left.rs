@@ -1,4 +1,8 @@
-//! Variants by left context: one for each state in which a nonterminal may begin.
+//! Variants by left context: one for each LALR state in which a nonterminal may begin.
+//!
+//! Each production is walked through the automaton from that state. If precedence removed a shift
+//! on the way, the variant goes without the production. Under `%left +`, the `E` that begins after
+//! `E +` thus loses `E -> E + E`.
 
 use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
@@ -12,7 +16,8 @@ use crate::source::{Budget, LimitExceeded};
 /// The terminals of each ban, sorted.
 pub(super) type Bans = IndexVec<BanId, Vec<TerminalId>>;
 
-/// The trees that need no removed shift. A removed reduction is left as a ban on its alternative.
+/// A grammar of the trees that need no removed shift. Whether a reduction was removed depends on
+/// the next token, so that is only noted, as a ban on the alternative, for `right` to enforce.
 pub(super) fn split_by_state(
     grammar: &Grammar,
     LrActions { automaton, overruled, .. }: &LrActions,

@@ -1,7 +1,12 @@
 //! Variants by right context: the token that comes next.
 //!
-//! That token is known where a terminal follows. Where a nonterminal follows, as in `E op E`, that
-//! one is split too, by how its text begins.
+//! `left` leaves bans such as "`E -> E + E` may not end before `*`". So each use of a nonterminal
+//! gets a variant for the token after it, without the productions that are banned there. In
+//! `E -> E * E`, the first `E` comes before `*`, and loses `E -> E + E`. The last `E` comes before
+//! whatever its parent does.
+//!
+//! Where a nonterminal follows, as in `E op E`, the next token is not known. The production is then
+//! split into *cases* by how `op` begins: one where it begins with `*`, and one for the rest.
 
 use hashbrown::{DefaultHashBuilder, HashMap};
 use index_vec::{IndexVec, index_vec};
@@ -49,7 +54,8 @@ pub(super) fn split_by_next_token(
     Ok(splitter.variants)
 }
 
-/// The token that comes next, by the first terminal of its class. `None` if no ban cares.
+/// The token that comes next, or `None` if it is in no ban that matters here. Terminals that are in
+/// just the same bans form a class, and the first stands for them all.
 type NextToken = Option<TerminalId>;
 
 /// How the text of a nonterminal begins.
@@ -60,7 +66,7 @@ enum Lead {
     OneOf(TerminalSet),
 }
 
-/// A variant of the source, in the place that makes a new variant of it.
+/// A variant of the source, with what follows it and how it begins. Each becomes a new variant.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Situation {
     variant: VariantId,
@@ -75,7 +81,7 @@ enum CaseSymbol {
     Child(Situation),
 }
 
-/// An alternative in which the next token is known for the places before `settled`.
+/// One case of an alternative. The next token has been worked out for its first `settled` symbols.
 #[derive(Clone)]
 struct Case {
     places: SmallVec<[CaseSymbol; 4]>,
@@ -88,8 +94,9 @@ struct Splitter<'a> {
     source: &'a Variants,
     bans: &'a Bans,
     class: IndexVec<TerminalId, TerminalId>,
+    /// See [`heeded`].
     heeded: IndexVec<VariantId, TerminalSet>,
-    /// That of each new variant, made or still to make.
+    /// The situation of each new variant, made or still to make, in the order of their ids.
     contexts: IndexSet<Situation, DefaultHashBuilder>,
     variants: Variants,
     meter: SetMeter,
@@ -167,8 +174,8 @@ impl Splitter<'_> {
         cases
     }
 
-    /// Finds the next token of every child, and tells whether it could. If the token after a child
-    /// is open, adds narrower cases instead.
+    /// Works out the token after every child, given that `beyond` follows the production. If a child
+    /// may be followed by tokens that its bans tell apart, adds narrower cases and returns false.
     fn settle(&self, case: &mut Case, beyond: NextToken, cases: &mut SmallVec<[Case; 1]>) -> bool {
         while let Some(place) = case.places.get(case.settled) {
             if let CaseSymbol::Child(child) = place {
@@ -185,7 +192,8 @@ impl Splitter<'_> {
         true
     }
 
-    /// The first token of `places` and `beyond`, if all that it may be is alike to `heeded`.
+    /// The token that `places`, followed by `beyond`, start with. `None` if there are several that
+    /// differ for a child whose bans name the terminals in `heeded`.
     fn only_next(
         &self,
         places: &[CaseSymbol],
@@ -221,7 +229,8 @@ impl Splitter<'_> {
         if agrees(last) { only } else { None }
     }
 
-    /// Splits a case by how the first child begins that is after the unsettled one and not empty.
+    /// Splits a case by how the next child that may have tokens begins: one case for each class of
+    /// its first tokens, and one in which it is empty.
     fn narrow(&self, case: &Case, heeded: &TerminalSet, cases: &mut SmallVec<[Case; 1]>) {
         let mut later = case.places.iter().enumerate().skip(case.settled + 1);
         let open = later.find_map(|(index, place)| match place {
@@ -294,7 +303,8 @@ fn classes(grammar: &Grammar, bans: &Bans) -> IndexVec<TerminalId, TerminalId> {
     banned_in.into_iter_enumerated().map(|(id, bans)| *firsts.entry(bans).or_insert(id)).collect()
 }
 
-/// For each variant, the terminals that some of its trees may not stand before.
+/// For each variant, the terminals that matter as its next token: those in a ban of one of its own
+/// alternatives, or of a descendant that can end where it does.
 fn heeded(
     grammar: &Grammar,
     analysis: &Analysis,

@@ -1,4 +1,8 @@
 //! A grammar of variants of the user's nonterminals, and how to make it small.
+//!
+//! Variants that derive the same trees are merged by partition refinement, as the states of a DFA
+//! are: all variants of a nonterminal start in one block, and blocks are split until no two members
+//! of one differ.
 
 use hashbrown::HashMap;
 use index_vec::{IndexVec, define_index_type, index_vec};
@@ -8,7 +12,7 @@ use crate::grammar::analysis::derivable;
 use crate::grammar::{NonterminalId, Production, ProductionId};
 use crate::source::{Allowance, Budget, LimitExceeded, SizeLimit};
 
-/// Both sides of each production count, before those that are alike are merged.
+/// Bounds the variants before merging. A production counts its left side and each symbol on its right.
 const SYMBOLS: SizeLimit =
     SizeLimit { what: "symbols in all contexts of precedence", most: 32_000_000 };
 const COMPARISONS: SizeLimit =
@@ -19,7 +23,8 @@ define_index_type! {
 }
 
 define_index_type! {
-    /// A set of terminals before which some production may not end.
+    /// A *ban*: the terminals that may not come next after some production, because precedence
+    /// removed its reduction before them.
     pub(super) struct BanId = u32;
 }
 
@@ -44,7 +49,7 @@ pub(super) struct VariantProduction {
     pub children: SmallVec<[VariantId; 4]>,
 }
 
-/// Bounds the variants as they are made.
+/// Counts the variants against [`SYMBOLS`] and the budget as they are made.
 pub(super) struct SymbolCount(Allowance);
 
 impl SymbolCount {
@@ -52,7 +57,7 @@ impl SymbolCount {
         Self(Allowance::new(SYMBOLS, budget))
     }
 
-    /// Counts one more context for a production.
+    /// Counts one more copy of a production.
     pub(super) fn add(&mut self, production: &Production) -> Result<(), LimitExceeded> {
         self.0.spend(1 + production.rhs.len(), self.0.spent() * size_of::<VariantProduction>() / 2)
     }
@@ -61,7 +66,7 @@ impl SymbolCount {
 impl Variants {
     pub(super) const START: VariantId = VariantId::from_raw_unchecked(0);
 
-    /// The same trees, with no variant that is useless or alike another.
+    /// The same trees, with useless variants dropped and equivalent ones merged.
     pub(super) fn reduced(mut self, budget: &Budget) -> Result<Self, LimitExceeded> {
         self.drop_unproductive();
         let block_of = Partition::coarsest(&self.all, budget)?;
@@ -138,8 +143,9 @@ impl<'a> Partition<'a> {
         Ok(partition.block_of)
     }
 
-    /// Gives new blocks to those that differ from the rest of theirs, and returns them. A variant
-    /// is in doubt when a child has a new block, so it differs from all that are not.
+    /// Groups the `doubtful` variants by their alternatives, moves each group to a new block unless
+    /// it is all that is left of its own, and returns those that moved. A variant is doubtful when
+    /// one of its children has just moved, so it cannot equal a variant that is not doubtful.
     fn split(&mut self, doubtful: &[VariantId]) -> Result<Vec<VariantId>, LimitExceeded> {
         let mut groups: Vec<Vec<VariantId>> = Vec::new();
         let mut by_signature: HashMap<Vec<u32>, usize> = HashMap::new();
@@ -153,7 +159,7 @@ impl<'a> Partition<'a> {
             }
             groups[group].push(id);
         }
-        // The small groups leave first, so that the largest may find itself alone.
+        // The small groups move first, so that the largest can stay, and its parents need no new look.
         groups.sort_by_key(Vec::len);
         let mut moved = Vec::new();
         for group in groups {

@@ -38,18 +38,19 @@ pub struct Rewritten {
     /// What each relation came from.
     pub relation_origins: IndexVec<RelationId, RelationOrigin>,
     /// One for each source clause and adornment that the queries reach.
-    pub expansions: Vec<Expansion>,
+    expansions: Vec<Expansion>,
 }
 
 /// A source clause under one adornment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Expansion {
+struct Expansion {
     /// The source clause.
-    pub clause: ClauseId,
+    clause: ClauseId,
     /// The demand relation of the adornment.
-    pub demand: RelationId,
+    demand: RelationId,
     /// The supplementary relation of the empty prefix. That of `k` literals is this id plus `k`.
-    pub first: RelationId,
+    /// Outside the rewrite, [`Rewritten::relation_origins`] says which is which.
+    first: RelationId,
 }
 
 /// The part that a rewritten clause plays for the source's `clause`.

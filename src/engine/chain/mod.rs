@@ -34,5 +34,5 @@ pub(super) use compact::{group_by_key, ones};
 pub use grounded::Grounded;
 pub use input::{Automaton, Edge};
 pub use listed::ListedChart;
-pub use plan::{GuardId, Label, LabelSource, Link, Plan, Position};
+pub use plan::{ClausePrefix, GuardId, Label, LabelSource, Link, Plan, Position};
 pub use planner::{NotChain, Obstacle};

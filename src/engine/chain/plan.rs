@@ -90,6 +90,17 @@ impl LabelSource {
     }
 }
 
+/// A relation that a [`Plan`] adds for the start of a clause's body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ClausePrefix {
+    /// The added relation.
+    pub relation: RelationId,
+    /// The clause that was cut.
+    pub clause: ClauseId,
+    /// How many of the body's steps and joins it covers.
+    pub length: usize,
+}
+
 /// What the sweep and the matrix engine evaluate.
 ///
 /// The program's relations keep their ids. A longer clause is cut left to right: `p :- a, b, c`
@@ -107,9 +118,9 @@ pub struct Plan {
     pub guards: IndexVec<GuardId, FixedBitSet>,
     /// Every label that a step or a guard mentions.
     pub labels: IndexVec<Label, LabelSource>,
-    /// For a clause that was cut, the relation of its empty prefix. The prefix of `k` steps and
-    /// joins is that id plus `k`, and the last of them is copied to the clause's head.
-    pub prefixes: IndexVec<ClauseId, Option<RelationId>>,
+    /// Every prefix of each clause that was cut, from the empty one to the whole body, which is
+    /// copied to the clause's head. A demand-driven program has none.
+    pub prefixes: Vec<ClausePrefix>,
     /// The given relations, such as `pos`, that the plan takes to hold at every position.
     pub every_position: Vec<RelationId>,
 }

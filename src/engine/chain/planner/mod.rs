@@ -13,7 +13,7 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
 
-use super::{GuardId, Label, LabelSource, Link, Plan};
+use super::{ClausePrefix, GuardId, Label, LabelSource, Link, Plan};
 use crate::datalog::{ClauseId, Program, RelationId, Value};
 pub use walk::Obstacle;
 use walk::{Allowed, GuardAtoms, Stretch, WalkReader, usages};
@@ -80,7 +80,7 @@ pub(super) fn plan_clauses(
         if demand_driven {
             planner.extend(walk, stretches);
         } else {
-            planner.plan.prefixes[ClauseId::new(id)] = Some(planner.cut(walk, stretches));
+            planner.cut(Some(ClauseId::new(id)), walk, stretches);
         }
     }
     let seeds = planner.given_facts(&seeded);
@@ -110,7 +110,6 @@ impl<'a> ChainPlanner<'a> {
             program_relations: count,
             links: Vec::with_capacity(program.clauses.len() + 1),
             guard_of: index_vec![None; count],
-            prefixes: index_vec![None; program.clauses.len()],
             every_position,
             ..Plan::default()
         };
@@ -133,13 +132,18 @@ impl<'a> ChainPlanner<'a> {
         }
     }
 
-    /// Cuts a clause into prefixes, and returns the empty one.
-    fn cut(&mut self, walk: &ClauseWalk, stretches: &[Stretch]) -> RelationId {
-        let first = self.new_prefix();
-        self.plan.links.push(Link::Everywhere { head: first });
-        let last = stretches.iter().fold(first, |from, stretch| self.append(None, from, *stretch));
-        self.conclude(walk, last);
-        first
+    /// Cuts a walk into prefixes, and lists them in the plan if it is the body of a `clause`.
+    fn cut(&mut self, clause: Option<ClauseId>, walk: &ClauseWalk, stretches: &[Stretch]) {
+        let mut relation = self.new_prefix();
+        self.plan.links.push(Link::Everywhere { head: relation });
+        for length in 0..=stretches.len() {
+            let prefix = clause.map(|clause| ClausePrefix { relation, clause, length });
+            self.plan.prefixes.extend(prefix);
+            match stretches.get(length) {
+                Some(&stretch) => relation = self.append(None, relation, stretch),
+                None => self.conclude(walk, relation),
+            }
+        }
     }
 
     /// Plans a clause of a demand-driven program, in as few links as it allows.
@@ -231,7 +235,7 @@ impl<'a> ChainPlanner<'a> {
                 seeds.extend(relation.facts().map(|fact| (head, fact[0])));
             } else {
                 let walk = ClauseWalk { head, stretches: 0..0, lookahead: None };
-                self.cut(&walk, &[Stretch::Edge(LabelSource::Forward(head))]);
+                self.cut(None, &walk, &[Stretch::Edge(LabelSource::Forward(head))]);
             }
         }
         seeds
