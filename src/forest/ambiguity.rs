@@ -2,16 +2,18 @@
 
 use hashbrown::HashSet;
 
+use super::constituent::{Constituent, Reading};
 use super::cuts::{Cuts, Readings, Sought};
-use super::reading::{Constituent, Reading};
-use super::{Derivation, Forest};
+use super::derivation::Derivation;
+use super::reading::Forest;
 use crate::engine::chain::Position;
 use crate::grammar::{ProductionId, Symbol};
 use crate::source::LimitExceeded;
 
-/// How many of the forest's edges the search may follow, whatever the input.
+/// How many of the forest's edges the search may follow on any input: enough to cover a small
+/// forest, while a dense one, with cubically many, does not make a warning cost more than the parse.
 const BASE_WORK: usize = 2_000;
-/// It may follow one more for so many nodes of the first tree.
+/// It may follow one more for so many nodes of the first tree, a small share of that tree's cost.
 const NODES_PER_EDGE: usize = 256;
 
 /// Two readings of one span.
@@ -37,8 +39,8 @@ pub struct Rival {
 impl Forest<'_> {
     /// The smallest ambiguous span of a text, and of those the leftmost, given its first tree.
     ///
-    /// It is none, at no cost, unless that tree had a choice. The spans of that tree are always
-    /// considered, and those of other trees within a bound on counted work.
+    /// If that tree has no fork, the answer is `None` and costs nothing. Its own forks are always
+    /// considered. Smaller ones in other trees are sought only for a bounded number of steps.
     pub fn ambiguity(&mut self, first: &Derivation) -> Result<Option<Ambiguity>, LimitExceeded> {
         let work = BASE_WORK + first.slots.len() / NODES_PER_EDGE;
         let Some(node) = self.smallest_fork(&first.forks, work)? else { return Ok(None) };
@@ -63,7 +65,7 @@ impl Forest<'_> {
         self.roots.get(1).copied().map(|root| Ok(self.first_reading(root)?.0)).transpose()
     }
 
-    /// Searches below the forks of one tree, the small ones first. All other trees lie there.
+    /// Searches below the forks of one tree, the small ones first. Other trees differ only there.
     fn smallest_fork(
         &mut self,
         forks: &[Constituent],

@@ -1,18 +1,23 @@
-//! The ways to cut a span among the symbols of one production.
+//! The ways to cut a span among the symbols of one production, and so the readings of a node.
+//!
+//! Cuts are ordered by the longest first child, then the longest second, and so on. Under
+//! `S -> A A A` and `A -> a | a a`, those of `aaaa` are `aa|a|a`, `a|aa|a` and `a|a|aa`.
 
 use std::cmp::Reverse;
 
 use hashbrown::HashMap;
 
-use super::Forest;
-use super::reading::{Bounds, Constituent, Productions, Reading};
+use super::constituent::{Bounds, Constituent, Productions, Reading};
+use super::reading::Forest;
 use crate::engine::chain::Position;
 use crate::grammar::ProductionId;
 use crate::source::LimitExceeded;
 
-/// A symbol may take quadratically many spans. Past this many, it keeps only those that are sought.
+/// A symbol may take quadratically many spans: keeping all once took 470 MB, beside a chart of 9 MB.
+/// Past this many (64 KiB), only those are kept that the cuts being sought can use.
 const ALWAYS_KEPT: usize = 1 << 13;
-/// The cuts that [`Readings`] seeks at first, and the factor by which that grows.
+/// How many cuts [`Readings`] seeks at first, and the factor by which it asks for more. Each request
+/// reads the chart afresh, so a large factor keeps them few.
 const BATCH: usize = 16;
 
 /// For each symbol, the spans that it may take such that the symbols after it reach the end.
@@ -33,9 +38,9 @@ type Layer = Vec<(Position, Reverse<Position>)>;
 /// Which cuts are needed.
 #[derive(Clone, Copy)]
 pub(super) enum Sought<'a> {
-    /// So many of the first, and all if they are few.
+    /// At least the first so many.
     First(usize),
-    /// Only [`Cuts::first`].
+    /// Only the first.
     Longest,
     /// The first of those whose every child passes this test.
     Children(&'a dyn Fn(Constituent) -> bool),
@@ -49,6 +54,58 @@ pub(super) struct Readings {
     last: Option<(Reading, Cuts)>,
     /// How many of those cuts have been given.
     given: usize,
+}
+
+impl Forest<'_> {
+    /// The node's reading by the earliest production and then the longest leftmost child, and
+    /// whether it has another.
+    pub(super) fn earliest_reading(
+        &mut self,
+        node: Constituent,
+    ) -> Result<(Reading, bool), LimitExceeded> {
+        let productions = self.productions(node);
+        let (mut reading, several_cuts) = self.longest_cut(productions[0], node)?;
+        // Precedence may have made several copies of a production. They tie, so the cut decides.
+        for &twin in &productions[1..] {
+            if self.layout.written_production[twin]
+                != self.layout.written_production[productions[0]]
+            {
+                break;
+            }
+            let (other, _) = self.longest_cut(twin, node)?;
+            if other.bounds > reading.bounds {
+                reading = other;
+            }
+        }
+        Ok((reading, several_cuts || productions.len() > 1))
+    }
+
+    /// The production's reading with the longest leftmost child, and whether it has another.
+    fn longest_cut(
+        &mut self,
+        production: ProductionId,
+        node: Constituent,
+    ) -> Result<(Reading, bool), LimitExceeded> {
+        let length = self.rhs(production).len();
+        let mut bounds = Bounds::from_elem(node.from, length + 1);
+        bounds[length] = node.to;
+        let mut splits = std::mem::take(&mut self.scratch);
+        let mut several = false;
+        for dot in (1..length).rev() {
+            splits.clear();
+            self.splits(production, dot, (node.from, bounds[dot + 1]), &mut splits);
+            several = splits.len() > 1;
+            if several && dot > 1 {
+                // The latest split here need not give the longest first child: look at them all.
+                let cuts = Cuts::of(self, production, node, Sought::Longest)?;
+                bounds = cuts.first().expect("the production derives the node");
+                break;
+            }
+            bounds[dot] = *splits.last().expect("a derived item has a split");
+        }
+        self.scratch = splits;
+        Ok((Reading { production, bounds }, several))
+    }
 }
 
 impl Readings {
@@ -94,7 +151,7 @@ impl Cuts {
         let count = if let Sought::First(count) = sought { count } else { 1 };
         let (mut only_first, mut bytes) = (None, 0);
         for (dot, layer) in layers.iter_mut().enumerate().rev() {
-            // Of where the second symbol starts, only the farthest matters to the longest cut.
+            // The first cut has the longest first child, so the second symbol's latest start is enough.
             let farthest_only =
                 matches!(sought, Sought::Longest) && dot == 1 && forest.input.is_text();
             let (mut farthest, mut surplus) = (None, HashMap::new());
@@ -111,7 +168,7 @@ impl Cuts {
                         .retain(|&start| Constituent::of(rhs[dot], start, end).is_none_or(passes));
                 }
                 if layer.len() >= ALWAYS_KEPT {
-                    // The first cuts use no more than as many of the longest spans from each start.
+                    // The first `count` cuts use at most the `count` longest spans from each start.
                     starts.retain(|&start| {
                         let seen = surplus.entry(start).or_insert(0);
                         *seen += 1;
@@ -154,7 +211,8 @@ impl Cuts {
         self.complete(&mut next).then_some(next)
     }
 
-    /// Extends the start of a cut with the longest children. Only an empty start can fail.
+    /// Extends the beginning of a cut with the longest children. Every span here leads on to the
+    /// end, so this fails only if there is no cut at all.
     fn complete(&self, bounds: &mut Bounds) -> bool {
         for layer in &self.layers[bounds.len() - 1..] {
             let start = bounds[bounds.len() - 1];

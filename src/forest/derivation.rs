@@ -1,33 +1,35 @@
-//! One derivation, flat, and the loop that builds it from a forest.
+//! One derivation as a flat array, and the builder that fills it from the root down.
+//!
+//! Each inner node is a [`Slot`], and the nonterminal children of a node have adjacent slots. The
+//! builder keeps a stack of nodes that have a slot but no reading yet, so nothing recurses.
 
 use std::sync::Arc;
 
-use super::Forest;
-use super::direct::Recipes;
-use super::reading::{Constituent, Reading};
-use crate::engine::sweep::SpanId;
+use super::constituent::{Constituent, Reading};
+use crate::engine::SpanId;
 use crate::grammar::{Grammar, ProductionId, Role, Symbol, Transition};
 use crate::source::{LimitExceeded, SizeLimit};
 
 /// The most nodes and tokens in one tree, well within what a `u32` can index.
 const SIZE: SizeLimit = SizeLimit { what: "nodes in a tree", most: 1 << 31 };
-/// Room for up to so many nodes is set aside at once, which spares copying them as the tree grows.
+/// Slots are reserved for a guess at the tree's size, which spares copying them as it grows. This
+/// keeps a wrong guess to 6 MiB.
 const MAX_RESERVED: usize = 1 << 19;
 /// The depth of whatever lies inside a node that shows as a leaf.
-pub(super) const HIDDEN: u32 = u32::MAX;
+const HIDDEN: u32 = u32::MAX;
 
-/// One derivation. With a text, it makes a [`Tree`](super::Tree).
+/// One derivation. With a text, it makes a [`Tree`](crate::Tree).
 #[derive(Clone, Debug)]
 pub struct Derivation {
     /// The layout's grammar under the user's names.
     pub(crate) grammar: Arc<Grammar>,
     /// The root is first.
     pub(crate) slots: Vec<Slot>,
-    /// How many nodes show, leaves apart.
+    /// How many inner nodes the tree shows: not the spliced ones, nor those inside a leaf.
     pub(crate) nodes: usize,
     /// The most of them on one path from the root.
     pub(crate) depth: u32,
-    /// Its nodes that have another reading.
+    /// Its *forks*: the nodes that have another reading, in the order in which they were expanded.
     pub(super) forks: Vec<Constituent>,
     path: Vec<Transition>,
 }
@@ -43,7 +45,7 @@ pub(crate) struct Slot {
 }
 
 impl Derivation {
-    /// Whether its input has another.
+    /// Whether its input has another derivation.
     pub(crate) fn is_ambiguous(&self) -> bool {
         !self.forks.is_empty()
     }
@@ -54,64 +56,6 @@ impl Derivation {
     }
 }
 
-impl Forest<'_> {
-    /// The first tree: at each node the earlier production, then the longer leftmost child.
-    /// Over a pattern or a graph no child is the longest, and it is the shortest tree.
-    pub fn first_tree(&mut self) -> Result<Option<Derivation>, LimitExceeded> {
-        if !self.input.is_text() {
-            return self.shortest_tree();
-        }
-        let Some(&root) = self.roots.first() else { return Ok(None) };
-        let first = self.derive(root, Self::first_reading)?;
-        Ok(Some(self.with_fork_at_root(first)))
-    }
-
-    /// Several roots are a choice too, though at no node.
-    pub(super) fn with_fork_at_root(&self, mut derivation: Derivation) -> Derivation {
-        if let [root, _, ..] = self.roots[..] {
-            derivation.forks.push(root);
-        }
-        derivation
-    }
-
-    /// Builds the derivation in which `choose` gives each node its reading, and says whether
-    /// there was a choice. It is asked about a node before its children, and those right to left;
-    /// but a node with only one reading may be expanded without asking.
-    pub(super) fn derive(
-        &mut self,
-        root: Constituent,
-        choose: impl FnMut(&mut Self, Constituent) -> Result<(Reading, bool), LimitExceeded>,
-    ) -> Result<Derivation, LimitExceeded> {
-        let Some(recipes) = self.recipes.take() else {
-            return self.derive_by(&mut Recipes::default(), root, choose);
-        };
-        let derivation = self.derive_by(recipes, root, choose);
-        self.recipes = Some(recipes);
-        derivation
-    }
-
-    fn derive_by(
-        &mut self,
-        recipes: &mut Recipes,
-        root: Constituent,
-        mut choose: impl FnMut(&mut Self, Constituent) -> Result<(Reading, bool), LimitExceeded>,
-    ) -> Result<Derivation, LimitExceeded> {
-        let mut builder = DerivationBuilder::new(&self.guide.shown, root, self.input.is_string());
-        while let Some(pending) = builder.next() {
-            let (reading, choice) = choose(self, pending.node)?;
-            if choice {
-                builder.built.forks.push(pending.node);
-            }
-            builder.expand(pending, &reading);
-            self.spend(1, builder.bytes()?)?;
-            while let Some(expanded) = self.expand_directly(recipes, &mut builder) {
-                self.spend(expanded, builder.bytes()? + recipes.bytes())?;
-            }
-        }
-        Ok(builder.finish())
-    }
-}
-
 /// A node that has its slot, but no reading yet.
 #[derive(Clone, Copy)]
 pub(super) struct Unexpanded {
@@ -119,8 +63,44 @@ pub(super) struct Unexpanded {
     pub slot: u32,
     /// How many nodes show above it, or [`HIDDEN`].
     pub depth: u32,
-    /// Its span in the chart's outline, if that is at hand.
-    pub spot: Option<SpanId>,
+    /// Its span in the chart's table, if the parent's recipe came by it. That saves a search.
+    pub span: Option<SpanId>,
+}
+
+/// What one node, or a chain of nodes each under the last, adds to the tree as it is shown.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Shown {
+    nodes: u32,
+    /// How much deeper the children are: `nodes`, or [`HIDDEN`] if they are inside a leaf.
+    deepens: u32,
+}
+
+impl Shown {
+    /// With one more node at the foot of the chain.
+    pub(super) fn and(self, role: Role) -> Self {
+        match role {
+            Role::Leaf => Self { deepens: HIDDEN, ..self },
+            Role::Node if self.deepens != HIDDEN => {
+                Self { nodes: self.nodes + 1, deepens: self.deepens + 1 }
+            }
+            Role::Node | Role::Spliced => self,
+        }
+    }
+
+    /// The depth of the children, if the chain starts at `depth`.
+    #[inline(always)]
+    pub(super) fn below(self, depth: u32) -> u32 {
+        depth.saturating_add(self.deepens)
+    }
+
+    /// Adds a chain that starts at `depth` to a tree's totals.
+    #[inline(always)]
+    pub(super) fn count(self, depth: u32, nodes: &mut usize, deepest: &mut u32) {
+        if depth != HIDDEN {
+            *nodes += self.nodes as usize;
+            *deepest = (*deepest).max(depth + self.nodes);
+        }
+    }
 }
 
 pub(super) struct DerivationBuilder<'a> {
@@ -128,10 +108,12 @@ pub(super) struct DerivationBuilder<'a> {
     pub built: Derivation,
     /// The rightmost is on top.
     pub pending: Vec<Unexpanded>,
-    /// Over a string, positions count tokens already. Over other input the path is gathered from
-    /// the right, and until [`DerivationBuilder::finish`] a slot's `end` counts the tokens after it.
+    /// Over a string, a position is a count of tokens, as a slot's `end` must be. Over other input
+    /// the tokens are only known as the path is gathered, from the right. So `end` counts the tokens
+    /// after the node, until [`DerivationBuilder::finish`] turns it round.
     is_string: bool,
-    /// Edges still to join the path, each with the number of pending nodes to its left.
+    /// Edges that join the path once the nodes to their right are expanded, each with the number of
+    /// pending nodes to its left.
     steps: Vec<(Transition, usize)>,
 }
 
@@ -141,7 +123,7 @@ impl Slot {
 }
 
 impl<'a> DerivationBuilder<'a> {
-    fn new(grammar: &'a Arc<Grammar>, root: Constituent, is_string: bool) -> Self {
+    pub(super) fn new(grammar: &'a Arc<Grammar>, root: Constituent, is_string: bool) -> Self {
         let likely_nodes = if is_string { 4 * (root.to - root.from) as usize } else { 0 };
         let mut slots = Vec::with_capacity(likely_nodes.min(MAX_RESERVED));
         slots.push(Slot::VACANT);
@@ -153,11 +135,12 @@ impl<'a> DerivationBuilder<'a> {
             forks: Vec::new(),
             path: Vec::new(),
         };
-        let pending = vec![Unexpanded { node: root, slot: 0, depth: 0, spot: None }];
+        let pending = vec![Unexpanded { node: root, slot: 0, depth: 0, span: None }];
         Self { grammar, built, pending, is_string, steps: Vec::new() }
     }
 
-    fn next(&mut self) -> Option<Unexpanded> {
+    /// Takes the rightmost pending node.
+    pub(super) fn next(&mut self) -> Option<Unexpanded> {
         while let Some((step, _)) = self.steps.pop_if(|step| step.1 == self.pending.len()) {
             self.built.path.push(step);
         }
@@ -165,8 +148,18 @@ impl<'a> DerivationBuilder<'a> {
     }
 
     /// Fills the node's slot, and gives its children theirs.
-    fn expand(&mut self, Unexpanded { node, slot, depth, .. }: Unexpanded, reading: &Reading) {
-        let depth = self.count(self.grammar.nonterminals[node.nonterminal].role, slot, depth);
+    pub(super) fn expand(
+        &mut self,
+        Unexpanded { node, slot, depth, .. }: Unexpanded,
+        reading: &Reading,
+    ) {
+        let shown = Shown::default().and(match self.grammar.nonterminals[node.nonterminal].role {
+            // The root has no parent to be spliced into.
+            Role::Spliced if slot == 0 => Role::Node,
+            role => role,
+        });
+        shown.count(depth, &mut self.built.nodes, &mut self.built.depth);
+        let depth = shown.below(depth);
         let slots = &mut self.built.slots;
         slots[slot as usize] = Slot {
             production: reading.production,
@@ -177,12 +170,8 @@ impl<'a> DerivationBuilder<'a> {
             match symbol {
                 Symbol::Nonterminal(nonterminal) => {
                     let node = Constituent { nonterminal, from, to };
-                    self.pending.push(Unexpanded {
-                        node,
-                        slot: slots.len() as u32,
-                        depth,
-                        spot: None,
-                    });
+                    let slot = slots.len() as u32;
+                    self.pending.push(Unexpanded { node, slot, depth, span: None });
                     slots.push(Slot::VACANT);
                 }
                 Symbol::Terminal(_) if self.is_string => {}
@@ -193,29 +182,15 @@ impl<'a> DerivationBuilder<'a> {
         }
     }
 
-    /// Counts a node if it shows, and gives the depth of its children.
-    fn count(&mut self, role: Role, slot: u32, depth: u32) -> u32 {
-        match role {
-            _ if depth == HIDDEN => HIDDEN,
-            Role::Leaf => HIDDEN,
-            Role::Spliced if slot != 0 => depth,
-            Role::Node | Role::Spliced => {
-                self.built.nodes += 1;
-                self.built.depth = self.built.depth.max(depth + 1);
-                depth + 1
-            }
-        }
-    }
-
-    /// How much is held, unless the tree is too large for any memory limit.
-    fn bytes(&self) -> Result<usize, LimitExceeded> {
+    /// The memory that it holds, or an error if the tree has passed [`SIZE`].
+    pub(super) fn bytes(&self) -> Result<usize, LimitExceeded> {
         let Derivation { slots, forks, path, .. } = &self.built;
         SIZE.check(slots.len() + path.len())?;
         let built = size_of_val(&slots[..]) + size_of_val(&forks[..]) + size_of_val(&path[..]);
         Ok(built + size_of_val(&self.pending[..]) + size_of_val(&self.steps[..]))
     }
 
-    fn finish(mut self) -> Derivation {
+    pub(super) fn finish(mut self) -> Derivation {
         if !self.is_string {
             self.built.path.reverse();
             for slot in &mut self.built.slots {

@@ -1,19 +1,23 @@
-//! The reading that a node has in the first tree, which is finite even in a forest with cycles.
+//! The first tree, which is finite even in a forest with cycles.
 //!
-//! A node takes its earliest reading. Where earliest readings would go round a cycle for ever, the
-//! nodes of that cycle take instead, of the readings that leave it in the fewest steps, the earliest.
+//! A node takes its earliest reading. But under `X -> X | a` that is `X -> X`, for ever. Where
+//! earliest readings never leave a cycle, a node takes the reading that leaves it in the fewest
+//! steps, and of those the earliest: here `X -> a`.
 
 use indexmap::IndexMap;
 
-use super::Forest;
+use super::constituent::{Constituent, Reading};
 use super::cuts::{Cuts, Sought};
-use super::reading::{Constituent, Reading};
+use super::derivation::Derivation;
+use super::reading::Forest;
 use crate::source::LimitExceeded;
 
-/// How many exits are remembered. Those of one span are asked for together.
+/// The cache of readings on cycles is cleared at this size. A tree asks about the nodes of one knot
+/// in a row, so little is lost.
 const REMEMBERED_EXITS: usize = 1 << 16;
 
-/// The nodes that one node reaches without leaving its span or its cycle of the grammar.
+/// The nodes that might lie on a cycle with a given node: those that it reaches, that have its span,
+/// and whose nonterminals can derive its own.
 type Knot = IndexMap<Constituent, Member>;
 
 struct Member {
@@ -25,6 +29,26 @@ struct Member {
 }
 
 impl Forest<'_> {
+    /// The first tree: at each node the earlier production, then the longer leftmost child.
+    /// A pattern or a graph has no such order on its spans, so there it is the shortest tree.
+    pub fn first_tree(&mut self) -> Result<Option<Derivation>, LimitExceeded> {
+        if !self.input.is_text() {
+            return self.shortest()?.best_tree(self);
+        }
+        let Some(&root) = self.roots.first() else { return Ok(None) };
+        let first = self.derive(root, Self::first_reading)?;
+        Ok(Some(self.with_fork_at_root(first)))
+    }
+
+    /// Marks a derivation as ambiguous if the forest has several roots, though none of its own
+    /// nodes need have a second reading.
+    pub(super) fn with_fork_at_root(&self, mut derivation: Derivation) -> Derivation {
+        if let [root, _, ..] = self.roots[..] {
+            derivation.forks.push(root);
+        }
+        derivation
+    }
+
     /// The node's reading in the first tree, and whether it has another. It depends on the node
     /// alone, not on where in a tree the node is. The input must be a text.
     pub(super) fn first_reading(
@@ -80,7 +104,7 @@ impl Forest<'_> {
         Ok(Member { reading: self.earliest_reading(node)?.0, parents: Vec::new(), settled: false })
     }
 
-    /// Settles the members from which earliest readings lead out.
+    /// Settles the members whose earliest readings, followed down, leave the knot.
     fn settle_earliest(&self, knot: &mut Knot) {
         let mut pending: Vec<usize> = (0..knot.len()).collect();
         while let Some(index) = pending.pop() {
@@ -94,7 +118,8 @@ impl Forest<'_> {
         }
     }
 
-    /// Settles the rest in rounds, each member by children that an earlier round has settled.
+    /// Settles the rest breadth first: in each round, those that have a reading whose children were
+    /// all settled before.
     fn settle_by_distance(&mut self, knot: &mut Knot) -> Result<(), LimitExceeded> {
         let mut candidates: Vec<usize> = (0..knot.len()).collect();
         while !candidates.is_empty() {

@@ -6,8 +6,8 @@ use hashbrown::HashMap;
 use index_vec::IndexVec;
 use smallvec::SmallVec;
 
+use super::constituent::Productions;
 use super::loops::Loops;
-use super::reading::Productions;
 use crate::compile::Layout;
 use crate::datalog::RelationId;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
@@ -37,7 +37,7 @@ pub(super) struct CompiledProduction {
 }
 
 impl Guide {
-    /// The guide to `layout`, which was compiled from `written`. It serves no other layout.
+    /// The guide to `layout`, which was compiled from `written`. Use it with no other layout.
     pub fn new(layout: &Layout, written: &Grammar) -> Self {
         let mut shown = layout.grammar.clone();
         for (nonterminal, &id) in shown.nonterminals.iter_mut().zip(&layout.written_nonterminal) {
@@ -87,13 +87,13 @@ impl CompiledProduction {
         })
     }
 
-    /// Whether its terminals alone do not rule out a string of so many tokens.
+    /// Whether it could derive so many tokens, to judge by how many terminals it has.
     pub(super) fn may_span(&self, tokens: u32) -> bool {
         tokens == self.terminals || (self.has_nonterminal && tokens > self.terminals)
     }
 }
 
-/// The relation of an item, for a production that the clauses spell.
+/// The relation of an item, whose production must have clauses.
 pub(super) fn item(layout: &Layout, production: ProductionId, dot: usize) -> RelationId {
     layout.item(production, dot).expect("the guide lists only productions that have clauses")
 }

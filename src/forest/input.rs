@@ -31,13 +31,14 @@ impl InputEdges {
         self.incoming.is_none()
     }
 
-    /// Whether all paths between two positions spell the same text, and lead to the higher.
+    /// Whether it is a string or a lattice. Then every edge leads to a higher position, and all
+    /// paths between two positions spell the same text.
     pub(super) fn is_text(&self) -> bool {
         self.is_text
     }
 
-    /// Where the edges with this label into `to` start, in ascending order. A string is
-    /// taken to have the edge.
+    /// Where the edges with this label into `to` start, in ascending order. For a string that is
+    /// `to - 1`, whatever the label: its tokens are not kept.
     pub(super) fn sources(&self, label: Label, to: Position) -> impl Iterator<Item = Position> {
         let sources = self.incoming.iter().flat_map(move |incoming| incoming.over(to, label));
         sources.chain(self.is_string().then(|| to - 1))

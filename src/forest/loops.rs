@@ -1,4 +1,5 @@
-//! The nonterminals that can derive themselves with nothing around them.
+//! The nonterminals that can derive themselves over the same span, as by `A -> A`, or by `A -> A B`
+//! where `B` can be empty.
 
 use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
@@ -41,7 +42,8 @@ impl Loops {
     }
 }
 
-/// The nonterminals of a production that can take all of its span.
+/// The nonterminals of a production that can take all of its span, as all its other symbols can be
+/// empty.
 fn lone_children<'a>(
     production: &'a Production,
     nullable: &'a IndexVec<NonterminalId, bool>,

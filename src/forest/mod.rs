@@ -1,21 +1,43 @@
-//! Facts to forest, count and tree.
+//! From the facts of a chart to trees, counts and other values.
 //!
-//! A [`Forest`] asks a chart which productions derive a span and where they split it, and knows
-//! nothing of the engine behind. Its nodes are *constituents*, each a nonterminal over a span; a
-//! *reading* of one is a production with a span for each symbol. A reading for each node from the
-//! root down makes a [`Derivation`], and that with the text makes a [`Tree`].
+//! A [`Forest`] is all the trees of an input. Its nodes are *constituents*, each a nonterminal over
+//! a span. A *reading* of one is a production with a span for each symbol, and a node with several
+//! readings is a *fork*. A reading for each node from the root down makes a [`Derivation`], and that
+//! with the text makes a [`Tree`](crate::Tree).
+//!
+//! The forest is never stored. It asks the chart which productions derive a span and where they
+//! split it, and every engine answers those questions alike. Only `recipes` needs more: where the
+//! chart offers a table of its spans, as the sweep's does, it builds the same tree faster.
+//!
+//! | files | job |
+//! |---|---|
+//! | `constituent`, `input`, `loops`, `guide` | Nodes, and what is known of the input and the grammar. |
+//! | `derivation`, `recipes` | One tree as an array, and the quick way to fill it. |
+//! | `reading`, `cuts`, `vertex` | The questions to the chart; the readings of a node; the forest in binary form. |
+//! | `build` | The loop that makes a tree from a choice of readings. |
+//! | `fold`, `depth_first`, `best_first` | A value for each node, and the two drivers that compute it. |
+//! | `numbers`, `count`, `shortest` | The folds. |
+//! | `first`, `trees`, `sentences`, `ambiguity` | The first tree, all trees, all sentences, and the smallest fork. |
+//! | `shared`, `write` | The forest as a grammar. |
+//!
+//! Each file uses only those named before it.
 
 mod ambiguity;
+mod best_first;
+mod build;
+mod constituent;
 mod count;
 mod cuts;
+mod depth_first;
 mod derivation;
-mod direct;
 mod first;
+mod fold;
 mod guide;
 mod input;
 mod loops;
 mod numbers;
 mod reading;
+mod recipes;
 mod sentences;
 mod shared;
 mod shortest;
@@ -24,13 +46,15 @@ mod vertex;
 mod write;
 
 pub use ambiguity::{Ambiguity, Rival};
+pub use best_first::BestTrees;
 pub use count::Count;
 pub use derivation::Derivation;
 pub(crate) use derivation::Slot;
-pub use direct::Recipes;
+pub use fold::Fold;
 pub use guide::Guide;
 pub use input::InputEdges;
 pub use reading::Forest;
+pub use recipes::Recipes;
 pub use sentences::Sentences;
 pub use shared::{Head, Part, SharedForest};
 pub use shortest::ShortestTrees;

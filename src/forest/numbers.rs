@@ -1,18 +1,21 @@
-//! Many natural numbers in one block, for sums of products.
+//! Natural numbers of any size, all in one block, as a [`Fold`].
 //!
 //! A dense forest needs millions of products of a few words each. With a `BigUint` for each, the
 //! time goes into allocating them and into following their pointers.
 
+use std::num::NonZeroU32;
+
 use num_bigint::BigUint;
 use smallvec::SmallVec;
 
+use super::fold::Fold;
 use crate::source::{LimitExceeded, SizeLimit};
 
 /// The longest number. A small grammar can square its count with each nonterminal that derives ε.
 pub(super) const BITS: SizeLimit = SizeLimit { what: "bits in a count of trees", most: 1 << 24 };
 /// All that a [`Number`] can point into.
 const WORDS: SizeLimit = SizeLimit { what: "words in counts of trees", most: u32::MAX as usize };
-/// Factors longer than this, in words, are multiplied quicker by `BigUint`.
+/// Factors longer than this, in words, go to `BigUint`, whose multiplication is less than quadratic.
 const LONG: usize = 64;
 
 /// The stored numbers.
@@ -25,37 +28,24 @@ pub(super) struct Numbers {
 /// One of the [`Numbers`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Number {
-    start: u32,
+    /// Never 0, so that an `Option<Number>` takes no more room.
+    start: NonZeroU32,
     len: u32,
 }
 
-/// A number being added to. Its last words may be zero.
+/// A number being added to.
 #[derive(Debug, Default)]
-pub(super) struct Sum(SmallVec<[u64; 3]>);
-
-impl Number {
-    pub(super) const ZERO: Number = Number { start: 0, len: 0 };
-    pub(super) const ONE: Number = Number { start: 0, len: 1 };
-
-    pub(super) fn words(self) -> usize {
-        self.len as usize
-    }
-}
-
-impl Sum {
-    /// Whether nothing was added yet.
-    pub(super) fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
+pub(super) struct Sum {
+    /// The last of them may be zero.
+    words: SmallVec<[u64; 3]>,
+    /// The sum, while it is one stored number times one, and `words` is empty. So a chain of nodes
+    /// with one reading each shares a long number, and does not copy it at every node.
+    only: Option<Number>,
 }
 
 impl Numbers {
     pub(super) fn new() -> Self {
-        Self { words: vec![1] }
-    }
-
-    pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.words[..])
+        Self { words: vec![0, 1] }
     }
 
     pub(super) fn value(&self, number: Number) -> BigUint {
@@ -64,36 +54,57 @@ impl Numbers {
         )
     }
 
-    pub(super) fn add_product(&self, sum: &mut Sum, left: Number, right: Number) {
+    fn get(&self, number: Number) -> &[u64] {
+        &self.words[number.start.get() as usize..][..number.len as usize]
+    }
+}
+
+impl Fold for Numbers {
+    type Value = Number;
+    type Sum = Sum;
+
+    const ONE: Number = Number { start: NonZeroU32::MIN, len: 1 };
+    /// Every vertex that is met is in some tree, so one cycle makes the trees infinitely many.
+    const SUMS_CYCLES: bool = false;
+
+    #[inline]
+    fn add_product(&mut self, Sum { words, only }: &mut Sum, left: Number, right: Number) {
+        if words.is_empty() {
+            match (only.take(), [left, right]) {
+                (None, [Self::ONE, other] | [other, Self::ONE]) => return *only = Some(other),
+                (None, _) => {}
+                (Some(first), _) => add_product(words, &[1], self.get(first)),
+            }
+        }
         let (short, long) = if left.len <= right.len { (left, right) } else { (right, left) };
         if short.len as usize > LONG {
             let product = (self.value(short) * self.value(long)).to_u64_digits();
-            add_product(sum, &[1], &product);
+            add_product(words, &[1], &product);
         } else {
-            add_product(sum, self.get(short), self.get(long));
+            add_product(words, self.get(short), self.get(long));
         }
     }
 
-    pub(super) fn store(&mut self, Sum(words): Sum) -> Result<Number, LimitExceeded> {
-        let len = words.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1);
-        if words[..len] == [1] {
-            return Ok(Number::ONE);
+    fn total(&mut self, Sum { words, only }: Sum) -> Result<Number, LimitExceeded> {
+        if let Some(only) = only {
+            return Ok(only);
         }
+        let len = words.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1);
         BITS.check(64 * len)?;
         WORDS.check(self.words.len())?;
-        let start = self.words.len() as u32;
+        let start = NonZeroU32::new(self.words.len() as u32).expect("the first word is unused");
         self.words.extend_from_slice(&words[..len]);
         Ok(Number { start, len: len as u32 })
     }
 
-    fn get(&self, number: Number) -> &[u64] {
-        &self.words[number.start as usize..][..number.len as usize]
+    fn bytes(&self) -> usize {
+        size_of_val(&self.words[..])
     }
 }
 
 /// Long multiplication, into the sum.
-fn add_product(Sum(sum): &mut Sum, short: &[u64], long: &[u64]) {
-    // A spare word takes the carries of more terms than any memory holds.
+fn add_product(sum: &mut SmallVec<[u64; 3]>, short: &[u64], long: &[u64]) {
+    // One spare word is room for the carries of 2⁶⁴ terms.
     let needed = short.len() + long.len() + 1;
     if sum.len() < needed {
         sum.resize(needed, 0);
@@ -124,9 +135,9 @@ mod tests {
     fn sums_of_products_equal_those_of_big_integers() {
         let (mut rng, mut numbers) = (fastrand::Rng::with_seed(1), Numbers::new());
         let mut random = |numbers: &mut Numbers| {
-            let len = [1, 2, 5, LONG + 3][rng.usize(..4)];
+            let Some(&len) = [1, 2, 5, LONG + 3].get(rng.usize(..5)) else { return Numbers::ONE };
             let word = |_| [0, 1, u64::MAX, u64::MAX, rng.u64(..)][rng.usize(..5)];
-            numbers.store(Sum((0..len).map(word).collect())).unwrap()
+            numbers.total(Sum { words: (0..len).map(word).collect(), only: None }).unwrap()
         };
         for terms in 0..60 {
             let (mut sum, mut expected) = (Sum::default(), BigUint::ZERO);
@@ -135,7 +146,7 @@ mod tests {
                 numbers.add_product(&mut sum, left, right);
                 expected += numbers.value(left) * numbers.value(right);
             }
-            let sum = numbers.store(sum).unwrap();
+            let sum = numbers.total(sum).unwrap();
             assert_eq!(numbers.value(sum), expected);
         }
     }

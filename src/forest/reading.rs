@@ -1,61 +1,45 @@
-//! The forest that is implicit in a chart, and the readings of its nodes.
+//! The forest that is implicit in a chart, and the two questions that all else is built on: which
+//! productions derive a node, and where a production's last symbol starts.
 
 use std::cmp::Reverse;
 
 use hashbrown::HashMap;
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
-use super::cuts::{Cuts, Sought};
-use super::direct::Recipes;
-use super::guide::{CompiledProduction, item};
-use super::{Guide, InputEdges};
+use super::constituent::{Constituent, Productions, Reading};
+use super::guide::{CompiledProduction, Guide, item};
+use super::input::InputEdges;
+use super::recipes::Recipes;
 use crate::compile::Layout;
 use crate::engine::AnyChart;
 use crate::engine::chain::{Label, Position, Split};
-use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, TerminalId};
+use crate::grammar::{ProductionId, Symbol, TerminalId};
 use crate::source::{Budget, LimitExceeded, Meter};
 
-/// With so many productions, as in a lexicon, asking what holds is quicker than trying each.
+/// From this many productions on, the chart is asked to list what holds over a span, and not asked
+/// about each. Trying each of a lexicon's 20,000 productions took fifty times as long as the parse.
 const WIDE: usize = 16;
 
-/// All the trees of an input. Nothing is stored: each question is answered from the chart.
+/// All the trees of an input. No node or edge is stored: each question is answered from the chart.
 pub struct Forest<'a> {
     pub(super) chart: &'a mut AnyChart,
     pub(super) layout: &'a Layout,
     pub(super) guide: &'a Guide,
     pub(super) input: &'a InputEdges,
-    pub(super) budget: Budget,
     /// The start symbol over each span that it derives, the longer first.
     pub(super) roots: Vec<Constituent>,
-    /// The readings that lead out of the cycles met lately.
+    /// A cache of the first tree's readings for nodes that lie on a cycle.
     pub(super) exits: HashMap<Constituent, Reading>,
     /// What earlier forests of the same sweep have learnt, if that is kept.
     pub(super) recipes: Option<&'a mut Recipes>,
-    scratch: Vec<Position>,
+    /// A buffer for splits, kept so that a node costs no allocation.
+    pub(super) scratch: Vec<Position>,
     meter: Meter,
-    /// The chart's steps that the meter has counted.
+    /// See [`Forest::steps`].
+    steps: u64,
+    /// How many of the chart's steps the meter has been told of.
     chart_steps: u64,
 }
-
-/// A node of the forest: one of the layout's nonterminals over a span that it derives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Constituent {
-    pub(super) nonterminal: NonterminalId,
-    pub(super) from: Position,
-    pub(super) to: Position,
-}
-
-/// One way to derive a constituent from its children.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Reading {
-    /// One of the layout's productions, and never a pass-through.
-    pub(super) production: ProductionId,
-    /// Where each of its symbols starts, and the last one ends.
-    pub(super) bounds: Bounds,
-}
-
-pub(super) type Bounds = SmallVec<[Position; 8]>;
-pub(super) type Productions = SmallVec<[ProductionId; 4]>;
 
 impl<'a> Forest<'a> {
     /// The forest of the start symbol over `spans`, each from an initial to an accepting position.
@@ -76,24 +60,23 @@ impl<'a> Forest<'a> {
             .collect();
         roots.sort_unstable_by_key(|root| (root.from, Reverse(root.to)));
         roots.dedup();
-        let (exits, scratch) = Default::default();
-        let (meter, chart_steps, recipes) = (Meter::new(budget), chart.decoding().steps, None);
         Self {
+            chart_steps: chart.decoding().steps,
             chart,
             layout,
             guide,
             input,
-            budget,
             roots,
-            exits,
-            recipes,
-            scratch,
-            meter,
-            chart_steps,
+            exits: HashMap::new(),
+            recipes: None,
+            scratch: Vec::new(),
+            meter: Meter::new(budget),
+            steps: 0,
         }
     }
 
-    /// Builds trees by these recipes, and adds to them. They must have served no other sweep.
+    /// Builds trees by these recipes, and adds to them. They must have been used with no other
+    /// sweep, since each sweep numbers its kinds of span in its own way.
     pub fn with_recipes(self, recipes: Option<&'a mut Recipes>) -> Self {
         Self { recipes, ..self }
     }
@@ -103,34 +86,20 @@ impl<'a> Forest<'a> {
         self.roots.is_empty()
     }
 
-    /// Counts `steps` of work, done while holding `bytes`, and what the chart has decoded for it.
+    /// The forest's own work so far, which is the same on every run: the nodes, recipes and splits
+    /// that it has gone through. What the chart did to answer is counted by the chart.
+    #[cfg(feature = "cli")]
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// Counts `steps` of work, done while holding `bytes`, against the budget. So it does with the
+    /// chart's work since the last call, as a chart may derive facts again to answer a question.
     pub(super) fn spend(&mut self, steps: usize, bytes: usize) -> Result<(), LimitExceeded> {
+        self.steps += steps as u64;
         let decoding = self.chart.decoding();
         let decoded = decoding.steps - std::mem::replace(&mut self.chart_steps, decoding.steps);
         self.meter.spend(steps + decoded as usize, bytes + decoding.bytes)
-    }
-
-    /// The node's reading by the earliest production and then the longest leftmost child, and
-    /// whether it has another.
-    pub(super) fn earliest_reading(
-        &mut self,
-        node: Constituent,
-    ) -> Result<(Reading, bool), LimitExceeded> {
-        let productions = self.productions(node);
-        let (mut reading, several_cuts) = self.longest_cut(productions[0], node)?;
-        // Precedence may have made several productions of the one that the user wrote.
-        for &twin in &productions[1..] {
-            if self.layout.written_production[twin]
-                != self.layout.written_production[productions[0]]
-            {
-                break;
-            }
-            let (other, _) = self.longest_cut(twin, node)?;
-            if other.bounds > reading.bounds {
-                reading = other;
-            }
-        }
-        Ok((reading, several_cuts || productions.len() > 1))
     }
 
     /// The productions that derive the node and that `%dprec` leaves, earliest first.
@@ -155,7 +124,8 @@ impl<'a> Forest<'a> {
     }
 
     /// Appends, in ascending order, where the symbol after `dot` may start, given that the
-    /// production's symbols up to and including it derive `(from, to)`.
+    /// production's symbols up to and including it derive `(from, to)`. Over a string, counting
+    /// terminals often gives the answer, and the chart is not asked.
     pub(super) fn splits(
         &mut self,
         production: ProductionId,
@@ -193,73 +163,14 @@ impl<'a> Forest<'a> {
         &self.layout.grammar.productions[production].rhs
     }
 
-    /// The production's reading with the longest leftmost child, and whether it has another.
-    fn longest_cut(
-        &mut self,
-        production: ProductionId,
-        node: Constituent,
-    ) -> Result<(Reading, bool), LimitExceeded> {
-        let length = self.rhs(production).len();
-        let mut bounds = Bounds::from_elem(node.from, length + 1);
-        bounds[length] = node.to;
-        let mut splits = std::mem::take(&mut self.scratch);
-        let mut several = false;
-        for dot in (1..length).rev() {
-            splits.clear();
-            self.splits(production, dot, (node.from, bounds[dot + 1]), &mut splits);
-            several = splits.len() > 1;
-            if several && dot > 1 {
-                // Which split lets the children before it be longest shows only from the left.
-                let cuts = Cuts::of(self, production, node, Sought::Longest)?;
-                bounds = cuts.first().expect("the production derives the node");
-                break;
-            }
-            bounds[dot] = *splits.last().expect("a derived item has a split");
-        }
-        self.scratch = splits;
-        Ok((Reading { production, bounds }, several))
-    }
-
-    /// As in Bison, a production loses only to a higher rank, and only if it has one itself.
-    /// One that lies on a cycle beats nothing, or no finite tree might be left.
+    /// Drops the productions whose `%dprec` is lower than another's. As in Bison, one with no
+    /// `%dprec` always stays. One on a cycle removes no other: `X -> X %dprec 2 | a %dprec 1` would
+    /// have no finite tree left.
     fn apply_dprec(&self, productions: &mut Productions) {
         let rank = |production: ProductionId| self.layout.grammar.productions[production].dprec;
         let loops = self.guide.loops();
         let contenders = productions.iter().filter(|&&production| !loops.on_cycle(production));
         let best = contenders.map(|&production| rank(production)).max().flatten();
         productions.retain(|production| rank(*production).is_none() || rank(*production) >= best);
-    }
-}
-
-impl Reading {
-    /// Each symbol with its span, left to right.
-    pub(super) fn parts<'a>(
-        &'a self,
-        grammar: &'a Grammar,
-    ) -> impl Iterator<Item = (Symbol, Position, Position)> + 'a {
-        let rhs = &grammar.productions[self.production].rhs;
-        rhs.iter().zip(self.bounds.windows(2)).map(|(&symbol, span)| (symbol, span[0], span[1]))
-    }
-
-    /// The constituents among its parts.
-    pub(super) fn children<'a>(
-        &'a self,
-        grammar: &'a Grammar,
-    ) -> impl Iterator<Item = Constituent> + 'a {
-        self.parts(grammar).filter_map(|(symbol, from, to)| Constituent::of(symbol, from, to))
-    }
-}
-
-impl Constituent {
-    /// None for a terminal.
-    pub(super) fn of(symbol: Symbol, from: Position, to: Position) -> Option<Self> {
-        match symbol {
-            Symbol::Nonterminal(nonterminal) => Some(Self { nonterminal, from, to }),
-            Symbol::Terminal(_) => None,
-        }
-    }
-
-    pub(super) fn span(self) -> (Position, Position) {
-        (self.from, self.to)
     }
 }

@@ -1,9 +1,13 @@
 //! The distinct sentences of a forest over an automaton, shortest first.
 //!
-//! Listing trees would not do, as one sentence may have infinitely many. Here each vertex has a lazy
-//! list of the non-empty sentences that it derives, merged from pairs of other lists. Links that
-//! add nothing to a sentence are followed in advance, so both halves of a pair are shorter than
-//! what they make, and a list that depends on itself only needs what it already has.
+//! Listing trees would not do, as one sentence may have infinitely many. Instead each vertex has a
+//! lazy list of the non-empty sentences that it derives, as in Huang and Chiang's lazy k-best
+//! parsing. For `S -> A B`, the list of `S` pairs the i-th sentence of `A` with the j-th of `B`, and
+//! keeps the next pairs to try in a heap, by length.
+//!
+//! A unit production, or a pair with an empty half, adds no token. Such edges are followed when a
+//! list is opened, so both halves of every pair are shorter than what they make. A list that
+//! depends on itself thus needs only sentences that it has already.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,9 +15,10 @@ use std::collections::BinaryHeap;
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
-use super::vertex::{Prefix, Vertex};
-use super::{Forest, ShortestTrees};
-use crate::grammar::{Symbol, TerminalId};
+use super::reading::Forest;
+use super::shortest::ShortestTrees;
+use super::vertex::{Operand, Prefix, Vertex};
+use crate::grammar::TerminalId;
 use crate::source::LimitExceeded;
 
 /// The length of a sentence that does not exist.
@@ -27,22 +32,13 @@ const TOO_LONG: u64 = MAX_TOKENS + 1;
 pub struct Sentences<'f, 'a> {
     forest: &'f mut Forest<'a>,
     shortest: ShortestTrees,
-    lists: IndexMap<Owner, List, DefaultHashBuilder>,
+    /// Each under its *owner*, whose sentences it holds. `None` is all the roots together.
+    lists: IndexMap<Option<Operand>, List, DefaultHashBuilder>,
     /// What is known of the vertices that derive the empty sentence: whether they derive another.
-    has_tokens: HashMap<Owner, bool>,
+    has_tokens: HashMap<Operand, bool>,
     /// Whether the empty sentence is still to be listed.
     owes_empty: bool,
     bytes: usize,
-}
-
-/// What a list holds the sentences of.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Owner {
-    /// All the roots together.
-    Forest,
-    Vertex(Vertex),
-    /// One terminal, or with `None` the empty sentence, to pair it with.
-    Token(Option<TerminalId>),
 }
 
 struct List {
@@ -66,7 +62,7 @@ impl<'a> Forest<'a> {
     /// Lists every sentence once, however many trees it has. None is shorter than the one before.
     pub fn sentences(&mut self) -> Result<Sentences<'_, 'a>, LimitExceeded> {
         let shortest = self.shortest()?;
-        let is_empty = |&root| shortest.length(Vertex::Whole(root)) == Some(0);
+        let is_empty = |&root| matches!(shortest.cost(Vertex::Whole(root)), Some((0, _)));
         let owes_empty = self.roots.iter().any(is_empty);
         let (lists, has_tokens) = Default::default();
         Ok(Sentences { forest: self, shortest, lists, has_tokens, owes_empty, bytes: 0 })
@@ -80,7 +76,7 @@ impl Iterator for Sentences<'_, '_> {
         if std::mem::take(&mut self.owes_empty) {
             return Some(Ok(Vec::new()));
         }
-        let root = self.list_of(Owner::Forest);
+        let root = self.list_of(None);
         let rank = self.lists[root as usize].found.len();
         match self.extend(root) {
             Ok(()) => self.lists[root as usize].found.get_index(rank).map(|it| Ok(it.to_vec())),
@@ -90,8 +86,9 @@ impl Iterator for Sentences<'_, '_> {
 }
 
 impl Sentences<'_, '_> {
-    /// Adds a list's next sentence, if it has one. A request ends either with the sentence, or with
-    /// the knowledge that it is longer than the request allows.
+    /// Adds a list's next sentence, if it has one. That may need sentences of other lists first, so
+    /// there is a stack of requests: a list, a rank, and the most tokens of interest. A request is
+    /// done when the sentence is found, or known to be longer than that.
     fn extend(&mut self, list: u32) -> Result<(), LimitExceeded> {
         let next = (list, self.lists[list as usize].found.len() as u32);
         let mut requests = vec![(next, NEVER - 1)];
@@ -137,7 +134,7 @@ impl Sentences<'_, '_> {
         if !self.lists[list as usize].found.insert(sentence) {
             self.bytes -= best.length as usize * size_of::<TerminalId>();
         }
-        // Each pair of ranks is reached in one way: along the left ranks, and then the right ones.
+        // (i, j) leads to (i, j+1), and only (i, 0) to (i+1, 0), so no pair is queued twice.
         let next_left = (right.1 == 0).then_some([(left.0, left.1 + 1), right]);
         let successors = next_left.into_iter().chain([[left, (right.0, right.1 + 1)]]);
         self.replace_best(list, successors.map(|halves| Pairing { halves, ..best }));
@@ -152,24 +149,24 @@ impl Sentences<'_, '_> {
 
     /// Makes a list's first candidates, from every vertex that can derive all of its owner's span.
     fn open(&mut self, list: u32) -> Result<(), LimitExceeded> {
-        let mut todo: Vec<Owner> = match *self.lists.get_index(list as usize).expect("a list").0 {
-            Owner::Forest => {
-                self.forest.roots.iter().map(|&it| Owner::Vertex(Vertex::Whole(it))).collect()
-            }
-            owner => vec![owner],
-        };
+        let roots = self.forest.roots.iter().map(|&root| Operand::Vertex(Vertex::Whole(root)));
+        let mut todo =
+            self.lists.keys()[list as usize].map_or_else(|| roots.collect(), |it| vec![it]);
         let (mut seen, mut pairs) = (HashSet::new(), Vec::new());
         while let Some(owner) = todo.pop() {
             match owner {
                 _ if !seen.insert(owner) => {}
-                Owner::Vertex(vertex) => self.follow(vertex, &mut todo, &mut pairs),
-                token => pairs.push([token, Owner::Token(None)]),
+                Operand::Vertex(vertex) => self.follow(vertex, &mut todo, &mut pairs),
+                token => pairs.push([token, Operand::Empty]),
             }
         }
-        pairs.retain(|pair| pair.iter().all(|&it| it == Owner::Token(None) || self.has_tokens(it)));
+        pairs.retain(|pair| pair.iter().all(|&it| it == Operand::Empty || self.has_tokens(it)));
         let least = self.lists[list as usize].least;
-        let candidate = |pair: [Owner; 2]| {
-            Reverse(Pairing { length: least, halves: pair.map(|owner| (self.list_of(owner), 0)) })
+        let candidate = |pair: [Operand; 2]| {
+            Reverse(Pairing {
+                length: least,
+                halves: pair.map(|owner| (self.list_of(Some(owner)), 0)),
+            })
         };
         let candidates: BinaryHeap<_> = pairs.into_iter().map(candidate).collect();
         self.bytes += candidates.len() * size_of::<Pairing>();
@@ -177,8 +174,9 @@ impl Sentences<'_, '_> {
         self.forest.spend(seen.len(), self.bytes)
     }
 
-    /// Whether the owner has a non-empty sentence. Waiting for one that never comes would not end.
-    fn has_tokens(&mut self, owner: Owner) -> bool {
+    /// Whether the owner has a non-empty sentence. If not, a pair that waits for its first would
+    /// stay in the heap for ever.
+    fn has_tokens(&mut self, owner: Operand) -> bool {
         if self.least(owner) > 0 {
             return true;
         }
@@ -186,7 +184,7 @@ impl Sentences<'_, '_> {
         while let Some(next) = todo.pop() {
             match (next, self.has_tokens.get(&next)) {
                 (_, Some(false)) => {}
-                (Owner::Vertex(vertex), None) if self.least(next) == 0 => {
+                (Operand::Vertex(vertex), None) if self.least(next) == 0 => {
                     if seen.insert(next) {
                         self.follow(vertex, &mut todo, &mut pairs);
                         todo.extend(pairs.drain(..).flatten());
@@ -202,8 +200,9 @@ impl Sentences<'_, '_> {
         false
     }
 
-    /// Lists the pairs that a vertex is cut into, and the vertices whose sentences it takes whole.
-    fn follow(&mut self, vertex: Vertex, whole: &mut Vec<Owner>, pairs: &mut Vec<[Owner; 2]>) {
+    /// Adds to `pairs` the two operands of each of the vertex's edges, and to `whole` those operands
+    /// that can derive all of its span, so that their sentences are its own too.
+    fn follow(&mut self, vertex: Vertex, whole: &mut Vec<Operand>, pairs: &mut Vec<[Operand; 2]>) {
         let prefix = match vertex {
             Vertex::Prefix(Prefix { dot: 0, .. }) => return,
             Vertex::Prefix(prefix) => prefix,
@@ -212,7 +211,7 @@ impl Sentences<'_, '_> {
                 let finished = alternatives
                     .map(|it| Vertex::Prefix(self.forest.finished(it.production, node)));
                 whole.extend(
-                    finished.filter(|&it| self.shortest.length(it).is_some()).map(Owner::Vertex),
+                    finished.filter(|&it| self.shortest.cost(it).is_some()).map(Operand::Vertex),
                 );
                 return;
             }
@@ -220,42 +219,40 @@ impl Sentences<'_, '_> {
         let mut splits = Vec::new();
         self.forest.prefix_splits(prefix, &mut splits);
         for split in splits {
-            let (shorter, last) = self.forest.cut_prefix(prefix, split);
-            let left = Owner::Vertex(Vertex::Prefix(shorter));
-            let right = match (last, self.forest.rhs(prefix.production)[shorter.dot as usize]) {
-                (Some(node), _) => Owner::Vertex(Vertex::Whole(node)),
-                (None, Symbol::Terminal(terminal)) => Owner::Token(Some(terminal)),
-                (None, Symbol::Nonterminal(_)) => unreachable!("a nonterminal has a constituent"),
-            };
+            let (shorter, right) = self.forest.cut_prefix(prefix, split);
+            let left = Operand::Vertex(Vertex::Prefix(shorter));
             whole.extend((self.least(left) == 0).then_some(right));
             whole.extend((self.least(right) == 0).then_some(left));
             pairs.extend((shorter.dot > 0).then_some([left, right]));
         }
     }
 
-    fn list_of(&mut self, owner: Owner) -> u32 {
-        let least = self.least(owner).max(1);
+    fn list_of(&mut self, owner: Option<Operand>) -> u32 {
+        let least = owner.map_or(1, |owner| self.least(owner).max(1));
         let entry = self.lists.entry(owner);
         let index = entry.index() as u32;
         entry.or_insert_with(|| {
-            self.bytes += 2 * size_of::<(Owner, List)>();
+            self.bytes += 2 * size_of::<(Operand, List)>();
             let mut list = List { found: IndexSet::default(), candidates: None, least };
-            if let Owner::Token(terminal) = owner {
-                list.found.insert(terminal.into_iter().collect());
-                list.candidates = Some(BinaryHeap::new());
-            }
+            match owner {
+                Some(Operand::Empty) => list.found.insert([].into()),
+                Some(Operand::Terminal(terminal)) => list.found.insert([terminal].into()),
+                _ => return list,
+            };
+            list.candidates = Some(BinaryHeap::new());
             list
         });
         index
     }
 
-    /// A lower bound on the length of an owner's sentences, exact for a vertex unless too long.
-    fn least(&self, owner: Owner) -> u64 {
+    /// The length of an owner's shortest sentence, or [`TOO_LONG`] if it is longer than that.
+    fn least(&self, owner: Operand) -> u64 {
         match owner {
-            Owner::Vertex(vertex) => {
-                self.shortest.length(vertex).map_or(NEVER, |length| length.min(TOO_LONG))
+            Operand::Vertex(vertex) => {
+                self.shortest.cost(vertex).map_or(NEVER, |(length, _)| length.min(TOO_LONG))
             }
-            Owner::Forest | Owner::Token(_) => 1,
+            Operand::Terminal(_) => 1,
+            Operand::Empty => 0,
         }
     }
 

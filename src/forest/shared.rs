@@ -1,14 +1,17 @@
 //! The forest as a grammar, whose nonterminals are the forest's nodes.
+//!
+//! This is the *parse-forest grammar*. Each reading is a production, such as
+//! `E_0_3 -> E_0_1 '+' E_2_3`, so the grammar's trees are the input's.
 
-use super::Forest;
-use super::reading::Constituent;
+use super::constituent::Constituent;
+use super::reading::Forest;
 use super::vertex::{Prefix, Vertex, Vertices};
 use crate::engine::chain::Position;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, Transition};
 use crate::source::LimitExceeded;
 
-/// The start of a production that has more cuts than this becomes a nonterminal of its own, which
-/// keeps the grammar cubic in size.
+/// A prefix with more cuts than this becomes a nonterminal of its own. Any bound keeps the grammar
+/// cubic in size; this one lets a small forest keep the productions as the user wrote them.
 const MAX_CUTS: usize = 16;
 
 /// Lists the cleaned parse-forest grammar: only what is in some tree. See [`Forest::shared`].
@@ -86,7 +89,7 @@ impl<'a> SharedForest<'_, 'a> {
                 }
             }
         }
-        // Whoever prints the heads holds a name for each.
+        // This also counts the name that a writer keeps for each head.
         let bytes = self.heads.capacity() * (2 * size_of::<Vertex>() + 4 * size_of::<String>());
         self.forest.spend(bodies.len(), bytes)?;
         Ok(bodies)
@@ -112,12 +115,12 @@ impl<'a> SharedForest<'_, 'a> {
         }
     }
 
-    /// The bounds of the prefix's symbols in each of its cuts, unless those are many.
+    /// The bounds of the prefix's symbols in each of its cuts, unless those are over [`MAX_CUTS`].
     fn few_cuts(&mut self, prefix: Prefix) -> Option<Vec<Vec<Position>>> {
         if self.heads.contains(&Vertex::Prefix(prefix)) {
             return None;
         }
-        // Each is built from the right, and no start of one is a dead end.
+        // Cuts grow from the right. Each partial one leads to a whole one, so too many show early.
         let (mut cuts, mut splits) = (vec![vec![prefix.to]], Vec::new());
         for dot in (1..=prefix.dot).rev() {
             for index in 0..cuts.len() {

@@ -1,12 +1,17 @@
 //! Every tree of a forest, one at a time.
 //!
-//! Each node has a usual reading, the one in the first tree, and usual readings alone always end.
-//! So any tree is a finite list of departures from them. Trees come in order of how many departures
-//! they make. Each number has finitely many, which makes the order fair in an infinite forest too.
+//! Each node has a *usual* reading, the one that it would have in the first tree. Usual readings
+//! alone always make a finite tree, so any tree can be given as a list of *departures*: "at the
+//! third fork, take this reading instead". The first tree makes none; then come all that make one,
+//! then all that make two. Each of those groups is finite, so even in an infinite forest every tree
+//! gets its turn.
 
+use super::constituent::{Constituent, Reading};
 use super::cuts::Readings;
-use super::reading::{Constituent, Reading};
-use super::{Derivation, Forest, ShortestTrees};
+use super::derivation::Derivation;
+use super::reading::Forest;
+use super::shortest::ShortestTrees;
+use super::vertex::Vertex;
 use crate::source::LimitExceeded;
 
 /// The trees of a forest. See [`Forest::trees`].
@@ -17,19 +22,20 @@ pub struct Trees<'f, 'a> {
     /// The trees known so far. Those before `listed` were listed.
     variations: Vec<Variation>,
     listed: usize,
-    /// How many variations have been departed from, or are being.
+    /// New variations are made from each old one in turn, their *parent*. So many have had or are
+    /// having their turn.
     parents: usize,
-    /// The forks of the latest parent that are yet to be departed at, the next one last.
+    /// The latest parent's forks that are still to be varied, each with its number. The next is last.
     forks: Vec<(usize, Constituent)>,
-    /// The fork being departed at, with its usual reading and those yet to be taken.
+    /// The number of the fork being varied, its usual reading, and its readings still to be tried.
     current: Option<(usize, Reading, Readings)>,
 }
 
 enum Variation {
     /// The usual readings below a root.
     Usual(Constituent),
-    /// An earlier variation, with another reading at a fork after those where that one departs.
-    /// Forks are numbered in the order in which they are built.
+    /// The parent, with another reading at one fork. Forks are numbered as they are expanded, and
+    /// this one comes after the parent's own departures, so that no tree is made twice.
     Departure { parent: usize, fork: usize, reading: Reading },
 }
 
@@ -40,7 +46,7 @@ impl<'a> Forest<'a> {
         let shortest = (!self.input.is_text()).then(|| self.shortest()).transpose()?;
         let mut roots = self.roots.clone();
         if let Some(shortest) = &shortest {
-            roots.sort_by_key(|&root| shortest.cost(root));
+            roots.sort_by_key(|&root| shortest.cost(Vertex::Whole(root)));
         }
         Ok(Trees {
             forest: self,

@@ -1,11 +1,12 @@
-//! The cleaned parse-forest grammar, as text that reads back and as a picture.
+//! The parse-forest grammar, written as a grammar file or for Graphviz.
 
 use std::io::{self, Write};
 
 use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
 
-use super::{Forest, Head, Part, SharedForest};
+use super::reading::Forest;
+use super::shared::{Head, Part, SharedForest};
 use crate::engine::chain::Position;
 use crate::grammar::{
     Grammar, Nonterminal, NonterminalId, Production, Role, Symbol, TerminalId, Transition,

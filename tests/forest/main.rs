@@ -5,6 +5,7 @@ mod common;
 
 mod automata;
 mod command;
+mod folds;
 mod oracle;
 mod random;
 mod strings;
