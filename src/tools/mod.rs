@@ -24,4 +24,4 @@ pub use compare::compare;
 pub(crate) use compare::compare_on;
 pub use convert::Form;
 pub use generate::{SentenceOptions, Sentences};
-pub use wording::Wording;
+pub(crate) use wording::Wording;

@@ -19,7 +19,7 @@ const COMPARISONS: SizeLimit = SizeLimit { what: "steps in comparing regexes", m
 const STEPS_OF_A_PAIR: usize = 8;
 
 /// Puts sentences into words. Whatever it gives has been through the lexer.
-pub struct Wording {
+pub(crate) struct Wording {
     lexer: Lexer,
     cache: LexerCache,
     pub(super) terminals: IndexVec<TerminalId, Spellings>,
@@ -49,7 +49,7 @@ impl Wording {
     ///
     /// # Errors
     /// If the lexer refuses a pattern, or one is too large.
-    pub fn new(grammar: &Grammar) -> Result<Self, Problem> {
+    pub(crate) fn new(grammar: &Grammar) -> Result<Self, Problem> {
         let lexer = Lexer::new(grammar)?;
         let separators = separators(grammar)?;
         let mut wording =
@@ -67,7 +67,7 @@ impl Wording {
     }
 
     /// A short text for the sentence; none if its tokens have none, or cannot be kept apart.
-    pub fn plain(&mut self, sentence: &[TerminalId]) -> Option<String> {
+    pub(crate) fn plain(&mut self, sentence: &[TerminalId]) -> Option<String> {
         let words = sentence.iter().map(|&terminal| self.example(terminal).map(String::from));
         self.join(&words.collect::<Option<Vec<_>>>()?, sentence)
     }

@@ -5,11 +5,14 @@ use std::fmt::{Debug, Display};
 use std::hash::Hash;
 use std::iter::FusedIterator;
 
+use dlparse::query::Comparison;
 use dlparse::tools::{
     AmbiguitySearch, AmbiguousSentence, Check, CheckOptions, Class, Classes, Form, NonterminalSets,
-    SentenceOptions, Sentences, Unambiguity,
+    SentenceOptions, Sentences, Unambiguity, compare,
 };
-use dlparse::{Error, Grammar, Limits, Message, Options, Setting, Source, Terminal, Tree};
+use dlparse::{
+    Error, Grammar, Input, Limits, Message, Options, Parser, Setting, Source, Terminal, Tree,
+};
 
 /// Compiles only if each of the types has the traits.
 macro_rules! have {
@@ -119,7 +122,19 @@ fn sentences_take_every_option() -> Result<(), Error> {
 fn every_form_reads_back() -> Result<(), Error> {
     for form in [Form::Bnf, Form::Cnf, Form::NoLeftRecursion] {
         let text: String = Grammar::new("s -> s 'a'+ | 'b'")?.convert(form)?;
-        dlparse::Parser::new(&text)?.recognise("baa")?;
+        Parser::new(&text)?.recognise("baa")?;
     }
+    Ok(())
+}
+
+#[test]
+fn a_comparison_takes_any_input() -> Result<(), Error> {
+    let (parser, source) = (Parser::new("S -> S a | a")?, Source::new("input", "aaa"));
+    let comparisons: [Comparison; 3] = [
+        compare(&parser, "aaa", Limits::new())?,
+        compare(&parser, &source, Limits::new())?,
+        compare(&parser, Input::from("aaa"), Limits::new())?,
+    ];
+    assert!(comparisons.iter().all(Comparison::agrees));
     Ok(())
 }
