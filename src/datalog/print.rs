@@ -6,7 +6,7 @@ use std::io;
 use unicode_width::UnicodeWidthStr;
 
 use super::{
-    Atom, Clause, ClauseId, Constant, Constants, Literal, Operator, Program, RelationId, Term,
+    Atom, Clause, ClauseId, ConstantRef, Constants, Literal, Operator, Program, RelationId, Term,
     Value,
 };
 use crate::source::is_hidden;
@@ -119,12 +119,12 @@ impl<'p> Printer<'p> {
 
     /// One constant.
     pub fn value(self, value: Value) -> impl Display {
-        fmt::from_fn(move |f| match self.constants.get(value) {
-            Constant::Integer(integer) => integer.fmt(f),
-            Constant::Text(text) if self.quoting == Quoting::WhereNeeded && is_name(&text) => {
-                f.write_str(&text)
+        fmt::from_fn(move |f| match self.constants.borrowed(value) {
+            ConstantRef::Integer(integer) => integer.fmt(f),
+            ConstantRef::Text(text) if self.quoting == Quoting::WhereNeeded && is_name(text) => {
+                f.write_str(text)
             }
-            Constant::Text(text) => write_quoted(f, &text),
+            ConstantRef::Text(text) => write_quoted(f, text),
         })
     }
 

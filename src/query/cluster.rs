@@ -85,11 +85,6 @@ impl Cluster {
         let participant = self.0.clone().join(&Budget::new(limits));
         participant.map(Member).map_err(|why| stopped(why, &Source::nowhere()))
     }
-
-    #[doc(hidden)]
-    pub fn internal(&self) -> &dataflow::Cluster {
-        &self.0
-    }
 }
 
 impl Member {

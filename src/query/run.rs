@@ -154,7 +154,7 @@ impl Program {
         } else if !self.is_magic && self.inner.queries.iter().any(binds) {
             error = error.hint("magic sets derive only what the queries need");
         }
-        // This is the one conversion that makes a limit's error out of a message of our own.
+        // `Error::of` would drop the hint. This conversion takes a limit with its message ready made.
         DecodeError { message: error.locate(&self.source).into(), limit: Some(limit) }.into()
     }
 }

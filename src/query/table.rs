@@ -68,6 +68,7 @@ impl Table {
 
 impl Program {
     /// Adds a table's rows as given facts. Afterwards the table has its [notes](Table::notes).
+    /// The facts count against the limit on memory only once the program runs.
     ///
     /// # Errors
     /// [`Error::Invalid`] if the program has no such relation, or at the first row that is wrong;

@@ -3,8 +3,6 @@
 mod allocator;
 pub mod backstop;
 mod batch;
-#[cfg(feature = "dataflow")]
-mod dataflow;
 mod datalog;
 mod engine;
 mod format;
@@ -25,8 +23,6 @@ mod words;
 
 pub use allocator::Allocator;
 pub use batch::{PerInput, run_on_each};
-#[cfg(feature = "dataflow")]
-pub use dataflow::DataflowRun;
 pub use datalog::{QueryArgs, show_statistics};
 pub use engine::{EngineArgs, LocalEngineArgs};
 pub use format::tree_format;
