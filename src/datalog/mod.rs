@@ -31,5 +31,5 @@ pub use read::{
     read_table, undefined_relations,
 };
 pub use schedule::{Bound, schedule};
-pub use strata::{Strata, stratify};
+pub use strata::stratify;
 pub use value::{Constant, ConstantRef, Constants, Value};

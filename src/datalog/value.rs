@@ -123,6 +123,7 @@ impl Constants {
     }
 
     /// The value of each pooled constant.
+    #[cfg(feature = "dataflow")]
     pub fn values(&self) -> impl Iterator<Item = Value> {
         (POOLED..).take(self.count()).map(Value)
     }

@@ -58,6 +58,7 @@ pub struct Derived<'p> {
 }
 
 enum Holding {
+    #[cfg(feature = "dataflow")]
     Given,
     Model(Box<Model>),
     Chart(Box<Grounded>, AnyChart),
@@ -70,6 +71,7 @@ impl<'p> Derived<'p> {
     }
 
     /// The given facts of a program that was evaluated elsewhere. They have no repeats.
+    #[cfg(feature = "dataflow")]
     pub fn of_given(program: &'p Program) -> Self {
         Self { program, store: Holding::Given, bytes: 0 }
     }
@@ -93,6 +95,10 @@ impl<'p> Derived<'p> {
     /// How many facts the relations that have clauses hold.
     pub fn count(&mut self) -> u64 {
         let (derived, mut count) = (self.program.derived(), 0);
+        if let Holding::Model(model) = &self.store {
+            let relations = derived.indices().filter(|&relation| derived[relation]);
+            return relations.map(|relation| model.count(relation) as u64).sum();
+        }
         self.for_each_fact(|relation| derived[relation], |_, _, _| count += 1);
         count
     }
@@ -127,6 +133,7 @@ impl<'p> Derived<'p> {
         let program = self.program;
         let relations = program.relations.indices().filter(|&relation| selected(relation));
         match &mut self.store {
+            #[cfg(feature = "dataflow")]
             Holding::Given => {
                 for relation in relations {
                     let facts = program.relations[relation].facts();

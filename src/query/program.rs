@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::facts::{Names, Value};
 use crate::datalog::{
     self, ClauseId, ClauseOrigin, ConstantRef, Printer, Query, Quoting, RelationId, magic_sets,
-    read_more, read_query, undefined_relations, write_asp, write_prolog,
+    read_program, read_query, undefined_relations, write_asp, write_prolog,
 };
 use crate::error::Error;
 use crate::source::{Budget, Diagnostic, Input, Limits, Message, Problem, Source, Span, counted};
@@ -65,7 +65,7 @@ impl Program {
     /// # Errors
     /// As for [`Program::new`].
     pub fn read(source: Source) -> Result<Self, Error> {
-        Self::read_over(datalog::Program::default(), source)
+        Self::of_text(read_program(source.text()), source)
     }
 
     /// The name and the arity of each relation, in order of first mention.
@@ -182,9 +182,12 @@ impl Program {
         Self { is_magic, ..self }
     }
 
-    /// Reads a text that may use the relations of `base`.
-    pub(super) fn read_over(base: datalog::Program, source: Source) -> Result<Self, Error> {
-        let program = read_more(base, source.text()).map_err(|it| Error::of(it, &source))?;
+    /// What reading `source` gave.
+    pub(super) fn of_text(
+        read: Result<datalog::Program, Problem>,
+        source: Source,
+    ) -> Result<Self, Error> {
+        let program = read.map_err(|problem| Error::of(problem, &source))?;
         Ok(Self {
             source: source.into(),
             ..Self::generated(program, Quoting::WhereNeeded, |_| None)

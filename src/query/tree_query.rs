@@ -9,7 +9,7 @@ use super::program::{Program, unplaced};
 use super::tree_facts::{
     add_tree_facts, node_arguments, nodes, tree_relation_names, tree_relations,
 };
-use crate::datalog::{ArgumentSet, FactList, Literal, RelationId, Value};
+use crate::datalog::{ArgumentSet, FactList, Literal, RelationId, Value, read_more};
 use crate::engine::general::{Model, evaluate};
 use crate::error::Error;
 use crate::source::{Budget, Diagnostic, Input, Limits, LineColumn, Locator, Message, Source};
@@ -80,7 +80,7 @@ impl TreeQuery {
     /// # Errors
     /// As for [`Program::new`].
     pub fn read(source: Source) -> Result<Self, Error> {
-        let program = Program::read_over(tree_relations(), source)?;
+        let program = Program::of_text(read_more(tree_relations(), source.text()), source)?;
         Ok(Self { node_arguments: node_arguments(&program.inner).into(), program })
     }
 
