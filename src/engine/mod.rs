@@ -16,9 +16,7 @@ mod evaluator;
 mod job;
 
 pub use any_chart::AnyChart;
-// What a reader of [`AnyChart::span_table`] needs.
 pub use choose::{Choice, Refusal, choose};
 pub use evaluator::{Effort, Engine, Evaluator};
 pub use job::{Derived, Job};
-pub use sweep::Tuning;
-pub use sweep::{MemoTable, SpanId, SpanKind, SpanTable};
+pub use sweep::{MemoTable, SpanId, SpanKind, SpanTable, Tuning};

@@ -6,25 +6,39 @@ use dlparse::internal::parse::{Costs, Need, Settings};
 use dlparse::internal::source::Budget;
 
 use crate::common::{Sandbox, project};
-use crate::support::{first_tree, read, session};
+use crate::support::{check_tree, read, session};
 
 fn costs(grammar: &str, input: &str, need: Need) -> Costs {
+    costs_and_tree_steps(grammar, input, need).0
+}
+
+/// The engine's costs, and the forest's own steps in building the tree, if one is needed.
+fn costs_and_tree_steps(grammar: &str, input: &str, need: Need) -> (Costs, u64) {
     let mut session = session(&read(grammar), Settings::default());
     let mut run = session.evaluate(input, need, Budget::default()).unwrap();
     assert!(run.is_accepted(), "{grammar}");
-    if need == Need::Facts {
-        assert!(first_tree(&mut run, input).is_some());
-        run.costs.steps = run.chart().decoding().steps;
+    if need != Need::Facts {
+        return (run.costs, 0);
     }
-    run.costs
+    let mut forest = run.forest();
+    let derivation = forest.first_tree().unwrap().expect("a sentence has a tree");
+    let tree_steps = forest.steps();
+    check_tree(&run.tree(derivation, input));
+    run.costs.steps = run.chart().decoding().steps;
+    (run.costs, tree_steps)
 }
 
 /// Four times the input may cost little more than four times the steps, with its tree or without.
+/// That goes for the engine and for the forest, each by itself.
 #[track_caller]
 fn assert_linear(grammar: &str, input: impl Fn(usize) -> String) {
     for need in [Need::Verdict, Need::Facts] {
-        let [small, large] = [500, 2000].map(|size| costs(grammar, &input(size), need).steps);
-        assert!(large * 10 <= small * 44, "{small} steps, then {large}, for {need:?}");
+        let [small, large] = [500, 2000].map(|it| costs_and_tree_steps(grammar, &input(it), need));
+        for (part, small, large) in
+            [("engine", small.0.steps, large.0.steps), ("forest", small.1, large.1)]
+        {
+            assert!(large * 10 <= small * 44, "{part}: {small} steps, then {large}, for {need:?}");
+        }
     }
 }
 
@@ -41,6 +55,18 @@ fn lists_are_linear() {
     assert_linear("S -> S a | a", |n| "a".repeat(n));
     assert_linear("S -> a S | a", |n| "a".repeat(n));
     assert_linear("L -> X L | ε\nX -> ( L ) | a", |n| "a(aa)".repeat(n));
+}
+
+/// The list is the example in the header of `src/forest/recipes.rs`.
+#[test]
+fn each_recipe_that_is_learnt_or_followed_is_a_step() {
+    for items in [4, 400] {
+        let input = vec!["n"; items].join(",");
+        let (_, steps) =
+            costs_and_tree_steps("L -> L , V | V\nV -> N\nN -> n", &input, Need::Facts);
+        // One step for the root, four to learn the recipes, and two for each comma: its `L` and `V`.
+        assert_eq!(steps as usize, 1 + 4 + 2 * (items - 1));
+    }
 }
 
 #[test]
