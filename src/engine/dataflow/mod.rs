@@ -1,12 +1,12 @@
 //! The engine for work that outgrows one machine: any stratified program, on differential dataflow.
 //!
 //! 1. Each process reads all the given facts, and keeps only its [`Share`] of them. Texts become
-//!    numbers that all processes agree on ([`dictionary`]).
-//! 2. Each clause is cut into a line of binary joins ([`plan`], [`stage`]).
+//!    numbers that all processes agree on (`dictionary.rs`).
+//! 2. Each clause is cut into a line of binary joins (`plan.rs`, `stage.rs`).
 //! 3. The workers evaluate one stratum after another, with what is derived spread among them by
-//!    hash ([`rounds`]).
-//! 4. The answer alone is brought together, at process 0 ([`gather`]). It counts only once every
-//!    process has said that it finished ([`control`]).
+//!    hash (`rounds.rs`).
+//! 4. The answer alone is brought together, at process 0 (`gather.rs`). It counts only once every
+//!    process has said that it finished (`control.rs`).
 
 mod answer;
 mod control;

@@ -9,7 +9,7 @@
 //! one. But of that crate's code, only `Relation`, a sorted vector, and its `merge` are used. Its
 //! `Iteration` visits every relation in every round, where a rewritten program has thousands of
 //! which a round changes a handful; and its joins need their shapes at compile time. So the rounds
-//! ([`fixpoint`]), the joins ([`plan`], [`join`]) and the searches ([`run`]) are written here.
+//! (`fixpoint.rs`), the joins (`plan.rs`, `join.rs`) and the searches (`run.rs`) are written here.
 
 mod expression;
 mod fixpoint;
