@@ -17,17 +17,27 @@
 //! ```
 //!
 //! Start from [`Parser`]. It gives a [`Tree`] of [`Node`]s, or an [`Error`] that says where and
-//! why not. [`Options`] sets the start symbol, the grammar's format and limits, and a [`Completer`]
-//! says what may come next.
+//! why not. [`Options`] sets the start symbol, the grammar's format and the [`Limits`].
+//!
+//! | to | use |
+//! |---|---|
+//! | count trees, see an ambiguity, read facts or proofs | [`Parser::inspect`], which gives a [`Parse`] |
+//! | bring tokens of your own | [`Parser::inspect_tokens`] |
+//! | know what may come next | [`Parser::completer`] |
+//! | write a tree as JSON or DOT | [`TreeWriter`] |
+//! | see a grammar's warnings | [`Grammar::warnings`] |
+//! | decode a file's bytes | [`Source::decode`] |
+//! | run Datalog, or query a tree | [`query`] |
+//! | ask for paths in a graph, or match a pattern | [`graph`] |
+//! | check, convert or generate from a grammar | [`tools`] |
 //!
 //! # Cargo features
 //!
 //! The library needs none. The default feature `cli` builds the `dlparse` binary, so depend on
-//! this crate with `default-features = false`.
+//! this crate with `default-features = false`. `turtle` adds graphs in Turtle, and `dataflow` an
+//! engine for clusters.
 
-#![cfg_attr(feature = "cli", deny(unreachable_pub))]
-// Much of the crate serves only the command line.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+#![deny(unreachable_pub)]
 
 mod classic;
 mod compile;
@@ -63,19 +73,22 @@ pub use tree::{
 
 /// Help for wording messages of your own as the library does.
 pub mod wording {
-    pub use crate::source::{counted, escape_for_terminal, nearest_name, show_bytes, show_time};
+    pub use crate::source::{
+        counted, escape_for_terminal, json_string, nearest_name, show_bytes, show_time,
+    };
 }
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/datalog.md")]
+#[doc = include_str!("../docs/graphs.md")]
+#[doc = include_str!("../docs/grammar-tools.md")]
 struct Manual;
 
-/// What the `dlparse` binary, the tests and the benchmarks need beyond the library's API.
+/// What the binary's teaching views, the tests and the benchmarks need beyond the library's API.
 /// Nothing here is stable.
-#[cfg(feature = "cli")]
 #[doc(hidden)]
-#[allow(unused_imports)]
 pub mod internal {
     /// The model of a grammar.
     pub fn model_of(grammar: &crate::Grammar) -> &grammar::Grammar {
@@ -105,8 +118,5 @@ pub mod internal {
             }
         )*};
     }
-    expose!(
-        source, datalog, engine, grammar, lex, compile, forest, tree, query, parse, graph, classic,
-        tools, report
-    );
+    expose!(source, datalog, engine, grammar, lex, compile, forest, tree, parse, classic, report);
 }

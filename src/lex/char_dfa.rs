@@ -1,7 +1,7 @@
 //! The whole DFA of one pattern, over characters rather than bytes.
 
 use std::collections::VecDeque;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 use indexmap::{IndexMap, IndexSet};
@@ -27,7 +27,7 @@ pub(crate) struct CharDfa {
 pub(crate) struct CharState {
     pub(crate) accepts: bool,
     /// Disjoint sets of characters, each with the state it leads to.
-    pub(crate) steps: Vec<(Rc<ClassUnicode>, usize)>,
+    pub(crate) steps: Vec<(Arc<ClassUnicode>, usize)>,
 }
 
 impl CharDfa {
@@ -54,7 +54,7 @@ impl CharDfa {
             }
             let mut class = |letters: Vec<char>| {
                 let known = classes.entry(letters);
-                Rc::clone(known.or_insert_with_key(|it| Rc::new(alphabet.characters(it))))
+                Arc::clone(known.or_insert_with_key(|it| Arc::new(alphabet.characters(it))))
             };
             states.push(CharState {
                 accepts: dfa.next_eoi_state(&mut cache, id).map_err(too_large)?.is_match(),

@@ -63,16 +63,6 @@ impl<'t> Input<'t> {
         Some(self.source.filter(|_| self.is_line)?.position(self.start).line)
     }
 
-    /// The source that it is, or is a line of. A bare string has none.
-    pub fn source(self) -> Option<&'t Source> {
-        self.source
-    }
-
-    /// Where in its source's text it starts.
-    pub fn start(self) -> usize {
-        self.start
-    }
-
     /// Makes a message of your own about this input.
     pub fn message(self, message: Message) -> Message {
         let start = self.is_line.then_some(self.start..self.start);

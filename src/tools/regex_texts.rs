@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use fastrand::Rng;
 use hashbrown::HashSet;
@@ -70,7 +70,7 @@ impl Texts {
                 self.dfa.states[state].steps.iter().filter(|(_, to)| self.distance[*to] <= left);
             // A larger class is likelier, but at most 8 times, so that `\w` leaves a literal its
             // chance. A step that ends the text early is less likely than one that goes on.
-            let weight = |(class, to): &&(Rc<ClassUnicode>, usize)| {
+            let weight = |(class, to): &&(Arc<ClassUnicode>, usize)| {
                 let size = class.iter().map(|range| range.len()).sum::<usize>().min(8);
                 size * if self.dfa.states[*to].steps.is_empty() { 1 } else { 4 }
             };

@@ -226,5 +226,5 @@ fn the_comparison_labels_each_classical_parser() {
 #[test]
 #[cfg(unix)]
 fn the_manual_is_true() {
-    crate::common::replay(include_str!("../../docs/classical-parsers.md"));
+    crate::common::replay(include_str!("../../docs/classical-parsers.md"), &[]);
 }

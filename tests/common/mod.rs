@@ -174,9 +174,10 @@ fn skip(reason: &str) {
 }
 
 /// Runs each `$ ` line of the page's `console` blocks, and holds what it prints to the lines that
-/// follow. A `cat` of a file that does not exist yet creates it.
+/// follow. A `cat` of a file that does not exist yet creates it. `dlparse` must exit with 0, except
+/// as `exits` says: each entry is a part of a command, and the highest exit code in that line.
 #[cfg(unix)]
-pub fn replay(page: &str) {
+pub fn replay(page: &str, exits: &[(&str, i32)]) {
     let sandbox = Sandbox::new();
     sandbox.link_examples();
     let blocks = page.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
@@ -188,8 +189,12 @@ pub fn replay(page: &str) {
             sandbox.write(file, format!("{}\n", shown.trim_end()));
         }
         if !command.starts_with("swipl") || has_program("swipl") {
-            let run = sandbox
-                .shell(&format!("dlparse() {{ \"$DLPARSE\" \"$@\"; }}; exec 2>&1; {command}"));
+            // A file keeps the codes, which a pipeline would hide.
+            let record = r#"dlparse() { "$DLPARSE" "$@"; echo $? >>.codes; }; echo 0 >.codes"#;
+            let run = sandbox.shell(&format!("{record}; exec 2>&1; {command}"));
+            let highest = sandbox.read(".codes").lines().map(|code| code.parse().unwrap()).max();
+            let expected = exits.iter().find(|exit| command.contains(exit.0)).map_or(0, |it| it.1);
+            assert_eq!((highest, run.code), (Some(expected), 0), "$ {command}");
             let [printed, shown] =
                 [&*run.stdout, shown].map(|text| match command.contains("--compare") {
                     true => without_times(text),
@@ -208,4 +213,13 @@ fn without_times(table: &str) -> String {
         words => words.join(" "),
     };
     table.trim_end().lines().map(row).collect::<Vec<_>>().join("\n")
+}
+
+/// Compiles only if each of the types has the traits.
+#[macro_export]
+macro_rules! have {
+    ([$($bounds:tt)+]: $($type:ty),+) => {{
+        fn check<T: $($bounds)+>() {}
+        $(check::<$type>();)+
+    }};
 }

@@ -15,13 +15,7 @@ use dlparse::{Engine, Error, Limits, LineColumn, Message, Node, Parser, Source, 
 
 const PATHS: &str = "path(X,Y) :- edge(X,Y).\npath(X,Z) :- path(X,Y), edge(Y,Z).\n?- path(1,Z).";
 
-/// Compiles only if each of the types has the traits.
-macro_rules! have {
-    ([$($bounds:tt)+]: $($type:ty),+) => {{
-        fn check<T: $($bounds)+>() {}
-        $(check::<$type>();)+
-    }};
-}
+use crate::have;
 
 fn paths() -> Result<Program, Error> {
     let mut program: Program = Program::new(PATHS)?;

@@ -135,7 +135,7 @@ fn graphviz_draws_text_as_text() {
 #[cfg(unix)]
 #[test]
 fn the_manual_is_true() {
-    crate::common::replay(include_str!("../../docs/trees.md"));
+    crate::common::replay(include_str!("../../docs/trees.md"), &[]);
 }
 
 #[test]

@@ -14,13 +14,7 @@ use dlparse::{
     Error, Grammar, Input, Limits, Message, Options, Parser, Setting, Source, Terminal, Tree,
 };
 
-/// Compiles only if each of the types has the traits.
-macro_rules! have {
-    ([$($bounds:tt)+]: $($type:ty),+) => {{
-        fn check<T: $($bounds)+>() {}
-        $(check::<$type>();)+
-    }};
-}
+use crate::have;
 
 #[test]
 fn this_file_names_every_export() {
@@ -44,7 +38,7 @@ fn types_keep_their_traits() {
     have!([Send + Sync + Debug + Copy + Default]: CheckOptions, SentenceOptions);
     have!([Send + Sync + Debug + Copy + Eq + Hash]: Class, Form, Unambiguity);
     have!([Display]: AmbiguitySearch, Class, Classes, Unambiguity);
-    have!([Debug + FusedIterator<Item = Result<String, Error>> + 'static]: Sentences);
+    have!([Send + Sync + Debug + FusedIterator<Item = Result<String, Error>> + 'static]: Sentences);
 }
 
 #[test]

@@ -93,5 +93,5 @@ fn the_options_of_dataflow_need_that_engine() {
 
 #[test]
 fn the_manual_shows_real_output() {
-    crate::common::replay(include_str!("../../docs/graphs.md"));
+    crate::common::replay(include_str!("../../docs/graphs.md"), &[]);
 }

@@ -279,5 +279,6 @@ fn the_wording_helpers_stay() {
         (&*escape_for_terminal("\n"), nearest_name("exrp", ["expr"])),
         ("\\n", Some("expr"))
     );
+    assert_eq!(dlparse::wording::json_string("\u{1b}"), r#""\u001b""#);
     assert!(show_time(Duration::from_millis(12)).ends_with(" ms"));
 }

@@ -9,14 +9,13 @@ const README: &str = include_str!("../../README.md");
 
 #[test]
 fn the_readme_is_true() {
-    replay(README);
+    replay(README, &[("[1 2]", 1)]);
 }
 
 #[test]
 fn the_pages_on_parsing_are_true() {
-    replay(include_str!("../../docs/commands.md"));
-    replay(include_str!("../../docs/errors.md"));
-    replay(include_str!("../../docs/trees.md"));
+    replay(include_str!("../../docs/commands.md"), &[("--lines", 1)]);
+    replay(include_str!("../../docs/errors.md"), &[("(4 + ", 1), ("--recover", 1)]);
 }
 
 /// Cargo cannot well be run from inside a test.

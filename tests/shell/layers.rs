@@ -7,7 +7,7 @@ use crate::common::project;
 
 const LAYERS: [&str; 15] = [
     "source", "datalog", "engine", "grammar", "error", "lex", "compile", "forest", "tree", "query",
-    "parse", "graph", "classic", "tools", "report",
+    "parse", "classic", "tools", "graph", "report",
 ];
 
 const ENGINE_LAYERS: [&str; 10] = [

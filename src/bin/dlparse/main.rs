@@ -1,8 +1,6 @@
 //! The `dlparse` command: reads the arguments, runs one command, and turns its outcome into an
 //! exit code.
 
-#![allow(dead_code, unused_imports)]
-
 mod commands;
 mod shell;
 

@@ -3,10 +3,9 @@
 use std::io::{self, Write};
 
 use dlparse::tools::{AmbiguousSentence, Check, CheckOptions, NonterminalSets};
-use dlparse::wording::{counted, escape_for_terminal};
+use dlparse::wording::{counted, escape_for_terminal, json_string};
 use dlparse::{Error, Message, Options, Setting, Severity, Terminal, TreeFormat, TreeWriter};
 
-use super::generate::json_string;
 use crate::shell::{GrammarArgs, LimitArgs, Outcome, Output, Progress, Verdict, colour_on_stdout};
 
 const EXAMPLES: &str = "\

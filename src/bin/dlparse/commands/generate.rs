@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use dlparse::tools::SentenceOptions;
-use dlparse::wording::escape_for_terminal;
+use dlparse::wording::json_string;
 use dlparse::{Options, Severity};
 
 use crate::shell::{GrammarArgs, LimitArgs, Outcome, Output, Verdict, show};
@@ -68,16 +68,4 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         _ => obstacle,
     });
     Ok(Verdict::Rejected)
-}
-
-/// A JSON string with no character left bare that could steer a terminal.
-pub(super) fn json_string(text: &str) -> String {
-    let escape = |character: char| match character.to_string() {
-        own if matches!(character, '"' | '\\' | '\n' | '\r' | '\t') => {
-            own.escape_default().collect()
-        }
-        own if escape_for_terminal(&own) == own => own,
-        _ => format!("\\u{:04x}", u32::from(character)),
-    };
-    format!("\"{}\"", String::from_iter(text.chars().map(escape)))
 }

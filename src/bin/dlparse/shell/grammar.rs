@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use dlparse::internal::grammar::{self, Format, Grammar, LexerMode, ReadOptions, TokenDefinitions};
-use dlparse::internal::source::{Diagnostic, Source, nearest_name};
+use dlparse::wording::nearest_name;
+use dlparse::{Format, Grammar, LexerMode};
 
 use dlparse::Options;
 
-use super::{Failure, Within, read_file, report, show};
+use super::{Failure, read_file, show};
 
 // `GRAMMAR` and its options. It is flattened in before the other operands.
 #[derive(clap::Args)]
@@ -32,27 +32,21 @@ pub struct GrammarArgs {
     no_precedence: bool,
 }
 
-/// A grammar, with the text that its spans refer to.
-pub struct LoadedGrammar {
-    pub grammar: Grammar,
-    pub source: Source,
-}
-
 impl GrammarArgs {
-    /// The files that [`GrammarArgs::load`] reads.
+    /// The files that [`GrammarArgs::open`] reads.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         [self.grammar.as_path()].into_iter().chain(self.tokens.as_deref())
     }
 
     /// Reads the grammar with these options and its own, and shows its warnings on standard error.
-    pub fn open(&self, options: Options) -> Result<dlparse::Grammar, Failure> {
+    pub fn open(&self, options: Options) -> Result<Grammar, Failure> {
         let grammar = self.open_quietly(options)?;
         grammar.warnings().iter().for_each(show);
         Ok(grammar)
     }
 
     /// As [`GrammarArgs::open`], leaving the warnings to the caller.
-    pub fn open_quietly(&self, mut options: Options) -> Result<dlparse::Grammar, Failure> {
+    pub fn open_quietly(&self, mut options: Options) -> Result<Grammar, Failure> {
         let source = read_file(&self.grammar, None).map_err(|failure| self.advise(failure))?;
         if let Some(format) = self.from {
             options = options.format(format.into());
@@ -66,43 +60,7 @@ impl GrammarArgs {
         if let Some(path) = &self.tokens {
             options = options.token_source(read_file(path, None)?);
         }
-        Ok(dlparse::Grammar::read(source, &options.precedence(!self.no_precedence))?)
-    }
-
-    /// Reads the grammar, and shows its notes and warnings on standard error.
-    pub fn load(&self) -> Result<LoadedGrammar, Failure> {
-        self.load_aloud(false)
-    }
-
-    /// As [`GrammarArgs::load`], but Bison's end token stays in the rules that name it.
-    pub fn load_for_lr_table(&self) -> Result<LoadedGrammar, Failure> {
-        self.load_aloud(true)
-    }
-
-    /// Reads the grammar, and gives its notes and warnings to the caller.
-    pub fn load_quietly(&self) -> Result<(LoadedGrammar, Vec<Diagnostic>), Failure> {
-        self.read(false)
-    }
-
-    fn load_aloud(&self, keeps_end: bool) -> Result<LoadedGrammar, Failure> {
-        let (loaded, diagnostics) = self.read(keeps_end)?;
-        diagnostics.iter().for_each(|diagnostic| report(diagnostic, &loaded.source));
-        Ok(loaded)
-    }
-
-    fn read(&self, keeps_end: bool) -> Result<(LoadedGrammar, Vec<Diagnostic>), Failure> {
-        let source = read_file(&self.grammar, None).map_err(|failure| self.advise(failure))?;
-        let options = ReadOptions {
-            format: self.from.map(Format::from),
-            start: self.start.clone(),
-            lexer: self.lexer.map(LexerMode::from),
-            tokens: self.tokens.as_deref().map(read_tokens).transpose()?,
-            keeps_end,
-        };
-        let reading = grammar::read(&source, &options).within(&source)?;
-        let grammar =
-            if self.no_precedence { reading.grammar.without_precedence() } else { reading.grammar };
-        Ok((LoadedGrammar { grammar, source }, reading.diagnostics))
+        Ok(Grammar::read(source, &options.precedence(!self.no_precedence))?)
     }
 
     /// The first operand may have been meant as a command, or as the grammar's text.
@@ -124,11 +82,6 @@ impl GrammarArgs {
             None => failure,
         }
     }
-}
-
-fn read_tokens(path: &Path) -> Result<TokenDefinitions, Failure> {
-    let source = read_file(path, None)?;
-    TokenDefinitions::read(&source).within(&source)
 }
 
 #[derive(clap::ValueEnum, Clone, Copy)]

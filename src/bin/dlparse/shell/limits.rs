@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use dlparse::internal::source::{Budget, Limits};
+use dlparse::Limits;
 
 use super::backstop;
 
@@ -26,10 +26,6 @@ impl LimitArgs {
         backstop::enforce(self.max_memory(), self.timeout);
         let limits = Limits::new().max_memory(self.max_memory());
         self.timeout.map_or(limits, |timeout| limits.deadline_in(timeout))
-    }
-
-    pub fn start(&self) -> Budget {
-        Budget::new(self.enforce())
     }
 
     /// The limits for a command that runs several jobs in competition: each has the whole of the

@@ -4,9 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use dlparse::internal::source::{DecodeError, Diagnostic, LimitExceeded, Problem, Source};
-
-use dlparse::{Error, Message};
+use dlparse::{DecodeError, Error, Message, Severity};
 
 use super::{Output, backstop, render, to_stderr};
 
@@ -49,21 +47,7 @@ enum FailureKind {
 impl Failure {
     /// Exit 2, with a message that is about no place in a text.
     pub fn new(message: impl Into<String>) -> Self {
-        Diagnostic::error(message).into()
-    }
-
-    /// Exit 2 or 3, for a problem with this text.
-    pub fn of(problem: impl Into<Problem>, source: &Source) -> Self {
-        match problem.into() {
-            Problem::Invalid(errors) => Self::rendered(
-                FailureKind::Invalid,
-                &Vec::from_iter(errors.into_iter().map(|it| it.locate(source))),
-            ),
-            Problem::Limit(limit) => Self::rendered(
-                FailureKind::Limit,
-                &[Error::from(limit).messages()[0].clone().about(source, None)],
-            ),
-        }
+        Message::new(Severity::Error, message).into()
     }
 
     /// Exit 2, for a file or folder that could not be read.
@@ -79,7 +63,7 @@ impl Failure {
     /// Adds advice.
     pub fn hint(mut self, hint: &str) -> Self {
         if !self.is_closed_pipe() {
-            let rendered = Self::from(Diagnostic::error("").hint(hint)).message;
+            let rendered = Self::from(Message::new(Severity::Error, "").hint(hint)).message;
             self.message += rendered.split_once('\n').map_or("", |(_headline, hint)| hint);
         }
         self
@@ -131,19 +115,6 @@ impl Failure {
     }
 }
 
-/// An error with no marks: exit 2.
-impl From<Diagnostic> for Failure {
-    fn from(error: Diagnostic) -> Self {
-        Self::of(error, &nowhere())
-    }
-}
-
-impl From<LimitExceeded> for Failure {
-    fn from(limit: LimitExceeded) -> Self {
-        Self::of(limit, &nowhere())
-    }
-}
-
 impl From<DecodeError> for Failure {
     fn from(error: DecodeError) -> Self {
         Error::from(error).into()
@@ -174,17 +145,6 @@ impl From<io::Error> for Failure {
     }
 }
 
-/// Lets `?` take a problem together with the text that it is about: `read(&source).within(&source)?`.
-pub trait Within<T> {
-    fn within(self, source: &Source) -> Result<T, Failure>;
-}
-
-impl<T, E: Into<Problem>> Within<T> for Result<T, E> {
-    fn within(self, source: &Source) -> Result<T, Failure> {
-        self.map_err(|problem| Failure::of(problem, source))
-    }
-}
-
 /// Prints what clap has to say: help, the version, or what is wrong with the arguments.
 pub fn explain_usage(usage: &clap::Error) -> Outcome {
     let printed = usage.print();
@@ -210,9 +170,4 @@ pub fn conclude(outcome: Outcome, mut out: Output) -> ExitCode {
 pub(super) fn reason(error: &io::Error) -> String {
     let words = error.to_string();
     words.split(" (os error").next().unwrap_or(&words).to_lowercase()
-}
-
-/// Stands in for the text when a message is about none.
-fn nowhere() -> Source {
-    Source::new("dlparse", "")
 }

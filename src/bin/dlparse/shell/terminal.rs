@@ -3,16 +3,10 @@
 use std::io::{self, Write};
 
 use anstream::{AutoStream, ColorChoice};
-use dlparse::internal::source::{Diagnostic, Source};
 
 use dlparse::{Message, Setting};
 
 use super::{backstop, progress};
-
-/// Shows a diagnostic about this text on standard error.
-pub fn report(diagnostic: &Diagnostic, source: &Source) {
-    show(&diagnostic.clone().locate(source));
-}
 
 /// Shows a message on standard error.
 pub fn show(message: &Message) {
