@@ -85,6 +85,11 @@ impl Error {
         }
     }
 
+    /// A limit that was reached, with advice on how to stay within it.
+    pub(crate) fn of_limit(limit: &LimitExceeded, hint: &str, source: &Source) -> Self {
+        LimitError(limit.diagnostic().hint(hint).locate(source).into()).into()
+    }
+
     pub(crate) fn invalid(messages: impl IntoIterator<Item = Message>) -> Self {
         InvalidError(messages.into_iter().collect()).into()
     }

@@ -14,7 +14,7 @@ use crate::engine::general::evaluate_in_steps;
 use crate::engine::matrix::Wanted;
 use crate::engine::{Derived, Engine, Job};
 use crate::error::Error;
-use crate::source::{Budget, DecodeError, Diagnostic, Input, LimitExceeded, Problem};
+use crate::source::{Budget, Diagnostic, Input, LimitExceeded, Problem};
 
 impl Program {
     /// Evaluates the program.
@@ -147,14 +147,15 @@ impl Program {
     fn stopped_by(&self, problem: Problem) -> Error {
         let binds = |query: &Query| query.atom.terms.iter().any(|it| it.as_constant().is_some());
         let Problem::Limit(limit) = problem else { return Error::of(problem, &self.source) };
-        let mut error = limit.diagnostic();
-        if matches!(limit, LimitExceeded::Size { .. }) {
-            error =
-                error.hint("a clause that counts needs a bound, as in `n(X+1) :- n(X), X < 100.`");
-        } else if !self.is_magic && self.inner.queries.iter().any(binds) {
-            error = error.hint("magic sets derive only what the queries need");
-        }
-        // `Error::of` would drop the hint. This conversion takes a limit with its message ready made.
-        DecodeError { message: error.locate(&self.source).into(), limit: Some(limit) }.into()
+        let hint = match limit {
+            LimitExceeded::Size { .. } => {
+                "a clause that counts needs a bound, as in `n(X+1) :- n(X), X < 100.`"
+            }
+            _ if !self.is_magic && self.inner.queries.iter().any(binds) => {
+                "magic sets derive only what the queries need"
+            }
+            _ => return Error::of(limit, &self.source),
+        };
+        Error::of_limit(&limit, hint, &self.source)
     }
 }
