@@ -98,7 +98,8 @@ impl Speller {
     }
 
     /// Each state that has steps both in and out gets a helper nonterminal, which derives the texts
-    /// that lead to it. `[a-z]+` gives `LEAF -> [a-z] | H [a-z]` and `H -> [a-z] | H [a-z]`.
+    /// that lead to it. A step from P to Q over a class `c` becomes `Q -> P c`, and if Q accepts,
+    /// `LEAF -> P c` as well.
     fn spell_dfa(&mut self, terminal: &Terminal, leaf: NonterminalId, dfa: &CharDfa) {
         let mut helpers = vec![None; dfa.states.len()];
         for &(_, state) in dfa.states.iter().flat_map(|state| &state.steps) {

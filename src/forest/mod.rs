@@ -46,17 +46,13 @@ mod vertex;
 mod write;
 
 pub use ambiguity::{Ambiguity, Rival};
-pub use best_first::BestTrees;
 pub use count::Count;
 pub use derivation::Derivation;
 pub(crate) use derivation::Slot;
+#[cfg(feature = "cli")]
 pub use fold::Fold;
 pub use guide::Guide;
 pub use input::InputEdges;
 pub use reading::Forest;
 pub use recipes::Recipes;
-pub use sentences::Sentences;
-pub use shared::{Head, Part, SharedForest};
-pub use shortest::ShortestTrees;
-pub use trees::Trees;
 pub use write::{ForestError, write_forest, write_forest_dot};

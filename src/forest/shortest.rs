@@ -7,7 +7,7 @@ use crate::grammar::{ProductionId, TerminalId};
 use crate::source::LimitExceeded;
 
 /// The shortest derivation of every node of one forest. See [`Forest::shortest`].
-pub type ShortestTrees = BestTrees<Size>;
+pub(super) type ShortestTrees = BestTrees<Size>;
 
 /// Tokens, then nodes.
 type Size = (u64, u64);
