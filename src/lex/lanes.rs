@@ -4,8 +4,9 @@
 //! A DFA is slow for two reasons. Each look-up needs the result of the one before, so the processor
 //! mostly waits; and each token's end is a branch that it cannot predict. So a *window* of the text
 //! is cut into eight *lanes*, and one loop advances them all by a byte in turn. Their look-ups
-//! overlap, and the loop has no branch: it only writes down the table's [`Code`] for each byte,
-//! which says whether a token ended before it.
+//! overlap, and the loop has no branch. The [`ByteTable`] has a *cell* for each state and byte,
+//! with the next state and a [`Code`] that says whether a token ended before the byte; the loop
+//! only writes down the codes. Here "token" includes skipped text, such as a comment.
 //!
 //! The state at the start of a lane is not known, so each lane guesses that a token starts there. A
 //! wrong guess usually corrects itself within a token or two, since a lexer's runs from different
@@ -37,9 +38,17 @@
 //!
 //! A guess is never trusted. A lane's tokens count only from an offset where it and the exact scan
 //! both end a token. There both start the next token on the same text, so from then on they are in
-//! the same state. Where the lane does not agree, or meets a cell that the table has not filled,
-//! the exact scan reads one more token and asks again. A bad guess thus costs time, and nothing
-//! else.
+//! the same state. That holds with anchors too, since they look back only at the last byte, which
+//! both have read. Where the lane does not agree, or meets an empty cell, the exact scan reads one
+//! more token and asks again. A bad guess thus costs time, and nothing else.
+//!
+//! # When guesses fail
+//!
+//! Only the exact scan fills cells, and those that would need backtracking stay empty. A lane that
+//! starts inside a string soon meets an empty cell. It then guesses that it is in a string, and
+//! recovers at the closing quote ([`ByteTable::for_guessing`]). But if it takes that quote for an
+//! opening one, it may read every string inside out, and the whole lane is lost. After a window
+//! that gives few tokens, the lanes pause, and for longer each time.
 
 use std::mem::MaybeUninit;
 
@@ -63,21 +72,21 @@ const LANE: usize = 17 * BLOCK;
 /// or the tokens are so long that the table's vector skipping is quicker.
 const MAX_BYTES_PER_TOKEN: usize = 64;
 
-/// After a window that did not pay, the lanes rest for one window's length, and for twice as long
-/// after each further one, up to this many. So unsuitable text wastes one run in 33.
-const MAX_REST: usize = 32;
+/// After a window that did not pay, the lanes pause for one window's length, and for twice as long
+/// after each further one, up to this many. So they run on only one window in 33 of unsuitable text.
+const MAX_PAUSE: usize = 32;
 
 #[derive(Clone, Debug)]
 pub(super) struct Lanes {
     /// For each byte of the window, the [`Code`] that its lane read there.
     codes: Vec<u16>,
-    /// How many tokens were taken from the last window, until [`Lanes::are_due`] has judged it.
+    /// How many tokens were taken from the last window, until [`Lanes::count_down`] has judged it.
     taken: Option<usize>,
     expected_tokens: usize,
     /// The bytes to scan before the next run.
-    rest: usize,
-    /// The length of the last rest, in windows.
-    penalty: usize,
+    pause_left: usize,
+    /// The length of the last pause, in windows.
+    pause_windows: usize,
     #[cfg(test)]
     pub(super) test: TestHooks,
 }
@@ -93,14 +102,14 @@ pub(super) struct TestHooks {
 }
 
 impl Lanes {
-    /// The lanes start with a short rest, since only the exact scan fills the table.
+    /// The lanes start with a short pause, since only the exact scan fills the table.
     pub(super) fn new() -> Self {
         Self {
             codes: Vec::new(),
             taken: None,
             expected_tokens: 0,
-            rest: LANE,
-            penalty: 0,
+            pause_left: LANE,
+            pause_windows: 0,
             #[cfg(test)]
             test: TestHooks::default(),
         }
@@ -122,17 +131,21 @@ impl Lanes {
         LANE
     }
 
-    /// Whether to run now, after `scanned` more bytes without lanes.
+    /// Sets the pause by how the last window paid, if that is not done yet, and takes `scanned`
+    /// bytes off it. Returns whether it is over.
     #[inline]
-    pub(super) fn are_due(&mut self, scanned: usize) -> bool {
+    pub(super) fn count_down(&mut self, scanned: usize) -> bool {
         if let Some(taken) = self.taken.take() {
             let paid = taken >= self.window() / MAX_BYTES_PER_TOKEN;
-            self.penalty = if paid { 0 } else { (2 * self.penalty).clamp(1, MAX_REST) };
-            self.rest = self.penalty * self.window();
+            self.pause_windows =
+                if paid { 0 } else { (2 * self.pause_windows).clamp(1, MAX_PAUSE) };
+            self.pause_left = self.pause_windows * self.window();
+            // A quarter more, since the next window may be denser, and the tokens that do not fit
+            // the batch are read in vain.
             self.expected_tokens = taken + taken / 4;
         }
-        self.rest = self.rest.saturating_sub(scanned);
-        self.rest == 0
+        self.pause_left = self.pause_left.saturating_sub(scanned);
+        self.pause_left == 0
     }
 
     /// The room that a batch should have for the next window.
@@ -165,8 +178,8 @@ impl Lanes {
     }
 
     /// The exact scan has ended a token at `offset`, in the window that starts at `base`. If the
-    /// lane there did too, takes its tokens, until it ends or meets an empty cell, or the batch is
-    /// full.
+    /// lane there did too, takes its tokens, until it ends, meets an empty cell, or comes to a block
+    /// whose tokens might not all fit the batch.
     pub(super) fn take_if_agreed(
         &mut self,
         base: usize,

@@ -49,7 +49,7 @@ pub(super) fn scan(
             cache.lanes.take_if_agreed(window.start, offset, &mut batch);
         } else if uses_lanes
             && let Some(ahead) = bytes[*offset..].get(..cache.lanes.window())
-            && cache.lanes.are_due(*offset - start)
+            && cache.lanes.count_down(*offset - start)
         {
             // A window is dropped when the scan returns, so leave it to the next batch if this one
             // is nearly full.
@@ -74,8 +74,8 @@ fn step_by_table(
 ) -> bool {
     let (code, end) = table.read(&mut Filler { automaton, walker, classes }, bytes, *offset);
     if code == Code::UNKNOWN {
-        // The table keeps no notes, so reading this stretch again for each token in it would be
-        // quadratic.
+        // The table would read up to `end` again for each token before it, which is quadratic. The
+        // walker remembers where its long walks led, so it takes those tokens.
         walker.note_table_failure(end);
         return false;
     }

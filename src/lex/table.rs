@@ -89,7 +89,8 @@ pub(super) struct ByteTable {
     widest: usize,
     /// The row in which a token starts after each byte, and last at the start of the text.
     starts: [u16; 257],
-    /// The answers of [`Walker::is_exhausted`].
+    /// Whether each state is *exhausted*: no match can end at or after it. A cache of
+    /// [`Walker::is_exhausted`].
     exhausted: HashMap<LazyStateID, bool>,
     /// The generation of the DFA's states that the keys name.
     generation: usize,
@@ -193,6 +194,9 @@ impl ByteTable {
     }
 
     /// Fills the cell, and those of the bytes that the DFA cannot tell from this one.
+    ///
+    /// The DFA knows only ASCII word boundaries. If a pattern has a Unicode one, it is not *exact*
+    /// on other bytes, and their cells stay empty.
     #[cold]
     fn fill(&mut self, filler: &mut Filler, row: usize, byte: u8) -> Cell {
         let automaton = filler.automaton;

@@ -5,17 +5,19 @@
 //! recognises such programs, whoever wrote them, and cuts their clauses into a [`Plan`] of *links*:
 //!
 //! ```text
-//! m(0).                           seed
-//! p(I,I)   :- m(I).               start
-//! p(I,I)   :- pos(I).             everywhere
-//! m(J)     :- p(_,J).             demand   (Earley's predict)
-//! p(I,J+1) :- q(I,J), tok(J,t).   step     (scan)
-//! p(I,K)   :- q(I,J), r(J,K).     join     (complete)
-//! p(I,J)   :- q(I,J).             copy
+//! want(0).                          seed
+//! p(I,I)  :- want(I).               start
+//! p(I,I)  :- pos(I).                everywhere
+//! want(J) :- p(_,J).                demand   (Earley's predict)
+//! p(I,K)  :- q(I,J), edge(J,t,K).   step     (scan)
+//! p(I,K)  :- q(I,J), r(J,K).        join     (complete)
+//! p(I,J)  :- q(I,J).                copy
 //! ```
 //!
-//! The given facts, here `tok`, become the labelled edges of an [`Automaton`]. A relation may have
-//! a *guard*: a set of labels, one of which must leave the end of each of its facts. That is
+//! `pos` holds at every position. `want` is a *demand*, as magic sets writes: the positions from
+//! which some relation is needed. The given facts become the labelled edges of an [`Automaton`]:
+//! `tok(J,t)` is an edge from J to J+1, and a graph's edges lead anywhere. A relation may have a
+//! *guard*: a set of labels, one of which must leave the end of each of its facts. That is
 //! lookahead. The derived facts are read through a [`Chart`].
 
 mod adjacency;

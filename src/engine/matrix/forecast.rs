@@ -1,8 +1,9 @@
-//! Tells early that a pass over the origins will use more memory or work than is allowed.
+//! Estimates whether a pass over the origins will use more memory or work than is allowed.
 //!
 //! Without demand, a long list derives a fact for every pair of its elements. Rows of bits hold
 //! those so cheaply that it would run for a minute before it met the limit. So the cost so far is
-//! extrapolated, and a run that cannot fit is refused while it is small.
+//! extrapolated, and a run that looks set to pass the limit is refused while it is small. That is a
+//! guess: a run whose remaining origins are much cheaper might have fitted.
 
 /// Forecasts begin once one part in so many of the limit is used. A run that needs less is over
 /// soon anyway, and early growth says little.

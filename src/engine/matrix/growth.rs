@@ -15,8 +15,11 @@ pub(super) enum Growth {
     Reachable(Reach),
 }
 
-/// The right operands that some tasks can add to. Without demand, a row adds only to rows of its
-/// own origin or to its readers, which were reached from their own origin when they subscribed.
+/// The rows of right operands that some tasks can add to.
+///
+/// Without demand, links keep their origin: a task for `p[I]` adds to `q[I]`, for each `q` that
+/// links lead to from `p`. It also adds to its readers at other origins. But a row becomes a reader
+/// only through a task at its own origin, so it is counted there already.
 ///
 /// Each right operand is one bit of a word. Past 64 they share bits, which only causes needless
 /// subscriptions.

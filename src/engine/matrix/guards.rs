@@ -38,7 +38,9 @@ impl<'a> Guards<'a> {
                 *bytes += edges.bytes();
                 edges.by_label()
             });
-            let known = labels[guard].iter().filter(|label| label.raw() < by_label.positions());
+            // `by_label` has labels in place of positions, up to the highest that an edge carries.
+            let label_count = by_label.positions();
+            let known = labels[guard].iter().filter(|label| label.raw() < label_count);
             let arcs = known.flat_map(|label| by_label.at(label.raw()));
             let mut sources: Vec<Position> = arcs.map(|&(_, from)| from).collect();
             sources.sort_unstable();

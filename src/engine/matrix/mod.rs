@@ -1,10 +1,10 @@
 //! The matrix engine: evaluates a chain program on any automaton, even one with cycles.
 //!
 //! This is CFL-reachability, in Reps's term: which pairs of vertices are joined by a path that the
-//! grammar derives? The sweep cannot answer that where edges run backward, and without demand most
-//! spans may hold a fact. So here a relation is a Boolean matrix, and a join is a matrix product,
-//! as in Valiant's view of CYK parsing. The product is the plain cubic one, but it takes 512
-//! positions at a time.
+//! grammar derives? The sweep cannot answer that where edges run backward, and where all pairs are
+//! asked for, most spans may hold a fact. So here a relation is a Boolean matrix, and a join is a
+//! matrix product, as in Valiant's view of CYK parsing. The product is the plain cubic one, but it
+//! takes 512 positions at a time.
 //!
 //! # Words
 //!
@@ -14,8 +14,11 @@
 //!
 //! Evaluation is semi-naive. A row's *delta* is the ends that it has gained and not yet passed on,
 //! and a row with a delta is a *task* on the worklist. Running a task applies every link that
-//! begins with the row's relation to just those ends, so each fact is passed on once. The
-//! [`chain`](super::chain) module has the kinds of link.
+//! begins with the row's relation to just those ends, so each fact is passed on once.
+//!
+//! A program with *demand*, as magic sets writes, derives a relation only from the positions where
+//! another fact asks for it, beginning with given ones, the *seeds*. The [`chain`](super::chain)
+//! module has the kinds of link.
 //!
 //! # An example
 //!
@@ -34,7 +37,8 @@
 //! ```
 //!
 //! One OR of `s[1]` derived two facts, and in a long input it derives thousands. The input is
-//! accepted because 3 is in `s[0]`.
+//! accepted because 3 is in `s[0]`. This join feeds its own left operand, so it takes a special
+//! path, `close_left_recursion`, which follows new ends at once rather than as further tasks.
 //!
 //! # When the right operand is not finished
 //!
@@ -50,8 +54,11 @@
 //! | program and input | order | rows that may grow |
 //! |---|---|---|
 //! | No demand, input runs forward | By origin, as above. | Those of the current origin. |
-//! | No demand, any graph | First all that needs no join, then the rest. | Those that a postponed task can reach. |
-//! | Demand, as after magic sets | Wherever the seeds lead. | All. |
+//! | No demand, any graph | Tasks with a join are postponed until all others are done. | Those that a postponed task can add to. |
+//! | Demand | From the seeds: the last origin first if the input runs forward, else the oldest task. | All. |
+//!
+//! In the first order, `forecast` extrapolates the cost so far, and may refuse a run before it has
+//! reached any limit.
 //!
 //! # Where to read on
 //!

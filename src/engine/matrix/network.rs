@@ -1,7 +1,7 @@
 //! The plan, simplified so that few relations need rows, and indexed by each link's first operand.
 //!
-//! The plan of `s -> s s` has three prefixes: `p0` is empty, `p1 :- p0, s` and `p2 :- p1, s`; then
-//! `s :- p2`. None of them needs rows:
+//! A plan has a relation for each *prefix* of a clause's body. `s -> s s` has three: `p0` is empty,
+//! `p1 :- p0, s` and `p2 :- p1, s`; then `s :- p2`. None of them needs rows:
 //!
 //! - `p0` holds everywhere, so it is the *identity*.
 //! - `p1` then only copies `s`, so `s` is its *representative*.
@@ -60,8 +60,8 @@ pub(super) struct Node {
     pub(super) left_recursion: Option<RelationId>,
 }
 
-/// What a link derives its head from. A fact `m(J)` is stored as `m(J,J)`, so a start link is just
-/// a copy.
+/// What a link derives its head from. A demand `want(J)` is stored as `want(J,J)`, so a start link
+/// is just a copy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Body {
     Seed(Position),
@@ -125,6 +125,8 @@ impl Network {
         network.inline_copied(&mut links, matches!(wanted, Wanted::All));
         network.index(&links);
         network.add_guards(&links);
+        // Only now, since `add_guards` takes a kept relation for one that was asked for.
+        network.keep_right_operands(&links);
         network
     }
 
@@ -184,25 +186,25 @@ impl Network {
     ///
     /// Under `s :- p, close` with `p :- open, s`, a fact of `p` is useless unless a `close` edge
     /// leaves its end. So a relation that a join derives is guarded by the labels of the steps that
-    /// read it. If it also ends the body of other relations, they must all have guards, and it
-    /// takes their labels too. Relations that end no body go first, so that the others can use
-    /// their new guards.
+    /// read it. If it is also the last operand of a copy or a join, as `p` is in `h :- q, p`, its
+    /// facts end where those of `h` do. So it takes the labels of `h`'s guard too, and gets no guard
+    /// if `h` has none. Last operands come second, so that they can use their heads' new guards.
     fn add_guards(&mut self, links: &Definitions) {
         let mut is_joined = index_vec![false; self.nodes.len()];
-        let mut ended = index_vec![SmallVec::<[RelationId; 2]>::new(); self.nodes.len()];
+        let mut heads_of_last = index_vec![SmallVec::<[RelationId; 2]>::new(); self.nodes.len()];
         for &(head, body) in links {
             is_joined[head] |= matches!(body, Body::Join(..));
             if let Body::Copy(last) | Body::Join(_, last) = body {
-                ended[last].push(head);
+                heads_of_last[last].push(head);
             }
         }
-        let (inner, outer): (Vec<_>, Vec<_>) = (self.nodes.indices())
+        let (never_last, last): (Vec<_>, Vec<_>) = (self.nodes.indices())
             .filter(|&relation| is_joined[relation])
-            .partition(|&relation| ended[relation].is_empty());
-        for relation in inner.into_iter().chain(outer) {
+            .partition(|&relation| heads_of_last[relation].is_empty());
+        for relation in never_last.into_iter().chain(last) {
             let node = &self.nodes[relation];
             let guards: Option<Vec<_>> =
-                ended[relation].iter().map(|&head| self.nodes[head].guard).collect();
+                heads_of_last[relation].iter().map(|&head| self.nodes[head].guard).collect();
             let is_free = !node.is_kept && node.guard.is_none();
             if let Some(guards) =
                 guards.filter(|_| is_free && node.demands.len() + node.joins.len() == 0)
@@ -214,7 +216,10 @@ impl Network {
                 self.nodes[relation].guard = Some(self.guards.push(labels));
             }
         }
-        // A right operand is read from other origins.
+    }
+
+    /// A right operand's rows are read from other origins, after their own is finished.
+    fn keep_right_operands(&mut self, links: &Definitions) {
         for &(_, body) in links {
             if let Body::Join(_, right) = body {
                 self.nodes[right].is_kept = true;

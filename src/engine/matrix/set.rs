@@ -5,8 +5,9 @@ use smallvec::SmallVec;
 use super::vector::{Block, vectorised};
 use crate::engine::chain::Position;
 
-/// A list becomes bits once it has this many members for each block that they would take. Bits
-/// would be smaller only from 16, but one OR of a block replaces a branch for each member.
+/// A list becomes bits once it has this many members for each block that they would take. A block
+/// has the size of 16 listed members, so this spends memory for speed: one OR of a block replaces a
+/// branch for each member.
 const DENSE_MEMBERS: usize = 6;
 /// Bits go back to a list rather than grow to fewer members for each block than this, so a member
 /// never takes over 32 bytes. The gap to [`DENSE_MEMBERS`] keeps a set from changing back and

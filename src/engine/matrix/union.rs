@@ -4,8 +4,8 @@ use super::set::{Set, Window};
 use super::vector::Block;
 use crate::engine::chain::Position;
 
-/// Up to this many members, listing a dense set costs less than the further task that its bits
-/// would cause.
+/// The search in `close_left_recursion` follows listed ends at once, but ends that come as bits go
+/// back through the worklist. For a dense set of up to this many members, listing them is cheaper.
 const FEW_MEMBERS: u32 = 64;
 
 /// The union of some sets, gathered in bits that span the whole input. It remembers which it set,

@@ -38,7 +38,7 @@ impl Memo {
         prediction
     }
 
-    /// The join of what waits over (I,K) with what finished over (K,J).
+    /// The join of what waits over (I,J) with what finished over (J,K).
     #[inline(always)]
     pub(super) fn advance(&mut self, waiting: StateId, finished: FinishedId) -> StateId {
         match self.advances.get(waiting.raw(), finished.raw()) {

@@ -77,8 +77,9 @@ impl Record {
 pub(super) struct Header(pub u32);
 
 impl Header {
-    /// Some span other than the last waits, or the column has [`Extras`].
-    pub(super) const SEVERAL_WAIT: u32 = 1 << 31;
+    /// The last record does not tell what waits: another span waits, or it is no span but stands
+    /// for [`Extras`].
+    pub(super) const NEEDS_SEARCH: u32 = 1 << 31;
     /// A shortcut starts at it.
     pub(super) const SHORTCUT: u32 = 1 << 30;
     /// A shortcut was taken in it, so some of its spans are not recorded.
@@ -98,7 +99,7 @@ impl Header {
 }
 
 /// Up to this many records, two cache lines, reading them all is cheap. A longer column gets
-/// [`Extras`], and a longer chain of completions leaves the single-span loop and gets a shortcut.
+/// [`Extras`], and a longer cascade of joins leaves the single-span loop and gets a shortcut.
 pub(super) const FEW_SPANS: usize = 16;
 
 /// What a column has beside its records, if it is long, has no spans, or has seeds.
@@ -125,12 +126,13 @@ pub(super) struct BitRun {
     offset: usize,
 }
 
-/// A run ends at a gap of more words than this. Four empty words take about the room of a new
-/// [`BitRun`], and two dense stretches that lie far apart should not pay for what is between them.
+/// A run grows by at most this many words at once, so it bridges up to three empty ones. They take
+/// the room of a new [`BitRun`]; across a wider gap, a new run is smaller.
 const MAX_GAP: u32 = 4;
 
-/// A column is stored as runs only if they average this many spans. A run with one word takes
-/// the room of four records, so much shorter runs would only waste memory.
+/// A column is stored as runs only if they average this many spans. A run with one word takes the
+/// room of four records, and a span takes one record, or two if it waits. So runs break even
+/// between two spans and four.
 const MIN_SPANS_PER_RUN: usize = 3;
 
 /// Every finished column. Within one, records run from the nearest origin to the farthest.
@@ -154,7 +156,7 @@ pub(super) struct Storage {
     /// Whether it has seeds: demands that come from no span, so its prediction must be stored.
     pub seeded: bool,
     /// Whether to try rows of bits.
-    pub dense: bool,
+    pub try_rows: bool,
     /// Whether a shortcut passed over some of its spans.
     pub incomplete: bool,
 }
@@ -187,7 +189,7 @@ impl Columns {
         debug_assert!(spans.first().is_none_or(|span| span.origin < self.len()), "no empty span");
         let waits = |span: &&Record| memo.closures[span.closure()].waiting != StateId::NONE;
         let (first_run, first_word) = (self.runs.len(), self.words.len());
-        let packed = storage.dense && spans.len() > FEW_SPANS && self.pack(spans, memo);
+        let packed = storage.try_rows && spans.len() > FEW_SPANS && self.pack(spans, memo);
         let mut flags = if storage.incomplete { Header::INCOMPLETE } else { 0 };
         if !packed {
             self.records.extend_from_slice(spans);
@@ -205,9 +207,9 @@ impl Columns {
                 runs: first_run..self.runs.len(),
                 first_word,
             });
-            flags |= Header::SEVERAL_WAIT;
+            flags |= Header::NEEDS_SEARCH;
         } else if spans[..spans.len() - 1].iter().any(|span| waits(&span)) {
-            flags |= Header::SEVERAL_WAIT;
+            flags |= Header::NEEDS_SEARCH;
         }
         self.headers.push(Header(flags | (self.records.len() - 1) as u32));
         packed
@@ -233,7 +235,7 @@ impl Columns {
     #[inline(always)]
     pub(super) fn waiters(&self, column: Column) -> (&[Record], &[BitRun]) {
         let header = self.headers[column as usize];
-        if !header.has(Header::SEVERAL_WAIT) {
+        if !header.has(Header::NEEDS_SEARCH) {
             return (std::slice::from_ref(&self.records[header.last()]), &[]);
         }
         match self.extras(column) {

@@ -43,8 +43,8 @@ impl ClosureId {
     pub(super) const NONE: ClosureId = ClosureId::from_raw_unchecked(0);
 }
 
-/// All the relations of one closure or prediction, as a stretch of one shared array. They are
-/// never compared, so they are not interned.
+/// All the relations of one closure or prediction, as a stretch of one shared array. Unlike the
+/// sets that it starts from and hands on, this one is no table's key, so it is not interned.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Members {
     pub start: usize,

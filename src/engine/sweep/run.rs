@@ -58,7 +58,7 @@ pub struct Tuning {
     pub memo_capacity: usize,
     /// Whether stretches with one live span take the loop that is made for them.
     pub single_span_loop: bool,
-    /// The length from which a chain of completions gets a shortcut.
+    /// The length from which a cascade of joins gets a shortcut.
     pub shortcut_from: Option<usize>,
     /// How often a column may reach an origin again before it hands over to rows of bits.
     pub rows_from: Option<usize>,
@@ -70,7 +70,7 @@ impl Default for Tuning {
             // A full table then takes 24 MiB.
             memo_capacity: 1 << 20,
             single_span_loop: true,
-            // Shorter chains are left to the single-span loop, which takes no shortcuts.
+            // Shorter cascades are left to the single-span loop, which takes no shortcuts.
             shortcut_from: Some(FEW_SPANS),
             // Rows cost time to set up and lose the causes, so a little ambiguity should not start
             // them.
@@ -93,9 +93,9 @@ pub struct Work {
 /// The steps between two looks at the budget: enough to hide the cost of reading the clock.
 const STEPS_PER_CHECK: u64 = 1 << 14;
 
-/// Columns up to about this size keep their room for the next input, so that a batch of short
-/// inputs allocates nothing. A long input should not hold on to its memory.
-const KEPT_ROOM: usize = 1 << 20;
+/// Columns of up to about this many bytes keep their room for the next input, so that a batch of
+/// short inputs allocates nothing. A long input should not hold on to its memory.
+const KEPT_BYTES: usize = 1 << 20;
 
 impl Sweep {
     /// A sweep with cold tables. Call [`Sweep::begin`] before each input.
@@ -123,7 +123,9 @@ impl Sweep {
 
     /// Frees the last input's columns, unless they are small enough to keep for the next.
     pub fn release(&mut self) {
-        if self.columns.records.capacity() + self.columns.bytes() > KEPT_ROOM {
+        // `bytes` counts only what is in use, and so misses a stack that was once tall. Adding one
+        // for each record that there is room for bounds that too, at eight times the limit.
+        if self.columns.records.capacity() + self.columns.bytes() > KEPT_BYTES {
             (self.columns, self.shortcuts, self.decoded, self.agenda) = Default::default();
         }
     }
@@ -274,12 +276,13 @@ impl Sweep {
         self.frontier.scanned = scanned;
         let incomplete = self.work.shortcuts > shortcuts_before;
         // Rows of bits lose the causes, but a column without joins has none to lose, and later
-        // joins read rows 64 origins at a time. Such a column follows each operator under
-        // `e -> e + e | e * e`; as rows, a thousand operands took a twentieth of the time.
-        let dense = self.agenda.dense || (!joined && self.tuning.rows_from.is_some());
+        // joins read rows 64 origins at a time. Under `e -> e + e | e * e`, the column after a `+`
+        // has no join, yet holds `e -> e + . e` from every earlier operand. With such columns as
+        // rows, a thousand operands took a twentieth of the time.
+        let try_rows = self.agenda.dense || (!joined && self.tuning.rows_from.is_some());
         if let Some(stride) = self.tuning.shortcut_from
             && (incomplete || self.spans.len() > stride)
-            && !dense
+            && !try_rows
         {
             self.work.steps +=
                 self.shortcuts.learn(&self.spans, &mut self.columns, &mut self.memo, stride);
@@ -290,7 +293,7 @@ impl Sweep {
             demanded = self.memo.union_of_sets(demanded, more);
         }
         let seeded = self.frontier.seeds != SetId::EMPTY;
-        Ok(Storage { prediction: self.memo.predict(demanded, next), seeded, dense, incomplete })
+        Ok(Storage { prediction: self.memo.predict(demanded, next), seeded, try_rows, incomplete })
     }
 
     /// Closes the scanned spans and all that they advance, from the nearest origin to the farthest,
@@ -321,8 +324,9 @@ impl Sweep {
             joined |= cause != Cause::EDGE;
             let id = memo.close(state, next);
             let here = Cause(spans.len() as u32);
-            // An unknown cause saturates to 0. A span without one gets 1, which is never a true
-            // split, so that the chart tries one position rather than all.
+            // `Cause::MANY` saturates to 0, which makes the chart search the column for splits. A
+            // span that no join made has none to find, so it gets a dummy 1: the chart then tests
+            // one position, and rejects it.
             let distance = if cause == Cause::EDGE { 1 } else { here.0.saturating_sub(cause.0) };
             spans.push(Record::new(origin, id, distance));
             let finished = memo.closures[id].finished;
@@ -368,7 +372,7 @@ impl Sweep {
     }
 
     /// Whether `goal` holds from position 0 to the column in `spans`. A shortcut never passes over
-    /// that span: a chain ends at position 0 at the latest, and its last span is recorded.
+    /// that span: a cascade ends at position 0 at the latest, and its last span is recorded.
     fn spans_goal(&self, goal: RelationId, prediction: PredictionId) -> bool {
         let whole = match self.spans.last() {
             Some(span) if span.origin == self.frontier.first_column => {
@@ -388,6 +392,8 @@ impl Sweep {
         self.next_check = self.work.steps + STEPS_PER_CHECK;
         // Ids must fit their bits until the next check. By then the single-span loop may have added
         // `FEW_SPANS` records for each step, and one long column a record for each earlier column.
+        // New closures have no such simple bound, so half their ids are kept spare. Closures belong
+        // to spans, so running out of either is reported as too many spans.
         if (self.columns.records.len() + 2 * STEPS_PER_CHECK as usize * FEW_SPANS)
             + self.columns.headers.len()
             >= Header::MAX_RECORDS

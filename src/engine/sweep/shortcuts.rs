@@ -1,13 +1,13 @@
-//! Leo's optimisation: skips a chain of spans that do nothing but finish one another.
+//! Leo's optimisation: skips a cascade of spans that do nothing but finish one another.
 //!
 //! Take `s -> 'a' s | 'a'` without lookahead. Column 5 finishes `s` over (4,5). That advances the
 //! one span that waits in column 4, and finishes `s` over (3,5); then (2,5), (1,5) and (0,5).
-//! Column 6 walks the same chain and one link more, so the whole input takes quadratic time. A
-//! *shortcut* from column 4 says: when this set finishes from here, the chain ends in this state at
-//! origin 0.
+//! Each of those joins is a *hop*. Column 6 makes the same hops and one more, so the whole input
+//! takes quadratic time. A *shortcut* from column 4 says: when this set finishes from here, the
+//! cascade ends in this state at origin 0.
 //!
-//! Leo's parser makes such an item for every link. Here only a long chain gets them, and only every
-//! `stride` links, so ordinary input pays nothing. The skipped facts still hold, and `chart`
+//! Leo's parser makes such an item for every hop. Here only a long cascade gets them, and only
+//! every `stride` hops, so ordinary input pays nothing. The skipped facts still hold, and `chart`
 //! restores them when asked.
 
 use std::hash::{BuildHasherDefault, Hasher};
@@ -21,14 +21,14 @@ use super::ids::{ClosureId, FinishedId, StateId};
 use super::memo::Memo;
 use crate::datalog::RelationId;
 
-/// The span at the end of a chain.
+/// The span that a hop or a shortcut leads to.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct ChainEnd {
+pub(super) struct Target {
     pub origin: Column,
     pub state: StateId,
 }
 
-type Targets = SmallVec<[(FinishedId, ChainEnd); 1]>;
+type Targets = SmallVec<[(FinishedId, Target); 1]>;
 
 #[derive(Debug, Default)]
 pub(super) struct Shortcuts {
@@ -38,7 +38,7 @@ pub(super) struct Shortcuts {
     /// The closures that some shortcut passes over, and all their relations.
     skipped_closures: FixedBitSet,
     skipped_relations: FixedBitSet,
-    /// While learning: each link of the chain, and the closure that it leads to.
+    /// While learning: each hop of the cascade, and the closure that it leads to.
     path: Vec<(Column, FinishedId, ClosureId)>,
 }
 
@@ -58,28 +58,29 @@ impl Hasher for Nearby {
 
     fn finish(&self) -> u64 {
         // The map picks a bucket by the low bits: those scatter each page of 256 columns, but keep
-        // the order within it. It tells keys apart by the top seven, which scatter fully.
+        // the order within it. A page takes every second bucket, which leaves gaps for another that
+        // overlaps it. The map tells keys apart by the top seven bits, which scatter fully.
         let scatter = |bits: u64| bits.wrapping_mul(0x9E37_79B9_7F4A_7C15);
         (scatter(self.0) >> 57 << 57) | ((scatter(self.0 >> 8) >> 32) + 2 * (self.0 & 0xFF))
     }
 }
 
 impl Shortcuts {
-    /// Where the chain ends that begins when these relations finish from this column.
+    /// Where the cascade ends that begins when these relations finish from this column.
     #[inline(always)]
     pub(super) fn get(
         &self,
         columns: &Columns,
         column: Column,
         finished: FinishedId,
-    ) -> Option<ChainEnd> {
+    ) -> Option<Target> {
         if !columns.headers[column as usize].has(Header::SHORTCUT) {
             return None;
         }
         self.look_up(column, finished)
     }
 
-    fn look_up(&self, column: Column, finished: FinishedId) -> Option<ChainEnd> {
+    fn look_up(&self, column: Column, finished: FinishedId) -> Option<Target> {
         self.from[&column].iter().find(|known| known.0 == finished).map(|known| known.1)
     }
 
@@ -89,9 +90,9 @@ impl Shortcuts {
         self.skipped_relations.contains(relation.index())
     }
 
-    /// Looks for new shortcuts after a column is evaluated. Walks the chain from each span that
-    /// finishes something, unless the span is itself a link in a nearer one's chain. Returns the
-    /// number of links walked.
+    /// Looks for new shortcuts after a column is evaluated. Walks the cascade from each span that
+    /// finishes something, unless a nearer span's cascade passes through it. Returns the number of
+    /// hops walked.
     pub(super) fn learn(
         &mut self,
         spans: &[Record],
@@ -99,7 +100,7 @@ impl Shortcuts {
         memo: &mut Memo,
         stride: usize,
     ) -> u64 {
-        let mut links = 0;
+        let mut hops = 0;
         for (at, span) in spans.iter().enumerate().rev() {
             let closure = memo.closures[span.closure()];
             let cause = span.cause().and_then(|distance| at.checked_sub(distance));
@@ -108,17 +109,17 @@ impl Shortcuts {
                     let (origin, finished) =
                         (spans[cause].origin, memo.closures[spans[cause].closure()].finished);
                     only_advance(columns, memo, origin, finished)
-                        .is_some_and(|link| link.origin == span.origin)
+                        .is_some_and(|hop| hop.origin == span.origin)
                 });
             if closure.finished != FinishedId::NONE && !is_inside {
-                links += self.walk(columns, memo, (span.origin, closure.finished), stride) as u64;
+                hops += self.walk(columns, memo, (span.origin, closure.finished), stride) as u64;
             }
         }
-        links
+        hops
     }
 
-    /// Walks a chain. If it is long, or leads into a known one, leaves a shortcut every `stride`
-    /// links. Returns the number of links walked.
+    /// Walks a cascade. If it is long, or leads into a known one, leaves a shortcut every `stride`
+    /// hops. Returns the number of hops walked.
     fn walk(
         &mut self,
         columns: &mut Columns,
@@ -127,27 +128,27 @@ impl Shortcuts {
         stride: usize,
     ) -> usize {
         let next = memo.finished[finished].1;
-        let (mut target, mut joins_known) = (None, false);
+        let (mut target, mut meets_shortcut) = (None, false);
         self.path.clear();
         loop {
             if let Some(known) = self.get(columns, column, finished) {
-                (target, joins_known) = (Some(known), true);
+                (target, meets_shortcut) = (Some(known), true);
                 break;
             }
-            let Some(link) = only_advance(columns, memo, column, finished) else { break };
-            let closure = memo.close(link.state, next);
+            let Some(hop) = only_advance(columns, memo, column, finished) else { break };
+            let closure = memo.close(hop.state, next);
             self.path.push((column, finished, closure));
-            target = Some(link);
+            target = Some(hop);
             if !memo.closures[closure].only_finishes() {
                 break;
             }
-            (column, finished) = (link.origin, memo.closures[closure].finished);
+            (column, finished) = (hop.origin, memo.closures[closure].finished);
         }
-        let links = self.path.len();
-        if let Some(target) = target.filter(|_| joins_known || links > stride) {
-            self.remember(columns, memo, target, links - usize::from(!joins_known), stride);
+        let hops = self.path.len();
+        if let Some(target) = target.filter(|_| meets_shortcut || hops > stride) {
+            self.remember(columns, memo, target, hops - usize::from(!meets_shortcut), stride);
         }
-        links
+        hops
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -158,7 +159,7 @@ impl Shortcuts {
         &mut self,
         columns: &mut Columns,
         memo: &Memo,
-        target: ChainEnd,
+        target: Target,
         skipped: usize,
         stride: usize,
     ) {
@@ -189,11 +190,11 @@ fn only_advance(
     memo: &mut Memo,
     column: Column,
     finished: FinishedId,
-) -> Option<ChainEnd> {
+) -> Option<Target> {
     let (records, runs) = columns.waiters(column);
     let mut advanced = records.iter().filter_map(|record| {
         let state = memo.advance(memo.closures[record.closure()].waiting, finished);
-        (state != StateId::NONE).then_some(ChainEnd { origin: record.origin, state })
+        (state != StateId::NONE).then_some(Target { origin: record.origin, state })
     });
     advanced.next().filter(|_| runs.is_empty() && advanced.next().is_none())
 }

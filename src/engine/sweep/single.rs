@@ -2,9 +2,9 @@
 //!
 //! There the sweep is in effect an LR parser. For each token it closes the span; while that
 //! finishes something, it advances the one span that waits at its origin (a reduction); then it
-//! reads the token (a shift). It stores what [`Sweep::read_one`] would, from the same tables, but
-//! needs no agenda. At the first token for which two spans wait or go on, it stops and leaves that
-//! column to `read_one`.
+//! reads the token (a shift). It stores what [`Sweep::read_one`] would, but needs no agenda, and
+//! has a table of its own that answers `advance` and the next `close` in one look-up. At the first
+//! token for which two spans wait or go on, it stops and leaves that column to `read_one`.
 
 use super::columns::{Column, FEW_SPANS, Header, Keep, Record};
 use super::ids::{Action, ClosureId, FinishedId, LabelSet, StateId};
@@ -124,7 +124,7 @@ fn run<const FACTS: bool>(
                 break;
             }
             let header = headers[from as usize];
-            if header.has(Header::SEVERAL_WAIT | Header::SHORTCUT) {
+            if header.has(Header::NEEDS_SEARCH | Header::SHORTCUT) {
                 break 'tokens Pause::Done;
             }
             let waiter = records[header.last()];

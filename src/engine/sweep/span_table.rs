@@ -48,7 +48,7 @@ impl SpanTable<'_> {
         let header = self.headers[to as usize];
         debug_assert!(from < to, "empty spans have no record");
         let last = header.last();
-        if !header.has(Header::INCOMPLETE | Header::SEVERAL_WAIT)
+        if !header.has(Header::INCOMPLETE | Header::NEEDS_SEARCH)
             && self.records[last].origin == from
         {
             return Some(SpanId(last as u32));

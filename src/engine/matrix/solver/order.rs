@@ -10,7 +10,7 @@ use crate::source::{LimitExceeded, Limits};
 
 /// For the forecast of work: taking a task from the worklist costs about as much as passing on this
 /// many ends.
-const STEPS_PER_TASK: u64 = 8;
+const WORK_PER_TASK: u64 = 8;
 
 impl<'a> Solver<'a> {
     /// Starts from the seeds, and follows demand wherever it leads.
@@ -40,8 +40,8 @@ impl<'a> Solver<'a> {
             // Often enough to refuse early, and seldom enough to cost nothing on short rows.
             if origin % 64 == 0 {
                 let bytes = self.store.rows.bytes_without_indexes() as u64;
-                let steps = self.work + self.tasks * STEPS_PER_TASK;
-                if memory.is_over_limit(origin, bytes) || work.is_over_limit(origin, steps) {
+                let spent = self.work + self.tasks * WORK_PER_TASK;
+                if memory.is_over_limit(origin, bytes) || work.is_over_limit(origin, spent) {
                     return Err(LimitExceeded::Forecast { limit });
                 }
             }
@@ -53,8 +53,8 @@ impl<'a> Solver<'a> {
     /// readers.
     ///
     /// A row whose only link is `a :- a, b` is put off further: it *sleeps* until a join reads it.
-    /// If none does, it runs at the very end, when `b` is finished and the row can be closed in one
-    /// search.
+    /// If none does, it runs at the very end, when only sleeping rows can still grow. Unless `b`
+    /// has such rows, as in `s :- s, s`, it is then finished and needs no readers.
     pub(super) fn run_joins_last(&mut self) -> Result<(), LimitExceeded> {
         let (network, mut postponed) = (self.network, Vec::new());
         let mut seeds = network.seeds.as_slice();
@@ -104,9 +104,9 @@ impl<'a> Solver<'a> {
     }
 }
 
-/// The most steps that a run may be forecast to take. Bits hold facts so cheaply that the memory
-/// limit alone would let a quadratic job run for minutes. So each step counts as if it stored a
-/// position, against the memory limit or the default one, whichever is higher.
+/// The most work that a run may be forecast to take. Bits hold facts so cheaply that the memory
+/// limit alone would let a quadratic job run for minutes. So each unit of work counts as if it
+/// stored a position, against the memory limit or the default one, whichever is higher.
 fn work_limit(max_memory: usize) -> u64 {
     (max_memory.max(Limits::DEFAULT_MEMORY) / size_of::<Position>()) as u64
 }
