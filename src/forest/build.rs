@@ -79,7 +79,8 @@ impl Forest<'_> {
     /// Follows unit productions down from the node, for as long as just one production derives it.
     fn recipe(&mut self, mut node: Constituent) -> Option<Recipe> {
         let mut chain = SmallVec::<[_; 24]>::new();
-        // Some node on a cycle has a second production that leads out of it, so this ends.
+        // The chart holds the node, so it has a finite derivation. Some node on any cycle thus has
+        // a second production that leads out of it, and this ends.
         while let [production] = self.productions(node)[..] {
             chain.push(production);
             let &[Symbol::Nonterminal(child)] = self.rhs(production) else { break };

@@ -8,15 +8,18 @@
 //!
 //! # The idea
 //!
-//! The sweep stores all the relations that hold over a span as one interned set. Its number is the
-//! span's *kind*. Which productions derive a nonterminal over a span depends on that set alone, so
-//! the forest is asked once for each pair of kind and nonterminal, and the answer is kept as a
-//! *recipe*. This is memoisation, keyed as a virtual machine's inline caches are: by an object's
-//! hidden class, and not by the object.
+//! For each span, the sweep stores the number of a *closure*: all the relations that hold over it.
+//! That number is the span's *kind*. Spans of one kind hold the same relations, though spans of
+//! different kinds may too. Which productions derive a nonterminal over a span depends on those
+//! relations alone, so the forest is asked once for each pair of kind and nonterminal, and the
+//! answer is kept as a *recipe*. One recipe covers a whole chain of unit productions.
 //!
-//! A recipe holds no positions. It says how to find them: by counting terminals, or by the link
-//! that the sweep keeps from a span to the child whose completion made it (an Earley item's *back
-//! pointer*, or *causal link*). It also covers a whole chain of unit productions at once.
+//! A recipe holds no positions. It says how to find where each child starts, from right to left:
+//!
+//! - If only terminals come before the child, by counting them.
+//! - Otherwise by the *cause* of its *prefix*. The prefix is the span from the parent's start to
+//!   the child's end; its cause is the sweep's back pointer to the child whose completion made it.
+//! - If the child or all before it can be empty, the prefix's kind first tells whether either is.
 //!
 //! # An example
 //!
@@ -31,19 +34,22 @@
 //! | node | its kind | what happens |
 //! |---|---|---|
 //! | `V(6,7)` | new | Learn recipe 1: the chain `V -> N -> n`, with no child left to expand. |
-//! | `L(0,5)` | new | Learn recipe 2: `L -> L , V`. `V` starts where the span's link says, here at 4. `L` ends one token before that, and starts with its parent. |
+//! | `L(0,5)` | new | Learn recipe 2: `L -> L , V`. `V` starts where its prefix's cause does, here at 4. `L` ends one token before that, and starts with its parent. |
 //! | `V(4,5)` | new | Learn recipe 3. It reads as 1 does, but a kind depends on the next token too, which here is `,` and not the end. |
-//! | `L(0,3)` | as `L(0,5)` | Follow recipe 2. This span's link says 2. |
+//! | `L(0,3)` | as `L(0,5)` | Follow recipe 2. This span's cause starts at 2. |
 //! | `V(2,3)` | as `V(4,5)` | Follow recipe 3. |
 //! | `L(0,1)` | new | Learn recipe 4: the chain `L -> V -> N -> n`. |
 //!
-//! A longer list needs no more recipes. Each further node costs one look-up in a hash table.
+//! A longer list needs no more recipes. Each further node costs one look-up in a hash table, and
+//! one more for each child that the last rule applies to. A span that no cause leads to must also
+//! be searched for in its column.
 //!
 //! # What recipes leave to the forest
 //!
 //! A recipe never chooses between readings, so the tree is the same with recipes or without. A node
-//! goes back to the forest if several productions derive it, if its span has no single link, or if
-//! the span is not in the [`SpanTable`], as where the sweep took a shortcut or stored rows of bits.
+//! goes back to the forest if several productions derive it, or if it needs a cause that the sweep
+//! did not keep: there were several, or the one lay more than seven records back. So it does if a
+//! span is not in the [`SpanTable`], as where the sweep took a shortcut or stored rows of bits.
 //! Other engines have no such table, and recipes are used on strings only.
 //!
 //! This file keeps and follows recipes. `build` asks the forest for what they lack.
@@ -62,7 +68,7 @@ use crate::grammar::{NonterminalId, ProductionId, Symbol};
 pub struct Recipes {
     /// From a kind and a nonterminal to an index into `recipes`, or [`NO_RECIPE`].
     of_node: MemoTable,
-    /// From a kind and the relation of an item to a [`Split`]. See [`Start::ByKind`].
+    /// From a kind and the relation of an item to a [`Placement`]. See [`Start::ByKind`].
     of_item: MemoTable,
     recipes: Vec<Recipe>,
     recipe_bytes: usize,
@@ -74,13 +80,15 @@ pub struct Recipes {
 pub(super) struct Recipe {
     top: ProductionId,
     foot: ProductionId,
-    /// The slots of the chain under the top. Their `children` count from the first of them.
+    /// A slot for each production under the top. Each one's `children` is an offset from where
+    /// `below[0]` will be put.
     below: Box<[Slot]>,
     /// The foot's nonterminals, from the right.
     children: Box<[Child]>,
     /// How many new slots `below` and `children` take.
     slots: u32,
-    shown: Shown,
+    /// What the chain adds to the size and depth of the tree as it is shown.
+    adds: Shown,
 }
 
 /// A nonterminal on the right of a production.
@@ -98,21 +106,21 @@ struct Child {
 enum Start {
     /// So many tokens after the parent's start, as only terminals come before it.
     Fixed(u32),
-    /// Where the prefix's link says. Neither the child nor what comes before it can be empty.
-    Linked,
-    /// One of the two can be empty, and a link only tells of a split strictly inside a span. So the
-    /// forest is asked once for each kind of prefix which [`Split`] it has. `item` is the relation
-    /// of the item whose `dot` is before the child.
+    /// Where the prefix's cause does. Neither the child nor what comes before it can be empty.
+    ByCause,
+    /// One of the two can be empty, and a cause only tells of a split strictly inside a span. So
+    /// the forest is asked once for each kind of prefix which [`Placement`] it has. `item` is the
+    /// relation of the item whose `dot` is before the child.
     ByKind { item: u32, dot: u32 },
 }
 
 /// Where a child starts within all prefixes of one kind. These are numbers, to fit a [`MemoTable`].
-struct Split;
+struct Placement;
 
-impl Split {
+impl Placement {
     /// All that comes before the child is empty.
     const AT_START: u32 = 0;
-    /// Strictly inside: the prefix's link says where.
+    /// Strictly inside: where the prefix's cause starts.
     const INSIDE: u32 = 1;
     /// The child is empty.
     const AT_END: u32 = 2;
@@ -134,11 +142,14 @@ pub(super) enum Setback {
 
 /// Marks a kind and nonterminal that several productions derive.
 const NO_RECIPE: u32 = u32::MAX;
-/// The kind of every empty span, and of no other. A nonterminal derives ε in the same ways everywhere.
+/// The kind of every empty span, and of no other. A nonterminal derives ε in the same ways
+/// everywhere. Guards remove none of them: in a tree, the next token is one that can follow the
+/// nonterminal, and so passes the guard of every item that derives ε for it.
 const EMPTY: SpanKind = SpanKind(0);
 /// A table with this many entries is cleared, which keeps it to 24 MiB.
 const MAX_ENTRIES: usize = 1 << 20;
-/// How many recipes are followed between two looks at the budget: a meter's own interval.
+/// How many recipes are followed between two looks at the budget: enough to hide the cost of
+/// reading the clock.
 const BATCH: usize = 1 << 14;
 
 impl Default for Recipes {
@@ -173,11 +184,11 @@ impl Recipes {
         starts: &[Position],
     ) {
         let split = match *starts {
-            [only] if only == from => Split::AT_START,
-            [only] if only == end => Split::AT_END,
-            _ if starts.contains(&from) || starts.contains(&end) => Split::SEVERAL,
-            // If there are several, this span has no link. Another of its kind may have just one.
-            _ => Split::INSIDE,
+            [only] if only == from => Placement::AT_START,
+            [only] if only == end => Placement::AT_END,
+            _ if starts.contains(&from) || starts.contains(&end) => Placement::SEVERAL,
+            // If there are several, this span keeps no cause. Another of its kind may have one.
+            _ => Placement::INSIDE,
         };
         self.of_item.insert(kind.0, item, split);
     }
@@ -207,7 +218,7 @@ impl Recipes {
             match self.expand(table, top, &mut stack, &mut slots) {
                 Ok((recipe, last_child)) => {
                     next = last_child;
-                    recipe.shown.count(top.depth, &mut nodes, &mut deepest);
+                    recipe.adds.count(top.depth, &mut nodes, &mut deepest);
                 }
                 Err(why) => {
                     // Some children may have been placed before the one that could not be.
@@ -256,7 +267,7 @@ impl Recipes {
         for &Slot { production, children, .. } in &recipe.below {
             slots.push(Slot { production, end: to, children: base + children });
         }
-        let depth = recipe.shown.below(depth);
+        let depth = recipe.adds.below(depth);
         let (mut slot, mut end, mut last) = (base + recipe.slots, to, None);
         for child in &recipe.children {
             slots.push(Slot::VACANT);
@@ -265,10 +276,10 @@ impl Recipes {
             let (start, span) = match child.start {
                 Start::Fixed(offset) => {
                     // In `A -> t B`, the completion of `B` made the parent's span. So the parent's
-                    // link, if it has one, leads to the span of `B`, and saves a search for it.
-                    let is_linked = end == to && offset > 0 && from + offset < end;
-                    let link = span.filter(|_| is_linked).and_then(|it| table.inner_split(it));
-                    (from + offset, link.map(|link| link.1))
+                    // cause, if it has one, leads to the span of `B`, and saves a search for it.
+                    let is_cause = end == to && offset > 0 && from + offset < end;
+                    let cause = span.filter(|_| is_cause).and_then(|it| table.inner_split(it));
+                    (from + offset, cause.map(|(_, child)| child))
                 }
                 _ if end == from => (from, None),
                 start => {
@@ -308,16 +319,19 @@ impl Recipes {
                 let new = Setback::NewItem { kind, production, dot, end };
                 self.of_item.get(kind.0, item).ok_or(new)?
             }
-            _ => Split::INSIDE,
+            _ => Placement::INSIDE,
         };
         match split {
-            Split::INSIDE => {
+            Placement::INSIDE => {
                 let (start, child) = table.inner_split(prefix).ok_or(Setback::Unsettled)?;
-                debug_assert!(from < start && start < end, "a link leads strictly inside its span");
+                debug_assert!(
+                    from < start && start < end,
+                    "a cause leads strictly inside its span"
+                );
                 Ok((start, Some(child)))
             }
-            Split::AT_START => Ok((from, Some(prefix))),
-            Split::AT_END => Ok((end, None)),
+            Placement::AT_START => Ok((from, Some(prefix))),
+            Placement::AT_END => Ok((end, None)),
             _ => Err(Setback::Unsettled),
         }
     }
@@ -348,7 +362,7 @@ impl Recipe {
             {
                 Start::ByKind { item: before.raw(), dot: dot as u32 }
             } else {
-                Start::Linked
+                Start::ByCause
             };
             let terminals_after = std::mem::take(&mut terminals_after);
             children.push(Child { nonterminal, terminals_after, start });
@@ -361,7 +375,7 @@ impl Recipe {
             below: chain[1..].iter().zip(1..).map(slot).collect(),
             slots: (chain.len() - 1 + children.len()) as u32,
             children: children.into(),
-            shown: roles.fold(Shown::default(), Shown::and),
+            adds: roles.fold(Shown::default(), Shown::and),
         })
     }
 }

@@ -73,7 +73,7 @@ const LANE: usize = 17 * BLOCK;
 const MAX_BYTES_PER_TOKEN: usize = 64;
 
 /// After a window that did not pay, the lanes pause for one window's length, and for twice as long
-/// after each further one, up to this many. So they run on only one window in 33 of unsuitable text.
+/// after each further one, up to this many. So unsuitable text has only one window in 33 run.
 const MAX_PAUSE: usize = 32;
 
 #[derive(Clone, Debug)]
@@ -178,8 +178,8 @@ impl Lanes {
     }
 
     /// The exact scan has ended a token at `offset`, in the window that starts at `base`. If the
-    /// lane there did too, takes its tokens, until it ends, meets an empty cell, or comes to a block
-    /// whose tokens might not all fit the batch.
+    /// lane there did too, takes its tokens, until it ends, meets an empty cell, or comes to a
+    /// block whose tokens might not all fit the batch.
     pub(super) fn take_if_agreed(
         &mut self,
         base: usize,

@@ -187,8 +187,8 @@ impl Network {
     /// Under `s :- p, close` with `p :- open, s`, a fact of `p` is useless unless a `close` edge
     /// leaves its end. So a relation that a join derives is guarded by the labels of the steps that
     /// read it. If it is also the last operand of a copy or a join, as `p` is in `h :- q, p`, its
-    /// facts end where those of `h` do. So it takes the labels of `h`'s guard too, and gets no guard
-    /// if `h` has none. Last operands come second, so that they can use their heads' new guards.
+    /// facts end where those of `h` do. So it takes the labels of `h`'s guard too, and gets none if
+    /// `h` has none. Last operands come second, so that they can use their heads' new guards.
     fn add_guards(&mut self, links: &Definitions) {
         let mut is_joined = index_vec![false; self.nodes.len()];
         let mut heads_of_last = index_vec![SmallVec::<[RelationId; 2]>::new(); self.nodes.len()];
