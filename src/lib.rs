@@ -61,7 +61,7 @@ pub use error::{Error, GrammarError, InvalidError, LimitError, SyntaxError, Term
 pub use grammar::{Format, LexerMode};
 pub use parse::{
     Ambiguity, Compilation, Completer, Completion, Grammar, Options, Parse, Parser, Question,
-    Recovered, Stats,
+    Recovered, Repaired, Stats,
 };
 pub use source::{
     DecodeError, Encoding, Input, Limits, LineColumn, Message, Place, Setting, Severity, Source,

@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::chain::Chart;
 use super::matrix::MatrixChart;
-use super::sweep::{SpanTable, Sweep};
+use super::sweep::{SpanTable, Sweep, Work};
 
 /// Any engine's chart. It dereferences to [`Chart`], whose questions every engine answers. The
 /// tuned engines' charts are told apart because each answers some of them in a quicker way.
@@ -18,6 +18,16 @@ pub enum AnyChart {
 }
 
 impl AnyChart {
+    /// The sweep's bytes and counted work so far. The other engines report theirs as they finish.
+    pub fn sweep_costs(&self) -> Option<(usize, Work)> {
+        if let AnyChart::Sweep(sweep) = self { Some((sweep.bytes(), sweep.work())) } else { None }
+    }
+
+    /// How many facts are stored, if there may be more that shortcuts passed over.
+    pub fn stored_facts(&mut self) -> Option<u64> {
+        if let AnyChart::Sweep(sweep) = self { Some(sweep.stored_facts()) } else { None }
+    }
+
     /// Direct access to the spans, if the chart stores them one by one.
     #[inline]
     pub fn span_table(&self) -> Option<SpanTable<'_>> {

@@ -24,10 +24,10 @@ pub enum Error {
     #[error(transparent)]
     Limit(#[from] LimitError),
     /// Something else that was given is wrong: a Datalog program, a table, a graph, a pattern, a
-    /// name, or the bytes of a file.
+    /// name, or a file that cannot be read or decoded.
     #[error(transparent)]
     Invalid(#[from] InvalidError),
-    /// The reader or the writer that was given failed.
+    /// The stream or the writer that was given failed.
     #[error(transparent)]
     Io(Arc<io::Error>),
 }

@@ -51,7 +51,7 @@ impl SyntaxError {
         &self.message
     }
 
-    /// The line, from 1.
+    /// The line in its source, from 1.
     pub fn line(&self) -> usize {
         self.position.line
     }
@@ -61,7 +61,8 @@ impl SyntaxError {
         self.position.column
     }
 
-    /// The bytes that do not fit. The range is empty if the input merely ends too soon.
+    /// The bytes of the input that do not fit. The range is empty if the input merely ends too soon,
+    /// or if the misfit is an empty token of your own.
     pub fn span(&self) -> Range<usize> {
         self.span.clone()
     }

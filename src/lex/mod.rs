@@ -30,7 +30,7 @@ use index_vec::{IndexSlice, define_index_type};
 
 pub use lattice::{Lattice, LatticeEdge, Lexeme};
 pub use source::{Demand, Scanner, TokenSource, TokenString};
-pub(crate) use stream::{PIECE_BYTES, StreamScanner};
+pub(crate) use stream::StreamScanner;
 
 use crate::grammar::{Grammar, LexerMode, TerminalId};
 use crate::source::{Problem, Span};

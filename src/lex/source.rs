@@ -18,6 +18,9 @@ pub trait TokenSource {
         demand: &mut dyn Demand,
         batch: TokenBatch<'_>,
     ) -> Result<Stop, LimitExceeded>;
+
+    /// After [`Stop::NoMatch`], the offset at which no token starts.
+    fn offset(&self) -> usize;
 }
 
 /// What the parser can tell a source, having read all the tokens of earlier batches.
@@ -32,7 +35,7 @@ pub struct Scanner<'a> {
     pub lexer: &'a Lexer,
     /// The whole text.
     pub text: &'a str,
-    /// Where the next token is sought. After [`Stop::NoMatch`], where none was found.
+    /// Where the next token is sought.
     pub offset: usize,
 }
 
@@ -44,6 +47,10 @@ impl TokenSource for Scanner<'_> {
         TokenBatch { classes, spans, room }: TokenBatch<'_>,
     ) -> Result<Stop, LimitExceeded> {
         Ok(self.lexer.scan(cache, self.text, &mut self.offset, classes, spans, room))
+    }
+
+    fn offset(&self) -> usize {
+        self.offset
     }
 }
 
@@ -88,5 +95,9 @@ impl TokenSource for Replay<'_> {
             Some(_) => Stop::NoMatch,
             None => Stop::End,
         })
+    }
+
+    fn offset(&self) -> usize {
+        self.string.unmatched.unwrap_or_default()
     }
 }

@@ -3,13 +3,13 @@
 use std::io::{self, Read};
 
 use super::{Demand, Lexer, LexerCache, Stop, TokenBatch, TokenSource};
-use crate::source::{Budget, Encoding, LimitExceeded, check_length};
+use crate::source::{Budget, LimitExceeded, check_length};
 
 /// The bytes that are read at a time: few enough to stay in cache between reading, validating
 /// and lexing.
-pub(crate) const PIECE_BYTES: usize = 1 << 17;
+const PIECE_BYTES: usize = 1 << 17;
 
-/// A [`TokenSource`] over a reader. Its spans count from the piece in hand, so they are of no use.
+/// A [`TokenSource`] over a reader. Its offsets count from the piece in hand, so they are of no use.
 pub(crate) struct StreamScanner<'a, R> {
     lexer: &'a Lexer,
     reader: R,
@@ -71,10 +71,6 @@ impl<'a, R: Read> StreamScanner<'a, R> {
             return Err(not_utf8());
         }
         if self.state == State::Unread && !text.is_empty() {
-            // UTF-16 without a byte-order mark is valid UTF-8 too, as long as its text is ASCII.
-            if Encoding::by_zero_bytes(filled).is_some() {
-                return Err(not_utf8());
-            }
             text = text.strip_prefix('\u{feff}').unwrap_or(text);
         }
         self.piece.push_str(text);
@@ -111,5 +107,9 @@ impl<R: Read> TokenSource for StreamScanner<'_, R> {
             return Ok(Stop::Full);
         }
         Ok(stop)
+    }
+
+    fn offset(&self) -> usize {
+        self.offset
     }
 }

@@ -70,9 +70,8 @@ pub struct Costs {
 impl Costs {
     /// With the figures that the sweep keeps itself.
     pub(super) fn with_work_of(mut self, chart: &AnyChart) -> Self {
-        if let AnyChart::Sweep(sweep) = chart {
-            let work = sweep.work();
-            (self.bytes, self.steps) = (sweep.bytes(), work.steps);
+        if let Some((bytes, work)) = chart.sweep_costs() {
+            (self.bytes, self.steps) = (bytes, work.steps);
             (self.dense_columns, self.shortcuts) = (work.dense_columns, work.shortcuts);
         }
         self
@@ -113,10 +112,10 @@ impl<'s> Evaluation<'s> {
     /// How many facts the engine stored: all, but for those that the sweep's shortcuts passed over.
     pub fn stored_facts(&mut self) -> u64 {
         let plan = &self.route.compiled.plan;
-        if let AnyChart::Sweep(sweep) = self.chart
-            && plan.relation_count() == plan.program_relations
+        if plan.relation_count() == plan.program_relations
+            && let Some(stored) = self.chart.stored_facts()
         {
-            return sweep.stored_facts();
+            return stored;
         }
         let mut count = 0;
         self.for_each_fact(|_, _, _| count += 1);

@@ -25,7 +25,7 @@ mod tokens;
 pub use ambiguity::AmbiguityContext;
 pub use api::{
     Ambiguity, Compilation, Completer, Completion, Grammar, Options, Parse, Parser, Question,
-    Recovered, Stats, steps_of,
+    Recovered, Repaired, Stats, steps_of,
 };
 pub use evaluation::{Costs, Evaluation, Need};
 pub use pipeline::Pipeline;

@@ -1,9 +1,9 @@
 //! The sweep in a grammar's terms: feed it tokens, ask what may come next, go back, and read its
 //! chart.
 //!
-//! This is the sweep's only face outside `engine`. Parsing, streaming, errors, recovery and
-//! completion all drive it. It translates between the grammar's terminals and the plan's labels,
-//! and decides nothing itself.
+//! Outside `engine`, only this and the chart speak for the sweep. Parsing, streaming, errors,
+//! recovery and completion all drive it. It translates between the grammar's terminals and the
+//! plan's labels, and decides nothing itself.
 
 use std::sync::Arc;
 

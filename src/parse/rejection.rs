@@ -4,7 +4,7 @@ use super::pipeline::SideRoute;
 use super::recogniser::{Keep, Recogniser};
 use super::{Session, Tokens, look_alike};
 use crate::error::{SyntaxError, Terminal};
-use crate::grammar::{Grammar, LexerMode, Pattern, TerminalId};
+use crate::grammar::{Grammar, LexerMode, TerminalId};
 use crate::lex::Lattice;
 use crate::source::{
     Budget, Diagnostic, LimitExceeded, Locator, Problem, Setting, Span, escape_for_quotes,
@@ -188,8 +188,9 @@ fn expectation(grammar: &Grammar, expected: &[TerminalId], may_end: bool) -> Str
 
 fn describe_token(grammar: &Grammar, terminals: &[TerminalId], text: &str) -> String {
     let terminal = &grammar.terminals[terminals[0]];
-    let is_class = terminal.named && matches!(terminal.pattern, Pattern::Regex(_));
+    let is_class = terminal.named && terminal.pattern.texts().is_empty();
     match grammar.lexing.mode {
+        _ if text.is_empty() => terminal.to_string(),
         LexerMode::Chars => format!("character {}", quote(text)),
         _ if is_class => format!("{terminal} {}", quote(text)),
         _ => quote(text),

@@ -80,12 +80,8 @@ impl Session {
     ) -> Result<Evaluation<'_>, Problem> {
         check_length(text)?;
         let (pipeline, given) = (self.pipeline.clone(), self.given.clone());
-        let mut scanner = Scanner { lexer: &pipeline.lexer, text, offset: 0 };
-        let is_streamed = match &given {
-            Some(given) => self.stream(&mut given.replay(), given.classes.len(), need, budget)?,
-            None => self.stream(&mut scanner, text.len() / BYTES_PER_TOKEN, need, budget)?,
-        };
-        if !is_streamed {
+        let mut source = source_of(&pipeline, given.as_deref(), text, 0);
+        if !self.stream(&mut *source, text.len() / BYTES_PER_TOKEN, need, budget)? {
             self.last = Some(self.evaluate_whole(text, need, budget)?);
         }
         Ok(self.evaluation().expect("it was just made"))
@@ -215,16 +211,13 @@ impl Session {
         offset: usize,
         budget: &Budget,
     ) -> Result<TokenString, LimitExceeded> {
-        if let Some(given) = &self.given {
-            return Ok(TokenString::clone(given));
-        }
         check_length(text)?;
         let (mut classes, mut spans) = Default::default();
-        let mut scanner = Scanner { lexer: &self.pipeline.lexer, text, offset };
+        let mut source = source_of(&self.pipeline, self.given.as_deref(), text, offset);
         let destination =
             Destination { recogniser: None, classes: &mut classes, spans: Some(&mut spans) };
-        let driven = drive(&mut scanner, &mut self.cache, destination, budget)?;
-        Ok(TokenString { classes, spans, unmatched: driven.is_stuck.then_some(scanner.offset) })
+        let driven = drive(&mut *source, &mut self.cache, destination, budget)?;
+        Ok(TokenString { classes, spans, unmatched: driven.is_stuck.then(|| source.offset()) })
     }
 
     /// Has a recogniser read a whole lattice. Gives the last position that it reaches.
@@ -268,5 +261,18 @@ impl Session {
         if own.as_ref().is_none_or(Recogniser::is_bloated) {
             *own = Recogniser::new(self.pipeline.route.clone(), self.pipeline.settings.tuning);
         }
+    }
+}
+
+/// Where the tokens of a text come from, starting at `offset`.
+fn source_of<'a>(
+    pipeline: &'a Pipeline,
+    given: Option<&'a TokenString>,
+    text: &'a str,
+    offset: usize,
+) -> Box<dyn TokenSource + 'a> {
+    match given {
+        Some(given) => Box::new(given.replay()),
+        None => Box::new(Scanner { lexer: &pipeline.lexer, text, offset }),
     }
 }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::compile::Strategy;
 use crate::engine::Engine;
-use crate::error::Error;
+use crate::error::{Error, SyntaxError};
 use crate::source::{LimitExceeded, Source, show_time, write_aligned};
 
 /// What the two strategies cost on one job, and whether they agree. It comes from
@@ -19,6 +19,8 @@ pub struct Comparison {
     subject: Subject,
     /// The name of the input or of the program, for the error if no side finished.
     name: String,
+    /// Why the input was rejected, or the limit that stopped the search for that.
+    pub(crate) rejection: Option<Result<SyntaxError, Error>>,
 }
 
 /// What was evaluated, which decides the columns of the table.
@@ -38,20 +40,26 @@ pub struct Side {
 
 /// What a [`Side`] derived, and how quickly.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Figures {
+    /// Of a parse, the facts that a nonterminal derives a span. Of a program, all derived facts.
+    pub facts: u64,
+    /// Of a parse, how many of those facts are in no tree, unless finding out passed a limit.
+    pub useless: Option<u64>,
+    /// Of a parse, the further facts that magic sets add: demands and items.
+    pub auxiliary: Option<u64>,
+    /// Of a program, the answers to all its queries.
+    pub answers: Option<u64>,
+    /// The time in the engine, from cold tables.
+    pub time: Duration,
     pub(crate) accepted: bool,
-    pub(crate) facts: u64,
-    pub(crate) useless: Option<u64>,
-    pub(crate) auxiliary: Option<u64>,
-    pub(crate) answers: Option<u64>,
-    pub(crate) time: Duration,
     /// A hash that ignores order: of a parse's facts, or of a program's answers.
     pub(crate) digest: u64,
 }
 
 impl Comparison {
     pub(crate) fn new(pairs: Vec<[Side; 2]>, subject: Subject, name: &str) -> Self {
-        Self { pairs, subject, name: name.into() }
+        Self { pairs, subject, name: name.into(), rejection: None }
     }
 
     /// Naive and then magic on the general engine, and the same on the tuned ones. If an engine was
@@ -86,6 +94,14 @@ impl Comparison {
         }
         let limit = self.sides().iter().rev().find_map(|side| side.result.clone().err());
         Err(Error::of(limit.expect("there are sides"), &Source::new(&self.name, "")))
+    }
+
+    /// The first syntax error, if this is of a parse and the input is no sentence.
+    ///
+    /// # Errors
+    /// [`Error::Limit`] if finding it passed a limit.
+    pub fn error(&self) -> Result<Option<SyntaxError>, Error> {
+        self.rejection.clone().transpose()
     }
 
     /// Writes a table: a row for each side, the ratios of each pair, the limits that were reached,
@@ -209,33 +225,6 @@ impl Side {
             json["answers"] = figures.and_then(|it| it.answers).into();
         }
         json
-    }
-}
-
-impl Figures {
-    /// Of a parse, the facts that a nonterminal derives a span. Of a program, all derived facts.
-    pub fn facts(&self) -> u64 {
-        self.facts
-    }
-
-    /// Of a parse, how many of those facts are in no tree, unless finding out passed a limit.
-    pub fn useless(&self) -> Option<u64> {
-        self.useless
-    }
-
-    /// Of a parse, the further facts that magic sets add: demands and items.
-    pub fn auxiliary(&self) -> Option<u64> {
-        self.auxiliary
-    }
-
-    /// Of a program, the answers to all its queries.
-    pub fn answers(&self) -> Option<u64> {
-        self.answers
-    }
-
-    /// The time in the engine, from cold tables.
-    pub fn time(&self) -> Duration {
-        self.time
     }
 }
 

@@ -7,7 +7,7 @@ use super::facts::Names;
 use crate::datalog::{Atom, ClauseId, Literal};
 use crate::engine::explain::{self, Explanation, Finding, NearMiss, ProofStepId, Reason};
 use crate::error::Error;
-use crate::source::escape_for_terminal;
+use crate::source::{Message, escape_for_terminal};
 use crate::tree::MAX_INDENT;
 
 /// At most this many near misses are shown: at three lines each, about a screenful.
@@ -23,6 +23,7 @@ pub struct Proof {
     /// The comments that end lines. A proof has one for each step. A failure has one for the fact,
     /// and then two for each miss: on its clause, and on what it lacks.
     comments: Vec<String>,
+    note: Option<Message>,
 }
 
 impl Proof {
@@ -54,12 +55,21 @@ impl Proof {
                 [comment(Some(&fact), None)].into_iter().chain(on_misses).collect()
             }
         };
-        Self { fact, finding, names: names.with_constants(Some(constants)), comments }
+        Self { fact, finding, names: names.with_constants(Some(constants)), comments, note: None }
     }
 
     /// Whether the fact holds.
     pub fn holds(&self) -> bool {
         matches!(self.finding, Finding::Holds(_))
+    }
+
+    /// What else there is to say: of a parse, that magic sets do not derive the fact.
+    pub fn note(&self) -> Option<&Message> {
+        self.note.as_ref()
+    }
+
+    pub(crate) fn with_note(self, note: Option<Message>) -> Self {
+        Self { note, ..self }
     }
 
     /// Writes it as it displays.

@@ -30,6 +30,7 @@ enum Order {
 /// A name that stands for no supported encoding.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("unknown encoding; try utf-8, utf-16, latin-1, windows-1252, shift_jis or the like")]
+#[non_exhaustive]
 pub struct UnknownEncoding;
 
 /// Longer marks come first, since UTF-32LE's begins with UTF-16LE's.
@@ -55,7 +56,7 @@ impl Encoding {
     }
 
     /// UTF-16 that has no BOM. Text in it is mostly ASCII, so every other byte is zero.
-    pub(crate) fn by_zero_bytes(bytes: &[u8]) -> Option<Self> {
+    pub(super) fn by_zero_bytes(bytes: &[u8]) -> Option<Self> {
         let (units, _) = bytes[..bytes.len().min(1024)].as_chunks::<2>();
         let zeros = |side: usize| units.iter().filter(|unit| unit[side] == 0).count();
         let is_high_byte = |side: usize| {

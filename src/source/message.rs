@@ -45,7 +45,8 @@ impl Message {
         Diagnostic::new(severity, text).unplaced()
     }
 
-    /// Makes it about a text, and about these bytes of it if they are given.
+    /// Makes it about a text, and about these bytes of it if they are given. Any places that it had
+    /// are dropped.
     #[must_use]
     pub fn about(self, source: &Source, span: Option<Range<usize>>) -> Self {
         let within = |offset: usize| offset.min(source.text().len());
@@ -125,7 +126,7 @@ impl Place {
         self.position.column
     }
 
-    /// Its bytes in the decoded text.
+    /// Its bytes in the decoded text of the whole source, even if the input was one of its lines.
     pub fn span(&self) -> Range<usize> {
         self.span.clone()
     }

@@ -25,9 +25,8 @@ enum Contents {
 }
 
 impl TextReader {
-    /// The bytes that are read at a time: few enough to stay in cache. A smaller file is read
-    /// sooner as a [`Source`].
-    pub const PIECE_BYTES: usize = 32 << 10;
+    /// The bytes that are read at a time: few enough to stay in cache.
+    pub(crate) const PIECE_BYTES: usize = 32 << 10;
 
     /// Reads a file once through, to settle its encoding as [`Source::decode`] does. A guess at
     /// that comes with a note.

@@ -28,7 +28,7 @@ const MAX_REPEATS: usize = 15;
 /// let comparison = tools::compare(&Parser::new("S -> S a | a")?, "aaaa", Limits::new())?;
 /// assert!(comparison.agrees() && comparison.verdict()?);
 /// let [naive, magic, ..] = comparison.sides() else { unreachable!() };
-/// assert!(naive.figures()?.facts() > magic.figures()?.facts());
+/// assert!(naive.figures()?.facts > magic.figures()?.facts);
 /// # Ok::<(), dlparse::Error>(())
 /// ```
 ///
@@ -40,7 +40,12 @@ pub fn compare<'t>(
     input: impl Into<Input<'t>>,
     limits: Limits,
 ) -> Result<Comparison, Error> {
-    compare_on(&parser.pipeline, input.into(), limits).map_err(|it| parser.grammar().error(it))
+    let input = input.into();
+    let comparison = compare_on(&parser.pipeline, input, limits);
+    let mut comparison = comparison.map_err(|problem| parser.grammar().error(problem))?;
+    let explain = || parser.inspect(input).limits(Budget::new(limits).limits()).explain();
+    comparison.rejection = matches!(comparison.verdict(), Ok(false)).then(explain);
+    Ok(comparison)
 }
 
 pub(crate) fn compare_on(

@@ -256,6 +256,17 @@ impl<'t> Node<'t> {
         &self.tree.text[self.span.range()]
     }
 
+    /// The tokens that it covers, by their indices. In a repaired tree they count the tokens that
+    /// were inserted, and not those that were skipped.
+    pub fn tokens(self) -> Range<usize> {
+        let end = match self.kind {
+            NodeKind::Branch(slot) | NodeKind::Spelled(slot) => self.tree.slots[slot as usize].end,
+            NodeKind::Token(_) => self.from + 1,
+            NodeKind::Skipped => self.from,
+        };
+        self.from as usize..end as usize
+    }
+
     /// Whether it stands for text. A nonterminal that matched nothing has no children, but is no leaf.
     pub fn is_leaf(self) -> bool {
         !matches!(self.kind, NodeKind::Branch(_))

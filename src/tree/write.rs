@@ -2,9 +2,10 @@
 
 use std::convert::Infallible;
 use std::fmt;
-use std::io::{self, Write};
+use std::io::Write;
 
 use super::{Event, Node, Repair, Tree};
+use crate::error::Error;
 use crate::source::{Input, counted, push_dot_string, push_json_string, push_name};
 
 /// Deeper lines are indented no further, and give their depth instead. Otherwise a long list,
@@ -70,9 +71,9 @@ impl<'t> TreeWriter<'t> {
     /// Writes a tree and a final line end.
     ///
     /// # Errors
-    /// Those of `out`.
-    pub fn write(&self, tree: &Tree<'_>, mut out: impl Write) -> io::Result<()> {
-        self.print(tree, &mut |text| out.write_all(text.as_bytes()))
+    /// [`Error::Io`].
+    pub fn write(&self, out: &mut impl Write, tree: &Tree<'_>) -> Result<(), Error> {
+        Ok(self.print(tree, &mut |text| out.write_all(text.as_bytes()))?)
     }
 
     /// What [`TreeWriter::write`] writes.

@@ -170,15 +170,15 @@ fn programs_and_parses_are_compared_alike() -> Result<(), Error> {
     assert_eq!((naive.strategy(), magic.strategy()), (Strategy::Naive, Strategy::Magic));
     let (figures, engine): (Figures, Engine) = (naive.figures()?, naive.engine());
     let seen: (u64, [Option<u64>; 3]) =
-        (figures.facts(), [figures.answers(), figures.useless(), figures.auxiliary()]);
+        (figures.facts, [figures.answers, figures.useless, figures.auxiliary]);
     assert_eq!((engine, seen), (Engine::General, (4, [Some(2), None, None])));
-    let _: Duration = figures.time();
+    let _: Duration = figures.time;
     assert!(written(|out| comparison.write(out)).ends_with("The answers agree.\n"));
     assert!(written(|out| comparison.write_json(out)).contains(r#""answers":2"#));
 
     let parser = Parser::new("S -> S a | a")?;
     let comparison: Comparison = dlparse::tools::compare(&parser, "aaa", Limits::new())?;
-    assert_eq!(comparison.sides()[0].figures()?.useless(), Some(3));
+    assert_eq!(comparison.sides()[0].figures()?.useless, Some(3));
     assert!(written(|out| comparison.write(out)).ends_with("All 4 agree: accepted.\n"));
     Ok(())
 }

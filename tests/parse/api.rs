@@ -15,8 +15,8 @@ use dlparse::{
 
 use dlparse::{
     Ambiguity, Compilation, Completion, Count, DecodeError, Encoding, ForestFormat, Grammar, Input,
-    InvalidError, Limits, LineColumn, Message, Parse, Place, Question, Setting, Severity, Source,
-    Stats, TextReader, TreeFormat, TreeWriter, UnknownEncoding,
+    InvalidError, Limits, LineColumn, Message, Parse, Place, Question, Repaired, Setting, Severity,
+    Source, Stats, TextReader, TreeFormat, TreeWriter, UnknownEncoding,
 };
 
 const SUM: &str = "sum -> sum '+' NUM => add | NUM\nNUM = /[0-9]+/";
@@ -192,7 +192,7 @@ fn a_grammar_is_read_and_then_compiled() -> Result<(), Error> {
     assert_eq!((productions, terminals, engine), (1_usize, 1_usize, Engine::Sweep));
     assert!(clauses > 1_usize && !String::is_empty(&reason));
     // The clock that was given stands still, so no time is ever up.
-    assert!(parser.recognise_stream(&b"12"[..])? && Parser::STREAM_BYTES.is_power_of_two());
+    assert!(parser.recognise_stream(&b"12"[..])?);
     Ok(())
 }
 
@@ -226,19 +226,20 @@ fn a_parse_answers_every_question() -> Result<(), Error> {
     assert_eq!((tokens, unfinished, is_sentence), (5_usize, None::<Range<usize>>, true));
     assert_eq!(terminals, Vec::from_iter(parser.terminal("+")));
 
-    let facts: [dlparse::query::Facts; 2] = [parse.facts(Some("E"))?, parse.steps(Some("e"))?];
+    let facts: [dlparse::query::Facts; 2] = [parse.facts(Some("E"))?, parse.rounds(Some("e"))?];
     assert_eq!((facts.map(|facts| facts.len()), parser.relation("E")?), ([6, 6], "e"));
     let programs: [dlparse::query::Program; 2] = [parser.program(), parse.program()?];
     assert_eq!(programs.map(|program| program.query_count()), [1, 1]);
     let question: Question = parser.question("e(0,2)")?;
-    let (proof, note): (dlparse::query::Proof, Option<Message>) = parse.why(&question)?;
-    assert!(!proof.holds() && note.is_none());
+    let proof: dlparse::query::Proof = parse.why(&question)?;
+    assert!(!proof.holds() && proof.note().is_none());
 
-    let (tree, errors): (Option<Tree<'static>>, Vec<SyntaxError>) = parse.recover()?;
+    let Repaired { tree, errors, .. }: Repaired<'static> = parse.limits(Limits::new()).recover()?;
     assert!(tree.unwrap().is_ambiguous() && errors.is_empty());
     let n: Terminal = parser.terminal("n").unwrap();
     let tree: Tree<'static> = parser.inspect_tokens("7", [(&n, 0_usize..1)])?.into_tree()?;
     assert_eq!(tree.to_string(), r#"(E "7")"#);
+    assert_eq!(tree.root().tokens(), 0_usize..1);
     Ok(())
 }
 
@@ -255,7 +256,7 @@ fn a_tree_is_written_with_its_place_in_the_file() -> Result<(), Error> {
     let tree: Tree<'static> = Parser::new(SUM)?.inspect(line).into_tree()?.into_owned();
     let writer = TreeWriter::new(TreeFormat::Json).ast(true).offsets_in(line);
     let mut json = Vec::new();
-    let (): () = writer.write(&tree, &mut json)?;
+    let (): () = writer.write(&mut json, &tree)?;
     assert_eq!(json, b"{\"symbol\":\"NUM\",\"start\":2,\"end\":4,\"text\":\"20\"}\n");
     assert_eq!(writer.to_text(&tree).as_bytes(), json);
 

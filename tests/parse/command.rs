@@ -178,3 +178,12 @@ fn why_takes_positions_of_a_lattice_that_no_token_joins() {
     let run = Sandbox::new().with("g.txt", grammar).run(&["g.txt", "-e", "a#x", "--why", "s(2,3)"]);
     assert!(run.exits(1).stdout.starts_with("s(2,3) does not hold"));
 }
+
+#[test]
+fn a_comparison_explains_a_rejection_though_a_side_passed_its_limit() {
+    let files = Sandbox::new().with("g.txt", "S -> S a | a").with("input", "a".repeat(1500) + "b");
+    for limit in [&["--naive", "--engine=general", "--max-memory=5M"][..], &["--timeout=0.3"]] {
+        let args = [&["--compare", "g.txt", "input"], limit].concat();
+        files.run(&args).exits(1).says("input:1:1501: error: unexpected character 'b'");
+    }
+}

@@ -38,6 +38,10 @@ impl TokenSource for ByContext<'_> {
         self.offset += literal.len();
         Ok(Stop::Full)
     }
+
+    fn offset(&self) -> usize {
+        self.offset
+    }
 }
 
 #[test]
@@ -84,7 +88,7 @@ fn a_stream_gets_the_verdict_of_its_text_however_it_is_cut() {
 #[test]
 fn a_stream_that_cannot_be_judged_is_an_error_and_no_rejection() {
     let parser = Parser::new("S -> S a | a").unwrap();
-    for bytes in [&b"aa\xE9a"[..], b"a\xC3", b"a\0a\0a\0", b"a\x80\x80\x80\x80\x80\x80"] {
+    for bytes in [&b"aa\xE9a"[..], b"a\xC3", b"a\x80\x80\x80\x80\x80\x80"] {
         assert!(matches!(parser.recognise_stream(bytes), Err(Error::Io(_))), "{bytes:?}");
     }
     let naive = Parser::with_options("S -> a", &Options::new().strategy(Strategy::Naive)).unwrap();
@@ -97,7 +101,7 @@ fn answers(mut parse: Parse) -> String {
     let error = error.map(|error| (error.span(), error.expected().to_vec()));
     // These come after the error, whose explanation overwrites the chart.
     let facts = parse.facts(None).unwrap();
-    let tree = parse.recover().unwrap().0.map(|tree| tree.to_string());
+    let tree = parse.recover().unwrap().tree.map(|tree| tree.to_string());
     format!("{count} {error:?} {facts:?} {tree:?}")
 }
 
@@ -136,9 +140,18 @@ fn an_empty_token_of_the_callers_is_no_repair() {
     let parser = Parser::new("%token W OPEN\n%%\nblock: W OPEN W ';';").unwrap();
     let [word, open] = ["W", "OPEN"].map(|name| parser.terminal(name).unwrap());
     let tokens = [(&word, 0..1), (&open, 2..2), (&word, 2..3)];
-    let (tree, errors) = parser.inspect_tokens("a b", tokens).unwrap().recover().unwrap();
+    let dlparse::Repaired { tree, errors, .. } =
+        parser.inspect_tokens("a b", tokens).unwrap().recover().unwrap();
     let repairs = Vec::from_iter(tree.unwrap().root().children().map(|leaf| leaf.repair()));
     assert_eq!((repairs, errors.len()), (vec![None, None, None, Some(Repair::Inserted)], 1));
+
+    let doubled = [(&word, 0..1), (&open, 2..2), (&open, 2..2), (&word, 2..3)];
+    let errors = parser.inspect_tokens("a b", doubled).unwrap().recover().unwrap().errors;
+    let message = errors[0].to_string();
+    assert!(
+        message.contains("unexpected OPEN, expected W") && message.contains("skipping OPEN"),
+        "{message}"
+    );
 }
 
 #[test]

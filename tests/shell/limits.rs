@@ -29,3 +29,16 @@ fn a_file_over_the_size_limit_is_refused_unread() {
         .exits(3)
         .says("huge.txt: error: the limit of 2000000000 bytes");
 }
+
+#[test]
+fn watching_the_limits_reserves_no_addresses() {
+    // Opening the pipe waits for dlparse to open it too, which it does after starting its guard.
+    let script = "mkfifo pipe; \"$DLPARSE\" g.txt pipe & exec 3>pipe; sleep 0.2; cat /proc/$!/maps";
+    let maps = sums().shell(script).stdout;
+    let size = |line: &str| {
+        let (start, end) = line.split(' ').next()?.split_once('-')?;
+        Some(u64::from_str_radix(end, 16).ok()? - u64::from_str_radix(start, 16).ok()?)
+    };
+    let largest = maps.lines().filter(|line| !line.contains('/')).filter_map(size).max();
+    assert!(largest.is_some_and(|bytes| bytes < 16 << 20), "{maps}");
+}

@@ -85,7 +85,7 @@ impl Parse<'_, '_> {
 
     /// As [`Parse::facts`], each with the round that first derives it. Only the general engine works
     /// in rounds, so that one evaluates them, whatever the options.
-    pub fn steps(&mut self, relation: Option<&str>) -> Result<Facts, Error> {
+    pub fn rounds(&mut self, relation: Option<&str>) -> Result<Facts, Error> {
         let only = relation.map(|name| self.parser.relation_id(name)).transpose()?;
         let program = self.program_with_input()?;
         let model = general::evaluate_in_steps(&program, &self.budget);

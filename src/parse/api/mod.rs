@@ -15,5 +15,5 @@ pub use grammar::Grammar;
 pub use options::Options;
 pub use parse::Parse;
 pub use parser::Parser;
-pub use results::{Ambiguity, Compilation, Completion, Recovered, Stats};
+pub use results::{Ambiguity, Compilation, Completion, Recovered, Repaired, Stats};
 pub use why::Question;

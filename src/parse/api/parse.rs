@@ -4,18 +4,19 @@ use std::fmt;
 use std::io::Write;
 
 use super::pool::Loan;
-use super::{Ambiguity, Completion, Parser, Stats};
+use super::{Ambiguity, Completion, Parser, Repaired, Stats};
 use crate::error::{Error, SyntaxError, Terminal};
 use crate::forest::{Derivation, ForestError};
 use crate::parse::{AmbiguityContext, Evaluation, Need, Rejection};
-use crate::source::{Budget, Input, LimitExceeded, Problem, Severity};
+use crate::source::{Budget, Input, LimitExceeded, Limits, Problem, Severity};
 use crate::tree::{Count, ForestFormat, Tree};
 
 /// One input under a [`Parser`], open for questions. [`Parser::inspect`] makes it.
 ///
-/// The first question evaluates the clauses, and later ones read the same facts. Any may end in
-/// [`Error::Limit`], and the timeout covers them all together. That the input is no sentence is an
-/// error only for those that need a tree.
+/// The first question evaluates the clauses, and later ones read the same facts. Only explaining
+/// an error and completing discard them, so that they are derived again if asked for. Any question
+/// may end in [`Error::Limit`]; the timeout covers them all, and runs from when this was made. That
+/// the input is no sentence is an error only for the questions that need a tree.
 ///
 /// ```
 /// let parser = dlparse::Parser::new("E -> E + E | n")?;
@@ -39,6 +40,13 @@ impl<'p, 't> Parse<'p, 't> {
     pub(super) fn new(parser: &'p Parser, input: Input<'t>, session: Loan<'p>) -> Self {
         let budget = parser.grammar().budget();
         Self { parser, input, session, budget, verdict: None, first: None }
+    }
+
+    /// Other limits than the parser's, for the questions from now on.
+    #[must_use]
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.budget = Budget::new(limits);
+        self
     }
 
     /// Whether the input is a sentence.
@@ -74,11 +82,15 @@ impl<'p, 't> Parse<'p, 't> {
 
     /// Gives the first `most` trees to `visit`, each as soon as it is found, and says whether there
     /// are more. An error of `visit` ends it.
+    ///
+    /// # Errors
+    /// [`Error::Syntax`] if the input is no sentence.
     pub fn for_each_tree<E: From<Error>>(
         &mut self,
         most: usize,
         mut visit: impl FnMut(Tree<'t>) -> Result<(), E>,
     ) -> Result<bool, E> {
+        self.require_sentence()?;
         let text = self.input.text();
         let visit = |tree| visit(tree).map_err(Halt::Visitor);
         match self.evaluation()?.for_each_tree(text, most, visit) {
@@ -130,9 +142,7 @@ impl<'p, 't> Parse<'p, 't> {
         out: &mut impl Write,
         format: ForestFormat,
     ) -> Result<(), Error> {
-        if !self.is_accepted()? {
-            return Err(self.explain()?.into());
-        }
+        self.require_sentence()?;
         let written = format.write(out, &mut self.evaluation()?.forest(), &|at| at.to_string());
         written.map_err(|error| match error {
             ForestError::Io(error) => error.into(),
@@ -140,17 +150,19 @@ impl<'p, 't> Parse<'p, 't> {
         })
     }
 
-    /// The tree of the repaired input, and every error, as [`Parser::recover`] has them. If no
-    /// repair makes a sentence, it gives the errors so far, of which there is at least one.
-    pub fn recover(mut self) -> Result<(Option<Tree<'t>>, Vec<SyntaxError>), Error> {
+    /// As [`Parser::recover`], but it gives all the errors so far even if no repair makes a sentence.
+    pub fn recover(mut self) -> Result<Repaired<'t>, Error> {
         if self.is_accepted()? {
-            return Ok((Some(self.into_tree()?), Vec::new()));
+            return Ok(Repaired { tree: Some(self.into_tree()?), errors: Vec::new() });
         }
         let recovery = self.session.recover(self.input.text(), self.budget);
         let recovery = recovery.map_err(|problem| self.failure(problem))?;
         let (grammar, input) = (&self.parser.pipeline.grammar, self.input.locator());
         let located = |error: Rejection| error.into_error(grammar, &input);
-        Ok((recovery.tree, recovery.errors.into_iter().map(located).collect()))
+        Ok(Repaired {
+            tree: recovery.tree,
+            errors: recovery.errors.into_iter().map(located).collect(),
+        })
     }
 
     /// What may come after the input, taken as the start of a sentence.
@@ -203,7 +215,9 @@ impl<'p, 't> Parse<'p, 't> {
         if self.session.outcome().is_none_or(|outcome| outcome.need != Need::Facts) {
             self.evaluate(Need::Facts)?;
         }
-        Ok(self.session.evaluation().expect("there is an outcome"))
+        let mut run = self.session.evaluation().expect("there is an outcome");
+        run.budget = self.budget;
+        Ok(run)
     }
 
     /// A limit is about the input. Anything else is about the grammar.
@@ -220,6 +234,10 @@ impl<'p, 't> Parse<'p, 't> {
         Ok(*self.verdict.insert(is_accepted))
     }
 
+    fn require_sentence(&mut self) -> Result<(), Error> {
+        if self.is_accepted()? { Ok(()) } else { Err(self.explain()?.into()) }
+    }
+
     fn take_first(&mut self) -> Result<Option<Derivation>, Error> {
         if self.first.is_some() || self.verdict == Some(false) {
             return Ok(self.first.take());
@@ -229,7 +247,7 @@ impl<'p, 't> Parse<'p, 't> {
     }
 
     /// The error of an input that is no sentence.
-    fn explain(&mut self) -> Result<SyntaxError, Error> {
+    pub(crate) fn explain(&mut self) -> Result<SyntaxError, Error> {
         let rejection = self.session.explain(self.input.text(), self.budget);
         let rejection = rejection.map_err(|problem| self.failure(problem))?;
         Ok(rejection.into_error(&self.parser.pipeline.grammar, &self.input.locator()))

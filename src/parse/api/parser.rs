@@ -6,9 +6,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::pool::Pool;
-use super::{Compilation, Grammar, Options, Parse, Recovered};
+use super::{Compilation, Grammar, Options, Parse, Recovered, Repaired};
 use crate::error::{Error, Terminal};
-use crate::lex::{PIECE_BYTES, StreamScanner, TokenString};
+use crate::lex::{StreamScanner, TokenString};
 use crate::parse::recogniser::BATCH;
 use crate::parse::{Need, Pipeline};
 use crate::source::{Diagnostic, Input, MAX_TEXT_BYTES, SizeLimit, Source, Span, check_length};
@@ -38,10 +38,6 @@ pub struct Parser {
 }
 
 impl Parser {
-    /// The bytes that [`Parser::recognise_stream`] reads at a time. A shorter text gains nothing
-    /// by it.
-    pub const STREAM_BYTES: usize = PIECE_BYTES;
-
     /// Compiles a grammar.
     ///
     /// # Errors
@@ -103,7 +99,7 @@ impl Parser {
             trees.push(tree);
             budget.check(bytes).map_err(Error::from)
         })?;
-        parse.error()?.map_or(Ok(trees), |error| Err(error.into()))
+        Ok(trees)
     }
 
     /// Checks that a text is a sentence, sooner and in less memory than [`Parser::parse`].
@@ -160,8 +156,8 @@ impl Parser {
     /// [`Error::Limit`], or [`Error::Syntax`] if no repair makes a sentence.
     pub fn recover<'t>(&self, text: &'t str) -> Result<Recovered<'t>, Error> {
         match self.inspect(text).recover()? {
-            (Some(tree), errors) => Ok(Recovered { tree, errors }),
-            (None, mut errors) => Err(errors.swap_remove(0).into()),
+            Repaired { tree: Some(tree), errors } => Ok(Recovered { tree, errors }),
+            Repaired { tree: None, mut errors } => Err(errors.swap_remove(0).into()),
         }
     }
 

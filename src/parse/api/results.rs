@@ -19,6 +19,16 @@ pub struct Recovered<'t> {
     pub errors: Vec<SyntaxError>,
 }
 
+/// What [`Parse::recover`](crate::Parse::recover) gives.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Repaired<'t> {
+    /// The tree of the repaired input, unless no repair makes a sentence.
+    pub tree: Option<Tree<'t>>,
+    /// The errors, in order. If there is no tree, there is at least one.
+    pub errors: Vec<SyntaxError>,
+}
+
 /// A place where an input can be read in more than one way.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -12,7 +12,7 @@ use crate::engine::explain::explain;
 use crate::error::Error;
 use crate::parse::{Pipeline, Route, Settings, Tokens};
 use crate::query::{Names, Proof};
-use crate::source::{Diagnostic, Locator, Message, Setting, Severity, Source, json_excerpt};
+use crate::source::{Diagnostic, Locator, Setting, Severity, Source, json_excerpt};
 
 /// A longer stretch of text is shown by its ends, so that the remark fits beside its clause.
 const MAX_QUOTED: usize = 48;
@@ -66,20 +66,20 @@ impl Parser {
 }
 
 impl Parse<'_, '_> {
-    /// A proof of the fact, or the clauses that came nearest to one. It comes with a note if the
+    /// A proof of the fact, or the clauses that came nearest to one. It has a [note](Proof::note) if the
     /// fact is true, but magic sets do not derive it because no parse could use it.
     ///
     /// ```
     /// let parser = dlparse::Parser::new("E -> E + id | id")?;
-    /// let (proof, note) = parser.inspect("id+id").why(&parser.question("E(2,3)")?)?;
-    /// assert!(proof.holds() && note.is_some());
+    /// let proof = parser.inspect("id+id").why(&parser.question("E(2,3)")?)?;
+    /// assert!(proof.holds() && proof.note().is_some());
     /// assert!(proof.to_string().starts_with("e(2,3)  by e(I,I+1) :- tok(I,'id')."));
     /// # Ok::<(), dlparse::Error>(())
     /// ```
     ///
     /// # Errors
     /// [`Error::Invalid`] if another parser read the question.
-    pub fn why(&mut self, question: &Question) -> Result<(Proof, Option<Message>), Error> {
+    pub fn why(&mut self, question: &Question) -> Result<Proof, Error> {
         let Question { text, pipeline, route, relation, span } = question;
         if !Arc::ptr_eq(pipeline, &self.parser.pipeline) {
             return Err(Error::of(Diagnostic::error("another parser read this question"), text));
@@ -102,13 +102,13 @@ impl Parse<'_, '_> {
         let proof = Proof::new(explanation, names, |fact, clause| remarks.on(fact, clause));
         let is_magic = pipeline.settings.strategy == Strategy::Magic;
         let Some((from, to)) = span.filter(|_| is_magic && proof.holds()) else {
-            return Ok((proof, None));
+            return Ok(proof);
         };
         let mut is_derived = false;
         self.evaluation()?.for_each_fact(|derived, start, end| {
             is_derived |= (derived, start, end) == (*relation, from, to);
         });
-        Ok((proof, (!is_derived).then(|| not_demanded().locate(&input.nameplate()))))
+        Ok(proof.with_note((!is_derived).then(|| not_demanded().locate(&input.nameplate()))))
     }
 }
 

@@ -21,6 +21,7 @@ use crate::engine::chain::Position;
 use crate::forest::InputEdges;
 use crate::grammar::TerminalId;
 use crate::grammar::analysis::Shortest;
+use crate::lex::LexerCache;
 use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span};
 use crate::tree::Tree;
 use stream::Stream;
@@ -65,7 +66,8 @@ enum Edit {
 /// What a script did to the text.
 struct Changes {
     inserted: Vec<(TerminalId, Span)>,
-    deleted: Vec<Span>,
+    /// Each with the terminal that it is, unless it is stray text.
+    deleted: Vec<(Option<TerminalId>, Span)>,
 }
 
 struct Repairer<'a> {
@@ -164,7 +166,7 @@ impl<'a> Repairer<'a> {
             } else if let Some(script) =
                 self.search()?.map_or_else(|| self.skip(), |it| Ok(Some(it)))?
             {
-                let changes = self.apply(&script)?;
+                let changes = self.apply(&script, &session.cache)?;
                 error.diagnostic = self.describe(error.diagnostic, &changes, text);
             } else {
                 errors.push(error);
@@ -224,7 +226,7 @@ impl<'a> Repairer<'a> {
     }
 
     /// Makes a script part of the input.
-    fn apply(&mut self, script: &Script) -> Result<Changes, LimitExceeded> {
+    fn apply(&mut self, script: &Script, cache: &LexerCache) -> Result<Changes, LimitExceeded> {
         self.next = self.token_at(script.at);
         self.tokens.truncate(script.at as usize);
         self.recogniser.rewind(script.at);
@@ -244,7 +246,7 @@ impl<'a> Repairer<'a> {
                 }
                 Edit::Delete => {
                     let (position, span) = (self.position(), self.stream.spans[self.next]);
-                    deleted.push(span);
+                    deleted.push((self.stream.terminals(self.next, cache).first().copied(), span));
                     match self.skipped.last_mut() {
                         Some(last) if last.0 == position => last.1 = last.1.to(span),
                         _ => self.skipped.push((position, span)),
@@ -276,8 +278,12 @@ impl<'a> Repairer<'a> {
             1..=MAX_NAMED => Some(format!("{verb} {}", names.collect::<Vec<_>>().join(" "))),
             _ => Some(format!("{verb} {count} tokens")),
         };
+        let skipped = |&(terminal, span): &(Option<TerminalId>, Span)| match terminal {
+            Some(terminal) if span.start == span.end => terminals[terminal].to_string(),
+            _ => quote(&text[span.range()]),
+        };
         let parts = [
-            list("skipping", deleted.len(), &mut deleted.iter().map(|it| quote(&text[it.range()]))),
+            list("skipping", deleted.len(), &mut deleted.iter().map(skipped)),
             list(
                 "inserting",
                 inserted.len(),
@@ -286,7 +292,12 @@ impl<'a> Repairer<'a> {
         ];
         let repair =
             format!("went on by {}", Vec::from_iter(parts.into_iter().flatten()).join(" and "));
-        let first = deleted.first().into_iter().chain(inserted.first().map(|it| &it.1)).min();
+        let first = deleted
+            .first()
+            .map(|it| &it.1)
+            .into_iter()
+            .chain(inserted.first().map(|it| &it.1))
+            .min();
         let here = error.marks[0].span.start as usize;
         match first {
             Some(&span)

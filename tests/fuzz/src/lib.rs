@@ -154,7 +154,7 @@ fn outcome(pipeline: Arc<Pipeline>, input: &str) -> Result<String, Problem> {
         return Ok(format!("{:?}", session.explain(input, budget())?));
     };
     let mut shown = Vec::new();
-    TreeWriter::new(TreeFormat::Json).write(&evaluation.tree(first, input), &mut shown)
+    TreeWriter::new(TreeFormat::Json).write(&mut shown, &evaluation.tree(first, input))
         .expect("memory can be written to");
     let mut shown = String::from_utf8(shown).expect("a tree is text");
     write!(shown, "{} trees", evaluation.forest().count()?).expect("memory can be written to");

@@ -1,17 +1,15 @@
 //! The global allocator. It keeps a running total, and raises an alarm when that passes a ceiling
 //! or the system refuses memory.
 //!
-//! An allocator must not allocate, lock or unwind, so this one decides nothing and does no I/O. It
+//! An allocator must not allocate or unwind, so this one decides nothing and does no I/O. It
 //! wakes a guard thread, and waits while that looks into the alarm and perhaps ends the process.
 
 #[cfg(not(target_os = "linux"))]
 use std::alloc::System as Heap;
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
-use std::sync::OnceLock;
-use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicIsize, AtomicUsize};
-use std::thread::{self, Thread};
+use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
 #[cfg(target_os = "linux")]
@@ -20,16 +18,15 @@ use super::huge_pages::HugePages as Heap;
 /// A thread adds to the shared total in steps of this size, so small allocations touch no atomic.
 const STEP: usize = 256 << 10;
 
-/// The guard answers in microseconds. If it has died, the work goes on after about ten seconds.
-const PAUSE: Duration = Duration::from_micros(50);
-const MAX_PAUSES: u32 = 100_000;
+/// The guard answers in microseconds. If it has died, the work goes on after this long.
+const MAX_WAIT: Duration = Duration::from_secs(10);
 
 static ALLOCATED: AtomicIsize = AtomicIsize::new(0);
 static CEILING: AtomicUsize = AtomicUsize::new(usize::MAX);
-static GUARD: OnceLock<Thread> = OnceLock::new();
-/// The gravest alarm that awaits the guard: none at 0, then bytes of growth, then [`REFUSED`].
-static ALARM: AtomicUsize = AtomicUsize::new(0);
-const REFUSED: usize = usize::MAX;
+static HAS_GUARD: AtomicBool = AtomicBool::new(false);
+/// The gravest alarm that awaits the guard, and the signal that it has come or gone.
+static ALARM: Mutex<Option<Alarm>> = Mutex::new(None);
+static CHANGED: Condvar = Condvar::new();
 
 thread_local! {
     static UNCOUNTED: Cell<isize> = const { Cell::new(0) };
@@ -37,7 +34,8 @@ thread_local! {
     static IS_GUARD: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Why the guard was woken.
+/// Why the guard was woken, the less grave first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Alarm {
     /// The total is over the ceiling, and is about to grow by so many bytes.
     Growth(usize),
@@ -48,7 +46,8 @@ pub(super) enum Alarm {
 pub struct Allocator;
 
 // SAFETY: every call goes to the heap with the caller's own arguments. The bookkeeping around it
-// uses only atomics, constant thread-locals, `unpark` and `sleep`, which neither allocate nor unwind.
+// uses only atomics, constant thread-locals and a lock that only the guard holds while it allocates,
+// so it neither recurses nor unwinds.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
@@ -84,32 +83,39 @@ pub(super) fn allocated() -> usize {
     ALLOCATED.load(Relaxed).max(0) as usize
 }
 
-/// Sets the total above which growth raises an alarm.
-pub(super) fn set_ceiling(bytes: usize) {
-    CEILING.store(bytes, Relaxed);
+/// Says that a guard calls [`await_alarm`], and sets the total above which growth raises one.
+pub(super) fn arm(ceiling: usize) {
+    HAS_GUARD.store(true, Relaxed);
+    CEILING.store(ceiling, Relaxed);
 }
 
-/// Names the thread that alarms wake. It has to call [`answer_alarm`] each time.
-pub(super) fn appoint_guard(guard: Thread) {
-    GUARD.get_or_init(|| guard);
+/// From now on only a refusal raises an alarm.
+pub(super) fn lift_ceiling() {
+    CEILING.store(usize::MAX, Relaxed);
 }
 
-/// Shows the guard the alarm, if there is one, and then lets the allocation go on.
-pub(super) fn answer_alarm(judge: impl Fn(Alarm)) {
+/// Waits so long for an alarm. If one comes, has it judged, and then lets the allocation go on.
+pub(super) fn await_alarm(longest: Duration, judge: impl FnOnce(Alarm)) {
     IS_GUARD.set(true);
-    // Another thread may raise a graver alarm while one is being judged.
-    while let raised @ 1.. = ALARM.load(SeqCst) {
-        judge(if raised == REFUSED { Alarm::Refused } else { Alarm::Growth(raised) });
-        _ = ALARM.compare_exchange(raised, 0, SeqCst, SeqCst);
+    let alarm = ALARM.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Ok((mut alarm, _)) = CHANGED.wait_timeout_while(alarm, longest, |it| it.is_none()) {
+        if let Some(raised) = alarm.take() {
+            judge(raised);
+        }
+        CHANGED.notify_all();
     }
 }
 
 #[cold]
-fn raise(alarm: usize) {
-    let Some(guard) = GUARD.get().filter(|_| !IS_GUARD.get()) else { return };
-    ALARM.fetch_max(alarm, SeqCst);
-    guard.unpark();
-    (0..MAX_PAUSES).take_while(|_| ALARM.load(SeqCst) != 0).for_each(|_| thread::sleep(PAUSE));
+fn raise(raised: Alarm) {
+    if HAS_GUARD.load(Relaxed)
+        && !IS_GUARD.get()
+        && let Ok(mut alarm) = ALARM.lock()
+    {
+        *alarm = Some(raised).max(*alarm);
+        CHANGED.notify_all();
+        drop(CHANGED.wait_timeout_while(alarm, MAX_WAIT, |it| it.is_some()));
+    }
 }
 
 #[inline]
@@ -123,14 +129,14 @@ fn settle(change: isize) {
     UNCOUNTED.set(0);
     let total = ALLOCATED.fetch_add(change, Relaxed).saturating_add(change);
     if change > 0 && total.max(0) as usize > CEILING.load(Relaxed) {
-        raise(change as usize);
+        raise(Alarm::Growth(change as usize));
     }
 }
 
 #[inline]
 fn granted(block: *mut u8) -> *mut u8 {
     if block.is_null() {
-        raise(REFUSED);
+        raise(Alarm::Refused);
     }
     block
 }

@@ -7,7 +7,6 @@
 use std::fs::File;
 use std::io::{self, Write};
 use std::sync::{Mutex, OnceLock, PoisonError};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use dlparse::wording::show_bytes;
@@ -31,7 +30,17 @@ const GUARD_STACK: usize = 64 << 10;
 /// Whether the guard may end the process for its time. It holds the lock while it does.
 static TIMED: Mutex<bool> = Mutex::new(true);
 
+static WATCHED: OnceLock<Watched> = OnceLock::new();
 static ADVICE: OnceLock<&str> = OnceLock::new();
+
+/// What the guard holds the process to.
+struct Watched {
+    max_memory: usize,
+    /// That, with the allowance.
+    ceiling: usize,
+    /// When time is up, and the timeout that the user gave.
+    deadline: Option<(Instant, Duration)>,
+}
 
 /// Adds a hint to whatever message ends the process.
 pub fn advise(hint: &'static str) {
@@ -43,25 +52,16 @@ pub fn advise(hint: &'static str) {
 pub(super) fn enforce(max_memory: usize, timeout: Option<Duration>) {
     let ceiling = max_memory.saturating_add(max_memory / 8).saturating_add(FIXED_MEMORY);
     let deadline = timeout.and_then(|limit| Instant::now().checked_add(limit.checked_add(GRACE)?));
-    let guard = thread::Builder::new().stack_size(GUARD_STACK).spawn(move || {
-        loop {
-            allocator::answer_alarm(|alarm| judge(alarm, ceiling, max_memory));
-            match deadline.zip(timeout) {
-                None => thread::park(),
-                Some((deadline, limit)) => wait_or_time_out(deadline, limit),
-            }
-        }
-    });
-    if let Ok(guard) = guard {
-        allocator::appoint_guard(guard.thread().clone());
-        allocator::set_ceiling(ceiling);
+    WATCHED.get_or_init(|| Watched { max_memory, ceiling, deadline: deadline.zip(timeout) });
+    if spawn_guard() {
+        allocator::arm(ceiling);
     }
 }
 
 /// Leaves the limits to the stages alone, for a command that gives each of several jobs a budget
 /// of its own. A failed allocation still ends the process cleanly.
 pub fn relax() {
-    allocator::set_ceiling(usize::MAX);
+    allocator::lift_ceiling();
     *TIMED.lock().unwrap_or_else(PoisonError::into_inner) = false;
 }
 
@@ -69,6 +69,40 @@ pub fn relax() {
 pub(super) fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
     let _held = TIMED.lock();
     work()
+}
+
+/// A thread of Rust's calls `malloc` as it starts, for which glibc reserves 64 MiB of addresses.
+/// Under `ulimit -v` the work would lack those. A bare thread reserves only its stack.
+#[cfg(target_os = "linux")]
+fn spawn_guard() -> bool {
+    use std::mem::MaybeUninit;
+
+    extern "C" fn start(_: *mut libc::c_void) -> *mut libc::c_void {
+        guard()
+    }
+    let (mut thread, mut attributes) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+    let attributes = attributes.as_mut_ptr();
+    // SAFETY: the attributes are initialised before they are used, and `start` takes no argument
+    // and never returns.
+    unsafe {
+        libc::pthread_attr_init(attributes) == 0 && {
+            libc::pthread_attr_setstacksize(attributes, GUARD_STACK);
+            libc::pthread_create(thread.as_mut_ptr(), attributes, start, std::ptr::null_mut()) == 0
+        }
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn spawn_guard() -> bool {
+    std::thread::Builder::new().stack_size(GUARD_STACK).spawn(|| guard()).is_ok()
+}
+
+fn guard() -> ! {
+    let &Watched { max_memory, ceiling, deadline } = WATCHED.wait();
+    loop {
+        let longest = deadline.map_or(Duration::MAX, |(end, limit)| time_left(end, limit));
+        allocator::await_alarm(longest, |alarm| judge(alarm, ceiling, max_memory));
+    }
 }
 
 fn judge(alarm: Alarm, ceiling: usize, limit: usize) {
@@ -86,9 +120,9 @@ fn judge(alarm: Alarm, ceiling: usize, limit: usize) {
     }
 }
 
-/// Returns early if an alarm wakes the thread. It never waits for the lock, since the thread that
-/// holds that may itself be waiting for an answer to an alarm.
-fn wait_or_time_out(deadline: Instant, limit: Duration) {
+/// Ends the process if there is none. It never waits for the lock, since the thread that holds that
+/// may itself be waiting for the answer to an alarm.
+fn time_left(deadline: Instant, limit: Duration) -> Duration {
     let left = deadline.checked_duration_since(Instant::now());
     if left.is_none()
         && let Ok(timed) = TIMED.try_lock()
@@ -96,7 +130,7 @@ fn wait_or_time_out(deadline: Instant, limit: Duration) {
     {
         stop(&format!("the time limit of {} s was reached", limit.as_secs_f64()), RAISE_TIME);
     }
-    thread::park_timeout(left.unwrap_or(GRACE));
+    left.unwrap_or(GRACE)
 }
 
 /// It does not allocate, as there may be no memory left.

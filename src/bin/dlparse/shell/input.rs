@@ -113,10 +113,13 @@ impl Operand<'_> {
         (path != Path::new(STDIN)).then_some(path)
     }
 
-    /// Its file, opened, if that has more than `least` bytes and may be UTF-8.
-    pub fn open_if_large(&self, least: usize) -> Option<File> {
+    /// Its bytes, if it is a large file that may be UTF-8.
+    pub fn stream(&self) -> Option<impl Read> {
         let path = self.path().filter(|_| self.encoding.is_none_or(|it| it == Encoding::UTF_8))?;
-        open_if_large(path, least)
+        let (mut file, mut head) = (open_if_larger(path, STREAMED_INPUT)?, [0; HEAD_BYTES]);
+        file.read_exact(&mut head).ok()?;
+        // UTF-16 without a byte-order mark is valid UTF-8 too, as long as its text is ASCII.
+        (!head.contains(&0)).then(|| io::Cursor::new(head).chain(file))
     }
 
     /// As [`Operand::read`], leaving the note to the caller.
@@ -144,6 +147,12 @@ type Noted = (Source, Option<Message>);
 
 const STDIN: &str = "-";
 
+/// Smaller files are read whole: they would be a single piece anyway.
+const STREAMED_INPUT: usize = 128 << 10;
+const STREAMED_TABLE: usize = 32 << 10;
+/// As much of a file's start as decoding looks at to guess its encoding.
+const HEAD_BYTES: usize = 1024;
+
 /// Reads and decodes any file: a grammar, a program, a graph. `-` is standard input. A guess at
 /// its encoding is noted on standard error.
 pub fn read_file(path: &Path, encoding: Option<Encoding>) -> Result<Source, Failure> {
@@ -151,7 +160,7 @@ pub fn read_file(path: &Path, encoding: Option<Encoding>) -> Result<Source, Fail
 }
 
 /// Only a regular file counts, since the callers may read it twice and a pipe cannot be.
-fn open_if_large(path: &Path, least: usize) -> Option<File> {
+fn open_if_larger(path: &Path, least: usize) -> Option<File> {
     let is_large = |it: Metadata| it.is_file() && it.len() > least as u64;
     (path != STDIN && path.metadata().is_ok_and(is_large)).then(|| File::open(path).ok())?
 }
@@ -237,7 +246,7 @@ fn may_be_text(path: &Path) -> bool {
 /// Opens an edge list or a table, or `-` for standard input. A guess at its encoding is noted on
 /// standard error.
 pub fn open_table(path: &Path, encoding: Option<Encoding>) -> Result<TextReader, Failure> {
-    let Some(file) = open_if_large(path, TextReader::PIECE_BYTES) else {
+    let Some(file) = open_if_larger(path, STREAMED_TABLE) else {
         return Ok(read_file(path, encoding)?.into());
     };
     let (text, note) = TextReader::open(&path.to_string_lossy(), file, encoding)?;

@@ -40,9 +40,7 @@ impl Parsing<'_> {
             return Err(Failure::new("the sides disagree, which is a bug in dlparse"));
         }
         let is_accepted = comparison.verdict()?;
-        if !is_accepted {
-            self.report_errors(self.parser.inspect(input), sink)?;
-        }
+        comparison.error()?.iter().for_each(|error| sink.show(error.message()));
         Ok(Verdict::accepted_if(is_accepted))
     }
 }

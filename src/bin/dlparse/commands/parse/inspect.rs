@@ -13,16 +13,16 @@ impl Parsing<'_> {
     pub fn write_facts(&self, parse: &mut Parse, sink: &mut Sink) -> Result<bool, Failure> {
         let input = parse.input();
         if let Some(question) = &self.question {
-            let (proof, note) = parse.why(question)?;
+            let proof = parse.why(question)?;
             self.write_heading(input, sink)?;
             proof.write(sink)?;
-            note.iter().for_each(|note| sink.show(note));
+            proof.note().iter().for_each(|note| sink.show(note));
             return Ok(proof.holds());
         } else if self.args.chart {
             self.write_heading(input, sink)?;
             write_chart(sink, parse)?;
         } else {
-            let list = if self.args.steps { Parse::steps } else { Parse::facts };
+            let list = if self.args.steps { Parse::rounds } else { Parse::facts };
             let facts = list(parse, self.relation)?;
             self.write_heading(input, sink)?;
             facts.write(sink)?;

@@ -33,8 +33,7 @@ impl PerInput for Parsing<'_> {
 
     /// Whatever goes wrong here, reading the file whole will find it again and explain it.
     fn accepts_unread(&self, file: &Operand) -> bool {
-        let open = || file.open_if_large(Parser::STREAM_BYTES);
-        let stream = self.args.wants_only_verdict().then(open).flatten();
+        let stream = self.args.wants_only_verdict().then(|| file.stream()).flatten();
         stream.is_some_and(|stream| self.parser.recognise_stream(stream).unwrap_or(false))
     }
 
@@ -78,10 +77,10 @@ impl Parsing<'_> {
     }
 
     /// Reports a rejected input's first error. With `--recover`, reports all, and writes the tree.
-    pub fn report_errors(&self, mut parse: Parse, sink: &mut Sink) -> Result<(), Failure> {
+    fn report_errors(&self, mut parse: Parse, sink: &mut Sink) -> Result<(), Failure> {
         let input = parse.input();
         let (tree, errors) = match self.args.recover {
-            true => parse.recover()?,
+            true => parse.recover().map(|it| (it.tree, it.errors))?,
             false => (None, Vec::from_iter(parse.error()?)),
         };
         errors.iter().for_each(|error| sink.show(error.message()));

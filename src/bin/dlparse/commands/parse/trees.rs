@@ -65,7 +65,7 @@ impl Parsing<'_> {
         sink: &mut impl Write,
     ) -> Result<(), Failure> {
         let writer = TreeWriter::new(self.args.format).ast(self.args.ast).offsets_in(input);
-        Ok(writer.write(tree, sink)?)
+        Ok(writer.write(sink, tree)?)
     }
 
     fn write_all(&self, parse: &mut Parse, most: usize, sink: &mut Sink) -> Result<(), Failure> {
