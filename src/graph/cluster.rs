@@ -17,7 +17,7 @@ use crate::engine::dataflow::{Answer, Gather, Request};
 use crate::error::Error;
 use crate::grammar::{self, TerminalId};
 use crate::parse::Grammar;
-use crate::query::{Member, Statistics};
+use crate::query::{Member, RunStats};
 use crate::source::{Budget, Message, Problem, TextReader};
 
 /// The label of an edge that is on no path. Those of terminals are texts.
@@ -41,7 +41,7 @@ pub struct GatheredPaths {
     /// The relation of the pairs.
     relation: RelationId,
     warnings: Vec<Message>,
-    statistics: Statistics,
+    statistics: RunStats,
 }
 
 impl Member {
@@ -131,7 +131,7 @@ impl GatheredPaths {
     }
 
     /// What this process held, and how long it took.
-    pub fn statistics(&self) -> &Statistics {
+    pub fn statistics(&self) -> &RunStats {
         &self.statistics
     }
 }

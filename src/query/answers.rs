@@ -7,7 +7,7 @@ use index_vec::IndexVec;
 use super::facts::{Fact, Facts, Names};
 use super::options::{Detail, Listing, RunOptions};
 use super::program::Program;
-use super::statistics::Statistics;
+use super::statistics::RunStats;
 use crate::datalog::{FactList, RelationId};
 use crate::engine::Derived;
 use crate::error::Error;
@@ -19,7 +19,7 @@ pub struct Answers {
     counts: Vec<u64>,
     detail: Detail,
     is_answered: bool,
-    pub(super) statistics: Option<Statistics>,
+    pub(super) statistics: Option<RunStats>,
 }
 
 impl Answers {
@@ -51,7 +51,7 @@ impl Answers {
     }
 
     /// What the run cost, if [that was asked for](RunOptions::statistics).
-    pub fn statistics(&self) -> Option<&Statistics> {
+    pub fn statistics(&self) -> Option<&RunStats> {
         self.statistics.as_ref()
     }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::answers::{Answers, Selection};
 use super::options::{Detail, RunOptions};
 use super::program::{Program, error_in, unplaced};
-use super::statistics::Statistics;
+use super::statistics::RunStats;
 use super::table::Table;
 use crate::datalog::{self, Atom, Term};
 use crate::engine::Derived;
@@ -148,7 +148,7 @@ impl Member {
         word: &str,
         budget: &Budget,
         replay: impl FnMut(&mut FactVisitor) -> Result<(), Error>,
-    ) -> Result<(Option<Answer>, Statistics), Error> {
+    ) -> Result<(Option<Answer>, RunStats), Error> {
         let started = budget.now();
         let share = Share::deal(program, self.0.cluster(), budget, replay)?;
         let ShareSize { all_facts, facts, own_texts, mentions, common_texts } = share.size();
@@ -156,7 +156,7 @@ impl Member {
         let answer = self.0.evaluate(program, share, request, budget);
         let answer = answer.map_err(|why| stopped(why, source))?;
         let size = |answer: &Answer| format!("{word:<10}{}\n", answer.counts.iter().sum::<u64>());
-        let statistics = Statistics {
+        let statistics = RunStats {
             lines: format!(
                 "engine    dataflow, because it was asked for\n\
                  share     {facts} of {all_facts} given facts\n\

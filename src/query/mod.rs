@@ -46,6 +46,6 @@ pub use facts::{Fact, Facts, Value};
 pub use options::{Detail, RunOptions};
 pub use program::{Dialect, Program};
 pub use proof::Proof;
-pub use statistics::Statistics;
+pub use statistics::RunStats;
 pub use table::Table;
 pub use tree_query::{TreeAnswer, TreeAnswers, TreeQuery};

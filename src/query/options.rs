@@ -94,7 +94,7 @@ impl RunOptions {
         Self { detail, ..self }
     }
 
-    /// Whether to gather [`Statistics`](super::Statistics), which takes a pass over all facts.
+    /// Whether to gather [`RunStats`](super::RunStats), which takes a pass over all facts.
     pub fn statistics(self, has_statistics: bool) -> Self {
         Self { has_statistics, ..self }
     }

@@ -150,6 +150,13 @@ impl Program {
         self.rewritten(&Budget::new(limits))
     }
 
+    /// Whether [`Program::magic`] may spare work: a query has a constant, and the program is not
+    /// rewritten yet.
+    pub fn suits_magic(&self) -> bool {
+        let mut terms = self.inner.queries.iter().flat_map(|query| &query.atom.terms);
+        !self.is_magic && terms.any(|term| term.as_constant().is_some())
+    }
+
     /// Writes the given facts, the clauses and the queries. In every dialect, the text runs by
     /// itself and prints the answers.
     ///

@@ -6,7 +6,7 @@ use super::answers::{Answers, Selection};
 use super::options::{Detail, RunOptions};
 use super::program::{Program, error_in, unplaced};
 use super::proof::Proof;
-use super::statistics::Statistics;
+use super::statistics::RunStats;
 use crate::compile::Strategy;
 use crate::datalog::{ClauseId, Query, read_fact};
 use crate::engine::explain::explain;
@@ -43,7 +43,7 @@ impl Program {
         let statistics = options.has_statistics.then(|| {
             let given: usize = program.inner.relations.iter().map(|it| it.facts().len()).sum();
             let count = derived.count();
-            Statistics {
+            RunStats {
                 lines: format!(
                     "engine    {engine}\nfacts     {given} given, {count} in derived relations\n"
                 ),
@@ -145,15 +145,12 @@ impl Program {
 
     /// The error of an evaluation, with advice on how to stay within a limit.
     fn stopped_by(&self, problem: Problem) -> Error {
-        let binds = |query: &Query| query.atom.terms.iter().any(|it| it.as_constant().is_some());
         let Problem::Limit(limit) = problem else { return Error::of(problem, &self.source) };
         let hint = match limit {
             LimitExceeded::Size { .. } => {
                 "a clause that counts needs a bound, as in `n(X+1) :- n(X), X < 100.`"
             }
-            _ if !self.is_magic && self.inner.queries.iter().any(binds) => {
-                "magic sets derive only what the queries need"
-            }
+            _ if self.suits_magic() => "magic sets derive only what the queries need",
             _ => return Error::of(limit, &self.source),
         };
         Error::of_limit(&limit, hint, &self.source)

@@ -25,14 +25,14 @@ pub struct Table {
     text: TextReader,
     format: TableFormat,
     first_row: FirstRow,
-    notes: Vec<Message>,
+    warnings: Vec<Message>,
 }
 
 impl Table {
     /// A table of the relation of this name.
     pub fn new(relation: &str, text: impl Into<TextReader>, format: TableFormat) -> Self {
         let (relation, text) = (relation.into(), text.into());
-        Self { relation, text, format, first_row: FirstRow::Guessed, notes: Vec::new() }
+        Self { relation, text, format, first_row: FirstRow::Guessed, warnings: Vec::new() }
     }
 
     /// Whether the first row names the columns. By default, a spreadsheet's does if it looks so.
@@ -42,8 +42,8 @@ impl Table {
     }
 
     /// What was guessed, or looked wrong, when it was last read.
-    pub fn notes(&self) -> &[Message] {
-        &self.notes
+    pub fn warnings(&self) -> &[Message] {
+        &self.warnings
     }
 
     /// The id and the arity of its relation.
@@ -57,17 +57,17 @@ impl Table {
         arity: usize,
         visit: impl FnMut(&[ConstantRef]) -> Result<(), LimitExceeded>,
     ) -> Result<(), Error> {
-        let Self { relation, text, format, first_row, notes } = self;
+        let Self { relation, text, format, first_row, warnings } = self;
         let options = TableOptions { relation, arity, format: *format, first_row: *first_row };
         let remarks = text.scan(|text| read_table(text, options, visit));
         let remarks = remarks.map_err(|error| Error::of_scan(error, text))?;
-        *notes = remarks.into_iter().map(|remark| text.locate(remark)).collect();
+        *warnings = remarks.into_iter().map(|remark| text.locate(remark)).collect();
         Ok(())
     }
 }
 
 impl Program {
-    /// Adds a table's rows as given facts. Afterwards the table has its [notes](Table::notes).
+    /// Adds a table's rows as given facts. Afterwards the table has its [warnings](Table::warnings).
     /// The facts count against the limit on memory only once the program runs.
     ///
     /// # Errors

@@ -2,8 +2,7 @@
 //!
 //! | method | gives |
 //! |---|---|
-//! | [`check`](crate::Grammar::check) | Lints, the grammar's classes, and the search for an ambiguous sentence. |
-//! | [`first_and_follow`](crate::Grammar::first_and_follow) | The FIRST and FOLLOW sets. |
+//! | [`check`](crate::Grammar::check) | Lints, the grammar's classes, FIRST and FOLLOW, and the search for an ambiguous sentence. |
 //! | [`sentences`](crate::Grammar::sentences) | Random sentences. |
 //! | [`convert`](crate::Grammar::convert) | A grammar with the same sentences, in another form. |
 //!
@@ -17,7 +16,7 @@ mod regex_texts;
 mod wording;
 
 pub use check::{
-    AmbiguitySearch, AmbiguousSentence, Check, CheckOptions, Class, Classes, NonterminalSets,
+    AmbiguitySearch, AmbiguousSentence, Check, CheckOptions, Class, Classes, NonterminalSets, Sets,
     Unambiguity,
 };
 pub use compare::compare;

@@ -6,8 +6,8 @@ use std::hash::Hash;
 use std::time::Duration;
 
 use dlparse::query::{
-    Answers, Comparison, Detail, Dialect, Fact, Facts, Figures, Program, Proof, RunOptions, Side,
-    Statistics, Table, TableFormat, TreeAnswer, TreeAnswers, TreeQuery, Value,
+    Answers, Comparison, Detail, Dialect, Fact, Facts, Figures, Program, Proof, RunOptions,
+    RunStats, Side, Table, TableFormat, TreeAnswer, TreeAnswers, TreeQuery, Value,
 };
 #[cfg(feature = "dataflow")]
 use dlparse::query::{Cluster, Member};
@@ -58,14 +58,15 @@ fn this_file_names_every_export() {
 #[test]
 fn types_keep_their_traits() {
     have!([Send + Sync + Debug + Clone + 'static]: Program, RunOptions, Answers, Facts, Proof);
-    have!([Send + Sync + Debug + Clone + 'static]: Statistics, Comparison, Side, TreeQuery);
+    have!([Send + Sync + Debug + Clone + 'static]: RunStats, Comparison, Side, TreeQuery);
     have!([Send + Sync + Debug + Clone]: TreeAnswers);
     have!([Send + Sync + Debug + Copy]: Fact, TreeAnswer, Figures);
     have!([Send + Sync + Debug + Copy + Eq + Hash]: Detail, Dialect, Value);
     have!([Send + Sync + Debug + Copy + Eq]: TableFormat);
     have!([Send + Debug + 'static]: Table);
     have!([Ord + From<i64> + From<&'static str>]: Value<'static>);
-    have!([Display]: Fact, Proof, Statistics, TreeAnswer, Value);
+    have!([Copy + Eq + std::hash::Hash]: TableFormat);
+    have!([Display]: Fact, Proof, RunStats, TreeAnswer, Value);
     have!([Default]: RunOptions, Detail, Dialect);
 }
 
@@ -128,11 +129,11 @@ fn options_choose_what_is_kept() -> Result<(), Error> {
     let options = RunOptions::new().detail(Detail::Facts).engine(Engine::General);
     assert!(program.run(&options)?.statistics().is_none());
     let answers = program.run(&options.statistics(true))?;
-    let statistics: &Statistics = answers.statistics().unwrap();
-    let seen: (u64, Option<u64>) = (statistics.given_facts(), statistics.derived_facts());
+    let statistics: &RunStats = answers.statistics().unwrap();
+    let seen: (u64, Option<u64>) = (statistics.given_facts, statistics.derived_facts);
     assert_eq!(seen, (3, Some(4)));
-    assert!(statistics.memory() > Some(0_usize) && statistics.to_string().contains("general"));
-    let _: [Duration; 2] = [statistics.reading_time(), statistics.evaluation_time()];
+    assert!(statistics.memory > Some(0_usize) && statistics.to_string().contains("general"));
+    let _: [Duration; 2] = [statistics.reading_time, statistics.evaluation_time];
     Ok(())
 }
 
@@ -144,7 +145,7 @@ fn a_table_gives_facts_and_notes() -> Result<(), Error> {
     let mut table: Table =
         Table::new("edge", Source::new("e.csv", "from,to\n1,2\n"), TableFormat::Csv);
     let (): () = program.add_table(&mut table)?;
-    let [guess]: &[Message; 1] = table.notes().try_into().unwrap();
+    let [guess]: &[Message; 1] = table.warnings().try_into().unwrap();
     assert_eq!(guess.source_name(), "e.csv");
     program.add_table(&mut Table::new("edge", "2,3\n", TableFormat::Csv).header(false))?;
     assert_eq!(program.run(&RunOptions::new())?.counts(), [2]);
@@ -249,5 +250,14 @@ fn a_cluster_runs_as_one_thread_does() -> Result<(), Error> {
     is_refused(cluster.clone().hosts("127.0.0.1", 0), "expected HOST:PORT");
     is_refused(cluster.hosts("127.0.0.1:2101", 1), "no process 1");
     is_refused(Cluster::new(Cluster::MAX_WORKERS + 1).join(Limits::new()), "from 1 to 1024");
+    Ok(())
+}
+
+#[test]
+fn magic_sets_suit_a_query_with_a_constant() -> Result<(), Error> {
+    let mut program = paths()?;
+    assert!(program.suits_magic() && !program.magic(Limits::new())?.suits_magic());
+    program.set_queries(["path(X,Y)"])?;
+    assert!(!program.suits_magic());
     Ok(())
 }

@@ -8,7 +8,7 @@ use std::iter::FusedIterator;
 use dlparse::query::Comparison;
 use dlparse::tools::{
     AmbiguitySearch, AmbiguousSentence, Check, CheckOptions, Class, Classes, Form, NonterminalSets,
-    SentenceOptions, Sentences, Unambiguity, compare,
+    SentenceOptions, Sentences, Sets, Unambiguity, compare,
 };
 use dlparse::{
     Error, Grammar, Input, Limits, Message, Options, Parser, Setting, Source, Terminal, Tree,
@@ -33,7 +33,7 @@ fn this_file_names_every_export() {
 #[test]
 fn types_keep_their_traits() {
     have!([Send + Sync + Unpin + Debug + 'static]: Check);
-    have!([Send + Sync + Debug + Clone + 'static]: AmbiguitySearch, AmbiguousSentence, Classes);
+    have!([Send + Sync + Debug + Clone + 'static]: AmbiguitySearch, AmbiguousSentence, Classes, Sets);
     have!([Send + Sync + Debug + Clone + Eq + 'static]: NonterminalSets);
     have!([Send + Sync + Debug + Copy + Default]: CheckOptions, SentenceOptions);
     have!([Send + Sync + Debug + Copy + Eq + Hash]: Class, Form, Unambiguity);
@@ -71,7 +71,7 @@ fn a_check_outlives_its_grammar() -> Result<(), Error> {
 
     let example: &AmbiguousSentence = search.example().unwrap();
     let (text, tokens, trees, cause): (&str, usize, &[Tree<'static>], &Message) =
-        (example.text(), example.token_count(), example.trees(), example.cause());
+        (&example.text, example.token_count, &example.trees, &example.cause);
     assert_eq!((tokens, trees.len(), cause.places()[0].span()), (5, 2, 0..text.len()));
     assert_ne!(trees[0].to_string(), trees[1].to_string());
     Ok(())
@@ -89,13 +89,15 @@ fn what_is_left_out_names_its_setting() -> Result<(), Error> {
 
 #[test]
 fn sets_outlive_their_grammar() -> Result<(), Error> {
-    fn first<T>(mut all: impl ExactSizeIterator<Item = T> + Send + Sync + 'static) -> T {
+    fn first<T>(mut all: impl Iterator<Item = T> + Send + Sync) -> T {
         all.next().unwrap()
     }
-    let sets: NonterminalSets = first(Grammar::new("S -> a S b | ε")?.first_and_follow()?);
-    let seen: (&str, bool, bool) = (sets.name(), sets.is_nullable(), sets.may_be_last());
+    let all: Sets = Grammar::new("S -> a S b | ε")?.check(&CheckOptions::new())?.sets()?;
+    let (sets, left_out): (NonterminalSets, &[Message]) = (first(all.iter()), all.left_out());
+    assert!(left_out.is_empty());
+    let seen: (&str, bool, bool) = (&sets.name, sets.is_nullable, sets.may_be_last);
     assert_eq!(seen, ("S", true, true));
-    let lists: [&[Terminal]; 2] = [sets.first(), sets.follow()];
+    let lists: [&[Terminal]; 2] = [&sets.first, &sets.follow];
     assert_eq!(lists.map(|list| Vec::from_iter(list.iter().map(Terminal::name))), [["a"], ["b"]]);
     Ok(())
 }
@@ -107,7 +109,7 @@ fn sentences_take_every_option() -> Result<(), Error> {
     let mut sentences: Sentences = Grammar::new(r"s -> 'a' 'b' | '\n'")?.sentences(&options)?;
     assert_eq!(sentences.next().transpose()?.as_deref(), Some("a b"));
     let seen: (&[Message], Option<usize>, Option<&Message>) =
-        (sentences.remarks(), sentences.shortest_length(), sentences.obstacle());
+        (sentences.warnings(), sentences.shortest_length(), sentences.obstacle());
     assert_eq!((seen.0.len(), seen.1, seen.2.is_some()), (1, Some(2), false));
     Ok(())
 }

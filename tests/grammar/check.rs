@@ -1,7 +1,7 @@
 //! `dlparse check`.
 
 use dlparse::tools::{AmbiguitySearch, CheckOptions, Unambiguity};
-use dlparse::{Grammar, Message, Setting};
+use dlparse::{Error, Grammar, Limits, Message, Options, Setting, Source};
 
 use crate::common::{Sandbox, corpus};
 use crate::oracle::{random_grammar, sentences};
@@ -83,7 +83,7 @@ fn the_search_agrees_with_brute_force() {
         let shortest =
             counts.iter().filter(|(_, trees)| **trees > 1).map(|(text, _)| text.len()).min();
         let outcome = search(&text, LONGEST, 100_000, 0);
-        assert_eq!(outcome.example().map(|it| it.token_count()), shortest, "{text}");
+        assert_eq!(outcome.example().map(|it| it.token_count), shortest, "{text}");
         assert!(
             outcome.proof().is_some() || outcome.clear_below() == shortest.unwrap_or(LONGEST + 1),
             "{text}"
@@ -162,7 +162,7 @@ fn random_sentences_reach_beyond_the_exhaustive_search() {
         "s -> if e then s | if e then s else s | x = e\ne -> e + t | t\nt -> x | - t | ( e )";
     let outcome = search(text, 30, 0, 500);
     assert!(outcome.clear_below() < 13);
-    let example = outcome.example().map(|it| (it.text(), it.token_count()));
+    let example = outcome.example().map(|it| (&*it.text, it.token_count));
     assert_eq!(example, Some(("if x then if x then x = x else x = x", 13)));
 }
 
@@ -181,10 +181,34 @@ fn a_conflict_leads_to_the_dangling_else_of_c() {
     let grammar = std::fs::read_to_string(folder.join("lalr.bnf")).unwrap();
 
     let outcome = search(&grammar, 30, 1, 0);
-    let (text, tokens) = outcome.example().map(|it| (it.text(), it.token_count())).unwrap();
+    let (text, tokens) = outcome.example().map(|it| (&*it.text, it.token_count)).unwrap();
     assert_eq!(
         (text.matches("IF (").count(), text.matches("ELSE").count(), tokens),
         (2, 1, 14),
         "{text}"
     );
+}
+
+#[test]
+fn random_samples_keep_to_the_limits() {
+    let search = |text, limits, options: CheckOptions| {
+        let grammar = Grammar::read(Source::new("g", text), &Options::new().limits(limits))?;
+        grammar.check(&options.steps(0))?.ambiguity()
+    };
+    // No sentence is as short as the bound, so no sample is ever parsed.
+    let endless = CheckOptions::new().max_tokens(1).samples(usize::MAX);
+    let limits = Limits::new().timeout(std::time::Duration::from_millis(300));
+    let Err(Error::Limit(limit)) = search("S -> S S | a a", limits, endless) else { panic!() };
+    assert_eq!(limit.message().setting(), Some(Setting::Timeout));
+
+    let long = CheckOptions::new().max_tokens(usize::MAX).samples(1);
+    let outcome = search("S -> S S | a", Limits::new().max_memory(1 << 26), long).unwrap();
+    assert_eq!(outcome.left_out()[0].setting(), Some(Setting::MaxMemory));
+}
+
+#[test]
+fn a_suspect_too_long_to_hold_is_left_out() {
+    let doubling: String = (0..40).map(|at| format!("L{at} -> L{0} L{0}\n", at + 1)).collect();
+    let outcome = search(&format!("S -> S S | L0\n{doubling}L40 -> a"), usize::MAX, 100, 0);
+    assert_eq!(outcome.left_out()[0].setting(), Some(Setting::MaxMemory));
 }

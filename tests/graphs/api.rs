@@ -140,7 +140,7 @@ fn what_is_wrong_is_an_error_that_names_no_flag() -> Result<(), Error> {
 fn paths_on_dataflow_keep_their_shape() -> Result<(), Error> {
     use std::borrow::Cow;
 
-    use dlparse::query::{Cluster, Statistics};
+    use dlparse::query::{Cluster, RunStats};
 
     have!([Send + Sync + Debug + 'static]: GatheredPaths);
     let (grammar, mut text) = (Grammar::new("S -> a a")?, TextReader::from("1 a 2\n2 a x"));
@@ -148,8 +148,8 @@ fn paths_on_dataflow_keep_their_shape() -> Result<(), Error> {
     let member = || Cluster::new(1).join(dlparse::Limits::new());
     let paths: GatheredPaths = member()?.paths(&grammar, &mut text, &options, &query)?;
     assert_eq!(paths.pairs().collect::<Vec<(Cow<str>, Cow<str>)>>(), [("1".into(), "x".into())]);
-    let (warnings, statistics): (&[Message], &Statistics) = (paths.warnings(), paths.statistics());
-    assert!(warnings.is_empty() && statistics.given_facts() == 2);
+    let (warnings, statistics): (&[Message], &RunStats) = (paths.warnings(), paths.statistics());
+    assert!(warnings.is_empty() && statistics.given_facts == 2);
     let counted: GatheredPaths = member()?.count_paths(&grammar, &mut text, &options, &query)?;
     assert_eq!((counted.count(), counted.pairs().count()), (Some(1_u64), 0));
     Ok(())

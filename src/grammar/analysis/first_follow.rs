@@ -12,33 +12,28 @@ use super::{SetMeter, TerminalSet};
 use crate::grammar::{Grammar, NonterminalId, Production, ProductionId, Symbol, TerminalId};
 use crate::source::{Budget, LimitExceeded};
 
-pub(super) struct FirstFollow {
-    pub first: IndexVec<NonterminalId, TerminalSet>,
-    pub follow: IndexVec<NonterminalId, TerminalSet>,
-}
+type Sets = IndexVec<NonterminalId, TerminalSet>;
 
-impl FirstFollow {
-    pub(super) fn of(
-        grammar: &Grammar,
-        nullable: &IndexVec<NonterminalId, bool>,
-        productive: &IndexVec<NonterminalId, bool>,
-        useful: &IndexVec<ProductionId, bool>,
-        budget: &Budget,
-    ) -> Result<Self, LimitExceeded> {
-        let mut facts = Neighbourhood::new(grammar, nullable, budget);
-        if productive[grammar.start] {
-            facts.follow[phrase(grammar.start)].insert_end();
-        }
-        for (id, production) in grammar.productions.iter_enumerated() {
-            if is_productive(production, productive) {
-                facts.add_start(production)?;
-            }
-            if useful[id] {
-                facts.add_neighbours(production)?;
-            }
-        }
-        facts.solve()
+pub(super) fn first_and_follow(
+    grammar: &Grammar,
+    nullable: &IndexVec<NonterminalId, bool>,
+    productive: &IndexVec<NonterminalId, bool>,
+    useful: &IndexVec<ProductionId, bool>,
+    budget: &Budget,
+) -> Result<(Sets, Sets), LimitExceeded> {
+    let mut facts = Neighbourhood::new(grammar, nullable, budget);
+    if productive[grammar.start] {
+        facts.follow[phrase(grammar.start)].insert_end();
     }
+    for (id, production) in grammar.productions.iter_enumerated() {
+        if is_productive(production, productive) {
+            facts.add_start(production)?;
+        }
+        if useful[id] {
+            facts.add_neighbours(production)?;
+        }
+    }
+    facts.solve()
 }
 
 define_index_type! {
@@ -136,7 +131,7 @@ impl<'a> Neighbourhood<'a> {
         matches!(symbol, Symbol::Nonterminal(nonterminal) if self.nullable[nonterminal])
     }
 
-    fn solve(mut self) -> Result<FirstFollow, LimitExceeded> {
+    fn solve(mut self) -> Result<(Sets, Sets), LimitExceeded> {
         for pairs in [&mut self.starts_with, &mut self.ends, &mut self.precedes] {
             pairs.sort_unstable();
             pairs.dedup();
@@ -151,7 +146,7 @@ impl<'a> Neighbourhood<'a> {
         self.precedes.iter().try_for_each(|&(a, b)| meter.union(&mut follow[a], &first[b]))?;
         close_under_inclusion(&mut follow.raw, self.ends.into_iter().map(numbers), &mut meter)?;
         first.truncate(follow.len());
-        Ok(FirstFollow { first: first.raw.into(), follow: follow.raw.into() })
+        Ok((first.raw.into(), follow.raw.into()))
     }
 }
 

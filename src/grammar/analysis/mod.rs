@@ -14,7 +14,7 @@ mod terminal_set;
 use index_vec::IndexVec;
 
 pub use derivable::{derivable, nullable, productive, reachable, useful};
-use first_follow::FirstFollow;
+use first_follow::first_and_follow;
 pub(crate) use inclusion::close_under_inclusion;
 pub(crate) use meter::SetMeter;
 pub use shortest::{Context, Contexts, Shortest};
@@ -50,8 +50,7 @@ impl Analysis {
         let nullable = nullable(grammar);
         let productive = productive(grammar);
         let useful = useful(grammar, &productive);
-        let FirstFollow { first, follow } =
-            FirstFollow::of(grammar, &nullable, &productive, &useful, budget)?;
+        let (first, follow) = first_and_follow(grammar, &nullable, &productive, &useful, budget)?;
         Ok(Self { nullable, productive, useful, first, follow })
     }
 

@@ -22,11 +22,16 @@ pub struct AmbiguitySearch {
 
 /// A text with more than one tree.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct AmbiguousSentence {
-    pub(super) text: String,
-    pub(super) token_count: usize,
-    pub(super) trees: Vec<Tree<'static>>,
-    pub(super) cause: Message,
+    /// The text.
+    pub text: String,
+    /// How many tokens it has.
+    pub token_count: usize,
+    /// Its first two trees.
+    pub trees: Vec<Tree<'static>>,
+    /// Marks the place in the text where the trees part, and gives both productions and advice.
+    pub cause: Message,
 }
 
 /// A reason why no sequence of tokens has two trees.
@@ -91,28 +96,6 @@ impl AmbiguitySearch {
             format!("{sampled} of up to {}", counted(max_tokens, "token"))
         });
         Vec::from_iter(by_length.into_iter().chain(at_random)).join(", nor in ")
-    }
-}
-
-impl AmbiguousSentence {
-    /// The text.
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-
-    /// How many tokens it has.
-    pub fn token_count(&self) -> usize {
-        self.token_count
-    }
-
-    /// Its first two trees.
-    pub fn trees(&self) -> &[Tree<'static>] {
-        &self.trees
-    }
-
-    /// Marks the place in the text where the trees part, and gives both productions and advice.
-    pub fn cause(&self) -> &Message {
-        &self.cause
     }
 }
 

@@ -18,7 +18,7 @@ use std::fmt;
 pub use ambiguity::{AmbiguitySearch, AmbiguousSentence, Unambiguity};
 pub use classes::{Class, Classes};
 pub use options::CheckOptions;
-pub use sets::NonterminalSets;
+pub use sets::{NonterminalSets, Sets};
 
 use crate::classic::{LrKind, LrTable, over_tokens};
 use crate::error::Error;
@@ -105,6 +105,26 @@ impl Check {
             .map_err(|problem| grammar.error(problem))
     }
 
+    /// The FIRST and FOLLOW sets. They count only productions that derive some text, and ignore
+    /// precedence.
+    ///
+    /// ```
+    /// use dlparse::{Grammar, tools::CheckOptions};
+    ///
+    /// let sets = Grammar::new("S -> A b\nA -> a | ε")?.check(&CheckOptions::new())?.sets()?;
+    /// let a = sets.iter().find(|it| it.name == "A").unwrap();
+    /// assert!(a.is_nullable && !a.may_be_last);
+    /// assert_eq!((a.first[0].name(), a.follow[0].name()), ("a", "b"));
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Limit`] if time is up.
+    pub fn sets(&self) -> Result<Sets, Error> {
+        let grammar = &self.grammar;
+        Sets::of(grammar.model.clone(), &grammar.budget()).map_err(|problem| grammar.error(problem))
+    }
+
     /// Looks for a shortest sentence with two trees, or for a proof that there is none. Ambiguity
     /// is undecidable, so the search may end with neither.
     ///
@@ -113,8 +133,8 @@ impl Check {
     ///
     /// let search = Grammar::new("E -> E + E | a")?.check(&CheckOptions::new())?.ambiguity()?;
     /// let example = search.example().unwrap();
-    /// assert_eq!((example.text(), search.clear_below()), ("a + a + a", 5));
-    /// assert_eq!(example.trees()[1].to_string(), r#"(E (E "a") "+" (E (E "a") "+" (E "a")))"#);
+    /// assert_eq!((&*example.text, search.clear_below()), ("a + a + a", 5));
+    /// assert_eq!(example.trees[1].to_string(), r#"(E (E "a") "+" (E (E "a") "+" (E "a")))"#);
     /// # Ok::<(), dlparse::Error>(())
     /// ```
     ///

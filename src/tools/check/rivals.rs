@@ -62,11 +62,16 @@ impl Rivals {
 
     /// Sentences of at most `max_tokens` that the conflicts may make ambiguous, shortest first.
     /// Each has one of two rival productions inside the other, as the dangling else does.
-    pub(super) fn suspects(&self, grammar: &Grammar, max_tokens: usize) -> Vec<Vec<TerminalId>> {
+    pub(super) fn suspects(
+        &self,
+        grammar: &Grammar,
+        max_tokens: usize,
+        budget: &Budget,
+    ) -> Result<Vec<Vec<TerminalId>>, LimitExceeded> {
         let shortest = Shortest::of(grammar);
         let from_start = shortest.contexts(grammar, grammar.start);
         let mut from_root: HashMap<NonterminalId, Contexts> = HashMap::new();
-        let mut sentences = Vec::new();
+        let (mut sentences, mut tokens) = (Vec::new(), 0_usize);
         for &(outer, inner) in &self.0 {
             let [around, inside] = [outer, inner].map(|id| &grammar.productions[id]);
             for (index, symbol) in around.rhs.iter().enumerate().take(MAX_DEPTH_IN_PRODUCTION) {
@@ -82,11 +87,11 @@ impl Rivals {
                     between[inside.lhs].map(|context| context.length),
                     shortest.length_of(&inside.rhs),
                 ];
-                if lengths
-                    .into_iter()
-                    .try_fold(max_tokens, |room, it| room.checked_sub(it?))
-                    .is_some()
-                {
+                let room =
+                    lengths.into_iter().try_fold(max_tokens, |room, it| room.checked_sub(it?));
+                if let Some(room) = room {
+                    tokens = tokens.saturating_add(max_tokens - room);
+                    budget.check(tokens.saturating_mul(size_of::<TerminalId>()))?;
                     let mut text = Vec::new();
                     shortest.push_text(grammar, &inside.rhs, &mut text);
                     let text = shortest.in_context(grammar, between, inside.lhs, text);
@@ -97,7 +102,7 @@ impl Rivals {
         }
         sentences.sort_unstable_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
         sentences.dedup();
-        sentences
+        Ok(sentences)
     }
 }
 

@@ -125,7 +125,8 @@ impl Searcher<'_> {
     }
 
     fn by_conflicts(&mut self, rivals: &Rivals) -> Result<(), Problem> {
-        for sentence in rivals.suspects(&self.session.pipeline().grammar, self.options.max_tokens) {
+        let grammar = &self.session.pipeline().grammar;
+        for sentence in rivals.suspects(grammar, self.options.max_tokens, &self.budget)? {
             if self.confirm(&sentence)? {
                 return self.shrink(sentence);
             }
@@ -142,6 +143,7 @@ impl Searcher<'_> {
         let least = self.outcome.clear_below.min(max_tokens);
         for sample in 1..=samples {
             let bound = least + (max_tokens - least).saturating_mul(sample).div_ceil(samples);
+            self.budget.check(generator.bytes(bound))?;
             let sentence = generator.sentence(bound, &mut random);
             let Some(sentence) = sentence.filter(|it| self.text(it).is_some()) else {
                 continue;
@@ -198,6 +200,7 @@ impl Searcher<'_> {
 
     /// Parses the sentence's text, and makes it the example if it has two trees.
     fn confirm(&mut self, sentence: &[TerminalId]) -> Result<bool, Problem> {
+        self.budget.check(0)?;
         let Some(text) = self.text(sentence) else { return Ok(false) };
         let grammar = &*self.session.pipeline().grammar.clone();
         let mut evaluation = self.session.evaluate(&text, Need::Facts, self.budget)?;

@@ -19,6 +19,8 @@ const MAX_BONUS: usize = 12;
 /// The most alternatives that a unit production counts for, so that a large lexicon behind it does
 /// not crowd out its siblings.
 const MAX_BREADTH: u64 = 12;
+/// An estimate of what a token takes while its sentence is built: its terminal, its word, its text.
+const BYTES_PER_TOKEN: usize = 64;
 
 /// Draws sentences from a grammar. It ignores precedence.
 pub(in crate::tools) struct Generator {
@@ -71,6 +73,11 @@ impl Generator {
     /// No sentence is longer than this.
     pub(in crate::tools) fn longest_length(&self) -> usize {
         self.longest[self.grammar.start]
+    }
+
+    /// The memory that a sentence of at most `max_tokens` may take.
+    pub(in crate::tools) fn bytes(&self, max_tokens: usize) -> usize {
+        max_tokens.min(self.longest_length()).saturating_mul(BYTES_PER_TOKEN)
     }
 
     /// A sentence of at most `max_tokens` terminals, if there is one.

@@ -26,8 +26,6 @@ const TRIES_FOR_A_NEW_TEXT: usize = 3;
 /// seldom repeat.
 const MAX_REMEMBERED: usize = 10_000;
 const LONGEST_REMEMBERED: usize = 100;
-/// An estimate of what a token takes while its sentence is built: its terminal, its word, its text.
-const BYTES_PER_TOKEN: usize = 64;
 /// The most terminals that a remark names, so that it fits a line.
 const MAX_NAMED: usize = 5;
 
@@ -52,7 +50,7 @@ pub struct Sentences {
     max_tokens: usize,
     one_line: bool,
     drawn: HashSet<String>,
-    remarks: Vec<Message>,
+    warnings: Vec<Message>,
     obstacle: Option<Message>,
     has_failed: bool,
 }
@@ -105,8 +103,8 @@ impl SentenceOptions {
 impl Sentences {
     /// What is left out: a note on tokens with line breaks, and a warning of tokens that no text
     /// lexes as.
-    pub fn remarks(&self) -> &[Message] {
-        &self.remarks
+    pub fn warnings(&self) -> &[Message] {
+        &self.warnings
     }
 
     /// The number of tokens in the shortest sentence, if there is any.
@@ -140,7 +138,7 @@ impl Sentences {
             Generator::new(layered.with_only_terminals(is_usable))
         };
 
-        let (mut one_line, mut remarks) = (options.one_line, Vec::new());
+        let (mut one_line, mut warnings) = (options.one_line, Vec::new());
         let mut generator = generator_for(one_line);
         if let Some(names) = list(&|id| options.one_line && breaks_line(id)) {
             let mut note = format!("to keep to one line, no sentence has {names}");
@@ -149,11 +147,11 @@ impl Sentences {
                 (generator, one_line) = (generator_for(false), false);
                 note = "these sentences need line breaks, so one takes several lines".into();
             }
-            remarks.push(Diagnostic::new(Severity::Note, note));
+            warnings.push(Diagnostic::new(Severity::Note, note));
         }
         let is_textless =
             |id| wording.example(id).is_none() && layered.terminals[id].pattern != Pattern::Error;
-        remarks.extend(list(&is_textless).map(|names| {
+        warnings.extend(list(&is_textless).map(|names| {
             Diagnostic::warning(format!("no text lexes as {names}, so no sentence has it"))
         }));
 
@@ -173,7 +171,7 @@ impl Sentences {
             max_tokens,
             one_line,
             drawn: HashSet::new(),
-            remarks: remarks.into_iter().map(|it| it.locate(&grammar.source)).collect(),
+            warnings: warnings.into_iter().map(|it| it.locate(&grammar.source)).collect(),
             obstacle: obstacle.map(|it| Diagnostic::error(it).locate(&grammar.source)),
             has_failed: false,
         })
@@ -181,9 +179,8 @@ impl Sentences {
 
     fn draw(&mut self) -> Result<Option<String>, LimitExceeded> {
         let budget = self.grammar.budget();
-        let longest = self.max_tokens.min(self.generator.longest_length());
         for attempt in 0..TRIES {
-            budget.check(longest.saturating_mul(BYTES_PER_TOKEN))?;
+            budget.check(self.generator.bytes(self.max_tokens))?;
             let sentence = self.generator.sentence(self.max_tokens, &mut self.random);
             let text = sentence.and_then(|it| self.wording.varied(&it, &mut self.random));
             if let Some(text) = text.filter(|text| !(self.one_line && has_line_break(text)))

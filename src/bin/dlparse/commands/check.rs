@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use dlparse::tools::{AmbiguousSentence, Check, CheckOptions, NonterminalSets};
+use dlparse::tools::{AmbiguousSentence, Check, CheckOptions, Sets};
 use dlparse::wording::{counted, escape_for_terminal, json_string};
-use dlparse::{Error, Message, Options, Setting, Severity, Terminal, TreeFormat, TreeWriter};
+use dlparse::{Message, Options, Setting, Severity, Terminal, TreeFormat, TreeWriter};
 
 use crate::shell::{GrammarArgs, LimitArgs, Outcome, Output, Progress, Verdict, colour_on_stdout};
 
@@ -56,17 +56,12 @@ fn check(args: &Args, out: &mut dyn Write) -> Outcome {
 
     let classes = check.classes()?;
     writeln!(out, "classes: {classes}")?;
+    let sets = args.sets.then(|| check.sets()).transpose()?;
+    sets.iter().filter(|sets| sets.left_out().is_empty()).try_for_each(|it| write_sets(out, it))?;
     let left_out = check.left_out().iter().chain(classes.left_out());
-    let mut left_out: Vec<String> = left_out.map(|note| note.text().into()).collect();
-    match args.sets.then(|| grammar.first_and_follow()) {
-        Some(Ok(sets)) => write_sets(out, sets)?,
-        Some(Err(Error::Limit(limit))) if limit.message().setting() != Some(Setting::Timeout) => {
-            left_out.push(format!("left out: the sets, since {limit}"));
-        }
-        Some(Err(error)) => return Err(error.into()),
-        None => {}
+    for note in left_out.chain(sets.iter().flat_map(Sets::left_out)) {
+        writeln!(out, "{}", note.text())?;
     }
-    left_out.iter().try_for_each(|note| writeln!(out, "{note}"))?;
     out.flush()?;
 
     let progress = Progress::start("searching for an ambiguous sentence");
@@ -106,16 +101,16 @@ fn render(message: &Message) -> String {
     }
 }
 
-fn write_sets(out: &mut dyn Write, all: impl Iterator<Item = NonterminalSets>) -> io::Result<()> {
+fn write_sets(out: &mut dyn Write, all: &Sets) -> io::Result<()> {
     let list = |terminals: &[Terminal], last: Option<&str>| {
         let members = terminals.iter().map(Terminal::to_string).chain(last.map(String::from));
         escape_for_terminal(&format!("{{{}}}", Vec::from_iter(members).join(", "))).into_owned()
     };
-    for sets in all {
-        writeln!(out, "\n{}", escape_for_terminal(sets.name()))?;
-        writeln!(out, "  nullable  {}", if sets.is_nullable() { "yes" } else { "no" })?;
-        writeln!(out, "  FIRST     {}", list(sets.first(), sets.is_nullable().then_some("ε")))?;
-        writeln!(out, "  FOLLOW    {}", list(sets.follow(), sets.may_be_last().then_some("$end")))?;
+    for sets in all.iter() {
+        writeln!(out, "\n{}", escape_for_terminal(&sets.name))?;
+        writeln!(out, "  nullable  {}", if sets.is_nullable { "yes" } else { "no" })?;
+        writeln!(out, "  FIRST     {}", list(&sets.first, sets.is_nullable.then_some("ε")))?;
+        writeln!(out, "  FOLLOW    {}", list(&sets.follow, sets.may_be_last.then_some("$end")))?;
     }
     writeln!(out)
 }
@@ -127,11 +122,11 @@ fn write_example(
     example: &AmbiguousSentence,
     format: TreeFormat,
 ) -> io::Result<()> {
-    let text = example.text();
+    let text = example.text.as_str();
     let is_unclear = text.is_empty() || text.trim() != text || escape_for_terminal(text) != text;
     writeln!(out, "\n  {}\n", if is_unclear { json_string(text) } else { text.into() })?;
     let written = [format, TreeFormat::Tree].map(|format| {
-        Vec::from_iter(example.trees().iter().map(|tree| TreeWriter::new(format).to_text(tree)))
+        Vec::from_iter(example.trees.iter().map(|tree| TreeWriter::new(format).to_text(tree)))
     });
     match written.iter().find(|trees| trees.first() != trees.get(1)) {
         Some(trees) => write!(out, "{}", trees.concat())?,
@@ -140,5 +135,5 @@ fn write_example(
             writeln!(out, "{}{note}", written[0][0])?;
         }
     }
-    writeln!(out, "\n{}", render(example.cause()))
+    writeln!(out, "\n{}", render(&example.cause))
 }

@@ -52,7 +52,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let options = SentenceOptions::new().seed(args.seed).one_line(is_text);
     let options = args.max_tokens.map_or(options, |tokens| options.max_tokens(tokens));
     let mut sentences = grammar.sentences(&options)?;
-    for remark in sentences.remarks() {
+    for remark in sentences.warnings() {
         show(&remark.clone().hint(match remark.severity() {
             Severity::Note => "--format json gives any sentence on one line",
             _ => SEE_CHECK,

@@ -136,7 +136,7 @@ impl Args {
         if self.stats {
             let statistics = paths.statistics();
             let [reading, evaluation] =
-                [statistics.reading_time(), statistics.evaluation_time()].map(show_time);
+                [statistics.reading_time, statistics.evaluation_time].map(show_time);
             to_stderr(&format!("{statistics}read      {reading}\nevaluate  {evaluation}\n"));
         }
         let Some(count) = paths.count() else { return Ok(Verdict::Accepted) };

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use dlparse::Source;
-use dlparse::query::Statistics;
+use dlparse::query::RunStats;
 use dlparse::wording::show_time;
 use indicatif::HumanBytes;
 
@@ -26,12 +26,12 @@ impl QueryArgs {
 }
 
 /// Prints `--stats`. The command spent the time `before` ahead of the call that gave them.
-pub fn show_statistics(statistics: &Statistics, before: Duration) {
-    let memory = statistics.memory().map(|it| format!("memory    {}\n", HumanBytes(it as u64)));
+pub fn show_statistics(statistics: &RunStats, before: Duration) {
+    let memory = statistics.memory.map(|it| format!("memory    {}\n", HumanBytes(it as u64)));
     to_stderr(&format!(
         "{statistics}{}read      {}\nevaluate  {}\n",
         memory.unwrap_or_default(),
-        show_time(before + statistics.reading_time()),
-        show_time(statistics.evaluation_time()),
+        show_time(before + statistics.reading_time),
+        show_time(statistics.evaluation_time),
     ));
 }

@@ -11,7 +11,8 @@ use layout::TableLayout;
 use values::ColumnWatch;
 
 /// The kinds of table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum TableFormat {
     /// Tabs or else spaces between the values, no escapes, and no header.
     Facts,

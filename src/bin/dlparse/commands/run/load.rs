@@ -88,7 +88,7 @@ impl TableFile {
     pub fn add_to(&self, program: &mut Program) -> Result<(), Failure> {
         let mut table = self.open()?;
         program.add_table(&mut table)?;
-        table.notes().iter().for_each(show);
+        table.warnings().iter().for_each(show);
         Ok(())
     }
 }

@@ -93,7 +93,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
             let member = cluster.join(limits)?;
             let mut tables = tables.iter().map(|it| it.open()).collect::<Result<Vec<_>, _>>()?;
             let answers = member.run(&program, &mut tables, &options);
-            tables.iter().flat_map(|table| table.notes()).for_each(crate::shell::show);
+            tables.iter().flat_map(|table| table.warnings()).for_each(crate::shell::show);
             (answers?, before)
         }
         _ => {
@@ -160,8 +160,9 @@ impl Args {
 fn evaluate(program: &Program, options: &RunOptions) -> Result<Answers, Failure> {
     let _progress = Progress::start("evaluating");
     program.run(options).map_err(|error| {
-        let mut hints = error.messages().iter().flat_map(|message| message.hints());
-        let advises_magic = hints.any(|hint| hint.starts_with("magic sets"));
+        // A limit with no setting is on a size, which no strategy changes.
+        let advises_magic = program.suits_magic()
+            && matches!(&error, Error::Limit(limit) if limit.message().setting().is_some());
         let failure = Failure::from(error);
         if advises_magic { failure.hint("--magic applies them") } else { failure }
     })
