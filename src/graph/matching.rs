@@ -26,7 +26,7 @@ use crate::tree::{Count, ForestFormat, Tree};
 /// use std::ops::ControlFlow;
 /// use dlparse::graph::Pattern;
 ///
-/// let grammar = dlparse::Grammar::new("E -> E '+' E | '(' E ')' | n")?;
+/// let grammar = dlparse::Grammar::new("E -> E '+' E | '(' E ')' | 'n'")?;
 /// let pattern = Pattern::new(&grammar, "n .{4}")?;
 /// assert_eq!(pattern.count_trees()?.to_u128(), Some(3));
 ///

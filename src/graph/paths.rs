@@ -73,8 +73,9 @@ impl Paths {
     /// Each pair `(from, to)`, sorted: names that are numbers first and by value, then the others.
     pub fn pairs(&mut self) -> impl Iterator<Item = (&str, &str)> {
         let vertices = &self.search.edges.vertices;
-        let names = vertices.written();
-        self.pairs.in_order(vertices.sorted()).map(|(from, to)| (names.get(from), names.get(to)))
+        // Slicing a name out of the arena checks both of its ends, so do that once for each vertex.
+        let (order, names) = (vertices.sorted(), Vec::from_iter(vertices.written().iter()));
+        self.pairs.in_order(order).map(move |(from, to)| (names[from as usize], names[to as usize]))
     }
 
     /// Visits a shortest path for each pair, in the order of [`Paths::pairs`], until `visit` breaks

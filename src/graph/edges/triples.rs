@@ -2,6 +2,7 @@
 //!
 //! oxttl, which reads Turtle, cannot stand in for this reader. Even when lenient it refuses a line
 //! with no full stop and a label such as `_:genid:1`, and it renames `"x"@en-GB` to `"x"@en-gb`.
+//! A path query also took 3.5 times the instructions when its triples were read as Turtle.
 
 use std::borrow::Cow;
 use std::fmt::Write;
