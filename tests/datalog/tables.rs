@@ -98,6 +98,7 @@ fn a_bad_row_is_an_error_at_that_row() {
     assert_eq!(read(2, Facts, "1\t2\n\n3\n"), "this row has 1 value, but `e` has 2: 3");
     assert_eq!(read(2, Facts, "e(1, 2).\n"), "this is Datalog, not a table: e(1, 2).");
     assert_eq!(read(2, Csv, "1,\"a\n2,b\n"), "a quote in this row is never closed: ");
+    assert_eq!(read(2, Csv, "1,\"a \"b\"\n"), "a quote in this row is never closed: ");
 }
 
 #[test]

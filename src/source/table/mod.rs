@@ -56,9 +56,8 @@ pub(crate) struct Row<'t> {
     pub(crate) span: Span,
     /// A row of nothing but separators may have none.
     pub(crate) fields: Fields<'t>,
-    /// Whether it does not keep to the syntax: it is typed with spaces in place of tabs, or the
-    /// text ends inside its quotes.
-    pub(crate) is_irregular: bool,
+    /// Whether it is typed with spaces in place of tabs.
+    lacks_tabs: bool,
     rest: &'t str,
 }
 
@@ -110,15 +109,15 @@ impl RowSyntax {
             if row.piece.is_last {
                 return Ok(None);
             }
-            // What is left has an open quote. Doubling keeps the work of reading it again linear.
+            // What is left may be part of a row. Doubling keeps the work of reading it again linear.
             (start, least) = (row.piece.offset(row.read()), 2 * row.rest.len());
         }
     }
 
     /// A cursor that stands before the first row of the piece.
     pub(crate) fn rows(self, piece: TextPiece<'_>) -> Row<'_> {
-        let (span, fields, is_irregular) = Default::default();
-        Row { syntax: self, piece, span, fields, is_irregular, rest: piece.text }
+        let (span, fields, lacks_tabs) = Default::default();
+        Row { syntax: self, piece, span, fields, lacks_tabs, rest: piece.text }
     }
 }
 

@@ -6,11 +6,14 @@ use super::{Field, Row, RowStyle, RowSyntax};
 use crate::source::{Span, is_line_end};
 
 impl Row<'_> {
-    /// Whether a quote was left open. One that runs over a line end may seem to be closed by the
-    /// opening quote of a later row, which leaves their number odd.
+    /// Whether a quote was left open: the row runs to the end of the text or over a line end, and
+    /// has an odd number of them. The opening quote of a later row may have seemed to close it.
     pub(crate) fn has_open_quote(&self) -> bool {
         let has_line_end = |field: &Field| field.is_quoted && field.text.contains(is_line_end);
-        (self.is_irregular || self.fields.iter().any(has_line_end))
+        let mut fields = self.written().split(char::from(self.syntax.separator));
+        self.syntax.style == RowStyle::Spreadsheet
+            && (self.rest.len() <= 1 || self.fields.iter().any(has_line_end))
+            && fields.any(|field| field.starts_with('"'))
             && self.written().matches('"').count() % 2 == 1
     }
 
@@ -21,17 +24,12 @@ impl Row<'_> {
             return false;
         }
         self.fields.clear();
-        self.is_irregular = false;
         let (whole, mut start) = (self.piece.text, self.read());
         let end = loop {
             let is_quoted = style == RowStyle::Spreadsheet && whole[start..].starts_with('"');
             let (mut text, mut bare) = (Cow::from(""), start);
             if is_quoted {
                 let closing = closing_quote(whole, start + 1);
-                if closing.is_none() && !self.piece.is_last {
-                    return false;
-                }
-                self.is_irregular = closing.is_none();
                 let inner = &whole[start + 1..closing.unwrap_or(whole.len())];
                 text = if inner.contains('"') {
                     inner.replace("\"\"", "\"").into()
@@ -52,6 +50,10 @@ impl Row<'_> {
             }
             start = end + 1;
         };
+        // A value in quotes may go on in the next piece, so the last row waits for that.
+        if end + 1 >= whole.len() && !self.piece.is_last {
+            return false;
+        }
         (self.span, self.rest) = (Span::new(self.read(), end), &whole[end..]);
         true
     }

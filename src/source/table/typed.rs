@@ -59,8 +59,8 @@ impl<'t> Row<'t> {
         self.span = line;
         self.syntax.split(self.piece.text, line, &mut self.fields);
         // Editors turn tabs into spaces, so a line that should have tabs and has none is cut at blanks.
-        self.is_irregular = self.syntax.separator == b'\t' && self.fields.len() == 1;
-        if self.is_irregular {
+        self.lacks_tabs = self.syntax.separator == b'\t' && self.fields.len() == 1;
+        if self.lacks_tabs {
             RowSyntax::BLANKS.split(self.piece.text, line, &mut self.fields);
         }
         true
@@ -78,7 +78,7 @@ impl RowSyntax {
         mut is_label: impl FnMut(&str) -> bool,
     ) -> Result<Self, ScanError> {
         // One row with a label outweighs all those without.
-        let score = |row: &Row| match row.fields.len() >= 3 && !row.is_irregular {
+        let score = |row: &Row| match row.fields.len() >= 3 && !row.lacks_tabs {
             true => Some(1 + (SAMPLE_ROWS + 1) * usize::from(row.texts().any(&mut is_label))),
             false => Some(0),
         };
