@@ -1,53 +1,55 @@
-//! The heap on huge pages.
+//! Large blocks on huge pages.
 //!
 //! Parsing a big file is largely filling a few big vectors, and with 4 KiB pages most of that time
 //! goes to page faults. Linux often gives 2 MiB pages only on request, and only to aligned ranges,
 //! which the C library's blocks are not. So large blocks get mappings of their own.
 
-use std::alloc::{GlobalAlloc, Layout, System};
+use std::alloc::{GlobalAlloc, Layout};
 use std::ptr;
 
-const HUGE_PAGE: usize = 2 << 20;
+use super::small_blocks::{HUGE_PAGE, SmallBlocks, map, moved};
+
 /// From this size on, clearing one huge page is cheaper than faulting in small ones.
 const LARGE: usize = 1 << 20;
 /// Every mapping is aligned to at least this.
 const SMALL_PAGE: usize = 4096;
 
-/// The system's allocator for small blocks, and huge pages for large ones.
+/// A mapping for each large block, and [`SmallBlocks`] for the rest.
 pub(super) struct HugePages;
 
-// SAFETY: a block's layout alone says whether it is a mapping or the system's, so each goes back
+// SAFETY: a block's layout alone says whether it is a mapping or a small one, so each goes back
 // to where it came from. A mapping is private, page-aligned and at least as long as its layout.
 unsafe impl GlobalAlloc for HugePages {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's contract is the same.
-        if is_mapped(layout) { map(layout.size()) } else { unsafe { System.alloc(layout) } }
+        if is_mapped(layout) {
+            map(mapped_len(layout.size()), 0)
+        } else {
+            unsafe { SmallBlocks.alloc(layout) }
+        }
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's contract is the same, and a new mapping is all zeros.
-        if is_mapped(layout) { map(layout.size()) } else { unsafe { System.alloc_zeroed(layout) } }
+        if is_mapped(layout) {
+            map(mapped_len(layout.size()), 0)
+        } else {
+            unsafe { SmallBlocks.alloc_zeroed(layout) }
+        }
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, old: Layout, size: usize) -> *mut u8 {
         // SAFETY: the caller promises that `size` makes a valid layout, and that `block` is a live
-        // one of layout `old`. A new block cannot overlap it.
+        // one of layout `old`.
         unsafe {
             let new = Layout::from_size_align_unchecked(size, old.align());
             match (is_mapped(old), is_mapped(new)) {
-                (false, false) => System.realloc(block, old, size),
+                (false, false) => SmallBlocks.realloc(block, old, size),
                 (true, true) => remap(block, old.size(), size),
-                _ => {
-                    let moved = self.alloc(new);
-                    if !moved.is_null() {
-                        ptr::copy_nonoverlapping(block, moved, old.size().min(size));
-                        self.dealloc(block, old);
-                    }
-                    moved
-                }
+                _ => moved(self, block, old, size),
             }
         }
     }
@@ -59,7 +61,7 @@ unsafe impl GlobalAlloc for HugePages {
             unsafe { libc::munmap(block.cast(), mapped_len(layout.size())) };
         } else {
             // SAFETY: the caller's contract is the same.
-            unsafe { System.dealloc(block, layout) }
+            unsafe { SmallBlocks.dealloc(block, layout) }
         }
     }
 }
@@ -69,23 +71,8 @@ fn is_mapped(layout: Layout) -> bool {
     layout.size() >= LARGE && layout.align() <= SMALL_PAGE
 }
 
-/// The kernel aligns a mapping whose length is a whole number of huge pages.
 fn mapped_len(size: usize) -> usize {
     size.next_multiple_of(HUGE_PAGE)
-}
-
-fn map(size: usize) -> *mut u8 {
-    let (len, access) = (mapped_len(size), libc::PROT_READ | libc::PROT_WRITE);
-    // SAFETY: an anonymous mapping at an address of the kernel's choosing disturbs no other.
-    let block = unsafe {
-        libc::mmap(ptr::null_mut(), len, access, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS, -1, 0)
-    };
-    if block == libc::MAP_FAILED {
-        return ptr::null_mut();
-    }
-    // SAFETY: advice about our own mapping changes no contents. Where it is refused, pages are small.
-    unsafe { libc::madvise(block, len, libc::MADV_HUGEPAGE) };
-    block.cast()
 }
 
 /// Resizes a mapping without copying. It keeps its advice. Shrinking gives back the rest of the
@@ -104,13 +91,31 @@ unsafe fn remap(block: *mut u8, old_size: usize, size: usize) -> *mut u8 {
         return block;
     }
     // SAFETY: the range is one whole mapping, by the caller's promise.
-    let moved = unsafe { libc::mremap(block.cast(), old_len, len, libc::MREMAP_MAYMOVE) };
-    if moved == libc::MAP_FAILED { ptr::null_mut() } else { moved.cast() }
+    let remapped = unsafe { libc::mremap(block.cast(), old_len, len, libc::MREMAP_MAYMOVE) };
+    if remapped == libc::MAP_FAILED { ptr::null_mut() } else { remapped.cast() }
 }
 
 #[cfg(test)]
 mod tests {
     use super::LARGE;
+
+    #[test]
+    fn small_blocks_keep_their_contents_whichever_thread_resizes_or_frees_them() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut blocks = vec![Vec::new(); 250];
+        let mut churn = |blocks: &mut Vec<Vec<u8>>| {
+            for _ in 0..4000 {
+                let (at, len) = (random.usize(..blocks.len()), random.usize(..1 << 14));
+                assert!(blocks[at].iter().all(|&byte| byte == at as u8));
+                blocks[at].resize(len, at as u8);
+                blocks[at].shrink_to_fit();
+            }
+        };
+        for _ in 0..2 {
+            churn(&mut blocks);
+            std::thread::scope(|scope| scope.spawn(|| churn(&mut blocks)).join().unwrap());
+        }
+    }
 
     // The tests of the binary run on its own global allocator.
     #[test]

@@ -16,6 +16,8 @@ mod outcome;
 mod output;
 mod progress;
 mod sink;
+#[cfg(target_os = "linux")]
+mod small_blocks;
 mod strategy;
 mod terminal;
 mod words;
