@@ -79,7 +79,7 @@ impl Encoding {
     }
 
     /// Decodes strictly. UTF-8 is not copied.
-    pub(super) fn decode(self, bytes: Vec<u8>) -> Result<String, Malformed> {
+    pub(crate) fn decode(self, bytes: Vec<u8>) -> Result<String, Malformed> {
         let (valid, at) = match self.0 {
             Charset::Utf8 => match simdutf8::compat::from_utf8(&bytes) {
                 // SAFETY: these very bytes were just validated. `String::from_utf8` would do it
@@ -173,7 +173,7 @@ impl fmt::Display for Encoding {
 }
 
 /// Bytes that are not in the encoding they were read in.
-pub(super) struct Malformed {
+pub(crate) struct Malformed {
     /// All the bytes, for another try.
     pub(super) bytes: Vec<u8>,
     /// The offset of the first bad byte.

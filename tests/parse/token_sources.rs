@@ -57,14 +57,14 @@ fn a_source_can_lex_by_what_the_parser_demands() {
     assert_eq!(tree.to_string(), r#"(S (T "<" (T "<" (T "n") ">") ">") ">>" (T "n"))"#);
 }
 
-/// Gives a few bytes at a time, and is sometimes interrupted.
+/// Gives uneven stretches, and is sometimes interrupted.
 struct Trickle<'a>(&'a [u8], Rng);
 
 impl Read for Trickle<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self.1.usize(..5) {
+        match self.1.usize(..5) * self.1.usize(1..3000) {
             0 => Err(io::ErrorKind::Interrupted.into()),
-            most => self.0.read(&mut buffer[..most]),
+            most => self.0.by_ref().take(most as u64).read(buffer),
         }
     }
 }
@@ -74,15 +74,20 @@ fn a_stream_gets_the_verdict_of_its_text_however_it_is_cut() {
     let parser =
         Parser::new("l -> l W | l '<<' | l '<' W | ε\nW = /[aé😀]+\\b/\n%ignore /#.*/").unwrap();
     let (mut rng, mut accepted) = (Rng::with_seed(1), 0);
-    for round in 0..600 {
+    for round in 0..200 {
         let parts = ["a", "é", "😀a", " ", "<", "<<", "#<\n", "\r\n"];
         let text = String::from_iter((0..rng.usize(..9)).map(|_| rng.choice(parts).unwrap()));
+        // The end of the first piece, at 128 KiB, falls somewhere within it.
+        let text = "#".to_owned()
+            + &".".repeat((128 << 10) - 2 - rng.usize(..=text.len() + 3))
+            + "\n"
+            + &text;
         let saved = if round % 2 == 0 { format!("\u{feff}{text}") } else { text.clone() };
         let streamed = parser.recognise_stream(Trickle(saved.as_bytes(), rng.fork())).unwrap();
-        assert_eq!(streamed, parser.recognise(&text).is_ok(), "{saved:?}");
+        assert_eq!(streamed, parser.recognise(&text).is_ok(), "round {round}");
         accepted += usize::from(streamed);
     }
-    assert!((100..560).contains(&accepted), "{accepted}");
+    assert!((30..190).contains(&accepted), "{accepted}");
 }
 
 #[test]
