@@ -6,7 +6,7 @@ use super::run::{Recorder, ScannedText};
 use super::{Action, Entry, Lookahead, LrTable, Move, Rejected, RunError, Step};
 use crate::datalog::{Program, RelationId, Value, read_program};
 use crate::engine::chain::Position;
-use crate::engine::general::{Model, evaluate_in_steps};
+use crate::engine::general::evaluate_in_steps;
 use crate::grammar::{LexerMode, ProductionId};
 use crate::lex::Lexer;
 use crate::source::{Budget, LimitExceeded, Problem, Span};
@@ -61,7 +61,7 @@ impl<'a> Glr<'a> {
         recorder: &mut Recorder,
     ) -> Result<Option<Rejected>, RunError> {
         let model = evaluate_in_steps(&self.program, budget)?;
-        let nodes = self.tuples::<2>(&model, "node");
+        let nodes = model.facts(self.relation("node")).map(numbers::<2>);
         let mut tops: Vec<(Position, u32)> = nodes.map(|[state, at]| (at, state)).collect();
         tops.sort_unstable();
         let pop = self.relation("pop");
@@ -145,17 +145,11 @@ impl<'a> Glr<'a> {
         state: u32,
         position: Position,
     ) -> Result<(), RunError> {
-        let first = self.input.edges.partition_point(|edge| edge.0 < position);
-        for &(_, lookahead, next) in
-            self.input.edges[first..].iter().take_while(|it| it.0 == position)
-        {
+        for &(_, lookahead, next) in self.input.leaving(position) {
             if let Some(Action::Shift(to)) = self.table.cell(state, lookahead).next() {
                 let link = [Entry::Node(state, position), lookahead.into(), Entry::Node(to, next)];
-                recorder.record(Step::new(
-                    &link,
-                    self.offset(position),
-                    Move::Shift(link[1], to),
-                ))?;
+                let shift = Move::Shift(link[1], to);
+                recorder.record(Step::new(&link, self.offset(position), shift))?;
             }
         }
         Ok(())
@@ -163,15 +157,9 @@ impl<'a> Glr<'a> {
 
     fn rejected(&self, tops: &[(Position, u32)]) -> Rejected {
         let position = tops[0].0;
-        let found = |lookahead: &Lookahead| {
-            self.input
-                .edges
-                .binary_search_by_key(&(position, *lookahead), |it| (it.0, it.1))
-                .is_ok()
-        };
+        let found: BTreeSet<_> = self.input.leaving(position).map(|edge| edge.1).collect();
         let offered = tops.iter().flat_map(|&(_, state)| self.table.actions(state)).map(|it| it.0);
-        let expected =
-            offered.collect::<BTreeSet<_>>().into_iter().filter(|it| !found(it)).collect();
+        let expected = offered.collect::<BTreeSet<_>>().difference(&found).copied().collect();
         Rejected { span: self.input.places[position as usize].1, expected }
     }
 
@@ -182,10 +170,6 @@ impl<'a> Glr<'a> {
     fn relation(&self, name: &str) -> RelationId {
         self.program.find_relation(name).expect("the clauses mention the relation")
     }
-
-    fn tuples<const N: usize>(&self, model: &Model, name: &str) -> impl Iterator<Item = [u32; N]> {
-        model.facts(self.relation(name)).map(numbers)
-    }
 }
 
 fn numbers<const N: usize>(fact: &[Value]) -> [u32; N] {
@@ -193,6 +177,14 @@ fn numbers<const N: usize>(fact: &[Value]) -> [u32; N] {
 }
 
 impl TokenGraph {
+    fn leaving(
+        &self,
+        position: Position,
+    ) -> impl Iterator<Item = &(Position, Lookahead, Position)> {
+        let first = self.edges.partition_point(|edge| edge.0 < position);
+        self.edges[first..].iter().take_while(move |edge| edge.0 == position)
+    }
+
     fn of_string(tokens: &ScannedText) -> Self {
         let positions = 0..=tokens.len();
         let edges = positions.clone().flat_map(|at| {

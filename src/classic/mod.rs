@@ -19,5 +19,8 @@ pub use run::{Entry, Move, Observer, Rejected, Run, RunError, Step};
 pub(crate) use top_down::TopDown;
 pub use top_down::{Dcg, LlTable};
 
+/// The advice on left recursion. A program that can remove it may put its own words in its place.
+pub const LEFT_RECURSION_HINT: &str = "convert the grammar to one without left recursion";
+
 /// The most conflicts that a table marks in the grammar. Each costs a search for an example.
 const MAX_MARKED_CONFLICTS: usize = 100;

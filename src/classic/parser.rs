@@ -6,12 +6,12 @@ use std::fmt;
 use super::glr::Glr;
 use super::run::{Recorder, ScannedText};
 use super::top_down::{self, TopDown};
-use super::{LlTable, LrKind, LrTable, Observer, Run, RunError};
+use super::{LEFT_RECURSION_HINT, LlTable, LrKind, LrTable, Observer, Run, RunError};
 use crate::compile::spell_out;
 use crate::datalog::Program;
 use crate::grammar::{Grammar, LexerMode};
 use crate::lex::Lexer;
-use crate::source::{Budget, Problem};
+use crate::source::{Budget, Problem, Severity};
 
 /// The steps that a run may take by default, and how many more for each token. That is ample for a
 /// linear parser on any input, and stops backtracking that has gone exponential.
@@ -108,8 +108,9 @@ impl<'g> ClassicParser<'g> {
     ) -> Result<Self, Problem> {
         let top_down = || -> Result<_, Problem> {
             let top_down = TopDown::new(grammar, budget)?;
-            match top_down.left_recursion() {
-                Some(cycle) => Err(top_down.refusal(&cycle, algorithm).into()),
+            match top_down.left_recursion(Severity::Error, &format!("{algorithm} would never stop"))
+            {
+                Some(error) => Err(error.hint(LEFT_RECURSION_HINT).into()),
                 None => Ok(top_down),
             }
         };

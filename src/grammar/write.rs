@@ -163,12 +163,8 @@ impl<'a> GrammarWriter<'a> {
         if words.is_empty() {
             words.push("ε".into());
         }
-        let prec = production.prec.map(|prec| {
-            format!(
-                "%prec {}",
-                self.levels.get(&prec.level).map_or("ε", |(_, symbols)| &symbols[0])
-            )
-        });
+        let level = |prec: Precedence| self.levels.get(&prec.level).map_or("ε", |it| &it.1[0]);
+        let prec = production.prec.map(|prec| format!("%prec {}", level(prec)));
         let dprec = production.dprec.map(|rank| format!("%dprec {rank}"));
         let label = production.label.as_ref().map(|label| format!("=> {}", quote_name(label)));
         words.extend([prec, dprec, label].into_iter().flatten().map(Cow::Owned));
@@ -227,18 +223,10 @@ impl<'a> GrammarWriter<'a> {
             writeln!(out, "%no-skip")?;
         }
         let soft = terminals.indices().filter(|&id| terminals[id].soft && self.used[id]);
-        write_list(
-            &mut out,
-            "soft",
-            soft.map(|id| self.grammar.quote_symbol(Symbol::Terminal(id))),
-        )?;
+        self.write_list(&mut out, "soft", soft.map(Symbol::Terminal))?;
         for (directive, role) in [("splice", Role::Spliced), ("leaf", Role::Leaf)] {
-            let chosen = nonterminals.iter().filter(|nonterminal| nonterminal.role == role);
-            write_list(
-                &mut out,
-                directive,
-                chosen.map(|nonterminal| quote_name(&nonterminal.name)),
-            )?;
+            let chosen = nonterminals.indices().filter(|&id| nonterminals[id].role == role);
+            self.write_list(&mut out, directive, chosen.map(Symbol::Nonterminal))?;
         }
         let shows_notation = terminals.iter().zip(&self.used).any(|(terminal, &used)| {
             used && matches!(terminal.pattern, Pattern::Literal(_) | Pattern::Caseless(_))
@@ -250,22 +238,23 @@ impl<'a> GrammarWriter<'a> {
         }
         Ok(out)
     }
-}
 
-/// Writes as many lines of a directive as its arguments need.
-fn write_list<'a>(
-    out: &mut String,
-    directive: &str,
-    arguments: impl Iterator<Item = Cow<'a, str>>,
-) -> fmt::Result {
-    let mut line = String::new();
-    for argument in arguments {
-        if !line.is_empty() && directive.len() + line.len() + argument.len() + 2 > LINE_WIDTH {
-            writeln!(out, "%{directive}{}", std::mem::take(&mut line))?;
+    /// Writes as many lines of a directive as its arguments need.
+    fn write_list(
+        &self,
+        out: &mut String,
+        directive: &str,
+        symbols: impl Iterator<Item = Symbol>,
+    ) -> fmt::Result {
+        let mut line = String::new();
+        for argument in symbols.map(|symbol| self.grammar.quote_symbol(symbol)) {
+            if !line.is_empty() && directive.len() + line.len() + argument.len() + 2 > LINE_WIDTH {
+                writeln!(out, "%{directive}{}", std::mem::take(&mut line))?;
+            }
+            write!(line, " {argument}")?;
         }
-        write!(line, " {argument}")?;
+        if line.is_empty() { Ok(()) } else { writeln!(out, "%{directive}{line}") }
     }
-    if line.is_empty() { Ok(()) } else { writeln!(out, "%{directive}{line}") }
 }
 
 /// Whether a token is a regex written in a rule, which has no name but itself.

@@ -146,15 +146,12 @@ impl Flow {
         };
         let mut successors: Vec<_> = shifts.chain(gotos).map(successor).collect();
         successors.sort_by_key(|successor| successor.core != LrAutomaton::ACCEPT);
-        let complete = |&production| Item {
-            production,
-            dot: grammar.productions[production].rhs.len() as u32,
-        };
+        let complete = |&production| core.slot(Item::complete(grammar, production));
         Ok(Self {
             spontaneous: sets.split_off(state.kernel.len()),
             heirs,
             successors,
-            reductions: state.reductions.iter().map(complete).map(|item| core.slot(item)).collect(),
+            reductions: state.reductions.iter().map(complete).collect(),
         })
     }
 
@@ -213,8 +210,7 @@ impl Core<'_> {
             }
         }
         for item in self.cores.closure(self.id) {
-            let rest = &self.grammar.productions[item.production].rhs[item.dot as usize..];
-            if let [Symbol::Nonterminal(next), after @ ..] = rest {
+            if let [Symbol::Nonterminal(next), after @ ..] = item.rest(self.grammar) {
                 let heir = self.predicted_slot(*next);
                 meter.read(after.len())?;
                 if self.analysis.add_first(after, &mut sets[heir]) {

@@ -37,7 +37,8 @@ impl LrTable<'_> {
     /// A warning for each conflict, up to a limit, with an input that reaches it; and whether there
     /// are more. The cells of a state in which the same reductions have rivals share one.
     pub fn conflicts(&self) -> (Vec<Diagnostic>, bool) {
-        let all = self.contested_states().flat_map(|state| self.conflicts_in(state));
+        let is_contested = |&number: &u32| self.core.conflicts_in(self.state(number)).total() > 0;
+        let all = (0..self.state_count()).filter(is_contested).flat_map(|it| self.conflicts_in(it));
         let conflicts: Vec<_> = all.take(MAX_MARKED_CONFLICTS + 1).collect();
         if conflicts.is_empty() {
             return (Vec::new(), false);
@@ -48,11 +49,6 @@ impl LrTable<'_> {
             paths.examples.illustrate(self.mark(conflict, next), &prefix, next)
         });
         (marked.collect(), conflicts.len() > MAX_MARKED_CONFLICTS)
-    }
-
-    fn contested_states(&self) -> impl Iterator<Item = u32> {
-        (0..self.state_count())
-            .filter(|&number| self.core.conflicts_in(self.state(number)).total() > 0)
     }
 
     fn conflicts_in(&self, state: u32) -> impl Iterator<Item = Conflict> + use<> {
@@ -90,7 +86,8 @@ impl LrTable<'_> {
             .collect();
         shifts.sort_by_key(|&(next, _)| next != shown);
         let shifts = shifts.into_iter().take(MAX_MARKS).map(|(_, item)| ("shift", item));
-        let reductions = conflict.reductions.iter().map(|&id| ("reduce", self.complete(id)));
+        let reductions =
+            conflict.reductions.iter().map(|&id| ("reduce", Item::complete(&self.grammar, id)));
         let marks = reductions.take(MAX_MARKS).chain(shifts);
         let warning = marks.fold(Diagnostic::warning(message), |warning, (verb, item)| {
             let shown = self.grammar.show_production(item.production, Some(item.dot as usize));
@@ -100,10 +97,6 @@ impl LrTable<'_> {
             true => warning.note("at $end the parser could also accept"),
             false => warning,
         }
-    }
-
-    fn complete(&self, production: ProductionId) -> Item {
-        Item { production, dot: self.grammar.productions[production].rhs.len() as u32 }
     }
 }
 
@@ -148,8 +141,8 @@ impl<'a> Paths<'a> {
             Lookahead::End => 1,
         };
         let next = conflict.lookaheads.iter().copied().min_by_key(cost).unwrap_or(Lookahead::End);
-        let mut items =
-            conflict.reductions.iter().take(MAX_MARKS).map(|&it| self.table.complete(it));
+        let complete = |&production| Item::complete(self.table.grammar(), production);
+        let mut items = conflict.reductions.iter().take(MAX_MARKS).map(complete);
         let fitting = items.find_map(|item| self.path_before(conflict.state, item, next));
         (fitting.unwrap_or_else(|| self.path_to(conflict.state)), next)
     }
@@ -180,16 +173,14 @@ impl<'a> Paths<'a> {
                 earlier.extend(sources.map(|&source| (source, Item { dot, ..item })));
             } else {
                 fits = state == 0 && lhs == grammar.start && next == Lookahead::End;
-                for outer in
-                    table.core.automaton.closure(table.state(state)).inspect(|_| searched += 1)
-                {
-                    if table.next_symbol(outer) == Some(Symbol::Nonterminal(lhs)) {
-                        let after =
-                            &grammar.productions[outer.production].rhs[outer.dot as usize + 1..];
+                for outer in table.core.automaton.closure(table.state(state)) {
+                    searched += 1;
+                    if let Some(after) =
+                        outer.rest(grammar).strip_prefix(&[Symbol::Nonterminal(lhs)])
+                    {
                         let mut first = TerminalSet::new(grammar);
-                        earlier.extend(
-                            table.analysis.add_first(after, &mut first).then_some((state, outer)),
-                        );
+                        let may_end = table.analysis.add_first(after, &mut first);
+                        earlier.extend(may_end.then_some((state, outer)));
                         fits |= next.is_in(&first);
                     }
                 }

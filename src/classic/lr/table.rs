@@ -168,6 +168,11 @@ impl<'g> LrTable<'g> {
         self.grammar.productions.indices().filter(|&id| self.analysis.useful[id])
     }
 
+    /// The terminals of those productions, and the end.
+    pub fn lookaheads(&self) -> Vec<Lookahead> {
+        Lookahead::all_in(&used_terminals(&self.grammar, &self.analysis)).collect()
+    }
+
     /// How many states it has.
     pub fn state_count(&self) -> u32 {
         self.states.len() as u32
@@ -250,7 +255,7 @@ impl<'g> LrTable<'g> {
     }
 
     pub(super) fn next_symbol(&self, item: Item) -> Option<Symbol> {
-        self.grammar.productions[item.production].rhs.get(item.dot as usize).copied()
+        item.rest(&self.grammar).first().copied()
     }
 
     /// The entry that leads to a state.

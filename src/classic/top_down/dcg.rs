@@ -32,11 +32,7 @@ impl Dcg {
 
     /// A warning, if the grammar is left-recursive.
     pub fn left_recursion(&self) -> Option<Diagnostic> {
-        let cycle = self.top_down.left_recursion()?;
-        let hint = "`--dialect prolog` is tabled, and always stops; \
-                    `dlparse convert GRAMMAR --to no-left-recursion` rewrites the grammar";
-        let warning = self.top_down.describe(&cycle, Severity::Warning, "Prolog may never stop");
-        Some(warning.hint(hint))
+        self.top_down.left_recursion(Severity::Warning, "Prolog may never stop")
     }
 
     /// Writes the parser. Given `tokens`, each a set of terminals, loading it prints their first
@@ -44,17 +40,14 @@ impl Dcg {
     pub fn write(&self, out: &mut impl Write, tokens: Option<&[&[TerminalId]]>) -> io::Result<()> {
         let grammar = &self.top_down.grammar;
         writeln!(out, ":- encoding(utf8).")?;
-        writeln!(
-            out,
-            "parse(Tokens,Tree) :- phrase({}(Tree),Tokens).",
-            self.predicate(grammar.start)
-        )?;
+        let start = self.predicate(grammar.start);
+        writeln!(out, "parse(Tokens,Tree) :- phrase({start}(Tree),Tokens).")?;
         for (id, alternatives) in self.top_down.alternatives.iter_enumerated() {
             for &production in alternatives {
                 writeln!(out, "{}", self.rule(&grammar.productions[production]))?;
             }
             if alternatives.is_empty() && id == grammar.start {
-                writeln!(out, "{}(_) --> {{fail}}.", self.predicate(id))?;
+                writeln!(out, "{start}(_) --> {{fail}}.")?;
             }
         }
         let Some(tokens) = tokens else { return Ok(()) };

@@ -13,7 +13,7 @@ use crate::classic::run::{Recorder, ScannedText};
 use crate::classic::{Entry, Lookahead, MAX_MARKED_CONFLICTS, Move, Rejected, RunError, Step};
 use crate::grammar::analysis::{Analysis, SetMeter};
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
-use crate::source::{Allowance, Budget, Diagnostic, LimitExceeded, SizeLimit};
+use crate::source::{Allowance, Budget, Diagnostic, LimitExceeded, SizeLimit, Span};
 
 /// A table may have an entry for each production and terminal, which is quadratic in the grammar.
 const ENTRIES: SizeLimit = SizeLimit { what: "entries in the LL(1) table", most: 20_000_000 };
@@ -126,10 +126,8 @@ impl LlTable {
         loop {
             let goal = goals[goals.len() - 1];
             let (action, is_contested) = self.decide(goal, tokens.at(position));
-            recorder.record(Step {
-                is_contested,
-                ..Step::new(&goals, tokens.offset(position), action)
-            })?;
+            let step = Step::new(&goals, tokens.offset(position), action);
+            recorder.record(Step { is_contested, ..step })?;
             goals.pop();
             match action {
                 Move::Predict(production) => {
@@ -138,12 +136,7 @@ impl LlTable {
                 }
                 Move::Match(_) => position += 1,
                 Move::Accept => return Ok(None),
-                _ => {
-                    return Ok(Some(Rejected {
-                        span: tokens.span(position),
-                        expected: self.expected(goal),
-                    }));
-                }
+                _ => return Ok(Some(self.rejected(goal, tokens.span(position)))),
             }
         }
     }
@@ -166,14 +159,14 @@ impl LlTable {
         }
     }
 
-    fn expected(&self, goal: Entry) -> Vec<Lookahead> {
+    fn rejected(&self, goal: Entry, span: Span) -> Rejected {
         let mut expected = match goal {
             Entry::Symbol(Symbol::Nonterminal(id)) => self.row(id).map(|it| it.0).collect(),
             Entry::Symbol(Symbol::Terminal(id)) => vec![Lookahead::Terminal(id)],
             _ => vec![Lookahead::End],
         };
         expected.dedup();
-        expected
+        Rejected { span, expected }
     }
 
     fn contested_cells(&self, nonterminal: NonterminalId) -> impl Iterator<Item = &[Prediction]> {
@@ -200,8 +193,7 @@ impl LlTable {
         }
         let first_symbol = |rival: &(ProductionId, bool)| grammar.productions[rival.0].rhs.first();
         match rivals.iter().any(|it| first_symbol(it) == Some(&Symbol::Nonterminal(id))) {
-            true => warning
-                .hint("`dlparse convert GRAMMAR --to no-left-recursion` removes left recursion"),
+            true => warning.hint(crate::classic::LEFT_RECURSION_HINT),
             false => warning,
         }
     }
@@ -237,11 +229,8 @@ impl LlTable {
                         }
                         Symbol::Nonterminal(id) => {
                             let step = Some((node, &rhs[..dot]));
-                            pending.push(Reverse((
-                                remaining.saturating_add(length),
-                                (id, is_followed),
-                                step,
-                            )));
+                            let length = remaining.saturating_add(length);
+                            pending.push(Reverse((length, (id, is_followed), step)));
                             follower.is_none_or(|it| it.is_in(&analysis.first[id]))
                                 || is_followed && analysis.nullable[id]
                         }

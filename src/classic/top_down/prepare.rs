@@ -6,7 +6,6 @@ use hashbrown::HashSet;
 use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
 
-use crate::classic::Algorithm;
 use crate::datalog::components;
 use crate::grammar::analysis::{Analysis, SetMeter, TerminalSet};
 use crate::grammar::{Grammar, Nonterminal, NonterminalId, Production, ProductionId, Role, Symbol};
@@ -33,7 +32,7 @@ impl TopDown {
 
     /// Whether the next token always tells which production to expand.
     pub(crate) fn is_ll1(&self, budget: &Budget) -> Result<bool, LimitExceeded> {
-        if self.left_recursion().is_some() {
+        if self.left_cycle().is_some() {
             return Ok(false);
         }
         let mut meter = SetMeter::new(&self.grammar, budget);
@@ -68,7 +67,7 @@ impl TopDown {
     }
 
     /// Productions by which a nonterminal starts with itself, if any does.
-    pub(in crate::classic) fn left_recursion(&self) -> Option<Vec<ProductionId>> {
+    fn left_cycle(&self) -> Option<Vec<ProductionId>> {
         let nonterminals = || self.grammar.nonterminals.indices();
         let corners: IndexVec<_, SmallVec<_>> =
             nonterminals().map(|id| self.left_corners(id).map(|it| it.1).collect()).collect();
@@ -96,30 +95,20 @@ impl TopDown {
         Some(cycle)
     }
 
-    /// Why a parser cannot take the grammar, given the result of [`TopDown::left_recursion`].
-    pub(in crate::classic) fn refusal(
+    /// Marks a cycle of left recursion, if there is one, and says what comes of it.
+    pub(in crate::classic) fn left_recursion(
         &self,
-        cycle: &[ProductionId],
-        parser: Algorithm,
-    ) -> Diagnostic {
-        self.describe(cycle, Severity::Error, &format!("{parser} would never stop"))
-            .hint("`dlparse convert GRAMMAR --to no-left-recursion` rewrites the grammar; the LR parsers take it as it is")
-    }
-
-    /// Marks a cycle of left recursion, and says what comes of it.
-    pub(super) fn describe(
-        &self,
-        cycle: &[ProductionId],
         severity: Severity,
         so: &str,
-    ) -> Diagnostic {
+    ) -> Option<Diagnostic> {
+        let cycle = self.left_cycle()?;
         let name = &self.grammar.nonterminals[self.grammar.productions[cycle[0]].lhs].name;
         let error = Diagnostic::new(severity, format!("`{name}` is left-recursive, so {so}"));
         let mark = |error: Diagnostic, &id: &ProductionId| {
             error.mark(self.grammar.productions[id].span, self.grammar.show_production(id, None))
         };
-        (cycle.iter().take(MAX_MARKS).fold(error, mark))
-            .note(format!("`{name}` can expand to itself before any token is read"))
+        let error = cycle.iter().take(MAX_MARKS).fold(error, mark);
+        Some(error.note(format!("`{name}` can expand to itself before any token is read")))
     }
 
     /// The nonterminals that a nonterminal's productions may start with.

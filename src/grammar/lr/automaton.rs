@@ -59,6 +59,18 @@ pub struct Item {
     pub dot: u32,
 }
 
+impl Item {
+    /// The item whose dot is last.
+    pub(crate) fn complete(grammar: &Grammar, production: ProductionId) -> Self {
+        Self { production, dot: grammar.productions[production].rhs.len() as u32 }
+    }
+
+    /// The symbols after the dot.
+    pub(crate) fn rest(self, grammar: &Grammar) -> &[Symbol] {
+        &grammar.productions[self.production].rhs[self.dot as usize..]
+    }
+}
+
 /// A transition on a nonterminal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Goto {

@@ -33,14 +33,14 @@ impl Overruled {
             // Once the shift has lost, later reductions have nothing to lose against.
             for production in rivals.clone() {
                 let reduce = grammar.precedence_of(&grammar.productions[production]);
-                match reduce.and_then(|reduce| winner(shift, reduce)) {
-                    None => continue,
-                    Some(Winner::Shift) => {
+                match reduce.map(|reduce| settling(shift, reduce)) {
+                    None | Some(Associativity::Unspecified) => continue,
+                    Some(Associativity::Right) => {
                         overruled.reductions.push((production, terminal));
                         continue;
                     }
-                    Some(Winner::Reduce) => {}
-                    Some(Winner::Error) => {
+                    Some(Associativity::Left) => {}
+                    Some(Associativity::NonAssociative) => {
                         let lost = overruled.reductions.len() - earlier;
                         let bystanders = rivals.clone().count() - lost - 1;
                         overruled.hidden_conflicts += bystanders.saturating_sub(1);
@@ -72,17 +72,11 @@ impl Overruled {
     }
 }
 
-enum Winner {
-    Shift,
-    Reduce,
-    Error,
-}
-
-fn winner(shift: Precedence, reduce: Precedence) -> Option<Winner> {
-    match (shift.level.cmp(&reduce.level), shift.associativity) {
-        (Ordering::Greater, _) | (Ordering::Equal, Associativity::Right) => Some(Winner::Shift),
-        (Ordering::Less, _) | (Ordering::Equal, Associativity::Left) => Some(Winner::Reduce),
-        (Ordering::Equal, Associativity::NonAssociative) => Some(Winner::Error),
-        (Ordering::Equal, Associativity::Unspecified) => None,
+/// A tighter shift wins as under `%right`, and a tighter reduction as under `%left`.
+fn settling(shift: Precedence, reduce: Precedence) -> Associativity {
+    match shift.level.cmp(&reduce.level) {
+        Ordering::Greater => Associativity::Right,
+        Ordering::Less => Associativity::Left,
+        Ordering::Equal => shift.associativity,
     }
 }

@@ -16,7 +16,7 @@ use crate::source::{Diagnostic, LimitExceeded, Problem, Severity, SizeLimit, Spa
 // A short text can ask for a huge grammar, by counted repetition or a conversion. These stop it
 // far above any real one, and keep every id within 32 bits.
 const PRODUCTIONS: SizeLimit = SizeLimit { what: "productions", most: 1_000_000 };
-pub(super) const SYMBOLS: SizeLimit =
+const SYMBOLS: SizeLimit =
     SizeLimit { what: "symbols in a grammar's productions", most: 10_000_000 };
 /// The readers recurse on brackets, and might otherwise overflow the stack.
 pub(super) const NESTING: SizeLimit = SizeLimit { what: "levels of nesting in a rule", most: 200 };
@@ -51,7 +51,11 @@ pub(super) struct Builder {
     productions: IndexVec<ProductionId, Production>,
     helper_productions: Vec<Production>,
     symbols_in_productions: usize,
+    /// The symbols that readers have copied so far, in writing out repetitions and operators.
+    copies: usize,
     names: HashMap<String, Symbol>,
+    /// The names that have been reported as not defined.
+    pub(super) undefined: HashSet<String>,
     reserved: HashSet<String>,
     literals: HashMap<String, TerminalId>,
     caseless: HashMap<String, TerminalId>,
@@ -115,26 +119,28 @@ impl Builder {
         if let Some(Symbol::Terminal(known)) = self.lookup(name) {
             return known;
         }
-        let id = self.push_terminal(name, true, pattern, span);
+        let id = self.terminals.push(Terminal::new(name.into(), true, pattern, span));
         self.names.insert(name.into(), Symbol::Terminal(id));
         id
     }
 
     /// The terminal that stands for `text`, which is not empty.
     pub(super) fn literal(&mut self, text: &str, span: Span) -> TerminalId {
-        self.known_literal(text).unwrap_or_else(|| {
-            let id = self.push_terminal(text, false, Pattern::Literal(text.into()), span);
-            self.literals.insert(text.into(), id);
-            id
+        *self.literals.entry_ref(text).or_insert_with(|| {
+            self.terminals.push(Terminal::new(
+                text.into(),
+                false,
+                Pattern::Literal(text.into()),
+                span,
+            ))
         })
     }
 
     /// The terminal that stands for `text` in any case.
     pub(super) fn caseless(&mut self, text: &str, span: Span) -> TerminalId {
-        self.known_caseless(text).unwrap_or_else(|| {
-            let id = self.push_terminal(text, false, Pattern::Caseless(text.into()), span);
-            self.caseless.insert(text.into(), id);
-            id
+        *self.caseless.entry_ref(text).or_insert_with(|| {
+            let pattern = Pattern::Caseless(text.into());
+            self.terminals.push(Terminal::new(text.into(), false, pattern, span))
         })
     }
 
@@ -177,7 +183,13 @@ impl Builder {
             return Ok(vec![Symbol::Nonterminal(known)]);
         }
         let choice = &key.1;
-        let stem = self.helper_stem(owner, operator, choice);
+        let suffix = match operator {
+            EbnfOperator::Group => "group",
+            EbnfOperator::Optional => "opt",
+            EbnfOperator::Star => "star",
+            EbnfOperator::Plus => "plus",
+        };
+        let stem = format!("{}_{suffix}", self.namesake(owner, choice));
         let helper = self.helper(stem, Role::Spliced, span);
         let again = || [&[Symbol::Nonterminal(helper)], &choice[0][..]].concat();
         let right_sides = match operator {
@@ -216,6 +228,13 @@ impl Builder {
         Ok(())
     }
 
+    /// Counts symbols that are about to be copied. The check in [`Builder::add`] would come too late,
+    /// once they had taken their memory.
+    pub(super) fn count_copies(&mut self, symbols: usize) -> Result<(), LimitExceeded> {
+        self.copies = self.copies.saturating_add(symbols);
+        SYMBOLS.check(self.copies)
+    }
+
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
         let is_error = diagnostic.severity == Severity::Error;
         let list = if is_error { &mut self.errors } else { &mut self.remarks };
@@ -232,14 +251,14 @@ impl Builder {
         self.errors.len()
     }
 
-    /// Whether further errors would be dropped.
-    pub(super) fn has_said_enough(&self) -> bool {
-        self.errors.len() > MAX_DIAGNOSTICS
+    /// Whether to report that `name` is not defined: only once, and only if the error would be shown.
+    pub(super) fn is_newly_undefined(&mut self, name: &str) -> bool {
+        self.errors.len() <= MAX_DIAGNOSTICS && self.undefined.insert(name.into())
     }
 
     /// Whether a further warning would be shown, and so is worth a suggestion.
     pub(super) fn shows_warnings(&self) -> bool {
-        !self.has_said_enough() && self.remarks.len() <= MAX_DIAGNOSTICS
+        self.errors.len() <= MAX_DIAGNOSTICS && self.remarks.len() <= MAX_DIAGNOSTICS
     }
 
     /// The names of the author's nonterminals.
@@ -320,43 +339,18 @@ impl Builder {
         self.report(error);
     }
 
-    fn push_terminal(
-        &mut self,
-        name: &str,
-        named: bool,
-        pattern: Pattern,
-        span: Span,
-    ) -> TerminalId {
-        self.terminals.push(Terminal::new(name.into(), named, pattern, span))
-    }
-
-    /// `item_star` for `item*`; for anything longer, `list_star` after the rule that holds it.
-    fn helper_stem(
-        &self,
-        owner: NonterminalId,
-        operator: EbnfOperator,
-        choice: &Branches,
-    ) -> String {
-        let only_symbol = match &choice[..] {
-            [only] if only.len() == 1 => Some(only[0]),
-            _ => None,
-        };
-        let base = match only_symbol {
-            Some(Symbol::Nonterminal(id)) if self.nonterminals[id].role == Role::Node => {
+    /// What a helper is named after: `item` for `item*`; for anything longer, the rule that holds it.
+    fn namesake(&self, owner: NonterminalId, choice: &Branches) -> &str {
+        let only_branch = if let [only] = &choice[..] { &only[..] } else { &[] };
+        match *only_branch {
+            [only @ Symbol::Nonterminal(id)] if !self.is_helper(only) => {
                 &self.nonterminals[id].name
             }
-            Some(Symbol::Terminal(id)) if super::is_plain_name(&self.terminals[id].name) => {
+            [Symbol::Terminal(id)] if super::is_plain_name(&self.terminals[id].name) => {
                 &self.terminals[id].name
             }
             _ => &self.nonterminals[owner].name,
-        };
-        let suffix = match operator {
-            EbnfOperator::Group => "group",
-            EbnfOperator::Optional => "opt",
-            EbnfOperator::Star => "star",
-            EbnfOperator::Plus => "plus",
-        };
-        format!("{base}_{suffix}")
+        }
     }
 
     fn make_room(&mut self, symbols: usize) -> Result<(), LimitExceeded> {

@@ -1,6 +1,8 @@
 //! A place in a grammar's text, from which every reader scans.
 
-use crate::source::{Span, is_blank, is_line_end};
+use std::borrow::Cow;
+
+use crate::source::{Diagnostic, Span, is_blank, is_line_end};
 
 /// Scans one stretch of a text. Positions count from the start of the whole text.
 #[derive(Clone, Copy)]
@@ -82,6 +84,38 @@ impl<'a> Cursor<'a> {
         self.bump_on_line().map(|_| text)
     }
 
+    /// The text of the literal that opens here. `escape` reads what follows a backslash, and `hint`
+    /// says what may. After an error the cursor is past the literal.
+    pub(super) fn eat_literal(
+        &mut self,
+        escape: impl Fn(&mut Self) -> Option<char>,
+        hint: &str,
+    ) -> Result<Cow<'a, str>, Diagnostic> {
+        let start = self.position;
+        let closing = self.bump().and_then(closing_quotes).unwrap_or_default();
+        let is_plain = |next| !matches!(next, '\\' | '\n' | '\r') && !closing.contains(&next);
+        let mut text = Cow::Borrowed(self.eat_while(is_plain));
+        let mut bad_escape = None;
+        loop {
+            let at = self.position;
+            match self.bump_on_line() {
+                Some('\\') => match escape(self) {
+                    Some(character) => text.to_mut().push(character),
+                    None => {
+                        let message = format!("`{}` is not an escape", self.text_from(at));
+                        bad_escape.get_or_insert_with(|| self.error(at, message, hint));
+                    }
+                },
+                Some(_) => return bad_escape.map_or(Ok(text), Err),
+                None => {
+                    let hint = r#"close it on the same line; a backslash is '\\', and a quote "'""#;
+                    return Err(self.error(start, "this literal is not closed", hint));
+                }
+            }
+            text.to_mut().push_str(self.eat_while(is_plain));
+        }
+    }
+
     pub(super) fn at_line_end(&self) -> bool {
         self.peek().is_none_or(is_line_end)
     }
@@ -97,6 +131,13 @@ impl<'a> Cursor<'a> {
         let length = memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len());
         self.position += length;
         &rest[..length]
+    }
+
+    /// Moves to the end of the line, and gives the span passed.
+    pub(super) fn rest_of_line(&mut self) -> Span {
+        let start = self.position;
+        self.skip_line();
+        self.span_from(start)
     }
 
     /// Skips white space, and comments that run from `marker` to the end of the line.
@@ -115,6 +156,16 @@ impl<'a> Cursor<'a> {
     pub(super) fn text_from(&self, start: usize) -> &'a str {
         &self.text[start..self.position]
     }
+
+    /// An error about the text from `start` to here.
+    pub(super) fn error(&self, start: usize, message: impl Into<String>, hint: &str) -> Diagnostic {
+        Diagnostic::error(message).at(self.span_from(start)).hint(hint)
+    }
+}
+
+/// The control character that C writes as a backslash and this letter.
+pub(super) fn control_character(letter: char) -> Option<char> {
+    "\x07\x08\x0C\n\r\t\x0B".chars().nth("abfnrtv".find(letter)?)
 }
 
 /// The characters that close a quotation opened by `opening`, if it opens one. Word processors

@@ -72,7 +72,7 @@ pub fn read(source: &Source, options: &ReadOptions) -> Result<ReadGrammar, Probl
     refuse_colour_codes(text)?;
     let read_as = |format| {
         let builder = match format {
-            Format::Native => native::read(text)?,
+            Format::Native => native::read(text, false)?,
             Format::Bison => bison::read(text, options)?,
             Format::Abnf => abnf::read(text, options.start.as_deref())?,
             Format::Nltk => nltk::read(text)?,

@@ -63,11 +63,11 @@ impl<'a> RuleParser<'a> {
     fn rule(&mut self) -> Result<(), Diagnostic> {
         let name = self.name()?;
         self.skip_blanks();
-        let mut span = Span::new(self.cursor.position(), self.cursor.position() + "->".len());
+        let arrow = self.cursor.position();
         if !["->", "→", "–>"].iter().any(|arrow| self.cursor.eat(arrow)) {
             return Err(self.expected("`->`", "a rule looks like this: NP -> Det N | 'I'"));
         }
-        span.end = self.cursor.position() as u32;
+        let mut span = self.cursor.span_from(arrow);
         let lhs = self.builder.nonterminal(name.text, name.span);
         let mut words: Vec<Word<'a>> = Vec::new();
         loop {
@@ -110,11 +110,10 @@ impl<'a> RuleParser<'a> {
     /// NLTK's terminals have no escapes.
     fn terminal(&mut self) -> Result<Word<'a>, Diagnostic> {
         let start = self.cursor.position();
-        let text = self.cursor.eat_quotation().ok_or_else(|| {
-            let error =
-                Diagnostic::error("this terminal is not closed").at(self.cursor.span_from(start));
-            error.hint(r#"close it on the same line; one with an apostrophe is written "it's""#)
-        })?;
+        let Some(text) = self.cursor.eat_quotation() else {
+            let hint = r#"close it on the same line; one with an apostrophe is written "it's""#;
+            return Err(self.cursor.error(start, "this terminal is not closed", hint));
+        };
         Ok(Word { text, quoted: true, span: self.cursor.span_from(start) })
     }
 
@@ -155,7 +154,7 @@ impl<'a> RuleParser<'a> {
     fn expected(&mut self, what: &str, hint: &str) -> Diagnostic {
         let start = self.cursor.position();
         self.cursor.eat_while(|next| !is_blank(next));
-        Diagnostic::error(format!("expected {what}")).at(self.cursor.span_from(start)).hint(hint)
+        self.cursor.error(start, format!("expected {what}"), hint)
     }
 
     fn resolve(self, start: Option<Word<'a>>) -> Result<Builder, LimitExceeded> {

@@ -2,6 +2,7 @@
 
 use hashbrown::HashSet;
 use indexmap::IndexMap;
+use regex_syntax::escape;
 
 use super::builder::{Builder, suggest};
 use super::{native, refuse_colour_codes};
@@ -24,7 +25,7 @@ impl TokenDefinitions {
     /// Every error in the text, or the limit that it passes.
     pub fn read(source: &Source) -> Result<Self, Problem> {
         refuse_colour_codes(source.text())?;
-        let mut builder = native::read_tokens(source.text())?;
+        let mut builder = native::read(source.text(), true)?;
         let mut patterns = IndexMap::new();
         let mut errors = Vec::new();
         for production in builder.productions() {
@@ -90,13 +91,8 @@ impl TokenDefinitions {
 fn either(first: &Pattern, second: Pattern) -> Pattern {
     let as_regex = |pattern: &Pattern| match pattern {
         Pattern::Regex(regex) => format!("(?:{regex})"),
-        Pattern::Caseless(text) => format!("(?i:{})", regex_syntax::escape(text)),
-        _ => pattern
-            .texts()
-            .iter()
-            .map(|text| regex_syntax::escape(text))
-            .collect::<Vec<_>>()
-            .join("|"),
+        Pattern::Caseless(text) => format!("(?i:{})", escape(text)),
+        _ => Vec::from_iter(pattern.texts().iter().map(|it| escape(it))).join("|"),
     };
     match (first, &second) {
         (Pattern::Error, _) => second,

@@ -20,10 +20,8 @@ pub fn write_ll_table(out: &mut impl Write, table: &LlTable) -> io::Result<()> {
     let entries = || table.nonterminals().flat_map(|id| table.row(id));
     let mut predictors: BTreeMap<_, Vec<_>> = BTreeMap::new();
     entries().for_each(|(lookahead, id)| predictors.entry(id).or_default().push(lookahead));
-    let productions = predictors.into_iter().map(|(id, lookaheads)| {
-        let production = format!("{:>4}  {}", number(id), names.production(id, None));
-        vec![production, names.lookaheads(lookaheads)]
-    });
+    let productions =
+        predictors.into_iter().map(|(id, on)| vec![names.numbered(id), names.lookaheads(on)]);
     write_section(out, vec!["Production".into(), "Predicted on".into()], productions)?;
 
     let analysis = table.analysis();

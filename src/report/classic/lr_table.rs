@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::names::{SymbolNames, number};
 use super::{MAX_COLUMNS, cells};
 use crate::classic::{Action, Lookahead, LrTable};
-use crate::grammar::{NonterminalId, Symbol, TerminalId};
+use crate::grammar::{NonterminalId, TerminalId};
 use crate::source::{counted, dot_string, write_grid};
 
 /// `23 states, 0 shift/reduce, 0 reduce/reduce`
@@ -19,8 +19,10 @@ pub fn lr_summary(table: &LrTable) -> String {
 pub fn write_lr_table(out: &mut impl Write, table: &LrTable) -> io::Result<()> {
     let names = SymbolNames::new(table.grammar());
     writeln!(out, "\nProductions\n{:>4}  {}", 0, names.accept(None))?;
-    names.write_productions(out, table.productions())?;
-    let (lookaheads, nonterminals) = columns(table);
+    table.productions().try_for_each(|id| writeln!(out, "{}", names.numbered(id)))?;
+    let (grammar, lookaheads) = (table.grammar(), table.lookaheads());
+    let defined = table.productions().map(|id| grammar.productions[id].lhs);
+    let nonterminals = Vec::from_iter(defined.chain([grammar.start]).collect::<BTreeSet<_>>());
     let has_grid = lookaheads.len() + nonterminals.len() <= MAX_COLUMNS;
     for state in 0..table.state_count() {
         writeln!(out, "\nState {state}")?;
@@ -47,11 +49,8 @@ pub fn write_lr_table(out: &mut impl Write, table: &LrTable) -> io::Result<()> {
 /// Writes the state machine for Graphviz. A state with a conflict is red.
 pub fn write_lr_dot(out: &mut impl Write, table: &LrTable) -> io::Result<()> {
     let names = SymbolNames::new(table.grammar());
-    writeln!(
-        out,
-        "digraph states {{\n  label={}; labelloc=t; rankdir=LR;",
-        dot_string(&lr_summary(table))
-    )?;
+    let title = dot_string(&lr_summary(table));
+    writeln!(out, "digraph states {{\n  label={title}; labelloc=t; rankdir=LR;")?;
     writeln!(out, "  node [shape=box, fontname=monospace];\n  edge [fontname=monospace];")?;
     for state in 0..table.state_count() {
         let (kernel, predicted) = items(table, &names, state);
@@ -59,21 +58,16 @@ pub fn write_lr_dot(out: &mut impl Write, table: &LrTable) -> io::Result<()> {
         lines.extend(kernel.into_iter().chain(predicted.iter().map(|item| format!("+ {item}"))));
         for (action, symbols) in entries(table, &names, state) {
             let symbols = symbols.join(" ");
-            match action {
+            let does = match action {
                 Action::Shift(to) => {
-                    writeln!(out, "  {state} -> {to} [label={}];", dot_string(&symbols))?
+                    writeln!(out, "  {state} -> {to} [label={}];", dot_string(&symbols))?;
+                    continue;
                 }
-                Action::Accept => lines.push(format!("on {symbols}: accept")),
-                Action::ShiftReduce(id) => {
-                    lines.push(format!(
-                        "on {symbols}: shift, reduce {}",
-                        names.production(id, None)
-                    ));
-                }
-                Action::Reduce(id) => {
-                    lines.push(format!("on {symbols}: reduce {}", names.production(id, None)));
-                }
-            }
+                Action::Accept => "accept".into(),
+                Action::ShiftReduce(id) => format!("shift, reduce {}", names.production(id, None)),
+                Action::Reduce(id) => format!("reduce {}", names.production(id, None)),
+            };
+            lines.push(format!("on {symbols}: {does}"));
         }
         let label: Vec<_> = lines.iter().map(|line| dot_string(line) + r#" + "\l""#).collect();
         let has_conflict = table.actions(state).windows(2).any(|pair| pair[0].0 == pair[1].0);
@@ -81,20 +75,6 @@ pub fn write_lr_dot(out: &mut impl Write, table: &LrTable) -> io::Result<()> {
         writeln!(out, "  {state} [label={}{style}];", label.join(" + "))?;
     }
     writeln!(out, "}}")
-}
-
-/// The symbols of the useful productions, and the end.
-fn columns(table: &LrTable) -> (Vec<Lookahead>, Vec<NonterminalId>) {
-    let grammar = table.grammar();
-    let (mut lookaheads, mut nonterminals) =
-        (BTreeSet::from([Lookahead::End]), BTreeSet::from([grammar.start]));
-    for &symbol in table.productions().flat_map(|id| &grammar.productions[id].rhs) {
-        match symbol {
-            Symbol::Terminal(terminal) => lookaheads.insert(Lookahead::Terminal(terminal)),
-            Symbol::Nonterminal(nonterminal) => nonterminals.insert(nonterminal),
-        };
-    }
-    (Vec::from_iter(lookaheads), Vec::from_iter(nonterminals))
 }
 
 fn grid(

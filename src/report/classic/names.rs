@@ -1,7 +1,5 @@
 //! Symbols and productions as text, worked out once and safe for a terminal.
 
-use std::io::{self, Write};
-
 use index_vec::IndexVec;
 
 use crate::classic::Lookahead;
@@ -56,14 +54,9 @@ impl<'g> SymbolNames<'g> {
         Signs::PLAIN.show("$accept", &rhs, dot, |&name| name.into())
     }
 
-    /// Lists productions under the numbers by which a table names them.
-    pub(super) fn write_productions(
-        &self,
-        out: &mut impl Write,
-        mut productions: impl Iterator<Item = ProductionId>,
-    ) -> io::Result<()> {
-        productions
-            .try_for_each(|id| writeln!(out, "{:>4}  {}", number(id), self.production(id, None)))
+    /// A production under the number by which a table names it.
+    pub(super) fn numbered(&self, id: ProductionId) -> String {
+        format!("{:>4}  {}", number(id), self.production(id, None))
     }
 }
 

@@ -62,7 +62,11 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
             return Err(failure.hint("leave out --magic, or use --dialect prolog"));
         }
         Language::Dcg => {
-            write_dcg(out, &parser, input.as_ref())?.iter().for_each(show);
+            let hint = "`--dialect prolog` is tabled, and always stops; \
+                        `dlparse convert GRAMMAR --to no-left-recursion` rewrites the grammar";
+            if let Some(left_recursion) = write_dcg(out, &parser, input.as_ref())? {
+                show(&left_recursion.hint(hint));
+            }
             return Ok(Verdict::Accepted);
         }
     };

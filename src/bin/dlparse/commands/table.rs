@@ -2,11 +2,12 @@
 
 use std::io::Write;
 
-use dlparse::internal::classic::{LlTable, LrKind, LrTable, over_tokens};
+use dlparse::internal::classic::{Algorithm, LlTable, LrTable, over_tokens};
 use dlparse::internal::source::{Budget, Diagnostic};
 use dlparse::internal::{error_in, keeping_end, model_of, report};
 use dlparse::{Error, Options, Source};
 
+use super::trace::{advise_on_left_recursion, algorithm};
 use crate::shell::{
     Failure, GrammarArgs, LimitArgs, Outcome, Output, Progress, Verdict, colour_on_stdout,
 };
@@ -18,14 +19,22 @@ Examples:
   dlparse table -q parser.y
   dlparse table --format dot grammar.txt | dot -Tsvg > states.svg";
 
+const TABLES: [(&str, Algorithm, &str); 5] = [
+    ("ll1", Algorithm::Ll1, "Top-down, with one token of lookahead"),
+    ("lr0", Algorithm::Lr0, "Bottom-up, with no lookahead"),
+    ("slr", Algorithm::Slr, "LR(0) states, reducing on FOLLOW sets"),
+    ("lalr", Algorithm::Lalr, "LR(0) states with exact lookaheads, as in Bison"),
+    ("lr1", Algorithm::Lr1, "Canonical LR(1)"),
+];
+
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
     grammar: GrammarArgs,
     /// The kind of table
-    #[arg(long, value_name = "NAME", default_value = "lalr")]
-    algorithm: TableKind,
+    #[arg(long, value_name = "NAME", value_parser = algorithm(&TABLES), default_value = "lalr")]
+    algorithm: Algorithm,
     /// Merge each LR state that can only reduce into the entries that lead to it
     #[arg(long)]
     compact: bool,
@@ -39,20 +48,6 @@ pub struct Args {
     limits: LimitArgs,
 }
 
-#[derive(clap::ValueEnum, Clone, Copy)]
-enum TableKind {
-    /// Top-down, with one token of lookahead
-    Ll1,
-    /// Bottom-up, with no lookahead
-    Lr0,
-    /// LR(0) states, reducing on FOLLOW sets
-    Slr,
-    /// LR(0) states with exact lookaheads, as in Bison
-    Lalr,
-    /// Canonical LR(1)
-    Lr1,
-}
-
 #[derive(clap::ValueEnum, Clone, Copy, PartialEq, Eq)]
 enum Presentation {
     /// Conflicts, item sets and the table
@@ -63,17 +58,11 @@ enum Presentation {
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
     let budget = Budget::new(args.limits.enforce());
-    let kind = match args.algorithm {
-        TableKind::Ll1 if args.compact || args.format == Presentation::Dot => {
-            return Err(Failure::new("an LL(1) table has no states to merge or to draw")
-                .hint("--compact and --format dot are for lr0, slr, lalr and lr1"));
-        }
-        TableKind::Ll1 => None,
-        TableKind::Lr0 => Some(LrKind::Lr0),
-        TableKind::Slr => Some(LrKind::Slr),
-        TableKind::Lalr => Some(LrKind::Lalr),
-        TableKind::Lr1 => Some(LrKind::Lr1),
-    };
+    let kind = args.algorithm.lr_kind();
+    if kind.is_none() && (args.compact || args.format == Presentation::Dot) {
+        return Err(Failure::new("an LL(1) table has no states to merge or to draw")
+            .hint("--compact and --format dot are for lr0, slr, lalr and lr1"));
+    }
     let options = if kind.is_some() { keeping_end(Options::new()) } else { Options::new() };
     let written = args.grammar.open(options)?;
     let grammar = over_tokens(model_of(&written)).map_err(|it| error_in(&written, it))?;
@@ -104,18 +93,17 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
 
 fn write_conflicts(
     out: &mut Output,
-    (marked, has_more): (Vec<Diagnostic>, bool),
+    (mut marked, has_more): (Vec<Diagnostic>, bool),
     source: &Source,
 ) -> std::io::Result<()> {
+    let hint = "`dlparse convert GRAMMAR --to no-left-recursion` removes left recursion";
+    advise_on_left_recursion(&mut marked, hint);
     for conflict in &marked {
         writeln!(out, "\n{}", conflict.render(source, colour_on_stdout()).trim_end())?;
     }
     if has_more {
-        writeln!(
-            out,
-            "\nOnly the first {} conflicts are marked; the table has all.",
-            marked.len()
-        )?;
+        let count = marked.len();
+        writeln!(out, "\nOnly the first {count} conflicts are marked; the table has all.")?;
     }
     Ok(())
 }

@@ -3,7 +3,9 @@
 use std::io::Write;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use dlparse::internal::classic::{Algorithm, ClassicParser, Run, RunError, over_tokens};
+use dlparse::internal::classic::{
+    Algorithm, ClassicParser, LEFT_RECURSION_HINT, Run, RunError, over_tokens,
+};
 use dlparse::internal::datalog::Printer;
 use dlparse::internal::grammar::{Grammar, LexerMode};
 use dlparse::internal::report::{TraceWriter, run_summary};
@@ -31,10 +33,18 @@ const ALGORITHMS: [(&str, Algorithm, &str); 8] = [
     ("glr", Algorithm::Glr, "The LALR(1) table, taking every action at once, in Datalog"),
 ];
 
-fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
-    let values = ALGORITHMS.map(|(name, _, help)| PossibleValue::new(name).help(help));
-    PossibleValuesParser::new(values)
-        .map(|name| ALGORITHMS.iter().find(|it| it.0 == name).expect("clap checked the name").1)
+/// Reads one of the `offered` algorithms, each given with its name and its help.
+pub(super) fn algorithm(
+    offered: &'static [(&str, Algorithm, &str)],
+) -> impl TypedValueParser<Value = Algorithm> {
+    PossibleValuesParser::new(offered.iter().map(|it| PossibleValue::new(it.0).help(it.2)))
+        .map(|name| offered.iter().find(|it| it.0 == name).expect("clap checked the name").1)
+}
+
+/// Puts `words`, which name a command, in place of the library's advice on left recursion.
+pub(super) fn advise_on_left_recursion(diagnostics: &mut [Diagnostic], words: &str) {
+    let hints = diagnostics.iter_mut().flat_map(|it| &mut it.hints);
+    hints.filter(|hint| *hint == LEFT_RECURSION_HINT).for_each(|hint| *hint = words.into());
 }
 
 #[derive(clap::Args)]
@@ -45,7 +55,7 @@ pub struct Args {
     #[command(flatten)]
     input: InputArgs,
     /// The parser
-    #[arg(long, value_name = "NAME", value_parser = algorithm(), default_value = "lalr")]
+    #[arg(long, value_name = "NAME", value_parser = algorithm(&ALGORITHMS), default_value = "lalr")]
     algorithm: Algorithm,
     /// Run an LR parser on the compact table, which shifts and reduces in one step
     #[arg(long)]
@@ -78,7 +88,14 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
             .hint("--program is for --algorithm glr; `dlparse rules` prints CYK's and Earley's"));
     }
     let written = args.grammar.open(Options::new().limits(limits))?;
-    let failure = |problem: Problem| error_in(&written, problem);
+    let failure = |mut problem: Problem| {
+        if let Problem::Invalid(errors) = &mut problem {
+            let hint = "`dlparse convert GRAMMAR --to no-left-recursion` rewrites the grammar; \
+                        the LR parsers take it as it is";
+            advise_on_left_recursion(errors, hint);
+        }
+        error_in(&written, problem)
+    };
     let grammar = over_tokens(model_of(&written)).map_err(failure)?;
     let parser = ClassicParser::new(&grammar, algorithm, args.compact, &budget).map_err(failure)?;
     let input = args.input.read()?;

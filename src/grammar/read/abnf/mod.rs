@@ -5,10 +5,10 @@ mod syntax;
 
 use hashbrown::HashMap;
 
-use super::builder::{Branches, Builder, EbnfOperator, SYMBOLS};
+use super::builder::{Builder, EbnfOperator};
 use crate::grammar::{LexerMode, NonterminalId, Pattern, Production, Role, Symbol};
 use crate::source::{Diagnostic, LimitExceeded, Setting, SizeLimit, Span};
-use syntax::{Alternation, Element, Repetition, Rule};
+use syntax::{Element, Repetition, Rule};
 
 /// `100x` is written out as a hundred symbols, so a count is bounded like a size.
 const COUNT: SizeLimit = SizeLimit { what: "counted repetitions", most: 100_000 };
@@ -39,17 +39,7 @@ pub(super) fn read(text: &str, start: Option<&str>) -> Result<Builder, LimitExce
     builder.lexing.mode = LexerMode::Chars;
     let rules = syntax::parse(text, &mut builder)?;
     let core = syntax::parse(CORE_RULES, &mut builder)?;
-    let (names, strings, repeated, pending_core, copies) = Default::default();
-    let mut resolver = Resolver {
-        builder,
-        core: &core,
-        names,
-        strings,
-        repeated,
-        pending_core,
-        copies,
-        place: None,
-    };
+    let mut resolver = Resolver { builder, core: &core, ..Resolver::default() };
     resolver.define(&rules);
     for rule in &rules {
         resolver.add(resolver.names[&rule.name.to_ascii_lowercase()], rule)?;
@@ -67,6 +57,7 @@ pub(super) fn read(text: &str, start: Option<&str>) -> Result<Builder, LimitExce
     Ok(resolver.builder)
 }
 
+#[derive(Default)]
 struct Resolver<'a> {
     builder: Builder,
     core: &'a [Rule<'a>],
@@ -78,8 +69,6 @@ struct Resolver<'a> {
     repeated: Vec<NonterminalId>,
     /// The core rules that are used, and have no productions yet.
     pending_core: Vec<(NonterminalId, &'a Rule<'a>)>,
-    /// The symbols that counted repetition has added so far.
-    copies: usize,
     /// While a core rule is being added, the place of its first use. It has none of its own in the file.
     place: Option<Span>,
 }
@@ -142,14 +131,6 @@ impl<'a> Resolver<'a> {
         Ok(())
     }
 
-    fn choice(
-        &mut self,
-        owner: NonterminalId,
-        all: &Alternation<'a>,
-    ) -> Result<Branches, LimitExceeded> {
-        all.iter().map(|alternative| self.concatenation(owner, alternative)).collect()
-    }
-
     fn concatenation(
         &mut self,
         owner: NonterminalId,
@@ -174,9 +155,7 @@ impl<'a> Resolver<'a> {
         COUNT.check(most.unwrap_or(least))?;
         let span = self.place.unwrap_or(span);
         let once = self.element(owner, element, span)?;
-        self.copies =
-            self.copies.saturating_add(once.len().saturating_mul(least.saturating_sub(1)));
-        SYMBOLS.check(self.copies)?;
+        self.builder.count_copies(once.len().saturating_mul(least.saturating_sub(1)))?;
         if let ([Symbol::Nonterminal(only)], None | Some(2..)) = (&once[..], most) {
             self.repeated.push(*only);
         }
@@ -187,12 +166,8 @@ impl<'a> Resolver<'a> {
         };
         let mut tail = Vec::new();
         for _ in least..most {
-            tail = self.builder.lower(
-                owner,
-                EbnfOperator::Optional,
-                vec![[&once[..], &tail].concat()],
-                span,
-            )?;
+            let more = [&once[..], &tail].concat();
+            tail = self.builder.lower(owner, EbnfOperator::Optional, vec![more], span)?;
         }
         Ok([once.repeat(least), tail].concat())
     }
@@ -213,7 +188,8 @@ impl<'a> Resolver<'a> {
             Element::Name(name) => return Ok(vec![Symbol::Nonterminal(self.rule(name, span))]),
             Element::Prose(prose) => return Ok(vec![Symbol::Nonterminal(self.prose(prose, span))]),
         };
-        let choice = self.choice(owner, alternatives)?;
+        let choice = alternatives.iter().map(|it| self.concatenation(owner, it));
+        let choice = choice.collect::<Result<_, _>>()?;
         self.builder.lower(owner, operator, choice, span)
     }
 

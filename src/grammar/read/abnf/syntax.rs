@@ -41,20 +41,18 @@ pub(super) fn parse<'a>(
     let mut rules = Vec::new();
     parser.skip_trivia();
     while parser.cursor.peek().is_some() {
-        let errors = match parser.head() {
-            Some(mut rule) => {
-                let alternatives = parser.body();
-                let errors =
-                    alternatives.map(|alternatives| rule.alternatives = alternatives).err();
-                rules.push(rule);
-                errors
+        let parsed = match parser.head() {
+            Some(rule) => {
+                // A rule in error is kept, so that its uses are no errors too.
+                let rule = rules.push_mut(rule);
+                parser.body().map(|alternatives| rule.alternatives = alternatives)
             }
-            None => Some(parser.error("expected a rule", "write `name = element / element`")),
+            None => Err(parser.error("expected a rule", "write `name = element / element`")),
         };
-        match errors {
-            None => continue,
-            Some(Problem::Limit(limit)) => return Err(limit),
-            Some(Problem::Invalid(errors)) => errors.into_iter().for_each(|it| builder.report(it)),
+        match parsed {
+            Ok(()) => continue,
+            Err(Problem::Limit(limit)) => return Err(limit),
+            Err(Problem::Invalid(errors)) => errors.into_iter().for_each(|it| builder.report(it)),
         }
         while !parser.at_rule_end() {
             parser.cursor.skip_line();
@@ -126,17 +124,16 @@ impl<'a> RuleParser<'a> {
             true => (count.unwrap_or(0), self.count()),
             false => (count.unwrap_or(1), count.or(Some(1))),
         };
-        let repeat = self.cursor.span_from(start);
         if most.is_some_and(|most| most < least) {
-            let error =
-                Diagnostic::error("this repeats at least more often than at most").at(repeat);
-            return Err(error.hint("the smaller number comes first: 2*4").into());
+            let (message, hint) = (
+                "this repeats at least more often than at most",
+                "the smaller number comes first: 2*4",
+            );
+            return Err(self.cursor.error(start, message, hint).into());
         }
         if self.cursor.peek().is_none_or(is_blank) {
-            let error = Diagnostic::error("this repeats nothing").at(repeat);
-            return Err(error
-                .hint("in ABNF it stands directly before its element: 1*DIGIT")
-                .into());
+            let hint = "in ABNF it stands directly before its element: 1*DIGIT";
+            return Err(self.cursor.error(start, "this repeats nothing", hint).into());
         }
         let element = self.element(depth)?;
         Ok(Repetition { least, most, element, span: self.cursor.span_from(start) })
@@ -196,9 +193,8 @@ impl<'a> RuleParser<'a> {
 
     fn text(&mut self, start: usize, case_sensitive: bool) -> Result<Element<'a>, Problem> {
         let text = self.cursor.eat_quotation().ok_or_else(|| {
-            let error =
-                Diagnostic::error("this text is not closed").at(self.cursor.span_from(start));
-            error.hint("close it on the same line; ABNF has no escapes, so a quote is DQUOTE")
+            let hint = "close it on the same line; ABNF has no escapes, so a quote is DQUOTE";
+            self.cursor.error(start, "this text is not closed", hint)
         })?;
         Ok(Element::Text { text: text.replace('\u{A0}', " "), case_sensitive })
     }
@@ -227,20 +223,14 @@ impl<'a> RuleParser<'a> {
                 text.collect::<Option<_>>().map(|text| Element::Text { text, case_sensitive: true })
             }
         };
-        element.ok_or_else(|| {
-            let error =
-                Diagnostic::error("this is not a valid value").at(self.cursor.span_from(start));
-            error.hint("write a character %x41, a rising range %x41-5A, or a string %d13.10").into()
-        })
+        let hint = "write a character %x41, a rising range %x41-5A, or a string %d13.10";
+        element.ok_or_else(|| self.cursor.error(start, "this is not a valid value", hint).into())
     }
 
     fn name(&mut self) -> Option<&'a str> {
         self.cursor.peek().filter(char::is_ascii_alphabetic)?;
         // Underscores are not ABNF, but some RFCs have them.
-        Some(
-            self.cursor
-                .eat_while(|next| next.is_ascii_alphanumeric() || next == '-' || next == '_'),
-        )
+        Some(self.cursor.eat_while(|next| next.is_ascii_alphanumeric() || "-_".contains(next)))
     }
 
     fn at_rule_end(&self) -> bool {
@@ -267,7 +257,7 @@ impl<'a> RuleParser<'a> {
         let start = self.cursor.position();
         self.cursor.bump();
         self.at_line_start = false;
-        Diagnostic::error(message).at(self.cursor.span_from(start)).hint(hint).into()
+        self.cursor.error(start, message, hint).into()
     }
 }
 

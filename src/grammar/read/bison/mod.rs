@@ -16,24 +16,14 @@ use syntax::{Alternative, Element, File, Mention};
 
 /// Reads a Bison file. Without a token file, input is the names of tokens, as words.
 pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Builder, LimitExceeded> {
-    let has_token_file = options.tokens.is_some();
     let mut builder = Builder::default();
     builder.lexing.mode = LexerMode::Words;
     let file = syntax::parse(&scan::scan(text, &mut builder), &mut builder);
-    let (tokens, token_index, undefined) = Default::default();
-    let mut resolver = Resolver {
-        builder,
-        tokens,
-        token_index,
-        undefined,
-        has_token_file,
-        keeps_end: options.keeps_end,
-        actions: 0,
-        final_rule: None,
-        file: &file,
-    };
+    let (tokens, token_index, actions, final_rule) = Default::default();
+    let mut resolver =
+        Resolver { file: &file, options, builder, tokens, token_index, actions, final_rule };
     resolver.declare_tokens();
-    if !has_token_file {
+    if options.tokens.is_none() {
         resolver.drop_aliases_that_clash();
     }
     resolver.define_nonterminals();
@@ -46,13 +36,11 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Builder, LimitEx
 
 struct Resolver<'a> {
     file: &'a File<'a>,
+    options: &'a ReadOptions,
     builder: Builder,
     tokens: Vec<DeclaredToken<'a>>,
     /// A token is found by its name and by its alias.
     token_index: HashMap<Written<'a>, usize>,
-    undefined: HashSet<&'a str>,
-    has_token_file: bool,
-    keeps_end: bool,
     /// The mid-rule actions so far.
     actions: usize,
     /// The start symbol, if no rule mentions it. The input then ends where its rules do, so the end
@@ -137,14 +125,9 @@ impl<'a> Resolver<'a> {
             self.builder.start = self.builder.rule_named(name, *span);
             if let Some((_, other)) = others.iter().find(|(other, _)| *other != Written::Name(name))
             {
-                let warning =
-                    Diagnostic::warning(format!("of several start symbols, `{name}` is used"));
-                self.builder.report(
-                    warning
-                        .at(*other)
-                        .changed_by(Setting::Start)
-                        .hint("choose another as the start symbol"),
-                );
+                let message = format!("of several start symbols, `{name}` is used");
+                let warning = Diagnostic::warning(message).at(*other).changed_by(Setting::Start);
+                self.builder.report(warning.hint("choose another as the start symbol"));
             }
         }
     }
@@ -154,7 +137,7 @@ impl<'a> Resolver<'a> {
         let lhs = self.builder.nonterminal(name, *name_span);
         let items = match items.split_last() {
             Some((Element::Symbol(last), before))
-                if !self.keeps_end && self.is_implied_end(last, lhs) =>
+                if !self.options.keeps_end && self.is_implied_end(last, lhs) =>
             {
                 before
             }
@@ -244,11 +227,10 @@ impl<'a> Resolver<'a> {
         let span = if token.span == Span::default() { mention } else { token.span };
         let terminal = match &token.symbol {
             Written::Name("error") => self.builder.token("error", Pattern::Error, span),
-            Written::Name(name) => self.builder.token(
-                name,
-                token_pattern(name, token.alias, self.has_token_file),
-                span,
-            ),
+            Written::Name(name) => {
+                let pattern = token_pattern(name, token.alias, self.options.tokens.is_some());
+                self.builder.token(name, pattern, span)
+            }
             Written::Character(text) | Written::String(text) => {
                 if text.is_empty() {
                     self.builder.token("\"\"", Pattern::Literal("\"\"".into()), span)
@@ -260,7 +242,7 @@ impl<'a> Resolver<'a> {
                 }
             }
         };
-        if token.ends_input && self.keeps_end {
+        if token.ends_input && self.options.keeps_end {
             self.builder.lexing.end = Some(terminal);
         } else if token.ends_input {
             let name = &self.builder.terminals[terminal].name;
@@ -275,7 +257,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn report_undefined(&mut self, name: &'a str, span: Span) {
-        if self.builder.has_said_enough() || !self.undefined.insert(name) {
+        if !self.builder.is_newly_undefined(name) {
             return;
         }
         let tokens = self.tokens.iter().filter_map(|token| match token.symbol {

@@ -1,7 +1,7 @@
 //! The lexemes of a Bison file, up to its epilogue. Code is skipped as Bison skips it.
 
 use crate::grammar::read::builder::Builder;
-use crate::grammar::read::cursor::{Cursor, closing_quotes};
+use crate::grammar::read::cursor::{Cursor, closing_quotes, control_character};
 use crate::source::{Diagnostic, Span, is_blank};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -97,17 +97,13 @@ fn scan_lexeme<'a>(cursor: &mut Cursor<'a>, next: char) -> Result<Option<Kind<'a
         _ if !next.is_ascii() => {
             let word =
                 cursor.eat_while(|next| is_in_name(next) || !(next.is_ascii() || is_blank(next)));
-            let error =
-                Diagnostic::error(format!("unexpected `{word}`")).at(cursor.span_from(start));
-            return Err(
-                error.hint("Bison's names are in ASCII; other text stands in double quotes")
-            );
+            let hint = "Bison's names are in ASCII; other text stands in double quotes";
+            return Err(cursor.error(start, format!("unexpected `{word}`"), hint));
         }
         _ => {
             cursor.bump();
-            return Err(Diagnostic::error(format!("unexpected `{next}`"))
-                .at(cursor.span_from(start))
-                .hint(format!("Bison has no EBNF; to match the character, quote it: '{next}'")));
+            let hint = format!("Bison has no EBNF; to match the character, quote it: '{next}'");
+            return Err(cursor.error(start, format!("unexpected `{next}`"), &hint));
         }
     };
     Ok(Some(kind))
@@ -133,30 +129,15 @@ fn scan_number(cursor: &mut Cursor<'_>) -> Result<Kind<'static>, Diagnostic> {
 /// `'c'` or `"text"`, with C's escapes.
 fn scan_quoted(cursor: &mut Cursor<'_>) -> Result<Written<'static>, Diagnostic> {
     let start = cursor.position();
-    let closing = cursor.bump().and_then(closing_quotes).unwrap_or_default();
-    let mut text = Some(String::new());
-    loop {
-        let character = match cursor.bump_on_line() {
-            Some('\\') => scan_escape(cursor),
-            Some(next) if closing.contains(&next) => break,
-            Some(next) => Some(next),
-            None => {
-                let error = Diagnostic::error("this literal is not closed");
-                return Err(error.at(cursor.span_from(start)).hint("close it on the same line"));
-            }
-        };
-        text =
-            text.zip(character).map(|(text, character)| text + character.encode_utf8(&mut [0; 4]));
-    }
-    let (message, hint) = match text {
-        None => {
-            ("this literal has an invalid escape", r"the escapes are C's; write \\ for a backslash")
+    let is_string = cursor.peek().and_then(closing_quotes).is_some_and(|it| it.contains(&'"'));
+    match cursor.eat_literal(scan_escape, r"the escapes are C's; write \\ for a backslash")? {
+        text if is_string => Ok(Written::String(text.into())),
+        text if text.chars().count() == 1 => Ok(Written::Character(text.into())),
+        _ => {
+            let hint = "put longer text in double quotes";
+            Err(cursor.error(start, "a character literal holds one character", hint))
         }
-        Some(text) if closing.contains(&'"') => return Ok(Written::String(text)),
-        Some(text) if text.chars().count() == 1 => return Ok(Written::Character(text)),
-        Some(_) => ("a character literal holds one character", "put longer text in double quotes"),
-    };
-    Err(Diagnostic::error(message).at(cursor.span_from(start)).hint(hint))
+    }
 }
 
 fn scan_escape(cursor: &mut Cursor<'_>) -> Option<char> {
@@ -164,10 +145,8 @@ fn scan_escape(cursor: &mut Cursor<'_>) -> Option<char> {
         '0'..='7' => (8, 3),
         _ if cursor.eat("x") || cursor.eat("U") => (16, 8),
         _ if cursor.eat("u") => (16, 4),
-        _ => {
-            let letter = cursor.bump_on_line()?;
-            return "\x07\x08\x0C\n\r\t\x0B\\'\"?".chars().nth("abfnrtv\\'\"?".find(letter)?);
-        }
+        '\\' | '\'' | '"' | '?' => return cursor.bump(),
+        _ => return control_character(cursor.bump_on_line()?),
     };
     let digits =
         cursor.rest().chars().take(most_digits).take_while(|it| it.is_digit(radix)).count();
@@ -186,9 +165,8 @@ fn skip_reference(cursor: &mut Cursor<'_>) -> Result<(), Diagnostic> {
     if cursor.eat("]") && is_named {
         return Ok(());
     }
-    let error =
-        Diagnostic::error("expected one name between `[` and `]`").at(cursor.span_from(start));
-    Err(error.hint("in Bison these brackets name the symbol before them; they are not an option"))
+    let hint = "in Bison these brackets name the symbol before them; they are not an option";
+    Err(cursor.error(start, "expected one name between `[` and `]`", hint))
 }
 
 /// Tags nest, and may hold `->`: `<std::vector<decltype(a->b)>>`.

@@ -91,11 +91,8 @@ impl<'a, 'b> RuleParser<'a, 'b> {
         let keyword = if name == "binary" { "nonassoc" } else { &name };
         if let Some(associativity) = Associativity::from_keyword(keyword) {
             self.levels += 1;
-            return self.tokens(Some(Precedence {
-                level: self.levels,
-                associativity,
-                span: directive,
-            }));
+            let level = self.levels;
+            return self.tokens(Some(Precedence { level, associativity, span: directive }));
         }
         match keyword {
             "token" | "term" => return self.tokens(None),
@@ -105,23 +102,18 @@ impl<'a, 'b> RuleParser<'a, 'b> {
             "start" | "nterm" => {}
             _ if IGNORED.split(' ').any(|ignored| ignored == name) => {}
             _ => {
-                let mut warning = Diagnostic::warning(format!(
-                    "`%{name}` is not a directive of Bison, and is skipped"
-                ));
-                warning
-                    .hints
-                    .extend(suggest(&name, UNDERSTOOD.split(' ').chain(IGNORED.split(' '))));
-                self.builder.report(warning.at(directive));
+                let message = format!("`%{name}` is not a directive of Bison, and is skipped");
+                let mut warning = Diagnostic::warning(message).at(directive);
+                let known = UNDERSTOOD.split(' ').chain(IGNORED.split(' '));
+                warning.hints.extend(suggest(&name, known));
+                self.builder.report(warning);
             }
         }
         while let Some(argument) = self.argument() {
-            match (keyword, argument) {
-                ("start", Kind::Symbol(symbol)) => {
-                    self.file.starts.push((symbol.clone(), self.last))
-                }
-                ("nterm", Kind::Symbol(symbol)) => {
-                    self.file.nonterminals.push((symbol.clone(), self.last))
-                }
+            let Kind::Symbol(symbol) = argument else { continue };
+            match keyword {
+                "start" => self.file.starts.push((symbol.clone(), self.last)),
+                "nterm" => self.file.nonterminals.push((symbol.clone(), self.last)),
                 _ => {}
             }
         }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::grammar::read::builder::EbnfOperator;
-use crate::grammar::read::cursor::{Cursor, closing_quotes};
+use crate::grammar::read::cursor::{Cursor, closing_quotes, control_character};
 use crate::source::{Diagnostic, Span};
 
 /// The documented arrows, and what word processors make of them.
@@ -119,7 +119,7 @@ pub(super) fn scan_bracketed_name<'a>(cursor: &mut Cursor<'a>) -> Option<Cow<'a,
     let mut name = String::new();
     loop {
         match ahead.bump_on_line()? {
-            '\\' => name.push(scan_escape(&mut ahead).ok()?),
+            '\\' => name.push(scan_escape(&mut ahead)?),
             next if next == closing => break,
             next if next == opening => return None,
             next => name.push(next),
@@ -142,46 +142,25 @@ pub(crate) fn read_literal(text: &str, at: usize) -> Option<Result<(String, usiz
 
 /// The literal whose opening quote is at the cursor. After an error the cursor is past it.
 pub(super) fn scan_literal<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, Diagnostic> {
-    let start = cursor.position();
-    let closing = cursor.bump().and_then(closing_quotes).unwrap_or_default();
-    let is_plain = |next| !matches!(next, '\\' | '\n' | '\r') && !closing.contains(&next);
-    let mut text = Cow::Borrowed(cursor.eat_while(is_plain));
-    let mut bad_escape = None;
-    loop {
-        match cursor.bump_on_line() {
-            Some('\\') => match scan_escape(cursor) {
-                Ok(character) => text.to_mut().push(character),
-                Err(error) => bad_escape = bad_escape.or(Some(error)),
-            },
-            Some(_) => return bad_escape.map_or(Ok(text), Err),
-            None => {
-                return Err(Diagnostic::error("this literal is not closed")
-                    .at(cursor.span_from(start))
-                    .hint(r#"close it on the same line; a backslash is '\\', and a quote "'""#));
-            }
-        }
-        text.to_mut().push_str(cursor.eat_while(is_plain));
-    }
+    let hint = r"write \\ for a backslash; escapes are \n \r \t \0 \xHH \uHHHH and \u{H…}";
+    cursor.eat_literal(scan_escape, hint)
 }
 
 /// The regex whose opening slash is at the cursor, checked, with its flags inline.
 pub(super) fn scan_regex(cursor: &mut Cursor<'_>) -> Result<String, Diagnostic> {
     let start = cursor.position();
     let Some(body) = scan_regex_body(cursor) else {
-        return Err(Diagnostic::error("this regex is not closed")
-            .at(cursor.span_from(start))
-            .hint("end it with `/` on the same line; to match a slash itself, quote it: '/'"));
+        let hint = "end it with `/` on the same line; to match a slash itself, quote it: '/'";
+        return Err(cursor.error(start, "this regex is not closed", hint));
     };
     let flags_start = cursor.position();
     let flags = cursor.eat_while(is_name_character);
     if let Some(unknown) = flags.chars().find(|&flag| !"imsuxU".contains(flag)) {
-        return Err(Diagnostic::error(format!("`{unknown}` is not a regex flag"))
-            .at(cursor.span_from(flags_start))
-            .hint(r"the flags are i, m, s, u, x and U; a slash inside a regex is `\/`"));
+        let hint = r"the flags are i, m, s, u, x and U; a slash inside a regex is `\/`";
+        return Err(cursor.error(flags_start, format!("`{unknown}` is not a regex flag"), hint));
     }
     if body.is_empty() {
-        let error = Diagnostic::error("this regex is empty").at(cursor.span_from(start));
-        return Err(error.hint("a comment starts with `#`"));
+        return Err(cursor.error(start, "this regex is empty", "a comment starts with `#`"));
     }
     let flags = if flags.is_empty() { String::new() } else { format!("(?{flags})") };
     match regex_syntax::parse(&format!("{flags}{body}")) {
@@ -216,33 +195,21 @@ pub(super) fn scan_regex_body<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
 }
 
 /// The character that the escape stands for; the cursor is just past its backslash.
-fn scan_escape(cursor: &mut Cursor<'_>) -> Result<char, Diagnostic> {
-    let start = cursor.position() - 1;
-    let character = match cursor.bump_on_line() {
-        Some('n') => Some('\n'),
-        Some('r') => Some('\r'),
-        Some('t') => Some('\t'),
-        Some('0') => Some('\0'),
-        Some('a') => Some('\x07'),
-        Some('b') => Some('\x08'),
-        Some('v') => Some('\x0B'),
-        Some('f') => Some('\x0C'),
-        Some('e') => Some('\x1B'),
-        Some('x') => scan_hex(cursor, 2),
-        Some('u') if cursor.eat("{") => {
+fn scan_escape(cursor: &mut Cursor<'_>) -> Option<char> {
+    match cursor.bump_on_line()? {
+        '0' => Some('\0'),
+        'e' => Some('\x1B'),
+        'x' => scan_hex(cursor, 2),
+        'u' if cursor.eat("{") => {
             let digits = cursor.eat_while(|digit| digit.is_ascii_hexdigit());
             let code = u32::from_str_radix(digits, 16).ok();
             code.and_then(char::from_u32).filter(|_| cursor.eat("}"))
         }
-        Some('u') => scan_hex(cursor, 4),
-        Some('U') => scan_hex(cursor, 8),
-        other => other.filter(|character| !character.is_alphanumeric()),
-    };
-    character.ok_or_else(|| {
-        Diagnostic::error(format!("`{}` is not an escape", cursor.text_from(start)))
-            .at(cursor.span_from(start))
-            .hint(r"write \\ for a backslash; escapes are \n \r \t \0 \xHH \uHHHH and \u{H…}")
-    })
+        'u' => scan_hex(cursor, 4),
+        'U' => scan_hex(cursor, 8),
+        letter if letter.is_alphanumeric() => control_character(letter),
+        other => Some(other),
+    }
 }
 
 fn scan_hex(cursor: &mut Cursor<'_>, digits: usize) -> Option<char> {
@@ -259,15 +226,12 @@ fn without_escaped_slashes(body: &str) -> String {
 
 /// Places the error of a regex that starts at `start`, and was parsed behind `prefix` bytes.
 fn regex_error(error: &regex_syntax::Error, start: usize, prefix: usize) -> Diagnostic {
-    let (cause, from, to) = match error {
-        regex_syntax::Error::Parse(error) => {
-            (error.kind().to_string(), error.span().start.offset, error.span().end.offset)
-        }
-        regex_syntax::Error::Translate(error) => {
-            (error.kind().to_string(), error.span().start.offset, error.span().end.offset)
-        }
-        other => (other.to_string(), 0, 0),
+    let (cause, span) = match error {
+        regex_syntax::Error::Parse(error) => (error.kind().to_string(), Some(error.span())),
+        regex_syntax::Error::Translate(error) => (error.kind().to_string(), Some(error.span())),
+        other => (other.to_string(), None),
     };
+    let (from, to) = span.map_or((0, 0), |span| (span.start.offset, span.end.offset));
     Diagnostic::error(format!("invalid regex: {cause}"))
         .at(Span::new(start + from.saturating_sub(prefix), start + to.saturating_sub(prefix)))
         .hint(r"regexes have the `regex` crate's syntax; `\` makes a special character plain")

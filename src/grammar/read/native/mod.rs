@@ -17,20 +17,11 @@ use crate::source::{LimitExceeded, Span};
 use outline::FileOutline;
 use resolve::Resolver;
 
-pub(crate) use lexeme::is_plain_name;
-pub(crate) use lexeme::read_literal;
+pub(crate) use lexeme::{is_plain_name, read_literal};
 
-pub(super) fn read(text: &str) -> Result<Builder, LimitExceeded> {
+/// Reads a grammar, or a file of token definitions, which is always in quoted notation.
+pub(super) fn read(text: &str, is_token_file: bool) -> Result<Builder, LimitExceeded> {
     let mut builder = Builder::default();
-    let outline = FileOutline::new(text, None, &mut builder);
-    Resolver::new(text, &outline, builder).resolve(&outline)
-}
-
-/// Reads a file of token definitions, which is always in quoted notation.
-pub(super) fn read_tokens(text: &str) -> Result<Builder, LimitExceeded> {
-    let mut builder = Builder::default();
-    let outline = FileOutline::new(text, Some(Span::default()), &mut builder);
-    let mut resolver = Resolver::new(text, &outline, builder);
-    resolver.is_token_file = true;
-    resolver.resolve(&outline)
+    let outline = FileOutline::new(text, is_token_file.then(Span::default), &mut builder);
+    Resolver::new(text, &outline, builder, is_token_file).resolve(&outline)
 }

@@ -59,9 +59,8 @@ impl<'a> FileOutline<'a> {
                 outline.rules.push(rule);
                 in_rule = true;
             } else {
-                let start = cursor.position();
-                let starts_with_bar = cursor.skip_line().starts_with(is_bar);
-                let line = cursor.span_from(start);
+                let starts_with_bar = cursor.rest().starts_with(is_bar);
+                let line = cursor.rest_of_line();
                 if let Some(rule) = open_rule {
                     if indent <= rule.indent && !starts_with_bar && !rule.awaits_more(text) {
                         doubtful.push(line);
@@ -89,10 +88,7 @@ impl Rule<'_> {
     }
 
     fn quoting(&self, text: &str) -> Option<Span> {
-        let mut cursor = Cursor::within(text, self.body);
-        cursor.skip_blanks();
-        let defines_token = self.arrow == "=" && is_token_pattern(cursor);
-        if defines_token {
+        if self.arrow == "=" && is_token_pattern(Cursor::within(text, self.body)) {
             Some(self.name_span.to(self.body))
         } else {
             find_quoting(text, self.body)
@@ -120,8 +116,7 @@ fn scan_directive<'a>(cursor: &mut Cursor<'a>) -> Option<Directive<'a>> {
     cursor.bump();
     let name = cursor.eat_while(|next| is_name_character(next) || next == '-');
     let name_span = cursor.span_from(start);
-    cursor.skip_line();
-    Some(Directive { name, name_span, body: cursor.span_from(name_span.end as usize) })
+    Some(Directive { name, name_span, body: cursor.rest_of_line() })
 }
 
 /// A rule after the number that a book gives it: `1.`, `1)`, `1:` or `(1)`.
@@ -144,10 +139,8 @@ fn scan_ditto_rule<'a>(cursor: &mut Cursor<'a>, text: &str, above: &Rule<'a>) ->
     if text[above.body.range()].trim_end_matches(is_blank).ends_with(is_bar) {
         return None;
     }
-    let body_start = ahead.position();
-    ahead.skip_line();
     *cursor = ahead;
-    Some(Rule { name: above.name.clone(), arrow, body: ahead.span_from(body_start), ..*above })
+    Some(Rule { name: above.name.clone(), arrow, body: cursor.rest_of_line(), ..*above })
 }
 
 /// The rule that starts here, up to the end of its arrow's line.
@@ -159,22 +152,21 @@ fn scan_rule<'a>(cursor: &mut Cursor<'a>, indent: usize, open: Option<&Rule>) ->
     let name_span = ahead.span_from(cursor.position());
     ahead.skip_trivia('#');
     let arrow = scan_arrow(&mut ahead)?;
-    let body_start = ahead.position();
     // An indented `id = expr` under a rule with another arrow is more of that rule.
-    if arrow == "=" && open.is_some_and(|open| open.arrow != "=" && indent > open.indent) {
-        let mut body = ahead;
-        body.skip_blanks();
-        if !is_token_pattern(body) && !body.skip_line().contains(['\'', '"']) {
-            return None;
-        }
+    if arrow == "="
+        && open.is_some_and(|open| open.arrow != "=" && indent > open.indent)
+        && !is_token_pattern(ahead)
+        && !{ ahead }.skip_line().contains(['\'', '"'])
+    {
+        return None;
     }
-    ahead.skip_line();
     *cursor = ahead;
-    Some(Rule { name, name_span, bracketed, arrow, body: ahead.span_from(body_start), indent })
+    Some(Rule { name, name_span, bracketed, arrow, body: cursor.rest_of_line(), indent })
 }
 
 /// Whether what follows an `=` is a regex, and not a textbook's `/` as in `op = / | *`.
 fn is_token_pattern(mut cursor: Cursor<'_>) -> bool {
+    cursor.skip_blanks();
     if cursor.peek() != Some('/') {
         return false;
     }

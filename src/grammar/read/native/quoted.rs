@@ -24,12 +24,14 @@ pub(super) fn scan<'a>(mut cursor: Cursor<'a>, builder: &mut Builder) -> Vec<Lex
         });
         match scan_lexeme(&mut cursor, next, touches_operand) {
             Ok(kind) => {
-                let lexeme = Lexeme { kind, span: cursor.span_from(start) };
-                let written = cursor.text_from(start);
+                let (written, span) = (cursor.text_from(start), cursor.span_from(start));
                 if !written.is_ascii() && written.contains('\u{A0}') {
-                    builder.report(no_break_space(&lexeme));
+                    let message =
+                        "this holds a no-break space, which is not the same as a plain one";
+                    let hint = r"type a plain space, or write \u{A0} if a no-break space is meant";
+                    builder.report(Diagnostic::warning(message).at(span).hint(hint));
                 }
-                lexemes.push(lexeme);
+                lexemes.push(Lexeme { kind, span });
             }
             Err(error) => builder.report(error),
         }
@@ -99,9 +101,8 @@ fn scan_bar(cursor: &mut Cursor<'_>) -> Result<Kind<'static>, Diagnostic> {
     if !cursor.eat("|") {
         return Ok(Kind::Bar);
     }
-    Err(Diagnostic::error("`||` is not quoted")
-        .at(cursor.span_from(start))
-        .hint("write '||' to match it, or `| ε |` for an empty alternative"))
+    let hint = "write '||' to match it, or `| ε |` for an empty alternative";
+    Err(cursor.error(start, "`||` is not quoted", hint))
 }
 
 fn scan_postfix(
@@ -125,10 +126,8 @@ fn scan_postfix(
         return Ok(Kind::Postfix(operator));
     };
     let sign = cursor.text_from(start);
-    Err(Diagnostic::error(format!("`{sign}` {fault}"))
-        .at(cursor.span_from(start))
-        .hint(format!("to match it, quote it: '{sign}'"))
-        .hint(other_reading))
+    let hint = format!("to match it, quote it: '{sign}'");
+    Err(cursor.error(start, format!("`{sign}` {fault}"), &hint).hint(other_reading))
 }
 
 /// Skips punctuation that means nothing here, and guesses what it was meant for.
@@ -139,7 +138,9 @@ fn scan_stray(cursor: &mut Cursor<'_>) -> Diagnostic {
         cursor.eat_while(is_name_character);
     }
     cursor.eat_while(|next| next.is_ascii_punctuation() && !"'\"()[]{}<|#_".contains(next));
-    let (stray, span) = (cursor.text_from(start), cursor.span_from(start));
+    let stray = cursor.text_from(start);
+    let hint = format!("to match it, quote it: {}", crate::grammar::quote_literal(stray));
+    let mut error = cursor.error(start, format!("unexpected `{stray}`"), &hint);
     let other_reading = match stray {
         _ if is_arrow => Some("a new rule starts on a line of its own, with one name"),
         ":" | ":=" => Some("a rule's arrow is `->`, `→`, `::=` or `=`"),
@@ -158,15 +159,6 @@ fn scan_stray(cursor: &mut Cursor<'_>) -> Diagnostic {
         }
         _ => None,
     };
-    let mut error = Diagnostic::error(format!("unexpected `{stray}`"))
-        .at(span)
-        .hint(format!("to match it, quote it: {}", crate::grammar::quote_literal(stray)));
     error.hints.extend(other_reading.map(String::from));
     error
-}
-
-fn no_break_space(lexeme: &Lexeme<'_>) -> Diagnostic {
-    Diagnostic::warning("this holds a no-break space, which is not the same as a plain one")
-        .at(lexeme.span)
-        .hint(r"type a plain space, or write \u{A0} if a no-break space is meant")
 }

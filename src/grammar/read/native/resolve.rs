@@ -9,7 +9,7 @@ use super::outline::{FileOutline, Rule};
 use super::quoted;
 use super::syntax::{self, Alternative, Element};
 use super::textbook::Textbook;
-use crate::grammar::read::builder::{Builder, EbnfOperator, SYMBOLS, suggest};
+use crate::grammar::read::builder::{Builder, EbnfOperator, suggest};
 use crate::grammar::read::cursor::Cursor;
 use crate::grammar::{
     NonterminalId, Pattern, Precedence, Production, Symbol, TerminalId, quote_literal, quote_regex,
@@ -25,6 +25,7 @@ const MAX_CANDIDATES: usize = 1000;
 /// The right sides that one alternative is written out as: nearly always one.
 type Expansions = SmallVec<[Vec<Symbol>; 1]>;
 
+#[derive(Default)]
 pub(super) struct Resolver<'a> {
     pub(super) text: &'a str,
     pub(super) builder: Builder,
@@ -37,9 +38,6 @@ pub(super) struct Resolver<'a> {
     tokens: HashMap<String, (Pattern, Span)>,
     ignored: HashSet<String>,
     quoted_by: Option<Span>,
-    undefined: HashSet<String>,
-    /// The symbols that writing out operators has added so far.
-    copies: usize,
 }
 
 /// A symbol in a precedence declaration.
@@ -50,22 +48,15 @@ pub(super) struct Declared {
 }
 
 impl<'a> Resolver<'a> {
-    pub(super) fn new(text: &'a str, outline: &'a FileOutline<'a>, mut builder: Builder) -> Self {
+    pub(super) fn new(
+        text: &'a str,
+        outline: &'a FileOutline<'a>,
+        mut builder: Builder,
+        is_token_file: bool,
+    ) -> Self {
         let quoted_by = outline.quoted_by;
         let textbook = quoted_by.is_none().then(|| Textbook::new(text, outline, &mut builder));
-        let (precedences, tokens, ignored, undefined) = Default::default();
-        Self {
-            text,
-            builder,
-            textbook,
-            is_token_file: false,
-            precedences,
-            tokens,
-            ignored,
-            quoted_by,
-            undefined,
-            copies: 0,
-        }
+        Self { text, builder, textbook, is_token_file, quoted_by, ..Self::default() }
     }
 
     pub(super) fn resolve(mut self, outline: &FileOutline<'a>) -> Result<Builder, LimitExceeded> {
@@ -221,7 +212,7 @@ impl<'a> Resolver<'a> {
             EXPANSIONS.check(right_sides.len() * choice.len())?;
             let [heads, tails] =
                 [&right_sides[..], &choice].map(|all| all.iter().map(Vec::len).sum::<usize>());
-            self.count_copies(
+            self.builder.count_copies(
                 heads * (choice.len() - 1)
                     + tails * (right_sides.len() - 1)
                     + right_sides.len() * choice.len(),
@@ -239,16 +230,9 @@ impl<'a> Resolver<'a> {
         right_sides: &mut Expansions,
         symbols: &[Symbol],
     ) -> Result<(), LimitExceeded> {
-        self.count_copies((right_sides.len() - 1) * symbols.len())?;
+        self.builder.count_copies((right_sides.len() - 1) * symbols.len())?;
         right_sides.iter_mut().for_each(|rhs| rhs.extend_from_slice(symbols));
         Ok(())
-    }
-
-    /// Counts symbols that are about to be copied. The builder's own limit would come too late, once
-    /// they had taken their memory.
-    fn count_copies(&mut self, symbols: usize) -> Result<(), LimitExceeded> {
-        self.copies += symbols;
-        SYMBOLS.check(self.copies)
     }
 
     fn holds_operator(&self, item: &Element<'a>) -> bool {
@@ -293,7 +277,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn report_undefined(&mut self, name: &str, span: Span) {
-        if self.builder.has_said_enough() || !self.undefined.insert(name.into()) {
+        if !self.builder.is_newly_undefined(name) {
             return;
         }
         let mut error = Diagnostic::error(format!("`{name}` is not defined")).at(span);
@@ -313,9 +297,8 @@ impl<'a> Resolver<'a> {
             error = error.hint(format!(
                 "give it a rule, define a token `{name} = /…/`, or quote it to match its text: {literal}"
             ));
-            if let Some(quoted_by) =
-                self.quoted_by.filter(|_| self.undefined.len() == 1 && !self.is_token_file)
-            {
+            let is_first = self.builder.undefined.len() == 1;
+            if let Some(quoted_by) = self.quoted_by.filter(|_| is_first && !self.is_token_file) {
                 error = error.mark(quoted_by, "because of this, all terminals need quotes");
             }
         }

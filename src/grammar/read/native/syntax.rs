@@ -52,7 +52,7 @@ impl<'a> RuleParser<'a, '_> {
         let mut alternative = Alternative::default();
         loop {
             let before = self.last;
-            self.sequence_into(&mut alternative.items, 0)?;
+            alternative.items = self.sequence(alternative.items, 0)?;
             if alternative.label.is_some() && self.last != before {
                 self.error("a label ends its alternative", "is a `|` missing before this?");
             }
@@ -98,16 +98,12 @@ impl<'a> RuleParser<'a, '_> {
         }
     }
 
-    fn sequence(&mut self, depth: usize) -> Result<Vec<Element<'a>>, LimitExceeded> {
-        let mut items = Vec::new();
-        self.sequence_into(&mut items, depth).map(|()| items)
-    }
-
-    fn sequence_into(
+    /// `items`, and after them the elements that come next.
+    fn sequence(
         &mut self,
-        items: &mut Vec<Element<'a>>,
+        mut items: Vec<Element<'a>>,
         depth: usize,
-    ) -> Result<(), LimitExceeded> {
+    ) -> Result<Vec<Element<'a>>, LimitExceeded> {
         let in_sequence = |kind: &Kind| {
             matches!(kind, Kind::Operand(_) | Kind::Empty | Kind::Open | Kind::Postfix(_))
         };
@@ -129,7 +125,7 @@ impl<'a> RuleParser<'a, '_> {
             };
             items.push(Element::Ebnf(operator, choice, start.to(self.last)));
         }
-        Ok(())
+        Ok(items)
     }
 
     /// The alternatives after a `(`.
@@ -141,8 +137,9 @@ impl<'a> RuleParser<'a, '_> {
             self.error("these brackets hold nothing", "to match them, quote them: '(' ')'");
             return Ok(vec![Vec::new()]);
         }
-        let mut choice = vec![self.sequence(depth)?];
+        let mut choice = Vec::new();
         loop {
+            choice.push(self.sequence(Vec::new(), depth)?);
             match self.next_if(|_| true) {
                 Some(Kind::Close) => break,
                 Some(Kind::Bar) => {}
@@ -157,7 +154,6 @@ impl<'a> RuleParser<'a, '_> {
                     break;
                 }
             }
-            choice.push(self.sequence(depth)?);
         }
         Ok(choice)
     }
