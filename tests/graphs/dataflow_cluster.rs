@@ -1,16 +1,29 @@
 //! The dataflow engine as several processes on loopback.
 
 use std::net::TcpListener;
+use std::ops::Range;
 use std::process::{Child, Output, Stdio};
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use crate::common::{DLPARSE, Run, Sandbox};
 use crate::dataflow::DATAFLOW;
 
-/// Writes a file `hosts` of loopback ports that were free a moment ago.
+/// Systems give outgoing connections ports from 32768 up, so none can take one of these between our
+/// look at it and its use.
+const PORTS: Range<u32> = 20_000..32_000;
+/// More than these tests use. Each run starts at a block of its own, chosen by its process id.
+const PORTS_PER_RUN: u32 = 100;
+
+/// Writes a file `hosts` of loopback ports that are free, and that no other test is given.
 fn write_hosts(sandbox: &Sandbox, processes: usize) {
-    let listeners: Vec<_> =
-        (0..processes).map(|_| TcpListener::bind("127.0.0.1:0").unwrap()).collect();
-    let hosts = listeners.iter().map(|listener| format!("{}\r\n", listener.local_addr().unwrap()));
+    static TRIED: AtomicU32 = AtomicU32::new(0);
+    let count = PORTS.end - PORTS.start;
+    let first = std::process::id() % count * PORTS_PER_RUN;
+    let ports =
+        (0..count).map(|_| PORTS.start + (first + TRIED.fetch_add(1, Ordering::Relaxed)) % count);
+    let free =
+        ports.map(|port| format!("127.0.0.1:{port}")).filter(|it| TcpListener::bind(it).is_ok());
+    let hosts = free.take(processes).map(|host| host + "\r\n");
     sandbox.write("hosts", format!("# on loopback\n{}", hosts.collect::<String>()));
 }
 
