@@ -4,7 +4,7 @@ use std::io;
 
 use super::Lookahead;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
-use crate::lex::{Lexer, Stop, TokenClass};
+use crate::lex::{Lexer, Stop, TokenBatch, TokenClass};
 use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span};
 
 /// How many tokens are lexed, and how many steps are taken, between two looks at the limits. A look
@@ -138,14 +138,8 @@ impl ScannedText {
         let mut cache = lexer.cache();
         let last = loop {
             budget.check(size_of_val(&classes[..]) + size_of_val(&spans[..]))?;
-            match lexer.scan(
-                &mut cache,
-                text,
-                &mut offset,
-                &mut classes,
-                Some(&mut spans),
-                TOKENS_PER_CHECK,
-            ) {
+            let batch = TokenBatch::new(&mut classes, Some(&mut spans), TOKENS_PER_CHECK);
+            match lexer.scan(&mut cache, text, &mut offset, batch) {
                 Stop::Full => {}
                 Stop::NoMatch => break lexer.unmatched(text, offset),
                 Stop::End => {

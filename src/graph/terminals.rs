@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use crate::grammar::{Grammar, Pattern, TerminalId};
-use crate::lex::{Lexer, LexerCache, Stop};
+use crate::lex::{Lexer, LexerCache, Stop, TokenBatch};
 use crate::source::{Diagnostic, Problem, Span, escape_for_terminal, nearest_name};
 
 /// The terminals that one step may be read as.
@@ -68,7 +68,8 @@ impl<'g> Glossary<'g> {
         let (lexer, cache) = self.lexer()?;
         let (mut offset, mut classes) = (0, Vec::new());
         loop {
-            match lexer.scan(cache, text, &mut offset, &mut classes, None, text.len() + 1) {
+            let batch = TokenBatch::new(&mut classes, None, text.len() + 1);
+            match lexer.scan(cache, text, &mut offset, batch) {
                 Stop::Full => {}
                 Stop::NoMatch => return Ok(None),
                 Stop::End => break,

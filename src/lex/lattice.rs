@@ -46,17 +46,6 @@ impl Lexer {
         text: &str,
         budget: &Budget,
     ) -> Result<Lattice, LimitExceeded> {
-        let mut survey = self.survey(cache, text, budget)?;
-        survey.follow_skips();
-        survey.into_lattice(&mut cache.classes, budget)
-    }
-
-    fn survey(
-        &self,
-        cache: &mut LexerCache,
-        text: &str,
-        budget: &Budget,
-    ) -> Result<Survey, LimitExceeded> {
         let automaton = &self.automaton;
         budget.check(size_of::<u32>() * text.len())?;
         let mut survey =
@@ -88,7 +77,8 @@ impl Lexer {
             let tokens = first as u32..survey.tokens.len() as u32;
             survey.places.push(Place { offset: offset as u32, tokens, skip, may_end: false });
         }
-        Ok(survey)
+        survey.follow_skips();
+        survey.into_lattice(&mut cache.classes, budget)
     }
 }
 
@@ -184,11 +174,8 @@ impl Survey {
             self.steps(place, &mut steps);
             for tied in steps.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
                 let class = classes.intern(tied.iter().map(|it| it.2).collect());
-                edges.push(LatticeEdge {
-                    from,
-                    to: position_of[tied[0].0],
-                    label: Lexeme { class, span: tied[0].1 },
-                });
+                let (target, span, _) = tied[0];
+                edges.push(Edge { from, to: position_of[target], label: Lexeme { class, span } });
             }
             unchecked += 1 + steps.len();
             if unchecked > CHECK_INTERVAL {

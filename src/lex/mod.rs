@@ -102,7 +102,7 @@ impl Lexer {
         }
     }
 
-    /// Appends up to `max_tokens` tokens from `offset` on, and moves `offset` past them. Mode `all`
+    /// Fills the batch with the tokens from `offset` on, and moves `offset` past them. Mode `all`
     /// scans as `longest` does; its own tokens come from [`Lexer::lattice`].
     ///
     /// The cache keeps notes on the text, so that maximal munch stays linear. It drops them at
@@ -112,27 +112,30 @@ impl Lexer {
         cache: &mut LexerCache,
         text: &str,
         offset: &mut usize,
-        classes: &mut Vec<TokenClass>,
-        spans: Option<&mut Vec<Span>>,
-        max_tokens: usize,
+        batch: TokenBatch,
     ) -> Stop {
-        let batch = TokenBatch { classes, spans, room: max_tokens };
-        self.fill(cache, Chunk { text, is_whole: true }, offset, batch)
+        self.scan_chunk(cache, Chunk { text, is_whole: true }, offset, batch)
     }
 
-    /// As [`Lexer::scan`], for a text that goes on past `chunk`: it stops before a token that the
-    /// rest might change. Anchors look one character back, so keep that one in the next chunk.
-    pub fn scan_chunk(
+    /// As [`Lexer::scan`], for a text that may go on past the chunk: it then stops before a token
+    /// that the rest might change. Anchors look one character back, so keep that one in the next chunk.
+    fn scan_chunk(
         &self,
         cache: &mut LexerCache,
-        chunk: &str,
+        text: Chunk,
         offset: &mut usize,
-        classes: &mut Vec<TokenClass>,
-        spans: Option<&mut Vec<Span>>,
-        max_tokens: usize,
+        batch: TokenBatch,
     ) -> Stop {
-        let batch = TokenBatch { classes, spans, room: max_tokens };
-        self.fill(cache, Chunk { text: chunk, is_whole: false }, offset, batch)
+        cache.walker.resume(text.text, *offset);
+        let stop = match self.mode {
+            LexerMode::Chars => chars::scan(&self.automaton, cache, text.text, offset, batch),
+            _ => scan::scan(&self.automaton, cache, text, offset, batch),
+        };
+        if stop == Stop::End {
+            // The next chunk may well arrive in the same buffer.
+            cache.walker.resume("", 0);
+        }
+        stop
     }
 
     /// The character, or in mode `words` the word, at which a scan stopped with [`Stop::NoMatch`].
@@ -174,25 +177,6 @@ impl Lexer {
             .collect();
         matches.sort_unstable();
         matches
-    }
-
-    fn fill(
-        &self,
-        cache: &mut LexerCache,
-        text: Chunk,
-        offset: &mut usize,
-        batch: TokenBatch,
-    ) -> Stop {
-        cache.walker.resume(text.text, *offset);
-        let stop = match self.mode {
-            LexerMode::Chars => chars::scan(&self.automaton, cache, text.text, offset, batch),
-            _ => scan::scan(&self.automaton, cache, text, offset, batch),
-        };
-        if stop == Stop::End {
-            // The next chunk may well arrive in the same buffer.
-            cache.walker.resume("", 0);
-        }
-        stop
     }
 }
 

@@ -44,9 +44,9 @@ impl TokenSource for Scanner<'_> {
         &mut self,
         cache: &mut LexerCache,
         _: &mut dyn Demand,
-        TokenBatch { classes, spans, room }: TokenBatch<'_>,
+        batch: TokenBatch<'_>,
     ) -> Result<Stop, LimitExceeded> {
-        Ok(self.lexer.scan(cache, self.text, &mut self.offset, classes, spans, room))
+        Ok(self.lexer.scan(cache, self.text, &mut self.offset, batch))
     }
 
     fn offset(&self) -> usize {

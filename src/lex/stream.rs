@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use super::{Demand, Lexer, LexerCache, Stop, TokenBatch, TokenSource};
+use super::{Chunk, Demand, Lexer, LexerCache, Stop, TokenBatch, TokenSource};
 use crate::source::{Budget, Encoding, LimitExceeded, check_length};
 
 /// The bytes that are read at a time: few enough to stay in cache between reading, validating
@@ -62,7 +62,7 @@ impl<R: Read> TokenSource for StreamScanner<'_, R> {
         &mut self,
         cache: &mut LexerCache,
         _: &mut dyn Demand,
-        TokenBatch { classes, spans, room }: TokenBatch<'_>,
+        batch: TokenBatch<'_>,
     ) -> Result<Stop, LimitExceeded> {
         if self.is_starved {
             self.failure = self.refill().err();
@@ -71,8 +71,8 @@ impl<R: Read> TokenSource for StreamScanner<'_, R> {
             }
             check_length(&self.piece).and(self.budget.check(self.piece.len()))?;
         }
-        let scan = if self.is_last { Lexer::scan } else { Lexer::scan_chunk };
-        let stop = scan(self.lexer, cache, &self.piece, &mut self.offset, classes, spans, room);
+        let chunk = Chunk { text: &self.piece, is_whole: self.is_last };
+        let stop = self.lexer.scan_chunk(cache, chunk, &mut self.offset, batch);
         self.is_starved = stop == Stop::End && !self.is_last;
         Ok(if self.is_starved { Stop::Full } else { stop })
     }

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use super::regex_texts::Texts;
 use crate::grammar::{Grammar, LexerMode, Pattern, Terminal, TerminalId};
-use crate::lex::{Lexer, LexerCache, Stop, TokenClass};
+use crate::lex::{Lexer, LexerCache, Stop, TokenBatch, TokenClass};
 use crate::source::{Allowance, Budget, LimitExceeded, Problem, SizeLimit, is_line_end};
 
 /// How many prefixes to try in search of a text that no other token takes. That covers all texts
@@ -127,7 +127,8 @@ impl Wording {
     pub(super) fn read_as_one(&mut self, text: &str) -> &[TerminalId] {
         let mut classes = Vec::new();
         let mut spans = Vec::new();
-        self.lexer.scan(&mut self.cache, text, &mut 0, &mut classes, Some(&mut spans), 1);
+        let batch = TokenBatch::new(&mut classes, Some(&mut spans), 1);
+        self.lexer.scan(&mut self.cache, text, &mut 0, batch);
         match (&classes[..], &spans[..]) {
             ([class], [span]) if span.range() == (0..text.len()) => &self.cache.classes()[*class],
             _ => &[],
@@ -190,14 +191,8 @@ impl Wording {
         }
         let (mut classes, mut offset, mut stop) = (Vec::new(), 0, Stop::Full);
         while stop == Stop::Full {
-            stop = self.lexer.scan(
-                &mut self.cache,
-                text,
-                &mut offset,
-                &mut classes,
-                None,
-                sentence.len() + 1,
-            );
+            let batch = TokenBatch::new(&mut classes, None, sentence.len() + 1);
+            stop = self.lexer.scan(&mut self.cache, text, &mut offset, batch);
         }
         let fits = |(&class, terminal): (&TokenClass, _)| {
             self.cache.classes()[class].binary_search(terminal).is_ok()

@@ -50,10 +50,9 @@ fn scan(lexer: &Lexer, cache: &mut LexerCache, text: &str, batch: usize, chunk: 
     let (mut offset, mut arrived) = (0, text.ceil_char_boundary(chunk));
     let unmatched = loop {
         let is_whole = arrived == text.len();
-        let scan = if is_whole { Lexer::scan } else { Lexer::scan_chunk };
-        let (before, text_so_far) = (classes.len(), &text[..arrived]);
-        let stop =
-            scan(lexer, cache, text_so_far, &mut offset, &mut classes, Some(&mut spans), batch);
+        let (before, so_far) = (classes.len(), Chunk { text: &text[..arrived], is_whole });
+        let tokens = TokenBatch::new(&mut classes, Some(&mut spans), batch);
+        let stop = lexer.scan_chunk(cache, so_far, &mut offset, tokens);
         assert!(classes.len() - before <= batch);
         match stop {
             Stop::Full => {}

@@ -326,7 +326,7 @@ fn compare_lanes(seeds: Range<u64>, short_lanes: bool) {
         let mut classes = Vec::new();
         cache.lanes.test.tokens = 0;
         let before = cache.walker.work;
-        lexer.scan(&mut cache, &text, &mut 0, &mut classes, None, usize::MAX);
+        lexer.scan(&mut cache, &text, &mut 0, TokenBatch::new(&mut classes, None, usize::MAX));
         let terminals = classes.iter().map(|&class| &cache.classes()[class]);
         assert!(terminals.eq(expected.0.iter().map(|it| &it.1)), "seed {seed}");
         tokens += classes.len();
