@@ -7,16 +7,21 @@ use super::layout::Meaning;
 use super::names::{relation_names, renamings};
 use super::options::{CompileOptions, InputKind, Strategy};
 use crate::datalog::{
-    Atom, Clause, ClauseId, Literal, Program, Query, RelationId, Term, Value, Variable,
+    Atom, Clause, ClauseId, ClauseOrigin, Literal, Program, Query, RelationId, Term, Value,
+    Variable,
 };
 use crate::engine::chain::{Label, LabelSource, Plan, Position};
 use crate::grammar::{Grammar, NonterminalId, Production, ProductionId, Symbol, TerminalId};
 
-/// A grammar as clauses, before magic sets.
-pub(super) struct Translation {
+/// A program that is yet to be planned.
+pub(super) struct ProgramDraft {
     pub program: Program,
     pub vocabulary: Vocabulary,
+    /// The production of each clause of the naive program.
     pub productions: IndexVec<ClauseId, ProductionId>,
+    /// For each clause of `program`, the clause of the naive program that it came from.
+    pub origins: IndexVec<ClauseId, ClauseOrigin>,
+    pub meanings: IndexVec<RelationId, Meaning>,
 }
 
 /// The relations and constants by which a program speaks of its input.
@@ -44,8 +49,9 @@ pub(super) fn nonterminal_of(relation: RelationId) -> NonterminalId {
     NonterminalId::new(relation.index())
 }
 
-impl Translation {
-    pub(super) fn new(
+impl ProgramDraft {
+    /// One clause for each production that `is_kept`.
+    pub(super) fn naive(
         grammar: &Grammar,
         options: &CompileOptions,
         is_kept: impl Fn(ProductionId) -> bool,
@@ -58,7 +64,14 @@ impl Translation {
         let variables = variables(longest.unwrap_or(0), &mut program);
         let clause = |&id: &ProductionId| vocabulary.clause(&grammar.productions[id], &variables);
         program.clauses = productions.iter().map(clause).collect();
-        Self { program, vocabulary, productions }
+        let origins =
+            productions.indices().map(|clause| ClauseOrigin::Unchanged { clause }).collect();
+        let meaning = |id| match id < vocabulary.input {
+            true => Meaning::Nonterminal(nonterminal_of(id)),
+            false => Meaning::Input,
+        };
+        let meanings = program.relations.indices().map(meaning).collect();
+        Self { program, vocabulary, productions, origins, meanings }
     }
 }
 
@@ -135,15 +148,6 @@ impl Vocabulary {
         let end = Term::Variable(program.variable("J"));
         let terms = |source| [Term::Constant(Value::small(source)), end.clone()];
         sources.iter().map(|&source| Query { atom: Atom::new(self.start, terms(source)) }).collect()
-    }
-
-    /// What a relation of the translation stands for.
-    pub(super) fn meaning(&self, relation: RelationId) -> Meaning {
-        if relation < self.input {
-            Meaning::Nonterminal(nonterminal_of(relation))
-        } else {
-            Meaning::Input
-        }
     }
 
     /// The plan's label for each terminal, and for the end of the input.

@@ -4,7 +4,7 @@ use std::io;
 
 use index_vec::IndexVec;
 
-use super::clauses::{Vocabulary, relation_of};
+use super::clauses::{ProgramDraft, Vocabulary, relation_of};
 use super::layout::{Items, Layout, Meaning};
 use super::options::InputKind;
 use super::specialised::Specialised;
@@ -27,17 +27,6 @@ pub struct Compiled {
     productions: IndexVec<ClauseId, ProductionId>,
     origins: IndexVec<ClauseId, ClauseOrigin>,
     meanings: IndexVec<RelationId, Meaning>,
-}
-
-/// A program that is yet to be planned.
-pub(super) struct ProgramDraft {
-    pub program: Program,
-    pub vocabulary: Vocabulary,
-    /// The production of each clause of the naive program.
-    pub productions: IndexVec<ClauseId, ProductionId>,
-    /// For each clause of `program`, the clause of the naive program that it came from.
-    pub origins: IndexVec<ClauseId, ClauseOrigin>,
-    pub meanings: IndexVec<RelationId, Meaning>,
 }
 
 impl ProgramDraft {

@@ -8,8 +8,7 @@
 use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
 
-use super::clauses::relation_of;
-use super::compiled::ProgramDraft;
+use super::clauses::{ProgramDraft, relation_of};
 use super::layout::{Items, Meaning};
 use super::names::renamings;
 use crate::datalog::{Atom, Literal, RelationId, Term, Value};

@@ -24,12 +24,11 @@ pub use layout::{Layout, Meaning};
 pub use options::{CompileOptions, InputKind, Strategy};
 pub use spell::spell_out;
 
-use crate::datalog::{ClauseOrigin, RelationOrigin, Rewritten, magic_sets};
+use crate::datalog::{RelationId, RelationOrigin, Rewritten, magic_sets};
 use crate::grammar::Grammar;
 use crate::grammar::analysis::{Analysis, productive, useful};
 use crate::source::{Budget, LimitExceeded, unless_out_of_time};
-use clauses::Translation;
-use compiled::ProgramDraft;
+use clauses::ProgramDraft;
 use specialised::Specialised;
 
 /// Compiles a grammar.
@@ -44,7 +43,7 @@ pub fn compile(
     let specialised = precedence::specialise(grammar, budget)?;
     let specialised = specialised.unwrap_or_else(|| Specialised::unchanged(grammar));
     let draft = match options.strategy {
-        Strategy::Naive => naive(&specialised.grammar, options),
+        Strategy::Naive => ProgramDraft::naive(&specialised.grammar, options, |_| true),
         Strategy::Magic => magic(&specialised.grammar, options, budget)?,
     };
     Ok(draft.finish(specialised))
@@ -58,22 +57,6 @@ pub fn compile(
 pub fn in_layers(grammar: &Grammar, budget: &Budget) -> Result<Grammar, LimitExceeded> {
     let layered = precedence::specialise(grammar, budget)?;
     Ok(layered.as_ref().map_or(grammar, |it| &it.grammar).without_precedence())
-}
-
-fn naive(grammar: &Grammar, options: &CompileOptions) -> ProgramDraft {
-    let Translation { program, vocabulary, productions } =
-        Translation::new(grammar, options, |_| true);
-    ProgramDraft {
-        origins: program
-            .clauses
-            .indices()
-            .map(|clause| ClauseOrigin::Unchanged { clause })
-            .collect(),
-        meanings: program.relations.indices().map(|id| vocabulary.meaning(id)).collect(),
-        program,
-        vocabulary,
-        productions,
-    }
 }
 
 fn magic(
@@ -91,14 +74,14 @@ fn magic(
         None => (!options.textbook).then(|| useful(grammar, &productive(grammar))),
     };
     let is_kept = |production| kept.as_ref().is_none_or(|kept| kept[production]);
-    let Translation { mut program, vocabulary, productions } =
-        Translation::new(grammar, options, is_kept);
+    let ProgramDraft { mut program, vocabulary, productions, meanings, .. } =
+        ProgramDraft::naive(grammar, options, is_kept);
     let queries = vocabulary.queries_from(&options.sources, &mut program);
     let Rewritten { program, clause_origins: origins, relation_origins, .. } =
         magic_sets(&program, &queries, budget)?;
 
-    let meaning = |(id, origin)| match origin {
-        RelationOrigin::Source => vocabulary.meaning(id),
+    let meaning = |(id, origin): (RelationId, _)| match origin {
+        RelationOrigin::Source => meanings[id],
         RelationOrigin::Demand { relation } => Meaning::Demand(clauses::nonterminal_of(relation)),
         RelationOrigin::Prefix { clause, length } => {
             Meaning::Item { production: productions[clause], dot: length }

@@ -191,6 +191,18 @@ impl Literal {
         first.iter().chain(second)
     }
 
+    /// The same literal with each of its [terms](Literal::terms) replaced, left to right.
+    pub fn map_terms(&self, mut map: impl FnMut(&Term) -> Term) -> Literal {
+        let mut atom = |it: &Atom| Atom { terms: it.terms.iter().map(&mut map).collect(), ..*it };
+        match self {
+            Literal::Positive(positive) => Literal::Positive(atom(positive)),
+            Literal::Negative(negative) => Literal::Negative(atom(negative)),
+            Literal::Compare(left, comparator, right, span) => {
+                Literal::Compare(map(left), *comparator, map(right), *span)
+            }
+        }
+    }
+
     /// Whether this is a positive atom that can be matched with nothing known.
     pub fn is_plain(&self) -> bool {
         matches!(self, Literal::Positive(atom) if !atom.terms.iter().any(Term::is_arithmetic))
@@ -247,6 +259,11 @@ impl Term {
     /// `variable + offset`, in its one spelling.
     pub fn offset(variable: Variable, offset: i32) -> Term {
         if offset == 0 { Term::Variable(variable) } else { Term::Offset(variable, offset) }
+    }
+
+    /// `left operator right`, as it stands.
+    pub fn arithmetic(left: Term, operator: Operator, right: Term) -> Term {
+        Term::Arithmetic(Box::new((left, operator, right)))
     }
 
     /// The inverse of [`Term::offset`].

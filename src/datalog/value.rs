@@ -32,22 +32,16 @@ impl Value {
 }
 
 /// A constant as the user writes it. Integers sort before text.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Constant {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Constant<T = Box<str>> {
     /// `42`
     Integer(i64),
     /// `a` or `'a'`
-    Text(Box<str>),
+    Text(T),
 }
 
 /// A [`Constant`] whose text is borrowed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum ConstantRef<'t> {
-    /// `42`
-    Integer(i64),
-    /// `a` or `'a'`
-    Text(&'t str),
-}
+pub type ConstantRef<'t> = Constant<&'t str>;
 
 impl From<ConstantRef<'_>> for Constant {
     fn from(constant: ConstantRef) -> Self {
@@ -79,14 +73,6 @@ impl Constants {
         self.intern(Constant::Text(text.into()))
     }
 
-    /// The constant behind a value.
-    pub fn get(&self, value: Value) -> Constant {
-        match value.as_small() {
-            Some(small) => Constant::Integer(small.into()),
-            None => self.0[(value.0 - POOLED) as usize].clone(),
-        }
-    }
-
     /// The constant behind a value, without a copy.
     pub fn borrowed(&self, value: Value) -> ConstantRef<'_> {
         match self.pooled(value) {
@@ -110,9 +96,7 @@ impl Constants {
     pub fn compare(&self, left: Value, right: Value) -> Ordering {
         match (self.pooled(left), self.pooled(right)) {
             (None, None) => left.cmp(&right),
-            (None, Some(right)) => Constant::Integer(left.0.into()).cmp(right),
-            (Some(left), None) => left.cmp(&Constant::Integer(right.0.into())),
-            (Some(left), Some(right)) => left.cmp(right),
+            _ => self.borrowed(left).cmp(&self.borrowed(right)),
         }
     }
 
@@ -122,20 +106,14 @@ impl Constants {
         differing.map_or(Ordering::Equal, |(&left, &right)| self.compare(left, right))
     }
 
-    /// The value of each pooled constant.
-    #[cfg(feature = "dataflow")]
-    pub fn values(&self) -> impl Iterator<Item = Value> {
-        (POOLED..).take(self.count()).map(Value)
+    /// The texts, and the integers that are negative or large.
+    pub fn pooled_constants(&self) -> impl Iterator<Item = ConstantRef<'_>> {
+        (POOLED..).take(self.count()).map(|word| self.borrowed(Value(word)))
     }
 
     /// How many constants are pooled.
     pub fn count(&self) -> usize {
         self.0.len()
-    }
-
-    /// The text, and the integers that are negative or large.
-    pub(super) fn pooled_constants(&self) -> impl Iterator<Item = &Constant> {
-        self.0.iter()
     }
 
     fn pooled(&self, value: Value) -> Option<&Constant> {

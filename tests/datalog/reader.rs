@@ -54,7 +54,7 @@ fn any_text_survives_as_a_constant_a_name_or_a_comment() {
 
         let read: Program = program(std::str::from_utf8(&bytes).unwrap());
         let fact = read.relations[read.find_relation(&text).unwrap()].facts().next().unwrap();
-        assert_eq!(read.constants.get(fact[0]), Constant::Text(text.into()));
+        assert_eq!(read.constants.borrowed(fact[0]), Constant::Text(&*text));
         assert_eq!(read.clauses.len(), 1);
     }
 }

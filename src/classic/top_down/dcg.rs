@@ -86,8 +86,8 @@ impl Dcg {
     }
 
     fn terminal(&self, terminal: TerminalId) -> String {
-        match self.compiled.program.constants.get(self.compiled.constant(terminal)) {
-            Constant::Text(text) => prolog_atom(&text),
+        match self.compiled.program.constants.borrowed(self.compiled.constant(terminal)) {
+            Constant::Text(text) => prolog_atom(text),
             Constant::Integer(integer) => integer.to_string(),
         }
     }

@@ -11,9 +11,41 @@ use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 
 use super::print::write_term;
-use super::{Atom, Constants, Literal, Program, RelationId, Term, Value, Variable};
+use super::{Atom, Constant, Literal, Program, RelationId, Term, Value, Variable};
 pub use asp::write_asp;
 pub use prolog::{prolog_atom, prolog_names, write_prolog};
+
+/// How another system spells the parts of a program.
+struct Dialect<'p> {
+    program: &'p Program,
+    names: IndexVec<RelationId, String>,
+    quote: fn(&str) -> String,
+}
+
+impl Dialect<'_> {
+    /// A relation's given facts, each with its full stop.
+    fn facts(&self, id: RelationId) -> impl Iterator<Item = String> {
+        self.program.relations[id].facts().map(move |fact| {
+            applied(&self.names[id], fact.iter().map(|&value| self.constant(value))) + "."
+        })
+    }
+
+    fn term(&self, term: &Term, variables: &Variables) -> String {
+        let leaf = |f: &mut fmt::Formatter, leaf: &Term| match *leaf {
+            Term::Variable(variable) => f.write_str(variables.name(variable)),
+            Term::Constant(value) => f.write_str(&self.constant(value)),
+            _ => f.write_char('_'),
+        };
+        fmt::from_fn(|f| write_term(f, term, &self.program.constants, &leaf)).to_string()
+    }
+
+    fn constant(&self, value: Value) -> String {
+        match self.program.constants.borrowed(value) {
+            Constant::Integer(integer) => integer.to_string(),
+            Constant::Text(text) => (self.quote)(text),
+        }
+    }
+}
 
 /// Each relation's name if it `is_allowed`, and otherwise a new one in plain ASCII.
 fn relation_names(
@@ -75,21 +107,6 @@ impl Variables {
 
     fn name(&self, variable: Variable) -> &str {
         &self.names[&variable]
-    }
-
-    /// The term under these names, with each value as the dialect's `constant` spells it.
-    fn spell(
-        &self,
-        term: &Term,
-        constants: &Constants,
-        constant: impl Fn(Value) -> String,
-    ) -> String {
-        let leaf = |f: &mut fmt::Formatter, leaf: &Term| match *leaf {
-            Term::Variable(variable) => f.write_str(self.name(variable)),
-            Term::Constant(value) => f.write_str(&constant(value)),
-            _ => f.write_char('_'),
-        };
-        fmt::from_fn(|f| write_term(f, term, constants, &leaf)).to_string()
     }
 
     /// Writes `_` for each variable that is used only once.

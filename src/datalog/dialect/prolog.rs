@@ -9,11 +9,11 @@ use hashbrown::HashSet;
 use index_vec::IndexVec;
 
 use super::reserved::is_reserved;
-use super::{Variables, applied, empty_relations, is_ascii_word, relation_names};
+use super::{Dialect, Variables, applied, empty_relations, is_ascii_word, relation_names};
 use crate::datalog::print::write_commented;
 use crate::datalog::{
-    ArgumentSet, Atom, Bound, Clause, ClauseId, Comparator, Constant, Literal, Program, RelationId,
-    Term, Value, Variable, schedule,
+    ArgumentSet, Atom, Bound, Clause, ClauseId, Comparator, Literal, Program, RelationId, Term,
+    Variable, schedule,
 };
 use crate::source::is_hidden;
 
@@ -24,9 +24,11 @@ pub fn write_prolog(
     program: &Program,
     mut comment: impl FnMut(ClauseId) -> Option<String>,
 ) -> io::Result<()> {
-    let names = prolog_names(program, |arity| arity);
+    let prolog =
+        Dialect { program, names: prolog_names(program, |arity| arity), quote: prolog_atom };
     let definitions = program.definitions();
-    let indicator = |id: RelationId| format!("{}/{}", names[id], program.relations[id].arity);
+    let indicator =
+        |id: RelationId| format!("{}/{}", prolog.names[id], program.relations[id].arity);
     writeln!(out, ":- encoding(utf8).")?;
     for id in program.relations.indices().filter(|&id| !definitions[id].is_empty()) {
         writeln!(out, ":- table {}.", indicator(id))?;
@@ -34,14 +36,11 @@ pub fn write_prolog(
     empty_relations(program).try_for_each(|id| writeln!(out, ":- dynamic {}.", indicator(id)))?;
 
     let texts = ArgumentSet::reached(program, text_columns(program));
-    let translator = |head, body| Translator::new(program, &names, head, body);
+    let translator = |head, body| Translator::new(&prolog, head, body);
     // Prolog wants the clauses of a predicate together.
     let mut lines = Vec::new();
-    for (id, relation) in program.relations.iter_enumerated() {
-        for fact in relation.facts() {
-            let arguments = fact.iter().map(|&value| constant(program, value));
-            lines.push((format!("{}.", applied(&names[id], arguments)), None));
-        }
+    for id in program.relations.indices() {
+        lines.extend(prolog.facts(id).map(|fact| (fact, None)));
         for &id in &definitions[id] {
             let clause = &program.clauses[id];
             let text =
@@ -80,13 +79,6 @@ pub fn prolog_atom(text: &str) -> String {
     atom + "'"
 }
 
-fn constant(program: &Program, value: Value) -> String {
-    match program.constants.get(value) {
-        Constant::Integer(integer) => integer.to_string(),
-        Constant::Text(text) => prolog_atom(&text),
-    }
-}
-
 /// Brackets an atom that may be an operator, such as `table` or `'-'`.
 fn operand(text: &str) -> String {
     let may_be_operator = text.starts_with('\'') || is_reserved(text, usize::MAX);
@@ -118,8 +110,7 @@ fn compares_text(program: &Program, clause: &Clause) -> bool {
 
 /// Turns one clause or query into goals.
 struct Translator<'p> {
-    program: &'p Program,
-    names: &'p IndexVec<RelationId, String>,
+    prolog: &'p Dialect<'p>,
     variables: Variables,
     bound: Bound,
     /// The variables that may hold text, on which `is` would throw where it should fail.
@@ -128,21 +119,16 @@ struct Translator<'p> {
 }
 
 impl<'p> Translator<'p> {
-    fn new(
-        program: &'p Program,
-        names: &'p IndexVec<RelationId, String>,
-        head: &Atom,
-        body: &[Literal],
-    ) -> Self {
-        let variables = Variables::new(program, head, body);
+    fn new(prolog: &'p Dialect, head: &Atom, body: &[Literal]) -> Self {
+        let variables = Variables::new(prolog.program, head, body);
         let (bound, unchecked, goals) = Default::default();
-        Self { program, names, variables, bound, unchecked, goals }
+        Self { prolog, variables, bound, unchecked, goals }
     }
 
     fn clause(mut self, clause: &Clause, texts: HashSet<Variable>) -> String {
         self.variables.hide_singletons();
         self.unchecked = texts;
-        if compares_text(self.program, clause) {
+        if compares_text(self.prolog.program, clause) {
             self.unchecked.extend(self.variables.names.keys());
         }
         for index in schedule(&clause.body, &mut Bound::default()) {
@@ -169,7 +155,7 @@ impl<'p> Translator<'p> {
 
     /// Adds the goals that match an atom, and returns the call among them.
     fn call(&mut self, atom: &Atom, names_all: bool) -> String {
-        let (names, mut postponed) = (self.names, Vec::new());
+        let (names, mut postponed) = (&self.prolog.names, Vec::new());
         let argument = |term| match term {
             &Term::Wildcard if names_all => self.variables.fresh("V"),
             Term::Offset(..) | Term::Arithmetic(_) if !self.bound.knows(term) => {
@@ -189,16 +175,14 @@ impl<'p> Translator<'p> {
     }
 
     fn known_atom(&mut self, atom: &Atom) -> String {
-        let names = self.names;
-        applied(&names[atom.relation], atom.terms.iter().map(|term| self.value(term)))
+        applied(&self.prolog.names[atom.relation], atom.terms.iter().map(|term| self.value(term)))
     }
 
     fn compare(&mut self, left: &Term, comparator: Comparator, right: &Term) {
-        if !(self.bound.knows(left) && self.bound.knows(right)) {
-            let (target, source) =
-                if self.bound.knows(left) { (right, left) } else { (left, right) };
-            let value = self.value(source);
-            return self.unify(target, &value);
+        let (known, other) = if self.bound.knows(left) { (left, right) } else { (right, left) };
+        if !self.bound.knows(other) {
+            let value = self.value(known);
+            return self.unify(other, &value);
         }
         // The standard order of terms is ours too: integers first, then text by character.
         let test = match comparator {
@@ -232,7 +216,7 @@ impl<'p> Translator<'p> {
         let stem = match term {
             Term::Offset(variable, _) => self.variables.name(*variable).to_owned(),
             Term::Arithmetic(_) => "V".to_owned(),
-            _ => return self.written(term),
+            _ => return self.prolog.term(term, &self.variables),
         };
         term.for_each_use(&mut |variable, _| {
             if self.unchecked.remove(&variable) {
@@ -240,11 +224,7 @@ impl<'p> Translator<'p> {
             }
         });
         let result = self.variables.fresh(&stem);
-        self.goals.push(format!("{result} is {}", self.written(term)));
+        self.goals.push(format!("{result} is {}", self.prolog.term(term, &self.variables)));
         result
-    }
-
-    fn written(&self, term: &Term) -> String {
-        self.variables.spell(term, &self.program.constants, |value| constant(self.program, value))
     }
 }

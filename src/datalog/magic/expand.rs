@@ -237,20 +237,9 @@ impl<'p> Rewriter<'p> {
 
     fn emit_step(&mut self, expansion: Expansion, length: usize, literal: &Literal) {
         let before = self.atom(expansion, expansion.first + length, self.scope.columns());
-        let scope = &mut self.scope;
-        scope.note_ranges(literal, &self.source.constants);
-        let mut translate = |atom: &Atom| Atom {
-            terms: atom.terms.iter().map(|term| scope.translate(term)).collect(),
-            ..*atom
-        };
-        let literal = match literal {
-            Literal::Positive(atom) => Literal::Positive(translate(atom)),
-            Literal::Negative(atom) => Literal::Negative(translate(atom)),
-            Literal::Compare(left, comparator, right, span) => {
-                Literal::Compare(scope.translate(left), *comparator, scope.translate(right), *span)
-            }
-        };
-        let columns = scope.head_columns().collect();
+        self.scope.note_ranges(literal, &self.source.constants);
+        let literal = literal.map_terms(|term| self.scope.translate(term));
+        let columns = self.scope.head_columns().collect();
         self.emit_prefix(expansion, length + 1, columns, [Literal::Positive(before), literal]);
     }
 

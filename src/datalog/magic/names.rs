@@ -1,6 +1,5 @@
 //! Names for the relations that the rewrite adds.
 
-use std::fmt::Write;
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
@@ -47,11 +46,8 @@ pub(super) fn name_relations(source: &Program, calls: &[AdornedCall], rewritten:
 
 fn push_number(name: &mut String, number: usize) {
     name.push('_');
-    // Most are one digit, and formatting would be a large part of the whole rewrite.
-    match char::from_digit(number as u32, 10) {
-        Some(digit) => name.push(digit),
-        None => write!(name, "{number}").expect("a string takes any text"),
-    }
+    // `format!` would be a large part of the whole rewrite.
+    name.push_str(itoa::Buffer::new().format(number));
 }
 
 /// Keeps a program's names unique.

@@ -107,11 +107,7 @@ impl Scope {
     /// A term of bound variables, as the current clause spells it.
     pub(super) fn spell(&self, term: &Term) -> Term {
         if let Term::Arithmetic(parts) = term {
-            return Term::Arithmetic(Box::new((
-                self.spell(&parts.0),
-                parts.1,
-                self.spell(&parts.2),
-            )));
+            return Term::arithmetic(self.spell(&parts.0), parts.1, self.spell(&parts.2));
         }
         let Some((variable, offset)) = term.as_offset() else { return term.clone() };
         let (column, base) = self.states[variable].carried.expect("the variable is bound");

@@ -23,7 +23,6 @@ pub(super) struct ProgramReader<'t, 'p> {
     pub(super) previous: Span,
     /// The variables of the current statement as written, `None` being `_`.
     pub(super) mentions: Vec<(Option<Variable>, Span)>,
-    text: &'t str,
     tokens: Scanner<'t>,
     /// Each relation, and where it is first written, if in this text.
     relations: HashMap<String, (RelationId, Option<Span>)>,
@@ -38,17 +37,7 @@ impl<'t, 'p> ProgramReader<'t, 'p> {
         let (token, span) = tokens.next();
         let (previous, mentions) = (Span::default(), Vec::new());
         let may_add_relations = true;
-        Self {
-            program,
-            token,
-            span,
-            previous,
-            mentions,
-            text,
-            tokens,
-            relations,
-            may_add_relations,
-        }
+        Self { program, token, span, previous, mentions, tokens, relations, may_add_relations }
     }
 
     pub(super) fn statements(mut self) -> Result<(), Problem> {
@@ -236,9 +225,10 @@ impl<'t, 'p> ProgramReader<'t, 'p> {
             Token::End => Diagnostic::error(format!("expected {expected}, but the text ends"))
                 .mark(self.previous, "after this"),
             _ => {
-                let found: String = self.text[self.span.range()].chars().take(40).collect();
+                let text = self.tokens.text;
+                let found: String = text[self.span.range()].chars().take(40).collect();
                 let error = Diagnostic::error(format!("expected {expected}, found `{found}`"));
-                let gap = &self.text[self.previous.end as usize..self.span.start as usize];
+                let gap = &text[self.previous.end as usize..self.span.start as usize];
                 if expected.contains("`.`") && gap.contains(['\n', '\r']) {
                     error.mark(self.previous, "a full stop may be missing after this").at(self.span)
                 } else {

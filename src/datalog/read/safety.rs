@@ -13,6 +13,26 @@ pub(super) fn check_safety(
     body: &[Literal],
     mentions: &[(Option<Variable>, Span)],
 ) -> Vec<Diagnostic> {
+    // Whether each `_` is a whole argument in the body, in the order written.
+    let mut harmless = Vec::new();
+    head.terms.iter().for_each(|t| note_wildcards(t, false, &mut harmless));
+    for literal in body {
+        literal.terms().for_each(|t| note_wildcards(t, literal.atom().is_some(), &mut harmless));
+    }
+    let unbound = |bound: &Bound| -> Vec<Diagnostic> {
+        let (mut harmless, mut reported) = (harmless.iter().copied(), HashSet::new());
+        let error = |&(variable, span): &(Option<Variable>, Span)| match variable {
+            None => (harmless.next() == Some(false)).then(|| {
+                Diagnostic::error("`_` is unsafe here: it has no value")
+                    .at(span)
+                    .hint("`_` can only be a whole argument of an atom in the body")
+            }),
+            Some(variable) => (!bound.contains(variable) && reported.insert(variable))
+                .then(|| unsafe_variable(program.variable_name(variable), variable, body).at(span)),
+        };
+        mentions.iter().filter_map(error).collect()
+    };
+
     let mut bound = Bound::default();
     schedule(body, &mut bound);
     // In `p(X, Y*2)`, an unbound Y keeps the atom from binding X. The error should name just Y, so
@@ -20,36 +40,8 @@ pub(super) fn check_safety(
     let mut blameless = bound.clone();
     let atoms = body.iter().filter(|literal| matches!(literal, Literal::Positive(_)));
     blameless.bind(atoms.flat_map(Literal::terms));
-    let errors = unbound(program, head, body, mentions, &blameless);
-    if errors.is_empty() { unbound(program, head, body, mentions, &bound) } else { errors }
-}
-
-fn unbound(
-    program: &Program,
-    head: &Atom,
-    body: &[Literal],
-    mentions: &[(Option<Variable>, Span)],
-    bound: &Bound,
-) -> Vec<Diagnostic> {
-    // Whether each `_` is a whole argument in the body, in the order written.
-    let mut harmless = Vec::new();
-    head.terms.iter().for_each(|t| note_wildcards(t, false, &mut harmless));
-    for literal in body {
-        literal.terms().for_each(|t| note_wildcards(t, literal.atom().is_some(), &mut harmless));
-    }
-    let mut harmless = harmless.into_iter();
-
-    let mut reported = HashSet::new();
-    let error = |&(variable, span): &(Option<Variable>, Span)| match variable {
-        None => (harmless.next() == Some(false)).then(|| {
-            Diagnostic::error("`_` is unsafe here: it has no value")
-                .at(span)
-                .hint("`_` can only be a whole argument of an atom in the body")
-        }),
-        Some(variable) => (!bound.contains(variable) && reported.insert(variable))
-            .then(|| unsafe_variable(program.variable_name(variable), variable, body).at(span)),
-    };
-    mentions.iter().filter_map(error).collect()
+    let errors = unbound(&blameless);
+    if errors.is_empty() { unbound(&bound) } else { errors }
 }
 
 fn note_wildcards(term: &Term, is_harmless: bool, out: &mut Vec<bool>) {

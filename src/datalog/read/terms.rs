@@ -119,7 +119,7 @@ impl ProgramReader<'_, '_> {
             (Some(by), Operator::Add, None) => shifted(&right, by),
             _ => None,
         };
-        Ok(folded.unwrap_or_else(|| Term::Arithmetic(Box::new((left, operator, right)))))
+        Ok(folded.unwrap_or_else(|| Term::arithmetic(left, operator, right)))
     }
 }
 

@@ -65,7 +65,7 @@ const SYMBOLS: &[(&str, Token)] = &[
 
 #[derive(Clone)]
 pub(super) struct Scanner<'t> {
-    text: &'t str,
+    pub(super) text: &'t str,
     at: usize,
 }
 

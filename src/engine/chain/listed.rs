@@ -2,18 +2,16 @@
 
 use hashbrown::HashMap;
 
-use super::{Automaton, Chart, Decoding, Edge, Link, Plan, Position, Split};
+use super::{Adjacency, Automaton, Chart, Decoding, Link, Plan, Position, Split};
 use crate::datalog::RelationId;
 
 /// The facts of a program's own relations, with the plan's prefixes worked out when asked for.
 #[derive(Debug)]
 pub struct ListedChart {
     plan: Plan,
-    positions: u32,
     /// Sorted.
     facts: Vec<(RelationId, Position, Position)>,
-    /// Sorted.
-    edges: Vec<Edge>,
+    leaving: Adjacency,
     /// The one link that defines each prefix.
     definitions: Vec<Option<Link>>,
     /// Where each prefix ends, by origin; ascending.
@@ -38,18 +36,9 @@ impl ListedChart {
         }
         facts.sort_unstable();
         facts.dedup();
-        let mut edges = input.edges.clone();
-        edges.sort_unstable();
-        let (positions, prefix_rows) = (input.positions, HashMap::new());
-        Self {
-            plan: plan.clone(),
-            positions,
-            facts,
-            edges,
-            definitions,
-            prefix_rows,
-            decoding: Decoding::default(),
-        }
+        let (prefix_rows, decoding) = Default::default();
+        let (plan, leaving) = (plan.clone(), Adjacency::leaving(input));
+        Self { plan, facts, leaving, definitions, prefix_rows, decoding }
     }
 
     fn definition(&self, relation: RelationId) -> Option<Link> {
@@ -71,7 +60,9 @@ impl ListedChart {
             row.dedup();
             if let Some(guard) = self.plan.guard_of[link.head()] {
                 let guard = &self.plan.guards[guard];
-                row.retain(|&to| self.leaving(to).any(|edge| guard.contains(edge.label.index())));
+                row.retain(|&to| {
+                    self.leaving.at(to).iter().any(|arc| guard.contains(arc.0.index()))
+                });
             }
             row.shrink_to_fit();
             // The ends, and about two vectors' worth for the entry in the map.
@@ -88,8 +79,7 @@ impl ListedChart {
         let reached = link.first_operand().map_or(vec![origin], |from| self.row(from, origin));
         match link {
             Link::Step { label, .. } => {
-                let edges = reached.into_iter().flat_map(|at| self.leaving(at));
-                edges.filter(|edge| edge.label == label).map(|edge| edge.to).collect()
+                reached.into_iter().flat_map(|at| self.leaving.over(at, label)).collect()
             }
             Link::Join { right, .. } => {
                 reached.into_iter().flat_map(|at| self.row(right, at)).collect()
@@ -107,11 +97,6 @@ impl ListedChart {
         let first = self.facts.partition_point(|fact| (fact.0, fact.1) < (relation, from));
         let row = self.facts[first..].iter();
         row.take_while(|fact| (fact.0, fact.1) == (relation, from)).map(|fact| fact.2).collect()
-    }
-
-    fn leaving(&self, at: Position) -> impl Iterator<Item = &Edge> {
-        let first = self.edges.partition_point(|edge| edge.from < at);
-        self.edges[first..].iter().take_while(move |edge| edge.from == at)
     }
 }
 
@@ -138,7 +123,7 @@ impl Chart for ListedChart {
         for &(relation, from, to) in &self.facts {
             visit(relation, from, to);
         }
-        for from in 0..self.positions {
+        for from in 0..self.leaving.positions() {
             for prefix in self.plan.program_relations..self.plan.relation_count() {
                 let prefix = RelationId::new(prefix);
                 self.row(prefix, from).into_iter().for_each(|to| visit(prefix, from, to));

@@ -8,8 +8,8 @@ use super::stage::{
     Condition, Continuation, Formula, Matching, Purpose, Stage, StageIndex, Stratum,
 };
 use crate::datalog::{
-    Atom, Bound, Clause, Comparator, ConstantRef, Constants, Literal, Operator, Program,
-    RelationId, Term, Variable, schedule, stratify,
+    Atom, Bound, Clause, Comparator, ConstantRef, Constants, Literal, Program, RelationId, Term,
+    Variable, schedule, stratify,
 };
 use crate::source::{Problem, Span};
 
@@ -31,8 +31,10 @@ pub(super) fn plan(
     dictionary: &Dictionary,
 ) -> Result<StagedProgram, Problem> {
     let constants = &program.constants;
-    for integer in constants.values().filter_map(|value| constants.integer(value)) {
-        of_integer(integer)?;
+    for constant in constants.pooled_constants() {
+        if let ConstantRef::Integer(integer) = constant {
+            of_integer(integer)?;
+        }
     }
     let mut index_count = 0;
     let mut add = |clause: &Clause, stratum: &mut Stratum| {
@@ -133,8 +135,8 @@ impl Stager<'_> {
             rest.iter().map(|&column| &atom.terms[column]).enumerate().collect();
         // Arithmetic may use a variable that this very atom binds.
         terms.sort_by_key(|(_, term)| term.is_arithmetic());
-        let matchings =
-            terms.into_iter().map(|(place, term)| (place, self.matching(term))).collect();
+        let matching = |(place, term)| (place, self.matching(Comparator::Equal, term));
+        let matchings = terms.into_iter().map(matching).collect();
 
         let indexes = &mut self.stratum.indexes[atom.relation.index()];
         let is_same =
@@ -149,23 +151,18 @@ impl Stager<'_> {
     }
 
     fn test(&mut self, left: &Term, comparison: Comparator, right: &Term, span: Span) -> Condition {
-        let (value, matching) = match (self.knows(left), self.knows(right)) {
-            (true, true) => {
-                (self.formula(left), Matching::Compare(comparison, self.formula(right)))
-            }
-            (true, false) => (self.formula(left), self.matching(right)),
-            (false, _) => (self.formula(right), self.matching(left)),
-        };
-        Condition { value, matching, span }
+        // Only an equation can have a side that is not known, so its sides may be swapped.
+        let (known, other) = if self.knows(left) { (left, right) } else { (right, left) };
+        Condition { value: self.formula(known), matching: self.matching(comparison, other), span }
     }
 
-    fn matching(&mut self, term: &Term) -> Matching {
+    fn matching(&mut self, comparison: Comparator, term: &Term) -> Matching {
         match term.as_offset().filter(|_| !self.knows(term)) {
             Some((variable, offset)) => {
                 self.registers.push(variable);
                 Matching::Bind(offset)
             }
-            None => Matching::Compare(Comparator::Equal, self.formula(term)),
+            None => Matching::Compare(comparison, self.formula(term)),
         }
     }
 
@@ -175,24 +172,13 @@ impl Stager<'_> {
 
     fn formula(&self, term: &Term) -> Formula {
         let register = |variable| {
-            let register = self.registers.iter().position(|known| known == variable);
-            Formula::Register(register.expect("the schedule binds a variable before its use"))
+            let register = self.registers.iter().position(|&known| known == variable);
+            register.expect("the schedule binds a variable before its use")
         };
-        let arithmetic = |parts| Formula::Arithmetic(Box::new(parts));
-        match term {
-            Term::Variable(variable) => register(variable),
-            Term::Constant(value) => Formula::Constant(match self.constants.borrowed(*value) {
-                ConstantRef::Integer(integer) => integer,
-                ConstantRef::Text(text) => self.dictionary.datum(text),
-            }),
-            Term::Offset(variable, offset) => {
-                arithmetic((register(variable), Operator::Add, Formula::Constant((*offset).into())))
-            }
-            Term::Arithmetic(parts) => {
-                arithmetic((self.formula(&parts.0), parts.1, self.formula(&parts.2)))
-            }
-            Term::Wildcard => unreachable!("a safe clause never needs the value of `_`"),
-        }
+        Formula::of(term, &register, &|value| match self.constants.borrowed(value) {
+            ConstantRef::Integer(integer) => integer,
+            ConstantRef::Text(text) => self.dictionary.datum(text),
+        })
     }
 }
 

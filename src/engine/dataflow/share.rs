@@ -89,7 +89,7 @@ impl Share {
             })?;
         }
         let constants = &program.constants;
-        let written = constants.values().filter_map(|value| text_of(constants.borrowed(value)));
+        let written = constants.pooled_constants().filter_map(text_of);
         let collector = Collector::new(written.chain(sample.texts()), cluster);
         let mut sharer = Sharer::new(cluster, collector, budget);
         for (id, relation) in program.relations.iter_enumerated() {

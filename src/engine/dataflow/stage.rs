@@ -9,7 +9,8 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::datum::{Datum, Datums, Tagged, is_integer};
-use crate::datalog::{Comparator, Operator};
+use crate::datalog::Comparator;
+use crate::engine::general::Expression;
 use crate::source::Span;
 
 pub(super) type Registers = SmallVec<[Datum; 8]>;
@@ -75,12 +76,7 @@ pub(super) struct Condition {
     pub(super) span: Span,
 }
 
-#[derive(Debug, Hash)]
-pub(super) enum Formula {
-    Register(usize),
-    Constant(Datum),
-    Arithmetic(Box<(Formula, Operator, Formula)>),
-}
+pub(super) type Formula = Expression<Datum>;
 
 #[derive(Debug, Hash)]
 pub(super) enum Matching {
@@ -195,6 +191,10 @@ impl Formula {
         match self {
             Formula::Register(register) => Ok(registers[*register]),
             Formula::Constant(datum) => Ok(*datum),
+            Formula::Offset(register, offset) => {
+                let base = Formula::Register(*register).operand(registers, span)?;
+                integer(base.checked_add((*offset).into()).ok_or(Miss::Overflow(span))?)
+            }
             Formula::Arithmetic(parts) => {
                 let (left, operator, right) = &**parts;
                 let (left, right) =

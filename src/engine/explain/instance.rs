@@ -72,32 +72,17 @@ impl Substitution {
         row: &[Value],
         constants: &mut Constants,
     ) -> Literal {
-        let mut atom = |atom: &Atom| {
-            let computed = |term| {
-                let term = self.term(term, row, constants);
-                let value = integer(&term, constants).map(Constant::Integer);
-                value.map_or(term, |value| Term::Constant(constants.intern(value)))
-            };
-            Atom { terms: atom.terms.iter().map(computed).collect(), ..*atom }
-        };
-        match literal {
-            Literal::Positive(positive) => Literal::Positive(atom(positive)),
-            Literal::Negative(negative) => Literal::Negative(atom(negative)),
-            Literal::Compare(left, comparator, right, span) => {
-                let left = self.term(left, row, constants);
-                Literal::Compare(left, *comparator, self.term(right, row, constants), *span)
-            }
-        }
+        literal.map_terms(|term| {
+            let term = self.term(term, row, constants);
+            let value = literal.atom().and_then(|_| integer(&term, constants));
+            value.map_or(term, |value| Term::Constant(constants.intern(Constant::Integer(value))))
+        })
     }
 
     fn term(&self, term: &Term, row: &[Value], constants: &mut Constants) -> Term {
         if let Term::Arithmetic(parts) = term {
             let left = self.term(&parts.0, row, constants);
-            return Term::Arithmetic(Box::new((
-                left,
-                parts.1,
-                self.term(&parts.2, row, constants),
-            )));
+            return Term::arithmetic(left, parts.1, self.term(&parts.2, row, constants));
         }
         let known = |(variable, offset)| Some((row[*self.places.get(&variable)?], offset));
         match term.as_offset().and_then(known) {
@@ -106,7 +91,7 @@ impl Substitution {
             Some((value, offset)) => {
                 let operator = if offset < 0 { Operator::Subtract } else { Operator::Add };
                 let size = constants.intern(Constant::Integer(i64::from(offset).abs()));
-                Term::Arithmetic(Box::new((Term::Constant(value), operator, Term::Constant(size))))
+                Term::arithmetic(Term::Constant(value), operator, Term::Constant(size))
             }
         }
     }

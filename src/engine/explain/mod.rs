@@ -12,6 +12,7 @@ mod proof;
 use super::general::evaluate;
 use crate::datalog::{Atom, Constants, Literal, Program, Query, Term, magic_sets};
 use crate::source::{Budget, Problem};
+use depths::with_depths;
 pub use near_miss::NearMiss;
 pub use proof::{Proof, ProofStep, ProofStepId, Reason};
 
@@ -52,24 +53,18 @@ pub fn explain(
             evaluate(&magic_sets(program, &with_negated(program, query), budget)?.program, budget)?
         }
     };
-    let (finding, constants) = if model.contains(fact.relation, &values) {
-        let mut depths = depths::Depths::new(program, model, budget)?;
-        (
-            Finding::Holds(proof::prove(program, &mut depths, std::slice::from_ref(fact), budget)?),
-            depths.into_constants(),
-        )
+    let finding = if model.contains(fact.relation, &values) {
+        model = with_depths(program, model, budget)?;
+        Finding::Holds(proof::prove(program, &mut model, std::slice::from_ref(fact), budget)?)
     } else {
-        (
-            Finding::Fails(near_miss::near_misses(program, &mut model, fact)?),
-            model.constants().clone(),
-        )
+        Finding::Fails(near_miss::near_misses(program, &mut model, fact)?)
     };
-    Ok(Explanation { fact: fact.clone(), finding, constants })
+    Ok(Explanation { fact: fact.clone(), finding, constants: model.into_constants() })
 }
 
 /// One proof of several distinct facts that hold, which are its first steps.
 pub fn prove_each(program: &Program, facts: &[Atom], budget: &Budget) -> Result<Proof, Problem> {
-    let mut depths = depths::Depths::new(program, evaluate(program, budget)?, budget)?;
+    let mut depths = with_depths(program, evaluate(program, budget)?, budget)?;
     proof::prove(program, &mut depths, facts, budget)
 }
 

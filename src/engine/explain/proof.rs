@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use hashbrown::HashMap;
 use index_vec::{IndexVec, define_index_type};
 
-use super::depths::Depths;
+use super::depths::depth_of;
 use super::instance::{Substitution, conditions, named_body};
 use crate::datalog::{Atom, Clause, ClauseId, Comparator, Literal, Program, Term, Value, Variable};
 use crate::engine::general::Model;
@@ -43,9 +43,10 @@ pub enum Reason {
     Derived(ClauseId, Vec<ProofStepId>),
 }
 
+/// Proves facts that hold in a model [with depths](super::depths::with_depths).
 pub(super) fn prove(
     program: &Program,
-    depths: &mut Depths,
+    depths: &mut Model,
     facts: &[Atom],
     budget: &Budget,
 ) -> Result<Proof, Problem> {
@@ -58,7 +59,7 @@ pub(super) fn prove(
     for id in (0..).map(ProofStepId::new) {
         let Some(step) = steps.get(id) else { break };
         let Literal::Positive(fact) = &step.literal else { continue };
-        budget.check(depths.model.bytes() + 2 * steps.len() * size_of::<ProofStep>())?;
+        budget.check(depths.bytes() + 2 * steps.len() * size_of::<ProofStep>())?;
         let Some((clause, premises)) =
             best_match(program, depths, &definitions[fact.relation], fact)?
         else {
@@ -81,11 +82,11 @@ pub(super) fn prove(
 /// A given fact has none.
 fn best_match(
     program: &Program,
-    depths: &mut Depths,
+    depths: &mut Model,
     clauses: &[ClauseId],
     fact: &Atom,
 ) -> Result<Option<(ClauseId, Vec<Literal>)>, Problem> {
-    let depth = depths.of(fact)?;
+    let depth = depth_of(depths, fact)?;
     if depth == Value::small(0) {
         return Ok(None);
     }
@@ -96,8 +97,8 @@ fn best_match(
         let mut output = Substitution::new(&body).output;
         let variables = output.len();
         let mut ranked = shallower_than(depth, body, program.variable_count(), &mut output);
-        start_at_the_narrow_end(&mut depths.model, (head, fact), &mut ranked)?;
-        depths.model.solve(&conditions(head, fact, &ranked).0, &output, |row| {
+        start_at_the_narrow_end(depths, (head, fact), &mut ranked)?;
+        depths.solve(&conditions(head, fact, &ranked).0, &output, |row| {
             let (values, depths) = row.split_at(variables);
             let sum = depths.iter().map(|depth| u64::from(depth.bits())).sum();
             if best.as_ref().is_none_or(|best| (sum, id, values) < (best.0, best.1, &best.2)) {
@@ -108,7 +109,7 @@ fn best_match(
     }
     let (_, id, values) = best.expect("a derived fact follows from shallower ones");
     let body = named_body(program, &program.clauses[id]);
-    let (substitution, constants) = (Substitution::new(&body), depths.model.constants_mut());
+    let (substitution, constants) = (Substitution::new(&body), depths.constants_mut());
     Ok(Some((id, body.iter().map(|it| substitution.apply(it, &values, constants)).collect())))
 }
 
@@ -128,12 +129,8 @@ fn shallower_than(
                 let own = Term::Variable(Variable::new(written + output.len()));
                 atom.terms.push(own.clone());
                 output.push(own.clone());
-                tests.push(Literal::Compare(
-                    own,
-                    Comparator::Less,
-                    Term::Constant(depth),
-                    atom.span,
-                ));
+                let limit = Term::Constant(depth);
+                tests.push(Literal::Compare(own, Comparator::Less, limit, atom.span));
             }
             Literal::Negative(atom) => atom.terms.push(Term::Wildcard),
             Literal::Compare(..) => {}

@@ -1,15 +1,15 @@
 //! Computing terms, and matching values against them. A *register* is a numbered slot that holds a
 //! variable's value during a join.
 
-use crate::datalog::{Constant, Constants, Operator, Value};
+use crate::datalog::{Constant, Constants, Operator, Term, Value, Variable};
 
-/// A term whose variables all have values.
-#[derive(Clone, Debug)]
-pub(super) enum Expression {
+/// A term whose variables all have values. `C` is how the engine holds a constant.
+#[derive(Clone, Debug, Hash)]
+pub(in crate::engine) enum Expression<C = Value> {
     Register(usize),
-    Constant(Value),
+    Constant(C),
     Offset(usize, i32),
-    Arithmetic(Box<(Expression, Operator, Expression)>),
+    Arithmetic(Box<(Self, Operator, Self)>),
 }
 
 /// Why an expression has no value.
@@ -18,6 +18,24 @@ pub(super) enum Undefined {
     /// Arithmetic on text. The literal simply does not hold.
     NotInteger,
     Overflow,
+}
+
+impl<C> Expression<C> {
+    /// The term, given the register of each variable and the engine's form of each constant.
+    pub(in crate::engine) fn of(
+        term: &Term,
+        register: &impl Fn(Variable) -> usize,
+        constant: &impl Fn(Value) -> C,
+    ) -> Self {
+        let of = |part| Self::of(part, register, constant);
+        match term {
+            Term::Variable(variable) => Self::Register(register(*variable)),
+            Term::Constant(value) => Self::Constant(constant(*value)),
+            Term::Offset(variable, offset) => Self::Offset(register(*variable), *offset),
+            Term::Arithmetic(it) => Self::Arithmetic(Box::new((of(&it.0), it.1, of(&it.2)))),
+            Term::Wildcard => unreachable!("a safe clause never needs the value of `_`"),
+        }
+    }
 }
 
 impl Expression {

@@ -4,11 +4,11 @@ use std::ops::ControlFlow;
 
 use index_vec::IndexVec;
 
-use super::join::{Database, FactTables, Ledger, NestedLoops, RowSink};
+use super::join::{Database, NestedLoops};
 use super::model::{History, Model};
 use super::plan::{Goal, plan};
 use super::table::Staged;
-use crate::datalog::{Clause, Literal, Program, RelationId, Value, stratify};
+use crate::datalog::{Clause, Literal, Program, RelationId, stratify};
 use crate::source::{Budget, LimitExceeded, Problem};
 
 /// Stops a program that counts for ever. It derives one fact a round, and so would take minutes to
@@ -123,8 +123,14 @@ impl<'p> Fixpoint<'p> {
         };
         let staged = &mut self.staged[head.relation];
         let was_idle = staged.is_idle();
-        let room = staged.room(&self.database.tables[head.relation]);
-        join.run(&mut self.database, &mut Derive { relation: head.relation, staged, room })?;
+        let mut room = staged.room(&self.database.tables[head.relation]);
+        join.run(&mut self.database, move |row, tables, ledger| {
+            if staged.push(row, &mut ledger.bytes) >= room {
+                staged.sift(&tables[head.relation], &mut ledger.bytes);
+                room = staged.room(&tables[head.relation]);
+            }
+            ControlFlow::Continue(())
+        })?;
         if was_idle && !self.staged[head.relation].is_idle() {
             self.touched.push(head.relation);
         }
@@ -149,34 +155,9 @@ impl<'p> Fixpoint<'p> {
         }
         self.rounds += u64::from(!self.changed.is_empty());
         if self.rounds > self.max_rounds {
-            return Err(LimitExceeded::Size {
-                what: "rounds of derivation",
-                limit: self.max_rounds,
-            });
+            let what = "rounds of derivation";
+            return Err(LimitExceeded::Size { what, limit: self.max_rounds });
         }
         Ok(!self.changed.is_empty())
-    }
-}
-
-/// Stages a join's rows as facts.
-struct Derive<'f> {
-    relation: RelationId,
-    staged: &'f mut Staged,
-    room: usize,
-}
-
-impl RowSink for Derive<'_> {
-    #[inline]
-    fn accept(
-        &mut self,
-        row: &[Value],
-        tables: &FactTables,
-        ledger: &mut Ledger,
-    ) -> ControlFlow<()> {
-        if self.staged.push(row, &mut ledger.bytes) >= self.room {
-            self.staged.sift(&tables[self.relation], &mut ledger.bytes);
-            self.room = self.staged.room(&tables[self.relation]);
-        }
-        ControlFlow::Continue(())
     }
 }

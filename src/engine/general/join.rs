@@ -123,17 +123,6 @@ pub(super) struct Lookup {
     pub(super) key_at: usize,
 }
 
-/// Where a join's rows go.
-pub(super) trait RowSink {
-    /// Takes one row, and says whether more are wanted.
-    fn accept(
-        &mut self,
-        row: &[Value],
-        tables: &FactTables,
-        ledger: &mut Ledger,
-    ) -> ControlFlow<()>;
-}
-
 /// An open loop over the rows that one step found.
 struct OpenLoop<'j> {
     step: usize,
@@ -178,11 +167,11 @@ impl Visited {
 }
 
 impl NestedLoops {
-    /// Gives the sink the row of every match, some more than once.
+    /// Gives the sink the row of every match, some more than once, until it says to stop.
     pub(super) fn run(
         &self,
         database: &mut Database,
-        sink: &mut impl RowSink,
+        sink: impl FnMut(&[Value], &FactTables, &mut Ledger) -> ControlFlow<()>,
     ) -> Result<(), Problem> {
         let mut visited = Visited::default();
         let result = self.search(database, &mut visited, sink);
@@ -194,7 +183,7 @@ impl NestedLoops {
         &self,
         database: &mut Database,
         visited: &mut Visited,
-        sink: &mut impl RowSink,
+        mut sink: impl FnMut(&[Value], &FactTables, &mut Ledger) -> ControlFlow<()>,
     ) -> Result<(), Problem> {
         let Database { tables, constants, ledger, registers } = database;
         registers.resize(self.register_count + self.output.len(), Value::default());
@@ -222,10 +211,7 @@ impl NestedLoops {
                     self.span,
                 )?
             {
-                if sink
-                    .accept(&interpreter.registers[self.register_count..], tables, ledger)
-                    .is_break()
-                {
+                if sink(&interpreter.registers[self.register_count..], tables, ledger).is_break() {
                     return Ok(());
                 }
                 while loops.last().is_some_and(|open_loop| open_loop.step >= self.deciding_steps) {

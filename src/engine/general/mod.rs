@@ -22,6 +22,6 @@ mod table;
 
 pub use fixpoint::{evaluate, evaluate_in_steps};
 pub(super) use join::LEAST_BYTES_PER_PAIR;
-#[cfg(feature = "dataflow")]
-pub(super) use join::overflow;
 pub use model::Model;
+#[cfg(feature = "dataflow")]
+pub(super) use {expression::Expression, join::overflow};

@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 
 use index_vec::IndexVec;
 
-use super::join::{Database, FactTables, Ledger, RowSink};
+use super::join::Database;
 use super::plan::{Goal, plan};
 use super::run::SortedRun;
 use crate::datalog::{Constants, Literal, Program, RelationId, Term, Value};
@@ -85,15 +85,7 @@ impl Model {
     ) -> Result<(), Problem> {
         let span = body.first().map_or(Span::default(), Literal::span);
         let join = plan(body, Goal::Witnesses, (output, span), &mut self.database);
-        join.run(&mut self.database, &mut Visit(&mut |row| visit(&row[..output.len()])))
-    }
-}
-
-struct Visit<'v>(&'v mut dyn FnMut(&[Value]) -> ControlFlow<()>);
-
-impl RowSink for Visit<'_> {
-    fn accept(&mut self, row: &[Value], _: &FactTables, _: &mut Ledger) -> ControlFlow<()> {
-        self.0(row)
+        join.run(&mut self.database, |row, _, _| visit(&row[..output.len()]))
     }
 }
 

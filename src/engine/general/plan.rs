@@ -144,14 +144,11 @@ impl JoinPlanner<'_> {
             }
             Literal::Negative(atom) => Operation::Exists(self.lookup(atom, View::All), false),
             Literal::Compare(left, comparator, right, _) => {
-                match (self.knows(left), self.knows(right)) {
-                    (true, true) => Operation::Compare(
-                        self.expression(left),
-                        *comparator,
-                        self.expression(right),
-                    ),
-                    (true, false) => Operation::Assign(self.expression(left), self.matcher(right)),
-                    (false, _) => Operation::Assign(self.expression(right), self.matcher(left)),
+                let (known, other) = if self.knows(left) { (left, right) } else { (right, left) };
+                if self.knows(other) {
+                    Operation::Compare(self.expression(left), *comparator, self.expression(right))
+                } else {
+                    Operation::Assign(self.expression(known), self.matcher(other))
                 }
             }
         }
@@ -185,15 +182,6 @@ impl JoinPlanner<'_> {
     }
 
     fn expression(&self, term: &Term) -> Expression {
-        match term {
-            Term::Variable(variable) => Expression::Register(self.registers[variable]),
-            Term::Constant(value) => Expression::Constant(*value),
-            Term::Offset(variable, offset) => Expression::Offset(self.registers[variable], *offset),
-            Term::Arithmetic(parts) => {
-                let (left, right) = (self.expression(&parts.0), self.expression(&parts.2));
-                Expression::Arithmetic(Box::new((left, parts.1, right)))
-            }
-            Term::Wildcard => unreachable!("a safe clause never needs the value of `_`"),
-        }
+        Expression::of(term, &|variable| self.registers[&variable], &|value| value)
     }
 }
