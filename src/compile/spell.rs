@@ -138,27 +138,22 @@ impl Speller {
         precedence: Option<Precedence>,
         span: Span,
     ) -> Symbol {
-        match class.ranges() {
-            [range] if range.len() == 1 => self.character(range.start(), precedence, span),
-            _ => {
-                let regex = class_regex(class);
-                self.terminal(Terminal {
-                    precedence,
-                    ..Terminal::new(abridge(&regex), true, Pattern::Regex(regex), span)
-                })
-            }
+        if let [range] = class.ranges()
+            && range.len() == 1
+        {
+            return self.character(range.start(), precedence, span);
         }
+        let regex = class_regex(class);
+        self.terminal(Terminal::new(abridge(&regex), true, Pattern::Regex(regex), span), precedence)
     }
 
     fn character(&mut self, character: char, precedence: Option<Precedence>, span: Span) -> Symbol {
         let pattern = Pattern::Literal(character.into());
-        self.terminal(Terminal {
-            precedence,
-            ..Terminal::new(character.into(), false, pattern, span)
-        })
+        self.terminal(Terminal::new(character.into(), false, pattern, span), precedence)
     }
 
-    fn terminal(&mut self, mut terminal: Terminal) -> Symbol {
+    fn terminal(&mut self, mut terminal: Terminal, precedence: Option<Precedence>) -> Symbol {
+        terminal.precedence = precedence;
         if let Some(&id) = self.characters.get(&(terminal.pattern.clone(), terminal.precedence)) {
             return Symbol::Terminal(id);
         }

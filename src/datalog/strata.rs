@@ -9,27 +9,10 @@ use smallvec::SmallVec;
 use super::{Atom, Clause, Literal, Program, RelationId, components};
 use crate::source::Diagnostic;
 
-/// The stratum of each relation. A relation is above all that it negates, and not below any that
-/// it uses.
-#[derive(Clone, Debug)]
-pub struct Strata {
-    stratum: IndexVec<RelationId, usize>,
-}
-
-impl Strata {
-    /// The relation's stratum, from 0. Each is as low as it can be.
-    pub fn of(&self, relation: RelationId) -> usize {
-        self.stratum[relation]
-    }
-
-    /// How many strata there are. A program without negation has one.
-    pub fn count(&self) -> usize {
-        self.stratum.iter().max().map_or(1, |highest| highest + 1)
-    }
-}
-
-/// Finds the strata, or an error for each recursion that passes through a negation.
-pub fn stratify(program: &Program) -> Result<Strata, Vec<Diagnostic>> {
+/// The stratum of each relation, from 0, or an error for each recursion that passes through a
+/// negation. A relation is above all that it negates, not below any that it uses, and otherwise as
+/// low as it can be.
+pub fn stratify(program: &Program) -> Result<IndexVec<RelationId, usize>, Vec<Diagnostic>> {
     let dependencies = Dependencies::new(program);
     let mut reported = vec![false; program.relations.len()];
     let errors: Vec<_> = dependencies
@@ -58,7 +41,7 @@ pub fn stratify(program: &Program) -> Result<Strata, Vec<Diagnostic>> {
             *own = needed.max(*own);
         }
     }
-    Ok(Strata { stratum: component.iter().map(|&component| level[component]).collect() })
+    Ok(component.iter().map(|&component| level[component]).collect())
 }
 
 type Uses = IndexVec<RelationId, SmallVec<[RelationId; 4]>>;

@@ -7,7 +7,7 @@ use super::constituent::Constituent;
 use super::reading::Forest;
 use super::vertex::{Prefix, Vertex, Vertices};
 use crate::engine::chain::Position;
-use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, Transition};
+use crate::grammar::{Grammar, ProductionId, Symbol, Transition};
 use crate::source::LimitExceeded;
 
 /// A prefix with more cuts than this becomes a nonterminal of its own. Any bound keeps the grammar
@@ -17,21 +17,8 @@ const MAX_CUTS: usize = 16;
 /// Lists the cleaned parse-forest grammar: only what is in some tree. See [`Forest::shared`].
 pub struct SharedForest<'f, 'a> {
     forest: &'f mut Forest<'a>,
-    /// Numbered as they are first mentioned, the roots first.
+    /// Its nonterminals. They are numbered as they are first mentioned, the roots first.
     heads: Vertices,
-}
-
-/// A nonterminal of the parse-forest grammar.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Head {
-    /// The nonterminal that it stands for.
-    pub nonterminal: NonterminalId,
-    /// If it stands only for the start of one of that nonterminal's productions: how many symbols.
-    pub dot: Option<u32>,
-    /// Where its span starts.
-    pub from: Position,
-    /// Where its span ends.
-    pub to: Position,
 }
 
 /// A symbol in a production of the parse-forest grammar.
@@ -64,15 +51,17 @@ impl<'a> SharedForest<'_, 'a> {
         self.heads.len()
     }
 
-    /// The head of a number below [`SharedForest::head_count`].
-    pub fn head(&self, number: usize) -> Head {
+    /// The name and span of the head of a number below [`SharedForest::head_count`]. If it stands
+    /// only for the start of a production, its name ends in `before_dot` and how many symbols.
+    pub fn head(&self, number: usize, before_dot: &str) -> (String, Position, Position) {
+        let Grammar { nonterminals, productions, .. } = self.grammar();
         match self.heads[number] {
-            Vertex::Whole(Constituent { nonterminal, from, to }) => {
-                Head { nonterminal, dot: None, from, to }
+            Vertex::Whole(node) => {
+                (nonterminals[node.nonterminal].name.clone(), node.from, node.to)
             }
             Vertex::Prefix(Prefix { production, dot, from, to }) => {
-                let nonterminal = self.grammar().productions[production].lhs;
-                Head { nonterminal, dot: Some(dot), from, to }
+                let name = &nonterminals[productions[production].lhs].name;
+                (format!("{name}{before_dot}{dot}"), from, to)
             }
         }
     }

@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 
 use hashbrown::{HashMap, HashSet};
-use index_vec::{IndexVec, index_vec};
+use index_vec::index_vec;
 
 use super::reading::Forest;
-use super::shared::{Head, Part, SharedForest};
+use super::shared::Part;
 use crate::engine::chain::Position;
 use crate::grammar::{
     Grammar, Nonterminal, NonterminalId, Production, Role, Symbol, TerminalId, Transition,
@@ -34,24 +34,35 @@ pub fn write_forest(
 ) -> Result<(), ForestError> {
     let mut shared = forest.shared();
     let grammar = shared.grammar();
-    let start = quote_name(&grammar.nonterminals[grammar.start].name);
-    let mut names = HeadNames::new(grammar, position);
-    let mut terminals = index_vec![None; grammar.terminals.len()];
-    names.catch_up(&shared);
-    for root in &names.of_heads {
-        writeln!(out, "{start} -> {root}")?;
+    let start = &grammar.nonterminals[grammar.start].name;
+    let tokens = grammar.terminals.iter().filter(|terminal| terminal.named).map(|it| &it.name);
+    let mut taken: HashSet<String> = tokens.chain([start]).cloned().collect();
+    // Unlike any other head's and any token's.
+    let mut new_name = |(stem, from, to)| {
+        let mut name = format!("{stem}_{}_{}", position(from), position(to));
+        while taken.contains(&name) {
+            name.push('_');
+        }
+        quote_name(taken.get_or_insert(name)).into_owned()
+    };
+    let mut names = Vec::new();
+    for root in 0..shared.head_count() {
+        names.push(new_name(shared.head(root, "_first")));
+        writeln!(out, "{} -> {}", quote_name(start), names[root])?;
     }
+    let mut terminals = index_vec![None; grammar.terminals.len()];
     let (mut head, mut line) = (0, String::new());
     while head < shared.head_count() {
         let bodies = shared.expand(head)?;
-        names.catch_up(&shared);
+        let unnamed = names.len()..shared.head_count();
+        names.extend(unnamed.map(|number| new_name(shared.head(number, "_first"))));
         for body in bodies {
             line.clear();
-            line.extend([&*names.of_heads[head], if body.is_empty() { " -> ε" } else { " ->" }]);
+            line.extend([&*names[head], if body.is_empty() { " -> ε" } else { " ->" }]);
             for part in body {
                 line.push(' ');
                 line.push_str(match part {
-                    Part::Head(child) => &names.of_heads[child],
+                    Part::Head(child) => &names[child],
                     Part::Token(Transition { label: terminal, .. }) => terminals[terminal]
                         .get_or_insert_with(|| grammar.quote_symbol(Symbol::Terminal(terminal))),
                 });
@@ -80,14 +91,10 @@ pub fn write_forest_dot(
     writeln!(out, "digraph forest {{\n  ordering=out;")?;
     let (mut tokens, mut number) = (HashMap::new(), 0);
     while number < shared.head_count() {
-        let (head, bodies) = (shared.head(number), shared.expand(number)?);
+        let ((stem, from, to), bodies) = (shared.head(number, "."), shared.expand(number)?);
         let forks = bodies.len() > 1;
-        let label_text = label(&stem(grammar, head, "."), head.from, head.to);
-        writeln!(
-            out,
-            "  n{number} [label={label_text}{}];",
-            if forks { ", color=red" } else { "" }
-        )?;
+        let colour = if forks { ", color=red" } else { "" };
+        writeln!(out, "  n{number} [label={}{colour}];", label(&stem, from, to))?;
         for (index, body) in bodies.into_iter().enumerate() {
             let parent = if forks { format!("n{number}_{index}") } else { format!("n{number}") };
             if forks {
@@ -114,54 +121,13 @@ pub fn write_forest_dot(
     Ok(writeln!(out, "}}")?)
 }
 
-/// A name for each head, unlike any other and any token's.
-struct HeadNames<'a> {
-    grammar: &'a Grammar,
-    position: &'a dyn Fn(Position) -> String,
-    /// As a grammar file writes them.
-    of_heads: Vec<String>,
-    taken: HashSet<String>,
-}
-
-impl<'a> HeadNames<'a> {
-    fn new(grammar: &'a Grammar, position: &'a dyn Fn(Position) -> String) -> Self {
-        let tokens = grammar.terminals.iter().filter(|terminal| terminal.named);
-        let mut taken: HashSet<_> = tokens.map(|terminal| terminal.name.clone()).collect();
-        taken.insert(grammar.nonterminals[grammar.start].name.clone());
-        Self { grammar, position, of_heads: Vec::new(), taken }
-    }
-
-    /// Names the heads that were mentioned since the last call.
-    fn catch_up(&mut self, shared: &SharedForest<'_, '_>) {
-        for number in self.of_heads.len()..shared.head_count() {
-            let head = shared.head(number);
-            let (from, to) = ((self.position)(head.from), (self.position)(head.to));
-            let mut name = format!("{}_{from}_{to}", stem(self.grammar, head, "_first"));
-            while self.taken.contains(&name) {
-                name.push('_');
-            }
-            self.of_heads.push(quote_name(&name).into_owned());
-            self.taken.insert(name);
-        }
-    }
-}
-
-/// A head's name without its span.
-fn stem(grammar: &Grammar, head: Head, before_dot: &str) -> String {
-    let name = &grammar.nonterminals[head.nonterminal].name;
-    head.dot.map_or_else(|| name.clone(), |dot| format!("{name}{before_dot}{dot}"))
-}
-
 /// A grammar that lexes as `grammar` does, mentions just these terminals, and has no precedence.
 fn lexical_part(grammar: &Grammar, used: impl Iterator<Item = TerminalId>) -> Grammar {
     let (start, span) = (NonterminalId::new(0), Span::default());
-    let mut terminals: IndexVec<TerminalId, _> = grammar.terminals.clone();
-    terminals.iter_mut().for_each(|terminal| terminal.precedence = None);
     Grammar {
         nonterminals: index_vec![Nonterminal { name: String::new(), role: Role::Node, span }],
-        terminals,
         productions: index_vec![Production::new(start, used.map(Symbol::Terminal).collect(), span)],
         start,
-        lexing: grammar.lexing.clone(),
+        ..grammar.without_precedence()
     }
 }

@@ -48,12 +48,10 @@ struct Layering<'a> {
 
 impl<'a> Layering<'a> {
     fn new(written: &'a Grammar, nonterminal_of: IndexVec<VariantId, NonterminalId>) -> Self {
-        let mut terminals = written.terminals.clone();
-        terminals.iter_mut().for_each(|terminal| terminal.precedence = None);
-        let (start, lexing) = (nonterminal_of[Variants::START], written.lexing.clone());
+        let start = nonterminal_of[Variants::START];
         let (nonterminals, productions, written_nonterminal, written_production) =
             Default::default();
-        let grammar = Grammar { nonterminals, terminals, productions, start, lexing };
+        let grammar = Grammar { nonterminals, productions, start, ..written.without_precedence() };
         let specialised = Specialised { grammar, written_nonterminal, written_production };
         // Relations are named in lower case, and must not take the user's names there either.
         let names = written.nonterminals.iter().map(|each| each.name.to_lowercase()).collect();

@@ -168,7 +168,7 @@ impl Splitter<'_> {
             if !self.may_be_empty(child) {
                 return cases;
             }
-            case.assume(index, Lead::Empty);
+            case.child(index).lead = Lead::Empty;
         }
         cases.extend((*lead == Lead::Empty).then_some(case));
         cases
@@ -247,7 +247,7 @@ impl Splitter<'_> {
         cases.extend(narrower.filter_map(|starts| self.starting_with(case, index, starts)));
         if self.may_be_empty(child) {
             let mut case = case.clone();
-            case.assume(index, Lead::Empty);
+            case.child(index).lead = Lead::Empty;
             cases.push(case);
         }
     }
@@ -286,10 +286,6 @@ impl Case {
             CaseSymbol::Child(child) => child,
             CaseSymbol::Terminal(_) => unreachable!("nothing is assumed of a terminal"),
         }
-    }
-
-    fn assume(&mut self, index: usize, lead: Lead) {
-        self.child(index).lead = lead;
     }
 }
 

@@ -45,9 +45,10 @@ pub(super) fn plan(
     let empty = || Stratum { indexes: indexes(), ..Stratum::default() };
 
     let levels = stratify(program).map_err(Problem::Invalid)?;
-    let mut strata: Vec<_> = (0..levels.count().max(1)).map(|_| empty()).collect();
+    let highest = levels.iter().copied().max().unwrap_or(0);
+    let mut strata: Vec<_> = (0..=highest).map(|_| empty()).collect();
     for clause in &program.clauses {
-        add(clause, &mut strata[levels.of(clause.head.relation)]);
+        add(clause, &mut strata[levels[clause.head.relation]]);
     }
     let mut selection = empty();
     for (number, pattern) in patterns.iter().enumerate() {

@@ -138,11 +138,8 @@ impl<'c> Sharer<'c> {
                 ConstantRef::Text(text) => match self.collector.mention(text) {
                     Custody::Landmark(index) => FIRST_TEXT + index as Datum,
                     Custody::Own(index) => {
-                        hand.fillings.push(Filling {
-                            fact: self.dealt,
-                            column,
-                            datum: index as Datum,
-                        });
+                        let datum = index as Datum;
+                        hand.fillings.push(Filling { fact: self.dealt, column, datum });
                         self.bytes += size_of::<Filling>();
                         0
                     }

@@ -71,7 +71,7 @@ impl<'p> Fixpoint<'p> {
         let derived = program.derived();
         let mut triggers: IndexVec<_, Vec<Trigger>> = derived.iter().map(|_| Vec::new()).collect();
         let mut clauses: Vec<&Clause> = program.clauses.iter().collect();
-        let stratum = |clause: &Clause| strata.of(clause.head.relation);
+        let stratum = |clause: &Clause| strata[clause.head.relation];
         clauses.sort_by_key(|clause| stratum(clause));
         self.database.ledger.check(&self.database.constants)?;
 
@@ -81,7 +81,7 @@ impl<'p> Fixpoint<'p> {
                 for (index, literal) in clause.body.iter().enumerate() {
                     if let Literal::Positive(atom) = literal
                         && derived[atom.relation]
-                        && strata.of(atom.relation) == stratum(clause)
+                        && strata[atom.relation] == stratum(clause)
                     {
                         let trigger = Trigger { clause, goal: Goal::New(index), join: None };
                         triggers[atom.relation].push(trigger);
@@ -95,7 +95,7 @@ impl<'p> Fixpoint<'p> {
                         .try_for_each(|each| self.fire(each))?;
                 }
             }
-            if stratum(clauses[0]) + 1 < strata.count() {
+            if Some(&stratum(clauses[0])) < strata.iter().max() {
                 clauses.iter().for_each(|c| self.database.tables[c.head.relation].compact());
             }
         }
