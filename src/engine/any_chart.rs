@@ -1,6 +1,7 @@
 //! The one holder of a chain program's facts, whichever engine derived them.
 
 use std::ops::{Deref, DerefMut};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::chain::Chart;
 use super::matrix::MatrixChart;
@@ -14,7 +15,7 @@ pub enum AnyChart {
     /// The matrix engine's rows.
     Matrix(Box<MatrixChart>),
     /// One that only answers questions, as the general engine's list of facts does.
-    Other(Box<dyn Chart + Send + Sync>),
+    Other(Box<dyn Chart + Send + Sync + UnwindSafe + RefUnwindSafe>),
 }
 
 impl AnyChart {

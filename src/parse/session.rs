@@ -30,7 +30,7 @@ pub struct Session {
     pub(super) pipeline: Arc<Pipeline>,
     pub(super) cache: LexerCache,
     /// The caller's own tokens, which stand for the text in hand in place of the lexer's.
-    pub(super) given: Option<Arc<TokenString>>,
+    pub(super) given: Option<TokenString>,
     /// Those that are not in use.
     recognisers: [Option<Recogniser>; OWN + 1],
     /// The last evaluation, with its chart unless the own recogniser holds that.
@@ -79,20 +79,19 @@ impl Session {
         budget: Budget,
     ) -> Result<Evaluation<'_>, Problem> {
         check_length(text)?;
-        let (pipeline, given) = (self.pipeline.clone(), self.given.clone());
-        let mut source = source_of(&pipeline, given.as_deref(), text, 0);
-        if !self.stream(&mut *source, text.len() / BYTES_PER_TOKEN, need, budget)? {
+        if !self.stream(text, None, need, budget)? {
             self.last = Some(self.evaluate_whole(text, need, budget)?);
         }
         Ok(self.evaluation().expect("it was just made"))
     }
 
-    /// Evaluates the clauses on tokens as they come, which [`Session::evaluation`] then has. Gives
-    /// `false`, and takes no token, if the settings need the input whole.
+    /// Evaluates the clauses on a text's tokens as they come, which [`Session::evaluation`] then has.
+    /// A `source` takes the place of the session's own. Gives `false`, and takes no token, if the
+    /// settings need the input whole.
     pub fn stream(
         &mut self,
-        source: &mut dyn TokenSource,
-        likely_tokens: usize,
+        text: &str,
+        source: Option<&mut dyn TokenSource>,
         need: Need,
         budget: Budget,
     ) -> Result<bool, LimitExceeded> {
@@ -104,7 +103,7 @@ impl Session {
             return Ok(false);
         };
         let keeps = need == Need::Facts;
-        let room = if keeps { likely_tokens.min(MAX_RESERVED_TOKENS) } else { 0 };
+        let room = if keeps { (text.len() / BYTES_PER_TOKEN).min(MAX_RESERVED_TOKENS) } else { 0 };
         recogniser.begin(if keeps { Keep::Facts } else { Keep::Waiting }, budget);
         recogniser.reserve(room);
         let mut spans = Spans::with_capacity(room);
@@ -113,6 +112,9 @@ impl Session {
             classes: &mut self.batch,
             spans: keeps.then_some(&mut spans),
         };
+        let mut own = source_of(&self.pipeline, self.given.as_ref(), text, 0);
+        let source: &mut dyn TokenSource =
+            if let Some(source) = source { source } else { &mut *own };
         let driven = drive(source, &mut self.cache, destination, &budget)?;
         let started = budget.now();
         let is_accepted = recogniser.finish(driven.misfit)?;
@@ -213,7 +215,7 @@ impl Session {
     ) -> Result<TokenString, LimitExceeded> {
         check_length(text)?;
         let (mut classes, mut spans) = Default::default();
-        let mut source = source_of(&self.pipeline, self.given.as_deref(), text, offset);
+        let mut source = source_of(&self.pipeline, self.given.as_ref(), text, offset);
         let destination =
             Destination { recogniser: None, classes: &mut classes, spans: Some(&mut spans) };
         let driven = drive(&mut *source, &mut self.cache, destination, budget)?;

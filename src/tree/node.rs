@@ -274,10 +274,11 @@ impl<'t> Node<'t> {
 
     /// What error recovery did here, if this leaf is its work.
     pub fn repair(self) -> Option<Repair> {
+        let is_supplied = || self.tree.supplied.binary_search(&self.from).is_ok();
         match (self.kind, self.terminal()) {
             (NodeKind::Skipped, _) => Some(Repair::Skipped),
             (_, Some(Terminal { pattern: Pattern::Error, .. })) => Some(Repair::Error),
-            (_, Some(_)) if self.tree.supplied.binary_search(&self.from).is_ok() => {
+            (_, Some(_)) if self.span.start == self.span.end && is_supplied() => {
                 Some(Repair::Inserted)
             }
             _ => None,

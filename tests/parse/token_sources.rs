@@ -52,7 +52,7 @@ fn a_source_can_lex_by_what_the_parser_demands() {
     assert!(!session.evaluate(text, Need::Verdict, budget).unwrap().is_accepted());
 
     let mut source = ByContext { grammar: &grammar, text, offset: 0 };
-    assert!(session.stream(&mut source, 0, Need::Facts, budget).unwrap());
+    assert!(session.stream(text, Some(&mut source), Need::Facts, budget).unwrap());
     let tree = first_tree(&mut session.evaluation().unwrap(), text).unwrap();
     assert_eq!(tree.to_string(), r#"(S (T "<" (T "<" (T "n") ">") ">") ">>" (T "n"))"#);
 }

@@ -1,7 +1,6 @@
 //! A parse that is fed a token at a time.
 
 use std::fmt;
-use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::Parser;
 use crate::engine::chain::Position;
@@ -122,10 +121,6 @@ impl Completer {
         Ok(fits)
     }
 }
-
-// A session can hold any engine's chart, which the compiler cannot vouch for. This one never does.
-impl UnwindSafe for Completer {}
-impl RefUnwindSafe for Completer {}
 
 impl fmt::Debug for Completer {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {

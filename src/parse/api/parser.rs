@@ -62,7 +62,7 @@ impl Parser {
         let pipeline =
             Pipeline::new(grammar.model.clone(), grammar.options.settings, &grammar.budget());
         let pipeline = Arc::new(pipeline.map_err(|problem| grammar.error(problem))?);
-        Ok(Self { pipeline, grammar: grammar.clone(), sessions: Pool::default() })
+        Ok(Self { pipeline, grammar: grammar.clone(), sessions: Pool::new() })
     }
 
     /// The grammar, which has the warnings about it.
@@ -131,7 +131,7 @@ impl Parser {
     pub fn recognise_stream(&self, stream: impl Read) -> Result<bool, Error> {
         let (mut session, budget) = (self.sessions.lend(&self.pipeline), self.grammar.budget());
         let mut scanner = StreamScanner::new(&self.pipeline.lexer, stream, budget);
-        if !session.stream(&mut scanner, 0, Need::Verdict, budget)? {
+        if !session.stream("", Some(&mut scanner), Need::Verdict, budget)? {
             let error = Diagnostic::error("with these options a text is needed whole");
             return Err(Error::invalid([error.unplaced()]));
         }
@@ -213,7 +213,7 @@ impl Parser {
                 budget.check(size_of_val(&given.classes[..]) + given.spans.bytes())?;
             }
         }
-        session.given = Some(given.into());
+        session.given = Some(given);
         Ok(Parse::new(self, input, session))
     }
 

@@ -22,22 +22,21 @@ pub(super) struct HugePages;
 unsafe impl GlobalAlloc for HugePages {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's contract is the same.
         if is_mapped(layout) {
-            map(mapped_len(layout.size()), 0)
-        } else {
-            unsafe { SmallBlocks.alloc(layout) }
+            return map(mapped_len(layout.size()), 0);
         }
+        // SAFETY: the caller's contract is the same.
+        unsafe { SmallBlocks.alloc(layout) }
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's contract is the same, and a new mapping is all zeros.
         if is_mapped(layout) {
-            map(mapped_len(layout.size()), 0)
-        } else {
-            unsafe { SmallBlocks.alloc_zeroed(layout) }
+            // A new mapping is all zeros.
+            return map(mapped_len(layout.size()), 0);
         }
+        // SAFETY: the caller's contract is the same.
+        unsafe { SmallBlocks.alloc_zeroed(layout) }
     }
 
     #[inline]
