@@ -30,16 +30,16 @@ const NO_TERMINAL: ConstantRef = ConstantRef::Integer(0);
 /// use dlparse::graph::{GraphOptions, PathQuery};
 /// use dlparse::{Grammar, Limits, query::Cluster};
 ///
-/// let (grammar, mut edges) = (Grammar::new("S -> a a")?, "1 a 2\n2 a 3".into());
+/// let (grammar, edges) = (Grammar::new("S -> a a")?, "1 a 2\n2 a 3");
 /// let member = Cluster::new(2).join(Limits::new())?;
-/// let paths = member.paths(&grammar, &mut edges, &GraphOptions::new(), &PathQuery::new())?;
-/// assert!(paths.pairs().eq([("1".into(), "3".into())]));
+/// let paths = member.paths(&grammar, edges, &GraphOptions::new(), &PathQuery::new())?;
+/// assert!(paths.pairs().unwrap().eq([("1".into(), "3".into())]));
 /// # Ok::<(), dlparse::Error>(())
 /// ```
 pub struct GatheredPaths {
     answer: Option<Answer>,
-    /// The relation of the pairs.
-    relation: RelationId,
+    /// The relation of the pairs, unless they were only counted.
+    relation: Option<RelationId>,
     warnings: Vec<Message>,
     statistics: RunStats,
 }
@@ -53,11 +53,11 @@ impl Member {
     pub fn paths(
         self,
         grammar: &Grammar,
-        edges: &mut TextReader,
+        edges: impl Into<TextReader>,
         options: &GraphOptions,
         query: &PathQuery,
     ) -> Result<GatheredPaths, Error> {
-        self.gather_paths(Gather::Facts, grammar, edges, options, query)
+        self.gather_paths(Gather::Facts, grammar, &mut edges.into(), options, query)
     }
 
     /// As [`Member::paths`], but only the number of pairs is gathered, so they need not fit in one
@@ -68,11 +68,11 @@ impl Member {
     pub fn count_paths(
         self,
         grammar: &Grammar,
-        edges: &mut TextReader,
+        edges: impl Into<TextReader>,
         options: &GraphOptions,
         query: &PathQuery,
     ) -> Result<GatheredPaths, Error> {
-        self.gather_paths(Gather::Counts, grammar, edges, options, query)
+        self.gather_paths(Gather::Counts, grammar, &mut edges.into(), options, query)
     }
 
     fn gather_paths(
@@ -94,17 +94,13 @@ impl Member {
         let (program, facts) =
             path_program(&grammar.model, &query, &budget).map_err(|it| grammar.error(it))?;
         let pairs = &program.queries[0].atom;
+        let relation = matches!(gather, Gather::Facts).then_some(pairs.relation);
         let request = Request { patterns: vec![pairs.clone()], gather };
         let (answer, statistics) =
             self.evaluate(&program, &grammar.source, &request, "pairs", &budget, |visit| {
                 list.for_each(|edge| facts.of(edge, &mut *visit))
             })?;
-        Ok(GatheredPaths {
-            answer,
-            relation: pairs.relation,
-            warnings: list.into_warnings(),
-            statistics,
-        })
+        Ok(GatheredPaths { answer, relation, warnings: list.into_warnings(), statistics })
     }
 }
 
@@ -114,15 +110,15 @@ impl GatheredPaths {
         Some(self.answer.as_ref()?.counts[0])
     }
 
-    /// The pairs that were gathered here, in the order of [`Paths::pairs`](super::Paths::pairs).
-    pub fn pairs(&self) -> impl Iterator<Item = (Cow<'_, str>, Cow<'_, str>)> {
-        self.answer.iter().flat_map(|Answer { program, .. }| {
-            let name = |vertex| match program.constants.borrowed(vertex) {
-                ConstantRef::Integer(number) => number.to_string().into(),
-                ConstantRef::Text(name) => name.into(),
-            };
-            program.relations[self.relation].facts().map(move |fact| (name(fact[0]), name(fact[1])))
-        })
+    /// The pairs, in the order of [`Paths::pairs`](super::Paths::pairs). `None` if they were only
+    /// counted, or this is not process 0.
+    pub fn pairs(&self) -> Option<impl Iterator<Item = (Cow<'_, str>, Cow<'_, str>)>> {
+        let program = &self.answer.as_ref()?.program;
+        let name = |vertex| match program.constants.borrowed(vertex) {
+            ConstantRef::Integer(number) => number.to_string().into(),
+            ConstantRef::Text(name) => name.into(),
+        };
+        Some(program.relations[self.relation?].facts().map(move |it| (name(it[0]), name(it[1]))))
     }
 
     /// As [`Graph::warnings`](super::Graph::warnings).

@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::options::PathQuery;
 use crate::error::Error;
+use crate::query::unplaced;
 use crate::source::{Diagnostic, escape_for_terminal, nearest_name};
 
 /// Is shown the name of each vertex, at least once.
@@ -34,7 +35,7 @@ pub(super) fn spell_ends(
         if let Some(nearest) = likeliest(name, &mut for_each_name)? {
             error = error.hint(format!("did you mean {}?", quoted(&nearest)));
         }
-        return Err(Error::invalid([error.unplaced()]));
+        return Err(unplaced(error));
     }
     Ok(spelled)
 }

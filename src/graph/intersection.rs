@@ -11,6 +11,7 @@ use crate::error::Error;
 use crate::forest::{Forest, Guide, InputEdges};
 use crate::grammar::Transition;
 use crate::parse::Grammar;
+use crate::query::unplaced;
 use crate::source::{Budget, Diagnostic};
 
 /// The program, its input and its engine.
@@ -49,7 +50,7 @@ impl<'a> Intersection<'a> {
         let choice = choose(engine, Ok(&compiled.plan), input.runs_forward(&compiled.plan));
         let choice = choice.map_err(|refusal| {
             let error = Diagnostic::error(refusal.to_string());
-            Error::invalid([error.hint("the matrix engine takes cycles too").unplaced()])
+            unplaced(error.hint("the matrix engine takes cycles too"))
         })?;
         Ok(Self { choice, compiled, input, grammar, transitions })
     }

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::io::Write;
-use std::ops::ControlFlow;
 
 use super::intersection::Intersection;
 use super::regular::{Acceptor, Nfa};
@@ -12,6 +11,7 @@ use crate::error::Error;
 use crate::forest::{Forest, ForestError};
 use crate::grammar::{LexerMode, TerminalId};
 use crate::parse::Grammar;
+use crate::query::error_in;
 use crate::source::{Input, Message, Problem, Span, Spans};
 use crate::tools::Wording;
 use crate::tree::{Count, ForestFormat, Tree};
@@ -23,15 +23,14 @@ use crate::tree::{Count, ForestFormat, Tree};
 /// [`Error::Invalid`] if the sweep is asked to read a pattern that repeats without bound.
 ///
 /// ```
-/// use std::ops::ControlFlow;
 /// use dlparse::graph::Pattern;
 ///
 /// let grammar = dlparse::Grammar::new("E -> E '+' E | '(' E ')' | 'n'")?;
 /// let pattern = Pattern::new(&grammar, "n .{4}")?;
-/// assert_eq!(pattern.count_trees()?.to_u128(), Some(3));
+/// assert_eq!(pattern.count()?.to_u128(), Some(3));
 ///
-/// let shortest = Pattern::new(&grammar, "'(' .*")?.for_each_sentence(ControlFlow::Break)?;
-/// assert_eq!(shortest.unwrap().text(), Some("( n )"));
+/// let shortest = Pattern::new(&grammar, "'(' .*")?.shortest()?;
+/// assert_eq!(shortest.unwrap().text.as_deref(), Some("( n )"));
 /// # Ok::<(), dlparse::Error>(())
 /// ```
 #[derive(Clone)]
@@ -44,9 +43,13 @@ pub struct Pattern {
 
 /// A sentence that a [`Pattern`] matches.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Sentence {
-    terminals: Vec<String>,
-    text: Option<String>,
+    /// Its terminals, as messages show them: `NUM`, `'+'`.
+    pub terminals: Vec<String>,
+    /// A short text that lexes to it. There is none if a token has no pattern, say, or two tokens
+    /// cannot be kept apart.
+    pub text: Option<String>,
 }
 
 impl Pattern {
@@ -79,43 +82,38 @@ impl Pattern {
     }
 
     /// How many trees the matching sentences have in all.
-    pub fn count_trees(&self) -> Result<Count, Error> {
+    pub fn count(&self) -> Result<Count, Error> {
         self.with_forest(true, |forest, _| Ok(Count(forest.count()?)))
     }
 
-    /// Visits each matching sentence once, shortest first, until `visit` breaks off with a value.
-    /// There may be infinitely many.
-    pub fn for_each_sentence<B>(
-        &self,
-        mut visit: impl FnMut(Sentence) -> ControlFlow<B>,
-    ) -> Result<Option<B>, Error> {
-        self.with_forest(false, |forest, _| {
-            let Some(mut wording) = self.wording(forest)? else { return Ok(None) };
-            for sentence in forest.sentences()? {
-                let sentence = sentence?;
-                let terminals = sentence.iter().map(|&terminal| self.name(terminal)).collect();
-                let text = wording.plain(&sentence);
-                if let ControlFlow::Break(value) = visit(Sentence { terminals, text }) {
-                    return Ok(Some(value));
-                }
-            }
-            Ok(None)
-        })
+    /// A shortest matching sentence, if there is any.
+    pub fn shortest(&self) -> Result<Option<Sentence>, Error> {
+        self.with_sentences(|all| all.next().transpose())?
     }
 
-    /// Visits each tree of the matching sentences once, until `visit` breaks off with a value. There
-    /// may be infinitely many, and the first is that of a shortest sentence.
+    /// Gives the first `most` matching sentences to `visit`, shortest first, and says whether there
+    /// are more. An error of `visit` ends it.
+    pub fn for_each_sentence<E: From<Error>>(
+        &self,
+        most: usize,
+        visit: impl FnMut(Sentence) -> Result<(), E>,
+    ) -> Result<bool, E> {
+        self.with_sentences(|all| visit_first(all, most, visit))?
+    }
+
+    /// As [`Pattern::for_each_sentence`], for their trees. The first is that of a shortest sentence.
     ///
     /// A leaf has a shortest text of its terminal, or its name if it has none. Spaces stand between
     /// the leaves, unless the grammar lexes by characters.
-    pub fn for_each_tree<B>(
+    pub fn for_each_tree<E: From<Error>>(
         &self,
-        mut visit: impl FnMut(Tree<'static>) -> ControlFlow<B>,
-    ) -> Result<Option<B>, Error> {
+        most: usize,
+        visit: impl FnMut(Tree<'static>) -> Result<(), E>,
+    ) -> Result<bool, E> {
         let gap = if self.grammar.model.lexing.mode == LexerMode::Chars { "" } else { " " };
         self.with_forest(true, |forest, _| {
-            let Some(mut wording) = self.wording(forest)? else { return Ok(None) };
-            for derivation in forest.trees()? {
+            let Some(mut wording) = self.wording(forest)? else { return Ok(Ok(false)) };
+            let trees = forest.trees()?.map(|derivation| {
                 let (derivation, mut text, mut spans) =
                     (derivation?, String::new(), Spans::default());
                 for step in derivation.path() {
@@ -124,19 +122,15 @@ impl Pattern {
                     spans.extend(&[Span::new(text.len(), text.len() + word.len())]);
                     text.extend([&word, gap]);
                 }
-                if let ControlFlow::Break(value) =
-                    visit(derivation.into_tree(&text, spans).into_owned())
-                {
-                    return Ok(Some(value));
-                }
-            }
-            Ok(None)
-        })
+                Ok(derivation.into_tree(&text, spans).into_owned())
+            });
+            Ok(visit_first(trees, most, visit))
+        })?
     }
 
     /// Writes the forest of all those trees, and returns whether there is any. If not, it writes
     /// nothing. As a grammar, it derives just the matching sentences. A failed write is [`Error::Io`].
-    pub fn write_forest(&self, out: impl Write, format: ForestFormat) -> Result<bool, Error> {
+    pub fn write_forest(&self, out: &mut impl Write, format: ForestFormat) -> Result<bool, Error> {
         self.with_forest(true, |forest, states| {
             if forest.is_empty() {
                 return Ok(false);
@@ -160,12 +154,7 @@ impl Pattern {
         }
         let glossary = Glossary::new(&grammar.model).map_err(|it| grammar.error(it))?;
         let locator = input.locator();
-        let mut nfa = read(input.text(), glossary).map_err(|problem| match problem {
-            Problem::Invalid(errors) => {
-                Error::invalid(errors.into_iter().map(|it| locator.locate(it)))
-            }
-            limit => Error::of(limit, &input.nameplate()),
-        })?;
+        let mut nfa = read(input.text(), glossary).map_err(|it| error_in(input, it))?;
         let warnings = nfa.warnings.drain(..).map(|it| locator.locate(it)).collect();
         Ok(Self { grammar, nfa, warnings })
     }
@@ -188,6 +177,22 @@ impl Pattern {
             .with_forest(spans, budget, |forest| read(forest, &states))
     }
 
+    fn with_sentences<T>(
+        &self,
+        read: impl FnOnce(&mut dyn Iterator<Item = Result<Sentence, Error>>) -> T,
+    ) -> Result<T, Error> {
+        self.with_forest(false, |forest, _| {
+            let Some(mut wording) = self.wording(forest)? else {
+                return Ok(read(&mut std::iter::empty()));
+            };
+            Ok(read(&mut forest.sentences()?.map(|sentence| {
+                let sentence = sentence?;
+                let terminals = sentence.iter().map(|&terminal| self.name(terminal)).collect();
+                Ok(Sentence { terminals, text: wording.plain(&sentence) })
+            })))
+        })
+    }
+
     /// None if there is no sentence to put into words.
     fn wording(&self, forest: &Forest<'_>) -> Result<Option<Wording>, Error> {
         let wording = (!forest.is_empty()).then(|| Wording::new(&self.grammar.model));
@@ -199,17 +204,15 @@ impl Pattern {
     }
 }
 
-impl Sentence {
-    /// Its terminals, as messages show them: `NUM`, `'+'`.
-    pub fn terminals(&self) -> &[String] {
-        &self.terminals
-    }
-
-    /// A short text that lexes to it. There is none if a token has no pattern, say, or two tokens
-    /// cannot be kept apart.
-    pub fn text(&self) -> Option<&str> {
-        self.text.as_deref()
-    }
+/// Says whether there are more. One that is beyond a limit counts, as all that was asked for is done.
+fn visit_first<T, E: From<Error>>(
+    all: impl Iterator<Item = Result<T, Error>>,
+    most: usize,
+    mut visit: impl FnMut(T) -> Result<(), E>,
+) -> Result<bool, E> {
+    let mut all = all.fuse();
+    all.by_ref().take(most).try_for_each(|item| visit(item?))?;
+    Ok(all.next().is_some())
 }
 
 impl fmt::Debug for Pattern {

@@ -10,7 +10,7 @@ use crate::engine::Engine;
 ///
 /// let grammar = dlparse::Grammar::new("siblings -> parent parent_r")?;
 /// let options = GraphOptions::new().columns("label,from,to").inverse("_r");
-/// let graph = Graph::read(&grammar, &mut "parent bob ann\nparent cy ann".into(), &options)?;
+/// let graph = Graph::read(&grammar, "parent bob ann\nparent cy ann", &options)?;
 /// assert_eq!((graph.vertex_count(), graph.edge_count()), (3, 4));
 /// # Ok::<(), dlparse::Error>(())
 /// ```
@@ -30,7 +30,7 @@ pub struct GraphOptions {
 /// use dlparse::graph::{Graph, GraphOptions, PathQuery};
 ///
 /// let grammar = dlparse::Grammar::new("S -> S a | a")?;
-/// let graph = Graph::read(&grammar, &mut "1 a 2\n2 a 3".into(), &GraphOptions::new())?;
+/// let graph = Graph::read(&grammar, "1 a 2\n2 a 3", &GraphOptions::new())?;
 /// assert_eq!(graph.paths(&PathQuery::new())?.count(), 3);
 /// assert_eq!(graph.paths(&PathQuery::new().source("2"))?.count(), 1);
 /// # Ok::<(), dlparse::Error>(())

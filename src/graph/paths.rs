@@ -1,7 +1,6 @@
 //! The answer to a path query, by the names of its vertices.
 
 use std::fmt;
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -20,15 +19,15 @@ use crate::source::escape_for_terminal;
 /// `&mut self`.
 ///
 /// ```
-/// use std::ops::ControlFlow;
 /// use dlparse::graph::{Graph, GraphOptions, PathQuery};
 ///
 /// let grammar = dlparse::Grammar::new("S -> a S b | a b")?;
-/// let graph = Graph::read(&grammar, &mut "x a x\nx b y\ny b z".into(), &GraphOptions::new())?;
+/// let graph = Graph::read(&grammar, "x a x\nx b y\ny b z", &GraphOptions::new())?;
 /// let mut paths = graph.paths(&PathQuery::new())?;
 /// assert!(paths.pairs().eq([("x", "y"), ("x", "z")]));
-/// let first = paths.for_each_witness(|path| ControlFlow::Break(path.to_string()))?;
-/// assert_eq!(first.unwrap(), "x -a-> x -b-> y");
+/// let mut all = Vec::new();
+/// paths.for_each_witness(|path| Ok::<_, dlparse::Error>(all.push(path.to_string())))?;
+/// assert_eq!(all[0], "x -a-> x -b-> y");
 /// # Ok::<(), dlparse::Error>(())
 /// ```
 pub struct Paths {
@@ -78,15 +77,15 @@ impl Paths {
         self.pairs.in_order(order).map(move |(from, to)| (names[from as usize], names[to as usize]))
     }
 
-    /// Visits a shortest path for each pair, in the order of [`Paths::pairs`], until `visit` breaks
-    /// off with a value. This evaluates the query again, and keeps more facts.
+    /// Visits a shortest path for each pair, in the order of [`Paths::pairs`]. An error of `visit`
+    /// ends it. This evaluates the query again, and keeps more facts.
     ///
     /// # Errors
     /// [`Error::Limit`].
-    pub fn for_each_witness<'g, B>(
+    pub fn for_each_witness<'g, E: From<Error>>(
         &'g mut self,
-        mut visit: impl FnMut(Witness<'g>) -> ControlFlow<B>,
-    ) -> Result<Option<B>, Error> {
+        mut visit: impl FnMut(Witness<'g>) -> Result<(), E>,
+    ) -> Result<(), E> {
         let PathSearch { grammar, edges, .. } = &self.search;
         let pairs: Vec<_> = self.pairs.in_order(edges.vertices.sorted()).collect();
         let (names, labels) =

@@ -19,8 +19,8 @@ use crate::source::{Message, TextReader};
 /// use dlparse::graph::{Graph, GraphOptions};
 ///
 /// let grammar = dlparse::Grammar::new("S -> call S return | ε")?;
-/// let mut text = "source,target,type\nmain,f,call\nf,log,write\n".into();
-/// let graph = Graph::read(&grammar, &mut text, &GraphOptions::new())?;
+/// let text = "source,target,type\nmain,f,call\nf,log,write\n";
+/// let graph = Graph::read(&grammar, text, &GraphOptions::new())?;
 /// assert!(graph.vertices().eq(["main", "f", "log"]));
 /// assert_eq!(graph.edge_count(), 1);
 /// # Ok::<(), dlparse::Error>(())
@@ -43,9 +43,10 @@ impl Graph {
     /// [`Error::Grammar`] if a token's regex is refused; or [`Error::Limit`].
     pub fn read(
         grammar: &Grammar,
-        text: &mut TextReader,
+        text: impl Into<TextReader>,
         options: &GraphOptions,
     ) -> Result<Self, Error> {
+        let text = &mut text.into();
         let mut builder = EdgesBuilder::new(text.scan(|it| it.size()), options, grammar.budget());
         let mut list = EdgeList::open(grammar, text, options)?;
         list.for_each(|edge| builder.add(edge))?;

@@ -5,7 +5,6 @@
 //! `S -> b a` over `3 -b-> 2 -a-> 1` from 3, and the answers are turned round again.
 
 use std::borrow::Cow;
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
@@ -98,12 +97,12 @@ impl PathSearch {
 
     /// Visits the start and the edges of a shortest path for each of the pairs, which must be among
     /// the answers.
-    pub(super) fn witnesses<B>(
+    pub(super) fn witnesses<E: From<Error>>(
         &self,
         pairs: &[Pair],
         budget: &Budget,
-        mut visit: impl FnMut(Position, &[Transition]) -> ControlFlow<B>,
-    ) -> Result<Option<B>, Error> {
+        mut visit: impl FnMut(Position, &[Transition]) -> Result<(), E>,
+    ) -> Result<(), E> {
         let spans = pairs.iter().map(|&pair| self.turned(pair));
         self.intersection(budget)?.with_forest(spans, budget, |forest| {
             let shortest = forest.shortest()?;
@@ -114,12 +113,12 @@ impl PathSearch {
                 if self.is_mirrored {
                     path = path.iter().rev().map(backwards).collect();
                 }
-                if let ControlFlow::Break(value) = visit(pair.0, &path) {
-                    return Ok(Some(value));
+                if let Err(error) = visit(pair.0, &path) {
+                    return Ok(Err(error));
                 }
             }
-            Ok(None)
-        })
+            Ok(Ok(()))
+        })?
     }
 
     fn intersection(&self, budget: &Budget) -> Result<Intersection<'_>, Error> {

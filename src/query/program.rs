@@ -242,12 +242,12 @@ impl fmt::Debug for Program {
 }
 
 /// An error that is about no text.
-pub(super) fn unplaced(error: Diagnostic) -> Error {
+pub(crate) fn unplaced(error: Diagnostic) -> Error {
     Error::invalid([error.unplaced()])
 }
 
 /// A problem whose spans count from the start of this input.
-pub(super) fn error_in(input: Input, problem: Problem) -> Error {
+pub(crate) fn error_in(input: Input, problem: Problem) -> Error {
     let Problem::Invalid(errors) = problem else { return Error::of(problem, &input.nameplate()) };
     let locator = input.locator();
     Error::invalid(errors.into_iter().map(|error| locator.locate(error)))

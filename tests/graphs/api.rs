@@ -2,7 +2,6 @@
 //! programs, so it may only ever be added to.
 
 use std::fmt::{Debug, Display};
-use std::ops::ControlFlow;
 
 #[cfg(feature = "dataflow")]
 use dlparse::graph::GatheredPaths;
@@ -12,12 +11,13 @@ use dlparse::{
     TextReader, Tree,
 };
 
-/// Compiles only if each of the types has the traits.
-macro_rules! have {
-    ([$($bounds:tt)+]: $($type:ty),+) => {{
-        fn check<T: $($bounds)+>() {}
-        $(check::<$type>();)+
-    }};
+use crate::have;
+
+fn keep<T>(all: &mut Vec<T>) -> impl FnMut(T) -> Result<(), Error> {
+    |item| {
+        all.push(item);
+        Ok(())
+    }
 }
 
 #[test]
@@ -48,8 +48,8 @@ fn graphs_and_paths_keep_their_shape() -> Result<(), Error> {
     let grammar = Grammar::new("S -> UP UP_r\nUP = /up[0-9]/\nUP_r = /up[0-9]_r/")?;
     let options: GraphOptions =
         GraphOptions::new().columns("to,from,label").inverse("_r").keep_labels(true);
-    let mut text = TextReader::from("Family\nann,bob,up1\nann,cy,up2\n");
-    let graph: Graph = Graph::read(&grammar, &mut text, &options)?;
+    let text = TextReader::from("Family\nann,bob,up1\nann,cy,up2\n");
+    let graph: Graph = Graph::read(&grammar, text, &options)?;
     let warnings: &[Message] = graph.warnings();
     assert_eq!(warnings[0].places()[0].line(), 1);
     assert_eq!(
@@ -68,8 +68,9 @@ fn graphs_and_paths_keep_their_shape() -> Result<(), Error> {
     let seen: (u64, Engine, &str) = (paths.count(), paths.engine(), paths.reason());
     assert_eq!(seen, (1, Engine::Matrix, "it was asked for"));
     assert_eq!(paths.pairs().collect::<Vec<(&str, &str)>>(), [("bob", "cy")]);
-    let first: Option<Witness> = paths.for_each_witness(ControlFlow::Break)?;
-    let path = first.unwrap();
+    let mut all: Vec<Witness> = Vec::new();
+    let (): () = paths.for_each_witness(keep(&mut all))?;
+    let path = &all[0];
     let seen: (&str, &str, &[(&str, &str)]) = (path.from(), path.to(), path.steps());
     assert_eq!(seen, ("bob", "cy", &[("up1", "ann"), ("up2_r", "cy")][..]));
     assert_eq!(path.to_string(), "bob -up1-> ann -up2_r-> cy");
@@ -77,9 +78,9 @@ fn graphs_and_paths_keep_their_shape() -> Result<(), Error> {
     let edges =
         [("bob", "ann"), ("cy", "ann")].map(|(from, to)| (from.to_owned(), "up1", to.to_owned()));
     let graph: Graph = Graph::from_edges(&grammar, edges, &options.keep_labels(false))?;
-    let first =
-        graph.paths(&query)?.for_each_witness(|path| ControlFlow::Break(path.to_string()))?;
-    assert_eq!(first.unwrap(), "bob -UP-> ann -UP_r-> cy");
+    let (mut paths, mut all) = (graph.paths(&query)?, Vec::new());
+    paths.for_each_witness(keep(&mut all))?;
+    assert_eq!(all[0].to_string(), "bob -UP-> ann -UP_r-> cy");
     Ok(())
 }
 
@@ -89,30 +90,39 @@ fn patterns_keep_their_shape() -> Result<(), Error> {
     let pattern: Pattern = Pattern::new(&grammar, "(NUM '+') NUM")?;
     let warnings: &[Message] = pattern.warnings();
     assert_eq!(warnings[0].places()[0].span(), 0..9);
-    let (has_match, count): (bool, Count) = (pattern.has_match()?, pattern.count_trees()?);
+    let (has_match, count): (bool, Count) = (pattern.has_match()?, pattern.count()?);
     assert!(has_match && count.to_u128() == Some(1));
 
-    let first: Option<Sentence> = pattern.for_each_sentence(ControlFlow::Break)?;
+    let first: Option<Sentence> = pattern.shortest()?;
     let sentence = first.unwrap();
-    let (terminals, text): (&[String], Option<&str>) = (sentence.terminals(), sentence.text());
+    let (terminals, text): (&[String], Option<&str>) =
+        (&sentence.terminals, sentence.text.as_deref());
     assert_eq!((terminals.join(" ").as_str(), text), ("NUM '+' NUM", Some("1 + 1")));
-    let first: Option<Tree<'static>> = pattern.for_each_tree(ControlFlow::Break)?;
-    assert_eq!(first.unwrap().to_string(), r#"(E (E "1") "+" (E "1"))"#);
+    let (mut sentences, endless) = (Vec::new(), Pattern::new(&grammar, ".*")?);
+    let has_more: bool = endless.for_each_sentence(2_usize, keep(&mut sentences))?;
+    assert!(has_more && sentences.len() == 2);
+    let mut trees: Vec<Tree<'static>> = Vec::new();
+    let has_more: bool = pattern.for_each_tree(1_usize, keep(&mut trees))?;
+    assert!(!has_more);
+    assert_eq!(trees[0].to_string(), r#"(E (E "1") "+" (E "1"))"#);
 
     let pattern: Pattern =
         Pattern::automaton(&grammar, &Source::new("a.fsa", "p NUM q\naccept q"))?;
     let mut forest = Vec::new();
     let has_trees: bool = pattern.write_forest(&mut forest, ForestFormat::Grammar)?;
     assert!(has_trees && forest.starts_with(b"E -> E_p_q\nE_p_q -> NUM\n"));
-    assert!(!Pattern::new(&grammar, "'+'")?.write_forest(&mut [][..], ForestFormat::Dot)?);
-    assert!(matches!(pattern.write_forest(&mut [][..], ForestFormat::Dot), Err(Error::Io(_))));
+    assert!(!Pattern::new(&grammar, "'+'")?.write_forest(&mut &mut [0; 0][..], ForestFormat::Dot)?);
+    assert!(matches!(
+        pattern.write_forest(&mut &mut [0; 0][..], ForestFormat::Dot),
+        Err(Error::Io(_))
+    ));
     Ok(())
 }
 
 #[test]
 fn what_is_wrong_is_an_error_that_names_no_flag() -> Result<(), Error> {
     let (grammar, options) = (Grammar::new("S -> a S | a")?, GraphOptions::new());
-    let read = |text: &str, options| Graph::read(&grammar, &mut text.into(), &options).unwrap_err();
+    let read = |text: &str, options| Graph::read(&grammar, text, &options).unwrap_err();
     let graph = Graph::from_edges(&grammar, [("x", "a", "x")], &options)?;
     for (error, setting) in [
         (read("1 b 2", options.clone()), Some(Setting::Columns)),
@@ -143,14 +153,17 @@ fn paths_on_dataflow_keep_their_shape() -> Result<(), Error> {
     use dlparse::query::{Cluster, RunStats};
 
     have!([Send + Sync + Debug + 'static]: GatheredPaths);
-    let (grammar, mut text) = (Grammar::new("S -> a a")?, TextReader::from("1 a 2\n2 a x"));
+    let (grammar, text) = (Grammar::new("S -> a a")?, "1 a 2\n2 a x");
     let (options, query) = (GraphOptions::new(), PathQuery::new());
     let member = || Cluster::new(1).join(dlparse::Limits::new());
-    let paths: GatheredPaths = member()?.paths(&grammar, &mut text, &options, &query)?;
-    assert_eq!(paths.pairs().collect::<Vec<(Cow<str>, Cow<str>)>>(), [("1".into(), "x".into())]);
+    let paths: GatheredPaths = member()?.paths(&grammar, text, &options, &query)?;
+    assert_eq!(
+        paths.pairs().unwrap().collect::<Vec<(Cow<str>, Cow<str>)>>(),
+        [("1".into(), "x".into())]
+    );
     let (warnings, statistics): (&[Message], &RunStats) = (paths.warnings(), paths.statistics());
     assert!(warnings.is_empty() && statistics.given_facts == 2);
-    let counted: GatheredPaths = member()?.count_paths(&grammar, &mut text, &options, &query)?;
-    assert_eq!((counted.count(), counted.pairs().count()), (Some(1_u64), 0));
+    let counted: GatheredPaths = member()?.count_paths(&grammar, text, &options, &query)?;
+    assert_eq!((counted.count(), counted.pairs().is_none()), (Some(1_u64), true));
     Ok(())
 }

@@ -1,7 +1,5 @@
 //! Every engine and strategy against the oracle, on random grammars and graphs.
 
-use std::ops::ControlFlow;
-
 use dlparse::graph::{Graph, GraphOptions, PathQuery};
 use dlparse::internal::grammar::Transition;
 use dlparse::{Engine, Grammar, Strategy};
@@ -42,7 +40,7 @@ fn pairs_and_witnesses_agree_with_ascent() {
         } else {
             let lines: String =
                 named.map(|(from, label, to)| format!("{from} {label} {to}\n")).collect();
-            Graph::read(&grammar, &mut lines.as_str().into(), &GraphOptions::new())
+            Graph::read(&grammar, lines.as_str(), &GraphOptions::new())
         };
         let graph = graph.unwrap();
         let vertices: Vec<_> = graph.vertices().collect();
@@ -87,9 +85,9 @@ fn pairs_and_witnesses_agree_with_ascent() {
                     });
                     let word: Vec<_> = path.steps().iter().map(|step| terminal(step.0)).collect();
                     assert!(engine != Engine::Auto || is_sentence(&model, &word));
-                    ControlFlow::<()>::Continue(())
+                    Ok::<_, dlparse::Error>(())
                 });
-                assert!(checked.unwrap().is_none() && pairs.next().is_none());
+                assert!(checked.is_ok() && pairs.next().is_none());
             }
         }
     }

@@ -1,7 +1,6 @@
 //! Random patterns against a regex engine, and their sentences against trying every short word.
 
 use std::collections::BTreeSet;
-use std::ops::ControlFlow;
 
 use dlparse::graph::Pattern;
 use dlparse::internal::grammar::TerminalId;
@@ -44,12 +43,12 @@ fn short_words() -> Vec<Vec<TerminalId>> {
 fn words_of_trees(pattern: &str) -> Vec<String> {
     let grammar = Grammar::new("S -> ε | L | L L | L L L | L L L L\nL -> 'a' | 'b' | 'c'").unwrap();
     let (pattern, mut words) = (Pattern::new(&grammar, pattern).unwrap(), Vec::new());
-    let listed = pattern.for_each_tree(|tree| {
+    let listed = pattern.for_each_tree(usize::MAX, |tree| {
         words.push(tree.root().text().replace(' ', ""));
-        ControlFlow::<()>::Continue(())
+        Ok::<_, dlparse::Error>(())
     });
-    assert!(listed.unwrap().is_none());
-    assert_eq!(pattern.count_trees().unwrap().to_u128(), Some(words.len() as u128));
+    assert!(!listed.unwrap());
+    assert_eq!(pattern.count().unwrap().to_u128(), Some(words.len() as u128));
     words
 }
 
@@ -83,15 +82,22 @@ fn sentences_are_the_words_that_both_accept() {
             let options = Options::new().strategy(strategy).engine(engine);
             let grammar = Grammar::read(Source::new("grammar", &text), &options).unwrap();
             let mut listed: Vec<Vec<_>> = Vec::new();
-            let ended = Pattern::new(&grammar, &pattern).unwrap().for_each_sentence(|sentence| {
-                if sentence.terminals().len() > LONGEST {
-                    return ControlFlow::Break(());
-                }
-                listed.push(
-                    sentence.terminals().iter().map(|it| terminal(it.trim_matches('\''))).collect(),
-                );
-                ControlFlow::Continue(())
-            });
+            let ended = Pattern::new(&grammar, &pattern).unwrap().for_each_sentence(
+                expected.len() + 1,
+                |sentence| {
+                    if sentence.terminals.len() > LONGEST {
+                        return Ok(());
+                    }
+                    listed.push(
+                        sentence
+                            .terminals
+                            .iter()
+                            .map(|it| terminal(it.trim_matches('\'')))
+                            .collect(),
+                    );
+                    Ok::<_, dlparse::Error>(())
+                },
+            );
             assert!(ended.is_ok() && listed.is_sorted_by_key(Vec::len), "seed {seed}");
             listed.sort();
             assert!(listed.iter().eq(&expected), "seed {seed}: {listed:?}");

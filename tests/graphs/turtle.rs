@@ -1,5 +1,8 @@
 //! Graphs in Turtle.
 
+use dlparse::graph::{Graph, GraphOptions};
+use dlparse::{Error, Grammar, Options, Source};
+
 use crate::common::{Run, Sandbox};
 
 /// Each edge of the file that has one of a few labels, as `from -label-> to`.
@@ -73,4 +76,46 @@ fn no_nesting_overflows_the_stack() {
         let sandbox = Sandbox::new().with("g", "S -> p").with("e.ttl", text);
         assert_eq!(sandbox.run(&["paths", "g", "e.ttl", "--count"]).ok(), pairs);
     }
+}
+
+#[test]
+fn an_unclosed_term_swallows_no_statement() {
+    for broken in [
+        "<a> <p> <http://x .\n<b> <p> <http://y> .\n",
+        "<a> <p> \"x .\n<b> <p> y\" .\n",
+        "<a> <p> 'x .\n<b> <p> y' .\n",
+    ] {
+        for opening in ["<c> <p> <d> .\n", "@prefix : <e#> .\n"] {
+            for name in ["e", "e.ttl"] {
+                edges(name, format!("{opening}{broken}")).exits(2);
+            }
+        }
+    }
+}
+
+#[test]
+fn relative_iris_stay_relative() {
+    let run = edges("e.ttl", "<x> <p> </x>, <#x>, <//x>, <>, \"1\"^^<x> .");
+    let ends = ["\"1\"^^<x>", "<#x>", "<//x>", "</x>", "<>"];
+    assert_eq!(run.ok(), ends.map(|end| format!("<x> -p-> {end}\n")).concat());
+}
+
+#[test]
+fn a_vertex_may_be_named_like_a_directive() {
+    for name in ["@base", "@prefix"] {
+        let run = edges("e", format!("{name}\tp\tx\nx\tp\ty\n"));
+        assert_eq!(run.ok(), format!("{name} -p-> x\nx -p-> y\n"));
+    }
+    assert_eq!(edges("e", "prefix std: <vector>\nx p y\n").ok(), "x -p-> y\n");
+    assert_eq!(edges("e", "@prefix\t:\t<e#>\t.\n:x\t:p\t:y\t.\n").ok(), "<e#x> -p-> <e#y>\n");
+}
+
+#[test]
+fn long_names_count_against_the_limit_on_memory() {
+    let options = Options::new().max_memory(1 << 20);
+    let grammar = Grammar::read(Source::new("g", "S -> p"), &options).unwrap();
+    let triples: String = (0..100).map(|it| format!(":v{it} <p> <y> .\n")).collect();
+    let text = format!("@prefix : <{}> .\n{triples}", "x".repeat(50_000));
+    let read = Graph::read(&grammar, text.as_str(), &GraphOptions::new());
+    assert!(matches!(read, Err(Error::Limit(_))));
 }

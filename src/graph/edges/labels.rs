@@ -14,6 +14,8 @@ use crate::source::{Diagnostic, escape_for_terminal, is_hidden};
 /// The cache of labels is cleared when it has this many. Most graphs have far fewer, but every edge
 /// may have a label of its own.
 const MAX_REMEMBERED: usize = 1 << 16;
+/// It is cleared at this size too, since it counts against no limit.
+const MAX_BYTES: usize = 1 << 23;
 /// More warnings than this would scroll the first off the screen.
 const MAX_WARNINGS: usize = 20;
 
@@ -118,7 +120,7 @@ impl<'g> EdgeLabels<'g> {
 
     #[cold]
     fn remember(&mut self, label: &str) -> u32 {
-        if self.remembered.len() == MAX_REMEMBERED {
+        if self.remembered.len() == MAX_REMEMBERED || self.remembered.bytes() > MAX_BYTES {
             (self.remembered, self.crossings, self.bounds) = (Interner::default(), vec![], vec![0]);
         }
         if !self.resolve(label, None) {

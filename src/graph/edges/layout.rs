@@ -6,8 +6,8 @@ use std::ops::ControlFlow;
 use super::columns::{EdgeColumns, part_named};
 use super::labels::EdgeLabels;
 use super::rows::Notation;
+use super::triples;
 use super::vertices::numeral;
-use super::{triples, turtle};
 use crate::source::table::{Row, RowSyntax, SAMPLE_ROWS, content_lines};
 use crate::source::{Diagnostic, Remark, Scan, ScanError, Setting};
 
@@ -16,6 +16,8 @@ use crate::source::{Diagnostic, Remark, Scan, ScanError, Setting};
 const CLEAR_LEAD: u64 = 10;
 /// A title, a date and the graph's size. A longer run of short lines is more likely a wrong file.
 const MAX_TITLE_LINES: usize = 3;
+/// A file that starts so is Turtle, whether or not it parses.
+const TURTLE_OPENINGS: [&str; 4] = ["@prefix ", "@base ", "PREFIX ", "BASE <"];
 
 /// How the edges of one file are written.
 pub(super) struct EdgeLayout {
@@ -43,9 +45,13 @@ impl EdgeLayout {
             let hint = "convert it to N-Triples or Turtle, with `rapper -o ntriples` for one";
             return Err(head.remark(error.hint(hint)).into());
         }
-        if turtle::is_directive(first) {
+        if TURTLE_OPENINGS.iter().any(|opening| first.starts_with(opening)) {
             return Ok(rdf(Notation::Turtle));
         }
+        // Any other spelling of a directive may be an edge from a vertex called `@base` or `prefix`.
+        let word = first.trim_start_matches('@').to_ascii_lowercase();
+        let may_be_turtle =
+            is_named_turtle || word.starts_with("prefix") || word.starts_with("base");
         if stated.is_some() {
             return Self::of_table(text, stated, labels);
         }
@@ -59,7 +65,7 @@ impl EdgeLayout {
         let mut reads_as_turtle = || try_out(Notation::Turtle, text, SAMPLE_ROWS).is_ok();
         let is_turtle = match by_lines {
             Ok(Self { notation: Notation::NTriples, .. }) => false,
-            Ok(_) => is_named_turtle && reads_as_turtle(),
+            Ok(_) => may_be_turtle && reads_as_turtle(),
             Err(_) => is_named_turtle || reads_as_turtle(),
         };
         if is_turtle { Ok(rdf(Notation::Turtle)) } else { by_lines }

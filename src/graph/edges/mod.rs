@@ -14,6 +14,8 @@ mod triples;
 mod turtle;
 mod vertices;
 
+use std::sync::Arc;
+
 pub(super) use columns::EdgeColumns;
 pub(super) use edge_list::EdgeList;
 pub(super) use labels::{EdgeLabels, WrittenEdge};
@@ -29,9 +31,9 @@ use vertices::{Numbering, VertexNames};
 /// Keeps positions, and the numbers of transitions, well within 31 bits.
 const MAX_SIZE: SizeLimit =
     SizeLimit { what: "vertices or edges in one process", most: 2_000_000_000 };
-/// How many edges are read between two looks at the limits. A look may read the clock, which costs
-/// more than an edge does.
-const CHECK_INTERVAL: u32 = 1 << 14;
+/// How many bytes of names are read between two looks at the limits. A look may read the clock,
+/// which costs more than an edge does. Bytes count, as a prefix in Turtle can make every name huge.
+const CHECK_INTERVAL: usize = 1 << 18;
 
 /// A graph whose edges bear terminals.
 #[derive(Clone)]
@@ -40,8 +42,8 @@ pub(super) struct Edges {
     pub(super) vertices: VertexNames,
     /// One for each edge, and way to follow it.
     pub(super) transitions: Vec<Transition>,
-    /// The label of each transition, if they were to be kept.
-    labels: TextArena,
+    /// The label of each transition, if they were to be kept. A renumbered copy shares them.
+    labels: Arc<TextArena>,
 }
 
 /// Takes in one edge after another.
@@ -51,7 +53,7 @@ pub(super) struct EdgesBuilder<'o> {
     numbering: Numbering,
     transitions: Vec<Transition>,
     labels: TextArena,
-    count: u32,
+    unchecked: usize,
 }
 
 impl Edges {
@@ -68,13 +70,20 @@ impl Edges {
 
 impl<'o> EdgesBuilder<'o> {
     pub(super) fn new(file_bytes: u64, options: &'o GraphOptions, budget: Budget) -> Self {
-        let (transitions, labels, count) = Default::default();
-        Self { options, budget, numbering: Numbering::new(file_bytes), transitions, labels, count }
+        let (transitions, labels, unchecked) = Default::default();
+        Self {
+            options,
+            budget,
+            numbering: Numbering::new(file_bytes),
+            transitions,
+            labels,
+            unchecked,
+        }
     }
 
     #[inline(always)]
     pub(super) fn add(&mut self, edge: WrittenEdge) -> Result<(), LimitExceeded> {
-        let Self { options, budget, numbering, transitions, labels, count } = self;
+        let Self { options, budget, numbering, transitions, labels, unchecked } = self;
         let ends = (numbering.vertex(edge.from), numbering.vertex(edge.to));
         for crossing in edge.crossings {
             let (from, to) = crossing.ends(ends.0, ends.1);
@@ -83,16 +92,17 @@ impl<'o> EdgesBuilder<'o> {
                 labels.push(&crossing.name(edge.label, options.inverse.as_deref()));
             }
         }
-        *count = count.wrapping_add(1);
-        if !count.is_multiple_of(CHECK_INTERVAL) {
+        *unchecked += 1 + edge.from.len() + edge.label.len() + edge.to.len();
+        if *unchecked < CHECK_INTERVAL {
             return Ok(());
         }
+        *unchecked = 0;
         MAX_SIZE.check(numbering.count().max(transitions.len()))?;
         budget.check(size_of_val(&**transitions) + numbering.bytes() + labels.bytes())
     }
 
     pub(super) fn finish(self) -> Edges {
         let Self { numbering, transitions, labels, .. } = self;
-        Edges { vertices: numbering.into_names(), transitions, labels }
+        Edges { vertices: numbering.into_names(), transitions, labels: labels.into() }
     }
 }

@@ -1,22 +1,8 @@
-//! Turtle, read by oxttl. Its terms get the spelling that they have in N-Triples.
+//! Turtle, read by oxttl. Its terms are spelled as in N-Triples, but with language tags in lower
+//! case.
 
 #[cfg(feature = "turtle")]
 pub(super) use reader::for_each;
-
-/// Whether the line declares a prefix or a base, in Turtle's own way or in SPARQL's.
-pub(super) fn is_directive(line: &str) -> bool {
-    let mut words = line.split_whitespace();
-    match words.next().unwrap_or_default() {
-        "@prefix" | "@base" => true,
-        "BASE" => words.next().is_some_and(|iri| iri.starts_with('<')),
-        // A vertex may be called `prefix`.
-        word => {
-            word.eq_ignore_ascii_case("prefix")
-                && words.next().is_some_and(|name| name.contains(":<") || name.ends_with(':'))
-                && line.contains('<')
-        }
-    }
-}
 
 #[cfg(not(feature = "turtle"))]
 pub(super) fn for_each<T>(
@@ -41,13 +27,16 @@ mod reader {
     use crate::graph::edges::triples::canonical;
     use crate::source::{Diagnostic, Remark, Scan, ScanError, Span, TextReader, is_line_end};
 
+    /// The base of a file that declares none. It is cut from the names again, so `<x>` stays `<x>`.
+    /// oxttl's lenient mode needs no base, but lets an unclosed `<` or `"` swallow later statements.
+    const NO_BASE: &str = "dlparse-no-base:";
+
     /// Visits each triple, until `visit` breaks off with a value.
     pub(in crate::graph::edges) fn for_each<T>(
         text: &mut dyn Scan,
         mut visit: impl FnMut([&str; 3]) -> ControlFlow<T>,
     ) -> Result<Option<T>, ScanError> {
-        // Lenient, so that a relative IRI with no base stays as it is written.
-        let mut parser = TurtleParser::new().lenient().low_level();
+        let mut parser = TurtleParser::new().with_base_iri(NO_BASE).expect("an IRI").low_level();
         let (mut names, mut terms) = (Names::default(), <[String; 3]>::default());
         let (mut start, mut idle) = (0, 0);
         while !parser.is_end() {
@@ -104,6 +93,11 @@ mod reader {
         fn spell(&mut self, term: &impl Display, name: &mut String) {
             name.clear();
             write!(name, "{term}").expect("a string can be written to");
+            // An IRI has no `<` in it, and ends its term: `<x>`, or `"1"^^<x>`.
+            let iri = name.ends_with('>').then(|| name.rfind('<')).flatten();
+            if let Some(at) = iri.filter(|at| name[at + 1..].starts_with(NO_BASE)) {
+                name.drain(at + 1..=at + NO_BASE.len());
+            }
             let random = name.strip_prefix("_:").and_then(as_random);
             if let Some(id) = random.filter(|id| !self.written.contains(id)) {
                 let next = self.numbers.len() + 1;

@@ -120,7 +120,7 @@ pub fn check_automaton(pattern: Result<Pattern, Error>, text: &str) {
         Err(error) => return check_messages(error.messages(), text),
     };
     // Counting makes the automaton deterministic, and matching does not.
-    if let (Ok(count), Ok(has_match)) = (pattern.count_trees(), pattern.has_match()) {
+    if let (Ok(count), Ok(has_match)) = (pattern.count(), pattern.has_match()) {
         assert_eq!(count.to_u128() != Some(0), has_match);
     }
 }

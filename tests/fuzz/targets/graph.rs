@@ -15,8 +15,8 @@ libfuzzer_sys::fuzz_target!(|case: &str| {
     // A long comment makes the file's first piece end in the middle of the case.
     let text =
         "#".repeat(TextReader::PIECE_BYTES.saturating_sub(case.len() / 2).max(1)) + "\n" + case;
-    let outcome = |mut reader: TextReader| {
-        let (messages, vertices) = match Graph::read(&GRAMMAR, &mut reader, &options) {
+    let outcome = |reader: TextReader| {
+        let (messages, vertices) = match Graph::read(&GRAMMAR, reader, &options) {
             Ok(graph) => (graph.warnings().to_vec(), graph.vertices().map(String::from).collect()),
             Err(Error::Limit(_)) => return None,
             Err(error) => (error.messages().to_vec(), Vec::new()),

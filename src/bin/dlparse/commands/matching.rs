@@ -1,12 +1,11 @@
 //! `dlparse match`: a grammar intersected with a regular language.
 
 use std::io::Write;
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use dlparse::graph::Pattern;
+use dlparse::graph::{Pattern, Sentence};
 use dlparse::wording::escape_for_terminal;
-use dlparse::{Error, ForestFormat, Grammar, Options, Source, Strategy};
+use dlparse::{ForestFormat, Grammar, Options, Source, Strategy};
 
 use crate::shell::{
     EncodingArgs, Failure, GrammarArgs, LimitArgs, LocalEngineArgs, Outcome, Output, Progress,
@@ -71,7 +70,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         return Ok(Verdict::accepted_if(pattern.has_match()?));
     }
     if args.count {
-        let count = pattern.count_trees()?;
+        let count = pattern.count()?;
         writeln!(out, "{count}")?;
         return Ok(Verdict::accepted_if(count.to_u128() != Some(0)));
     }
@@ -102,29 +101,19 @@ impl Args {
 
     /// Returns whether there is any.
     fn write_sentences(&self, pattern: &Pattern, out: &mut Output) -> Result<bool, Failure> {
-        let (mut written, mut has_warned) = (0, false);
-        // Under `--all` it goes one further, to tell whether there are more.
-        let stopped = pattern.for_each_sentence(|sentence| {
-            if self.all == Some(written) {
-                return ControlFlow::Break(Ok(()));
-            }
-            let text = sentence.text().filter(|_| !self.terminals).map(String::from);
+        let (mut written, mut has_warned) = (0_u64, false);
+        let mut write = |Sentence { terminals, text, .. }| -> Result<(), Failure> {
             if text.is_none() && !self.terminals && !std::mem::replace(&mut has_warned, true) {
                 to_stderr("dlparse: where no text lexes to a sentence, its terminals are shown\n");
             }
-            let text = text.unwrap_or_else(|| sentence.terminals().join(" "));
+            let text = text.filter(|_| !self.terminals).unwrap_or_else(|| terminals.join(" "));
             written += 1;
-            match writeln!(out, "{}", escape_for_terminal(&text)) {
-                Ok(()) if self.all.is_some() => ControlFlow::Continue(()),
-                result => ControlFlow::Break(result),
-            }
-        });
-        let has_more = match stopped {
-            // All that was asked for is written, and only the one further was out of reach.
-            Err(Error::Limit(_)) if self.all == Some(written) => true,
-            stopped => stopped?.transpose()?.is_some() && self.all.is_some(),
+            Ok(writeln!(out, "{}", escape_for_terminal(&text))?)
         };
-        if has_more {
+        let Some(most) = self.all else {
+            return Ok(pattern.shortest()?.map(&mut write).transpose()?.is_some());
+        };
+        if pattern.for_each_sentence(most.try_into().unwrap_or(usize::MAX), write)? {
             out.flush()?;
             to_stderr(&format!("dlparse: more than {written} match; --all=N lists more\n"));
         }

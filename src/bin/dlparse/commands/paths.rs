@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -79,10 +78,8 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
 impl Args {
     /// The command was `started` before the grammar was read.
     fn run_here(&self, grammar: &Grammar, started: Instant, out: &mut Output) -> Outcome {
-        let mut text = open_table(&self.graph, self.encoding.encoding)?;
-        let graph = Graph::read(grammar, &mut text, &self.graph_options())?;
-        // What came through a pipe is held whole, and the query may need the memory.
-        drop(text);
+        let text = open_table(&self.graph, self.encoding.encoding)?;
+        let graph = Graph::read(grammar, text, &self.graph_options())?;
         graph.warnings().iter().for_each(show);
         let reading = started.elapsed();
         // Freeing its rows one by one would only delay the exit.
@@ -102,12 +99,10 @@ impl Args {
         }
         self.conclude(paths.count(), out, |out| {
             if self.witness {
-                let failed = paths.for_each_witness(|path| {
+                return paths.for_each_witness(|path| {
                     let [from, to] = [path.from(), path.to()].map(escape_for_terminal);
-                    writeln!(out, "{from}\t{to}\t{path}")
-                        .map_or_else(ControlFlow::Break, ControlFlow::Continue)
-                })?;
-                return failed.map_or(Ok(()), |error| Err(error.into()));
+                    Ok(writeln!(out, "{from}\t{to}\t{path}")?)
+                });
             }
             // There can be far more pairs than vertices, so look for names to escape only once.
             let is_plain =
@@ -127,21 +122,18 @@ impl Args {
         grammar: &Grammar,
         out: &mut Output,
     ) -> Outcome {
-        let mut text = open_table(&self.graph, self.encoding.encoding)?;
+        let text = open_table(&self.graph, self.encoding.encoding)?;
         let paths = match self.count {
-            true => member.count_paths(grammar, &mut text, &self.graph_options(), &self.query())?,
-            false => member.paths(grammar, &mut text, &self.graph_options(), &self.query())?,
+            true => member.count_paths(grammar, text, &self.graph_options(), &self.query())?,
+            false => member.paths(grammar, text, &self.graph_options(), &self.query())?,
         };
         paths.warnings().iter().for_each(show);
         if self.stats {
-            let statistics = paths.statistics();
-            let [reading, evaluation] =
-                [statistics.reading_time, statistics.evaluation_time].map(show_time);
-            to_stderr(&format!("{statistics}read      {reading}\nevaluate  {evaluation}\n"));
+            crate::shell::show_statistics(paths.statistics(), std::time::Duration::ZERO);
         }
         let Some(count) = paths.count() else { return Ok(Verdict::Accepted) };
         self.conclude(count, out, |out| {
-            Ok(paths.pairs().try_for_each(|(from, to)| {
+            Ok(paths.pairs().into_iter().flatten().try_for_each(|(from, to)| {
                 write_pair(out, &escape_for_terminal(&from), &escape_for_terminal(&to))
             })?)
         })
