@@ -3,10 +3,9 @@
 use super::Session;
 use super::pipeline::SideRoute;
 use super::recogniser::Keep;
-use super::rejection::quote;
 use crate::grammar::{Associativity, LexerMode, Pattern};
 use crate::lex::TokenString;
-use crate::source::{Budget, Problem, Setting};
+use crate::source::{Budget, Problem, Setting, quote};
 
 /// A keyword this many tokens before the error may be its cause.
 const KEYWORDS_BACK: usize = 3;

@@ -1,6 +1,6 @@
 //! Text that looks like what would fit, and is not: the work of word processors and typesetters.
 
-use super::rejection::quote;
+use crate::source::quote;
 
 /// A note if the start of `rest` is not what it seems, or one of the literals that would fit is not.
 pub(super) fn explain<'a>(

@@ -7,8 +7,7 @@ use crate::error::{SyntaxError, Terminal};
 use crate::grammar::{Grammar, LexerMode, TerminalId};
 use crate::lex::Lattice;
 use crate::source::{
-    Budget, Diagnostic, LimitExceeded, Locator, Problem, Setting, Span, escape_for_quotes,
-    nearest_name, one_of,
+    Budget, Diagnostic, LimitExceeded, Locator, Problem, Setting, Span, nearest_name, one_of, quote,
 };
 
 /// The first place at which no sentence goes on as the input does.
@@ -36,8 +35,6 @@ pub(super) enum Found<'a> {
 
 /// A longer list of expected terminals is cut, as it would fill the screen.
 const MAX_LISTED: usize = 40;
-/// A longer token's text is cut, so that the message stays one line.
-const MAX_QUOTED: usize = 30;
 
 impl Session {
     /// Explains a text that was rejected. It reads the text again with the magic program, whatever
@@ -163,13 +160,6 @@ impl Session {
             Ok(session.rejection(recogniser, text, found)?)
         })
     }
-}
-
-/// The user's text as a literal, cut if it is long.
-pub(super) fn quote(text: &str) -> String {
-    let kept = text.char_indices().nth(MAX_QUOTED).map_or(text, |(end, _)| &text[..end]);
-    let more = if kept.len() < text.len() { "…" } else { "" };
-    format!("'{}{more}'", escape_for_quotes(kept))
 }
 
 fn expectation(grammar: &Grammar, expected: &[TerminalId], may_end: bool) -> String {

@@ -43,4 +43,4 @@ pub use text::{Source, Span};
 pub use text_reader::TextReader;
 pub use time::show_time;
 pub use wording::{counted, escape_for_terminal, nearest_name, show_bytes};
-pub(crate) use wording::{escape_for_quotes, is_hidden, one_of};
+pub(crate) use wording::{escape_for_quotes, is_hidden, one_of, quote};

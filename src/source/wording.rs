@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
+/// A longer token's text is cut, so that the message stays one line.
+const MAX_QUOTED: usize = 30;
 /// Names are compared by at most this many characters, as the comparison is quadratic.
 const LONGEST_NAME: usize = 64;
 
@@ -16,6 +18,13 @@ pub fn escape_for_terminal(text: &str) -> Cow<'_, str> {
 pub(crate) fn escape_for_quotes(text: &str) -> String {
     let pieces: Vec<_> = text.split('"').map(|piece| piece.escape_debug().to_string()).collect();
     pieces.join("\"")
+}
+
+/// The user's text as a literal, cut if it is long.
+pub(crate) fn quote(text: &str) -> String {
+    let kept = text.char_indices().nth(MAX_QUOTED).map_or(text, |(end, _)| &text[..end]);
+    let more = if kept.len() < text.len() { "…" } else { "" };
+    format!("'{}{more}'", escape_for_quotes(kept))
 }
 
 /// The candidate that `name` is most likely a misspelling of, if any is close. Case counts for

@@ -15,14 +15,14 @@ use std::ops::Range;
 
 use super::pipeline::SideRoute;
 use super::recogniser::{Checkpoint, Keep, Recogniser};
-use super::rejection::{Found, quote};
+use super::rejection::Found;
 use super::{Rejection, Session};
 use crate::engine::chain::Position;
 use crate::forest::InputEdges;
 use crate::grammar::TerminalId;
 use crate::grammar::analysis::Shortest;
 use crate::lex::LexerCache;
-use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span};
+use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span, quote};
 use crate::tree::Tree;
 use stream::Stream;
 

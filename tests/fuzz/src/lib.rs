@@ -5,13 +5,13 @@ use std::io::Cursor;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
+use dlparse::graph::Pattern;
 use dlparse::internal::grammar::{self, Format, Grammar, ReadOptions};
 use dlparse::internal::parse::{Need, Pipeline, Session, Settings};
-use dlparse::internal::tree::{TreeFormat, TreeWriter};
 use dlparse::internal::source::{
     Budget, Diagnostic, Encoding, Limits, Piecewise, Problem, Remark, Scan, ScanError, Source,
 };
-use dlparse::graph::Pattern;
+use dlparse::internal::tree::{TreeFormat, TreeWriter};
 use dlparse::{Engine, Error, Message, Options, Strategy};
 
 /// The grammar for the readers that need one to know the terminals.
@@ -44,6 +44,7 @@ pub fn scanned<T>(
     mut text: &str,
     read: impl Fn(&mut dyn Scan) -> Result<(T, Vec<Remark>), ScanError>,
 ) -> Option<T> {
+    let whole = text;
     let outcome = |text: &mut dyn Scan| {
         let (value, remarks) = match read(text) {
             Ok((value, remarks)) => (Some(value), remarks),
@@ -51,9 +52,11 @@ pub fn scanned<T>(
             Err(ScanError::Limit(_)) => return None,
         };
         let shown = |remark: Remark| {
-            let (diagnostic, lines) = remark.locate("case", text);
-            check_diagnostics(std::slice::from_ref(&diagnostic), lines.text());
-            diagnostic.render(&lines, false)
+            let message = remark.locate("case", text);
+            for place in message.places() {
+                assert!(whole.get(place.span()).is_some(), "{place:?} is no part of the text");
+            }
+            message.render(false)
         };
         Some((value, remarks.into_iter().map(shown).collect::<Vec<_>>()))
     };
@@ -154,7 +157,8 @@ fn outcome(pipeline: Arc<Pipeline>, input: &str) -> Result<String, Problem> {
         return Ok(format!("{:?}", session.explain(input, budget())?));
     };
     let mut shown = Vec::new();
-    TreeWriter::new(TreeFormat::Json).write(&mut shown, &evaluation.tree(first, input))
+    TreeWriter::new(TreeFormat::Json)
+        .write(&mut shown, &evaluation.tree(first, input))
         .expect("memory can be written to");
     let mut shown = String::from_utf8(shown).expect("a tree is text");
     write!(shown, "{} trees", evaluation.forest().count()?).expect("memory can be written to");

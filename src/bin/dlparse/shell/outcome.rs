@@ -1,12 +1,11 @@
 //! How a command ends, and the exit code for each way.
 
-use std::io::{self, Write};
+use std::io::{self};
 use std::path::Path;
-use std::process::ExitCode;
 
 use dlparse::{DecodeError, Error, Message, Severity};
 
-use super::{Output, backstop, render, to_stderr};
+use super::{backstop, render, to_stderr};
 
 /// What every command returns.
 pub type Outcome = Result<Verdict, Failure>;
@@ -70,7 +69,7 @@ impl Failure {
     }
 
     /// Tells the user, and gives the exit code.
-    fn report(&self) -> u8 {
+    pub(super) fn report(&self) -> u8 {
         to_stderr(&self.message);
         self.exit_code()
     }
@@ -153,17 +152,6 @@ pub fn explain_usage(usage: &clap::Error) -> Outcome {
     }
     printed?;
     Ok(Verdict::Accepted)
-}
-
-/// Writes out what is still buffered, reports any failure, and gives the exit code.
-pub fn conclude(outcome: Outcome, mut out: Output) -> ExitCode {
-    let unwritten = out.flush().err().map(Failure::from).filter(|it| !it.is_closed_pipe());
-    backstop::relax();
-    ExitCode::from(match (outcome, unwritten) {
-        (Err(failure), _) | (Ok(_), Some(failure)) => failure.report(),
-        (Ok(Verdict::Accepted), None) => 0,
-        (Ok(Verdict::Rejected), None) => 1,
-    })
 }
 
 /// The system's words for an error, without its number.

@@ -3,8 +3,9 @@
 use std::fs;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
+use std::process::ExitCode;
 
-use super::{Failure, backstop, progress};
+use super::{Failure, Outcome, Verdict, backstop, progress};
 
 /// Buffered standard output. `main` flushes it, so that a full disk is never missed.
 pub struct Output(BufWriter<Stdout>);
@@ -75,4 +76,15 @@ impl Write for Stdout {
     fn flush(&mut self) -> io::Result<()> {
         io::stdout().flush()
     }
+}
+
+/// Writes out what is still buffered, reports any failure, and gives the exit code.
+pub fn conclude(outcome: Outcome, mut out: Output) -> ExitCode {
+    let unwritten = out.flush().err().map(Failure::from).filter(|it| !it.is_closed_pipe());
+    backstop::relax();
+    ExitCode::from(match (outcome, unwritten) {
+        (Err(failure), _) | (Ok(_), Some(failure)) => failure.report(),
+        (Ok(Verdict::Accepted), None) => 0,
+        (Ok(Verdict::Rejected), None) => 1,
+    })
 }
