@@ -8,7 +8,9 @@ use std::{fmt, io, slice};
 
 pub use syntax::{SyntaxError, Terminal};
 
-use crate::source::{DecodeError, LimitExceeded, Message, Problem, ScanError, Source, TextReader};
+use crate::source::{
+    DecodeError, Diagnostic, Input, LimitExceeded, Message, Problem, ScanError, Source, TextReader,
+};
 
 /// Why a job gave no result. It displays as the command line's message.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -90,7 +92,21 @@ impl Error {
         LimitError(limit.diagnostic().hint(hint).locate(source).into()).into()
     }
 
-    pub(crate) fn invalid(messages: impl IntoIterator<Item = Message>) -> Self {
+    /// A problem whose spans count from the start of this input.
+    pub(crate) fn of_input(problem: Problem, input: Input) -> Self {
+        let Problem::Invalid(errors) = problem else {
+            return Self::of(problem, &input.nameplate());
+        };
+        let locator = input.locator();
+        Self::invalid(errors.into_iter().map(|error| locator.locate(error)))
+    }
+
+    /// An error that is about no text.
+    pub(crate) fn unplaced(error: Diagnostic) -> Self {
+        Self::invalid([error.unplaced()])
+    }
+
+    fn invalid(messages: impl IntoIterator<Item = Message>) -> Self {
         InvalidError(messages.into_iter().collect()).into()
     }
 }

@@ -4,7 +4,6 @@ use hashbrown::HashMap;
 
 use super::options::PathQuery;
 use crate::error::Error;
-use crate::query::unplaced;
 use crate::source::{Diagnostic, escape_for_terminal, nearest_name};
 
 /// Is shown the name of each vertex, at least once.
@@ -35,7 +34,7 @@ pub(super) fn spell_ends(
         if let Some(nearest) = likeliest(name, &mut for_each_name)? {
             error = error.hint(format!("did you mean {}?", quoted(&nearest)));
         }
-        return Err(unplaced(error));
+        return Err(Error::unplaced(error));
     }
     Ok(spelled)
 }

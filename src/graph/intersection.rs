@@ -11,7 +11,6 @@ use crate::error::Error;
 use crate::forest::{Forest, Guide, InputEdges};
 use crate::grammar::Transition;
 use crate::parse::Grammar;
-use crate::query::unplaced;
 use crate::source::{Budget, Diagnostic};
 
 /// The program, its input and its engine.
@@ -50,7 +49,7 @@ impl<'a> Intersection<'a> {
         let choice = choose(engine, Ok(&compiled.plan), input.runs_forward(&compiled.plan));
         let choice = choice.map_err(|refusal| {
             let error = Diagnostic::error(refusal.to_string());
-            unplaced(error.hint("the matrix engine takes cycles too"))
+            Error::unplaced(error.hint("the matrix engine takes cycles too"))
         })?;
         Ok(Self { choice, compiled, input, grammar, transitions })
     }

@@ -11,7 +11,6 @@ use crate::error::Error;
 use crate::forest::{Forest, ForestError};
 use crate::grammar::{LexerMode, TerminalId};
 use crate::parse::Grammar;
-use crate::query::error_in;
 use crate::source::{Input, Message, Problem, Span, Spans};
 use crate::tools::Wording;
 use crate::tree::{Count, ForestFormat, Tree};
@@ -154,7 +153,7 @@ impl Pattern {
         }
         let glossary = Glossary::new(&grammar.model).map_err(|it| grammar.error(it))?;
         let locator = input.locator();
-        let mut nfa = read(input.text(), glossary).map_err(|it| error_in(input, it))?;
+        let mut nfa = read(input.text(), glossary).map_err(|it| Error::of_input(it, input))?;
         let warnings = nfa.warnings.drain(..).map(|it| locator.locate(it)).collect();
         Ok(Self { grammar, nfa, warnings })
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::answers::{Answers, Selection};
 use super::options::{Detail, RunOptions};
-use super::program::{Program, error_in, unplaced};
+use super::program::Program;
 use super::statistics::RunStats;
 use super::table::Table;
 use crate::datalog::{self, Atom, Term};
@@ -59,14 +59,17 @@ impl Cluster {
         for line in line_spans(input.text()) {
             let host = input.text()[line.range()].split('#').next().unwrap_or_default().trim();
             if !host.is_empty() {
-                check_host(host, &hosts).map_err(|error| error_in(input, error.at(line).into()))?;
+                check_host(host, &hosts)
+                    .map_err(|error| Error::of_input(error.at(line).into(), input))?;
                 hosts.push(host.into());
             }
         }
         if process >= hosts.len() {
             let (name, count) = (input.name(), hosts.len());
             let error = format!("there is no process {process}: `{name}` lists {count}");
-            return Err(unplaced(Diagnostic::error(error).hint("processes are counted from 0")));
+            return Err(Error::unplaced(
+                Diagnostic::error(error).hint("processes are counted from 0"),
+            ));
         }
         Ok(Self(dataflow::Cluster { hosts, process, ..self.0 }))
     }
@@ -80,7 +83,7 @@ impl Cluster {
     pub fn join(&self, limits: Limits) -> Result<Member, Error> {
         if !(1..=Self::MAX_WORKERS).contains(&self.0.workers) {
             let error = format!("a process takes from 1 to {} workers", Self::MAX_WORKERS);
-            return Err(unplaced(Diagnostic::error(error)));
+            return Err(Error::unplaced(Diagnostic::error(error)));
         }
         let participant = self.0.clone().join(&Budget::new(limits));
         participant.map(Member).map_err(|why| stopped(why, &Source::nowhere()))
@@ -104,7 +107,9 @@ impl Member {
         options: &RunOptions,
     ) -> Result<Answers, Error> {
         if options.detail == Detail::Steps {
-            return Err(unplaced(Diagnostic::error("the dataflow engine does not list steps")));
+            return Err(Error::unplaced(Diagnostic::error(
+                "the dataflow engine does not list steps",
+            )));
         }
         let budget = Budget::new(options.limits);
         let mut program = program.under(options.strategy, &budget)?;
@@ -198,6 +203,6 @@ fn check_host(host: &str, earlier: &[String]) -> Result<(), Diagnostic> {
 fn stopped(why: Stopped, source: &Source) -> Error {
     match why {
         Stopped::Problem(problem) => Error::of(problem, source),
-        Stopped::Cluster(message) => unplaced(Diagnostic::error(message)),
+        Stopped::Cluster(message) => Error::unplaced(Diagnostic::error(message)),
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::comparison::{Comparison, Figures, Side, Subject, engines_to_compare};
 use super::options::RunOptions;
-use super::program::{Program, unplaced};
+use super::program::Program;
 use crate::compile::Strategy;
 use crate::datalog::ConstantRef;
 use crate::engine::matrix::Wanted;
@@ -33,7 +33,7 @@ impl Program {
     /// [`Error::Invalid`] too if the program came from [`Program::magic`].
     pub fn compare(&self, options: &RunOptions) -> Result<Comparison, Error> {
         if self.is_magic {
-            return Err(unplaced(Diagnostic::error("this program is rewritten already")));
+            return Err(Error::unplaced(Diagnostic::error("this program is rewritten already")));
         }
         // This turns a deadline that all jobs share into a timeout for each.
         let limits = Budget::new(options.limits).limits();

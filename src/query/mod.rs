@@ -45,7 +45,6 @@ pub(crate) use facts::Names;
 pub use facts::{Fact, Facts, Value};
 pub use options::{Detail, RunOptions};
 pub use program::{Dialect, Program};
-pub(crate) use program::{error_in, unplaced};
 pub use proof::Proof;
 pub use statistics::RunStats;
 pub use table::Table;

@@ -91,7 +91,7 @@ impl Program {
         if arity != values.len() {
             let (arguments, given) = (counted(arity, "argument"), values.len());
             let error = Diagnostic::error(format!("`{relation}` has {arguments}, not {given}"));
-            return Err(unplaced(error));
+            return Err(Error::unplaced(error));
         }
         let constant = |value| match value {
             Value::Integer(integer) => ConstantRef::Integer(integer),
@@ -118,11 +118,12 @@ impl Program {
     ) -> Result<(), Error> {
         if self.is_magic {
             let error = Diagnostic::error("magic sets rewrote this program for its own queries");
-            return Err(unplaced(error.hint("set the queries before the rewrite")));
+            return Err(Error::unplaced(error.hint("set the queries before the rewrite")));
         }
         let program = Arc::make_mut(&mut self.inner);
         let read = |text: Input| {
-            let mut query = read_query(program, text.text()).map_err(|it| error_in(text, it))?;
+            let mut query =
+                read_query(program, text.text()).map_err(|it| Error::of_input(it, text))?;
             // It counts bytes of `text`, and would mark the wrong part of the program's source.
             query.atom.span = Span::default();
             Ok(query)
@@ -168,7 +169,7 @@ impl Program {
         match dialect {
             Dialect::Datalog => self.printer().write_program(out, comment)?,
             Dialect::Prolog => write_prolog(out, &self.inner, comment)?,
-            Dialect::Asp => write_asp(out, &self.inner, comment)?.map_err(unplaced)?,
+            Dialect::Asp => write_asp(out, &self.inner, comment)?.map_err(Error::unplaced)?,
         }
         Ok(())
     }
@@ -207,7 +208,9 @@ impl Program {
         }
         if self.inner.queries.is_empty() {
             let error = Diagnostic::error("magic sets need a query");
-            return Err(unplaced(error.hint("add one to the program, as in `?- path(1,X).`")));
+            return Err(Error::unplaced(
+                error.hint("add one to the program, as in `?- path(1,X).`"),
+            ));
         }
         let rewritten = magic_sets(&self.inner, &self.inner.queries, budget)?;
         // Each clause that was cut is quoted beside the first of its parts.
@@ -222,7 +225,7 @@ impl Program {
     }
 
     pub(super) fn relation(&self, name: &str) -> Result<RelationId, Error> {
-        self.inner.find_relation(name).ok_or_else(|| unplaced(self.inner.no_relation(name)))
+        self.inner.find_relation(name).ok_or_else(|| Error::unplaced(self.inner.no_relation(name)))
     }
 
     pub(super) fn names(&self) -> Names {
@@ -239,16 +242,4 @@ impl fmt::Debug for Program {
         let relations = Vec::from_iter(self.relations());
         out.debug_struct("Program").field("relations", &relations).finish_non_exhaustive()
     }
-}
-
-/// An error that is about no text.
-pub(crate) fn unplaced(error: Diagnostic) -> Error {
-    Error::invalid([error.unplaced()])
-}
-
-/// A problem whose spans count from the start of this input.
-pub(crate) fn error_in(input: Input, problem: Problem) -> Error {
-    let Problem::Invalid(errors) = problem else { return Error::of(problem, &input.nameplate()) };
-    let locator = input.locator();
-    Error::invalid(errors.into_iter().map(|error| locator.locate(error)))
 }

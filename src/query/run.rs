@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::answers::{Answers, Selection};
 use super::options::{Detail, RunOptions};
-use super::program::{Program, error_in, unplaced};
+use super::program::Program;
 use super::proof::Proof;
 use super::statistics::RunStats;
 use crate::compile::Strategy;
@@ -85,7 +85,7 @@ impl Program {
         // Reading a fact may add its constants to the program.
         let read = |mut program: Program| {
             let fact = read_fact(Arc::make_mut(&mut program.inner), text.text());
-            fact.map(|fact| (program, fact)).map_err(|problem| error_in(text, problem))
+            fact.map(|fact| (program, fact)).map_err(|problem| Error::of_input(problem, text))
         };
         let rewrites = options.strategy == Strategy::Magic && !self.is_magic;
         let ((program, fact), demands) = match read(self.clone()) {
@@ -115,7 +115,8 @@ impl Program {
 
     /// Fails if the engine cannot take the program.
     pub(super) fn job(&self, engine: Engine) -> Result<Job<'_>, Error> {
-        Job::new(&self.inner, engine).map_err(|it| unplaced(Diagnostic::error(it.to_string())))
+        Job::new(&self.inner, engine)
+            .map_err(|it| Error::unplaced(Diagnostic::error(it.to_string())))
     }
 
     /// The facts, and which engine derived them and why.
@@ -129,7 +130,7 @@ impl Program {
         if options.detail == Detail::Steps {
             if !matches!(options.engine, Engine::Auto | Engine::General) {
                 let error = "only the general engine works in rounds, as a list of steps needs";
-                return Err(unplaced(Diagnostic::error(error)));
+                return Err(Error::unplaced(Diagnostic::error(error)));
             }
             let model = evaluate_in_steps(program, budget).map_err(|it| self.stopped_by(it))?;
             let engine = "general, because it works in rounds".into();

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 use super::facts::{Fact, Facts, Names};
-use super::program::{Program, unplaced};
+use super::program::Program;
 use super::tree_facts::{
     add_tree_facts, node_arguments, nodes, tree_relation_names, tree_relations,
 };
@@ -179,7 +179,9 @@ impl TreeQuery {
         limits: Limits,
     ) -> Result<Model, Error> {
         if input.text().get(root.span()) != Some(root.text()) {
-            return Err(unplaced(Diagnostic::error("the tree was not parsed from this input")));
+            return Err(Error::unplaced(Diagnostic::error(
+                "the tree was not parsed from this input",
+            )));
         }
         let (mut program, budget) = ((*self.program.inner).clone(), Budget::new(limits));
         add_tree_facts(&mut program, wanted, root, (input, locator), &budget)

@@ -26,9 +26,7 @@ pub fn write_dcg(
         Some(Tokens::Lattice(_)) => {
             let error =
                 Diagnostic::error("a DCG reads one list of tokens, and lexer `all` gives many");
-            return Err(Error::invalid([error
-                .hint("use lexer `longest`, or tabled Prolog")
-                .unplaced()]));
+            return Err(Error::unplaced(error.hint("use lexer `longest`, or tabled Prolog")));
         }
     };
     let dcg = Dcg::new(&parser.pipeline.grammar, &budget).map_err(|it| grammar.error(it))?;

@@ -9,7 +9,6 @@ use super::rows::Notation;
 use crate::error::Error;
 use crate::graph::options::GraphOptions;
 use crate::parse::Grammar;
-use crate::query::unplaced;
 use crate::source::{LimitExceeded, Message, Remark, TextReader};
 
 /// Reads a graph's file, as often as it is asked.
@@ -27,7 +26,7 @@ impl<'a> EdgeList<'a> {
         options: &'a GraphOptions,
     ) -> Result<Self, Error> {
         let columns = options.columns.as_deref().map(EdgeColumns::stated).transpose();
-        let columns = columns.map_err(unplaced)?;
+        let columns = columns.map_err(Error::unplaced)?;
         let mut labels = EdgeLabels::new(grammar, options)?;
         let is_named_turtle = text.name().to_ascii_lowercase().ends_with(".ttl");
         let layout = text.scan(|text| EdgeLayout::of(text, is_named_turtle, columns, &mut labels));

@@ -40,7 +40,7 @@ impl Parser {
             let mut error = Diagnostic::error(format!("the program has no relation `{name}`"));
             let near = nearest_name(name, relations.map(|relation| relation.name.as_str()));
             error.hints.extend(near.map(|near| format!("did you mean `{near}`?")));
-            Error::invalid([error.unplaced()])
+            Error::unplaced(error)
         })
     }
 

@@ -133,7 +133,7 @@ impl Parser {
         let mut scanner = StreamScanner::new(&self.pipeline.lexer, stream, budget);
         if !session.stream("", Some(&mut scanner), Need::Verdict, budget)? {
             let error = Diagnostic::error("with these options a text is needed whole");
-            return Err(Error::invalid([error.unplaced()]));
+            return Err(Error::unplaced(error));
         }
         let is_accepted = session.evaluation().is_some_and(|run| run.is_accepted());
         scanner.failure.map_or(Ok(is_accepted), |error| Err(error.into()))

@@ -153,7 +153,6 @@ fn outcome(pipeline: Arc<Pipeline>, input: &str) -> Result<String, Problem> {
     let first = evaluation.forest().first_tree()?;
     assert_eq!(first.is_some(), is_accepted, "recognising and parsing disagree on {input:?}");
     let Some(first) = first else {
-        drop(evaluation);
         return Ok(format!("{:?}", session.explain(input, budget())?));
     };
     let mut shown = Vec::new();
