@@ -7,14 +7,16 @@ use dlparse::graph::{Graph, GraphOptions};
 use dlparse::{Error, Source, TextReader};
 use dlparse_fuzz::{GRAMMAR, check_messages};
 
+/// What a `TextReader` reads at a time.
+const PIECE_BYTES: usize = 32 << 10;
+
 libfuzzer_sys::fuzz_target!(|case: &str| {
     let options = GraphOptions::new();
     let options = if case.len() % 2 == 1 { options.inverse("_r") } else { options };
     // Under this name, a text with no directive reaches the reader of Turtle too.
-    let name = if case.len() % 3 == 0 { "case.ttl" } else { "case" };
+    let name = if case.len().is_multiple_of(3) { "case.ttl" } else { "case" };
     // A long comment makes the file's first piece end in the middle of the case.
-    let text =
-        "#".repeat(TextReader::PIECE_BYTES.saturating_sub(case.len() / 2).max(1)) + "\n" + case;
+    let text = "#".repeat(PIECE_BYTES.saturating_sub(case.len() / 2).max(1)) + "\n" + case;
     let outcome = |reader: TextReader| {
         let (messages, vertices) = match Graph::read(&GRAMMAR, reader, &options) {
             Ok(graph) => (graph.warnings().to_vec(), graph.vertices().map(String::from).collect()),
