@@ -24,7 +24,7 @@ impl Program {
     /// let program = Program::new("e(1,2). e(3,4). p(X,Y) :- e(X,Y). ?- p(1,Y).")?;
     /// let comparison = program.compare(&RunOptions::new())?;
     /// assert!(comparison.agrees() && comparison.verdict()?);
-    /// assert_eq!(comparison.sides()[0].figures()?.facts(), 2);
+    /// assert_eq!(comparison.sides()[0].figures()?.facts, 2);
     /// # Ok::<(), dlparse::Error>(())
     /// ```
     ///

@@ -22,7 +22,7 @@ use crate::tree::{Count, ForestFormat, Tree};
 /// let parser = dlparse::Parser::new("E -> E + E | n")?;
 /// let mut parse = parser.inspect("n + n+n+n");
 /// assert_eq!(parse.count()?.to_u128(), Some(5));
-/// assert_eq!(parse.ambiguity()?.unwrap().span, 4..9);
+/// assert_eq!(parse.ambiguity()?.unwrap().span, 0..7);
 /// assert_eq!(parse.into_tree()?.root().children().count(), 3);
 /// # Ok::<(), dlparse::Error>(())
 /// ```
