@@ -29,14 +29,17 @@ impl Sweep {
         edges.sort();
         let mut edges = edges.as_slice();
         let mut ahead: BTreeMap<Position, Vec<(Column, StateId)>> = BTreeMap::new();
-        let mut steps = HashMap::new();
+        let (mut steps, mut scanned) = (HashMap::new(), Vec::new());
         let (mut furthest, mut last_frontier) = (0, self.frontier.clone());
         for position in 0..lattice.positions {
             let leaving;
             let count = edges.iter().take_while(|edge| edge.from == position).count();
             (leaving, edges) = edges.split_at(count);
             self.frontier.seeds = self.seeds_at(position);
-            self.frontier.scanned = ahead.remove(&position).unwrap_or_default();
+            let arrived = ahead.remove(&position).unwrap_or_default();
+            // The list that is done with serves a later position, which saves an allocation a token.
+            let mut spare = std::mem::replace(&mut self.frontier.scanned, arrived);
+            spare.clear();
             self.frontier.scanned.sort_unstable();
             let next = self.memo.lookahead(leaving.iter().map(|edge| edge.label));
             let storage = self.evaluate(next)?;
@@ -46,7 +49,6 @@ impl Sweep {
                     true => next,
                     false => self.memo.lookahead(parallel.iter().map(|edge| edge.label)),
                 };
-                let mut scanned = Vec::new();
                 for at in 0..self.spans.len() {
                     let (origin, id) = (self.spans[at].origin, self.spans[at].closure());
                     let closure = self.memo.closures[id];
@@ -58,7 +60,10 @@ impl Sweep {
                 scanned.push((position, self.step(from, next, edge, &mut steps)));
                 scanned.retain(|&(_, state)| state != StateId::NONE);
                 debug_assert!(scanned.is_empty() || parallel[0].to > position, "steps run forward");
-                ahead.entry(parallel[0].to).or_default().append(&mut scanned);
+                ahead
+                    .entry(parallel[0].to)
+                    .or_insert_with(|| std::mem::take(&mut spare))
+                    .append(&mut scanned);
             }
             self.store(storage);
             if !self.frontier.scanned.is_empty() {
