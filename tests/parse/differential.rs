@@ -16,7 +16,7 @@ use crate::support::{Facts, engines, evaluate, facts, first_tree, programs, read
 struct Coverage {
     accepted: usize,
     dense: usize,
-    leaping: usize,
+    with_shortcuts: usize,
 }
 
 fn count_and_some_trees(run: &mut Evaluation, input: &str) -> Vec<String> {
@@ -48,7 +48,7 @@ fn compare_engines(grammar: &str, inputs: &[String], is_short: bool, seen: &mut 
                 assert_eq!(run.is_accepted(), accepted, "{}", context());
                 seen.accepted += usize::from(accepted);
                 seen.dense += usize::from(run.costs.dense_columns > 0);
-                seen.leaping += usize::from(run.costs.shortcuts > 0);
+                seen.with_shortcuts += usize::from(run.costs.shortcuts > 0);
                 let tree = first_tree(&mut run, input).map(|tree| tree.to_string());
                 let tree = (tree, is_short.then(|| count_and_some_trees(&mut run, input)));
                 assert_eq!(trees[at].get_or_insert(tree.clone()), &tree, "{}", context());
@@ -67,7 +67,7 @@ fn engines_agree_on_short_inputs() {
         let inputs = [String::new(), letters.input(&mut rng, 4), long];
         compare_engines(&letters.text(), &inputs, true, &mut seen);
     }
-    assert!(seen.accepted > 1000 && seen.leaping > 20, "{seen:?}");
+    assert!(seen.accepted > 1000 && seen.with_shortcuts > 20, "{seen:?}");
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn engines_agree_on_inputs_longer_than_a_word_of_bits() {
         let (letters, input) = RandomGrammar::with_long_input(&mut rng, 66..=80);
         compare_engines(&letters.text(), &[input], false, &mut seen);
     }
-    assert!(seen.dense > 0 && seen.leaping > 0, "{seen:?}");
+    assert!(seen.dense > 0 && seen.with_shortcuts > 0, "{seen:?}");
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn engines_agree_where_dense_and_recursive_stretches_mix() {
     let input = format!("x({dense}[{run}.xx]aa){}({dense}){run}.", "x".repeat(20));
     let mut seen = Coverage::default();
     compare_engines(grammar, &[input], false, &mut seen);
-    assert!(seen.accepted > 0 && seen.dense > 0 && seen.leaping > 0, "{seen:?}");
+    assert!(seen.accepted > 0 && seen.dense > 0 && seen.with_shortcuts > 0, "{seen:?}");
 }
 
 #[test]

@@ -62,7 +62,7 @@ impl Parser {
         let pipeline =
             Pipeline::new(grammar.model.clone(), grammar.options.settings, &grammar.budget());
         let pipeline = Arc::new(pipeline.map_err(|problem| grammar.error(problem))?);
-        Ok(Self { pipeline, grammar: grammar.clone(), sessions: Pool::new() })
+        Ok(Self { pipeline, grammar: grammar.clone(), sessions: Pool::default() })
     }
 
     /// The grammar, which has the warnings about it.
