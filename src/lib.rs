@@ -58,7 +58,7 @@ mod tree;
 pub use compile::Strategy;
 pub use engine::Engine;
 pub use error::{Error, GrammarError, InvalidError, LimitError, SyntaxError, Terminal};
-pub use grammar::{Format, LexerMode};
+pub use grammar::{Format, LexerMode, Preference};
 pub use parse::{
     Ambiguity, Compilation, Completer, Completion, Grammar, Options, Parse, Parser, Question,
     Recovered, Repaired, Stats,

@@ -2,6 +2,7 @@
 
 pub mod analysis;
 mod components;
+mod lexing;
 pub mod lr;
 mod model;
 mod read;
@@ -9,9 +10,13 @@ mod show;
 mod write;
 
 pub(crate) use components::Components;
+pub use lexing::{
+    Fate, LexerMode, Lexing, Lines, ModeId, ModeStep, Nested, NestedRuleId, Pattern, Shape,
+    TokenRule,
+};
 pub use model::{
-    Associativity, Grammar, LexerMode, Lexing, Nonterminal, NonterminalId, Pattern, Precedence,
-    Production, ProductionId, Role, Symbol, Terminal, TerminalId,
+    Associativity, Grammar, Nonterminal, NonterminalId, Precedence, Preference, Production,
+    ProductionId, Role, Symbol, Terminal, TerminalId,
 };
 pub use read::{Format, ReadGrammar, ReadOptions, TokenDefinitions, read};
 pub(crate) use read::{check_size, is_plain_name, read_literal};

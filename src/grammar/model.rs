@@ -2,6 +2,7 @@
 
 use index_vec::{IndexVec, define_index_type};
 
+use super::lexing::{Lexing, Pattern, TokenRule};
 use crate::source::Span;
 
 define_index_type! {
@@ -32,6 +33,8 @@ pub struct Grammar {
     pub start: NonterminalId,
     /// How text becomes tokens.
     pub lexing: Lexing,
+    /// From `%prefer`.
+    pub prefer: Option<Preference>,
 }
 
 /// A terminal or a nonterminal.
@@ -86,6 +89,8 @@ pub struct Terminal {
     pub pattern: Pattern,
     /// A literal declared `%soft`: it does not beat a regex on a tie.
     pub soft: bool,
+    /// What else the lexer is told about it.
+    pub rule: TokenRule,
     /// From `%left` and its kin.
     pub precedence: Option<Precedence>,
     /// Its definition, or else its first mention.
@@ -93,25 +98,18 @@ pub struct Terminal {
 }
 
 impl Terminal {
-    /// One that is not soft, and has no precedence.
+    /// A plain token: not soft, and with no precedence.
     pub fn new(name: String, named: bool, pattern: Pattern, span: Span) -> Self {
-        Self { name, named, pattern, soft: false, precedence: None, span }
+        Self {
+            name,
+            named,
+            pattern,
+            soft: false,
+            rule: TokenRule::default(),
+            precedence: None,
+            span,
+        }
     }
-}
-
-/// The text that a terminal matches.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Pattern {
-    /// Exactly this text, which is not empty.
-    Literal(String),
-    /// Any one of these texts, each with a literal's priority: a Bison token's name and its alias.
-    Literals(Vec<String>),
-    /// This text in any case, with a literal's priority: `'select'i`.
-    Caseless(String),
-    /// A valid regex in the `regex` crate's syntax, its flags inline: `(?i)[a-z]+`.
-    Regex(String),
-    /// No text: yacc's `error` token, which only recovery supplies.
-    Error,
 }
 
 /// `lhs -> rhs`
@@ -127,6 +125,8 @@ pub struct Production {
     pub prec: Option<Precedence>,
     /// From `%dprec`.
     pub dprec: Option<u32>,
+    /// Its probability, as in `[0.25]`.
+    pub weight: Option<f64>,
     /// The alternative as written.
     pub span: Span,
 }
@@ -134,7 +134,7 @@ pub struct Production {
 impl Production {
     /// A production with no annotation.
     pub fn new(lhs: NonterminalId, rhs: Vec<Symbol>, span: Span) -> Self {
-        Self { lhs, rhs, label: None, prec: None, dprec: None, span }
+        Self { lhs, rhs, label: None, prec: None, dprec: None, weight: None, span }
     }
 
     /// The nonterminals on its right side, in order.
@@ -167,50 +167,16 @@ pub enum Associativity {
     Unspecified,
 }
 
-/// How text becomes tokens.
-#[derive(Clone, Debug)]
-pub struct Lexing {
-    /// From `%lexer`, or the format's default.
-    pub mode: LexerMode,
-    /// From `%ignore`.
-    pub ignore: Vec<(Pattern, Span)>,
-    /// Whether white space that no token matches is skipped; `%no-skip` clears it.
-    pub skip_white_space: bool,
-    /// The terminal that stands for the end of the input, as Bison's `YYEOF` does. Only LR tables
-    /// heed it, and only [`ReadOptions::keeps_end`](super::ReadOptions::keeps_end) gives one.
-    pub end: Option<TerminalId>,
-}
-
-impl Default for Lexing {
-    fn default() -> Self {
-        Self { mode: LexerMode::Longest, ignore: Vec::new(), skip_white_space: true, end: None }
-    }
-}
-
-/// The ways to cut text into tokens.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+/// Which tree is printed, of an input that has several.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum LexerMode {
-    /// The longest match. On a tie a literal beats a regex, and tied regexes are all kept.
-    #[default]
+pub enum Preference {
+    /// At each node the earlier production, then the longest first child.
     Longest,
-    /// Each terminal's own longest match; the grammar decides among them.
-    All,
-    /// Split at white space; each word is one whole terminal.
-    Words,
-    /// Each character is a token, and nothing is skipped.
-    Chars,
-}
-
-impl Pattern {
-    /// The texts of a literal; none for a regex.
-    pub fn texts(&self) -> &[String] {
-        match self {
-            Self::Literal(text) | Self::Caseless(text) => std::slice::from_ref(text),
-            Self::Literals(texts) => texts,
-            Self::Regex(_) | Self::Error => &[],
-        }
-    }
+    /// The first complete parse in depth-first order, as ANTLR has it. Length plays no part.
+    First,
+    /// Yacc's: a conflict goes to the shift, then to the earlier production. It may lose sentences.
+    Shift,
 }
 
 impl Precedence {
@@ -239,20 +205,18 @@ impl Associativity {
     }
 }
 
-impl LexerMode {
-    /// Its name after `%lexer`.
+impl Preference {
+    /// Its name after `%prefer`.
     pub(crate) fn keyword(self) -> &'static str {
         match self {
             Self::Longest => "longest",
-            Self::All => "all",
-            Self::Words => "words",
-            Self::Chars => "chars",
+            Self::First => "first",
+            Self::Shift => "shift",
         }
     }
 
     pub(super) fn from_keyword(keyword: &str) -> Option<Self> {
-        let all = [Self::Longest, Self::All, Self::Words, Self::Chars];
-        all.into_iter().find(|each| each.keyword() == keyword)
+        [Self::Longest, Self::First, Self::Shift].into_iter().find(|it| it.keyword() == keyword)
     }
 }
 

@@ -176,7 +176,7 @@ impl<'a> GrammarWriter<'a> {
         for terminal in self.grammar.terminals.iter().filter(|terminal| terminal.named) {
             let name = quote_name(&terminal.name);
             match &terminal.pattern {
-                Pattern::Error => {}
+                Pattern::Supplied | Pattern::Error => {}
                 Pattern::Regex(regex) if is_inline(&terminal.name, regex) => {}
                 Pattern::Regex(regex) => writeln!(out, "{name} = {}", quote_regex(regex))?,
                 literals => writeln!(out, "%token {name} {}", quote_pattern(literals))?,
@@ -205,13 +205,16 @@ impl<'a> GrammarWriter<'a> {
     }
 
     fn directives(&self) -> Result<String, fmt::Error> {
-        let Grammar { nonterminals, terminals, start, lexing, productions } = self.grammar;
+        let Grammar { nonterminals, terminals, start, lexing, productions, prefer } = self.grammar;
         let mut out = String::new();
         if *start != NonterminalId::new(0) {
             writeln!(out, "%start {}", quote_name(&nonterminals[*start].name))?;
         }
         for (associativity, symbols) in self.levels.values() {
             writeln!(out, "%{} {}", associativity.keyword(), symbols.join(" "))?;
+        }
+        if let Some(prefer) = prefer {
+            writeln!(out, "%prefer {}", prefer.keyword())?;
         }
         if lexing.mode != LexerMode::Longest {
             writeln!(out, "%lexer {}", lexing.mode.keyword())?;

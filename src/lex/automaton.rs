@@ -1,6 +1,5 @@
-//! The one DFA: a pattern for each terminal, then the `%ignore` patterns, then white space.
+//! The DFA of one mode: a pattern for each terminal, then the `%ignore` patterns, then white space.
 
-use index_vec::IndexVec;
 use regex_automata::hybrid::dfa::DFA;
 use regex_automata::nfa::thompson::pikevm::PikeVM;
 use regex_automata::nfa::thompson::{self, State, Transition, WhichCaptures};
@@ -10,8 +9,9 @@ use regex_syntax::hir::Hir;
 use regex_syntax::utf8::Utf8Sequences;
 
 use super::char_dfa::CharDfa;
+use super::classes::Ties;
 use super::pattern::{self, NFA_BYTES, compile, too_large};
-use crate::grammar::{Grammar, LexerMode, Pattern, Terminal, TerminalId};
+use crate::grammar::{Grammar, LexerMode, ModeId, Pattern, Terminal, TerminalId};
 use crate::source::{Diagnostic, LimitExceeded, Problem, Span};
 
 /// The bytes of DFA states that a cache holds before it starts afresh. It may hold as many again
@@ -29,27 +29,36 @@ pub(super) struct TokenAutomaton {
     /// Whether the mode is `words`.
     pub(super) splits_words: bool,
     pub(super) blanks: Blanks,
-    wins_ties: IndexVec<TerminalId, bool>,
+    pub(super) ties: Ties,
     ignore_count: usize,
 }
 
 impl TokenAutomaton {
-    pub(super) fn new(grammar: &Grammar) -> Result<Self, Problem> {
-        Self::with_cache_size(grammar, CACHE_BYTES)
+    pub(super) fn new(grammar: &Grammar, within: ModeId) -> Result<Self, Problem> {
+        Self::with_cache_size(grammar, within, CACHE_BYTES)
     }
 
-    pub(super) fn with_cache_size(grammar: &Grammar, bytes: usize) -> Result<Self, Problem> {
+    pub(super) fn with_cache_size(
+        grammar: &Grammar,
+        within: ModeId,
+        bytes: usize,
+    ) -> Result<Self, Problem> {
         let mode = grammar.lexing.mode;
         let is_chars = mode == LexerMode::Chars;
         let ignore = if is_chars { &[][..] } else { &grammar.lexing.ignore };
+        let is_main = within == ModeId::MAIN;
         let terminals = grammar.terminals.iter().map(|terminal| (&terminal.pattern, terminal.span));
         let patterns = terminals.chain(ignore.iter().map(|(pattern, span)| (pattern, *span)));
         let names_return = patterns.clone().any(|it| pattern::names_carriage_return(it.0));
 
+        // What the mode lacks matches nothing, so that patterns have the same numbers in every mode.
+        let has = |terminal: &Terminal| terminal.rule.steps_in(within).is_some();
+        let is_present = grammar.terminals.iter().map(has).chain(std::iter::repeat(is_main));
+
         let mut assembly = Assembly::new(!is_chars && !names_return);
         let mut errors = Vec::new();
-        for (pattern, span) in patterns {
-            match assembly.add_pattern(pattern, span) {
+        for ((pattern, span), is_present) in patterns.zip(is_present) {
+            match assembly.add_pattern(if is_present { pattern } else { &Pattern::Error }, span) {
                 Err(Problem::Invalid(more)) => errors.extend(more),
                 other => other?,
             }
@@ -58,7 +67,7 @@ impl TokenAutomaton {
             errors.sort_by_key(|error| error.marks.first().map(|mark| mark.span));
             return Err(Problem::Invalid(errors));
         }
-        if grammar.lexing.skip_white_space && matches!(mode, LexerMode::Longest | LexerMode::All) {
+        if is_main && grammar.lexing.skip_white_space && !is_chars && mode != LexerMode::Words {
             assembly.add(|assembly, accept| assembly.regex(&pattern::white_space(), accept))?;
         }
 
@@ -69,27 +78,25 @@ impl TokenAutomaton {
             .starts_for_each_pattern(true)
             .cache_capacity(bytes * (1 + (nfa.memory_usage() >> 20)).min(MAX_CACHE_GROWTH))
             .skip_cache_capacity_check(true);
-        let wins_ties = |terminal: &Terminal| {
-            !is_chars && !terminal.soft && !matches!(terminal.pattern, Pattern::Regex(_))
-        };
         Ok(Self {
             dfa: DFA::builder().configure(config).build_from_nfa(nfa).map_err(too_large)?,
             word_matchers: assembly.word_matchers,
             splits_words: mode == LexerMode::Words,
             blanks: Blanks::new(grammar, assembly.folds_line_ends),
-            wins_ties: grammar.terminals.iter().map(wins_ties).collect(),
+            ties: Ties::new(grammar, within),
             ignore_count: ignore.len(),
         })
     }
 
     /// The terminal that a pattern stands for; `None` if what it matches is skipped.
     pub(super) fn terminal(&self, pattern: PatternID) -> Option<TerminalId> {
-        (pattern.as_usize() < self.wins_ties.len()).then(|| TerminalId::new(pattern.as_usize()))
+        (pattern.as_usize() < self.ties.terminal_count())
+            .then(|| TerminalId::new(pattern.as_usize()))
     }
 
     /// Whether the pattern is the one for white space that nothing else matches.
     pub(super) fn is_white_space(&self, pattern: PatternID) -> bool {
-        pattern.as_usize() == self.wins_ties.len() + self.ignore_count
+        pattern.as_usize() == self.ties.terminal_count() + self.ignore_count
     }
 
     /// Whether the DFA can be trusted where it meets this byte.
@@ -100,11 +107,6 @@ impl TokenAutomaton {
     /// Whether the grammar has `%ignore` patterns.
     pub(super) fn ignores(&self) -> bool {
         self.ignore_count > 0
-    }
-
-    /// Whether the terminal beats a regex that matches the same text.
-    pub(super) fn wins_ties(&self, terminal: TerminalId) -> bool {
-        self.wins_ties[terminal]
     }
 }
 

@@ -32,7 +32,7 @@ pub use lattice::{Lattice, LatticeEdge, Lexeme};
 pub use source::{Demand, Scanner, TokenSource, TokenString};
 pub(crate) use stream::StreamScanner;
 
-use crate::grammar::{Grammar, LexerMode, TerminalId};
+use crate::grammar::{Grammar, LexerMode, ModeId, TerminalId};
 use crate::source::{Problem, Span};
 use automaton::TokenAutomaton;
 use classes::TokenClasses;
@@ -88,7 +88,10 @@ pub struct PartialMatch {
 impl Lexer {
     /// Compiles the terminals. In mode `chars`, give it the result of `compile::spell_out`.
     pub fn new(grammar: &Grammar) -> Result<Self, Problem> {
-        Ok(Self { mode: grammar.lexing.mode, automaton: TokenAutomaton::new(grammar)? })
+        Ok(Self {
+            mode: grammar.lexing.mode,
+            automaton: TokenAutomaton::new(grammar, ModeId::MAIN)?,
+        })
     }
 
     /// An empty cache, for use with this lexer only.

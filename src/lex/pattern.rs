@@ -24,7 +24,7 @@ pub(crate) fn parse(pattern: &Pattern, span: Span) -> Result<Hir, Diagnostic> {
         }
         Pattern::Regex(regex) => regex_syntax::parse(regex)
             .map_err(|error| Diagnostic::error("invalid regex").at(span).note(error.to_string())),
-        Pattern::Error => Ok(Hir::fail()),
+        Pattern::Nested(_) | Pattern::Supplied | Pattern::Error => Ok(Hir::fail()),
     }
 }
 

@@ -8,8 +8,8 @@ use index_vec::IndexVec;
 use super::{Format, ReadGrammar, ReadOptions};
 use crate::grammar::analysis::reachable;
 use crate::grammar::{
-    Grammar, Lexing, Nonterminal, NonterminalId, Pattern, Production, ProductionId, Role, Symbol,
-    Terminal, TerminalId,
+    Grammar, Lexing, Nonterminal, NonterminalId, Pattern, Preference, Production, ProductionId,
+    Role, Symbol, Terminal, TerminalId,
 };
 use crate::source::{Diagnostic, LimitExceeded, Problem, Severity, SizeLimit, Span, nearest_name};
 
@@ -46,6 +46,7 @@ pub(super) struct Builder {
     pub(super) nonterminals: IndexVec<NonterminalId, Nonterminal>,
     pub(super) terminals: IndexVec<TerminalId, Terminal>,
     pub(super) lexing: Lexing,
+    pub(super) prefer: Option<Preference>,
     /// The declared start symbol; by default it is the first nonterminal.
     pub(super) start: Option<NonterminalId>,
     productions: IndexVec<ProductionId, Production>,
@@ -284,6 +285,7 @@ impl Builder {
             tokens.apply(&mut self);
         }
         self.lexing.mode = options.lexer.unwrap_or(self.lexing.mode);
+        self.prefer = options.prefer.or(self.prefer);
         if self.nonterminals.is_empty() {
             self.fail_on_errors()?;
             let example = match format {
@@ -325,6 +327,7 @@ impl Builder {
             productions: take(&mut self.productions),
             start,
             lexing: take(&mut self.lexing),
+            prefer: self.prefer,
         }
     }
 

@@ -13,7 +13,7 @@ mod native;
 mod nltk;
 mod tokens;
 
-use super::{Grammar, LexerMode};
+use super::{Grammar, LexerMode, Preference};
 use crate::source::{Diagnostic, MAX_TEXT_BYTES, Problem, Source, Span, text_too_long};
 
 pub(crate) use builder::check_size;
@@ -43,6 +43,8 @@ pub struct ReadOptions {
     pub start: Option<String>,
     /// How text becomes tokens.
     pub lexer: Option<LexerMode>,
+    /// Which tree is printed.
+    pub prefer: Option<Preference>,
     /// The text that the grammar's terminals match, where the grammar only names them.
     pub tokens: Option<TokenDefinitions>,
     /// Whether Bison's end token stays wherever a rule has it, as in Bison's tables.

@@ -19,13 +19,9 @@ fn pattern(spec: &str) -> Pattern {
 /// A grammar whose start symbol derives any one of the terminals.
 fn grammar(mode: LexerMode, terminals: &[&str], ignore: &[&str]) -> Grammar {
     let span = Span::default();
-    let terminal = |spec: &&str| Terminal {
-        name: spec.to_string(),
-        named: matches!(pattern(spec), Pattern::Regex(_)),
-        pattern: pattern(spec),
-        soft: false,
-        precedence: None,
-        span,
+    let terminal = |spec: &&str| {
+        let is_named = matches!(pattern(spec), Pattern::Regex(_));
+        Terminal::new(spec.to_string(), is_named, pattern(spec), span)
     };
     let terminals: IndexVec<_, _> = terminals.iter().map(terminal).collect();
     let mut nonterminals = IndexVec::new();
@@ -38,6 +34,7 @@ fn grammar(mode: LexerMode, terminals: &[&str], ignore: &[&str]) -> Grammar {
         terminals,
         start,
         lexing: Lexing { mode, ignore, ..Lexing::default() },
+        prefer: None,
     }
 }
 

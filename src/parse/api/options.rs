@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::compile::Strategy;
 use crate::engine::Engine;
-use crate::grammar::{Format, LexerMode, ReadOptions};
+use crate::grammar::{Format, LexerMode, Preference, ReadOptions};
 use crate::parse::Settings;
 use crate::source::{Limits, Source};
 
@@ -50,6 +50,12 @@ impl Options {
     /// How text becomes tokens, in place of the grammar's own choice.
     pub fn lexer(mut self, mode: LexerMode) -> Self {
         self.read.lexer = Some(mode);
+        self
+    }
+
+    /// Which tree an ambiguous input gets, in place of the grammar's own choice.
+    pub fn prefer(mut self, preference: Preference) -> Self {
+        self.read.prefer = Some(preference);
         self
     }
 

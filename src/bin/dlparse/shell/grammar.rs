@@ -3,9 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use dlparse::wording::nearest_name;
-use dlparse::{Format, Grammar, LexerMode};
-
-use dlparse::Options;
+use dlparse::{Format, Grammar, LexerMode, Options, Preference};
 
 use super::{Failure, read_file, show};
 
@@ -24,6 +22,9 @@ pub struct GrammarArgs {
     /// How text becomes tokens [default: by %lexer, else by the format]
     #[arg(long, value_name = "MODE", help_heading = "Grammar")]
     lexer: Option<LexerName>,
+    /// Which tree an ambiguous input gets [default: by %prefer, else longest, with a warning]
+    #[arg(long, value_name = "TREE", help_heading = "Grammar")]
+    prefer: Option<PreferenceName>,
     /// A file that defines the text of the grammar's tokens, as in NUM = /[0-9]+/
     #[arg(long, value_name = "FILE", help_heading = "Grammar")]
     tokens: Option<PathBuf>,
@@ -56,6 +57,9 @@ impl GrammarArgs {
         }
         if let Some(lexer) = self.lexer {
             options = options.lexer(lexer.into());
+        }
+        if let Some(preference) = self.prefer {
+            options = options.prefer(preference.into());
         }
         if let Some(path) = &self.tokens {
             options = options.token_source(read_file(path, None)?);
@@ -114,6 +118,8 @@ impl From<FormatName> for Format {
 enum LexerName {
     /// The longest match; on a tie a literal beats a regex
     Longest,
+    /// The longest match among the terminals that can come next
+    Context,
     /// Each terminal's own longest match, and the grammar decides
     All,
     /// Split at white space; each word is one whole terminal
@@ -126,9 +132,30 @@ impl From<LexerName> for LexerMode {
     fn from(name: LexerName) -> Self {
         match name {
             LexerName::Longest => Self::Longest,
+            LexerName::Context => Self::Context,
             LexerName::All => Self::All,
             LexerName::Words => Self::Words,
             LexerName::Chars => Self::Chars,
+        }
+    }
+}
+
+#[derive(clap::ValueEnum, Clone, Copy)]
+enum PreferenceName {
+    /// The earlier production, then the longest first child
+    Longest,
+    /// The first parse in depth-first order, as in ANTLR
+    First,
+    /// Conflicts go to the shift, then to the earlier production, as in yacc
+    Shift,
+}
+
+impl From<PreferenceName> for Preference {
+    fn from(name: PreferenceName) -> Self {
+        match name {
+            PreferenceName::Longest => Self::Longest,
+            PreferenceName::First => Self::First,
+            PreferenceName::Shift => Self::Shift,
         }
     }
 }

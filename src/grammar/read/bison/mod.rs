@@ -154,7 +154,7 @@ impl<'a> Resolver<'a> {
             Some(mention) => Some(self.precedence_of(mention)),
             None => self.file.no_default_precedence.then_some(Precedence::NONE),
         };
-        self.builder.add(Production { lhs, rhs, label: None, prec, dprec: *dprec, span: *span })
+        self.builder.add(Production { prec, dprec: *dprec, ..Production::new(lhs, rhs, *span) })
     }
 
     /// Whether this is the end-of-input token, where the input can only end anyway.

@@ -6,17 +6,20 @@ use super::quoted;
 use super::resolve::{Declared, Resolver};
 use crate::grammar::read::builder::suggest;
 use crate::grammar::read::cursor::Cursor;
-use crate::grammar::{Associativity, LexerMode, NonterminalId, Pattern, Precedence, Role};
+use crate::grammar::{
+    Associativity, LexerMode, NonterminalId, Pattern, Precedence, Preference, Role,
+};
 use crate::source::{Diagnostic, Setting, Span};
 
 /// Each directive, with an example of its use.
-const DIRECTIVES: [(&str, &str); 13] = [
+const DIRECTIVES: [(&str, &str); 14] = [
     ("left", "%left '+' '-'"),
     ("right", "%right '^'"),
     ("nonassoc", "%nonassoc '<' '>'"),
     ("precedence", "%precedence NEG"),
     ("start", "%start program"),
-    ("lexer", "%lexer longest, all, words or chars"),
+    ("lexer", "%lexer longest, context, all, words or chars"),
+    ("prefer", "%prefer longest, first or shift"),
     ("ignore", r"%ignore /#[^\n]*/"),
     ("soft", "%soft 'async'"),
     ("no-skip", "%no-skip"),
@@ -84,6 +87,9 @@ impl<'a> Resolver<'a> {
             }
             ("lexer", [(_, mode)]) => {
                 self.builder.lexing.mode = LexerMode::from_keyword(&self.text[mode.range()])?;
+            }
+            ("prefer", [(_, which)]) => {
+                self.builder.prefer = Some(Preference::from_keyword(&self.text[which.range()])?);
             }
             ("token", [(Operand::Name(name), span), texts @ ..]) => {
                 self.define_token(name, literal_pattern(texts)?, *span);

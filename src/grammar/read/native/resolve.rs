@@ -175,7 +175,7 @@ impl<'a> Resolver<'a> {
         });
         for rhs in self.expand(lhs, &items)? {
             let label = label.as_deref().map(String::from);
-            self.builder.add(Production { lhs, rhs, label, prec, dprec, span })?;
+            self.builder.add(Production { lhs, rhs, label, prec, dprec, weight: None, span })?;
         }
         Ok(())
     }
