@@ -236,6 +236,11 @@ impl Grammar {
         self.terminals.iter().any(|terminal| terminal.precedence.is_some())
     }
 
+    /// Whether any production has a weight.
+    pub fn is_weighted(&self) -> bool {
+        self.productions.iter().any(|production| production.weight.is_some())
+    }
+
     /// Yacc's `error` token, if the grammar has it.
     pub fn error_token(&self) -> Option<TerminalId> {
         self.terminals.position(|terminal| terminal.pattern == Pattern::Error)

@@ -167,7 +167,8 @@ impl<'a> GrammarWriter<'a> {
         let prec = production.prec.map(|prec| format!("%prec {}", level(prec)));
         let dprec = production.dprec.map(|rank| format!("%dprec {rank}"));
         let label = production.label.as_ref().map(|label| format!("=> {}", quote_name(label)));
-        words.extend([prec, dprec, label].into_iter().flatten().map(Cow::Owned));
+        let weight = production.weight.map(|weight| format!("[{weight:?}]"));
+        words.extend([prec, dprec, weight, label].into_iter().flatten().map(Cow::Owned));
         words.join(" ")
     }
 
@@ -236,7 +237,8 @@ impl<'a> GrammarWriter<'a> {
                 || matches!(&terminal.pattern, Pattern::Regex(regex) if !is_inline(&terminal.name, regex))
         });
         let has_labels = productions.iter().any(|production| production.label.is_some());
-        if !shows_notation && (has_labels || !terminals.is_empty()) {
+        // A text with weights might otherwise be taken for NLTK's.
+        if self.grammar.is_weighted() || !shows_notation && (has_labels || !terminals.is_empty()) {
             writeln!(out, "%quoted")?;
         }
         Ok(out)

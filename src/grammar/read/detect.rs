@@ -6,7 +6,8 @@ use super::cursor::Cursor;
 use super::{Format, ReadGrammar};
 use crate::source::{Problem, Severity, Source, is_line_end};
 
-/// Where formats overlap, as all do on `s = "a"` or `S -> 'a'`, our own notation wins.
+/// Where formats overlap, as all do on `s = "a"` or `S -> 'a'`, our own notation wins. With
+/// weights NLTK's does, since that is where such grammars come from.
 pub(super) fn read_in_likeliest_format(
     source: &Source,
     read_as: impl Fn(Format) -> Result<ReadGrammar, Problem>,
@@ -25,12 +26,13 @@ pub(super) fn read_in_likeliest_format(
         _ if starts_like_abnf(text) => {
             choose_abnf(text, read_as(Format::Abnf), read_as(Format::Native))
         }
-        _ => read_as(Format::Native).or_else(|problem| match problem {
-            Problem::Invalid(_) => {
-                read_as(Format::Nltk).ok().filter(|nltk| needs_nltk(text, nltk)).ok_or(problem)
+        _ => match read_as(Format::Native) {
+            Ok(native) if !native.grammar.is_weighted() => Ok(native),
+            Err(limit @ Problem::Limit(_)) => Err(limit),
+            native => {
+                read_as(Format::Nltk).ok().filter(|nltk| needs_nltk(text, nltk)).map_or(native, Ok)
             }
-            Problem::Limit(_) => Err(problem),
-        }),
+        },
     }
 }
 
@@ -78,7 +80,7 @@ fn choose_abnf(
     }
 }
 
-/// Whether a text is sound NLTK, and has what only NLTK has: `S/NP`, `[0.5]` or a joined line.
+/// Whether a text is sound NLTK, and has what is typical of it: `S/NP`, `[0.5]` or a joined line.
 fn needs_nltk(text: &str, nltk: &ReadGrammar) -> bool {
     let has_category = nltk.grammar.nonterminals.iter().any(|it| it.name.contains(['/', '^', '<']));
     let has_mark = text.split(is_line_end).any(|line| line.trim_end().ends_with(['\\', ']']));

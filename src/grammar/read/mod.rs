@@ -12,6 +12,7 @@ mod detect;
 mod native;
 mod nltk;
 mod tokens;
+mod weight;
 
 use super::{Grammar, LexerMode, Preference};
 use crate::source::{Diagnostic, MAX_TEXT_BYTES, Problem, Source, Span, text_too_long};

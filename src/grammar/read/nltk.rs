@@ -1,9 +1,11 @@
 //! NLTK's format: a rule on each line, terminals in quotes, and every bare word a nonterminal.
 
-use hashbrown::HashSet;
+use indexmap::IndexMap;
+use indexmap::map::Entry;
 
 use super::builder::Builder;
 use super::cursor::{Cursor, closing_quotes};
+use super::weight::scan_weight;
 use crate::grammar::{LexerMode, NonterminalId, Production, Symbol};
 use crate::source::{Diagnostic, LimitExceeded, Span, is_blank};
 
@@ -30,8 +32,14 @@ pub(super) fn read(text: &str) -> Result<Builder, LimitExceeded> {
 struct RuleParser<'a> {
     cursor: Cursor<'a>,
     builder: Builder,
-    /// One for each alternative.
-    rules: Vec<(NonterminalId, Vec<Word<'a>>, Span)>,
+    rules: Vec<Alternative<'a>>,
+}
+
+struct Alternative<'a> {
+    lhs: NonterminalId,
+    words: Vec<Word<'a>>,
+    weight: Option<f64>,
+    span: Span,
 }
 
 #[derive(Clone, Copy)]
@@ -70,18 +78,30 @@ impl<'a> RuleParser<'a> {
         let mut span = self.cursor.span_from(arrow);
         let lhs = self.builder.nonterminal(name.text, name.span);
         let mut words: Vec<Word<'a>> = Vec::new();
+        let mut weight = None;
         loop {
             self.skip_blanks();
             let start = self.cursor.position();
             let ends_rule = self.at_rule_end();
             if ends_rule || self.cursor.eat("|") {
                 let written = words.iter().map(|word| word.span).reduce(Span::to);
-                self.rules.push((lhs, std::mem::take(&mut words), written.unwrap_or(span)));
+                self.rules.push(Alternative {
+                    lhs,
+                    words: std::mem::take(&mut words),
+                    weight: weight.take(),
+                    span: written.unwrap_or(span),
+                });
                 span = self.cursor.span_from(start);
                 if ends_rule {
                     return Ok(());
                 }
-            } else if !self.skip_probability() {
+            } else if let Some(written) = scan_weight(&mut self.cursor) {
+                if weight.replace(written?).is_some() {
+                    let warning = Diagnostic::warning("this alternative already has a weight");
+                    let hint = "is a `|` missing? As in NLTK, the last weight counts";
+                    self.builder.report(warning.at(self.cursor.span_from(start)).hint(hint));
+                }
+            } else {
                 let is_quoted = self.cursor.peek().and_then(closing_quotes).is_some();
                 words.push(if is_quoted { self.terminal()? } else { self.name()? });
             }
@@ -117,18 +137,6 @@ impl<'a> RuleParser<'a> {
         Ok(Word { text, quoted: true, span: self.cursor.span_from(start) })
     }
 
-    /// Skips the `[0.25]` of a probabilistic grammar, which leaves its language alone.
-    fn skip_probability(&mut self) -> bool {
-        let mut ahead = self.cursor;
-        let is_probability = ahead.eat("[")
-            && !ahead.eat_while(|next| next.is_ascii_digit() || next == '.').is_empty()
-            && ahead.eat("]");
-        if is_probability {
-            self.cursor = ahead;
-        }
-        is_probability
-    }
-
     /// A backslash joins its line to the next.
     fn skip_blanks(&mut self) {
         loop {
@@ -162,16 +170,24 @@ impl<'a> RuleParser<'a> {
         if let Some(Word { text, span, .. }) = start {
             builder.start = builder.rule_named(text, span);
         }
-        let mut seen = HashSet::with_capacity(rules.len());
-        for (lhs, words, span) in rules {
+        let mut seen = IndexMap::with_capacity(rules.len());
+        for Alternative { lhs, words, weight, span } in rules {
             let rhs: Vec<Symbol> =
                 words.iter().filter_map(|word| symbol(word, &mut builder)).collect();
-            if seen.insert((lhs, rhs.clone())) {
-                builder.add(Production::new(lhs, rhs, span))?;
-            } else {
-                let warning = Diagnostic::warning("this production is repeated").at(span);
-                builder.report(warning.hint("remove it; as in NLTK, it counts only once"));
+            match seen.entry((lhs, rhs)) {
+                Entry::Vacant(new) => _ = new.insert((weight, span)),
+                Entry::Occupied(mut first) => {
+                    // The greater weight is the one that NLTK's best parse would use.
+                    if weight > first.get().0 {
+                        first.get_mut().0 = weight;
+                    }
+                    let warning = Diagnostic::warning("this production is repeated").at(span);
+                    builder.report(warning.hint("remove it; as in NLTK, it counts only once"));
+                }
             }
+        }
+        for ((lhs, rhs), (weight, span)) in seen {
+            builder.add(Production { weight, ..Production::new(lhs, rhs, span) })?;
         }
         Ok(builder)
     }

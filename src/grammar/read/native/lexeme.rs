@@ -26,6 +26,7 @@ pub(super) enum Kind<'a> {
     LabelArrow,
     Prec,
     Dprec,
+    Weight(f64),
 }
 
 /// What may stand for a symbol.

@@ -6,6 +6,7 @@ use super::lexeme::{
 };
 use crate::grammar::read::builder::{Builder, EbnfOperator};
 use crate::grammar::read::cursor::{Cursor, closing_quotes};
+use crate::grammar::read::weight::scan_weight;
 use crate::source::{Diagnostic, is_blank};
 
 /// Scans all that the cursor sees. What is in error is reported and left out.
@@ -71,6 +72,9 @@ fn scan_lexeme<'a>(
     }
     if let Some(keyword) = scan_keyword(cursor) {
         return Ok(keyword);
+    }
+    if let Some(weight) = scan_weight(cursor) {
+        return weight.map(Kind::Weight);
     }
     match next {
         '?' => scan_postfix(cursor, EbnfOperator::Optional, touches_operand),

@@ -168,14 +168,14 @@ impl<'a> Resolver<'a> {
         lhs: NonterminalId,
         alternative: Alternative<'a>,
     ) -> Result<(), LimitExceeded> {
-        let Alternative { items, label, prec, dprec, span } = alternative;
+        let Alternative { items, label, prec, dprec, weight, span } = alternative;
         let prec = prec.and_then(|(atom, span)| match atom {
             Some(atom) => self.precedence_of(&atom, span),
             None => Some(Precedence::NONE),
         });
         for rhs in self.expand(lhs, &items)? {
             let label = label.as_deref().map(String::from);
-            self.builder.add(Production { lhs, rhs, label, prec, dprec, weight: None, span })?;
+            self.builder.add(Production { lhs, rhs, label, prec, dprec, weight, span })?;
         }
         Ok(())
     }

@@ -15,6 +15,7 @@ pub(super) struct Alternative<'a> {
     /// The symbol after `%prec`; `%prec ε` has none.
     pub(super) prec: Option<(Option<Operand<'a>>, Span)>,
     pub(super) dprec: Option<u32>,
+    pub(super) weight: Option<f64>,
     pub(super) span: Span,
 }
 
@@ -55,10 +56,17 @@ impl<'a> RuleParser<'a, '_> {
             alternative.items = self.sequence(alternative.items, 0)?;
             if alternative.label.is_some() && self.last != before {
                 self.error("a label ends its alternative", "is a `|` missing before this?");
+            } else if alternative.weight.is_some() && self.last != before {
+                self.error("a weight ends its alternative", "is a `|` missing before this?");
             }
             match self.next_if(|kind| *kind != Kind::Bar) {
                 Some(Kind::Close) => {
                     self.error("this `)` closes nothing", "to match it, quote it: ')'")
+                }
+                Some(Kind::Weight(weight)) => {
+                    if alternative.weight.replace(weight).is_some() {
+                        self.error("this alternative already has a weight", "keep only one");
+                    }
                 }
                 Some(annotation) => self.annotation(&annotation, &mut alternative),
                 None => break,
