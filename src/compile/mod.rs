@@ -1,7 +1,7 @@
 //! Grammar to clauses, with precedence and lookahead.
 //!
-//! 1. `precedence` rewrites the grammar into one that has only the trees that `%left` and its kin
-//!    allow.
+//! 1. `precedence` rewrites the grammar into one that has only the trees that `%left` and its kin,
+//!    and `%prefer shift`, allow.
 //! 2. `clauses` turns each production into one clause. That is the naive program: `S -> S a`
 //!    becomes `s(I,J+1) :- s(I,J), tok(J,a).`
 //! 3. For the magic program, `datalog`'s magic sets cuts each clause into one relation for each
@@ -49,14 +49,14 @@ pub fn compile(
     Ok(draft.finish(specialised))
 }
 
-/// A grammar with no precedence, whose trees are those that the declarations allow. Its terminals
-/// keep their ids.
+/// A grammar with no precedence and no `%prefer shift`, whose trees are those that they allow. Its
+/// terminals keep their ids.
 ///
 /// # Errors
 /// If that passes a limit.
 pub fn in_layers(grammar: &Grammar, budget: &Budget) -> Result<Grammar, LimitExceeded> {
     let layered = precedence::specialise(grammar, budget)?;
-    Ok(layered.as_ref().map_or(grammar, |it| &it.grammar).without_precedence())
+    Ok(layered.as_ref().map_or(grammar, |it| &it.grammar).without_precedence().without_shift())
 }
 
 fn magic(

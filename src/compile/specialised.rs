@@ -14,7 +14,7 @@ pub(super) struct Specialised {
 impl Specialised {
     pub(super) fn unchanged(grammar: &Grammar) -> Self {
         Self {
-            grammar: grammar.clone(),
+            grammar: grammar.clone().without_shift(),
             written_nonterminal: grammar.nonterminals.indices().collect(),
             written_production: grammar.productions.indices().map(Some).collect(),
         }

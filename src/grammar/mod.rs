@@ -16,7 +16,7 @@ pub use lexing::{
 };
 pub use model::{
     Associativity, Grammar, Nonterminal, NonterminalId, Precedence, Preference, Production,
-    ProductionId, Role, Symbol, Terminal, TerminalId,
+    ProductionId, Role, Symbol, TableKind, Terminal, TerminalId,
 };
 pub use read::{Format, ReadGrammar, ReadOptions, TokenDefinitions, read};
 pub(crate) use read::{check_size, is_plain_name, read_literal};

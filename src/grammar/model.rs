@@ -35,6 +35,8 @@ pub struct Grammar {
     pub lexing: Lexing,
     /// From `%prefer`.
     pub prefer: Option<Preference>,
+    /// From `%table`.
+    pub table: TableKind,
 }
 
 /// A terminal or a nonterminal.
@@ -179,6 +181,16 @@ pub enum Preference {
     Shift,
 }
 
+/// The LR table whose conflicts precedence and [`Preference::Shift`] settle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum TableKind {
+    /// LALR(1), which is Bison's default.
+    #[default]
+    Lalr,
+    /// One that acts as canonical LR(1) does, as Bison's `ielr` and `canonical-lr` both do.
+    Lr1,
+}
+
 impl Precedence {
     /// As a `%prec`, this keeps a production from taking its last terminal's precedence.
     pub const NONE: Self = Self {
@@ -231,7 +243,18 @@ impl Grammar {
         plain
     }
 
-    /// Whether any terminal has a precedence, without which no conflict is settled.
+    /// Whether the conflicts that precedence leaves are settled as yacc settles them.
+    pub fn prefers_shift(&self) -> bool {
+        self.prefer == Some(Preference::Shift)
+    }
+
+    /// The same grammar with no `%prefer shift`, so that those conflicts stay open.
+    pub fn without_shift(mut self) -> Self {
+        self.prefer.take_if(|it| *it == Preference::Shift);
+        self
+    }
+
+    /// Whether any terminal has a precedence.
     pub fn has_precedence(&self) -> bool {
         self.terminals.iter().any(|terminal| terminal.precedence.is_some())
     }

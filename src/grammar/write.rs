@@ -206,7 +206,8 @@ impl<'a> GrammarWriter<'a> {
     }
 
     fn directives(&self) -> Result<String, fmt::Error> {
-        let Grammar { nonterminals, terminals, start, lexing, productions, prefer } = self.grammar;
+        let Grammar { nonterminals, terminals, start, lexing, productions, prefer, table } =
+            self.grammar;
         let mut out = String::new();
         if *start != NonterminalId::new(0) {
             writeln!(out, "%start {}", quote_name(&nonterminals[*start].name))?;
@@ -216,6 +217,9 @@ impl<'a> GrammarWriter<'a> {
         }
         if let Some(prefer) = prefer {
             writeln!(out, "%prefer {}", prefer.keyword())?;
+        }
+        if *table == super::TableKind::Lr1 {
+            writeln!(out, "%table lr1")?;
         }
         if lexing.mode != LexerMode::Longest {
             writeln!(out, "%lexer {}", lexing.mode.keyword())?;

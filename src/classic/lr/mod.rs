@@ -1,6 +1,5 @@
 //! LR tables of four kinds, their conflicts, and the shift-reduce parser.
 
-mod canonical;
 mod conflicts;
 mod parse;
 mod table;

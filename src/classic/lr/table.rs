@@ -5,11 +5,11 @@ use std::fmt;
 
 use index_vec::{IndexVec, index_vec};
 
-use super::canonical::Canonical;
 use crate::classic::Lookahead;
 use crate::grammar::analysis::{Analysis, SetMeter, TerminalSet};
 use crate::grammar::lr::{
-    ConflictCount, Item, LrActions, LrAutomaton, LrState, LrStateId, Overruled, ReductionSets,
+    Canonical, ConflictCount, Item, LrActions, LrAutomaton, LrState, LrStateId, Overruled,
+    ReductionSets,
 };
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
 use crate::source::{Budget, LimitExceeded};

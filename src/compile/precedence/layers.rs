@@ -51,7 +51,8 @@ impl<'a> Layering<'a> {
         let start = nonterminal_of[Variants::START];
         let (nonterminals, productions, written_nonterminal, written_production) =
             Default::default();
-        let grammar = Grammar { nonterminals, productions, start, ..written.without_precedence() };
+        let plain = written.without_precedence().without_shift();
+        let grammar = Grammar { nonterminals, productions, start, ..plain };
         let specialised = Specialised { grammar, written_nonterminal, written_production };
         // Relations are named in lower case, and must not take the user's names there either.
         let names = written.nonterminals.iter().map(|each| each.name.to_lowercase()).collect();

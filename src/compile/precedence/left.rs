@@ -1,4 +1,4 @@
-//! Variants by left context: one for each LALR state in which a nonterminal may begin.
+//! Variants by left context: one for each LR state in which a nonterminal may begin.
 //!
 //! Each production is walked through the automaton from that state. If precedence removed a shift
 //! on the way, the variant goes without the production. Under `%left +`, the `E` that begins after
@@ -9,21 +9,26 @@ use indexmap::IndexSet;
 use smallvec::SmallVec;
 
 use super::variants::{BanId, SymbolCount, Variant, VariantId, VariantProduction, Variants};
-use crate::grammar::lr::{GotoId, LrActions, LrAutomaton, LrStateId, Overruled};
-use crate::grammar::{Grammar, ProductionId, Symbol, TerminalId};
+use crate::grammar::analysis::{SetMeter, TerminalSet};
+use crate::grammar::lr::{GotoId, LrActions, LrAutomaton, LrStateId};
+use crate::grammar::{Grammar, ProductionId, Symbol};
 use crate::source::{Budget, LimitExceeded};
 
-/// The terminals of each ban, sorted.
-pub(super) type Bans = IndexVec<BanId, Vec<TerminalId>>;
+/// What may not come next, for each ban.
+pub(super) type Bans = IndexVec<BanId, TerminalSet>;
+
+/// The productions that have a ban in one state, in order.
+type StateBans = Vec<(ProductionId, BanId)>;
 
 /// A grammar of the trees that need no removed shift. Whether a reduction was removed depends on
 /// the next token, so that is only noted, as a ban on the alternative, for `right` to enforce.
 pub(super) fn split_by_state(
     grammar: &Grammar,
-    LrActions { automaton, overruled, .. }: &LrActions,
+    actions: &LrActions,
     budget: &Budget,
 ) -> Result<(Variants, Bans), LimitExceeded> {
-    let (ban_of, bans) = intern_bans(overruled);
+    let LrActions { automaton, overruled, .. } = actions;
+    let (ban_of, bans) = intern_bans(grammar, actions, budget)?;
     let start = automaton.goto(LrAutomaton::START, grammar.start).expect("the start has a goto");
     let mut gotos: IndexVec<VariantId, GotoId> = index_vec![start];
     let mut variant_of = index_vec![None; automaton.gotos.len()];
@@ -59,15 +64,22 @@ pub(super) fn split_by_state(
 
 /// The ban on each production in each state, and the distinct bans.
 fn intern_bans(
-    overruled: &IndexVec<LrStateId, Overruled>,
-) -> (IndexVec<LrStateId, Vec<(ProductionId, BanId)>>, Bans) {
-    let mut bans: IndexSet<Vec<TerminalId>> = IndexSet::new();
-    let mut intern = |pairs: &[(ProductionId, TerminalId)]| {
-        let (index, _) = bans.insert_full(pairs.iter().map(|pair| pair.1).collect());
-        (pairs[0].0, BanId::new(index))
-    };
-    let ban_of = (overruled.iter())
-        .map(|state| state.reductions.chunk_by(|a, b| a.0 == b.0).map(&mut intern).collect())
-        .collect();
-    (ban_of, bans.into_iter().collect())
+    grammar: &Grammar,
+    actions: &LrActions,
+    budget: &Budget,
+) -> Result<(IndexVec<LrStateId, StateBans>, Bans), LimitExceeded> {
+    let mut meter = SetMeter::new(grammar, budget);
+    let mut bans: IndexSet<TerminalSet> = IndexSet::new();
+    let mut ban_of = index_vec![StateBans::new(); actions.overruled.len()];
+    for (state, overruled) in actions.overruled.iter_enumerated().filter(|it| !it.1.is_empty()) {
+        for (production, lookaheads) in actions.reductions(state) {
+            let ban = lookaheads.difference(&overruled.left_to(production, lookaheads));
+            if !ban.is_empty() {
+                let (index, is_new) = bans.insert_full(ban);
+                meter.keep(usize::from(is_new))?;
+                ban_of[state].push((production, BanId::new(index)));
+            }
+        }
+    }
+    Ok((ban_of, bans.into_iter().collect()))
 }

@@ -1,4 +1,4 @@
-//! Precedence declarations, compiled away.
+//! Precedence declarations and `%prefer shift`, compiled away.
 //!
 //! Bison uses them to remove actions from its LALR(1) automaton. The trees that remain are those
 //! that need no removed action, and they have a grammar of their own, built in three steps:
@@ -11,6 +11,9 @@
 //!
 //! After each of the first two, `variants` merges those that are alike. What is left of an operator
 //! grammar is the layered grammar that one would write by hand.
+//!
+//! `%prefer shift` only removes more actions, until each cell has one. What is left then is the one
+//! tree that Bison's parser builds. An input on which that parser fails, or loops, has none.
 
 mod layers;
 mod left;
@@ -28,16 +31,16 @@ pub(super) fn specialise(
     grammar: &Grammar,
     budget: &Budget,
 ) -> Result<Option<Specialised>, LimitExceeded> {
-    if !grammar.has_precedence() {
+    if !grammar.has_precedence() && !grammar.prefers_shift() {
         return Ok(None);
     }
     let analysis = Analysis::of(grammar, budget)?;
-    let lalr = LrActions::lalr(grammar, &analysis, LrAutomaton::MAX_ITEMS, budget)?;
-    if !lalr.settles_any() {
+    let actions = LrActions::declared(grammar, &analysis, LrAutomaton::MAX_ITEMS, budget)?;
+    if !actions.settles_any() {
         return Ok(None);
     }
-    let (by_state, bans) = left::split_by_state(grammar, &lalr, budget)?;
-    drop(lalr);
+    let (by_state, bans) = left::split_by_state(grammar, &actions, budget)?;
+    drop(actions);
     let by_state = by_state.reduced(budget)?;
     let by_token = right::split_by_next_token(grammar, &analysis, &by_state, &bans, budget)?;
     layers::layered(grammar, &by_token.reduced(budget)?).map(Some)

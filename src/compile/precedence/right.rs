@@ -40,7 +40,8 @@ pub(super) fn split_by_next_token(
         contexts: IndexSet::default(),
         variants: Variants::default(),
     };
-    splitter.contexts.insert(Situation { variant: Variants::START, next: None, lead: Lead::Any });
+    let next = splitter.next(NextToken::End, &splitter.heeded[Variants::START]);
+    splitter.contexts.insert(Situation { variant: Variants::START, next, lead: Lead::Any });
     while let Some(context) = splitter.contexts.get_index(splitter.variants.all.len()).cloned() {
         let variant = &source.all[context.variant];
         splitter.meter.keep(usize::from(matches!(context.lead, Lead::OneOf(_))))?;
@@ -54,9 +55,26 @@ pub(super) fn split_by_next_token(
     Ok(splitter.variants)
 }
 
-/// The token that comes next, or `None` if it is in no ban that matters here. Terminals that are in
-/// just the same bans form a class, and the first stands for them all.
-type NextToken = Option<TerminalId>;
+/// The token that comes next.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum NextToken {
+    /// One that is in no ban that matters here.
+    Other,
+    /// Terminals that are in just the same bans form a class, and the first stands for them all.
+    Terminal(TerminalId),
+    /// The end of the input.
+    End,
+}
+
+impl NextToken {
+    fn is_in(self, set: &TerminalSet) -> bool {
+        match self {
+            Self::Other => false,
+            Self::Terminal(terminal) => set.contains(terminal),
+            Self::End => set.contains_end(),
+        }
+    }
+}
 
 /// How the text of a nonterminal begins.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -111,9 +129,7 @@ impl Splitter<'_> {
         context: &Situation,
         out: &mut Vec<VariantProduction>,
     ) -> Result<(), LimitExceeded> {
-        if let (Some(ban), Some(next)) = (alternative.ban, context.next)
-            && self.bans[ban].binary_search(&next).is_ok()
-        {
+        if alternative.ban.is_some_and(|ban| context.next.is_in(&self.bans[ban])) {
             return Ok(());
         }
         let mut cases = self.cases_by_lead(alternative, &context.lead);
@@ -142,7 +158,7 @@ impl Splitter<'_> {
             Symbol::Terminal(terminal) => CaseSymbol::Terminal(terminal),
             Symbol::Nonterminal(_) => {
                 let variant = *children.next().expect("each nonterminal has a variant");
-                CaseSymbol::Child(Situation { variant, next: None, lead: Lead::Any })
+                CaseSymbol::Child(Situation { variant, next: NextToken::Other, lead: Lead::Any })
             }
         };
         let rhs = &self.grammar.productions[alternative.production].rhs;
@@ -201,23 +217,23 @@ impl Splitter<'_> {
         heeded: &TerminalSet,
     ) -> Option<NextToken> {
         if heeded.is_empty() {
-            return Some(None);
+            return Some(NextToken::Other);
         }
         let mut only = None;
         let mut agrees = |token: NextToken| {
-            let next = token.and_then(|terminal| self.next(terminal, heeded));
+            let next = self.next(token, heeded);
             *only.get_or_insert(next) == next
         };
         let mut last = beyond;
         for place in places {
             match place {
                 CaseSymbol::Terminal(terminal) => {
-                    last = Some(*terminal);
+                    last = NextToken::Terminal(*terminal);
                     break;
                 }
                 CaseSymbol::Child(child) if child.lead == Lead::Empty => {}
                 CaseSymbol::Child(child) => {
-                    if !self.first(child).terminals().all(|terminal| agrees(Some(terminal))) {
+                    if !self.first(child).terminals().map(NextToken::Terminal).all(&mut agrees) {
                         return None;
                     }
                     if !self.may_be_empty(child) {
@@ -240,7 +256,7 @@ impl Splitter<'_> {
         let (index, child) = open.expect("only a child leaves the next token open");
         let mut groups: IndexMap<NextToken, TerminalSet> = IndexMap::new();
         for terminal in self.first(child).terminals() {
-            let group = groups.entry(self.next(terminal, heeded));
+            let group = groups.entry(self.next(NextToken::Terminal(terminal), heeded));
             group.or_insert_with(|| TerminalSet::new(self.grammar)).insert(terminal);
         }
         let narrower = groups.into_values().rev();
@@ -262,8 +278,13 @@ impl Splitter<'_> {
         Some(case)
     }
 
-    fn next(&self, terminal: TerminalId, heeded: &TerminalSet) -> NextToken {
-        heeded.contains(terminal).then(|| self.class[terminal])
+    /// A token, as far as a child whose bans name the terminals in `heeded` can tell.
+    fn next(&self, token: NextToken, heeded: &TerminalSet) -> NextToken {
+        match token {
+            _ if !token.is_in(heeded) => NextToken::Other,
+            NextToken::Terminal(terminal) => NextToken::Terminal(self.class[terminal]),
+            _ => token,
+        }
     }
 
     /// The terminals that a child may start with, if it is not empty.
@@ -293,7 +314,7 @@ impl Case {
 fn classes(grammar: &Grammar, bans: &Bans) -> IndexVec<TerminalId, TerminalId> {
     let mut banned_in = index_vec![Vec::new(); grammar.terminals.len()];
     for (ban, terminals) in bans.iter_enumerated() {
-        terminals.iter().for_each(|&terminal| banned_in[terminal].push(ban));
+        terminals.terminals().for_each(|terminal| banned_in[terminal].push(ban));
     }
     let mut firsts = HashMap::new();
     banned_in.into_iter_enumerated().map(|(id, bans)| *firsts.entry(bans).or_insert(id)).collect()
@@ -308,17 +329,12 @@ fn heeded(
     bans: &Bans,
     meter: &mut SetMeter,
 ) -> Result<IndexVec<VariantId, TerminalSet>, LimitExceeded> {
-    let empty = TerminalSet::new(grammar);
-    let mut banned = index_vec![empty.clone(); bans.len()];
-    for (ban, terminals) in bans.iter_enumerated() {
-        terminals.iter().try_for_each(|&terminal| meter.insert(&mut banned[ban], terminal))?;
-    }
-    let mut heeded = index_vec![empty; source.all.len()];
+    let mut heeded = index_vec![TerminalSet::new(grammar); source.all.len()];
     let mut includes = Vec::new();
     for (id, variant) in source.all.iter_enumerated() {
         for VariantProduction { production, ban, children } in &variant.alternatives {
             if let Some(ban) = *ban {
-                meter.union(&mut heeded[id], &banned[ban])?;
+                meter.union(&mut heeded[id], &bans[ban])?;
             }
             let rhs = grammar.productions[*production].rhs.iter().rev();
             for (symbol, child) in rhs.zip(children.iter().rev()) {

@@ -23,8 +23,8 @@ define_index_type! {
 }
 
 define_index_type! {
-    /// A *ban*: the terminals that may not come next after some production, because precedence
-    /// removed its reduction before them.
+    /// A *ban*: the terminals that may not come next after some production, because its reduction
+    /// before them was removed. The end of the input may be among them.
     pub(super) struct BanId = u32;
 }
 

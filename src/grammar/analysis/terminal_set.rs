@@ -57,6 +57,12 @@ impl TerminalSet {
         Arc::make_mut(&mut self.0).insert(end);
     }
 
+    /// Removes the end of the input.
+    pub fn remove_end(&mut self) {
+        let end = self.end();
+        Arc::make_mut(&mut self.0).remove(end);
+    }
+
     /// For Bison's `YYEOF`, a terminal that means the end of the input. If the set holds either, it
     /// then holds just the terminal if `as_terminal`, and otherwise just the end.
     pub fn identify_end(&mut self, terminal: TerminalId, as_terminal: bool) {
@@ -85,6 +91,15 @@ impl TerminalSet {
         let mut both = FixedBitSet::clone(&self.0);
         both.intersect_with(&other.0);
         Self(Arc::new(both))
+    }
+
+    /// The members that `other` lacks.
+    pub fn difference(&self, other: &TerminalSet) -> TerminalSet {
+        let mut rest = self.clone();
+        if !self.0.is_disjoint(&other.0) {
+            Arc::make_mut(&mut rest.0).difference_with(&other.0);
+        }
+        rest
     }
 
     /// Whether its bits are another set's too, and so take no room of their own.

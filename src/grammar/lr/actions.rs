@@ -70,7 +70,7 @@ impl LrActions {
         Self::new(grammar, automaton, lookaheads, budget)
     }
 
-    /// Whether precedence settles any conflict.
+    /// Whether any conflict is settled.
     pub fn settles_any(&self) -> bool {
         !self.overruled.iter().all(Overruled::is_empty)
     }
@@ -104,13 +104,9 @@ impl LrAutomaton {
         overruled: &Overruled,
     ) -> ConflictCount {
         let state = &self.states[id];
-        let mut lost = overruled.reductions.iter().peekable();
         let mut entries = 0;
         let kept = state.reductions.iter().zip(lookaheads).map(|(&production, set)| {
-            let mut set = set.clone();
-            while let Some(&(_, terminal)) = lost.next_if(|it| it.0 == production) {
-                set.remove(terminal);
-            }
+            let set = overruled.left_to(production, set);
             entries += set.len();
             set
         });

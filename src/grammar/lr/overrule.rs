@@ -1,18 +1,21 @@
-//! Bison's way of settling a conflict between a shift and a reduction.
+//! Bison's ways of settling a conflict: by precedence, and then by default.
 
 use std::cmp::Ordering;
 
-use super::LrState;
+use super::{LrAutomaton, LrState, LrStateId};
 use crate::grammar::analysis::TerminalSet;
 use crate::grammar::{Associativity, Grammar, Precedence, ProductionId, TerminalId};
 
-/// The actions of one state that precedence removes. Each list is sorted.
+/// The actions of one state that precedence, or `%prefer shift`, removes. Each list is sorted.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Overruled {
     /// The terminals that are no longer shifted.
     pub shifts: Vec<TerminalId>,
     /// Each production, with a terminal before which it is no longer reduced.
     pub reductions: Vec<(ProductionId, TerminalId)>,
+    /// The productions that are no longer reduced at the end of the input. Only `%prefer shift`
+    /// removes those.
+    pub at_end: Vec<ProductionId>,
     /// The reduce/reduce conflicts in cells that `%nonassoc` made errors. Bison counts them still.
     pub hidden_conflicts: usize,
 }
@@ -56,6 +59,49 @@ impl Overruled {
         overruled
     }
 
+    /// Gives each cell that still has several actions to the shift, or else to the earliest
+    /// production. Accepting counts as shifting the end.
+    pub(super) fn prefer_shift(
+        &mut self,
+        grammar: &Grammar,
+        automaton: &LrAutomaton,
+        id: LrStateId,
+        lookaheads: &[TerminalSet],
+    ) {
+        let state = &automaton.states[id];
+        if state.reductions.is_empty() {
+            return;
+        }
+        let mut taken = TerminalSet::new(grammar);
+        let shifts = state.shifts.iter().map(|&(terminal, _)| terminal);
+        shifts.filter(|&it| !self.has_shift(it)).for_each(|it| taken.insert(it));
+        if id == LrAutomaton::ACCEPT {
+            taken.insert_end();
+        }
+        let mut losers = Vec::new();
+        for (&production, set) in state.reductions.iter().zip(lookaheads) {
+            let left = self.left_to(production, set);
+            let lost = left.intersection(&taken);
+            losers.extend(lost.terminals().map(|terminal| (production, terminal)));
+            self.at_end.extend(lost.contains_end().then_some(production));
+            taken.union_with(&left);
+        }
+        self.reductions.extend(losers);
+        self.reductions.sort_unstable();
+        self.hidden_conflicts = 0;
+    }
+
+    /// Those of a production's `lookaheads` before which it is still reduced.
+    pub fn left_to(&self, production: ProductionId, lookaheads: &TerminalSet) -> TerminalSet {
+        let mut left = lookaheads.clone();
+        let from = &self.reductions[self.reductions.partition_point(|it| it.0 < production)..];
+        from.iter().take_while(|it| it.0 == production).for_each(|it| left.remove(it.1));
+        if self.at_end.binary_search(&production).is_ok() {
+            left.remove_end();
+        }
+        left
+    }
+
     /// Whether the terminal is no longer shifted.
     pub fn has_shift(&self, terminal: TerminalId) -> bool {
         self.shifts.binary_search(&terminal).is_ok()
@@ -66,9 +112,9 @@ impl Overruled {
         self.reductions.binary_search(&(production, terminal)).is_ok()
     }
 
-    /// Whether precedence changes nothing in the state.
+    /// Whether the state keeps all its actions.
     pub fn is_empty(&self) -> bool {
-        self.shifts.is_empty() && self.reductions.is_empty()
+        self.shifts.is_empty() && self.reductions.is_empty() && self.at_end.is_empty()
     }
 }
 

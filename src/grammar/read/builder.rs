@@ -9,7 +9,7 @@ use super::{Format, ReadGrammar, ReadOptions};
 use crate::grammar::analysis::reachable;
 use crate::grammar::{
     Grammar, Lexing, Nonterminal, NonterminalId, Pattern, Preference, Production, ProductionId,
-    Role, Symbol, Terminal, TerminalId,
+    Role, Symbol, TableKind, Terminal, TerminalId,
 };
 use crate::source::{Diagnostic, LimitExceeded, Problem, Severity, SizeLimit, Span, nearest_name};
 
@@ -47,6 +47,9 @@ pub(super) struct Builder {
     pub(super) terminals: IndexVec<TerminalId, Terminal>,
     pub(super) lexing: Lexing,
     pub(super) prefer: Option<Preference>,
+    pub(super) table: TableKind,
+    /// From Bison's `%glr-parser`, whose parser settles no conflict by shifting.
+    pub(super) is_glr: bool,
     /// The declared start symbol; by default it is the first nonterminal.
     pub(super) start: Option<NonterminalId>,
     productions: IndexVec<ProductionId, Production>,
@@ -286,6 +289,9 @@ impl Builder {
         }
         self.lexing.mode = options.lexer.unwrap_or(self.lexing.mode);
         self.prefer = options.prefer.or(self.prefer);
+        if self.is_glr && self.prefer == Some(Preference::Shift) {
+            self.prefer = Some(Preference::Longest);
+        }
         if self.nonterminals.is_empty() {
             self.fail_on_errors()?;
             let example = match format {
@@ -328,6 +334,7 @@ impl Builder {
             start,
             lexing: take(&mut self.lexing),
             prefer: self.prefer,
+            table: self.table,
         }
     }
 

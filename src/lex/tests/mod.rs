@@ -35,6 +35,7 @@ fn grammar(mode: LexerMode, terminals: &[&str], ignore: &[&str]) -> Grammar {
         start,
         lexing: Lexing { mode, ignore, ..Lexing::default() },
         prefer: None,
+        table: Default::default(),
     }
 }
 

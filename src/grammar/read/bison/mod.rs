@@ -1,6 +1,7 @@
 //! Bison and yacc files. The grammar has the productions that Bison numbers, but for its rule 0.
 
 mod scan;
+mod shift;
 mod syntax;
 
 use hashbrown::{HashMap, HashSet};
@@ -8,7 +9,7 @@ use hashbrown::{HashMap, HashSet};
 use super::ReadOptions;
 use super::builder::{Builder, suggest};
 use crate::grammar::{
-    LexerMode, NonterminalId, Pattern, Precedence, Production, Role, Symbol, TerminalId,
+    LexerMode, NonterminalId, Pattern, Precedence, Preference, Production, Role, Symbol, TerminalId,
 };
 use crate::source::{Diagnostic, LimitExceeded, Setting, Span};
 use scan::Written;
@@ -19,9 +20,20 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Builder, LimitEx
     let mut builder = Builder::default();
     builder.lexing.mode = LexerMode::Words;
     let file = syntax::parse(&scan::scan(text, &mut builder), &mut builder);
-    let (tokens, token_index, actions, final_rule) = Default::default();
-    let mut resolver =
-        Resolver { file: &file, options, builder, tokens, token_index, actions, final_rule };
+    if options.prefer == Some(Preference::Shift) {
+        shift::read_table(text, &file, &mut builder);
+    }
+    let (tokens, token_index, productions, actions, final_rule) = Default::default();
+    let mut resolver = Resolver {
+        file: &file,
+        options,
+        builder,
+        tokens,
+        token_index,
+        productions,
+        actions,
+        final_rule,
+    };
     resolver.declare_tokens();
     if options.tokens.is_none() {
         resolver.drop_aliases_that_clash();
@@ -29,9 +41,15 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Builder, LimitEx
     resolver.define_nonterminals();
     resolver.final_rule = resolver.unmentioned_start();
     for alternative in &file.alternatives {
-        resolver.add(alternative)?;
+        resolver.add(alternative);
     }
-    Ok(resolver.builder)
+    let Resolver { mut builder, mut productions, .. } = resolver;
+    if options.prefer == Some(Preference::Shift) {
+        // Bison would shift the end token that these have lost, so they must win every conflict.
+        productions.sort_by_key(|&(_, had_end)| !had_end);
+    }
+    productions.into_iter().try_for_each(|(production, _)| builder.add(production))?;
+    Ok(builder)
 }
 
 struct Resolver<'a> {
@@ -41,6 +59,8 @@ struct Resolver<'a> {
     tokens: Vec<DeclaredToken<'a>>,
     /// A token is found by its name and by its alias.
     token_index: HashMap<Written<'a>, usize>,
+    /// The productions so far, each with whether an end token was dropped from it.
+    productions: Vec<(Production, bool)>,
     /// The mid-rule actions so far.
     actions: usize,
     /// The start symbol, if no rule mentions it. The input then ends where its rules do, so the end
@@ -132,7 +152,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn add(&mut self, alternative: &'a Alternative<'a>) -> Result<(), LimitExceeded> {
+    fn add(&mut self, alternative: &'a Alternative<'a>) {
         let Alternative { lhs: (name, name_span), items, prec, dprec, span } = alternative;
         let lhs = self.builder.nonterminal(name, *name_span);
         let items = match items.split_last() {
@@ -147,14 +167,15 @@ impl<'a> Resolver<'a> {
         for item in items {
             match item {
                 Element::Symbol(mention) => rhs.extend(self.symbol(mention)),
-                Element::Action(span) => rhs.push(self.mid_rule_action(*span)?),
+                Element::Action(span) => rhs.push(self.mid_rule_action(*span)),
             }
         }
         let prec = match prec {
             Some(mention) => Some(self.precedence_of(mention)),
             None => self.file.no_default_precedence.then_some(Precedence::NONE),
         };
-        self.builder.add(Production { prec, dprec: *dprec, ..Production::new(lhs, rhs, *span) })
+        let production = Production { prec, dprec: *dprec, ..Production::new(lhs, rhs, *span) };
+        self.productions.push((production, items.len() < alternative.items.len()));
     }
 
     /// Whether this is the end-of-input token, where the input can only end anyway.
@@ -173,11 +194,11 @@ impl<'a> Resolver<'a> {
     }
 
     /// Bison makes such an action an empty nonterminal, which shapes its tables.
-    fn mid_rule_action(&mut self, span: Span) -> Result<Symbol, LimitExceeded> {
+    fn mid_rule_action(&mut self, span: Span) -> Symbol {
         self.actions += 1;
         let action = self.builder.helper(format!("$@{}", self.actions), Role::Spliced, span);
-        self.builder.add(Production::new(action, Vec::new(), span))?;
-        Ok(Symbol::Nonterminal(action))
+        self.productions.push((Production::new(action, Vec::new(), span), false));
+        Symbol::Nonterminal(action)
     }
 
     fn precedence_of(&mut self, mention: &Mention<'a>) -> Precedence {

@@ -6,11 +6,12 @@ use crate::grammar::{Associativity, Precedence};
 use crate::source::{Diagnostic, Span};
 
 /// The directives that only concern the parser that Bison writes.
-const IGNORED: &str = "code debug define defines destructor error-verbose expect expect-rr \
-    file-prefix fixed-output-files glr-parser header initial-action language lex-param locations \
-    name-prefix no-lines nondeterministic-parser output param parse-param printer pure-parser \
+const IGNORED: &str = "code debug defines destructor error-verbose expect expect-rr \
+    file-prefix fixed-output-files header initial-action language lex-param locations \
+    name-prefix no-lines output param parse-param printer pure-parser \
     require skeleton token-table type union verbose yacc";
-const UNDERSTOOD: &str = "token nterm left right nonassoc precedence start";
+const UNDERSTOOD: &str =
+    "token nterm left right nonassoc precedence start define glr-parser nondeterministic-parser";
 
 pub(super) type Mention<'a> = (Written<'a>, Span);
 
@@ -22,6 +23,10 @@ pub(super) struct File<'a> {
     pub(super) alternatives: Vec<Alternative<'a>>,
     /// From `%no-default-prec`: only `%prec` gives a production precedence.
     pub(super) no_default_precedence: bool,
+    /// The value of `%define lr.type`, with any quotes or braces.
+    pub(super) lr_type: Option<Span>,
+    /// Where `%glr-parser` is.
+    pub(super) glr: Option<Span>,
 }
 
 /// A symbol in `%token`, or in `%left` and its kin.
@@ -98,6 +103,13 @@ impl<'a, 'b> RuleParser<'a, 'b> {
             "token" | "term" => return self.tokens(None),
             "default-prec" | "no-default-prec" => {
                 self.file.no_default_precedence = name.starts_with("no")
+            }
+            "glr-parser" | "nondeterministic-parser" => self.file.glr = Some(directive),
+            "define" => {
+                if self.argument() == Some(&Kind::Symbol(Written::Name("lr.type"))) {
+                    self.argument();
+                    self.file.lr_type = Some(self.last);
+                }
             }
             "start" | "nterm" => {}
             _ if IGNORED.split(' ').any(|ignored| ignored == name) => {}

@@ -7,12 +7,12 @@ use super::resolve::{Declared, Resolver};
 use crate::grammar::read::builder::suggest;
 use crate::grammar::read::cursor::Cursor;
 use crate::grammar::{
-    Associativity, LexerMode, NonterminalId, Pattern, Precedence, Preference, Role,
+    Associativity, LexerMode, NonterminalId, Pattern, Precedence, Preference, Role, TableKind,
 };
 use crate::source::{Diagnostic, Setting, Span};
 
 /// Each directive, with an example of its use.
-const DIRECTIVES: [(&str, &str); 14] = [
+const DIRECTIVES: [(&str, &str); 15] = [
     ("left", "%left '+' '-'"),
     ("right", "%right '^'"),
     ("nonassoc", "%nonassoc '<' '>'"),
@@ -20,6 +20,7 @@ const DIRECTIVES: [(&str, &str); 14] = [
     ("start", "%start program"),
     ("lexer", "%lexer longest, context, all, words or chars"),
     ("prefer", "%prefer longest, first or shift"),
+    ("table", "%table lalr or lr1"),
     ("ignore", r"%ignore /#[^\n]*/"),
     ("soft", "%soft 'async'"),
     ("no-skip", "%no-skip"),
@@ -91,6 +92,11 @@ impl<'a> Resolver<'a> {
             ("prefer", [(_, which)]) => {
                 self.builder.prefer = Some(Preference::from_keyword(&self.text[which.range()])?);
             }
+            ("table", [(_, kind)]) => match &self.text[kind.range()] {
+                "lalr" => self.builder.table = TableKind::Lalr,
+                "lr1" => self.builder.table = TableKind::Lr1,
+                _ => return None,
+            },
             ("token", [(Operand::Name(name), span), texts @ ..]) => {
                 self.define_token(name, literal_pattern(texts)?, *span);
             }

@@ -7,24 +7,29 @@ use hashbrown::{DefaultHashBuilder, HashSet};
 use index_vec::IndexVec;
 use indexmap::IndexSet;
 
+use super::{Goto, Item, LrAutomaton, LrState, LrStateId, ReductionSets};
 use crate::grammar::analysis::{Analysis, SetMeter, TerminalSet, close_under_inclusion};
-use crate::grammar::lr::{Goto, Item, LrAutomaton, LrState, LrStateId, ReductionSets};
 use crate::grammar::{Grammar, NonterminalId, Symbol};
 use crate::source::{Allowance, Budget, LimitExceeded, SizeLimit};
 
 /// For the limit on memory: an estimate of what a transition or a slot takes.
 const ENTRY_BYTES: usize = 16;
 
-pub(super) struct Canonical {
-    pub(super) automaton: LrAutomaton,
-    pub(super) lookaheads: ReductionSets,
+/// For each state, a set for each of its slots, or for each slot of its kernel.
+type SlotSets = IndexVec<LrStateId, Vec<TerminalSet>>;
+
+pub(crate) struct Canonical {
+    pub(crate) automaton: LrAutomaton,
+    pub(crate) lookaheads: ReductionSets,
     /// For each state, its slots.
-    pub(super) item_lookaheads: IndexVec<LrStateId, Vec<TerminalSet>>,
+    pub(crate) item_lookaheads: SlotSets,
+    /// For each state, the LR(0) state that it was split from.
+    pub(super) cores: IndexVec<LrStateId, LrStateId>,
 }
 
 impl Canonical {
     /// Gives up past `max_entries` transitions and slots in all states together.
-    pub(super) fn new(
+    pub(crate) fn new(
         grammar: &Grammar,
         analysis: &Analysis,
         cores: &LrAutomaton,
@@ -32,12 +37,38 @@ impl Canonical {
         budget: &Budget,
     ) -> Result<Self, LimitExceeded> {
         let meter = &mut SetMeter::new(grammar, budget);
-        let flow = |core| Flow::new(&Core { grammar, analysis, cores, id: core }, meter);
-        let flows: IndexVec<LrStateId, Flow> =
-            cores.states.indices().map(flow).collect::<Result<_, _>>()?;
+        let flows = Flow::all(grammar, analysis, cores, meter)?;
+        Self::split(cores, &flows, None, max_entries, meter, budget)
+    }
+
+    /// Splits only as far as it takes to tell, in each state, which of its core's `cells` each
+    /// reduction has. Its other lookaheads may be missing.
+    pub(super) fn for_cells(
+        grammar: &Grammar,
+        analysis: &Analysis,
+        cores: &LrAutomaton,
+        cells: &IndexVec<LrStateId, TerminalSet>,
+        max_entries: usize,
+        budget: &Budget,
+    ) -> Result<Self, LimitExceeded> {
+        let meter = &mut SetMeter::new(grammar, budget);
+        let flows = Flow::all(grammar, analysis, cores, meter)?;
+        let heeded = heeded(&TerminalSet::new(grammar), &flows, cells, meter)?;
+        Self::split(cores, &flows, Some(&heeded), max_entries, meter, budget)
+    }
+
+    /// A kernel item keeps only the lookaheads that are `heeded` in it, if that is given.
+    fn split(
+        cores: &LrAutomaton,
+        flows: &IndexVec<LrStateId, Flow>,
+        heeded: Option<&SlotSets>,
+        max_entries: usize,
+        meter: &mut SetMeter,
+        budget: &Budget,
+    ) -> Result<Self, LimitExceeded> {
         let (states, gotos, lookaheads, item_lookaheads) = Default::default();
         let automaton = LrAutomaton { states, gotos, alternatives: cores.alternatives.clone() };
-        let mut split = Self { automaton, lookaheads, item_lookaheads };
+        let mut split = Self { automaton, lookaheads, item_lookaheads, cores: IndexVec::new() };
         let mut kernels = Kernels::default();
         kernels.keys.insert((LrAutomaton::START, Vec::new()));
         let what = "transitions and items in the LR(1) table";
@@ -49,7 +80,8 @@ impl Canonical {
             entries.spend(more, ENTRY_BYTES * entries.spent())?;
             meter.read(slots.len() + flow.heirs.iter().map(Vec::len).sum::<usize>())?;
             let known = kernels.sets.len();
-            split.add_state(&cores.states[core], flow, slots, &mut kernels);
+            split.add_state(&cores.states[core], flow, slots, heeded, &mut kernels);
+            split.cores.push(core);
             meter.keep(kernels.sets.len() - known)?;
         }
         Ok(split)
@@ -60,6 +92,7 @@ impl Canonical {
         core: &LrState,
         flow: &Flow,
         slots: Vec<TerminalSet>,
+        heeded: Option<&SlotSets>,
         kernels: &mut Kernels,
     ) {
         let from = self.automaton.states.next_idx();
@@ -68,7 +101,12 @@ impl Canonical {
         let first_goto = self.automaton.gotos.len();
         let mut shifts = Vec::with_capacity(core.shifts.len());
         for Successor { on, core, sources } in &flow.successors {
-            let key = (*core, sources.iter().map(|&slot| ids[slot]).collect());
+            let passed_on = |(item, &slot): (usize, &usize)| {
+                let Some(heeded) = heeded else { return ids[slot] };
+                let set = kernels.sets[ids[slot] as usize].intersection(&heeded[*core][item]);
+                kernels.sets.insert_full(set).0 as u32
+            };
+            let key = (*core, sources.iter().enumerate().map(passed_on).collect());
             let to = LrStateId::new(kernels.keys.insert_full(key).0);
             match *on {
                 Symbol::Terminal(terminal) => shifts.push((terminal, to)),
@@ -86,6 +124,43 @@ impl Canonical {
         self.lookaheads.push(flow.reductions.iter().map(|&slot| set(&ids[slot])).collect());
         self.item_lookaheads.push(ids.iter().map(set).collect());
     }
+}
+
+/// For each kernel item, the lookaheads that can flow from it to a reduction in one of `cells`.
+fn heeded(
+    empty: &TerminalSet,
+    flows: &IndexVec<LrStateId, Flow>,
+    cells: &IndexVec<LrStateId, TerminalSet>,
+    meter: &mut SetMeter,
+) -> Result<SlotSets, LimitExceeded> {
+    let mut heeded: SlotSets = flows.iter().map(|it| vec![empty.clone(); it.heirs.len()]).collect();
+    meter.keep(heeded.iter().map(Vec::len).sum())?;
+    let mut has_grown = true;
+    while std::mem::take(&mut has_grown) {
+        // Most transitions lead to a later state, so going backwards takes few rounds.
+        for (id, flow) in flows.iter_enumerated().rev() {
+            let kernel = flow.heirs.len();
+            let mut slots = vec![empty.clone(); kernel + flow.spontaneous.len()];
+            flow.reductions.iter().for_each(|&slot| _ = slots[slot].union_with(&cells[id]));
+            for Successor { core, sources, .. } in &flow.successors {
+                meter.read(sources.len())?;
+                for (&slot, set) in sources.iter().zip(&heeded[*core]) {
+                    slots[slot].union_with(set);
+                }
+            }
+            // What follows a predicted nonterminal anyway need not come from the kernel.
+            for (set, spontaneous) in slots[kernel..].iter_mut().zip(&flow.spontaneous) {
+                *set = set.difference(spontaneous);
+            }
+            for (item, heirs) in flow.heirs.iter().enumerate() {
+                meter.read(1 + heirs.len())?;
+                for &slot in heirs.iter().chain([&item]) {
+                    has_grown |= heeded[id][item].union_with(&slots[slot]);
+                }
+            }
+        }
+    }
+    Ok(heeded)
 }
 
 /// The states found so far, each an LR(0) state and the interned lookaheads of its kernel.
@@ -115,6 +190,16 @@ struct Successor {
 }
 
 impl Flow {
+    fn all(
+        grammar: &Grammar,
+        analysis: &Analysis,
+        cores: &LrAutomaton,
+        meter: &mut SetMeter,
+    ) -> Result<IndexVec<LrStateId, Self>, LimitExceeded> {
+        let flow = |id| Self::new(&Core { grammar, analysis, cores, id }, meter);
+        cores.states.indices().map(flow).collect()
+    }
+
     fn new(core: &Core, meter: &mut SetMeter) -> Result<Self, LimitExceeded> {
         let (state, grammar) = (core.state(), core.grammar);
         let (mut sets, passes_to) = core.seeds(meter)?;
