@@ -5,8 +5,8 @@ use index_vec::IndexVec;
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 
 use crate::grammar::{
-    Grammar, Nonterminal, NonterminalId, Pattern, Precedence, Production, Role, Symbol, Terminal,
-    TerminalId, check_size,
+    Grammar, Nonterminal, NonterminalId, Origin, Pattern, Precedence, Production, Role, Symbol,
+    Terminal, TerminalId, check_size,
 };
 use crate::lex::char_dfa::CharDfa;
 use crate::lex::pattern;
@@ -129,7 +129,7 @@ impl Speller {
         while !self.names.insert(name.clone()) {
             name.push('_');
         }
-        self.grammar.nonterminals.push(Nonterminal { name, role, span })
+        self.grammar.nonterminals.push(Nonterminal { name, role, origin: Origin::Token, span })
     }
 
     fn class(

@@ -125,7 +125,7 @@ pub fn write_forest_dot(
 fn lexical_part(grammar: &Grammar, used: impl Iterator<Item = TerminalId>) -> Grammar {
     let (start, span) = (NonterminalId::new(0), Span::default());
     Grammar {
-        nonterminals: index_vec![Nonterminal { name: String::new(), role: Role::Node, span }],
+        nonterminals: index_vec![Nonterminal::new(String::new(), Role::Node, span)],
         productions: index_vec![Production::new(start, used.map(Symbol::Terminal).collect(), span)],
         start,
         ..grammar.without_precedence()

@@ -15,8 +15,8 @@ pub use lexing::{
     TokenRule,
 };
 pub use model::{
-    Associativity, Grammar, Nonterminal, NonterminalId, Precedence, Preference, Production,
-    ProductionId, Role, Symbol, TableKind, Terminal, TerminalId,
+    Associativity, EbnfOperator, Grammar, Nonterminal, NonterminalId, Origin, Precedence,
+    Preference, Production, ProductionId, Role, Symbol, TableKind, Terminal, TerminalId,
 };
 pub use read::{Format, ReadGrammar, ReadOptions, TokenDefinitions, read};
 pub(crate) use read::{check_size, is_plain_name, read_literal};

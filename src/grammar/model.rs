@@ -65,8 +65,90 @@ pub struct Nonterminal {
     pub name: String,
     /// How it shows in a tree.
     pub role: Role,
+    /// What the author wrote that it stands for.
+    pub origin: Origin,
     /// Its first definition.
     pub span: Span,
+}
+
+impl Nonterminal {
+    /// One that stands for a rule.
+    pub fn new(name: String, role: Role, span: Span) -> Self {
+        Self { name, role, origin: Origin::Rule, span }
+    }
+
+    /// The operator that it is the helper of.
+    pub fn operator(&self) -> Option<EbnfOperator> {
+        match self.origin {
+            Origin::Ebnf { operator, .. } => Some(operator),
+            Origin::Rule | Origin::Token => None,
+        }
+    }
+}
+
+/// What a nonterminal stands for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// A rule.
+    Rule,
+    /// An EBNF expression, such as `item*`. The nonterminal is its *helper*.
+    Ebnf {
+        /// The expression's outermost operator.
+        operator: EbnfOperator,
+        /// Each place where the expression is written, since equal ones share a helper.
+        uses: Vec<Span>,
+    },
+    /// A terminal that is spelled out in characters, or a part of one.
+    Token,
+}
+
+/// An EBNF operator. A *lazy* one matches the same texts, but the first tree leaves it when it can.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum EbnfOperator {
+    /// `( )`
+    Group,
+    /// `?`
+    Optional,
+    /// `*`
+    Star,
+    /// `+`
+    Plus,
+    /// `??`
+    LazyOptional,
+    /// `*?`
+    LazyStar,
+    /// `+?`
+    LazyPlus,
+}
+
+impl EbnfOperator {
+    /// Whether it is `??`, `*?` or `+?`.
+    pub fn is_lazy(self) -> bool {
+        matches!(self, Self::LazyOptional | Self::LazyStar | Self::LazyPlus)
+    }
+
+    /// Whether it is `?` or `??`.
+    pub fn is_option(self) -> bool {
+        matches!(self, Self::Optional | Self::LazyOptional)
+    }
+
+    /// Whether it is `*` or `+`, lazy or not.
+    pub fn repeats(self) -> bool {
+        self != Self::Group && !self.is_option()
+    }
+
+    /// What is written after its operand.
+    pub fn sign(self) -> &'static str {
+        match self {
+            Self::Group => "",
+            Self::Optional => "?",
+            Self::Star => "*",
+            Self::Plus => "+",
+            Self::LazyOptional => "??",
+            Self::LazyStar => "*?",
+            Self::LazyPlus => "+?",
+        }
+    }
 }
 
 /// How a nonterminal shows in a tree.
@@ -129,6 +211,9 @@ pub struct Production {
     pub dprec: Option<u32>,
     /// Its probability, as in `[0.25]`.
     pub weight: Option<f64>,
+    /// If its alternative was written out as several productions, as `E ('+' | '-') E` is for the
+    /// sake of precedence: its place among them, with a greedy option taken before it is left out.
+    pub written_out: Option<u32>,
     /// The alternative as written.
     pub span: Span,
 }
@@ -136,7 +221,16 @@ pub struct Production {
 impl Production {
     /// A production with no annotation.
     pub fn new(lhs: NonterminalId, rhs: Vec<Symbol>, span: Span) -> Self {
-        Self { lhs, rhs, label: None, prec: None, dprec: None, weight: None, span }
+        Self {
+            lhs,
+            rhs,
+            label: None,
+            prec: None,
+            dprec: None,
+            weight: None,
+            written_out: None,
+            span,
+        }
     }
 
     /// The nonterminals on its right side, in order.

@@ -6,10 +6,11 @@ use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 
 use super::{Format, ReadGrammar, ReadOptions};
+pub(super) use crate::grammar::EbnfOperator;
 use crate::grammar::analysis::reachable;
 use crate::grammar::{
-    Grammar, Lexing, Nonterminal, NonterminalId, Pattern, Preference, Production, ProductionId,
-    Role, Symbol, TableKind, Terminal, TerminalId,
+    Grammar, Lexing, Nonterminal, NonterminalId, Origin, Pattern, Preference, Production,
+    ProductionId, Role, Symbol, TableKind, Terminal, TerminalId,
 };
 use crate::source::{Diagnostic, LimitExceeded, Problem, Severity, SizeLimit, Span, nearest_name};
 
@@ -25,19 +26,6 @@ const MAX_DIAGNOSTICS: usize = 100;
 
 /// The right sides of a choice.
 pub(super) type Branches = Vec<Vec<Symbol>>;
-
-/// An EBNF operator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum EbnfOperator {
-    /// `( )`
-    Group,
-    /// `?`
-    Optional,
-    /// `*`
-    Star,
-    /// `+`
-    Plus,
-}
 
 /// A grammar under construction. Define the author's nonterminals before lowering any EBNF, so
 /// that helpers keep clear of their names.
@@ -91,7 +79,7 @@ impl Builder {
         if let Some(Symbol::Nonterminal(known)) = self.lookup(name) {
             return known;
         }
-        let id = self.nonterminals.push(Nonterminal { name: name.into(), role: Role::Node, span });
+        let id = self.nonterminals.push(Nonterminal::new(name.into(), Role::Node, span));
         self.names.insert(name.into(), Symbol::Nonterminal(id));
         id
     }
@@ -177,30 +165,36 @@ impl Builder {
     ) -> Result<Vec<Symbol>, LimitExceeded> {
         match operator {
             EbnfOperator::Group if choice.len() == 1 => return Ok(choice.remove(0)),
-            EbnfOperator::Star | EbnfOperator::Plus if choice.len() > 1 => {
+            _ if operator.repeats() && choice.len() > 1 => {
                 choice = vec![self.lower(owner, EbnfOperator::Group, choice, span)?];
             }
             _ => {}
         }
         let key = (operator, choice);
         if let Some(&known) = self.helpers.get(&key) {
+            if let Origin::Ebnf { uses, .. } = &mut self.nonterminals[known].origin {
+                uses.push(span);
+            }
             return Ok(vec![Symbol::Nonterminal(known)]);
         }
         let choice = &key.1;
         let suffix = match operator {
             EbnfOperator::Group => "group",
-            EbnfOperator::Optional => "opt",
-            EbnfOperator::Star => "star",
-            EbnfOperator::Plus => "plus",
+            EbnfOperator::Optional | EbnfOperator::LazyOptional => "opt",
+            EbnfOperator::Star | EbnfOperator::LazyStar => "star",
+            EbnfOperator::Plus | EbnfOperator::LazyPlus => "plus",
         };
         let stem = format!("{}_{suffix}", self.namesake(owner, choice));
         let helper = self.helper(stem, Role::Spliced, span);
+        self.nonterminals[helper].origin = Origin::Ebnf { operator, uses: vec![span] };
         let again = || [&[Symbol::Nonterminal(helper)], &choice[0][..]].concat();
         let right_sides = match operator {
             EbnfOperator::Group => choice.clone(),
-            EbnfOperator::Optional => [&[Vec::new()], &choice[..]].concat(),
-            EbnfOperator::Star => vec![Vec::new(), again()],
-            EbnfOperator::Plus => vec![choice[0].clone(), again()],
+            EbnfOperator::Optional | EbnfOperator::LazyOptional => {
+                [&[Vec::new()], &choice[..]].concat()
+            }
+            EbnfOperator::Star | EbnfOperator::LazyStar => vec![Vec::new(), again()],
+            EbnfOperator::Plus | EbnfOperator::LazyPlus => vec![choice[0].clone(), again()],
         };
         for rhs in right_sides {
             self.add_to_helper(helper, rhs)?;
@@ -326,6 +320,9 @@ impl Builder {
         if self.nonterminals[start].role == Role::Spliced {
             self.nonterminals[start].role = Role::Node;
         }
+        if self.prefer == Some(Preference::First) {
+            self.enter_options_first();
+        }
         self.productions.extend(take(&mut self.helper_productions));
         Grammar {
             nonterminals: take(&mut self.nonterminals),
@@ -335,6 +332,15 @@ impl Builder {
             lexing: take(&mut self.lexing),
             prefer: self.prefer,
             table: self.table,
+        }
+    }
+
+    /// Where the order of productions decides, `x?` must be `x | ε` and not `ε | x`.
+    fn enter_options_first(&mut self) {
+        for productions in self.helper_productions.chunk_by_mut(|one, next| one.lhs == next.lhs) {
+            if self.nonterminals[productions[0].lhs].operator() == Some(EbnfOperator::Optional) {
+                productions.rotate_left(1);
+            }
         }
     }
 

@@ -25,7 +25,7 @@ fn grammar(mode: LexerMode, terminals: &[&str], ignore: &[&str]) -> Grammar {
     };
     let terminals: IndexVec<_, _> = terminals.iter().map(terminal).collect();
     let mut nonterminals = IndexVec::new();
-    let start = nonterminals.push(Nonterminal { name: "S".into(), role: Role::Node, span });
+    let start = nonterminals.push(Nonterminal::new("S".into(), Role::Node, span));
     let production = |terminal| Production::new(start, vec![Symbol::Terminal(terminal)], span);
     let ignore = ignore.iter().map(|spec| (pattern(spec), span)).collect();
     Grammar {

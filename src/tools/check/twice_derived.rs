@@ -212,7 +212,7 @@ fn with_overlaps(grammar: &Grammar, overlaps: &[&[TerminalId]]) -> Grammar {
 
 fn helper(nonterminals: &mut IndexVec<NonterminalId, Nonterminal>) -> NonterminalId {
     let name = nonterminals.len().to_string();
-    nonterminals.push(Nonterminal { name, role: Role::Spliced, span: Span::default() })
+    nonterminals.push(Nonterminal::new(name, Role::Spliced, Span::default()))
 }
 
 /// Keeps one of each set of terminals that can stand in for each other everywhere, like the nouns

@@ -76,7 +76,7 @@ impl Draft {
         self.right_sides.push(RightSides::default());
         self.nullable.push(nullable);
         self.origins.push(self.origins[origin]);
-        self.grammar.nonterminals.push(Nonterminal { name, role: Role::Node, span })
+        self.grammar.nonterminals.push(Nonterminal::new(name, Role::Node, span))
     }
 
     pub(super) fn add(

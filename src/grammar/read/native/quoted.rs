@@ -4,6 +4,7 @@ use super::lexeme::{
     Kind, Lexeme, Operand, is_bar, is_empty_word, is_name_character, scan_arrow,
     scan_bracketed_name, scan_keyword, scan_literal, scan_name, scan_regex,
 };
+use crate::grammar::EbnfOperator::{LazyOptional, LazyPlus, LazyStar, Optional, Plus, Star};
 use crate::grammar::read::builder::{Builder, EbnfOperator};
 use crate::grammar::read::cursor::{Cursor, closing_quotes};
 use crate::grammar::read::weight::scan_weight;
@@ -77,9 +78,9 @@ fn scan_lexeme<'a>(
         return weight.map(Kind::Weight);
     }
     match next {
-        '?' => scan_postfix(cursor, EbnfOperator::Optional, touches_operand),
-        '*' => scan_postfix(cursor, EbnfOperator::Star, touches_operand),
-        '+' => scan_postfix(cursor, EbnfOperator::Plus, touches_operand),
+        '?' => scan_postfix(cursor, [Optional, LazyOptional], touches_operand),
+        '*' => scan_postfix(cursor, [Star, LazyStar], touches_operand),
+        '+' => scan_postfix(cursor, [Plus, LazyPlus], touches_operand),
         '/' if starts_regex(*cursor) => Ok(Kind::Operand(Operand::Regex(scan_regex(cursor)?))),
         _ if cursor.eat("(") => Ok(Kind::Open),
         _ if cursor.eat(")") => Ok(Kind::Close),
@@ -111,12 +112,13 @@ fn scan_bar(cursor: &mut Cursor<'_>) -> Result<Kind<'static>, Diagnostic> {
 
 fn scan_postfix(
     cursor: &mut Cursor<'_>,
-    operator: EbnfOperator,
+    [greedy, lazy]: [EbnfOperator; 2],
     touches_operand: bool,
 ) -> Result<Kind<'static>, Diagnostic> {
     let start = cursor.position();
     let follows_postfix = matches!(cursor.previous(), Some('?' | '*' | '+'));
     cursor.bump();
+    let operator = if cursor.eat("?") { lazy } else { greedy };
     let starts_operand =
         |next| is_name_character(next) || closing_quotes(next).is_some() || "(<".contains(next);
     let (fault, other_reading) = if !touches_operand {

@@ -9,7 +9,7 @@ use super::outline::{FileOutline, Rule};
 use super::quoted;
 use super::syntax::{self, Alternative, Element};
 use super::textbook::Textbook;
-use crate::grammar::read::builder::{Builder, EbnfOperator, suggest};
+use crate::grammar::read::builder::{Builder, suggest};
 use crate::grammar::read::cursor::Cursor;
 use crate::grammar::{
     NonterminalId, Pattern, Precedence, Production, Symbol, TerminalId, quote_literal, quote_regex,
@@ -24,6 +24,8 @@ const MAX_CANDIDATES: usize = 1000;
 
 /// The right sides that one alternative is written out as: nearly always one.
 type Expansions = SmallVec<[Vec<Symbol>; 1]>;
+/// For each of them, its [`Production::written_out`].
+type Order = SmallVec<[u32; 1]>;
 
 #[derive(Default)]
 pub(super) struct Resolver<'a> {
@@ -173,9 +175,20 @@ impl<'a> Resolver<'a> {
             Some(atom) => self.precedence_of(&atom, span),
             None => Some(Precedence::NONE),
         });
-        for rhs in self.expand(lhs, &items)? {
+        let (right_sides, order) = self.expand(lhs, &items)?;
+        for (rhs, &place) in right_sides.into_iter().zip(&order) {
+            let written_out = (order.len() > 1).then_some(place);
             let label = label.as_deref().map(String::from);
-            self.builder.add(Production { lhs, rhs, label, prec, dprec, weight, span })?;
+            self.builder.add(Production {
+                lhs,
+                rhs,
+                label,
+                prec,
+                dprec,
+                weight,
+                written_out,
+                span,
+            })?;
         }
         Ok(())
     }
@@ -186,7 +199,8 @@ impl<'a> Resolver<'a> {
         &mut self,
         owner: NonterminalId,
         items: &[Element<'a>],
-    ) -> Result<Expansions, LimitExceeded> {
+    ) -> Result<(Expansions, Order), LimitExceeded> {
+        let mut order: Order = smallvec![0];
         let mut right_sides: Expansions = smallvec![Vec::with_capacity(items.len())];
         for item in items {
             let (operator, alternatives, span) = match item {
@@ -197,16 +211,20 @@ impl<'a> Resolver<'a> {
                 }
                 Element::Ebnf(operator, alternatives, span) => (*operator, alternatives, *span),
             };
-            let mut choice = Vec::new();
+            let (mut choice, mut places) = (Vec::new(), Order::new());
             for alternative in alternatives {
-                choice.extend(self.expand(owner, alternative)?);
+                let (more, order) = self.expand(owner, alternative)?;
+                places.extend(order.iter().map(|place| choice.len() as u32 + place));
+                choice.extend(more);
             }
             if !self.holds_operator(item) {
                 let symbols = self.builder.lower(owner, operator, choice, span)?;
                 self.append(&mut right_sides, &symbols)?;
                 continue;
             }
-            if operator == EbnfOperator::Optional {
+            if operator.is_option() {
+                places.iter_mut().for_each(|place| *place += u32::from(operator.is_lazy()));
+                places.insert(0, if operator.is_lazy() { 0 } else { choice.len() as u32 });
                 choice.insert(0, Vec::new());
             }
             EXPANSIONS.check(right_sides.len() * choice.len())?;
@@ -221,8 +239,11 @@ impl<'a> Resolver<'a> {
                 .iter()
                 .flat_map(|head| choice.iter().map(move |tail| [&head[..], &tail[..]].concat()))
                 .collect();
+            let count = choice.len() as u32;
+            let after = |head| places.iter().map(move |tail| head * count + tail);
+            order = order.into_iter().flat_map(after).collect();
         }
-        Ok(right_sides)
+        Ok((right_sides, order))
     }
 
     fn append(
@@ -238,7 +259,7 @@ impl<'a> Resolver<'a> {
     fn holds_operator(&self, item: &Element<'a>) -> bool {
         match item {
             Element::Operand(atom, _) => self.precedences.contains_key(atom),
-            Element::Ebnf(EbnfOperator::Group | EbnfOperator::Optional, alternatives, _) => {
+            Element::Ebnf(operator, alternatives, _) if !operator.repeats() => {
                 alternatives.iter().flatten().any(|item| self.holds_operator(item))
             }
             Element::Ebnf(..) => false,
