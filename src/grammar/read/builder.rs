@@ -5,6 +5,7 @@ use std::mem::take;
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 
+use super::declarations::{self, Declarations};
 use super::{Format, ReadGrammar, ReadOptions};
 pub(super) use crate::grammar::EbnfOperator;
 use crate::grammar::analysis::reachable;
@@ -34,6 +35,7 @@ pub(super) struct Builder {
     pub(super) nonterminals: IndexVec<NonterminalId, Nonterminal>,
     pub(super) terminals: IndexVec<TerminalId, Terminal>,
     pub(super) lexing: Lexing,
+    pub(super) declarations: Declarations,
     pub(super) prefer: Option<Preference>,
     pub(super) table: TableKind,
     /// From Bison's `%glr-parser`, whose parser settles no conflict by shifting.
@@ -68,6 +70,16 @@ impl Builder {
     /// Keeps helpers from taking the name of a token that is yet to be mentioned.
     pub(super) fn reserve(&mut self, name: &str) {
         self.reserved.insert(name.into());
+    }
+
+    pub(super) fn is_reserved(&self, name: &str) -> bool {
+        self.reserved.contains(name)
+    }
+
+    /// Forgets the nonterminals, before any has a production: some turned out to be tokens.
+    pub(super) fn take_nonterminals(&mut self) -> IndexVec<NonterminalId, Nonterminal> {
+        self.names.retain(|_, symbol| symbol.nonterminal().is_none());
+        take(&mut self.nonterminals)
     }
 
     pub(super) fn is_helper(&self, symbol: Symbol) -> bool {
@@ -282,6 +294,7 @@ impl Builder {
             tokens.apply(&mut self);
         }
         self.lexing.mode = options.lexer.unwrap_or(self.lexing.mode);
+        declarations::apply(&mut self);
         self.prefer = options.prefer.or(self.prefer);
         if self.is_glr && self.prefer == Some(Preference::Shift) {
             self.prefer = Some(Preference::Longest);

@@ -5,8 +5,9 @@ use indexmap::IndexMap;
 use regex_syntax::escape;
 
 use super::builder::{Builder, suggest};
+use super::declarations::{Declaration, Declarations};
 use super::{native, refuse_colour_codes};
-use crate::grammar::{Lexing, Pattern, Symbol, Terminal};
+use crate::grammar::{LexerMode, Lexing, Pattern, Symbol, Terminal};
 use crate::source::{Diagnostic, Problem, Source, Span};
 
 /// Token definitions in quoted notation, with the directives that concern the lexer.
@@ -16,6 +17,7 @@ pub struct TokenDefinitions {
     /// The texts and token names declared `%soft`.
     soft: HashSet<String>,
     lexing: Lexing,
+    declarations: Declarations,
 }
 
 impl TokenDefinitions {
@@ -51,7 +53,13 @@ impl TokenDefinitions {
             builder.terminals.iter().filter(|it| it.soft).map(|it| it.name.clone()).collect();
         // A grammar's spans refer to its own text, so those into this file would mark the wrong place.
         builder.lexing.ignore.iter_mut().for_each(|(_, span)| *span = Span::default());
-        Ok(Self { patterns, soft, lexing: builder.lexing })
+        let mut declarations = builder.declarations;
+        declarations.ignored.values_mut().for_each(|(_, span)| *span = Span::default());
+        for line in &mut declarations.list {
+            let number = source.position(line.span.start as usize).line;
+            line.elsewhere = Some(format!("{}, line {number}", source.name()));
+        }
+        Ok(Self { patterns, soft, lexing: builder.lexing, declarations })
     }
 
     /// Gives each terminal the pattern that is defined for its name or its alias.
@@ -68,23 +76,36 @@ impl TokenDefinitions {
             let texts = terminal.pattern.texts();
             terminal.soft |= texts.iter().chain([&terminal.name]).any(|it| self.soft.contains(it));
         }
+        let mentions = self.declarations.list.iter().flat_map(Declaration::tokens);
+        let mentioned: HashSet<&str> = mentions.map(|mention| &*mention.name).collect();
         for (name, pattern) in
             self.patterns.iter().filter(|(name, _)| unused.contains(name.as_str()))
         {
-            let mut warning =
-                Diagnostic::warning(format!("the token file defines `{name}`, which no rule uses"));
-            if builder.shows_warnings() {
-                warning.hints.extend(suggest(name, builder.terminals.iter().map(|it| &*it.name)));
+            if !mentioned.contains(&**name) {
+                warn_of_unused(name, builder);
             }
-            builder.report(warning);
             if builder.lookup(name).is_none() {
                 builder.token(name, pattern.clone(), Span::default());
             }
         }
-        builder.lexing.mode = self.lexing.mode;
+        // Definitions are for real text, so they end a format's default of words or characters.
+        if self.declarations.names_lexer || builder.lexing.mode != LexerMode::Context {
+            builder.lexing.mode = self.lexing.mode;
+        }
+        builder.declarations.list.extend(self.declarations.list.iter().cloned());
+        builder.declarations.ignored.extend(self.declarations.ignored.clone());
         builder.lexing.ignore.extend(self.lexing.ignore.iter().cloned());
         builder.lexing.skip_white_space &= self.lexing.skip_white_space;
     }
+}
+
+fn warn_of_unused(name: &str, builder: &mut Builder) {
+    let mut warning =
+        Diagnostic::warning(format!("the token file defines `{name}`, which no rule uses"));
+    if builder.shows_warnings() {
+        warning.hints.extend(suggest(name, builder.terminals.iter().map(|it| &*it.name)));
+    }
+    builder.report(warning);
 }
 
 /// The pattern that matches what either does.

@@ -12,7 +12,7 @@ use crate::grammar::{
 use crate::source::{Diagnostic, Setting, Span};
 
 /// Each directive, with an example of its use.
-const DIRECTIVES: [(&str, &str); 15] = [
+const DIRECTIVES: &[(&str, &str)] = &[
     ("left", "%left '+' '-'"),
     ("right", "%right '^'"),
     ("nonassoc", "%nonassoc '<' '>'"),
@@ -23,19 +23,29 @@ const DIRECTIVES: [(&str, &str); 15] = [
     ("table", "%table lalr or lr1"),
     ("ignore", r"%ignore /#[^\n]*/"),
     ("soft", "%soft 'async'"),
-    ("no-skip", "%no-skip"),
+    ("no-skip", "%no-skip, or %no-skip string"),
     ("token", "%token ARROW '->' '→'"),
     ("splice", "%splice items"),
     ("leaf", "%leaf number"),
     ("quoted", "%quoted"),
+    ("reserve", "%reserve NAME"),
+    ("order", "%order NUMBER NAME"),
+    ("end", "%end EOF"),
+    ("mode", "%mode string TEXT '${'"),
+    ("on", "%on '{' push main, %on '}' pop, or %on END in string switch main"),
+    ("join", "%join PREFIX"),
+    ("rename", "%rename HEX OCTAL as NUMBER"),
+    ("newline", "%newline NEWLINE, or %newline ';' after NAME ')'"),
+    ("indent", "%indent INDENT DEDENT"),
+    ("brackets", "%brackets '(' ')' '[' ']'"),
 ];
 
-type Argument<'a> = (Operand<'a>, Span);
+pub(super) type Argument<'a> = (Operand<'a>, Span);
 
 impl Directive<'_> {
     /// Whether it must be applied before the rules are resolved.
     pub(super) fn is_needed_by_rules(&self) -> bool {
-        self.name == "token" || self.associativity().is_some()
+        self.concerns_terminals() || self.associativity().is_some()
     }
 
     fn associativity(&self) -> Option<Associativity> {
@@ -79,6 +89,9 @@ impl<'a> Resolver<'a> {
             ("no-skip", []) => self.builder.lexing.skip_white_space = false,
             ("quoted", []) => {}
             (_, []) => return None,
+            _ if directive.name == "no-skip" || directive.concerns_terminals() => {
+                self.declare(directive, &arguments)?;
+            }
             ("start", [name]) => {
                 let start = self.rule_named(name)?;
                 if self.builder.start.replace(start).is_some_and(|earlier| earlier != start) {
@@ -88,6 +101,7 @@ impl<'a> Resolver<'a> {
             }
             ("lexer", [(_, mode)]) => {
                 self.builder.lexing.mode = LexerMode::from_keyword(&self.text[mode.range()])?;
+                self.builder.declarations.names_lexer = true;
             }
             ("prefer", [(_, which)]) => {
                 self.builder.prefer = Some(Preference::from_keyword(&self.text[which.range()])?);
@@ -146,17 +160,14 @@ impl<'a> Resolver<'a> {
 
     fn ignore(&mut self, (atom, span): &Argument<'a>) {
         let pattern = match atom {
-            Operand::Literal(text) => Pattern::Literal(text.to_string()),
-            Operand::Caseless(text) => Pattern::Caseless(text.to_string()),
-            Operand::Regex(regex) => Pattern::Regex(regex.clone()),
-            Operand::Name(name) => match self.ignore_token(name) {
-                Some(pattern) => pattern,
-                None => {
-                    let error = Diagnostic::error(format!("`{name}` is not a token")).at(*span);
-                    let hint = "%ignore takes regexes, literals, and the names of tokens";
-                    return self.builder.report(error.hint(hint));
-                }
-            },
+            Operand::Name(name) => self.ignore_token(name),
+            _ => atom.pattern(),
+        };
+        let Some(pattern) = pattern else {
+            let written = &self.text[span.range()];
+            let error = Diagnostic::error(format!("`{written}` is not a token")).at(*span);
+            let hint = "%ignore takes regexes, literals, and the names of tokens and rules";
+            return self.builder.report(error.hint(hint));
         };
         self.builder.lexing.ignore.push((pattern, *span));
     }
@@ -205,7 +216,7 @@ fn literal_pattern(arguments: &[Argument<'_>]) -> Option<Pattern> {
 }
 
 fn unknown(directive: &Directive<'_>) -> Diagnostic {
-    let names = DIRECTIVES.map(|(name, _)| format!("%{name}"));
+    let names = Vec::from_iter(DIRECTIVES.iter().map(|(name, _)| format!("%{name}")));
     let written = format!("%{}", directive.name);
     let hint = suggest(&written, names.iter().map(String::as_str))
         .unwrap_or_else(|| format!("the directives are {}", names.join(", ")));

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::grammar::Pattern;
 use crate::grammar::read::builder::EbnfOperator;
 use crate::grammar::read::cursor::{Cursor, closing_quotes, control_character};
 use crate::source::{Diagnostic, Span};
@@ -37,6 +38,18 @@ pub(super) enum Operand<'a> {
     /// `'text'i`, with its ASCII letters in lower case.
     Caseless(Cow<'a, str>),
     Regex(String),
+}
+
+impl Operand<'_> {
+    /// The text that it matches, unless it is a name.
+    pub(super) fn pattern(&self) -> Option<Pattern> {
+        match self {
+            Self::Name(_) => None,
+            Self::Literal(text) => Some(Pattern::Literal(text.to_string())),
+            Self::Caseless(text) => Some(Pattern::Caseless(text.to_string())),
+            Self::Regex(regex) => Some(Pattern::Regex(regex.clone())),
+        }
+    }
 }
 
 /// Whether `name` reads back as itself in quoted notation, without angle brackets.

@@ -6,6 +6,7 @@
 
 mod directives;
 mod lexeme;
+mod lexer_lines;
 mod outline;
 mod quoted;
 mod resolve;

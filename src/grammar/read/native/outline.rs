@@ -78,6 +78,18 @@ impl<'a> FileOutline<'a> {
         }
         outline
     }
+
+    /// Whether a rule has this name, or a directive such as `%token` starts with it.
+    pub(super) fn defines(&self, text: &str, name: &str) -> bool {
+        let starts_with_name = |directive: &Directive<'_>| {
+            let mut cursor = Cursor::within(text, directive.body);
+            cursor.skip_blanks();
+            let first = scan_name(&mut cursor).or_else(|| scan_bracketed_name(&mut cursor));
+            first.is_some_and(|first| first == name)
+        };
+        self.rules.iter().any(|rule| rule.name == name)
+            || self.directives.iter().any(starts_with_name)
+    }
 }
 
 impl Rule<'_> {

@@ -24,7 +24,7 @@ pub(super) fn scan<'a>(mut cursor: Cursor<'a>, builder: &mut Builder) -> Vec<Lex
                     Kind::Operand(_) | Kind::Empty | Kind::Close | Kind::Postfix(_)
                 )
         });
-        match scan_lexeme(&mut cursor, next, touches_operand) {
+        match scan_lexeme(&mut cursor, next, touches_operand, builder.is_reserved("i")) {
             Ok(kind) => {
                 let (written, span) = (cursor.text_from(start), cursor.span_from(start));
                 if !written.is_ascii() && written.contains('\u{A0}') {
@@ -44,6 +44,7 @@ fn scan_lexeme<'a>(
     cursor: &mut Cursor<'a>,
     next: char,
     touches_operand: bool,
+    defines_i: bool,
 ) -> Result<Kind<'a>, Diagnostic> {
     if let Some(name) = scan_name(cursor) {
         return Ok(if is_empty_word(&name) {
@@ -56,11 +57,13 @@ fn scan_lexeme<'a>(
         let text = scan_literal(cursor)?;
         let has_case = || text.contains(|next: char| next.is_lowercase() || next.is_uppercase());
         if cursor.peek() == Some('i')
-            && has_case()
+            && (has_case() || !defines_i)
             && scan_name(&mut { *cursor }).is_some_and(|name| name == "i")
         {
             cursor.bump();
-            return Ok(Kind::Operand(Operand::Caseless(text.to_ascii_lowercase().into())));
+            if has_case() {
+                return Ok(Kind::Operand(Operand::Caseless(text.to_ascii_lowercase().into())));
+            }
         }
         return Ok(if text.is_empty() {
             Kind::Empty

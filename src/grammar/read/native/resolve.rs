@@ -1,6 +1,6 @@
 //! Turns rules as written into productions: names become symbols, and EBNF helpers.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 use indexmap::IndexMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -38,7 +38,6 @@ pub(super) struct Resolver<'a> {
     pub(super) precedences: IndexMap<Operand<'a>, Declared>,
     /// Token definitions. Each becomes a terminal at its first mention.
     tokens: HashMap<String, (Pattern, Span)>,
-    ignored: HashSet<String>,
     quoted_by: Option<Span>,
 }
 
@@ -67,13 +66,21 @@ impl<'a> Resolver<'a> {
                 self.builder.nonterminal(&rule.name, rule.name_span);
             }
         }
+        if outline.defines(self.text, "i") {
+            // `';'i` is then a literal and that name.
+            self.builder.reserve("i");
+        }
         let mut rules = Vec::with_capacity(outline.rules.len());
         for rule in &outline.rules {
             rules.extend(self.define(rule)?);
         }
+        let (definitions, others): (Vec<_>, Vec<_>) =
+            outline.directives.iter().partition(|directive| directive.name == "token");
+        definitions.into_iter().for_each(|directive| self.apply(directive));
         let (early, late): (Vec<_>, Vec<_>) =
-            outline.directives.iter().partition(|directive| directive.is_needed_by_rules());
+            others.into_iter().partition(|directive| directive.is_needed_by_rules());
         early.into_iter().for_each(|directive| self.apply(directive));
+        self.define_supplied_tokens();
         let tokens = self.tokens_in_order();
         for (lhs, alternatives) in rules {
             for alternative in alternatives {
@@ -85,9 +92,12 @@ impl<'a> Resolver<'a> {
             late.into_iter().partition(|it| it.name == "ignore");
         ignores.into_iter().for_each(|directive| self.apply(directive));
         for name in tokens {
-            if !self.ignored.contains(&name) {
+            if !self.is_ignored(&name) {
                 self.token(&name);
             }
+        }
+        if !self.is_token_file {
+            self.make_mentioned_terminals();
         }
         late.into_iter().for_each(|directive| self.apply(directive));
         self.give_terminals_precedence();
@@ -105,8 +115,18 @@ impl<'a> Resolver<'a> {
 
     /// The pattern of a token that `%ignore` names.
     pub(super) fn ignore_token(&mut self, name: &str) -> Option<Pattern> {
-        self.ignored.insert(name.into());
-        self.tokens.get(name).map(|(pattern, _)| pattern.clone())
+        let token = self.tokens.get(name).filter(|token| token.0 != Pattern::Supplied)?;
+        self.builder.declarations.ignored.insert(name.into(), token.clone());
+        Some(token.0.clone())
+    }
+
+    pub(super) fn is_ignored(&self, name: &str) -> bool {
+        self.builder.declarations.ignored.contains_key(name)
+    }
+
+    /// Whether the file has a rule or a token of this name.
+    pub(super) fn defines(&self, name: &str) -> bool {
+        self.tokens.contains_key(name) || self.builder.lookup(name).is_some()
     }
 
     /// The terminal that `atom` stands for, if the grammar has it.
@@ -292,7 +312,7 @@ impl<'a> Resolver<'a> {
         Some(Symbol::Terminal(terminal))
     }
 
-    fn token(&mut self, name: &str) -> Option<Symbol> {
+    pub(super) fn token(&mut self, name: &str) -> Option<Symbol> {
         let (pattern, span) = self.tokens.get(name)?;
         Some(Symbol::Terminal(self.builder.token(name, pattern.clone(), *span)))
     }
