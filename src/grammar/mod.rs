@@ -2,6 +2,7 @@
 
 pub mod analysis;
 mod components;
+mod fields;
 mod lexing;
 pub mod lr;
 mod model;
@@ -10,6 +11,7 @@ mod show;
 mod write;
 
 pub(crate) use components::Components;
+pub use fields::{FieldId, Naming, NamingRow};
 pub use lexing::{
     Fate, LexerMode, Lexing, Lines, ModeId, ModeStep, Nested, NestedRuleId, Pattern, Shape,
     TokenRule,

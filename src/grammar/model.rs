@@ -2,6 +2,7 @@
 
 use index_vec::{IndexVec, define_index_type};
 
+use super::fields::Naming;
 use super::lexing::{Lexing, Pattern, TokenRule};
 use crate::source::Span;
 
@@ -37,6 +38,8 @@ pub struct Grammar {
     pub prefer: Option<Preference>,
     /// From `%table`.
     pub table: TableKind,
+    /// The names given to children, as in `left=expr`.
+    pub fields: Vec<String>,
 }
 
 /// A terminal or a nonterminal.
@@ -205,6 +208,8 @@ pub struct Production {
     pub rhs: Vec<Symbol>,
     /// From `=> label`.
     pub label: Option<String>,
+    /// Rows of names for the symbols of `rhs`. See [`Production::naming`].
+    pub namings: Vec<Vec<Naming>>,
     /// From `%prec`. See [`Grammar::precedence_of`].
     pub prec: Option<Precedence>,
     /// From `%dprec`.
@@ -225,6 +230,7 @@ impl Production {
             lhs,
             rhs,
             label: None,
+            namings: Vec::new(),
             prec: None,
             dprec: None,
             weight: None,

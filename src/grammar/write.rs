@@ -84,7 +84,8 @@ impl Grammar {
 /// The grammar in quoted notation.
 impl fmt::Display for Grammar {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let writer = GrammarWriter::new(self);
+        let grammar = self.with_one_naming();
+        let writer = GrammarWriter::new(&grammar);
         let sections =
             [writer.rules()?, writer.tokens()? + &writer.reserved_words()?, writer.directives()?];
         let sections: Vec<String> = sections.into_iter().filter(|text| !text.is_empty()).collect();
@@ -160,6 +161,11 @@ impl<'a> GrammarWriter<'a> {
     fn alternative(&self, production: &Production) -> String {
         let mut words: Vec<Cow<'_, str>> =
             production.rhs.iter().map(|&symbol| self.grammar.quote_symbol(symbol)).collect();
+        for (dot, word) in words.iter_mut().enumerate() {
+            if let Some(field) = production.naming(Default::default(), dot).field {
+                *word = format!("{}={word}", quote_name(self.grammar.field_name(field))).into();
+            }
+        }
         if words.is_empty() {
             words.push("ε".into());
         }
@@ -206,7 +212,7 @@ impl<'a> GrammarWriter<'a> {
     }
 
     fn directives(&self) -> Result<String, fmt::Error> {
-        let Grammar { nonterminals, terminals, start, lexing, productions, prefer, table } =
+        let Grammar { nonterminals, terminals, start, lexing, productions, prefer, table, .. } =
             self.grammar;
         let mut out = String::new();
         if *start != NonterminalId::new(0) {
@@ -242,7 +248,10 @@ impl<'a> GrammarWriter<'a> {
         });
         let has_labels = productions.iter().any(|production| production.label.is_some());
         // A text with weights might otherwise be taken for NLTK's.
-        if self.grammar.is_weighted() || !shows_notation && (has_labels || !terminals.is_empty()) {
+        if self.grammar.is_weighted()
+            || !shows_notation
+                && (has_labels || !self.grammar.fields.is_empty() || !terminals.is_empty())
+        {
             writeln!(out, "%quoted")?;
         }
         Ok(out)

@@ -1,13 +1,13 @@
 //! A tree as the given facts of a Datalog program.
 
-use crate::datalog::{ArgumentSet, Constant, Program, Value};
+use crate::datalog::{ArgumentSet, Constant, Program, RelationId, Value};
 use crate::source::{Budget, Input, LimitExceeded, Locator};
 use crate::tree::{Event, Node};
 
 /// Roughly what a pooled text takes beside its own bytes: its box, hash and slot in the pool.
 const OVERHEAD: usize = 32;
 
-/// The relations, in the order of their ids. Nodes are numbered from 0 in document order.
+/// The relations, in the order of [`RELATIONS`]. Nodes are numbered from 0 in document order.
 #[derive(Clone, Copy)]
 enum TreeRelation {
     Node,
@@ -20,10 +20,12 @@ enum TreeRelation {
     Last,
     Span,
     Position,
+    Field,
+    Comment,
 }
 
 /// Each relation's name, its arity, and which of its arguments are nodes.
-const RELATIONS: [(&str, usize, &[usize]); 10] = [
+const RELATIONS: [(&str, usize, &[usize]); 12] = [
     ("node", 2, &[0]),
     ("root", 1, &[0]),
     ("leaf", 1, &[0]),
@@ -34,20 +36,57 @@ const RELATIONS: [(&str, usize, &[usize]); 10] = [
     ("last", 2, &[0, 1]),
     ("span", 3, &[0]),
     ("position", 3, &[0]),
+    ("field", 3, &[0, 2]),
+    ("comment", 1, &[0]),
 ];
+
+/// So many of the relations are in every program. A program may have the names of the others for
+/// relations of its own: `field` is a natural one in a query over JSON.
+const RESERVED: usize = 10;
+
+/// A program's id for each of the tree's relations, unless it uses the name for something else.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TreeRelations([Option<RelationId>; RELATIONS.len()]);
+
+impl TreeRelations {
+    /// Those of a program that was read on top of [`tree_relations`]. Any that it lacks is added.
+    pub(super) fn of(program: &mut Program) -> Self {
+        let derived = program.derived();
+        Self(RELATIONS.map(|(name, arity, _)| {
+            let Some(id) = program.find_relation(name) else {
+                return Some(program.add_relation(name.into(), arity));
+            };
+            let relation = &program.relations[id];
+            let is_own = derived[id] || relation.facts().len() > 0 || relation.arity != arity;
+            (id.index() < RESERVED || !is_own).then_some(id)
+        }))
+    }
+
+    /// Their names.
+    pub(super) fn names(&self) -> Vec<&'static str> {
+        RELATIONS.iter().zip(self.0).filter_map(|(&(name, ..), id)| id.map(|_| name)).collect()
+    }
+
+    /// The arguments of the program that hold nodes.
+    pub(super) fn node_arguments(&self, program: &Program) -> ArgumentSet {
+        let relations = RELATIONS.iter().zip(self.0).filter_map(|(it, id)| Some((id?, it.2)));
+        let columns = relations.flat_map(|(id, nodes)| nodes.iter().map(move |&at| (id, at)));
+        ArgumentSet::reached(program, columns)
+    }
+
+    /// Only those that are `wanted`.
+    pub(super) fn only(self, wanted: impl Fn(RelationId) -> bool) -> Self {
+        Self(self.0.map(|id| id.filter(|&id| wanted(id))))
+    }
+}
 
 /// A program that has the relations of a tree, with no facts. Rules are read on top of it.
 pub(super) fn tree_relations() -> Program {
     let mut program = Program::default();
-    for (name, arity, _) in RELATIONS {
+    for &(name, arity, _) in &RELATIONS[..RESERVED] {
         program.add_relation(name.into(), arity);
     }
     program
-}
-
-/// The names of [`tree_relations`].
-pub(super) fn tree_relation_names() -> [&'static str; RELATIONS.len()] {
-    RELATIONS.map(|(name, ..)| name)
 }
 
 /// The nodes, in the order of their numbers.
@@ -58,17 +97,10 @@ pub(super) fn nodes(root: Node<'_>) -> impl Iterator<Item = Node<'_>> {
     })
 }
 
-/// The arguments that hold nodes, in a program built on [`tree_relations`].
-pub(super) fn node_arguments(program: &Program) -> ArgumentSet {
-    let relations = RELATIONS.iter().zip(program.relations.indices());
-    let columns = relations.flat_map(|((.., nodes), id)| nodes.iter().map(move |&at| (id, at)));
-    ArgumentSet::reached(program, columns)
-}
-
-/// Gives a tree's facts to those of its relations that are `wanted`, by id.
+/// Gives a tree's facts to those of its relations that are `wanted`.
 pub(super) fn add_tree_facts(
     program: &mut Program,
-    wanted: &[bool],
+    wanted: TreeRelations,
     root: Node,
     place: (Input, &Locator),
     budget: &Budget,
@@ -86,6 +118,9 @@ pub(super) fn add_tree_facts(
                 Some((parent, children)) => {
                     facts.add(TreeRelation::Child, [*parent, *children, id]);
                     *children += 1;
+                    if let Some(field) = node.field() {
+                        facts.add_field(*parent, field, id);
+                    }
                 }
                 None => facts.add(TreeRelation::Root, [id]),
             }
@@ -101,7 +136,7 @@ pub(super) fn add_tree_facts(
 
 struct TreeFacts<'p> {
     program: &'p mut Program,
-    wanted: &'p [bool],
+    wanted: TreeRelations,
     /// Everything counts twice, because the engine takes a copy.
     bytes: usize,
 }
@@ -118,6 +153,9 @@ impl TreeFacts<'_> {
             self.add(TreeRelation::Leaf, [id]);
             self.add_text(TreeRelation::Text, id, node.text());
         }
+        if node.is_comment() {
+            self.add(TreeRelation::Comment, [id]);
+        }
         if self.wants(TreeRelation::Span) {
             self.add(
                 TreeRelation::Span,
@@ -131,7 +169,7 @@ impl TreeFacts<'_> {
     }
 
     fn wants(&self, kind: TreeRelation) -> bool {
-        self.wanted[kind as usize]
+        self.wanted.0[kind as usize].is_some()
     }
 
     fn add<const N: usize>(&mut self, kind: TreeRelation, numbers: [usize; N]) {
@@ -151,8 +189,16 @@ impl TreeFacts<'_> {
         }
     }
 
+    fn add_field(&mut self, parent: usize, name: &str, child: usize) {
+        let [parent, child] = [parent, child].map(|id| Value::small(id as u32));
+        let name = self.program.constants.text(name);
+        self.push(TreeRelation::Field, &[parent, name, child]);
+    }
+
     fn push(&mut self, kind: TreeRelation, fact: &[Value]) {
-        self.program.relations[kind as usize].add_fact(fact);
-        self.bytes += 2 * size_of_val(fact);
+        if let Some(id) = self.wanted.0[kind as usize] {
+            self.program.relations[id].add_fact(fact);
+            self.bytes += 2 * size_of_val(fact);
+        }
     }
 }

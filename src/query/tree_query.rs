@@ -6,9 +6,7 @@ use std::sync::Arc;
 
 use super::facts::{Fact, Facts, Names};
 use super::program::Program;
-use super::tree_facts::{
-    add_tree_facts, node_arguments, nodes, tree_relation_names, tree_relations,
-};
+use super::tree_facts::{TreeRelations, add_tree_facts, nodes, tree_relations};
 use crate::datalog::{ArgumentSet, FactList, Literal, RelationId, Value, read_more};
 use crate::engine::general::{Model, evaluate};
 use crate::error::Error;
@@ -24,9 +22,13 @@ use crate::tree::Node;
 /// | `node(N,Symbol)`, `label(N,Label)` | each node's symbol, and its label if it has one |
 /// | `root(N)`, `leaf(N)` | the root, and the tokens |
 /// | `child(N,Index,Child)` | the children, counted from 0 |
+/// | `field(N,Name,Child)` | the children that the grammar names, as in `left=expr` |
+/// | `comment(N)` | the comments, if the tree keeps them |
 /// | `last(N,M)` | the descendants of `N` are those after it, up to `M` |
 /// | `text(Leaf,Text)`, `source(N,Text)` | the text of each token, and of each node |
 /// | `span(N,Start,End)`, `position(N,Line,Column)` | where it is in its file |
+///
+/// A program that defines `field` or `comment` itself keeps the name for its own relation.
 ///
 /// ```
 /// use dlparse::{Limits, Parser, query::TreeQuery};
@@ -44,6 +46,7 @@ use crate::tree::Node;
 #[derive(Clone, Debug)]
 pub struct TreeQuery {
     program: Program,
+    relations: TreeRelations,
     node_arguments: Arc<ArgumentSet>,
 }
 
@@ -80,13 +83,20 @@ impl TreeQuery {
     /// # Errors
     /// As for [`Program::new`].
     pub fn read(source: Source) -> Result<Self, Error> {
-        let program = Program::of_text(read_more(tree_relations(), source.text()), source)?;
-        Ok(Self { node_arguments: node_arguments(&program.inner).into(), program })
+        let mut read = read_more(tree_relations(), source.text());
+        let relations = read.as_mut().ok().map(TreeRelations::of);
+        let program = Program::of_text(read, source)?;
+        let relations = relations.expect("the program was read");
+        Ok(Self {
+            node_arguments: relations.node_arguments(&program.inner).into(),
+            relations,
+            program,
+        })
     }
 
     /// As [`Program::warnings`].
     pub fn warnings(&self) -> Vec<Message> {
-        self.program.warnings(&tree_relation_names())
+        self.program.warnings(&self.relations.names())
     }
 
     /// How many queries it has.
@@ -123,7 +133,8 @@ impl TreeQuery {
             is_read[atom.relation.index()] = true;
         }
         let locator = input.locator();
-        let model = self.evaluate(root, (input, &locator), &is_read, limits)?;
+        let wanted = self.relations.only(|id| is_read[id.index()]);
+        let model = self.evaluate(root, (input, &locator), wanted, limits)?;
         let mut found = Vec::new();
         for query in &program.queries {
             let relation = query.atom.relation;
@@ -163,19 +174,18 @@ impl TreeQuery {
         limits: Limits,
     ) -> Result<Facts, Error> {
         let (input, relations) = (input.into(), &self.program.inner.relations);
-        let wanted = vec![true; relations.len()];
-        let model = self.evaluate(root, (input, &input.locator()), &wanted, limits)?;
+        let model = self.evaluate(root, (input, &input.locator()), self.relations, limits)?;
         let facts = |id| model.facts(id).map(move |fact| (id, fact));
         let list = relations.indices().flat_map(facts).collect();
         Ok(Facts::new(list, self.program.names().with_constants(Some(model.into_constants()))))
     }
 
-    /// Evaluates with the tree's facts of the relations that are `wanted`, by id.
+    /// Evaluates with the tree's facts of the relations that are `wanted`.
     fn evaluate(
         &self,
         root: Node,
         (input, locator): (Input, &Locator),
-        wanted: &[bool],
+        wanted: TreeRelations,
         limits: Limits,
     ) -> Result<Model, Error> {
         if input.text().get(root.span()) != Some(root.text()) {

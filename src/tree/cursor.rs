@@ -1,20 +1,24 @@
-//! From a flat derivation to the children that a user sees: helpers are spliced, skipped text is
-//! put back, and the abstract view leaves out punctuation and wrappers.
+//! From a flat derivation to the children that a user sees: helpers are spliced, skipped text and
+//! comments are put back, and the abstract view leaves out punctuation and wrappers.
 
 use smallvec::SmallVec;
 
 use super::node::NodeKind;
 use super::{Node, Tree};
-use crate::grammar::{Pattern, Role, Symbol};
+use crate::grammar::{FieldId, Naming, NamingRow, Pattern, Role, Symbol};
 use crate::source::Span;
 
 /// A place among the children of a node, and of each of its ancestors that was entered.
 #[derive(Clone, Debug, Default)]
-pub(super) struct ChildCursor {
+pub(super) struct ChildCursor<'t> {
     /// One for each node entered, and above it one for each helper being spliced into it.
     frames: SmallVec<[Frame; 3]>,
     /// The stretches of skipped text before this index have been passed.
     skips_passed: usize,
+    /// The comments before this offset have been passed.
+    reached: u32,
+    /// What comes after the comment that was last given: a child, or the parent's end.
+    after_comment: Option<Option<Node<'t>>>,
 }
 
 /// A place in one production.
@@ -26,13 +30,18 @@ struct Frame {
     child: u32,
     /// The index of the next token.
     position: u32,
+    /// Which names the production's symbols have.
+    row: NamingRow,
+    /// The name of those that have none: that of the helper being spliced.
+    field: Option<FieldId>,
 }
 
-impl ChildCursor {
+impl<'t> ChildCursor<'t> {
     /// Goes to before the node's first child. Of a leaf, it has none to go to.
     pub(super) fn enter(&mut self, node: Node<'_>) {
         if let NodeKind::Branch(slot) = node.kind {
-            self.frames.push(Frame::new(node.tree, slot, node.from));
+            self.frames.push(Frame::new(node.tree, slot, node.from, Naming::default()));
+            self.reached = node.span.start;
         }
     }
 
@@ -42,7 +51,30 @@ impl ChildCursor {
     }
 
     /// The next child of `parent`, which is the node last entered and not left.
-    pub(super) fn next<'t>(&mut self, parent: Node<'t>) -> Option<Node<'t>> {
+    #[inline]
+    pub(super) fn next(&mut self, parent: Node<'t>) -> Option<Node<'t>> {
+        if parent.tree.comments.is_empty() || parent.is_leaf() {
+            self.next_parsed(parent)
+        } else {
+            self.next_with_comments(parent)
+        }
+    }
+
+    /// Comments are placed by their bytes, so each goes to the lowest node around it that the view
+    /// shows, and none changes what the view shows.
+    #[cold]
+    fn next_with_comments(&mut self, parent: Node<'t>) -> Option<Node<'t>> {
+        let child = self.after_comment.take().unwrap_or_else(|| self.next_parsed(parent));
+        let next = child.map_or(Span { start: parent.span.end, ..parent.span }, |it| it.span);
+        if let Some(comment) = parent.tree.comment_within(self.reached, next.start) {
+            (self.after_comment, self.reached) = (Some(child), comment.span.end);
+            return Some(comment);
+        }
+        self.reached = self.reached.max(next.end);
+        child
+    }
+
+    fn next_parsed(&mut self, parent: Node<'t>) -> Option<Node<'t>> {
         loop {
             let child = self.next_concrete(parent)?;
             if !parent.is_ast {
@@ -53,11 +85,12 @@ impl ChildCursor {
         }
     }
 
-    fn next_concrete<'t>(&mut self, parent: Node<'t>) -> Option<Node<'t>> {
+    fn next_concrete(&mut self, parent: Node<'t>) -> Option<Node<'t>> {
         let (NodeKind::Branch(owner), tree) = (parent.kind, parent.tree) else { return None };
         loop {
             let frame = *self.frames.last()?;
-            let Some(&symbol) = tree.production(frame.slot).rhs.get(frame.dot as usize) else {
+            let production = tree.production(frame.slot);
+            let Some(&symbol) = production.rhs.get(frame.dot as usize) else {
                 if frame.slot != owner {
                     self.frames.pop();
                     continue;
@@ -65,13 +98,15 @@ impl ChildCursor {
                 return if owner == 0 { self.skipped_before(tree, frame.position) } else { None };
             };
             let from = frame.position;
+            let mut naming = production.naming(frame.row, frame.dot as usize);
+            naming.field = naming.field.or(frame.field);
             let (kind, end) = match symbol {
                 Symbol::Terminal(terminal) => (NodeKind::Token(terminal), from + 1),
                 Symbol::Nonterminal(_) => {
                     let end = tree.slots[frame.child as usize].end;
                     if tree.nonterminal(frame.child).role == Role::Spliced {
                         self.pass(symbol, end);
-                        self.frames.push(Frame::new(tree, frame.child, from));
+                        self.frames.push(Frame::new(tree, frame.child, from, naming));
                         continue;
                     }
                     (tree.kind(frame.child, from), end)
@@ -86,7 +121,8 @@ impl ChildCursor {
                 return Some(skipped);
             }
             self.pass(symbol, end);
-            return Some(Node { tree, kind, from, span: parent.span_of(from, end), is_ast: false });
+            let child = Node::new(tree, kind, from, parent.span_of(from, end));
+            return Some(Node { field: naming.field, ..child });
         }
     }
 
@@ -98,17 +134,17 @@ impl ChildCursor {
         }
     }
 
-    fn skipped_before<'t>(&mut self, tree: &'t Tree<'t>, token: u32) -> Option<Node<'t>> {
+    fn skipped_before(&mut self, tree: &'t Tree<'t>, token: u32) -> Option<Node<'t>> {
         let index = tree.skipped.partition_point(|skip| skip.0 < token).max(self.skips_passed);
         let &(from, span) = tree.skipped.get(index).filter(|skip| skip.0 == token)?;
         self.skips_passed = index + 1;
-        Some(Node { tree, kind: NodeKind::Skipped, from, span, is_ast: false })
+        Some(Node::new(tree, NodeKind::Skipped, from, span))
     }
 }
 
 impl Frame {
-    fn new(tree: &Tree<'_>, slot: u32, position: u32) -> Self {
-        Self { slot, dot: 0, child: tree.slots[slot as usize].children, position }
+    fn new(tree: &Tree<'_>, slot: u32, position: u32, Naming { field, row }: Naming) -> Self {
+        Self { slot, dot: 0, child: tree.slots[slot as usize].children, position, row, field }
     }
 }
 
@@ -116,9 +152,9 @@ impl Node<'_> {
     /// What stands for this concrete node in the abstract tree.
     pub(super) fn abstracted(mut self) -> Self {
         while self.label().is_none()
-            && let Some(child) = self.only_child()
+            && let Some(child) = self.only_child().filter(|child| child.field.is_none())
         {
-            self = child;
+            self = Node { field: self.field, ..child };
         }
         Node { is_ast: true, ..self }
     }
@@ -127,7 +163,9 @@ impl Node<'_> {
     /// all that the node has to say, and so counts.
     fn only_child(self) -> Option<Self> {
         let (mut kept, mut last, mut children) = (None, None, 0);
-        for child in self.children() {
+        let mut cursor = ChildCursor::default();
+        cursor.enter(self);
+        while let Some(child) = cursor.next_concrete(self) {
             if !child.is_punctuation() && kept.replace(child).is_some() {
                 return None;
             }
@@ -136,13 +174,16 @@ impl Node<'_> {
         kept.or(last.filter(|_| children == 1))
     }
 
-    /// Whether it is a literal with no letter or digit, and not the work of recovery.
+    /// Whether it is a literal with no letter or digit, has no name, and is not the work of recovery.
     fn is_punctuation(self) -> bool {
         let is_literal = match self.terminal() {
             Some(terminal) => !terminal.named && matches!(terminal.pattern, Pattern::Literal(_)),
             None => self.is_anonymous(),
         };
-        is_literal && self.repair().is_none() && !self.text().chars().any(char::is_alphanumeric)
+        is_literal
+            && self.field.is_none()
+            && self.repair().is_none()
+            && !self.text().chars().any(char::is_alphanumeric)
     }
 
     /// The bytes of a child that covers these tokens.

@@ -1,7 +1,9 @@
 //! The tree, its views and its writers.
 
+mod comments;
 mod cursor;
 mod forest_view;
+mod json;
 mod node;
 mod walk;
 mod write;

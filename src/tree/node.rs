@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::forest::{Derivation, Slot};
 use crate::grammar::{
-    Grammar, LexerMode, Nonterminal, Pattern, Production, Role, Terminal, TerminalId,
+    FieldId, Grammar, LexerMode, Nonterminal, Pattern, Production, Role, Terminal, TerminalId,
 };
 use crate::source::{Span, Spans};
 
@@ -34,11 +34,13 @@ pub struct Tree<'t> {
     pub(super) tokens: Spans,
     /// Each with the index of the token after it.
     pub(super) skipped: Vec<(u32, Span)>,
+    /// Likewise.
+    pub(super) comments: Vec<(u32, Span)>,
     /// The indices of the tokens that recovery supplied.
     supplied: Vec<u32>,
     is_repaired: bool,
     is_ambiguous: bool,
-    text: Cow<'t, str>,
+    pub(super) text: Cow<'t, str>,
     nodes: usize,
     depth: usize,
 }
@@ -61,6 +63,8 @@ pub struct Node<'t> {
     /// How many tokens lie before it.
     pub(super) from: u32,
     pub(super) span: Span,
+    /// Its name in its parent.
+    pub(super) field: Option<FieldId>,
     /// Whether it is seen through [`Tree::ast`].
     pub(super) is_ast: bool,
 }
@@ -85,22 +89,30 @@ pub(super) enum NodeKind {
     Spelled(u32),
     Token(TerminalId),
     Skipped,
+    Comment,
 }
 
 impl<'t> Tree<'t> {
     /// The root of the concrete tree, whose leaves are all the tokens.
     pub fn root(&self) -> Node<'_> {
         let ends = [self.tokens.get(0), self.tokens.last()].into_iter().flatten();
-        let skips = [self.skipped.first(), self.skipped.last()].into_iter().flatten();
-        let span = ends.chain(skips.map(|skip| skip.1)).reduce(Span::to);
-        let kind = if self.skipped.is_empty() { self.kind(0, 0) } else { NodeKind::Branch(0) };
-        Node { tree: self, kind, from: 0, span: span.unwrap_or_default(), is_ast: false }
+        let tokens = ends.reduce(Span::to);
+        let others = [&self.skipped, &self.comments].map(|it| [it.first(), it.last()]);
+        let others = others.into_iter().flatten().flatten().map(|other| other.1);
+        let span = tokens.into_iter().chain(others).reduce(Span::to);
+        let is_opened =
+            !self.skipped.is_empty() || self.has_comment_outside(tokens.unwrap_or_default());
+        let kind = if is_opened { NodeKind::Branch(0) } else { self.kind(0, 0) };
+        Node::new(self, kind, 0, span.unwrap_or_default())
     }
 
     /// The root of the abstract tree: a view without punctuation, in which a node that has one
-    /// child and no label gives way to that child.
+    /// child and no label gives way to that child. A child that has a [name](Node::field) is
+    /// never left out, and its parent never gives way to it.
     pub fn ast(&self) -> Node<'_> {
-        self.root().abstracted()
+        let (root, shown) = (self.root(), self.root().abstracted());
+        // Only the root can hold the comments before the first token and after the last.
+        if self.has_comment_outside(shown.span) { Node { is_ast: true, ..root } } else { shown }
     }
 
     /// Whether the text has another tree.
@@ -123,6 +135,7 @@ impl<'t> Tree<'t> {
             slots,
             tokens,
             skipped,
+            comments,
             supplied,
             is_repaired,
             is_ambiguous,
@@ -136,6 +149,7 @@ impl<'t> Tree<'t> {
             slots,
             tokens,
             skipped,
+            comments,
             supplied,
             is_repaired,
             is_ambiguous,
@@ -147,7 +161,8 @@ impl<'t> Tree<'t> {
 
     /// About how much memory it holds.
     pub(crate) fn bytes(&self) -> usize {
-        size_of::<Self>() + size_of_val(&self.slots[..]) + self.tokens.bytes()
+        let lists = size_of_val(&self.slots[..]) + size_of_val(&self.comments[..]);
+        size_of::<Self>() + lists + self.tokens.bytes()
     }
 
     pub(super) fn production(&self, slot: u32) -> &Production {
@@ -191,13 +206,14 @@ impl Derivation {
         let is_ambiguous = self.is_ambiguous();
         let Derivation { grammar, slots, nodes, depth, .. } = self;
         assert_eq!(slots[0].end as usize, tokens.len(), "a span for each token");
-        let (skipped, supplied) = Default::default();
+        let (skipped, comments, supplied) = Default::default();
         let (depth, is_repaired) = (depth as usize, false);
         Tree {
             grammar,
             slots,
             tokens,
             skipped,
+            comments,
             supplied,
             is_repaired,
             is_ambiguous,
@@ -222,7 +238,14 @@ impl Derivation {
 }
 
 impl<'t> Node<'t> {
-    /// The name of its nonterminal or token, or the text of its literal. Empty for skipped text.
+    /// A node of the concrete tree, with no name.
+    #[inline]
+    pub(super) fn new(tree: &'t Tree<'t>, kind: NodeKind, from: u32, span: Span) -> Self {
+        Self { tree, kind, from, span, field: None, is_ast: false }
+    }
+
+    /// The name of its nonterminal or token, or the text of its literal. Empty for skipped text
+    /// and for a comment.
     pub fn symbol(self) -> &'t str {
         let name = |slot| self.tree.nonterminal(slot).name.as_str();
         match self.kind {
@@ -230,7 +253,7 @@ impl<'t> Node<'t> {
             NodeKind::Spelled(slot) if name(slot).starts_with('\'') => self.text(),
             NodeKind::Branch(slot) | NodeKind::Spelled(slot) => name(slot),
             NodeKind::Token(terminal) => &self.tree.grammar.terminals[terminal].name,
-            NodeKind::Skipped => "",
+            NodeKind::Skipped | NodeKind::Comment => "",
         }
     }
 
@@ -240,8 +263,13 @@ impl<'t> Node<'t> {
             NodeKind::Branch(slot) | NodeKind::Spelled(slot) => {
                 self.tree.production(slot).label.as_deref()
             }
-            NodeKind::Token(_) | NodeKind::Skipped => None,
+            NodeKind::Token(_) | NodeKind::Skipped | NodeKind::Comment => None,
         }
+    }
+
+    /// The name that its parent's production gives it, as `left=expr` does. See [`Node::child`].
+    pub fn field(self) -> Option<&'t str> {
+        self.field.map(|field| self.tree.grammar.field_name(field))
     }
 
     /// Its bytes in the parsed text, from its first token to its last. A node without tokens has
@@ -262,7 +290,7 @@ impl<'t> Node<'t> {
         let end = match self.kind {
             NodeKind::Branch(slot) | NodeKind::Spelled(slot) => self.tree.slots[slot as usize].end,
             NodeKind::Token(_) => self.from + 1,
-            NodeKind::Skipped => self.from,
+            NodeKind::Skipped | NodeKind::Comment => self.from,
         };
         self.from as usize..end as usize
     }

@@ -10,7 +10,7 @@ use super::cursor::ChildCursor;
 #[derive(Clone, Debug)]
 pub struct Children<'t> {
     parent: Node<'t>,
-    cursor: ChildCursor,
+    cursor: ChildCursor<'t>,
 }
 
 /// A node and all below it, depth first. See [`Node::walk`].
@@ -20,7 +20,7 @@ pub struct Walk<'t> {
     start: Option<Node<'t>>,
     /// The nodes entered and not yet left.
     open: Vec<Node<'t>>,
-    cursor: ChildCursor,
+    cursor: ChildCursor<'t>,
 }
 
 /// One step of a [`Walk`].
@@ -41,6 +41,31 @@ impl<'t> Node<'t> {
         let mut cursor = ChildCursor::default();
         cursor.enter(self);
         Children { parent: self, cursor }
+    }
+
+    /// Its first child of this name. The grammar names children, as in `left=expr`.
+    ///
+    /// ```
+    /// let parser = dlparse::Parser::new(
+    ///     "call -> name=WORD '(' args=WORD (',' args=WORD)* ')'
+    ///      WORD = /[a-z]+/",
+    /// )?;
+    /// let tree = parser.parse("max(a, b)")?;
+    /// assert_eq!(tree.root().child("name").unwrap().text(), "max");
+    /// let args: Vec<_> = tree.root().children_named("args").map(|it| it.text()).collect();
+    /// assert_eq!(args, ["a", "b"]);
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    pub fn child(self, name: &str) -> Option<Node<'t>> {
+        self.children_named(name).next()
+    }
+
+    /// All its children of this name, left to right. See [`Node::child`].
+    pub fn children_named(
+        self,
+        name: &str,
+    ) -> impl Iterator<Item = Node<'t>> + Clone + Send + Sync {
+        self.children().filter(move |child| child.field() == Some(name))
     }
 
     /// Visits this node and all below it, depth first and left to right.

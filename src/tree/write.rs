@@ -4,6 +4,7 @@ use std::convert::Infallible;
 use std::fmt;
 use std::io::Write;
 
+use super::json::Places;
 use super::{Event, Node, Repair, Tree};
 use crate::error::Error;
 use crate::source::{Input, counted, push_dot_string, push_json_string, push_name};
@@ -29,6 +30,9 @@ pub enum TreeFormat {
     Dot,
     /// The counts of nodes and tokens, and the depth.
     Summary,
+    /// JSON Lines: a node a line, with its number, its parent's and all its
+    /// [details](TreeWriter::details). Nothing nests, so any reader takes a tree of any depth.
+    JsonLines,
 }
 
 /// Writes trees as the command line does, in time linear in their size.
@@ -48,13 +52,14 @@ pub enum TreeFormat {
 pub struct TreeWriter<'t> {
     format: TreeFormat,
     is_ast: bool,
-    input: Input<'t>,
+    has_details: bool,
+    input: Option<Input<'t>>,
 }
 
 impl<'t> TreeWriter<'t> {
     /// A writer of the concrete tree, with offsets into the parsed text.
     pub fn new(format: TreeFormat) -> Self {
-        Self { format, is_ast: false, input: "".into() }
+        Self { format, is_ast: false, has_details: false, input: None }
     }
 
     /// Whether to write the [abstract tree](Tree::ast).
@@ -62,10 +67,25 @@ impl<'t> TreeWriter<'t> {
         Self { is_ast, ..self }
     }
 
+    /// Whether JSON gives each node's label, and the line and column of its start and its end.
+    ///
+    /// ```
+    /// use dlparse::{Parser, TreeFormat, TreeWriter};
+    ///
+    /// let tree = Parser::new("s -> 'a' => one")?.parse("\n a")?;
+    /// let json = TreeWriter::new(TreeFormat::Json).details(true).to_text(&tree);
+    /// assert!(json.contains(r#""label":"one","start":2,"end":3,"line":2,"column":2,"#));
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    pub fn details(self, has_details: bool) -> Self {
+        Self { has_details, ..self }
+    }
+
     /// Makes offsets count bytes of the file that this input, which was parsed, came from. They
-    /// then allow for its encoding, its byte-order mark and any lines before it.
+    /// then allow for its encoding, its byte-order mark and any lines before it. Lines and
+    /// columns are that file's too.
     pub fn offsets_in(self, input: impl Into<Input<'t>>) -> Self {
-        Self { input: input.into(), ..self }
+        Self { input: Some(input.into()), ..self }
     }
 
     /// Writes a tree and a final line end.
@@ -93,10 +113,14 @@ impl<'t> TreeWriter<'t> {
     ) -> Result<(), E> {
         let root = if self.is_ast { tree.ast() } else { tree.root() };
         let mut printer = TreePrinter { text: String::new(), flush };
+        let input = self.input.unwrap_or((*tree.text).into());
+        let places =
+            |has_details: bool| Places { input, details: has_details.then(|| input.locator()) };
         match self.format {
             TreeFormat::Tree => printer.indented(root)?,
             TreeFormat::Sexp => printer.sexp(root)?,
-            TreeFormat::Json => printer.json(root, self.input)?,
+            TreeFormat::Json => printer.json(root, &places(self.has_details))?,
+            TreeFormat::JsonLines => printer.json_lines(root, &places(true))?,
             TreeFormat::Dot => printer.dot(root)?,
             TreeFormat::Summary => printer.text = summary(tree, root, self.is_ast),
         }
@@ -120,8 +144,8 @@ impl fmt::Display for Tree<'_> {
     }
 }
 
-struct TreePrinter<'a, E> {
-    text: String,
+pub(super) struct TreePrinter<'a, E> {
+    pub text: String,
     flush: &'a mut dyn FnMut(&str) -> Result<(), E>,
 }
 
@@ -136,6 +160,10 @@ impl<E> TreePrinter<'_, E> {
             if depth > MAX_INDENT {
                 self.number("[", depth);
                 self.text.push_str("] ");
+            }
+            if let Some(field) = node.field() {
+                push_name(&mut self.text, field);
+                self.text.push_str(": ");
             }
             push_caption(&mut self.text, node, text);
             self.flush_if_full()?;
@@ -153,7 +181,7 @@ impl<E> TreePrinter<'_, E> {
                     self.text.push('(');
                     push_name(&mut self.text, node.name());
                 }
-                Event::Leaf(leaf) if leaf.repair().is_some() => {
+                Event::Leaf(leaf) if leaf.repair().is_some() || leaf.is_comment() => {
                     self.text.push('(');
                     push_caption(&mut self.text, leaf, leaf.text());
                     self.text.push(')');
@@ -161,34 +189,6 @@ impl<E> TreePrinter<'_, E> {
                 Event::Leaf(leaf) => push_json_string(&mut self.text, leaf.text()),
                 Event::Leave(_) => self.text.push(')'),
             }
-            self.flush_if_full()?;
-        }
-        Ok(())
-    }
-
-    fn json(&mut self, root: Node<'_>, input: Input) -> Result<(), E> {
-        let mut after_sibling = false;
-        for event in root.walk() {
-            if let Event::Enter(node) | Event::Leaf(node) = event {
-                self.text.push_str(if after_sibling { ",{\"symbol\":" } else { "{\"symbol\":" });
-                push_json_string(&mut self.text, node.name());
-                self.number(",\"start\":", input.file_offset(node.span().start));
-                self.number(",\"end\":", input.file_offset(node.span().end));
-            }
-            match event {
-                Event::Enter(_) => self.text.push_str(",\"children\":["),
-                Event::Leaf(leaf) => {
-                    self.text.push_str(",\"text\":");
-                    push_json_string(&mut self.text, leaf.text());
-                    if let Some(repair) = leaf.repair() {
-                        self.text.push_str(",\"repair\":");
-                        push_json_string(&mut self.text, word(repair));
-                    }
-                    self.text.push('}');
-                }
-                Event::Leave(_) => self.text.push_str("]}"),
-            }
-            after_sibling = !matches!(event, Event::Enter(_));
             self.flush_if_full()?;
         }
         Ok(())
@@ -203,6 +203,7 @@ impl<E> TreePrinter<'_, E> {
             caption.clear();
             let (label, look) = match (node.is_leaf(), node.repair()) {
                 (false, _) => (node.name(), "];\n"),
+                (true, None) if node.is_comment() => (text, ", shape=note, color=gray];\n"),
                 (true, None) => (text, ", shape=box];\n"),
                 (true, Some(_)) => {
                     push_caption(&mut caption, node, text);
@@ -224,12 +225,12 @@ impl<E> TreePrinter<'_, E> {
         Ok(())
     }
 
-    fn number(&mut self, before: &str, number: usize) {
+    pub(super) fn number(&mut self, before: &str, number: usize) {
         self.text.push_str(before);
         self.text.push_str(itoa::Buffer::new().format(number));
     }
 
-    fn flush_if_full(&mut self) -> Result<(), E> {
+    pub(super) fn flush_if_full(&mut self) -> Result<(), E> {
         if self.text.len() < CHUNK { Ok(()) } else { self.flush() }
     }
 
@@ -241,7 +242,7 @@ impl<E> TreePrinter<'_, E> {
 }
 
 /// What people are shown: each node with its depth and its text. A run of characters under one
-/// parent comes as its first, with the text of all.
+/// parent and one name comes as its first, with the text of all.
 fn outline(root: Node<'_>) -> impl Iterator<Item = (usize, Node<'_>, &str)> {
     let mut events = root.walk().peekable();
     let mut depth = 0;
@@ -258,6 +259,7 @@ fn outline(root: Node<'_>) -> impl Iterator<Item = (usize, Node<'_>, &str)> {
                     while leaf.is_character()
                         && let Some(&Event::Leaf(next)) = events.peek()
                         && next.is_character()
+                        && next.field == leaf.field
                         && next.span().start == span.end
                     {
                         span.end = next.span().end;
@@ -270,7 +272,7 @@ fn outline(root: Node<'_>) -> impl Iterator<Item = (usize, Node<'_>, &str)> {
     })
 }
 
-/// One node on its own: `expr`, `NUM "12"`, `"+"`, `!inserted ")"`, `!skipped "@"`.
+/// One node on its own: `expr`, `NUM "12"`, `"+"`, `!inserted ")"`, `!comment "# x"`.
 fn push_caption(out: &mut String, node: Node<'_>, text: &str) {
     if !node.is_leaf() {
         return push_name(out, node.name());
@@ -283,14 +285,16 @@ fn push_caption(out: &mut String, node: Node<'_>, text: &str) {
             Repair::Skipped | Repair::Error => push_json_string(out, text),
         };
     }
-    if !node.is_anonymous() && node.name() != text {
+    if node.is_comment() {
+        out.push_str("!comment ");
+    } else if !node.is_anonymous() && node.name() != text {
         push_name(out, node.name());
         out.push(' ');
     }
     push_json_string(out, text);
 }
 
-fn word(repair: Repair) -> &'static str {
+pub(super) fn word(repair: Repair) -> &'static str {
     match repair {
         Repair::Inserted => "inserted",
         Repair::Skipped => "skipped",
@@ -298,7 +302,7 @@ fn word(repair: Repair) -> &'static str {
     }
 }
 
-/// `5 nodes, 5 tokens, depth 3`, and how many repairs of each kind there are.
+/// `5 nodes, 5 tokens, depth 3`, and how many comments and repairs of each kind there are.
 fn summary(tree: &Tree<'_>, root: Node<'_>, ast: bool) -> String {
     let (mut nodes, mut deepest, mut leaves) = (0, 0, 0);
     let mut repairs = [Repair::Inserted, Repair::Skipped, Repair::Error].map(|kind| (kind, 0));
@@ -310,6 +314,7 @@ fn summary(tree: &Tree<'_>, root: Node<'_>, ast: bool) -> String {
                 match event {
                     Event::Enter(_) => (nodes, depth) = (nodes + 1, depth + 1),
                     Event::Leave(_) => (deepest, depth) = (deepest.max(depth), depth - 1),
+                    Event::Leaf(leaf) if leaf.is_comment() => {}
                     Event::Leaf(leaf) => {
                         leaves += usize::from(leaf.repair() != Some(Repair::Skipped));
                         for (kind, count) in &mut repairs {
@@ -323,6 +328,9 @@ fn summary(tree: &Tree<'_>, root: Node<'_>, ast: bool) -> String {
     let tokens = if ast { leaves } else { tree.token_count() };
     let mut line =
         format!("{}, {}, depth {deepest}", counted(nodes, "node"), counted(tokens, "token"));
+    if !tree.comments.is_empty() {
+        line += &format!(", {}", counted(tree.comments.len(), "comment"));
+    }
     for (kind, count) in repairs.into_iter().filter(|repair| repair.1 > 0) {
         line += &match kind {
             Repair::Error => format!(", {}", counted(count, word(kind))),

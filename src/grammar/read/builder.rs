@@ -345,6 +345,7 @@ impl Builder {
             lexing: take(&mut self.lexing),
             prefer: self.prefer,
             table: self.table,
+            fields: Vec::new(),
         }
     }
 

@@ -36,6 +36,7 @@ fn grammar(mode: LexerMode, terminals: &[&str], ignore: &[&str]) -> Grammar {
         lexing: Lexing { mode, ignore, ..Lexing::default() },
         prefer: None,
         table: Default::default(),
+        fields: Vec::new(),
     }
 }
 

@@ -16,6 +16,7 @@ const EXAMPLES: &str = "\
 The tree is given as these relations. A node N is a number, and prints as its LINE:COLUMN.
   node(N,Symbol)  root(N)  leaf(N)  child(N,Index,Child)  label(N,Label)  last(N,LastDescendant)
   text(Leaf,Text)  source(N,Text)  span(N,Start,End)  position(N,Line,Column)
+  field(N,Name,Child)  comment(Leaf)
 
 Examples:
   dlparse query examples/json.txt rules/duplicate_keys.dl *.json

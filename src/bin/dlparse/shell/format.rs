@@ -3,10 +3,11 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use dlparse::TreeFormat;
 
-const FORMATS: [(&str, TreeFormat, &str); 5] = [
+const FORMATS: [(&str, TreeFormat, &str); 6] = [
     ("tree", TreeFormat::Tree, "An indented tree"),
     ("sexp", TreeFormat::Sexp, "An S-expression, on one line"),
     ("json", TreeFormat::Json, "JSON with byte offsets, on one line"),
+    ("jsonl", TreeFormat::JsonLines, "JSON Lines: a node a line, with its parent, label and place"),
     ("dot", TreeFormat::Dot, "Graphviz"),
     ("summary", TreeFormat::Summary, "The counts of nodes and tokens, and the depth"),
 ];

@@ -203,6 +203,7 @@ impl<'a> Resolver<'a> {
                 lhs,
                 rhs,
                 label,
+                namings: Vec::new(),
                 prec,
                 dprec,
                 weight,

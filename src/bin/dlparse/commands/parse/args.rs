@@ -52,6 +52,9 @@ pub struct Args {
     /// Name nodes by their `=> label`, and drop punctuation and wrappers
     #[arg(long, help_heading = TREES)]
     pub ast: bool,
+    /// In JSON, add each node's label, line and column
+    #[arg(long, help_heading = TREES)]
+    pub details: bool,
     /// Print the exact number of trees, or `infinite`
     #[arg(long, group = "view", conflicts_with = "steps", help_heading = TREES)]
     pub count: bool,
@@ -108,6 +111,9 @@ impl Args {
         }
         if self.compare.is_some() && !matches!(self.format, TreeFormat::Tree | TreeFormat::Json) {
             return Err(Failure::new("--compare prints a table, or with --format json an object"));
+        }
+        if self.details && !matches!(self.format, TreeFormat::Json | TreeFormat::JsonLines) {
+            return Err(Failure::new("--details adds to JSON").hint("add --format json"));
         }
         if self.inspects() && self.format != TreeFormat::Tree {
             return Err(Failure::new("facts, charts and proofs are text, and take no --format"));

@@ -41,7 +41,7 @@ impl PerInput for Parsing<'_> {
         let prints_trees = !self.args.quiet && !self.args.inspects();
         (self.is_one_of_many && prints_trees).then_some(match self.args.format {
             _ if self.args.count => "unknown",
-            TreeFormat::Json => "null",
+            TreeFormat::Json | TreeFormat::JsonLines => "null",
             TreeFormat::Dot => "digraph {}",
             _ => "no tree",
         })

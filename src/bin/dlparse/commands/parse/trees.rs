@@ -65,6 +65,7 @@ impl Parsing<'_> {
         sink: &mut impl Write,
     ) -> Result<(), Failure> {
         let writer = TreeWriter::new(self.args.format).ast(self.args.ast).offsets_in(input);
+        let writer = writer.details(self.args.details);
         Ok(writer.write(sink, tree)?)
     }
 
@@ -100,7 +101,9 @@ impl Parsing<'_> {
 
     /// Among several inputs, says whose lines follow. Grammars and DOT both take it as a comment.
     fn write_comment(&self, input: Input, sink: &mut Sink) -> io::Result<()> {
-        if self.is_one_of_many { writeln!(sink, "# {}", input.name()) } else { Ok(()) }
+        // In JSON Lines each root names its input.
+        let is_due = self.is_one_of_many && self.args.format != TreeFormat::JsonLines;
+        if is_due { writeln!(sink, "# {}", input.name()) } else { Ok(()) }
     }
 
     /// Writes the result of a rejected input, where that is more than a placeholder.
