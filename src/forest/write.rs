@@ -128,6 +128,6 @@ fn lexical_part(grammar: &Grammar, used: impl Iterator<Item = TerminalId>) -> Gr
         nonterminals: index_vec![Nonterminal::new(String::new(), Role::Node, span)],
         productions: index_vec![Production::new(start, used.map(Symbol::Terminal).collect(), span)],
         start,
-        ..grammar.without_precedence()
+        ..grammar.without_precedence().without_shift()
     }
 }

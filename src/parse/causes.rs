@@ -4,8 +4,8 @@ use super::Session;
 use super::pipeline::SideRoute;
 use super::recogniser::Keep;
 use crate::grammar::{Associativity, LexerMode, Pattern};
-use crate::lex::TokenString;
-use crate::source::{Budget, Problem, Setting, quote};
+use crate::lex::{Lattice, TokenString};
+use crate::source::{Budget, Diagnostic, Problem, Setting, quote};
 
 /// A keyword this many tokens before the error may be its cause.
 const KEYWORDS_BACK: usize = 3;
@@ -18,9 +18,14 @@ const LATTICE_BYTES: usize = 1 << 20;
 /// steps, and a few for each token so that a parse in linear time is never cut short.
 const UNRANKED_STEPS: u64 = 1 << 21;
 const UNRANKED_STEPS_PER_TOKEN: u64 = 16;
+/// A lattice is read in one go, with no look at the steps, so only one of this many tokens is tried.
+const UNRANKED_EDGES: usize = 2000;
+
+const SHIFT_ADVICE: &str = "as in yacc, one token has settled a conflict the other way";
 
 impl Session {
-    /// Says so if the token would have fitted, or the input been a sentence, but for precedence.
+    /// Says so if the token would have fitted, or the input been a sentence, but for precedence or
+    /// `%prefer shift`.
     pub(super) fn blame_precedence(
         &mut self,
         string: &TokenString,
@@ -32,6 +37,7 @@ impl Session {
         let ties: Vec<_> = declared.map(|precedence| precedence.associativity).collect();
         let suspects = [
             (SideRoute::Associative, "%nonassoc", ties.contains(&Associativity::NonAssociative)),
+            (SideRoute::Unsettled, "`%prefer shift`", grammar.prefers_shift()),
             (SideRoute::Unranked, "precedence", !ties.is_empty()),
         ];
         for (route, cause, _) in suspects.into_iter().filter(|suspect| suspect.2) {
@@ -54,6 +60,7 @@ impl Session {
                 SideRoute::Associative => {
                     ("operators of one %nonassoc line cannot be chained", None)
                 }
+                SideRoute::Unsettled => (SHIFT_ADVICE, Some(Setting::Preference)),
                 _ => ("ignore precedence to see its trees", Some(Setting::Precedence)),
             };
             if is_sentence {
@@ -66,6 +73,28 @@ impl Session {
             }
         }
         Ok(None)
+    }
+
+    /// Adds a note if a rejected lattice holds a sentence but for `%prefer shift`.
+    pub(super) fn blame_shift(
+        &mut self,
+        lattice: &Lattice,
+        error: &mut Diagnostic,
+        budget: Budget,
+    ) {
+        if !self.pipeline.grammar.prefers_shift() || lattice.edges.len() > UNRANKED_EDGES {
+            return;
+        }
+        let is_sentence = self.with_recogniser(SideRoute::Unsettled, |session, recogniser| {
+            let end = lattice.accept;
+            let reached = session.feed_lattice(recogniser, lattice, budget)? == end;
+            Ok(reached && recogniser.chart.holds(recogniser.route.goal(), 0, end))
+        });
+        if let Ok(true) = is_sentence {
+            let note = "this is a sentence that only `%prefer shift` rejects";
+            error.notes.push(format!("{note}: {SHIFT_ADVICE}"));
+            error.setting = Some(Setting::Preference);
+        }
     }
 
     /// How to allow another tokenisation, if one gets past the token at `misfit`.

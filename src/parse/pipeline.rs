@@ -35,12 +35,14 @@ pub(super) enum SideRoute {
     Associative,
     /// With no precedence.
     Unranked,
+    /// With no `%prefer shift`.
+    Unsettled,
     /// Without the productions that need yacc's `error`, which no text has.
     WithoutError,
 }
 
 impl SideRoute {
-    pub(super) const COUNT: usize = 4;
+    pub(super) const COUNT: usize = 5;
 }
 
 impl Pipeline {
@@ -99,7 +101,13 @@ impl Pipeline {
                 SideRoute::Plain => self.grammar.clone(),
                 SideRoute::Associative => Arc::new(associative(&self.grammar)),
                 SideRoute::Unranked => Arc::new(self.grammar.without_precedence()),
+                SideRoute::Unsettled => Arc::new((*self.grammar).clone().without_shift()),
                 SideRoute::WithoutError => match self.grammar.error_token() {
+                    // Those productions take part in conflicts, so they go once these are settled.
+                    Some(error) if self.grammar.prefers_shift() => {
+                        let settled = self.route.compiled.layout.grammar.without_precedence();
+                        Arc::new(settled.with_only_terminals(|id| id != error))
+                    }
                     Some(error) => Arc::new(self.grammar.with_only_terminals(|id| id != error)),
                     None => return self.side_route(SideRoute::Plain),
                 },

@@ -42,7 +42,11 @@ impl Session {
     pub fn explain(&mut self, text: &str, budget: Budget) -> Result<Rejection, Problem> {
         let string = match self.tokens(text, &budget)? {
             Tokens::String(string) => string,
-            Tokens::Lattice(lattice) => return self.explain_lattice(text, &lattice, budget),
+            Tokens::Lattice(lattice) => {
+                let mut rejection = self.explain_lattice(text, &lattice, budget)?;
+                self.blame_shift(&lattice, &mut rejection.diagnostic, budget);
+                return Ok(rejection);
+            }
         };
         let (fitted, mut rejection) =
             self.with_recogniser(SideRoute::Plain, |session, recogniser| {

@@ -59,6 +59,8 @@ pub enum Setting {
     Columns,
     /// Whether the first row of a table is a header.
     Header,
+    /// Which tree is preferred.
+    Preference,
 }
 
 /// A stretch of the source line to underline.

@@ -8,6 +8,7 @@ mod parse;
 mod parser;
 mod pool;
 mod results;
+mod unsettled;
 mod why;
 
 pub use completer::{Completer, steps_of};

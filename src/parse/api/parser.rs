@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::Read;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::pool::Pool;
 use super::{Compilation, Grammar, Options, Parse, Recovered, Repaired};
@@ -35,6 +35,8 @@ pub struct Parser {
     pub(crate) pipeline: Arc<Pipeline>,
     grammar: Grammar,
     sessions: Pool,
+    /// The same without `%prefer shift`, once that has been needed.
+    pub(super) unsettled: OnceLock<Box<Parser>>,
 }
 
 impl Parser {
@@ -62,7 +64,12 @@ impl Parser {
         let pipeline =
             Pipeline::new(grammar.model.clone(), grammar.options.settings, &grammar.budget());
         let pipeline = Arc::new(pipeline.map_err(|problem| grammar.error(problem))?);
-        Ok(Self { pipeline, grammar: grammar.clone(), sessions: Pool::default() })
+        Ok(Self {
+            pipeline,
+            grammar: grammar.clone(),
+            sessions: Pool::default(),
+            unsettled: OnceLock::new(),
+        })
     }
 
     /// The grammar, which has the warnings about it.

@@ -44,6 +44,8 @@ pub enum Unambiguity {
     ConflictsSettled,
     /// There are finitely many sentences, and all were searched.
     AllSearched,
+    /// [`Preference::Shift`](crate::Preference::Shift) settles the conflicts that are left.
+    ShiftPreferred,
 }
 
 impl AmbiguitySearch {
@@ -126,6 +128,9 @@ impl fmt::Display for Unambiguity {
         out.write_str(match self {
             Self::NoConflict => "its LALR(1) table has no conflict",
             Self::ConflictsSettled => "precedence leaves no conflict in its LALR(1) table",
+            Self::ShiftPreferred => {
+                "`%prefer shift` leaves no conflict, so each input has one tree at most"
+            }
             Self::AllSearched => "it has finitely many sentences, and none has two trees",
         })
     }

@@ -31,6 +31,8 @@ pub struct Classes {
     /// Each class that could be tested, and whether the grammar is in it.
     verdicts: Vec<(Class, bool)>,
     after_precedence: Option<ConflictCount>,
+    /// The LALR(1) conflicts that `%prefer shift` meets, in a grammar with no precedence.
+    before_shift: Option<ConflictCount>,
     left_out: Vec<Message>,
 }
 
@@ -57,8 +59,12 @@ impl Classes {
         max_items: usize,
         budget: &Budget,
     ) -> Result<Self, Problem> {
-        let mut classes =
-            Self { verdicts: Vec::new(), after_precedence: None, left_out: Vec::new() };
+        let mut classes = Self {
+            verdicts: Vec::new(),
+            after_precedence: None,
+            before_shift: None,
+            left_out: Vec::new(),
+        };
         let top_down = TopDown::new(&*over_tokens(grammar)?, budget);
         classes.add(Class::Ll1, top_down.and_then(|it| it.is_ll1(budget)))?;
         let Some(table) = lalr else { return Ok(classes) };
@@ -74,6 +80,8 @@ impl Classes {
         classes.add(Class::Lr1, if is_known { Ok(is_lalr) } else { test(LrKind::Lr1) })?;
         if table.grammar().has_precedence() && !is_lalr {
             classes.after_precedence = Some(table.conflict_count());
+        } else if grammar.prefers_shift() && !is_lalr {
+            classes.before_shift = Some(conflicts);
         }
         Ok(classes)
     }
@@ -115,6 +123,7 @@ impl fmt::Display for Classes {
                 0 => "precedence settles every LALR(1) conflict".into(),
                 _ => format!("after precedence, LALR(1) has {left}"),
             }),
+            self.before_shift.map(|conflicts| format!("LALR(1) has {conflicts}")),
         ];
         out.write_str(&parts.into_iter().flatten().collect::<Vec<_>>().join("; "))
     }

@@ -9,6 +9,7 @@ mod rivals;
 mod rule_lints;
 mod search;
 mod sets;
+mod shift_lints;
 mod token_lints;
 mod twice_derived;
 
@@ -22,6 +23,8 @@ pub use sets::{NonterminalSets, Sets};
 
 use crate::classic::{LrKind, LrTable, over_tokens};
 use crate::error::Error;
+use crate::grammar::analysis::Analysis;
+use crate::grammar::lr::LrActions;
 use crate::parse::Grammar;
 use crate::source::{Message, Problem};
 use left_out::unless_too_large;
@@ -35,6 +38,8 @@ pub struct Check {
     grammar: Grammar,
     options: CheckOptions,
     lalr: Option<LrTable<'static>>,
+    /// What `%prefer shift` leaves of the actions, if that table has conflicts for it to settle.
+    settled: Option<LrActions>,
     lints: Vec<Message>,
     left_out: Vec<Message>,
 }
@@ -141,9 +146,13 @@ impl Check {
     /// # Errors
     /// [`Error::Limit`] if time is up, or the grammar is too large to compile.
     pub fn ambiguity(&self) -> Result<AmbiguitySearch, Error> {
-        let Self { grammar, options, lalr, .. } = self;
-        search::search(grammar, *options, lalr.as_ref().map(LrTable::core))
-            .map_err(|problem| grammar.error(problem))
+        let Self { grammar, options, lalr, settled, .. } = self;
+        let table = lalr.as_ref().map(LrTable::core).map(|lalr| match settled {
+            Some(settled) => (settled, Unambiguity::ShiftPreferred),
+            None if lalr.settles_any() => (lalr, Unambiguity::ConflictsSettled),
+            None => (lalr, Unambiguity::NoConflict),
+        });
+        search::search(grammar, *options, table).map_err(|problem| grammar.error(problem))
     }
 
     fn new(grammar: &Grammar, options: CheckOptions) -> Result<Self, Problem> {
@@ -160,10 +169,24 @@ impl Check {
         if let Some(table) = &lalr {
             found.extend(precedence_lints::lint_precedence(table.grammar(), table.core()));
         }
+        let mut settled = None;
+        let has_conflicts = |table: &&LrTable| table.conflict_count().total() > 0;
+        if let Some(table) = lalr.as_ref().filter(|_| model.prefers_shift()).filter(has_conflicts) {
+            let parsed = table.grammar();
+            let actions = Analysis::of(parsed, &budget)
+                .and_then(|it| LrActions::declared(parsed, &it, options.max_items, &budget));
+            settled = unless_too_large("the table under `%prefer shift`", actions, &mut left_out)?;
+            if let Some(settled) = &settled {
+                found.extend(shift_lints::lint_losers(parsed, table.core(), settled));
+                let lost = shift_lints::lint_lost_sentence(model, options, budget);
+                let search = "the search for lost sentences";
+                found.extend(unless_too_large(search, lost, &mut left_out)?.flatten());
+            }
+        }
         let mut lints = grammar.warnings().to_vec();
         lints.extend(found.into_iter().map(|lint| lint.locate(&grammar.source)));
         lints.sort_by_key(|lint| lint.places().first().map(|place| place.span().start));
-        Ok(Self { grammar: grammar.clone(), options, lalr, lints, left_out })
+        Ok(Self { grammar: grammar.clone(), options, lalr, settled, lints, left_out })
     }
 }
 

@@ -24,11 +24,11 @@ use crate::tools::wording::{Overlap, Wording};
 /// about 900, and the count grows with the square of the length.
 const MAX_SHRINKING_TRIES: usize = 20_000;
 
-/// Searches, with the grammar's LALR(1) table if it has one.
+/// Searches, with the grammar's table if it has one, and what that proves if it has no conflict left.
 pub(super) fn search(
     grammar: &Grammar,
     options: CheckOptions,
-    lalr: Option<&LrActions>,
+    table: Option<(&LrActions, Unambiguity)>,
 ) -> Result<AmbiguitySearch, Problem> {
     let budget = grammar.budget();
     let pipeline = Arc::new(Pipeline::new(grammar.model.clone(), Settings::default(), &budget)?);
@@ -46,7 +46,7 @@ pub(super) fn search(
         let (session, source) = (Session::new(pipeline), &*grammar.source);
         let mut searcher =
             Searcher { session, source, wording, overlaps, options, budget, outcome };
-        searcher.run(lalr)?;
+        searcher.run(table)?;
         Ok(searcher.outcome)
     });
     let outcome = unless_too_large("the search for ambiguity", outcome, &mut nothing.left_out)?;
@@ -67,17 +67,14 @@ struct Searcher<'a> {
 }
 
 impl Searcher<'_> {
-    fn run(&mut self, lalr: Option<&LrActions>) -> Result<(), Problem> {
+    fn run(&mut self, table: Option<(&LrActions, Unambiguity)>) -> Result<(), Problem> {
         let pipeline = self.session.pipeline().clone();
         let overlaps: Vec<&[TerminalId]> =
             self.overlaps.iter().map(|it| &it.terminals[..]).collect();
         let mut rivals = None;
-        if let Some(lalr) = lalr {
-            rivals = Rivals::find(&pipeline.grammar, lalr, &overlaps, &self.budget)?;
-            self.outcome.proof = rivals.is_none().then(|| match lalr.settles_any() {
-                true => Unambiguity::ConflictsSettled,
-                false => Unambiguity::NoConflict,
-            });
+        if let Some((actions, proof)) = table {
+            rivals = Rivals::find(&pipeline.grammar, actions, &overlaps, &self.budget)?;
+            self.outcome.proof = rivals.is_none().then_some(proof);
         }
         if self.is_open() {
             self.by_length(&TwiceDerived::new(&pipeline.route.compiled.layout.grammar, &overlaps))?;

@@ -160,6 +160,9 @@ fn disagreement(
         Algorithm::Peg if is_rejected => {
             "ordered choice commits to the first production that matches, and never tries a later one"
         }
+        _ if grammar.prefers_shift() && !is_rejected => {
+            "`%prefer shift` settles a conflict against this input"
+        }
         _ if run.contested > 0 && parser.conflicts() > 0 => {
             "in a conflict it takes only one of the actions"
         }

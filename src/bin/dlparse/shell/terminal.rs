@@ -32,6 +32,7 @@ fn flag_for(setting: Setting) -> Option<&'static str> {
         Setting::Lines => "--lines takes each line as an input",
         Setting::Columns => "--columns names them, as in --columns from,label,to",
         Setting::Header => "--header or --no-header says which",
+        Setting::Preference => "--prefer longest leaves the conflicts open",
         _ => return None,
     })
 }

@@ -12,7 +12,8 @@ use crate::shell::{Failure, Sink};
 impl Parsing<'_> {
     /// Whether an accepted input stands. If `--strict` rejects it, says why.
     pub fn passes_strict(&self, parse: &mut Parse, sink: &mut Sink) -> Result<bool, Failure> {
-        let Some(ambiguity) = self.args.strict.then(|| parse.ambiguity()).transpose()?.flatten()
+        let Some(ambiguity) =
+            self.args.strict.then(|| parse.ambiguity_without_preference()).transpose()?.flatten()
         else {
             return Ok(true);
         };
