@@ -38,7 +38,7 @@ impl Forest<'_> {
         let mut numbers = Numbers::new();
         let total = match self.roots[..] {
             [root] if self.input.is_text() => self.product_of_forks(root, &mut numbers)?,
-            _ => self.fold(&mut numbers)?.map(|total| numbers.value(total)),
+            _ => self.fold_acyclic(&mut numbers)?.map(|total| numbers.value(total)),
         };
         Ok(total.map_or(Count::Infinite, Count::Finite))
     }

@@ -1,11 +1,7 @@
-//! The driver for any [`Fold`]: a memoised depth-first search, as in the *inside algorithm*.
+//! The driver for a [`Fold`] that no cycle has a value in, as counting: a memoised depth-first search.
 //!
 //! It keeps a value for each vertex, but the edges only of the vertices on its path. So a dense
 //! forest, with cubically many edges, takes quadratic memory.
-//!
-//! A vertex that is met again below itself has no value yet, and a guess stands in: at first zero.
-//! If it comes out at another value, that is the next guess, and the whole search is repeated. This
-//! is fixpoint (Kleene) iteration. A forest with no cycle takes one pass.
 
 use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexMap;
@@ -24,26 +20,17 @@ use crate::source::LimitExceeded;
 const DENSE: usize = 8;
 
 impl Forest<'_> {
-    /// The sum of the values of all the trees that `%dprec` leaves. A pass-through is in no tree,
-    /// and so has no value. `None` if there is a cycle, and not [`Fold::SUMS_CYCLES`].
-    pub fn fold<F: Fold>(&mut self, fold: &mut F) -> Result<Option<F::Value>, LimitExceeded> {
-        let mut search = DepthFirst::new(fold);
-        loop {
-            let mut sum = F::Sum::default();
-            for root in self.roots.clone() {
-                let Some(value) = search.value(self, root)? else { return Ok(None) };
-                search.fold.add_product(&mut sum, F::ONE, value);
-            }
-            let mut has_converged = true;
-            for (fact, guess) in &mut search.guesses {
-                let value = search.known.values[fact].expect("every frame has been closed");
-                has_converged &= search.fold.has_converged(std::mem::replace(guess, value), value);
-            }
-            if has_converged {
-                return search.fold.total(sum).map(Some);
-            }
-            search.known = Known::new();
+    /// As [`Forest::fold`], but `None` as soon as there is a cycle.
+    pub(super) fn fold_acyclic<F: Fold>(
+        &mut self,
+        fold: &mut F,
+    ) -> Result<Option<F::Value>, LimitExceeded> {
+        let (mut search, mut sum) = (DepthFirst::new(fold), F::Sum::default());
+        for root in self.roots.clone() {
+            let Some(value) = search.value(self, root)? else { return Ok(None) };
+            search.fold.add_product(&mut sum, F::ONE, value);
         }
+        search.fold.total(sum).map(Some)
     }
 }
 
@@ -52,8 +39,8 @@ impl Forest<'_> {
 pub(super) struct DepthFirst<'f, F: Fold> {
     pub fold: &'f mut F,
     pub known: Known<F::Value>,
-    /// For each vertex that was met below itself, the value to use there.
-    guesses: HashMap<Fact, F::Value>,
+    /// Whether a vertex was met below itself.
+    has_cycle: bool,
     frames: Vec<Frame<F::Sum>>,
     joins: Vec<Join>,
     splits: Vec<Position>,
@@ -77,7 +64,7 @@ struct Join {
     lines: Option<[u32; 2]>,
 }
 
-/// The values found in this pass.
+/// The values found so far.
 pub(super) struct Known<V> {
     /// `None` while the vertex has a frame.
     pub values: HashMap<Fact, Option<V>>,
@@ -96,11 +83,11 @@ enum Side {
 
 impl<'f, F: Fold> DepthFirst<'f, F> {
     pub(super) fn new(fold: &'f mut F) -> Self {
-        let (guesses, frames, joins, splits) = Default::default();
-        Self { fold, known: Known::new(), guesses, frames, joins, splits }
+        let (has_cycle, frames, joins, splits) = Default::default();
+        Self { fold, known: Known::new(), has_cycle, frames, joins, splits }
     }
 
-    /// The node's value in this pass. `None` at a cycle that the fold cannot sum.
+    /// The node's value. `None` at a cycle.
     pub(super) fn value(
         &mut self,
         forest: &mut Forest<'_>,
@@ -111,7 +98,7 @@ impl<'f, F: Fold> DepthFirst<'f, F> {
                 return Ok(Some(value));
             }
             while let Some(frame) = self.frames.last() {
-                if !F::SUMS_CYCLES && !self.guesses.is_empty() {
+                if self.has_cycle {
                     return Ok(None);
                 }
                 match self.joins[frame.base as usize..].last() {
@@ -189,8 +176,8 @@ impl<'f, F: Fold> DepthFirst<'f, F> {
             Ok(_) => self.open(forest, vertex).map(|()| None),
             Err(Some(value)) => Ok(Some(value)),
             Err(None) => {
-                let zero = self.fold.total(F::Sum::default())?;
-                Ok(Some(*self.guesses.entry(fact).or_insert(zero)))
+                self.has_cycle = true;
+                Ok(None)
             }
         }
     }
@@ -246,7 +233,7 @@ impl<'f, F: Fold> DepthFirst<'f, F> {
         let path = size_of_val(&self.frames[..])
             + size_of_val(&self.joins[..])
             + size_of_val(&self.splits[..]);
-        forest.spend(1 + work, self.fold.bytes() + self.guesses.allocation_size() + known + path)
+        forest.spend(1 + work, self.fold.bytes() + known + path)
     }
 }
 

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use super::constituent::Productions;
 use super::loops::Loops;
+use super::stems::Stems;
 use crate::compile::Layout;
 use crate::datalog::RelationId;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
@@ -21,6 +22,8 @@ pub struct Guide {
     pub(super) alternatives: IndexVec<NonterminalId, Vec<CompiledProduction>>,
     pub(super) has_dprec: bool,
     loops: OnceLock<Loops>,
+    stems: OnceLock<Stems>,
+    log_weights: OnceLock<IndexVec<ProductionId, f64>>,
     /// For a nonterminal and the relation of a finished item, the index among its alternatives.
     by_finished: OnceLock<HashMap<(NonterminalId, RelationId), usize>>,
 }
@@ -51,6 +54,8 @@ impl Guide {
             shown: Arc::new(shown),
             alternatives: layout.alternatives().into_iter().map(compiled).collect(),
             loops: OnceLock::new(),
+            stems: OnceLock::new(),
+            log_weights: OnceLock::new(),
             by_finished: OnceLock::new(),
         }
     }
@@ -68,6 +73,16 @@ impl Guide {
             relations.iter().filter_map(|&it| by_finished.get(&(of, it)).copied()).collect();
         found.sort_unstable();
         found.into_iter().map(|index| self.alternatives[of][index].production).collect()
+    }
+
+    pub(super) fn stems(&self, layout: &Layout) -> &Stems {
+        self.stems.get_or_init(|| Stems::new(layout))
+    }
+
+    /// The logarithm of each production's weight. One that has none weighs 1.
+    pub(super) fn log_weights(&self) -> &IndexVec<ProductionId, f64> {
+        let weights = self.shown.productions.iter().map(|production| production.weight);
+        self.log_weights.get_or_init(|| weights.map(|it| it.map_or(0.0, f64::ln)).collect())
     }
 
     pub(super) fn loops(&self) -> &Loops {

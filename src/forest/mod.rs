@@ -11,13 +11,14 @@
 //!
 //! | files | job |
 //! |---|---|
-//! | `constituent`, `input`, `loops`, `guide` | Nodes, and what is known of the input and the grammar. |
+//! | `constituent`, `input`, `loops`, `stems`, `guide` | Nodes, and what is known of the input and the grammar. |
 //! | `derivation`, `recipes` | One tree as an array, and the quick way to fill it. |
-//! | `reading`, `cuts`, `vertex` | The questions to the chart; the readings of a node; the forest in binary form. |
+//! | `reading`, `cuts`, `vertex`, `joins` | The questions to the chart; the readings of a node; the forest in binary form. |
 //! | `build` | The loop that makes a tree from a choice of readings. |
-//! | `fold`, `depth_first`, `best_first` | A value for each node, and the two drivers that compute it. |
-//! | `numbers`, `count`, `shortest` | The folds. |
+//! | `fold`, `by_component`, `depth_first`, `best_first` | A value for each node, and the drivers that compute it. |
+//! | `numbers`, `count`, `shortest`, `inside` | The folds. |
 //! | `first`, `trees`, `sentences`, `ambiguity` | The first tree, all trees, all sentences, and the smallest fork. |
+//! | `likeliest` | The trees in order of probability. |
 //! | `shared`, `write` | The forest as a grammar. |
 //!
 //! Each file uses only those named before it.
@@ -25,6 +26,7 @@
 mod ambiguity;
 mod best_first;
 mod build;
+mod by_component;
 mod constituent;
 mod count;
 mod cuts;
@@ -34,6 +36,9 @@ mod first;
 mod fold;
 mod guide;
 mod input;
+mod inside;
+mod joins;
+mod likeliest;
 mod loops;
 mod numbers;
 mod reading;
@@ -41,6 +46,7 @@ mod recipes;
 mod sentences;
 mod shared;
 mod shortest;
+mod stems;
 mod trees;
 mod vertex;
 mod write;
@@ -50,9 +56,10 @@ pub use count::Count;
 pub use derivation::Derivation;
 pub(crate) use derivation::Slot;
 #[cfg(feature = "cli")]
-pub use fold::Fold;
+pub use fold::{Cycle, Fold, Spend};
 pub use guide::Guide;
 pub use input::InputEdges;
+pub use likeliest::GainingCycle;
 pub use reading::Forest;
 pub use recipes::Recipes;
 pub use write::{ForestError, write_forest, write_forest_dot};

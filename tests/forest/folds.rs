@@ -1,4 +1,4 @@
-//! Folds that the product does not have, to show that its two drivers take any.
+//! Folds that the product does not have, to show that its drivers take any.
 
 use std::collections::BTreeMap;
 
@@ -128,7 +128,7 @@ fn the_cheapest_trees_agree_with_brute_force() {
 
         WAYS[round % WAYS.len()].forest(&grammar, &graph, |forest, _| {
             let three = forest.fold(&mut Cheapest::<3>(&productions, &terminals)).unwrap();
-            assert_eq!(three, Some(expected), "{case}");
+            assert_eq!(three, expected, "{case}");
             let best = forest.best_first(&mut Cheapest::<1>(&productions, &terminals)).unwrap();
             let costs = graph.accepting.iter().filter_map(|&to| best.value(forest, 0, to));
             assert_eq!(costs.min().unwrap_or([NEVER]), [expected[0]], "{case}");
@@ -155,7 +155,7 @@ fn the_best_tree_follows_the_costs() {
 #[track_caller]
 fn assert_inside(grammar: &Grammar, probabilities: &[f64], text: &str, expected: f64) {
     let found = USUAL.forest(grammar, &Graph::string(text), |forest, _| {
-        forest.fold(&mut Inside(probabilities)).unwrap().unwrap()
+        forest.fold(&mut Inside(probabilities)).unwrap()
     });
     assert!((found / expected - 1.0).abs() < 1e-9, "{found}, not {expected}, by\n{grammar}");
 }
