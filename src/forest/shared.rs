@@ -7,7 +7,7 @@ use super::constituent::Constituent;
 use super::reading::Forest;
 use super::vertex::{Prefix, Vertex, Vertices};
 use crate::engine::chain::Position;
-use crate::grammar::{Grammar, ProductionId, Symbol, Transition};
+use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol, Transition};
 use crate::source::LimitExceeded;
 
 /// A prefix with more cuts than this becomes a nonterminal of its own. Any bound keeps the grammar
@@ -63,6 +63,14 @@ impl<'a> SharedForest<'_, 'a> {
                 let name = &nonterminals[productions[production].lhs].name;
                 (format!("{name}{before_dot}{dot}"), from, to)
             }
+        }
+    }
+
+    /// The nonterminal of a head, unless it stands only for the start of a production.
+    pub(super) fn whole(&self, number: usize) -> Option<NonterminalId> {
+        match self.heads[number] {
+            Vertex::Whole(node) => Some(node.nonterminal),
+            Vertex::Prefix(_) => None,
         }
     }
 

@@ -9,7 +9,7 @@ use super::reading::Forest;
 use super::shared::Part;
 use crate::engine::chain::Position;
 use crate::grammar::{
-    Grammar, Nonterminal, NonterminalId, Production, Role, Symbol, TerminalId, Transition,
+    Grammar, Lexing, Nonterminal, NonterminalId, Production, Role, Symbol, TerminalId, Transition,
     quote_name,
 };
 use crate::source::{LimitExceeded, Span, dot_string};
@@ -71,6 +71,14 @@ pub fn write_forest(
         }
         head += 1;
     }
+    let no_skip = &grammar.lexing.no_skip;
+    for (head, name) in names.iter().enumerate().take_while(|_| !no_skip.is_empty()) {
+        match shared.whole(head) {
+            Some(rule) if no_skip.contains(&rule) => writeln!(out, "%no-skip {name}")?,
+            Some(rule) if grammar.nonterminals[rule].role != Role::Spliced => {}
+            _ => writeln!(out, "%splice {name}")?,
+        }
+    }
     if head > 0 {
         let used = terminals.indices().filter(|&terminal| terminals[terminal].is_some());
         out.write_all(lexical_part(grammar, used).declarations().as_bytes())?;
@@ -128,6 +136,7 @@ fn lexical_part(grammar: &Grammar, used: impl Iterator<Item = TerminalId>) -> Gr
         nonterminals: index_vec![Nonterminal::new(String::new(), Role::Node, span)],
         productions: index_vec![Production::new(start, used.map(Symbol::Terminal).collect(), span)],
         start,
+        lexing: Lexing { no_skip: Vec::new(), ..grammar.lexing.clone() },
         ..grammar.without_precedence().without_shift()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use hashbrown::HashSet;
 use index_vec::{IndexVec, define_index_type, index_vec};
 
 use super::{NonterminalId, TerminalId};
@@ -56,6 +57,15 @@ impl Default for Lexing {
             unknown: None,
             end: None,
         }
+    }
+}
+
+impl Lexing {
+    /// Follows a change of the nonterminals, given the old one that each new one stands for.
+    pub(crate) fn renumber_rules(&mut self, old: impl Iterator<Item = NonterminalId>) {
+        let listed: HashSet<NonterminalId> = self.no_skip.drain(..).collect();
+        let kept = old.enumerate().filter(|(_, old)| listed.contains(old));
+        self.no_skip.extend(kept.map(|(new, _)| NonterminalId::new(new)));
     }
 }
 

@@ -36,6 +36,8 @@ pub(super) fn layered(
         out.add_family(family, variants);
         PRODUCTIONS.check(out.specialised.grammar.productions.len())?;
     }
+    let Specialised { grammar, written_nonterminal, .. } = &mut out.specialised;
+    grammar.lexing.renumber_rules(written_nonterminal.iter().copied());
     Ok(out.specialised)
 }
 

@@ -3,7 +3,7 @@
 //! A reader only notes them. They are carried out once the options are applied, since a token file
 //! names terminals that it cannot see, and the options may change a token's text or the lexer.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::builder::{Builder, suggest};
 use super::modes::Modes;
@@ -16,6 +16,8 @@ pub(super) struct Declarations {
     pub(super) list: Vec<Declaration>,
     /// The named tokens that `%ignore` lists, each with its pattern and its definition.
     pub(super) ignored: HashMap<String, (Pattern, Span)>,
+    /// The rules and tokens that are parts of tokens. They are symbols only if something else uses them.
+    pub(super) fragments: HashSet<String>,
     /// Whether there is a `%lexer` line.
     pub(super) names_lexer: bool,
 }
@@ -103,7 +105,8 @@ impl Declaration {
 
 /// Carries out the declarations, and reports those that make no sense.
 pub(super) fn apply(builder: &mut Builder) {
-    let Declarations { list, ignored, .. } = std::mem::take(&mut builder.declarations);
+    let Declarations { list, ignored, .. } = &mut builder.declarations;
+    let (list, ignored) = (std::mem::take(list), std::mem::take(ignored));
     if list.is_empty() {
         return;
     }
@@ -167,8 +170,9 @@ impl<'b> Declarer<'b> {
             if let Some(index) = ignore.iter().position(|it| it.0 == pattern) {
                 ignore.remove(index);
             }
-            let id = self.builder.token(&mention.name, pattern, span);
-            self.builder.terminals[id].rule.fate = Fate::Skipped;
+            let id = self.builder.token(&mention.name, pattern.clone(), span);
+            let terminal = &mut self.builder.terminals[id];
+            (terminal.pattern, terminal.rule.fate) = (pattern, Fate::Skipped);
         }
     }
 
@@ -362,7 +366,9 @@ impl<'b> Declarer<'b> {
         if let Some(id) = self.named(mention) {
             return Ok(id);
         }
-        let (fault, hint) = if self.builder.lookup(name).is_some() {
+        let (fault, hint) = if self.builder.lookup(name).is_some()
+            || self.builder.declarations.fragments.contains(name)
+        {
             ("is a rule, not a token", format!("to make it one token, declare it: %token {name}"))
         } else if self.ignored.contains_key(name) {
             ("is ignored", "of an ignored token, only %mode, %on and %order can speak".into())
@@ -407,6 +413,8 @@ fn check_lexer(list: &[Declaration], builder: &mut Builder) {
             Verb::Join => "join",
             Verb::Newline(_) => "newline",
             Verb::End => "end",
+            Verb::Order if mode == LexerMode::Chars => "order",
+            Verb::Rename(_) if mode == LexerMode::Chars => "rename",
             _ => return None,
         };
         let message = format!("%{directive} does not work with the lexer `{lexer}`");

@@ -10,6 +10,8 @@ mod builder;
 mod cursor;
 mod declarations;
 mod detect;
+mod fragments;
+mod joined;
 mod modes;
 mod native;
 mod nltk;
@@ -20,7 +22,7 @@ use super::{Grammar, LexerMode, Preference};
 use crate::source::{Diagnostic, MAX_TEXT_BYTES, Problem, Source, Span, text_too_long};
 
 pub(crate) use builder::check_size;
-pub(crate) use native::{is_plain_name, read_literal};
+pub(crate) use native::{DIRECTIVE_WORDS, is_plain_name, read_literal};
 pub use tokens::TokenDefinitions;
 
 /// The notations that a grammar file may be in.

@@ -2,10 +2,10 @@
 
 use hashbrown::HashSet;
 use indexmap::IndexMap;
-use regex_syntax::escape;
 
 use super::builder::{Builder, suggest};
 use super::declarations::{Declaration, Declarations};
+use super::joined::Branch;
 use super::{native, refuse_colour_codes};
 use crate::grammar::{LexerMode, Lexing, Pattern, Symbol, Terminal};
 use crate::source::{Diagnostic, Problem, Source, Span};
@@ -28,23 +28,28 @@ impl TokenDefinitions {
     pub fn read(source: &Source) -> Result<Self, Problem> {
         refuse_colour_codes(source.text())?;
         let mut builder = native::read(source.text(), true)?;
-        let mut patterns = IndexMap::new();
+        let mut choices: IndexMap<String, Vec<Pattern>> = IndexMap::new();
         let mut errors = Vec::new();
         for production in builder.productions() {
             let name = &builder.nonterminals[production.lhs].name;
-            let [Symbol::Terminal(terminal)] = production.rhs[..] else {
+            let pattern = match production.rhs[..] {
+                [Symbol::Terminal(terminal)] => Some(&builder.terminals[terminal].pattern),
+                _ => None,
+            };
+            let Some(pattern) = pattern.filter(|it| !matches!(it, Pattern::Nested(_))) else {
                 let error =
                     Diagnostic::error(format!("the token `{name}` is not a literal or a regex"));
                 let hint = "write NAME = /regex/ or NAME = 'text'; rules belong in the grammar";
-                errors.push(error.at(production.span).hint(hint));
+                let rule = format!("to build one token from this rule, add: %token {name}");
+                errors.push(error.at(production.span).hint(hint).hint(rule));
                 continue;
             };
-            let pattern = builder.terminals[terminal].pattern.clone();
-            let earlier = patterns.entry(name.clone()).or_insert(Pattern::Error);
-            *earlier = either(earlier, pattern);
+            choices.entry(name.clone()).or_default().push(pattern.clone());
         }
         errors.into_iter().for_each(|error| builder.report(error));
         builder.fail_on_errors()?;
+        let mut patterns: IndexMap<String, Pattern> =
+            choices.into_iter().map(|(name, choice)| (name, any_of(choice))).collect();
         let is_defined = |terminal: &&Terminal| terminal.named && !terminal.name.starts_with('/');
         for token in builder.terminals.iter().filter(is_defined) {
             patterns.insert(token.name.clone(), token.pattern.clone());
@@ -65,6 +70,8 @@ impl TokenDefinitions {
     /// Gives each terminal the pattern that is defined for its name or its alias.
     pub(super) fn apply(&self, builder: &mut Builder) {
         let mut unused: HashSet<&str> = self.patterns.keys().map(String::as_str).collect();
+        let fragments = &self.declarations.fragments;
+        let mut errors = Vec::new();
         for terminal in &mut builder.terminals {
             let texts = terminal.pattern.texts();
             let mut names = std::iter::once(&terminal.name).chain(texts);
@@ -72,16 +79,25 @@ impl TokenDefinitions {
             {
                 unused.remove(&**name);
                 (terminal.named, terminal.pattern) = (true, pattern.clone());
+            } else if terminal.named && fragments.contains(&terminal.name) {
+                let name = &terminal.name;
+                let message = format!("the token file has `{name}` only as part of another token");
+                let hint = format!("to make it a token too, add there: %token {name}");
+                errors.push(Diagnostic::error(message).at(terminal.span).hint(hint));
             }
             let texts = terminal.pattern.texts();
             terminal.soft |= texts.iter().chain([&terminal.name]).any(|it| self.soft.contains(it));
         }
+        errors.into_iter().for_each(|error| builder.report(error));
         let mentions = self.declarations.list.iter().flat_map(Declaration::tokens);
         let mentioned: HashSet<&str> = mentions.map(|mention| &*mention.name).collect();
         for (name, pattern) in
             self.patterns.iter().filter(|(name, _)| unused.contains(name.as_str()))
         {
             if !mentioned.contains(&**name) {
+                if fragments.contains(name) {
+                    continue;
+                }
                 warn_of_unused(name, builder);
             }
             if builder.lookup(name).is_none() {
@@ -108,19 +124,14 @@ fn warn_of_unused(name: &str, builder: &mut Builder) {
     builder.report(warning);
 }
 
-/// The pattern that matches what either does.
-fn either(first: &Pattern, second: Pattern) -> Pattern {
-    let as_regex = |pattern: &Pattern| match pattern {
-        Pattern::Regex(regex) => format!("(?:{regex})"),
-        Pattern::Caseless(text) => format!("(?i:{})", escape(text)),
-        _ => Vec::from_iter(pattern.texts().iter().map(|it| escape(it))).join("|"),
-    };
-    match (first, &second) {
-        (Pattern::Error, _) => second,
-        (Pattern::Regex(_) | Pattern::Caseless(_), _)
-        | (_, Pattern::Regex(_) | Pattern::Caseless(_)) => {
-            Pattern::Regex(format!("{}|{}", as_regex(first), as_regex(&second)))
-        }
-        _ => Pattern::Literals([first.texts(), second.texts()].concat()),
+/// The pattern that matches what any of these does.
+fn any_of(mut patterns: Vec<Pattern>) -> Pattern {
+    if patterns.len() == 1 {
+        patterns.remove(0)
+    } else if patterns.iter().all(|it| matches!(it, Pattern::Literal(_) | Pattern::Literals(_))) {
+        Pattern::Literals(patterns.iter().flat_map(Pattern::texts).cloned().collect())
+    } else {
+        let branches = Vec::from_iter(patterns.iter().flat_map(Branch::all_of));
+        Pattern::Regex(Branch::in_order(&branches).regex)
     }
 }

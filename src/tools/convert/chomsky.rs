@@ -30,6 +30,7 @@ fn without_sentences(mut draft: Draft) -> Grammar {
     let new = draft.fresh(old, format!("{}0", draft.name(old)), false);
     let mut grammar = draft.grammar;
     grammar.nonterminals = [new, old].iter().map(|&id| grammar.nonterminals[id].clone()).collect();
+    grammar.lexing.no_skip.clear();
     let [start, endless] = [0, 1].map(NonterminalId::new);
     let span = grammar.nonterminals[start].span;
     let pair = |lhs| Production::new(lhs, vec![Symbol::Nonterminal(endless); 2], span);

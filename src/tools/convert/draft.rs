@@ -76,7 +76,12 @@ impl Draft {
         self.right_sides.push(RightSides::default());
         self.nullable.push(nullable);
         self.origins.push(self.origins[origin]);
-        self.grammar.nonterminals.push(Nonterminal::new(name, Role::Node, span))
+        // `%no-skip` reaches into a new part of a rule only if that part is spliced.
+        let no_skip = &self.grammar.lexing.no_skip;
+        let is_part = no_skip.contains(&origin)
+            || !no_skip.is_empty() && self.grammar.nonterminals[origin].role == Role::Spliced;
+        let role = if is_part { Role::Spliced } else { Role::Node };
+        self.grammar.nonterminals.push(Nonterminal::new(name, role, span))
     }
 
     pub(super) fn add(
@@ -156,6 +161,7 @@ fn renumbered(mut grammar: Grammar) -> Grammar {
         }
     }
     grammar.nonterminals = kept.iter().map(|&old| grammar.nonterminals[old].clone()).collect();
+    grammar.lexing.renumber_rules(kept.into_iter());
     grammar.start = NonterminalId::new(0);
     grammar
 }

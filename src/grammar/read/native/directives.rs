@@ -24,7 +24,7 @@ const DIRECTIVES: &[(&str, &str)] = &[
     ("ignore", r"%ignore /#[^\n]*/"),
     ("soft", "%soft 'async'"),
     ("no-skip", "%no-skip, or %no-skip string"),
-    ("token", "%token ARROW '->' '→'"),
+    ("token", "%token ARROW '->' '→', or with the names of rules, %token number string"),
     ("splice", "%splice items"),
     ("leaf", "%leaf number"),
     ("quoted", "%quoted"),
@@ -43,12 +43,12 @@ const DIRECTIVES: &[(&str, &str)] = &[
 pub(super) type Argument<'a> = (Operand<'a>, Span);
 
 impl Directive<'_> {
-    /// Whether it must be applied before the rules are resolved.
-    pub(super) fn is_needed_by_rules(&self) -> bool {
-        self.concerns_terminals() || self.associativity().is_some()
+    /// Whether it may define a token, so that it must be applied before any name is resolved.
+    pub(super) fn defines_tokens(&self) -> bool {
+        self.name == "token" || self.concerns_terminals()
     }
 
-    fn associativity(&self) -> Option<Associativity> {
+    pub(super) fn associativity(&self) -> Option<Associativity> {
         Associativity::from_keyword(self.name)
     }
 }
@@ -111,6 +111,12 @@ impl<'a> Resolver<'a> {
                 "lr1" => self.builder.table = TableKind::Lr1,
                 _ => return None,
             },
+            ("token", [(Operand::Name(_), _)] | [_, (Operand::Name(_), _), ..]) => {
+                for (atom, span) in &arguments {
+                    let Operand::Name(name) = atom else { return None };
+                    self.declared_tokens.push((name.to_string(), *span));
+                }
+            }
             ("token", [(Operand::Name(name), span), texts @ ..]) => {
                 self.define_token(name, literal_pattern(texts)?, *span);
             }
@@ -197,6 +203,12 @@ impl<'a> Resolver<'a> {
 
     fn rule_named(&mut self, (atom, span): &Argument<'a>) -> Option<NonterminalId> {
         match atom {
+            Operand::Name(name) if self.is_only_lexical(name) => {
+                let error =
+                    Diagnostic::error(format!("`{name}` is a token or part of one")).at(*span);
+                self.builder.report(error.hint("name a rule that the parser sees"));
+                None
+            }
             Operand::Name(name) | Operand::Literal(name) => self.builder.rule_named(name, *span),
             Operand::Caseless(_) | Operand::Regex(_) => None,
         }

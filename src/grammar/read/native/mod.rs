@@ -12,6 +12,7 @@ mod quoted;
 mod resolve;
 mod syntax;
 mod textbook;
+mod token_rules;
 
 use super::builder::Builder;
 use crate::source::{LimitExceeded, Span};
@@ -19,6 +20,7 @@ use outline::FileOutline;
 use resolve::Resolver;
 
 pub(crate) use lexeme::{is_plain_name, read_literal};
+pub(crate) use lexer_lines::DIRECTIVE_WORDS;
 
 /// Reads a grammar, or a file of token definitions, which is always in quoted notation.
 pub(super) fn read(text: &str, is_token_file: bool) -> Result<Builder, LimitExceeded> {

@@ -27,6 +27,9 @@ type Expansions = SmallVec<[Vec<Symbol>; 1]>;
 /// For each of them, its [`Production::written_out`].
 type Order = SmallVec<[u32; 1]>;
 
+/// A rule's name, and its alternatives as written.
+pub(super) type ParsedRule<'a> = (NonterminalId, Vec<Alternative<'a>>);
+
 #[derive(Default)]
 pub(super) struct Resolver<'a> {
     pub(super) text: &'a str,
@@ -38,6 +41,8 @@ pub(super) struct Resolver<'a> {
     pub(super) precedences: IndexMap<Operand<'a>, Declared>,
     /// Token definitions. Each becomes a terminal at its first mention.
     tokens: HashMap<String, (Pattern, Span)>,
+    /// The names in each `%token` that has only names.
+    pub(super) declared_tokens: Vec<(String, Span)>,
     quoted_by: Option<Span>,
 }
 
@@ -74,25 +79,30 @@ impl<'a> Resolver<'a> {
         for rule in &outline.rules {
             rules.extend(self.define(rule)?);
         }
-        let (definitions, others): (Vec<_>, Vec<_>) =
-            outline.directives.iter().partition(|directive| directive.name == "token");
+        let (mut definitions, others): (Vec<_>, Vec<_>) =
+            outline.directives.iter().partition(|directive| directive.defines_tokens());
+        definitions.sort_by_key(|directive| directive.name != "token");
         definitions.into_iter().for_each(|directive| self.apply(directive));
-        let (early, late): (Vec<_>, Vec<_>) =
-            others.into_iter().partition(|directive| directive.is_needed_by_rules());
-        early.into_iter().for_each(|directive| self.apply(directive));
         self.define_supplied_tokens();
+        let rules = self.extract_tokens(outline, rules)?;
+        let (precedences, late): (Vec<_>, Vec<_>) =
+            others.into_iter().partition(|directive| directive.associativity().is_some());
+        precedences.into_iter().for_each(|directive| self.apply(directive));
         let tokens = self.tokens_in_order();
         for (lhs, alternatives) in rules {
             for alternative in alternatives {
                 self.add_alternative(lhs, alternative)?;
             }
         }
-        // A token that is defined only to be ignored is no terminal.
+        // A token that is defined only to be ignored, or to be part of another, is no terminal.
         let (ignores, late): (Vec<_>, Vec<_>) =
             late.into_iter().partition(|it| it.name == "ignore");
         ignores.into_iter().for_each(|directive| self.apply(directive));
         for name in tokens {
-            if !self.is_ignored(&name) {
+            // Of a token file's fragments, the grammar may use any.
+            let is_part =
+                !self.is_token_file && self.builder.declarations.fragments.contains(&name);
+            if !self.is_ignored(&name) && !is_part {
                 self.token(&name);
             }
         }
@@ -124,6 +134,18 @@ impl<'a> Resolver<'a> {
         self.builder.declarations.ignored.contains_key(name)
     }
 
+    /// The pattern of the token of this name.
+    pub(super) fn definition(&self, name: &str) -> Option<&Pattern> {
+        self.tokens.get(name).map(|(pattern, _)| pattern)
+    }
+
+    /// Whether the name is a token's or a fragment's, and no nonterminal's.
+    pub(super) fn is_only_lexical(&self, name: &str) -> bool {
+        !matches!(self.builder.lookup(name), Some(Symbol::Nonterminal(_)))
+            && (self.tokens.contains_key(name)
+                || self.builder.declarations.fragments.contains(name))
+    }
+
     /// Whether the file has a rule or a token of this name.
     pub(super) fn defines(&self, name: &str) -> bool {
         self.tokens.contains_key(name) || self.builder.lookup(name).is_some()
@@ -144,10 +166,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// Defines the rule's name, and parses its alternatives unless it is a token.
-    fn define(
-        &mut self,
-        rule: &Rule<'a>,
-    ) -> Result<Option<(NonterminalId, Vec<Alternative<'a>>)>, LimitExceeded> {
+    fn define(&mut self, rule: &Rule<'a>) -> Result<Option<ParsedRule<'a>>, LimitExceeded> {
         let lexemes = match &mut self.textbook {
             Some(textbook) => textbook.scan_rule(rule, &mut self.builder),
             None => quoted::scan(Cursor::within(self.text, rule.body), &mut self.builder),
@@ -318,7 +337,7 @@ impl<'a> Resolver<'a> {
         Some(Symbol::Terminal(self.builder.token(name, pattern.clone(), *span)))
     }
 
-    fn report_undefined(&mut self, name: &str, span: Span) {
+    pub(super) fn report_undefined(&mut self, name: &str, span: Span) {
         if !self.builder.is_newly_undefined(name) {
             return;
         }

@@ -1,5 +1,7 @@
 //! A grammar as text in quoted notation, which reads back to the same grammar.
 
+mod lexing;
+
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
@@ -13,6 +15,7 @@ use super::{
     Symbol, TerminalId,
 };
 use crate::source::is_hidden;
+use lexing::{NestedWriter, declared_terminals};
 
 /// Alternatives share a line while it is no wider than this.
 const LINE_WIDTH: usize = 80;
@@ -99,12 +102,34 @@ struct GrammarWriter<'a> {
     levels: BTreeMap<u32, (Associativity, Vec<Cow<'a, str>>)>,
     /// Whether a production mentions the terminal.
     used: IndexVec<TerminalId, bool>,
+    /// Whether a directive about the lexer does.
+    declared: IndexVec<TerminalId, bool>,
+    /// The rules of the recursive patterns.
+    nested_rules: String,
+    /// What follows each `%ignore`.
+    ignored: Vec<String>,
 }
 
 impl<'a> GrammarWriter<'a> {
     fn new(grammar: &'a Grammar) -> Self {
         let used = grammar.used_terminals();
-        let mut writer = Self { grammar, levels: BTreeMap::new(), used };
+        let mut nested = None;
+        let mut add = |pattern, token| {
+            nested.get_or_insert_with(|| NestedWriter::new(grammar)).add(pattern, token)
+        };
+        for terminal in &grammar.terminals {
+            if let Pattern::Nested(pattern) = &terminal.pattern {
+                add(pattern, Some(&terminal.name));
+            }
+        }
+        let ignored = grammar.lexing.ignore.iter().map(|(pattern, _)| match pattern {
+            Pattern::Nested(pattern) => add(pattern, None),
+            _ => quote_pattern(pattern),
+        });
+        let (ignored, declared) = (ignored.collect(), declared_terminals(grammar));
+        let nested_rules = nested.map(|it| it.rules).unwrap_or_default();
+        let levels = BTreeMap::new();
+        let mut writer = Self { grammar, levels, used, declared, nested_rules, ignored };
         for (id, terminal) in grammar.terminals.iter_enumerated() {
             if let Some(precedence) = terminal.precedence.filter(|_| writer.used[id]) {
                 writer.level(precedence).push(grammar.quote_symbol(Symbol::Terminal(id)));
@@ -179,13 +204,14 @@ impl<'a> GrammarWriter<'a> {
     }
 
     fn tokens(&self) -> Result<String, fmt::Error> {
-        let mut out = String::new();
+        let mut out = self.nested_rules.clone();
         for terminal in self.grammar.terminals.iter().filter(|terminal| terminal.named) {
             let name = quote_name(&terminal.name);
             match &terminal.pattern {
                 Pattern::Supplied | Pattern::Error => {}
                 Pattern::Regex(regex) if is_inline(&terminal.name, regex) => {}
                 Pattern::Regex(regex) => writeln!(out, "{name} = {}", quote_regex(regex))?,
+                Pattern::Nested(_) => writeln!(out, "%token {name}")?,
                 literals => writeln!(out, "%token {name} {}", quote_pattern(literals))?,
             }
         }
@@ -197,18 +223,24 @@ impl<'a> GrammarWriter<'a> {
     fn reserved_words(&self) -> Result<String, fmt::Error> {
         let Grammar { terminals, lexing, .. } = self.grammar;
         let mut out = String::new();
-        let has_regex = terminals.iter().any(|it| matches!(it.pattern, Pattern::Regex(_)));
-        if has_regex && matches!(lexing.mode, LexerMode::Longest | LexerMode::Words) {
+        let has_regex =
+            terminals.iter().any(|it| matches!(it.pattern, Pattern::Regex(_) | Pattern::Nested(_)));
+        if has_regex && matches!(lexing.mode, LexerMode::Longest | LexerMode::Words)
+            || terminals.iter().any(|it| it.rule.reserves)
+        {
             let stem = self.unused_stem("RESERVED_");
             let idle = terminals
-                .iter()
-                .zip(&self.used)
-                .filter(|(it, used)| !(**used || it.named || it.soft));
-            for (number, (literal, _)) in (1..).zip(idle) {
+                .iter_enumerated()
+                .filter(|&(id, it)| !(self.is_mentioned(id) || it.named || it.soft));
+            for (number, (_, literal)) in (1..).zip(idle) {
                 writeln!(out, "%token {stem}{number} {}", quote_pattern(&literal.pattern))?;
             }
         }
         Ok(out)
+    }
+
+    fn is_mentioned(&self, terminal: TerminalId) -> bool {
+        self.used[terminal] || self.declared[terminal]
     }
 
     fn directives(&self) -> Result<String, fmt::Error> {
@@ -230,17 +262,19 @@ impl<'a> GrammarWriter<'a> {
         if lexing.mode != LexerMode::Longest {
             writeln!(out, "%lexer {}", lexing.mode.keyword())?;
         }
-        for (pattern, _) in &lexing.ignore {
-            writeln!(out, "%ignore {}", quote_pattern(pattern))?;
+        for ignored in &self.ignored {
+            writeln!(out, "%ignore {ignored}")?;
         }
         if !lexing.skip_white_space {
             writeln!(out, "%no-skip")?;
         }
-        let soft = terminals.indices().filter(|&id| terminals[id].soft && self.used[id]);
-        self.write_list(&mut out, "soft", soft.map(Symbol::Terminal))?;
+        self.write_terminal_directives(&mut out)?;
+        let quote = |symbol| self.grammar.quote_symbol(symbol);
+        let soft = terminals.indices().filter(|&id| terminals[id].soft && self.is_mentioned(id));
+        write_list(&mut out, "soft", soft.map(Symbol::Terminal).map(quote))?;
         for (directive, role) in [("splice", Role::Spliced), ("leaf", Role::Leaf)] {
             let chosen = nonterminals.indices().filter(|&id| nonterminals[id].role == role);
-            self.write_list(&mut out, directive, chosen.map(Symbol::Nonterminal))?;
+            write_list(&mut out, directive, chosen.map(Symbol::Nonterminal).map(quote))?;
         }
         let shows_notation = terminals.iter().zip(&self.used).any(|(terminal, &used)| {
             used && matches!(terminal.pattern, Pattern::Literal(_) | Pattern::Caseless(_))
@@ -250,29 +284,31 @@ impl<'a> GrammarWriter<'a> {
         // A text with weights might otherwise be taken for NLTK's.
         if self.grammar.is_weighted()
             || !shows_notation
-                && (has_labels || !self.grammar.fields.is_empty() || !terminals.is_empty())
+                && (has_labels
+                    || !self.grammar.fields.is_empty()
+                    || !terminals.is_empty()
+                    || !self.nested_rules.is_empty())
         {
             writeln!(out, "%quoted")?;
         }
         Ok(out)
     }
+}
 
-    /// Writes as many lines of a directive as its arguments need.
-    fn write_list(
-        &self,
-        out: &mut String,
-        directive: &str,
-        symbols: impl Iterator<Item = Symbol>,
-    ) -> fmt::Result {
-        let mut line = String::new();
-        for argument in symbols.map(|symbol| self.grammar.quote_symbol(symbol)) {
-            if !line.is_empty() && directive.len() + line.len() + argument.len() + 2 > LINE_WIDTH {
-                writeln!(out, "%{directive}{}", std::mem::take(&mut line))?;
-            }
-            write!(line, " {argument}")?;
+/// Writes as many lines of a directive as its arguments need.
+fn write_list<'t>(
+    out: &mut String,
+    directive: &str,
+    arguments: impl Iterator<Item = Cow<'t, str>>,
+) -> fmt::Result {
+    let mut line = String::new();
+    for argument in arguments {
+        if !line.is_empty() && directive.len() + line.len() + argument.len() + 2 > LINE_WIDTH {
+            writeln!(out, "%{directive}{}", std::mem::take(&mut line))?;
         }
-        if line.is_empty() { Ok(()) } else { writeln!(out, "%{directive}{line}") }
+        write!(line, " {argument}")?;
     }
+    if line.is_empty() { Ok(()) } else { writeln!(out, "%{directive}{line}") }
 }
 
 /// Whether a token is a regex written in a rule, which has no name but itself.
