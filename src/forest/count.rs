@@ -5,6 +5,7 @@ use std::fmt;
 use num_bigint::BigUint;
 
 use super::constituent::Constituent;
+use super::cuts::Rivals;
 use super::depth_first::{DepthFirst, Known};
 use super::numbers::{BITS, Numbers};
 use super::reading::Forest;
@@ -54,9 +55,9 @@ impl Forest<'_> {
         let (mut pending, mut factors) = (vec![root], Vec::<BigUint>::new());
         while let Some(node) = pending.pop() {
             self.spend(1, size_of_val(&pending[..]))?;
-            let (reading, is_fork) = self.earliest_reading(node)?;
+            let (reading, rivals) = self.earliest_reading(node)?;
             // An empty node can be in one tree exponentially often, so it is left to the memo.
-            if !is_fork && node.from < node.to {
+            if rivals == Rivals::None && node.from < node.to {
                 pending.extend(reading.children(&self.layout.grammar));
                 continue;
             }

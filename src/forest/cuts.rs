@@ -46,6 +46,16 @@ pub(super) enum Sought<'a> {
     Children(&'a dyn Fn(Constituent) -> bool),
 }
 
+/// What a node has beside its earliest reading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Rivals {
+    None,
+    /// Only readings by later productions.
+    Productions,
+    /// Other cuts by the same production.
+    Cuts,
+}
+
 /// The readings of one node, earliest first, found as they are asked for.
 pub(super) struct Readings {
     node: Constituent,
@@ -57,14 +67,14 @@ pub(super) struct Readings {
 }
 
 impl Forest<'_> {
-    /// The node's reading by the earliest production and then the longest leftmost child, and
-    /// whether it has another.
+    /// The node's reading by the earliest production and then the longest leftmost symbol,
+    /// whether or not the tree shows that symbol.
     pub(super) fn earliest_reading(
         &mut self,
         node: Constituent,
-    ) -> Result<(Reading, bool), LimitExceeded> {
+    ) -> Result<(Reading, Rivals), LimitExceeded> {
         let productions = self.productions(node);
-        let (mut reading, several_cuts) = self.longest_cut(productions[0], node)?;
+        let (mut reading, mut several_cuts) = self.longest_cut(productions[0], node)?;
         // Precedence may have made several copies of a production. They tie, so the cut decides.
         for &twin in &productions[1..] {
             if self.layout.written_production[twin]
@@ -72,12 +82,18 @@ impl Forest<'_> {
             {
                 break;
             }
+            several_cuts = true;
             let (other, _) = self.longest_cut(twin, node)?;
             if other.bounds > reading.bounds {
                 reading = other;
             }
         }
-        Ok((reading, several_cuts || productions.len() > 1))
+        let rivals = match productions.len() {
+            _ if several_cuts => Rivals::Cuts,
+            1 => Rivals::None,
+            _ => Rivals::Productions,
+        };
+        Ok((reading, rivals))
     }
 
     /// The production's reading with the longest leftmost child, and whether it has another.

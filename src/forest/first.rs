@@ -1,6 +1,6 @@
 //! The first tree, which is finite even in a forest with cycles.
 //!
-//! A node takes its earliest reading. But under `X -> X | a` that is `X -> X`, for ever. Where
+//! A node takes its preferred reading. But under `X -> X | a` that is `X -> X`, for ever. Where
 //! earliest readings never leave a cycle, a node takes the reading that leaves it in the fewest
 //! steps, and of those the earliest: here `X -> a`.
 
@@ -29,7 +29,7 @@ struct Member {
 }
 
 impl Forest<'_> {
-    /// The first tree: at each node the earlier production, then the longer leftmost child.
+    /// The first tree: the one that the grammar's preference puts before all others.
     /// A pattern or a graph has no such order on its spans, so there it is the shortest tree.
     pub fn first_tree(&mut self) -> Result<Option<Derivation>, LimitExceeded> {
         if !self.input.is_text() {
@@ -55,7 +55,7 @@ impl Forest<'_> {
         &mut self,
         node: Constituent,
     ) -> Result<(Reading, bool), LimitExceeded> {
-        let (reading, choice) = self.earliest_reading(node)?;
+        let (reading, choice) = self.preferred_reading(node)?;
         if !choice || !reading.children(&self.layout.grammar).any(|child| self.tied(node, child)) {
             return Ok((reading, choice));
         }

@@ -8,10 +8,11 @@ use smallvec::SmallVec;
 
 use super::constituent::Productions;
 use super::loops::Loops;
+use super::manner::{Manner, manners};
 use super::stems::Stems;
 use crate::compile::Layout;
 use crate::datalog::RelationId;
-use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
+use crate::grammar::{Grammar, NonterminalId, Preference, ProductionId, Symbol};
 
 /// Tables over a [`Layout`], shared by all the forests of one grammar.
 #[derive(Debug)]
@@ -21,9 +22,12 @@ pub struct Guide {
     /// Each nonterminal's productions that have clauses, in the user's order.
     pub(super) alternatives: IndexVec<NonterminalId, Vec<CompiledProduction>>,
     pub(super) has_dprec: bool,
+    /// Whether the preference is `first`.
+    pub(super) by_order: bool,
     loops: OnceLock<Loops>,
     stems: OnceLock<Stems>,
     log_weights: OnceLock<IndexVec<ProductionId, f64>>,
+    manners: OnceLock<IndexVec<NonterminalId, Manner>>,
     /// For a nonterminal and the relation of a finished item, the index among its alternatives.
     by_finished: OnceLock<HashMap<(NonterminalId, RelationId), usize>>,
 }
@@ -53,9 +57,11 @@ impl Guide {
             has_dprec: shown.productions.iter().any(|production| production.dprec.is_some()),
             shown: Arc::new(shown),
             alternatives: layout.alternatives().into_iter().map(compiled).collect(),
+            by_order: written.prefer == Some(Preference::First),
             loops: OnceLock::new(),
             stems: OnceLock::new(),
             log_weights: OnceLock::new(),
+            manners: OnceLock::new(),
             by_finished: OnceLock::new(),
         }
     }
@@ -83,6 +89,10 @@ impl Guide {
     pub(super) fn log_weights(&self) -> &IndexVec<ProductionId, f64> {
         let weights = self.shown.productions.iter().map(|production| production.weight);
         self.log_weights.get_or_init(|| weights.map(|it| it.map_or(0.0, f64::ln)).collect())
+    }
+
+    pub(super) fn manners(&self, layout: &Layout) -> &IndexVec<NonterminalId, Manner> {
+        self.manners.get_or_init(|| manners(layout, &self.shown, self.by_order))
     }
 
     pub(super) fn loops(&self) -> &Loops {

@@ -21,12 +21,12 @@ impl Loops {
         let nullable = nullable(grammar);
         let mut derives = index_vec![SmallVec::new(); grammar.nonterminals.len()];
         for production in &grammar.productions {
-            derives[production.lhs].extend(lone_children(production, &nullable));
+            derives[production.lhs].extend(lone_children(production, &nullable).map(|it| it.1));
         }
         let component = components(&derives);
         let on_cycle = |production: &Production| {
             lone_children(production, &nullable)
-                .any(|child| component[child] == component[production.lhs])
+                .any(|(_, child)| component[child] == component[production.lhs])
         };
         Self { on_cycle: grammar.productions.iter().map(on_cycle).collect(), component }
     }
@@ -43,15 +43,15 @@ impl Loops {
 }
 
 /// The nonterminals of a production that can take all of its span, as all its other symbols can be
-/// empty.
-fn lone_children<'a>(
+/// empty. Each comes with its index in the right side.
+pub(super) fn lone_children<'a>(
     production: &'a Production,
     nullable: &'a IndexVec<NonterminalId, bool>,
-) -> impl Iterator<Item = NonterminalId> + 'a {
+) -> impl Iterator<Item = (usize, NonterminalId)> + 'a {
     let solid = |symbol: &&Symbol| !matches!(symbol, Symbol::Nonterminal(n) if nullable[*n]);
     let solids = production.rhs.iter().filter(solid).count();
-    production.rhs.iter().filter_map(move |symbol| match *symbol {
-        Symbol::Nonterminal(child) if solids == usize::from(!nullable[child]) => Some(child),
+    production.rhs.iter().enumerate().filter_map(move |(dot, symbol)| match *symbol {
+        Symbol::Nonterminal(child) if solids == usize::from(!nullable[child]) => Some((dot, child)),
         _ => None,
     })
 }

@@ -11,12 +11,13 @@
 //!
 //! | files | job |
 //! |---|---|
-//! | `constituent`, `input`, `loops`, `stems`, `guide` | Nodes, and what is known of the input and the grammar. |
+//! | `constituent`, `input`, `loops`, `manner`, `stems`, `guide` | Nodes, and what is known of the input and the grammar. |
 //! | `derivation`, `recipes` | One tree as an array, and the quick way to fill it. |
 //! | `reading`, `cuts`, `vertex`, `joins` | The questions to the chart; the readings of a node; the forest in binary form. |
 //! | `build` | The loop that makes a tree from a choice of readings. |
 //! | `fold`, `by_component`, `depth_first`, `best_first` | A value for each node, and the drivers that compute it. |
 //! | `numbers`, `count`, `shortest`, `inside` | The folds. |
+//! | `ways`, `choice` | The reading that the preference gives a fork. |
 //! | `first`, `trees`, `sentences`, `ambiguity` | The first tree, all trees, all sentences, and the smallest fork. |
 //! | `likeliest` | The trees in order of probability. |
 //! | `shared`, `write` | The forest as a grammar. |
@@ -27,6 +28,7 @@ mod ambiguity;
 mod best_first;
 mod build;
 mod by_component;
+mod choice;
 mod constituent;
 mod count;
 mod cuts;
@@ -40,6 +42,7 @@ mod inside;
 mod joins;
 mod likeliest;
 mod loops;
+mod manner;
 mod numbers;
 mod reading;
 mod recipes;
@@ -49,6 +52,7 @@ mod shortest;
 mod stems;
 mod trees;
 mod vertex;
+mod ways;
 mod write;
 
 pub use ambiguity::{Ambiguity, Rival};

@@ -30,6 +30,8 @@ pub struct Forest<'a> {
     pub(super) roots: Vec<Constituent>,
     /// A cache of the first tree's readings for nodes that lie on a cycle.
     pub(super) exits: HashMap<Constituent, Reading>,
+    /// The readings that the preference has given so far, where that took a walk.
+    pub(super) chosen: HashMap<Constituent, Reading>,
     /// What earlier forests of the same sweep have learnt, if that is kept.
     pub(super) recipes: Option<&'a mut Recipes>,
     /// A buffer for splits, kept so that a node costs no allocation.
@@ -68,6 +70,7 @@ impl<'a> Forest<'a> {
             input,
             roots,
             exits: HashMap::new(),
+            chosen: HashMap::new(),
             recipes: None,
             scratch: Vec::new(),
             meter: Meter::new(budget),

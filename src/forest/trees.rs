@@ -7,7 +7,7 @@
 //! gets its turn.
 
 use super::constituent::{Constituent, Reading};
-use super::cuts::Readings;
+use super::cuts::{Readings, Rivals};
 use super::derivation::Derivation;
 use super::reading::Forest;
 use super::shortest::ShortestTrees;
@@ -134,7 +134,9 @@ fn usual_reading(
     node: Constituent,
 ) -> Result<(Reading, bool), LimitExceeded> {
     match shortest {
-        Some(shortest) => Ok((shortest.reading(forest, node), forest.earliest_reading(node)?.1)),
+        Some(shortest) => {
+            Ok((shortest.reading(forest, node), forest.earliest_reading(node)?.1 != Rivals::None))
+        }
         None => forest.first_reading(node),
     }
 }

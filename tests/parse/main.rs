@@ -13,6 +13,7 @@ mod growth;
 mod library;
 mod manual;
 mod oracles;
+mod preferences;
 mod recovery;
 mod support;
 mod token_sources;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Options;
 use crate::error::Error;
-use crate::grammar::{self, Format, ReadOptions, TokenDefinitions};
+use crate::grammar::{self, Format, Preference, ReadOptions, TokenDefinitions};
 use crate::source::{Budget, Message, Problem, Source};
 
 /// A grammar that has been read, with the [`Options`] that jobs on it keep to. It is cheap to clone.
@@ -83,6 +83,20 @@ impl Grammar {
     /// The name of its start symbol.
     pub fn start(&self) -> &str {
         &self.model.nonterminals[self.model.start].name
+    }
+
+    /// Which tree it asks for, by `%prefer` or [`Options::prefer`]. An author who says so expects
+    /// ambiguity, and need not be warned of it.
+    ///
+    /// ```
+    /// use dlparse::{Grammar, Preference};
+    ///
+    /// assert_eq!(Grammar::new("%prefer first\ns -> 'a'*")?.preference(), Some(Preference::First));
+    /// assert_eq!(Grammar::new("s -> 'a'*")?.preference(), None);
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    pub fn preference(&self) -> Option<Preference> {
+        self.model.prefer
     }
 
     /// The budget of one job on it.

@@ -68,7 +68,8 @@ impl<'p, 't> Parse<'p, 't> {
         self.explain().map(Some)
     }
 
-    /// The first tree: at each node the earlier production, then the longer leftmost child.
+    /// The first tree, by the grammar's [`Preference`](crate::Preference). By default each node
+    /// takes the earlier production, then the longest first child as the tree shows it.
     ///
     /// # Errors
     /// [`Error::Syntax`] if the input is no sentence.

@@ -95,7 +95,9 @@ impl PerInput for Querying<'_> {
             parse.error()?.iter().for_each(|error| sink.show(error.message()));
             return Ok(Verdict::Rejected);
         }
-        if let Some(ambiguity) = parse.ambiguity()? {
+        if self.parser.grammar().preference().is_none()
+            && let Some(ambiguity) = parse.ambiguity()?
+        {
             sink.show(&ambiguity.message.note("the first tree is queried"));
         }
         let tree = parse.into_tree()?;

@@ -48,7 +48,9 @@ impl Parsing<'_> {
             self.write_all(&mut parse, most.get(), sink)?;
             stage("trees");
         } else {
-            if let Some(ambiguity) = parse.ambiguity()? {
+            if self.parser.grammar().preference().is_none()
+                && let Some(ambiguity) = parse.ambiguity()?
+            {
                 let next = "the first tree is printed; --all lists them, --count counts them";
                 sink.show(&ambiguity.message.note(next));
             }
