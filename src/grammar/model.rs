@@ -197,6 +197,12 @@ impl Terminal {
             span,
         }
     }
+
+    /// Whether it is a literal with no letter or digit, which the abstract tree leaves out.
+    pub fn is_punctuation(&self) -> bool {
+        let is_wordless = |text: &str| !text.chars().any(char::is_alphanumeric);
+        !self.named && matches!(&self.pattern, Pattern::Literal(text) if is_wordless(text))
+    }
 }
 
 /// `lhs -> rhs`

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::node::NodeKind;
 use super::{Node, Tree};
-use crate::grammar::{FieldId, Naming, NamingRow, Pattern, Role, Symbol};
+use crate::grammar::{FieldId, Naming, NamingRow, Role, Symbol};
 use crate::source::Span;
 
 /// A place among the children of a node, and of each of its ancestors that was entered.
@@ -176,14 +176,11 @@ impl Node<'_> {
 
     /// Whether it is a literal with no letter or digit, has no name, and is not the work of recovery.
     fn is_punctuation(self) -> bool {
-        let is_literal = match self.terminal() {
-            Some(terminal) => !terminal.named && matches!(terminal.pattern, Pattern::Literal(_)),
-            None => self.is_anonymous(),
+        let is_punctuation = match self.terminal() {
+            Some(terminal) => terminal.is_punctuation(),
+            None => self.is_anonymous() && !self.text().chars().any(char::is_alphanumeric),
         };
-        is_literal
-            && self.field.is_none()
-            && self.repair().is_none()
-            && !self.text().chars().any(char::is_alphanumeric)
+        is_punctuation && self.field.is_none() && self.repair().is_none()
     }
 
     /// The bytes of a child that covers these tokens.

@@ -6,6 +6,7 @@ use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 
 use super::declarations::{self, Declarations};
+use super::fields::Fields;
 use super::{Format, ReadGrammar, ReadOptions};
 pub(super) use crate::grammar::EbnfOperator;
 use crate::grammar::analysis::reachable;
@@ -36,6 +37,7 @@ pub(super) struct Builder {
     pub(super) terminals: IndexVec<TerminalId, Terminal>,
     pub(super) lexing: Lexing,
     pub(super) declarations: Declarations,
+    pub(super) fields: Fields,
     pub(super) prefer: Option<Preference>,
     pub(super) table: TableKind,
     /// From Bison's `%glr-parser`, whose parser settles no conflict by shifting.
@@ -333,6 +335,7 @@ impl Builder {
         if self.nonterminals[start].role == Role::Spliced {
             self.nonterminals[start].role = Role::Node;
         }
+        let fields = take(&mut self.fields).finish(&mut self.helper_productions);
         if self.prefer == Some(Preference::First) {
             self.enter_options_first();
         }
@@ -345,7 +348,7 @@ impl Builder {
             lexing: take(&mut self.lexing),
             prefer: self.prefer,
             table: self.table,
-            fields: Vec::new(),
+            fields,
         }
     }
 

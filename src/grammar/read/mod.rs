@@ -10,6 +10,7 @@ mod builder;
 mod cursor;
 mod declarations;
 mod detect;
+mod fields;
 mod fragments;
 mod joined;
 mod modes;

@@ -3,6 +3,7 @@
 mod ambiguity;
 mod classes;
 mod left_out;
+mod lost_operators;
 mod options;
 mod precedence_lints;
 mod rivals;
@@ -68,6 +69,26 @@ impl Check {
     /// The warnings and notes, those of [`Grammar::warnings`] among them, in source order.
     pub fn lints(&self) -> &[Message] {
         &self.lints
+    }
+
+    /// Notes on where the [abstract tree](crate::Tree::ast) shows different inputs alike, since it
+    /// drops the operators in which they differ. They are no lints: the concrete tree has it all.
+    /// Only dlparse's own notation can keep an operator, so other formats get none.
+    ///
+    /// ```
+    /// use dlparse::{Grammar, tools::CheckOptions};
+    ///
+    /// let notes = |text| Grammar::new(text)?.check(&CheckOptions::new()).map(|it| it.ast_notes());
+    /// assert_eq!(notes("e -> e ('+' | '-') 'n' | 'n'")?.len(), 1);
+    /// assert_eq!(notes("e -> e op=('+' | '-') 'n' | 'n'")?.len(), 0);
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    pub fn ast_notes(&self) -> Vec<Message> {
+        if self.grammar.format() != crate::grammar::Format::Native {
+            return Vec::new();
+        }
+        let notes = lost_operators::find_lost_operators(&self.grammar.model);
+        notes.into_iter().map(|note| note.locate(&self.grammar.source)).collect()
     }
 
     /// A note for each analysis that passed a limit, so that its lints are missing.

@@ -6,7 +6,9 @@ use dlparse::tools::{AmbiguousSentence, Check, CheckOptions, Sets};
 use dlparse::wording::{counted, escape_for_terminal, json_string};
 use dlparse::{Message, Options, Setting, Severity, Terminal, TreeFormat, TreeWriter};
 
-use crate::shell::{GrammarArgs, LimitArgs, Outcome, Output, Progress, Verdict, colour_on_stdout};
+use crate::shell::{
+    GrammarArgs, LimitArgs, Outcome, Output, Progress, Verdict, colour_on_stdout, show,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -53,6 +55,9 @@ fn check(args: &Args, out: &mut dyn Write) -> Outcome {
     let warnings = write_lints(out, &check)?;
     // What follows may run out of time, and the lints are worth having even so.
     out.flush()?;
+    if !args.quiet {
+        check.ast_notes().iter().for_each(show);
+    }
 
     let classes = check.classes()?;
     writeln!(out, "classes: {classes}")?;

@@ -19,6 +19,8 @@ pub(super) struct Lexeme<'a> {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Kind<'a> {
     Operand(Operand<'a>),
+    /// `left=`
+    Field(Cow<'a, str>),
     Empty,
     Bar,
     Open,

@@ -7,6 +7,7 @@
 mod directives;
 mod lexeme;
 mod lexer_lines;
+mod named_lines;
 mod outline;
 mod quoted;
 mod resolve;
@@ -25,6 +26,7 @@ pub(crate) use lexer_lines::DIRECTIVE_WORDS;
 /// Reads a grammar, or a file of token definitions, which is always in quoted notation.
 pub(super) fn read(text: &str, is_token_file: bool) -> Result<Builder, LimitExceeded> {
     let mut builder = Builder::default();
-    let outline = FileOutline::new(text, is_token_file.then(Span::default), &mut builder);
+    let mut outline = FileOutline::new(text, is_token_file.then(Span::default), &mut builder);
+    named_lines::join(&mut outline, text, &mut builder);
     Resolver::new(text, &outline, builder, is_token_file).resolve(&outline)
 }

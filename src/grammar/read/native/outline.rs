@@ -25,7 +25,7 @@ pub(super) struct Rule<'a> {
     pub(super) bracketed: bool,
     pub(super) arrow: &'a str,
     pub(super) body: Span,
-    indent: usize,
+    pub(super) indent: usize,
 }
 
 /// `%name body`, on one line.

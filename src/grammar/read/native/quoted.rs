@@ -1,5 +1,7 @@
 //! The lexemes of quoted notation.
 
+use std::borrow::Cow;
+
 use super::lexeme::{
     Kind, Lexeme, Operand, is_bar, is_empty_word, is_name_character, scan_arrow,
     scan_bracketed_name, scan_keyword, scan_literal, scan_name, scan_regex,
@@ -47,11 +49,7 @@ fn scan_lexeme<'a>(
     defines_i: bool,
 ) -> Result<Kind<'a>, Diagnostic> {
     if let Some(name) = scan_name(cursor) {
-        return Ok(if is_empty_word(&name) {
-            Kind::Empty
-        } else {
-            Kind::Operand(Operand::Name(name))
-        });
+        return Ok(if is_empty_word(&name) { Kind::Empty } else { name_or_field(name, cursor) });
     }
     if closing_quotes(next).is_some() {
         let text = scan_literal(cursor)?;
@@ -72,7 +70,7 @@ fn scan_lexeme<'a>(
         });
     }
     if let Some(name) = scan_bracketed_name(cursor) {
-        return Ok(Kind::Operand(Operand::Name(name)));
+        return Ok(name_or_field(name, cursor));
     }
     if let Some(keyword) = scan_keyword(cursor) {
         return Ok(keyword);
@@ -90,6 +88,16 @@ fn scan_lexeme<'a>(
         _ if cursor.eat("=>") || cursor.eat("⇒") => Ok(Kind::LabelArrow),
         _ if is_bar(next) => scan_bar(cursor),
         _ => Err(scan_stray(cursor)),
+    }
+}
+
+/// A name is a child's if an `=` touches it and what follows, as in `left=expr`.
+fn name_or_field<'a>(name: Cow<'a, str>, cursor: &mut Cursor<'a>) -> Kind<'a> {
+    let starts_operand = |next: char| !next.is_whitespace() && !"=>".contains(next);
+    if cursor.peek_second().is_some_and(starts_operand) && cursor.eat("=") {
+        Kind::Field(name)
+    } else {
+        Kind::Operand(Operand::Name(name))
     }
 }
 
@@ -169,5 +177,8 @@ fn scan_stray(cursor: &mut Cursor<'_>) -> Diagnostic {
         _ => None,
     };
     error.hints.extend(other_reading.map(String::from));
+    if stray == "=" {
+        error.hints.push("to name a child, leave out the spaces: left=expr".into());
+    }
     error
 }

@@ -11,8 +11,10 @@ use super::syntax::{self, Alternative, Element};
 use super::textbook::Textbook;
 use crate::grammar::read::builder::{Builder, suggest};
 use crate::grammar::read::cursor::Cursor;
+use crate::grammar::read::fields::{NamedSymbols, split};
 use crate::grammar::{
-    NonterminalId, Pattern, Precedence, Production, Symbol, TerminalId, quote_literal, quote_regex,
+    Naming, NonterminalId, Pattern, Precedence, Production, Symbol, TerminalId, quote_literal,
+    quote_regex,
 };
 use crate::source::{Diagnostic, LimitExceeded, SizeLimit, Span};
 
@@ -23,7 +25,7 @@ const EXPANSIONS: SizeLimit =
 const MAX_CANDIDATES: usize = 1000;
 
 /// The right sides that one alternative is written out as: nearly always one.
-type Expansions = SmallVec<[Vec<Symbol>; 1]>;
+type Expansions = SmallVec<[NamedSymbols; 1]>;
 /// For each of them, its [`Production::written_out`].
 type Order = SmallVec<[u32; 1]>;
 
@@ -216,13 +218,15 @@ impl<'a> Resolver<'a> {
         });
         let (right_sides, order) = self.expand(lhs, &items)?;
         for (rhs, &place) in right_sides.into_iter().zip(&order) {
+            let (rhs, names) = split(rhs);
+            let namings = if names.is_empty() { Vec::new() } else { vec![names] };
             let written_out = (order.len() > 1).then_some(place);
             let label = label.as_deref().map(String::from);
             self.builder.add(Production {
                 lhs,
                 rhs,
                 label,
-                namings: Vec::new(),
+                namings,
                 prec,
                 dprec,
                 weight,
@@ -245,7 +249,9 @@ impl<'a> Resolver<'a> {
         for item in items {
             let (operator, alternatives, span) = match item {
                 Element::Operand(atom, span) => {
-                    let symbol = self.symbol(atom, *span);
+                    let naming =
+                        Naming { field: self.builder.fields.at(*span), ..Naming::default() };
+                    let symbol = self.symbol(atom, *span).map(|symbol| (symbol, naming));
                     self.append(&mut right_sides, symbol.as_slice())?;
                     continue;
                 }
@@ -257,11 +263,15 @@ impl<'a> Resolver<'a> {
                 places.extend(order.iter().map(|place| choice.len() as u32 + place));
                 choice.extend(more);
             }
+            let field = self.builder.fields.at(span);
+            let name = |(_, naming): &mut (Symbol, Naming)| naming.field = naming.field.or(field);
             if !self.holds_operator(item) {
-                let symbols = self.builder.lower(owner, operator, choice, span)?;
+                let mut symbols = self.builder.lower_named(owner, operator, choice, span)?;
+                symbols.iter_mut().for_each(name);
                 self.append(&mut right_sides, &symbols)?;
                 continue;
             }
+            choice.iter_mut().flatten().for_each(name);
             if operator.is_option() {
                 places.iter_mut().for_each(|place| *place += u32::from(operator.is_lazy()));
                 places.insert(0, if operator.is_lazy() { 0 } else { choice.len() as u32 });
@@ -289,7 +299,7 @@ impl<'a> Resolver<'a> {
     fn append(
         &mut self,
         right_sides: &mut Expansions,
-        symbols: &[Symbol],
+        symbols: &[(Symbol, Naming)],
     ) -> Result<(), LimitExceeded> {
         self.builder.count_copies((right_sides.len() - 1) * symbols.len())?;
         right_sides.iter_mut().for_each(|rhs| rhs.extend_from_slice(symbols));

@@ -112,28 +112,49 @@ impl<'a> RuleParser<'a, '_> {
         mut items: Vec<Element<'a>>,
         depth: usize,
     ) -> Result<Vec<Element<'a>>, LimitExceeded> {
+        loop {
+            let field = match self.next_if(|kind| matches!(kind, Kind::Field(_))) {
+                Some(Kind::Field(name)) => Some((name, self.last)),
+                _ => None,
+            };
+            let (left, element) = (self.lexemes.len(), self.element(depth)?);
+            match (field, &element) {
+                (Some((name, _)), Some(Element::Operand(_, span) | Element::Ebnf(_, _, span))) => {
+                    self.builder.fields.name(&name, *span)?;
+                }
+                (Some((name, span)), None) => {
+                    let error = Diagnostic::error(format!("`{name}=` names nothing")).at(span);
+                    let hint = "a symbol or a group follows it, as in left=expr or op=('+' | '-')";
+                    self.builder.report(error.hint(hint));
+                }
+                (None, None) if self.lexemes.len() == left => return Ok(items),
+                (None, _) => {}
+            }
+            items.extend(element);
+        }
+    }
+
+    /// The element that comes next, if one does. A bare `ε` is taken, and is none.
+    fn element(&mut self, depth: usize) -> Result<Option<Element<'a>>, LimitExceeded> {
         let in_sequence = |kind: &Kind| {
             matches!(kind, Kind::Operand(_) | Kind::Empty | Kind::Open | Kind::Postfix(_))
         };
-        while let Some(kind) = self.next_if(in_sequence) {
-            let start = self.last;
-            let choice = match kind {
-                Kind::Operand(atom) if !self.at_postfix() => {
-                    items.push(Element::Operand(atom, start));
-                    continue;
-                }
-                Kind::Operand(atom) => vec![vec![Element::Operand(atom, start)]],
-                Kind::Open => self.group(depth + 1)?,
-                _ if self.at_postfix() => vec![Vec::new()],
-                _ => continue,
-            };
-            let operator = match self.next_if(|kind| matches!(kind, Kind::Postfix(_))) {
-                Some(Kind::Postfix(operator)) => operator,
-                _ => EbnfOperator::Group,
-            };
-            items.push(Element::Ebnf(operator, choice, start.to(self.last)));
-        }
-        Ok(items)
+        let Some(kind) = self.next_if(in_sequence) else { return Ok(None) };
+        let start = self.last;
+        let choice = match kind {
+            Kind::Operand(atom) if !self.at_postfix() => {
+                return Ok(Some(Element::Operand(atom, start)));
+            }
+            Kind::Operand(atom) => vec![vec![Element::Operand(atom, start)]],
+            Kind::Open => self.group(depth + 1)?,
+            _ if self.at_postfix() => vec![Vec::new()],
+            _ => return Ok(None),
+        };
+        let operator = match self.next_if(|kind| matches!(kind, Kind::Postfix(_))) {
+            Some(Kind::Postfix(operator)) => operator,
+            _ => EbnfOperator::Group,
+        };
+        Ok(Some(Element::Ebnf(operator, choice, start.to(self.last))))
     }
 
     /// The alternatives after a `(`.
