@@ -10,7 +10,7 @@ use super::{LEFT_RECURSION_HINT, LlTable, LrKind, LrTable, Observer, Run, RunErr
 use crate::compile::spell_out;
 use crate::datalog::Program;
 use crate::grammar::{Grammar, LexerMode};
-use crate::lex::Lexer;
+use crate::parse::Tokeniser;
 use crate::source::{Budget, Problem, Severity};
 
 /// The steps that a run may take by default, and how many more for each token. That is ample for a
@@ -85,7 +85,7 @@ pub fn over_tokens(grammar: &Grammar) -> Result<Cow<'_, Grammar>, Problem> {
 
 /// A classical parser for one grammar.
 pub struct ClassicParser<'g> {
-    lexer: Lexer,
+    tokeniser: Tokeniser,
     machine: Machine<'g>,
 }
 
@@ -123,7 +123,7 @@ impl<'g> ClassicParser<'g> {
             }
             (_, Some(kind)) => Machine::Lr(LrTable::new(grammar, kind, compact, budget)?),
         };
-        Ok(Self { lexer: Lexer::new(grammar)?, machine })
+        Ok(Self { tokeniser: Tokeniser::new(grammar, budget)?, machine })
     }
 
     /// The grammar that its steps refer to. A top-down parser turns EBNF's repetitions around.
@@ -152,7 +152,7 @@ impl<'g> ClassicParser<'g> {
         budget: &Budget,
         observer: Observer,
     ) -> Result<Run, RunError> {
-        let tokens = ScannedText::scan(&self.lexer, text, budget)?;
+        let tokens = ScannedText::scan(&self.tokeniser, text, budget)?;
         let max_steps = max_steps.unwrap_or(MAX_STEPS.0 + MAX_STEPS.1 * tokens.len() as u64);
         let recorder = &mut Recorder::new(observer, *budget, max_steps);
         let rejected = match &self.machine {
@@ -160,9 +160,8 @@ impl<'g> ClassicParser<'g> {
             Machine::Peg(top_down) => top_down::packrat(top_down, &tokens, recorder),
             Machine::Ll(table) => table.parse(&tokens, recorder),
             Machine::Lr(table) => table.parse(&tokens, recorder),
-            Machine::Glr(table) => {
-                Glr::new(table, &self.lexer, text, &tokens, budget)?.parse(budget, recorder)
-            }
+            Machine::Glr(table) => Glr::new(table, &self.tokeniser.lexer, text, &tokens, budget)?
+                .parse(budget, recorder),
         }?;
         Ok(recorder.finish(rejected))
     }
@@ -170,7 +169,7 @@ impl<'g> ClassicParser<'g> {
     /// GLR's clauses, with the table and the text as facts. The other parsers have none.
     pub fn program(&self, text: &str, budget: &Budget) -> Result<Option<Program>, Problem> {
         let Machine::Glr(table) = &self.machine else { return Ok(None) };
-        let tokens = ScannedText::scan(&self.lexer, text, budget)?;
-        Ok(Some(Glr::new(table, &self.lexer, text, &tokens, budget)?.program))
+        let tokens = ScannedText::scan(&self.tokeniser, text, budget)?;
+        Ok(Some(Glr::new(table, &self.tokeniser.lexer, text, &tokens, budget)?.program))
     }
 }

@@ -4,12 +4,12 @@ use std::io;
 
 use super::Lookahead;
 use crate::grammar::{Grammar, NonterminalId, ProductionId, Symbol};
-use crate::lex::{Lexer, Stop, TokenBatch, TokenClass};
+use crate::lex::TokenClass;
+use crate::parse::Tokeniser;
 use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span};
 
-/// How many tokens are lexed, and how many steps are taken, between two looks at the limits. A look
-/// may read the clock, which costs more than either.
-const TOKENS_PER_CHECK: usize = 1 << 14;
+/// How many steps are taken between two looks at the limits. A look may read the clock, which costs
+/// more than a step.
 const STEPS_PER_CHECK: u64 = 1 << 12;
 
 /// A callback that is given each step, before it is taken.
@@ -96,7 +96,13 @@ impl Rejected {
         // A token may be a whole file long, and the message should fit a line.
         const MAX_CHARACTERS: usize = 40;
         let found: String = text[self.span.range()].chars().take(MAX_CHARACTERS).collect();
-        let found = if found.is_empty() { "end of input".into() } else { format!("`{found}`") };
+        let found = match text[self.span.start as usize..].trim() {
+            _ if !found.is_empty() => format!("`{found}`"),
+            rest if !rest.is_empty() && grammar.lexing.lines.is_some() => {
+                "change of indentation".into()
+            }
+            _ => "end of input".into(),
+        };
         let expected = Lookahead::show_any_of(&self.expected, grammar);
         Diagnostic::error(format!("unexpected {found}"))
             .mark(self.span, format!("expected {expected}"))
@@ -133,19 +139,18 @@ pub(super) struct ScannedText {
 }
 
 impl ScannedText {
-    pub(super) fn scan(lexer: &Lexer, text: &str, budget: &Budget) -> Result<Self, LimitExceeded> {
-        let (mut classes, mut spans, mut offset) = (Vec::new(), Vec::new(), 0);
-        let mut cache = lexer.cache();
-        let last = loop {
-            budget.check(size_of_val(&classes[..]) + size_of_val(&spans[..]))?;
-            let batch = TokenBatch::new(&mut classes, Some(&mut spans), TOKENS_PER_CHECK);
-            match lexer.scan(&mut cache, text, &mut offset, batch) {
-                Stop::Full => {}
-                Stop::NoMatch => break lexer.unmatched(text, offset),
-                Stop::End => {
-                    let end = spans.last().map_or(0, |last: &Span| last.end);
-                    break Span { start: end, end };
-                }
+    pub(super) fn scan(
+        tokeniser: &Tokeniser,
+        text: &str,
+        budget: &Budget,
+    ) -> Result<Self, LimitExceeded> {
+        let (string, cache) = tokeniser.tokens(text, budget)?;
+        let (classes, mut spans) = (string.classes, Vec::from_iter(string.spans.iter()));
+        let last = match string.unmatched {
+            Some(stray) => tokeniser.lexer.unmatched(text, stray.offset),
+            None => {
+                let end = spans.last().map_or(0, |last| last.end);
+                Span { start: end, end }
             }
         };
         spans.push(last);

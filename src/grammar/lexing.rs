@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 use index_vec::{IndexVec, define_index_type, index_vec};
 
-use super::{NonterminalId, TerminalId};
+use super::{Grammar, NonterminalId, TerminalId};
 use crate::source::Span;
 
 define_index_type! {
@@ -66,6 +66,35 @@ impl Lexing {
         let listed: HashSet<NonterminalId> = self.no_skip.drain(..).collect();
         let kept = old.enumerate().filter(|(_, old)| listed.contains(old));
         self.no_skip.extend(kept.map(|(new, _)| NonterminalId::new(new)));
+    }
+}
+
+impl Grammar {
+    /// Whether a token depends on those before it, through modes, joins or lines.
+    pub fn lexes_with_state(&self) -> bool {
+        let has_steps = |rule: &TokenRule| rule.modes.iter().any(|mode| !mode.1.is_empty());
+        self.lexing.lines.is_some()
+            || self.joins_tokens()
+            || self.terminals.iter().any(|terminal| has_steps(&terminal.rule))
+    }
+
+    /// For each nonterminal, whether `%no-skip` names it, or it stands for EBNF in a rule that is named.
+    pub fn unskipped(&self) -> IndexVec<NonterminalId, bool> {
+        let mut is_inside = index_vec![false; self.nonterminals.len()];
+        let (alternatives, mut pending) = (self.alternatives(), self.lexing.no_skip.clone());
+        while let Some(rule) = pending.pop() {
+            if !std::mem::replace(&mut is_inside[rule], true) {
+                let used =
+                    alternatives[rule].iter().flat_map(|&it| self.productions[it].nonterminals());
+                pending.extend(used.filter(|&it| self.nonterminals[it].operator().is_some()));
+            }
+        }
+        is_inside
+    }
+
+    /// Whether it has a `%join`.
+    pub fn joins_tokens(&self) -> bool {
+        self.terminals.iter().any(|terminal| terminal.rule.fate == Fate::Joined)
     }
 }
 
@@ -184,6 +213,15 @@ pub struct TokenRule {
 }
 
 impl TokenRule {
+    /// What the parser sees a match of the terminal as, unless it is skipped or joined.
+    pub fn given_as(&self, own: TerminalId) -> Option<TerminalId> {
+        match self.fate {
+            Fate::Token => Some(own),
+            Fate::Renamed(other) => Some(other),
+            Fate::Joined | Fate::Skipped => None,
+        }
+    }
+
     /// What a match does in a mode, or `None` if the mode does not have the token.
     pub fn steps_in(&self, mode: ModeId) -> Option<&[ModeStep]> {
         if self.modes.is_empty() {
@@ -194,7 +232,7 @@ impl TokenRule {
 }
 
 /// What becomes of a terminal's matches.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Fate {
     /// Each is a token of this terminal.
     #[default]
@@ -208,7 +246,7 @@ pub enum Fate {
 }
 
 /// A change to the stack of modes, made after a match.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ModeStep {
     /// Enters a mode.
     Push(ModeId),

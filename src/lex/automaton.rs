@@ -9,8 +9,8 @@ use regex_syntax::hir::Hir;
 use regex_syntax::utf8::Utf8Sequences;
 
 use super::char_dfa::CharDfa;
-use super::classes::Ties;
 use super::pattern::{self, NFA_BYTES, compile, too_large};
+use super::ties::Ties;
 use crate::grammar::{Grammar, LexerMode, ModeId, Pattern, Terminal, TerminalId};
 use crate::source::{Diagnostic, LimitExceeded, Problem, Span};
 

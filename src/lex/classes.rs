@@ -1,22 +1,32 @@
-//! Token classes: interned sets of terminals, and the rules that settle a tie.
+//! Token classes: interned sets of terminals.
 
 use hashbrown::HashMap;
 use index_vec::{IndexSlice, IndexVec};
 use regex_automata::PatternID;
-use smallvec::SmallVec;
 
 use super::TokenClass;
 use super::automaton::TokenAutomaton;
-use crate::grammar::{Grammar, LexerMode, ModeId, Terminal, TerminalId};
+use super::ties::Tied;
+use crate::grammar::TerminalId;
 
-/// The few terminals that match one piece of text.
-pub(super) type Tied = SmallVec<[TerminalId; 4]>;
+/// Text that is wrong whatever the parser expects. It becomes a token of no terminal, so that it is
+/// reported in its turn, and recovery can step over it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// A line is indented less than its block, but not as any block around that.
+    Dedent,
+    /// Whether a line is indented more than its block depends on how wide a tab is.
+    Tabs,
+    /// Pieces were joined to a token that never came.
+    Unfinished,
+}
 
 /// The sets of terminals that tokens have borne.
 #[derive(Clone, Debug, Default)]
 pub(super) struct TokenClasses {
     terminals: IndexVec<TokenClass, Vec<TerminalId>>,
     ids: HashMap<Tied, TokenClass>,
+    faults: Vec<(Fault, TokenClass)>,
 }
 
 impl TokenClasses {
@@ -24,8 +34,7 @@ impl TokenClasses {
         &self.terminals
     }
 
-    /// The class of a text that all of `patterns` match, or `None` if none is a terminal's. A
-    /// literal beats a regex, so `let` is a keyword and no name, unless it is declared soft.
+    /// The class of a text that all of `patterns` match, or `None` if it is to be skipped.
     pub(super) fn settle(
         &mut self,
         automaton: &TokenAutomaton,
@@ -33,35 +42,39 @@ impl TokenClasses {
     ) -> Option<TokenClass> {
         let mut tied: Tied = patterns.filter_map(|pattern| automaton.terminal(pattern)).collect();
         automaton.ties.keep_best(&mut tied);
-        (!tied.is_empty()).then(|| self.intern(tied))
+        self.of_winners(automaton, tied)
+    }
+
+    /// As [`TokenClasses::settle`], for terminals whose tie is settled already.
+    pub(super) fn of_winners(
+        &mut self,
+        automaton: &TokenAutomaton,
+        winners: Tied,
+    ) -> Option<TokenClass> {
+        let given: Tied =
+            winners.into_iter().filter_map(|it| automaton.ties.given_as(it)).collect();
+        (!given.is_empty()).then(|| self.intern(given))
     }
 
     pub(super) fn intern(&mut self, mut tied: Tied) -> TokenClass {
         tied.sort_unstable();
+        tied.dedup();
         *self.ids.entry(tied).or_insert_with_key(|tied| self.terminals.push(tied.to_vec()))
     }
-}
 
-/// Who wins when several terminals match one text.
-#[derive(Clone, Debug)]
-pub(super) struct Ties {
-    wins: IndexVec<TerminalId, bool>,
-}
-
-impl Ties {
-    pub(super) fn new(grammar: &Grammar, _: ModeId) -> Self {
-        let is_chars = grammar.lexing.mode == LexerMode::Chars;
-        let wins = |it: &Terminal| !is_chars && !it.soft && !it.pattern.texts().is_empty();
-        Self { wins: grammar.terminals.iter().map(wins).collect() }
+    pub(super) fn of_terminal(&mut self, terminal: TerminalId) -> TokenClass {
+        self.intern([terminal].into_iter().collect())
     }
 
-    pub(super) fn terminal_count(&self) -> usize {
-        self.wins.len()
+    pub(super) fn of_fault(&mut self, fault: Fault) -> TokenClass {
+        let known = self.faults.iter().find(|it| it.0 == fault).map(|it| it.1);
+        known.unwrap_or_else(|| {
+            self.faults.push((fault, self.terminals.next_idx()));
+            self.terminals.push(Vec::new())
+        })
     }
 
-    fn keep_best(&self, tied: &mut Tied) {
-        if tied.iter().any(|&terminal| self.wins[terminal]) {
-            tied.retain(|terminal| self.wins[*terminal]);
-        }
+    pub(super) fn fault(&self, class: TokenClass) -> Option<Fault> {
+        self.faults.iter().find(|it| it.1 == class).map(|it| it.0)
     }
 }

@@ -1,13 +1,14 @@
 //! Mode `all`: each terminal's own longest match, from every place that a token can end.
 //!
-//! The longest `%ignore` match is one more way to go on. White space is skipped only where nothing
-//! else matches. Skipping makes no edge of its own: a token's edge starts before what was skipped.
+//! An `%ignore` match wins if it is longer than any token, and is else one more way to go on. White
+//! space is skipped only where nothing else matches. Skipping makes no edge of its own: a token's edge starts before what was skipped.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::classes::TokenClasses;
+use super::ties::Matches;
 use super::{Lexer, LexerCache, TokenClass};
 use crate::engine::chain::{Edge, Position};
 use crate::grammar::TerminalId;
@@ -63,13 +64,25 @@ impl Lexer {
             }
             let matches = &cache.walker.walk(automaton, text, offset).matches;
             let first = survey.tokens.len();
-            let mut skip = None;
+            let (mut skip, mut tokens) = (None, Matches::new());
             for &(pattern, end) in matches {
-                if let Some(terminal) = automaton.terminal(pattern) {
-                    survey.tokens.push((terminal, end as u32));
+                match automaton
+                    .terminal(pattern)
+                    .filter(|&it| automaton.ties.given_as(it).is_some())
+                {
+                    Some(terminal) => tokens.push((terminal, end)),
+                    None if matches.len() > 1 && automaton.is_white_space(pattern) => {}
+                    None => skip = skip.max(Some(end as u32)),
+                }
+            }
+            automaton.ties.reserve(&mut tokens);
+            automaton.ties.drop_outranked(&mut tokens);
+            if tokens.iter().any(|it| Some(it.1 as u32) >= skip) {
+                for (terminal, end) in tokens {
+                    survey
+                        .tokens
+                        .extend(automaton.ties.given_as(terminal).map(|it| (it, end as u32)));
                     pending.push(Reverse(end));
-                } else if matches.len() == 1 || !automaton.is_white_space(pattern) {
-                    skip = skip.max(Some(end as u32));
                 }
             }
             pending.extend(skip.map(|end| Reverse(end as usize)));

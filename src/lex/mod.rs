@@ -1,4 +1,4 @@
-//! Text to tokens, in the four modes, on one lazy multi-pattern DFA.
+//! Text to tokens, on a lazy multi-pattern DFA.
 //!
 //! The rules that all modes share:
 //! - No token is empty: a pattern's empty match does not count.
@@ -13,29 +13,43 @@ mod automaton;
 pub(crate) mod char_dfa;
 mod chars;
 mod classes;
+mod context;
 mod lanes;
 mod lattice;
+mod lines;
 pub(crate) mod pattern;
+mod progress;
 mod scan;
 mod source;
+mod stacks;
+mod stepper;
 mod stream;
 mod table;
 #[cfg(test)]
 mod tests;
+mod ties;
 mod vector;
 mod walk;
 mod words;
 
-use index_vec::{IndexSlice, define_index_type};
+use std::mem::replace;
+use std::sync::Arc;
 
+use index_vec::{IndexSlice, IndexVec, define_index_type};
+
+pub use classes::Fault;
 pub use lattice::{Lattice, LatticeEdge, Lexeme};
-pub use source::{Demand, Scanner, TokenSource, TokenString};
+pub use progress::{Amendment, Amendments, Bookmark, Progress};
+pub use source::{Demand, Scanner, Stray, TokenSource, TokenString};
 pub(crate) use stream::StreamScanner;
 
 use crate::grammar::{Grammar, LexerMode, ModeId, TerminalId};
-use crate::source::{Problem, Span};
+use crate::source::{LimitExceeded, Problem, Span};
 use automaton::TokenAutomaton;
 use classes::TokenClasses;
+use progress::Rules;
+use stepper::{Effect, Stepper};
+use ties::{Matches, Tied};
 use walk::Walker;
 
 define_index_type! {
@@ -49,15 +63,24 @@ define_index_type! {
 #[derive(Clone, Debug)]
 pub struct Lexer {
     pub(crate) mode: LexerMode,
+    /// That of [`ModeId::MAIN`].
     automaton: TokenAutomaton,
+    /// Those of the other modes, in order.
+    others: Vec<TokenAutomaton>,
+    rules: Arc<Rules>,
 }
 
 /// What a [`Lexer`] has worked out so far. It is bounded, and worth keeping across inputs.
 #[derive(Clone, Debug)]
 pub struct LexerCache {
-    walker: Walker,
+    /// The mode that `walker` and `table` belong to. Between calls it is [`ModeId::MAIN`].
+    mode: ModeId,
+    walker: Box<Walker>,
+    table: Box<table::ByteTable>,
+    /// Those of each other mode that has been entered.
+    parked: IndexVec<ModeId, Option<(Box<Walker>, Box<table::ByteTable>)>>,
     classes: TokenClasses,
-    table: table::ByteTable,
+    effects: IndexVec<TokenClass, Option<Effect>>,
     lanes: lanes::Lanes,
     chars: chars::CharMemo,
 }
@@ -88,25 +111,83 @@ pub struct PartialMatch {
 impl Lexer {
     /// Compiles the terminals. In mode `chars`, give it the result of `compile::spell_out`.
     pub fn new(grammar: &Grammar) -> Result<Self, Problem> {
+        let automaton = TokenAutomaton::new(grammar, ModeId::MAIN)?;
+        let others = grammar.lexing.modes.indices().skip(1);
+        let others = others.map(|mode| TokenAutomaton::new(grammar, mode));
         Ok(Self {
             mode: grammar.lexing.mode,
-            automaton: TokenAutomaton::new(grammar, ModeId::MAIN)?,
+            automaton,
+            others: others.collect::<Result<_, _>>()?,
+            rules: Rules::new(grammar).into(),
         })
     }
 
     /// An empty cache, for use with this lexer only.
     pub fn cache(&self) -> LexerCache {
         LexerCache {
-            walker: Walker::new(&self.automaton),
+            mode: ModeId::MAIN,
+            walker: Walker::new(&self.automaton).into(),
+            table: table::ByteTable::new(0).into(),
+            parked: IndexVec::new(),
             classes: TokenClasses::default(),
-            table: table::ByteTable::new(0),
+            effects: IndexVec::new(),
             lanes: lanes::Lanes::new(),
             chars: chars::CharMemo::default(),
         }
     }
 
-    /// Fills the batch with the tokens from `offset` on, and moves `offset` past them. Mode `all`
-    /// scans as `longest` does; its own tokens come from [`Lexer::lattice`].
+    /// Whether its tokens depend on what the parser can take.
+    pub fn asks_parser(&self) -> bool {
+        self.mode == LexerMode::Context || self.rules.at_end.is_some()
+    }
+
+    /// Whether [`Lexer::scan`] gives its tokens: they depend neither on the parser nor on each other.
+    pub fn is_plain(&self) -> bool {
+        !self.asks_parser() && !self.rules.has_state
+    }
+
+    /// The start of a run over a text.
+    fn begin(&self) -> Progress {
+        Progress::new(self.mode == LexerMode::Context)
+    }
+
+    /// Fills the batch with the next tokens of a run.
+    fn go_on(
+        &self,
+        cache: &mut LexerCache,
+        progress: &mut Progress,
+        chunk: Chunk,
+        demand: Option<&mut dyn Demand>,
+        batch: TokenBatch,
+    ) -> Result<Stop, LimitExceeded> {
+        if self.is_plain() && !progress.by_context {
+            let stop = self.scan_chunk(cache, chunk, &mut progress.at.offset, batch);
+            return cache.check().map(|()| stop);
+        }
+        if !replace(&mut progress.is_begun, true) {
+            // Another text may have had the same address and length.
+            let parked = cache.parked.iter_mut().flatten().map(|it| &mut it.0);
+            parked.chain([&mut cache.walker]).for_each(|walker| walker.resume("", 0));
+        }
+        let batch = TokenBatch::new(batch.classes, batch.spans, batch.room);
+        let stop = Stepper { lexer: self, cache, progress, chunk, demand, batch }.run();
+        let checked = cache.check();
+        cache.enter(self, ModeId::MAIN, chunk.text);
+        checked.and(stop)
+    }
+
+    fn automaton_in(&self, mode: ModeId) -> &TokenAutomaton {
+        mode.index().checked_sub(1).map_or(&self.automaton, |other| &self.others[other])
+    }
+
+    /// Its modes.
+    pub fn modes(&self) -> impl Iterator<Item = ModeId> + use<> {
+        (0..=self.others.len()).map(ModeId::new)
+    }
+
+    /// Fills the batch with the longest matches from `offset` on, and moves `offset` past them.
+    /// Unless the lexer [is plain](Lexer::is_plain), a text's tokens come from a [`Scanner`] instead.
+    /// Those of mode `all` come from [`Lexer::lattice`].
     ///
     /// The cache keeps notes on the text, so that maximal munch stays linear. It drops them at
     /// the end, when the text's address or length changes, and when the offset is 0 or has gone back.
@@ -150,19 +231,47 @@ impl Lexer {
         Span::new(offset, end)
     }
 
-    /// How far a token that starts at `offset` gets without being finished: an unclosed string, or
+    /// How far a token that starts at a place gets without being finished: an unclosed string, or
     /// the prefix of a keyword. Tries each terminal in turn, so it is for messages and completion.
     pub fn partial_match(
         &self,
         cache: &mut LexerCache,
         text: &str,
-        offset: usize,
+        Stray { offset, mode }: Stray,
     ) -> Option<PartialMatch> {
         let text = match self.mode {
             LexerMode::Words => &text[..words::word_end(text, offset)],
             _ => text,
         };
-        cache.walker.partial_match(&self.automaton, text, offset)
+        cache.enter(self, mode, text);
+        let partial = cache.walker.partial_match(self.automaton_in(mode), text, offset);
+        cache.enter(self, ModeId::MAIN, text);
+        partial
+    }
+
+    /// The terminals that a text is a token of, in some mode. If the parser has a say, that takes
+    /// in those that lose a tie.
+    pub fn terminals_of(
+        &self,
+        cache: &mut LexerCache,
+        word: &str,
+    ) -> Result<Vec<TerminalId>, LimitExceeded> {
+        let (mut terminals, mut checked) = (Vec::new(), Ok(()));
+        for mode in self.modes() {
+            let automaton = self.automaton_in(mode);
+            cache.enter(self, mode, word);
+            let whole = cache.walker.whole(automaton, word).filter_map(|it| automaton.terminal(it));
+            let mut matches: Matches = whole.map(|terminal| (terminal, word.len())).collect();
+            automaton.ties.reserve(&mut matches);
+            let mut tied: Tied = matches.iter().map(|it| it.0).collect();
+            if !matches!(self.mode, LexerMode::Context | LexerMode::All) {
+                automaton.ties.keep_best(&mut tied);
+            }
+            terminals.extend(tied.into_iter().filter_map(|it| self.rules.tokens[it].given_as(it)));
+            checked = checked.and(cache.check());
+        }
+        cache.enter(self, ModeId::MAIN, "");
+        checked.map(|()| terminals)
     }
 
     /// Every terminal that matches at `offset`, in order, with the length of its longest match.
@@ -191,7 +300,37 @@ impl LexerCache {
 
     /// The class of a token that is just this terminal.
     pub fn class_of(&mut self, terminal: TerminalId) -> TokenClass {
-        self.classes.intern([terminal].into_iter().collect())
+        self.classes.of_terminal(terminal)
+    }
+
+    /// Takes the limit that a match has run into, if any has.
+    pub fn check(&mut self) -> Result<(), LimitExceeded> {
+        Ok(())
+    }
+
+    /// The bytes that the walkers have read, and the table in long tokens, for tests of growth.
+    pub fn work(&self) -> usize {
+        let parked = self.parked.iter().flatten().map(|it| it.0.work);
+        self.walker.work + parked.sum::<usize>()
+    }
+
+    /// What is wrong, if the class is that of a fault and so has no terminal.
+    pub fn fault(&self, class: TokenClass) -> Option<Fault> {
+        self.classes.fault(class)
+    }
+
+    /// Puts a mode's walker and table in place, for work anywhere in a text.
+    fn enter(&mut self, lexer: &Lexer, mode: ModeId, text: &str) {
+        if mode != self.mode {
+            self.parked.resize(lexer.others.len() + 1, None);
+            let (walker, table) = self.parked[mode].take().unwrap_or_else(|| {
+                (Walker::new(lexer.automaton_in(mode)).into(), table::ByteTable::new(0).into())
+            });
+            let left = (replace(&mut self.walker, walker), replace(&mut self.table, table));
+            self.parked[replace(&mut self.mode, mode)] = Some(left);
+        }
+        // The stepper goes back in the text, and that must not drop the notes.
+        self.walker.resume(text, usize::MAX);
     }
 }
 
@@ -228,5 +367,12 @@ impl<'a> TokenBatch<'a> {
             spans.push(Span::new(start, end));
         }
         self.room -= 1;
+    }
+
+    /// Removes the last tokens.
+    fn take_back(&mut self, count: usize) {
+        self.classes.truncate(self.classes.len() - count);
+        self.spans.iter_mut().for_each(|spans| spans.truncate(spans.len() - count));
+        self.room += count;
     }
 }

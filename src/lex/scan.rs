@@ -11,14 +11,33 @@
 
 use super::automaton::TokenAutomaton;
 use super::table::{Code, Filler};
-use super::{Chunk, LexerCache, Stop, TokenBatch, words};
+use super::{Chunk, LexerCache, Stop, TokenBatch, TokenClass, words};
 
-/// A scan returns once the walker has read this many bytes, a fraction of a second's work, so that
+/// A scan returns once it has read this many bytes, a fraction of a second's work, so that
 /// the caller can check its time limit.
-const MAX_WORK: usize = 1 << 24;
+pub(super) const MAX_WORK: usize = 1 << 24;
+
+/// The table's reads of more bytes than this count as work.
+const LONG_READ: usize = 256;
 
 /// Lanes read a whole window ahead, which a batch with less room than this would waste.
 const MIN_ROOM_FOR_LANES: usize = 512;
+
+/// What is found at one offset. Each match has the offset of its end.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Match {
+    Token(TokenClass, usize),
+    Skip(usize),
+    Nothing,
+    /// It depends on text that has not arrived yet.
+    Starved,
+}
+
+impl Match {
+    pub(super) fn of(class: Option<TokenClass>, end: usize) -> Self {
+        class.map_or(Self::Skip(end), |class| Self::Token(class, end))
+    }
+}
 
 pub(super) fn scan(
     automaton: &TokenAutomaton,
@@ -37,12 +56,22 @@ pub(super) fn scan(
             return Stop::Full;
         }
         let start = *offset;
-        if start < cache.walker.table_failed_to()
-            || !step_by_table(automaton, cache, bytes, offset, &mut batch)
-        {
-            let step = if automaton.splits_words { words::step } else { step_by_walker };
-            if let Some(stop) = step(automaton, cache, text, offset, &mut batch) {
-                return stop;
+        let found = match by_table(automaton, cache, text, start) {
+            None if automaton.splits_words => None,
+            found => found.or_else(|| Some(by_walker(automaton, cache, text, start))),
+        };
+        match found {
+            Some(Match::Token(class, end)) => {
+                batch.push(class, start, end);
+                *offset = end;
+            }
+            Some(Match::Skip(end)) => *offset = end,
+            Some(Match::Nothing) => return Stop::NoMatch,
+            Some(Match::Starved) => return Stop::End,
+            None => {
+                if let Some(stop) = words::step(automaton, cache, text, offset, &mut batch) {
+                    return stop;
+                }
             }
         }
         if window.contains(offset) {
@@ -63,45 +92,54 @@ pub(super) fn scan(
     Stop::End
 }
 
-/// Reads one token, or one stretch to skip, if the table can tell where it ends.
+/// The longest match at one offset. On a tie a token beats what would be skipped.
 #[inline]
-fn step_by_table(
+pub(super) fn longest(
+    automaton: &TokenAutomaton,
+    cache: &mut LexerCache,
+    text: Chunk,
+    offset: usize,
+) -> Match {
+    by_table(automaton, cache, text, offset)
+        .unwrap_or_else(|| by_walker(automaton, cache, text, offset))
+}
+
+/// One token, or one stretch to skip, if the table can tell where it ends.
+#[inline(always)]
+pub(super) fn by_table(
     automaton: &TokenAutomaton,
     LexerCache { walker, classes, table, .. }: &mut LexerCache,
-    bytes: &[u8],
-    offset: &mut usize,
-    batch: &mut TokenBatch,
-) -> bool {
-    let (code, end) = table.read(&mut Filler { automaton, walker, classes }, bytes, *offset);
+    Chunk { text, .. }: Chunk,
+    offset: usize,
+) -> Option<Match> {
+    if offset < walker.table_failed_to() {
+        return None;
+    }
+    let filler = &mut Filler { automaton, walker, classes };
+    let (code, end) = table.read(filler, text.as_bytes(), offset);
+    // Only a long read can add up, and counting every one would cost the short ones time.
+    if end - offset > LONG_READ {
+        walker.work += end - offset;
+    }
     if code == Code::UNKNOWN {
         // The table would read up to `end` again for each token before it, which is quadratic. The
         // walker remembers where its long walks led, so it takes those tokens.
         walker.note_table_failure(end);
-        return false;
+        return None;
     }
-    if code.is_token() {
-        batch.push(code.class(), *offset, end);
-    }
-    *offset = end;
-    true
+    Some(Match::of(code.is_token().then(|| code.class()), end))
 }
 
-/// Mode `longest`: the longest match wins, and on a tie a token beats what would be skipped.
-fn step_by_walker(
+fn by_walker(
     automaton: &TokenAutomaton,
     cache: &mut LexerCache,
     Chunk { text, is_whole }: Chunk,
-    offset: &mut usize,
-    batch: &mut TokenBatch,
-) -> Option<Stop> {
-    let walk = cache.walker.walk(automaton, text, *offset);
+    offset: usize,
+) -> Match {
+    let walk = cache.walker.walk(automaton, text, offset);
     if !is_whole && walk.reach == text.len() {
-        return Some(Stop::End);
+        return Match::Starved;
     }
-    let Some(end) = walk.longest() else { return Some(Stop::NoMatch) };
-    if let Some(class) = cache.classes.settle(automaton, walk.ending_at(end)) {
-        batch.push(class, *offset, end);
-    }
-    *offset = end;
-    None
+    let Some(end) = walk.longest() else { return Match::Nothing };
+    Match::of(cache.classes.settle(automaton, walk.ending_at(end)), end)
 }

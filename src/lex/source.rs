@@ -1,56 +1,85 @@
 //! Where tokens come from: the seam between lexing and parsing.
 //!
-//! The parser pulls tokens from a [`TokenSource`], and reads each batch before it asks for the
-//! next. A source that needs no help, as longest match does, gives thousands at a time. One that
-//! lexes by context asks the [`Demand`] what may come next, and gives a single token, since the
-//! answer holds only for that one.
+//! The parser pulls tokens from a [`TokenSource`], thousands at a time, and reads each batch before
+//! it asks for the next. A source that lexes by context cannot wait for that: it gives each token to
+//! the [`Demand`] at once, to learn whether the parser can take it.
 
-use super::{Lexer, LexerCache, Stop, TokenBatch, TokenClass};
-use crate::grammar::TerminalId;
+use super::{
+    Amendments, Bookmark, Chunk, Lexer, LexerCache, Progress, Stop, TokenBatch, TokenClass,
+};
+use crate::grammar::ModeId;
 use crate::source::{LimitExceeded, Spans};
 
 /// Gives out the tokens of one input, in order.
 pub trait TokenSource {
-    /// Adds the next tokens to the batch, up to its room. `cache` numbers their classes.
+    /// Adds the next tokens to the batch, up to its room. `cache` numbers their classes. Those that
+    /// `demand` has taken have to come first.
     fn next(
         &mut self,
         cache: &mut LexerCache,
-        demand: &mut dyn Demand,
+        demand: Option<&mut dyn Demand>,
         batch: TokenBatch<'_>,
     ) -> Result<Stop, LimitExceeded>;
 
-    /// After [`Stop::NoMatch`], the offset at which no token starts.
-    fn offset(&self) -> usize;
+    /// After [`Stop::NoMatch`], the place at which no token starts.
+    fn stray(&self) -> Stray;
 }
 
-/// What the parser can tell a source, having read all the tokens of earlier batches.
+/// The parser, as a source sees it. It has read all the tokens of earlier batches.
 pub trait Demand {
-    /// The terminals that may come next, in the grammar's order. `None` if no parser is reading.
-    fn terminals(&mut self) -> Result<Option<Vec<TerminalId>>, LimitExceeded>;
+    /// Has it read tokens until one does not fit, and says how many did. That one changes nothing.
+    fn take(&mut self, tokens: &[TokenClass], cache: &LexerCache) -> Result<usize, LimitExceeded>;
+
+    /// Whether text may be skipped here: it may, unless the parser is inside a `%no-skip` rule.
+    fn may_skip(&mut self) -> Result<bool, LimitExceeded>;
+
+    /// Whether what it has read is a sentence.
+    fn is_sentence(&mut self) -> Result<bool, LimitExceeded>;
 }
 
-/// A text in memory, lexed in the grammar's mode.
-pub struct Scanner<'a> {
-    /// The grammar's lexer.
-    pub lexer: &'a Lexer,
-    /// The whole text.
-    pub text: &'a str,
-    /// Where the next token is sought.
+/// A place at which no token starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stray {
+    /// Its offset in the text.
     pub offset: usize,
+    /// The lexer's mode there.
+    pub mode: ModeId,
+}
+
+/// A text in memory, lexed as the grammar says.
+pub struct Scanner<'a> {
+    lexer: &'a Lexer,
+    text: &'a str,
+    /// How far it has come.
+    pub progress: Progress,
+}
+
+impl<'a> Scanner<'a> {
+    /// One that stands at the start of the text.
+    pub fn new(lexer: &'a Lexer, text: &'a str) -> Self {
+        Self { lexer, text, progress: lexer.begin() }
+    }
+
+    /// Stands at `to`, as if the text from `from` on had been as it was amended. So once a missing
+    /// `)` is inserted, line ends count again.
+    pub fn amend(&mut self, from: Bookmark, to: Bookmark, amendments: &Amendments) {
+        self.progress.amend(&self.lexer.rules, from, to, amendments);
+    }
 }
 
 impl TokenSource for Scanner<'_> {
     fn next(
         &mut self,
         cache: &mut LexerCache,
-        _: &mut dyn Demand,
+        demand: Option<&mut dyn Demand>,
         batch: TokenBatch<'_>,
     ) -> Result<Stop, LimitExceeded> {
-        Ok(self.lexer.scan(cache, self.text, &mut self.offset, batch))
+        let chunk = Chunk { text: self.text, is_whole: true };
+        self.lexer.go_on(cache, &mut self.progress, chunk, demand, batch)
     }
 
-    fn offset(&self) -> usize {
-        self.offset
+    fn stray(&self) -> Stray {
+        self.progress.stray()
     }
 }
 
@@ -61,11 +90,17 @@ pub struct TokenString {
     pub classes: Vec<TokenClass>,
     /// The text of each token.
     pub spans: Spans,
-    /// The offset at which no token matched. The engines see one more token there, of no terminal.
-    pub unmatched: Option<usize>,
+    /// Where no token matched. The engines see one more token there, of no terminal.
+    pub unmatched: Option<Stray>,
 }
 
 impl TokenString {
+    /// How many tokens come before the empty ones that the lexer adds at the end of a text.
+    pub fn written(&self) -> usize {
+        let is_written = |&index: &usize| !self.spans.at(index).range().is_empty();
+        (0..self.spans.len()).rfind(is_written).map_or(0, |last| last + 1)
+    }
+
     /// A source that gives these tokens again.
     pub fn replay(&self) -> impl TokenSource + '_ {
         Replay { string: self, next: 0 }
@@ -81,7 +116,7 @@ impl TokenSource for Replay<'_> {
     fn next(
         &mut self,
         _: &mut LexerCache,
-        _: &mut dyn Demand,
+        _: Option<&mut dyn Demand>,
         mut batch: TokenBatch<'_>,
     ) -> Result<Stop, LimitExceeded> {
         let TokenString { classes, spans, unmatched } = self.string;
@@ -97,7 +132,7 @@ impl TokenSource for Replay<'_> {
         })
     }
 
-    fn offset(&self) -> usize {
-        self.string.unmatched.unwrap_or_default()
+    fn stray(&self) -> Stray {
+        self.string.unmatched.unwrap_or(Stray { offset: 0, mode: ModeId::MAIN })
     }
 }

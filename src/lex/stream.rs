@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use super::{Chunk, Demand, Lexer, LexerCache, Stop, TokenBatch, TokenSource};
+use super::{Chunk, Demand, Lexer, LexerCache, Progress, Stop, Stray, TokenBatch, TokenSource};
 use crate::source::{Budget, Encoding, LimitExceeded, check_length};
 
 /// The bytes that are read at a time: few enough to stay in cache between reading, validating
@@ -15,7 +15,7 @@ pub(crate) struct StreamScanner<'a, R> {
     reader: R,
     budget: Budget,
     piece: String,
-    offset: usize,
+    progress: Progress,
     /// The bytes after the piece: a character that may be cut short.
     held: Vec<u8>,
     /// Whether all that is left of the piece may be the start of a longer token.
@@ -27,19 +27,20 @@ pub(crate) struct StreamScanner<'a, R> {
 
 impl<'a, R: Read> StreamScanner<'a, R> {
     pub(crate) fn new(lexer: &'a Lexer, reader: R, budget: Budget) -> Self {
-        let (piece, offset, held, is_last, failure) = Default::default();
-        Self { lexer, reader, budget, piece, offset, held, is_starved: true, is_last, failure }
+        let (piece, held, is_last, failure) = Default::default();
+        let progress = lexer.begin();
+        Self { lexer, reader, budget, piece, progress, held, is_starved: true, is_last, failure }
     }
 
     /// Drops the text that has been lexed, and reads on into the same buffer.
     fn refill(&mut self) -> io::Result<()> {
         let is_first = self.piece.is_empty();
         // One lexed character stays, because anchors such as `\b` look one back.
-        let done = self.piece.floor_char_boundary(self.offset.saturating_sub(1));
+        let done = self.piece.floor_char_boundary(self.progress.at.offset.saturating_sub(1));
         let mut bytes = std::mem::take(&mut self.piece).into_bytes();
         bytes.drain(..done);
         bytes.append(&mut self.held);
-        self.offset -= done;
+        self.progress.shift(done);
         // An unfinished token is lexed again from its start. Doubling the piece keeps that linear.
         let wanted = PIECE_BYTES.max(bytes.len());
         bytes.reserve(wanted);
@@ -61,7 +62,7 @@ impl<R: Read> TokenSource for StreamScanner<'_, R> {
     fn next(
         &mut self,
         cache: &mut LexerCache,
-        _: &mut dyn Demand,
+        demand: Option<&mut dyn Demand>,
         batch: TokenBatch<'_>,
     ) -> Result<Stop, LimitExceeded> {
         if self.is_starved {
@@ -69,15 +70,16 @@ impl<R: Read> TokenSource for StreamScanner<'_, R> {
             if self.failure.is_some() {
                 return Ok(Stop::NoMatch);
             }
-            check_length(&self.piece).and(self.budget.check(self.piece.len()))?;
+            check_length(&self.piece)
+                .and(self.budget.check(self.piece.len() + self.progress.bytes()))?;
         }
         let chunk = Chunk { text: &self.piece, is_whole: self.is_last };
-        let stop = self.lexer.scan_chunk(cache, chunk, &mut self.offset, batch);
+        let stop = self.lexer.go_on(cache, &mut self.progress, chunk, demand, batch)?;
         self.is_starved = stop == Stop::End && !self.is_last;
         Ok(if self.is_starved { Stop::Full } else { stop })
     }
 
-    fn offset(&self) -> usize {
-        self.offset
+    fn stray(&self) -> Stray {
+        self.progress.stray()
     }
 }

@@ -1,10 +1,11 @@
 //! Whether a rejected text would have fitted without precedence, or cut into other tokens.
 
 use super::Session;
+use super::drive::{Destination, drive};
 use super::pipeline::SideRoute;
 use super::recogniser::Keep;
-use crate::grammar::{Associativity, LexerMode, Pattern};
-use crate::lex::{Lattice, TokenString};
+use crate::grammar::{Associativity, LexerMode, Pattern, TerminalId};
+use crate::lex::{Lattice, Scanner, TokenString};
 use crate::source::{Budget, Diagnostic, Problem, Setting, quote};
 
 /// A keyword this many tokens before the error may be its cause.
@@ -97,19 +98,20 @@ impl Session {
         }
     }
 
-    /// How to allow another tokenisation, if one gets past the token at `misfit`.
+    /// The ways to allow another tokenisation that gets past the token at `misfit`.
     pub(super) fn suggest_tokens(
         &mut self,
         text: &str,
         string: &TokenString,
         misfit: usize,
         budget: Budget,
-    ) -> Result<Option<String>, Problem> {
-        if self.given.is_some() {
-            return Ok(None);
+    ) -> Result<Vec<String>, Problem> {
+        let (mode, mut hints) = (self.pipeline.grammar.lexing.mode, Vec::new());
+        let is_fault = string.classes.get(misfit).is_some_and(|&it| self.cache.fault(it).is_some());
+        if self.given.is_some() || is_fault {
+            return Ok(hints);
         }
-        let mode = self.pipeline.grammar.lexing.mode;
-        if mode == LexerMode::Longest
+        if matches!(mode, LexerMode::Longest | LexerMode::Context)
             && let Some(word) = self.hard_keyword(text, string, misfit, budget)?
         {
             let folded = word.to_ascii_lowercase();
@@ -118,17 +120,37 @@ impl Session {
                 self.pipeline.grammar.terminals.iter().any(|it| it.pattern == caseless);
             let literal = if is_caseless { quote(&folded) + "i" } else { quote(word) };
             let word = quote(word);
-            return Ok(Some(format!(
+            hints.push(format!(
                 "{word} was read as a keyword, but would fit as another token: \
                  allow that with `%soft {literal}`"
-            )));
+            ));
+        }
+        if mode == LexerMode::Longest && self.parses_by_context(text, budget)? {
+            let hint = "this parses if only the tokens that can come next compete: \
+                        declare `%lexer context`";
+            hints.push(hint.into());
         }
         let hint = match mode {
+            _ if !hints.is_empty() || !self.pipeline.lexer.is_plain() => return Ok(hints),
             LexerMode::Longest => "shorter tokens would fit here: allow them with `%lexer all`",
             LexerMode::Words => "this would fit if split into tokens: try `%lexer longest`",
-            _ => return Ok(None),
+            _ => return Ok(hints),
         };
-        Ok(self.lattice_gets_past(text, string, misfit, budget)?.then(|| hint.into()))
+        hints.extend(self.lattice_gets_past(text, string, misfit, budget)?.then(|| hint.into()));
+        Ok(hints)
+    }
+
+    fn parses_by_context(&mut self, text: &str, budget: Budget) -> Result<bool, Problem> {
+        self.with_recogniser(SideRoute::Plain, |session, recogniser| {
+            let mut scanner = Scanner::new(&session.pipeline.lexer, text);
+            scanner.progress.by_context = true;
+            recogniser.begin(Keep::Waiting, budget);
+            let classes = &mut Vec::new();
+            let destination =
+                Destination { recogniser: Some(recogniser), classes, lists: false, spans: None };
+            let driven = drive(&mut scanner, &mut session.cache, destination, &budget)?;
+            Ok(driven.misfit.is_none() && recogniser.is_sentence()?)
+        })
     }
 
     /// A nearby literal that beat a regex which would have fitted.
@@ -142,7 +164,10 @@ impl Session {
         let TokenString { classes, spans, .. } = string;
         for at in (misfit.saturating_sub(KEYWORDS_BACK)..classes.len().min(misfit + 1)).rev() {
             let tied = self.tied_terminals(text, spans.at(at));
-            if tied.len() <= self.cache.classes()[classes[at]].len() {
+            let read_as = &self.cache.classes()[classes[at]];
+            let is_literal =
+                |&id: &TerminalId| !self.pipeline.grammar.terminals[id].pattern.texts().is_empty();
+            if tied.len() <= read_as.len() || !read_as.iter().any(is_literal) {
                 continue;
             }
             let fits = self.with_recogniser(SideRoute::Plain, |session, recogniser| {

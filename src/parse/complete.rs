@@ -5,7 +5,7 @@ use super::recogniser::{Keep, Recogniser};
 use super::{Session, Tokens};
 use crate::engine::chain::Position;
 use crate::grammar::TerminalId;
-use crate::lex::TokenString;
+use crate::lex::{PartialMatch, Stray, TokenString};
 use crate::source::{Budget, LimitExceeded, Problem, Span};
 
 /// An unfinished token may have been lexed as up to this many shorter ones: `1.e` as `1`, `.`
@@ -41,9 +41,18 @@ impl Session {
                 }
             };
             recogniser.begin(Keep::Facts, budget);
-            let fitted = recogniser.feed_classes(&string.classes, &session.cache)?;
-            if fitted == string.classes.len() && string.unmatched.is_none() {
-                return Ok(after(recogniser)?);
+            // The line and the blocks that the lexer closes at the end of a text may yet go on.
+            let open =
+                if session.given.is_some() { string.classes.len() } else { string.written() };
+            let (written, closing) = string.classes.split_at(open);
+            let mut fitted = recogniser.feed_classes(written, &session.cache)?;
+            if fitted == open && string.unmatched.is_none() {
+                let Some(next) = after(recogniser)? else { return Ok(None) };
+                let is_closed = recogniser.feed_classes(closing, &session.cache)? == closing.len();
+                let is_sentence = is_closed && recogniser.is_sentence()?;
+                return Ok(Some(Continuations { is_sentence, ..next }));
+            } else if fitted == open {
+                fitted += recogniser.feed_classes(closing, &session.cache)?;
             }
             if session.given.is_some() {
                 return Ok(None);
@@ -61,15 +70,23 @@ impl Session {
         misfit: usize,
     ) -> Result<Option<Continuations>, LimitExceeded> {
         for at in (misfit.saturating_sub(MAX_PIECES)..=misfit).rev() {
-            let start = string.spans.get(at).map(|span| span.start as usize).or(string.unmatched);
+            let start = string.spans.get(at).map(|span| span.start as usize);
+            let Some(offset) = start.or(string.unmatched.map(|it| it.offset)) else { continue };
+            // The mode there is not known, but only terminals that the parser expects will count.
             let lexer = &self.pipeline.lexer;
-            let partial = start.and_then(|start| lexer.partial_match(&mut self.cache, text, start));
-            let Some(partial) = partial.filter(|it| it.span.end as usize == text.len()) else {
+            let in_mode = |mode| lexer.partial_match(&mut self.cache, text, Stray { offset, mode });
+            let partials = lexer.modes().filter_map(in_mode);
+            let to_end = partials.filter(|it| it.span.end as usize == text.len());
+            let Some(partial) = to_end.reduce(|mut all, more| {
+                all.terminals.extend(more.terminals);
+                PartialMatch { ignored: all.ignored || more.ignored, ..all }
+            }) else {
                 continue;
             };
             recogniser.rewind(at as Position);
             let mut terminals = recogniser.expected()?;
-            terminals.retain(|terminal| partial.terminals.contains(terminal));
+            let given = |&id: &TerminalId| self.pipeline.grammar.terminals[id].rule.given_as(id);
+            terminals.retain(|&it| partial.terminals.iter().any(|id| given(id) == Some(it)));
             if !terminals.is_empty() {
                 return Ok(Some(Continuations {
                     terminals,
@@ -77,7 +94,7 @@ impl Session {
                     is_sentence: false,
                 }));
             }
-            if partial.ignored {
+            if partial.ignored || partial.terminals.iter().any(|id| given(id).is_none()) {
                 return Ok(
                     after(recogniser)?.map(|next| Continuations { is_sentence: false, ..next })
                 );

@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use super::recogniser::{BATCH, Recogniser, Token};
-use crate::grammar::TerminalId;
 use crate::lex::{Demand, LexerCache, Stop, TokenBatch, TokenClass, TokenSource};
 use crate::source::{Budget, LimitExceeded, Spans};
 
@@ -11,8 +10,10 @@ use crate::source::{Budget, LimitExceeded, Spans};
 pub(super) struct Destination<'a> {
     /// Reads them as they come. The loop ends at the first that does not fit.
     pub recogniser: Option<&'a mut Recogniser>,
-    /// Gets the class of each. With a recogniser it is scratch space, cleared for each batch.
+    /// Gets the class of each.
     pub classes: &'a mut Vec<TokenClass>,
+    /// Whether `classes` keeps them all. If not it is scratch space, cleared for each batch.
+    pub lists: bool,
     /// Gets the place of each.
     pub spans: Option<&'a mut Spans>,
 }
@@ -36,31 +37,35 @@ pub(super) struct Driven {
 pub(super) fn drive(
     source: &mut dyn TokenSource,
     cache: &mut LexerCache,
-    Destination { mut recogniser, classes, mut spans }: Destination<'_>,
+    Destination { mut recogniser, classes, lists, mut spans }: Destination<'_>,
     budget: &Budget,
 ) -> Result<Driven, LimitExceeded> {
     let (mut driven, mut batch_spans) = (Driven::default(), Vec::new());
     let mut started = budget.now();
     loop {
-        if recogniser.is_some() {
+        if !lists {
             classes.clear();
         }
         batch_spans.clear();
         let known = classes.len();
         let batch = TokenBatch::new(classes, spans.is_some().then_some(&mut batch_spans), BATCH);
-        let stop = source.next(cache, &mut recogniser, batch)?;
+        let mut reader = recogniser.as_deref_mut().map(|it| Reader::new(it, budget));
+        let stop = source.next(cache, reader.as_mut().map(|it| it as _), batch)?;
+        let (taken, reading) = reader.map_or_else(Default::default, |it| (it.taken, it.time));
         spans.iter_mut().for_each(|spans| spans.extend(&batch_spans));
         driven.tokens += classes.len() - known;
         driven.is_stuck = stop == Stop::NoMatch;
         let lexed = budget.now();
-        driven.lexing += lexed.saturating_sub(started);
+        driven.lexing += lexed.saturating_sub(started + reading);
+        driven.evaluation += reading;
         started = lexed;
 
         if let Some(recogniser) = &mut recogniser {
-            let fitted = recogniser.feed_classes(classes, cache)?;
+            let unread = &classes[known + taken..];
+            let fitted = recogniser.feed_classes(unread, cache)?;
             started = budget.now();
             driven.evaluation += started.saturating_sub(lexed);
-            driven.misfit = match classes.get(fitted) {
+            driven.misfit = match unread.get(fitted) {
                 Some(&class) => Some(recogniser.class(class, cache)),
                 None => driven.is_stuck.then(|| recogniser.token(&[])),
             };
@@ -76,8 +81,39 @@ pub(super) fn drive(
     }
 }
 
-impl Demand for Option<&mut Recogniser> {
-    fn terminals(&mut self) -> Result<Option<Vec<TerminalId>>, LimitExceeded> {
-        self.as_mut().map(|recogniser| recogniser.expected()).transpose()
+/// Reading fewer tokens than this is not timed, since the clock would take longer than they do. It
+/// counts as lexing.
+const MIN_TIMED: usize = 32;
+
+/// A recogniser as one call of a source sees it.
+pub(super) struct Reader<'a> {
+    recogniser: &'a mut Recogniser,
+    budget: &'a Budget,
+    /// How many of the batch's tokens it has read.
+    pub taken: usize,
+    time: Duration,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn new(recogniser: &'a mut Recogniser, budget: &'a Budget) -> Self {
+        Self { recogniser, budget, taken: 0, time: Duration::ZERO }
+    }
+}
+
+impl Demand for Reader<'_> {
+    fn take(&mut self, tokens: &[TokenClass], cache: &LexerCache) -> Result<usize, LimitExceeded> {
+        let started = (tokens.len() >= MIN_TIMED).then(|| self.budget.now());
+        let fitted = self.recogniser.feed_classes(tokens, cache)?;
+        self.time += started.map_or(Duration::ZERO, |started| self.budget.since(started));
+        self.taken += fitted;
+        Ok(fitted)
+    }
+
+    fn may_skip(&mut self) -> Result<bool, LimitExceeded> {
+        self.recogniser.may_skip()
+    }
+
+    fn is_sentence(&mut self) -> Result<bool, LimitExceeded> {
+        self.recogniser.is_sentence()
     }
 }

@@ -20,6 +20,9 @@ pub struct Pipeline {
     pub route: Arc<Route>,
     /// What it was made with.
     pub settings: Settings,
+    /// The program that the lexer asks, if it asks one. It is the same whatever the settings, and so
+    /// are the tokens.
+    pub(super) lexing_route: Option<Arc<Route>>,
     /// For each program that is compiled later.
     limits: Limits,
     side_routes: [OnceLock<Result<Arc<Route>, Problem>>; SideRoute::COUNT],
@@ -80,14 +83,19 @@ impl Pipeline {
         budget: &Budget,
     ) -> Result<Self, Problem> {
         let route = Route::new(grammar.clone(), settings, budget)?;
-        Ok(Self {
+        let mut pipeline = Self {
             grammar,
             lexer,
             route,
             settings,
+            lexing_route: None,
             limits: budget.limits(),
             side_routes: Default::default(),
-        })
+        };
+        if pipeline.lexer.asks_parser() {
+            pipeline.lexing_route = Some(pipeline.side_route(SideRoute::Plain)?);
+        }
+        Ok(pipeline)
     }
 
     pub(super) fn side_route(&self, which: SideRoute) -> Result<Arc<Route>, Problem> {

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
 
+use super::no_skip::NoSkip;
 use super::route::Route;
 use crate::datalog::RelationId;
 use crate::engine::chain::{Automaton, Label, Position};
@@ -47,6 +48,8 @@ pub(super) struct Recogniser {
     batch: Vec<Token>,
     /// Filled when first needed. Yacc's `error` is left out, since no text is one.
     terminal_of: IndexVec<Label, Option<TerminalId>>,
+    /// Made when first needed.
+    no_skip: Option<NoSkip>,
 }
 
 impl Recogniser {
@@ -55,9 +58,9 @@ impl Recogniser {
         let Evaluator::Sweep(index) = &route.choice.evaluator else { return None };
         let mut sweep = Box::new(Sweep::new(index.clone(), tuning));
         let end = sweep.lookahead(route.compiled.layout.end_label);
-        let (recipes, of_class, batch, terminal_of) = Default::default();
+        let (recipes, of_class, batch, terminal_of, no_skip) = Default::default();
         let chart = AnyChart::Sweep(sweep);
-        Some(Self { route, chart, recipes, end, of_class, batch, terminal_of })
+        Some(Self { route, chart, recipes, end, of_class, batch, terminal_of, no_skip })
     }
 
     pub(super) fn of_side_route(route: Arc<Route>, tuning: Tuning) -> Self {
@@ -171,6 +174,19 @@ impl Recogniser {
         let mut terminals: Vec<_> = labels.iter().filter_map(|&it| self.terminal_of[it]).collect();
         terminals.sort_unstable();
         Ok(terminals)
+    }
+
+    /// Whether the lexer may skip text here.
+    pub(super) fn may_skip(&mut self) -> Result<bool, LimitExceeded> {
+        let no_skip = self.no_skip.get_or_insert_with(|| NoSkip::new(&self.route));
+        let (compiled, holds_start) = (&self.route.compiled, no_skip.holds_start(&self.route));
+        let sweep = sweep(&mut self.chart);
+        let is_inside = |relation, is_begun| no_skip.rules.allow(compiled, relation, is_begun);
+        if !sweep.all_here(&mut no_skip.verdicts, is_inside)? {
+            return Ok(true);
+        }
+        // Before the first token and after the last, only the start symbol is around the gap.
+        Ok(!holds_start && (sweep.pending().next().is_none() || self.is_sentence()?))
     }
 
     /// The items that the last token was read into, each with its origin.

@@ -4,8 +4,8 @@ use super::pipeline::SideRoute;
 use super::recogniser::{Keep, Recogniser};
 use super::{Session, Tokens, look_alike};
 use crate::error::{SyntaxError, Terminal};
-use crate::grammar::{Grammar, LexerMode, TerminalId};
-use crate::lex::Lattice;
+use crate::grammar::{Grammar, LexerMode, ModeId, TerminalId, quote_name};
+use crate::lex::{Fault, Lattice, Stray, TokenClass};
 use crate::source::{
     Budget, Diagnostic, LimitExceeded, Locator, Problem, Setting, Span, nearest_name, one_of, quote,
 };
@@ -25,10 +25,10 @@ pub struct Rejection {
 
 /// What stands where a parse stops.
 #[derive(Clone, Copy)]
-pub(super) enum Found<'a> {
-    Token(&'a [TerminalId], Span),
-    /// Text that no token matches, from this offset.
-    Stray(usize),
+pub(super) enum Found {
+    Token(TokenClass, Span),
+    /// Text that no token matches.
+    Stray(Stray),
     /// The end, after a token that ends at this offset.
     End(usize),
 }
@@ -52,11 +52,9 @@ impl Session {
             self.with_recogniser(SideRoute::Plain, |session, recogniser| {
                 recogniser.begin(Keep::Waiting, budget);
                 let fitted = recogniser.feed_classes(&string.classes, &session.cache)?;
-                let terminals =
-                    string.classes.get(fitted).map(|&it| session.cache.classes()[it].clone());
-                let found = match (&terminals, string.unmatched) {
-                    (Some(terminals), _) => Found::Token(terminals, string.spans.at(fitted)),
-                    (None, Some(offset)) => Found::Stray(offset),
+                let found = match (string.classes.get(fitted), string.unmatched) {
+                    (Some(&class), _) => Found::Token(class, string.spans.at(fitted)),
+                    (None, Some(stray)) => Found::Stray(stray),
                     (None, None) => Found::End(string.spans.last().map_or(0, |it| it.end as usize)),
                 };
                 Ok((fitted, session.rejection(recogniser, text, found)?))
@@ -66,8 +64,8 @@ impl Session {
         if let Ok(Some((note, setting))) = self.blame_precedence(&string, fitted, budget) {
             diagnostic.setting = setting;
             diagnostic.notes.push(note);
-        } else if let Ok(Some(hint)) = self.suggest_tokens(text, &string, fitted, budget) {
-            diagnostic.hints.push(hint);
+        } else if let Ok(hints) = self.suggest_tokens(text, &string, fitted, budget) {
+            diagnostic.hints.extend(hints);
         }
         Ok(rejection)
     }
@@ -77,17 +75,33 @@ impl Session {
         &mut self,
         recogniser: &mut Recogniser,
         text: &str,
-        found: Found<'_>,
+        found: Found,
     ) -> Result<Rejection, LimitExceeded> {
         let (expected, may_end) = (recogniser.expected()?, recogniser.is_sentence()?);
         let grammar = self.pipeline.grammar.clone();
         let wanted = expectation(&grammar, &expected, may_end);
         let (span, mut diagnostic) = match found {
-            Found::Token(terminals, span) => {
+            Found::Token(class, span) if let Some(fault) = self.cache.fault(class) => {
+                let diagnostic = describe_fault(fault, span);
+                return Ok(Rejection { span, expected, may_end, diagnostic });
+            }
+            Found::Token(class, span) => {
+                let terminals = &self.cache.classes()[class];
                 let token = describe_token(&grammar, terminals, &text[span.range()]);
                 (span, Diagnostic::error(format!("unexpected {token}, {wanted}")).at(span))
             }
-            Found::Stray(offset) => self.describe_stray(text, offset, &wanted),
+            Found::Stray(stray) => {
+                let (span, mut error) = self.describe_stray(text, stray, &wanted);
+                if stray.mode != ModeId::MAIN {
+                    let mode = quote_name(&grammar.lexing.modes[stray.mode]);
+                    error.notes.push(format!("the lexer is in the mode `{mode}` here"));
+                } else if self.pipeline.lexer.asks_parser() && !recogniser.may_skip()? {
+                    error
+                        .notes
+                        .push("this is inside a %no-skip rule, so nothing is skipped".into());
+                }
+                (span, error)
+            }
             Found::End(offset) => {
                 let span = Span::new(offset, offset);
                 let error = Diagnostic::error(format!("unexpected end of input, {wanted}"));
@@ -116,13 +130,13 @@ impl Session {
         Ok(Rejection { span, expected, may_end, diagnostic })
     }
 
-    fn describe_stray(&mut self, text: &str, offset: usize, wanted: &str) -> (Span, Diagnostic) {
+    fn describe_stray(&mut self, text: &str, stray: Stray, wanted: &str) -> (Span, Diagnostic) {
         let (lexer, grammar) = (&self.pipeline.lexer, &self.pipeline.grammar);
-        let span = lexer.unmatched(text, offset);
+        let span = lexer.unmatched(text, stray.offset);
         let kind = if grammar.lexing.mode == LexerMode::Words { "word" } else { "character" };
         let found = quote(&text[span.range()]);
         let error = Diagnostic::error(format!("unexpected {kind} {found}, {wanted}"));
-        let partial = lexer.partial_match(&mut self.cache, text, offset);
+        let partial = lexer.partial_match(&mut self.cache, text, stray);
         let Some(partial) = partial.filter(|it| it.span.end > span.end || it.span == span) else {
             return (span, error.mark(span, "no token matches here"));
         };
@@ -152,14 +166,16 @@ impl Session {
             let furthest = session.feed_lattice(recogniser, lattice, budget)?;
             let leaving = lattice.edges.iter().filter(|edge| edge.from == furthest);
             let longest = leaving.max_by_key(|edge| edge.label.span.end);
-            let terminals = longest.map(|edge| session.cache.classes()[edge.label.class].clone());
-            let found = match longest.zip(terminals.as_deref()) {
-                Some((edge, terminals)) => Found::Token(terminals, edge.label.span),
+            let found = match longest {
+                Some(edge) => Found::Token(edge.label.class, edge.label.span),
                 None if furthest == lattice.accept => {
                     let last = lattice.edges.iter().filter(|edge| edge.to == furthest);
                     Found::End(last.map(|edge| edge.label.span.end as usize).max().unwrap_or(0))
                 }
-                None => Found::Stray(lattice.offsets[furthest as usize] as usize),
+                None => Found::Stray(Stray {
+                    offset: lattice.offsets[furthest as usize] as usize,
+                    mode: ModeId::MAIN,
+                }),
             };
             Ok(session.rejection(recogniser, text, found)?)
         })
@@ -178,6 +194,27 @@ fn expectation(grammar: &Grammar, expected: &[TerminalId], may_end: bool) -> Str
         Some(names) => format!("expected {names}"),
         None => "and no text fits here: the grammar has no sentence that goes on".into(),
     }
+}
+
+fn describe_fault(fault: Fault, span: Span) -> Diagnostic {
+    let (message, label, hint) = match fault {
+        Fault::Dedent => (
+            "this line's indentation matches no enclosing block",
+            "less than the line before, but more than the block around that",
+            Some("indent it exactly as an earlier line of the block that it belongs to"),
+        ),
+        Fault::Tabs => (
+            "this line's indentation mixes tabs and spaces unlike the lines before it",
+            "its depth depends on how wide a tab is",
+            Some("indent with spaces alone, or with tabs alone"),
+        ),
+        Fault::Unfinished => {
+            ("this token is not finished", "nothing that could end it comes next", None)
+        }
+    };
+    let mut error = Diagnostic::error(message).mark(span, label);
+    error.hints.extend(hint.map(String::from));
+    error
 }
 
 fn describe_token(grammar: &Grammar, terminals: &[TerminalId], text: &str) -> String {

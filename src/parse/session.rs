@@ -6,6 +6,7 @@ use super::drive::{Destination, drive};
 use super::evaluation::{Costs, Evaluation, Need, Outcome};
 use super::pipeline::{Pipeline, SideRoute};
 use super::recogniser::{Keep, Recogniser};
+use super::tokeniser;
 use super::tokens::{Tokens, lattice_automaton};
 use crate::compile::Strategy;
 use crate::datalog::Program;
@@ -33,6 +34,8 @@ pub struct Session {
     pub(super) given: Option<TokenString>,
     /// Those that are not in use.
     recognisers: [Option<Recogniser>; OWN + 1],
+    /// The one that the lexer asks while tokens are only listed. The others may be in use then.
+    adviser: Option<Recogniser>,
     /// The last evaluation, with its chart unless the own recogniser holds that.
     last: Option<(Outcome, Option<AnyChart>)>,
     batch: Vec<TokenClass>,
@@ -42,8 +45,8 @@ impl Session {
     /// A session with cold tables.
     pub fn new(pipeline: Arc<Pipeline>) -> Self {
         let cache = pipeline.lexer.cache();
-        let (given, recognisers, last, batch) = Default::default();
-        Self { pipeline, cache, given, recognisers, last, batch }
+        let (given, recognisers, adviser, last, batch) = Default::default();
+        Self { pipeline, cache, given, recognisers, adviser, last, batch }
     }
 
     /// What it runs.
@@ -97,8 +100,10 @@ impl Session {
     ) -> Result<bool, LimitExceeded> {
         self.last = None;
         self.renew_recogniser();
-        let can_stream =
-            self.pipeline.settings.strategy == Strategy::Magic && !self.reads_lattice();
+        let Pipeline { route, lexing_route, settings, .. } = &*self.pipeline;
+        let can_stream = settings.strategy == Strategy::Magic
+            && !self.reads_lattice()
+            && lexing_route.as_ref().is_none_or(|asked| Arc::ptr_eq(asked, route));
         let Some(recogniser) = self.recognisers[OWN].as_mut().filter(|_| can_stream) else {
             return Ok(false);
         };
@@ -110,6 +115,7 @@ impl Session {
         let destination = Destination {
             recogniser: Some(recogniser),
             classes: &mut self.batch,
+            lists: false,
             spans: keeps.then_some(&mut spans),
         };
         let mut own = source_of(&self.pipeline, self.given.as_ref(), text, 0);
@@ -214,12 +220,14 @@ impl Session {
         budget: &Budget,
     ) -> Result<TokenString, LimitExceeded> {
         check_length(text)?;
-        let (mut classes, mut spans) = Default::default();
+        let route = self.pipeline.lexing_route.as_ref().filter(|_| self.given.is_none());
+        let adviser = route.map(|route| {
+            let known = self.adviser.take().filter(|known| !known.is_bloated());
+            let new = || Recogniser::of_side_route(route.clone(), self.pipeline.settings.tuning);
+            self.adviser.insert(known.unwrap_or_else(new))
+        });
         let mut source = source_of(&self.pipeline, self.given.as_ref(), text, offset);
-        let destination =
-            Destination { recogniser: None, classes: &mut classes, spans: Some(&mut spans) };
-        let driven = drive(&mut *source, &mut self.cache, destination, budget)?;
-        Ok(TokenString { classes, spans, unmatched: driven.is_stuck.then(|| source.offset()) })
+        tokeniser::list(&mut *source, &mut self.cache, adviser, budget)
     }
 
     /// Has a recogniser read a whole lattice. Gives the last position that it reaches.
@@ -275,6 +283,10 @@ fn source_of<'a>(
 ) -> Box<dyn TokenSource + 'a> {
     match given {
         Some(given) => Box::new(given.replay()),
-        None => Box::new(Scanner { lexer: &pipeline.lexer, text, offset }),
+        None => {
+            let mut scanner = Scanner::new(&pipeline.lexer, text);
+            scanner.progress.at.offset = offset;
+            Box::new(scanner)
+        }
     }
 }

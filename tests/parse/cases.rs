@@ -120,6 +120,11 @@ fn lexing() {
 }
 
 #[test]
+fn context() {
+    check_file("context.toml");
+}
+
+#[test]
 fn errors() {
     check_file("errors.toml");
 }

@@ -1,61 +1,11 @@
-//! Tokens from elsewhere than a text in memory: a stream, the caller, or a lexer that asks the parser.
+//! Tokens from elsewhere than a text in memory: a stream, or the caller.
 
 use std::io::{self, Read};
 
-use dlparse::internal::grammar::Grammar;
-use dlparse::internal::lex::{Demand, LexerCache, Stop, TokenBatch, TokenSource};
-use dlparse::internal::parse::{Need, Settings};
-use dlparse::internal::source::{Budget, LimitExceeded};
 use dlparse::{Engine, Error, LexerMode, Options, Parse, Parser, Repair, Strategy};
 use fastrand::Rng;
 
 use crate::common::random_grammar::RandomGrammar;
-use crate::support::{first_tree, read, session};
-
-/// Takes the longest literal among the terminals in demand.
-struct ByContext<'a> {
-    grammar: &'a Grammar,
-    text: &'a str,
-    offset: usize,
-}
-
-impl TokenSource for ByContext<'_> {
-    fn next(
-        &mut self,
-        cache: &mut LexerCache,
-        demand: &mut dyn Demand,
-        mut batch: TokenBatch<'_>,
-    ) -> Result<Stop, LimitExceeded> {
-        let rest = &self.text[self.offset..];
-        if rest.is_empty() {
-            return Ok(Stop::End);
-        }
-        let wanted = demand.terminals()?.expect("a parser is reading").into_iter();
-        let named = wanted.map(|id| (id, &self.grammar.terminals[id].name));
-        let fitting = named.filter(|it| rest.starts_with(it.1)).max_by_key(|it| it.1.len());
-        let Some((terminal, literal)) = fitting else { return Ok(Stop::NoMatch) };
-        batch.push(cache.class_of(terminal), self.offset, self.offset + literal.len());
-        self.offset += literal.len();
-        Ok(Stop::Full)
-    }
-
-    fn offset(&self) -> usize {
-        self.offset
-    }
-}
-
-#[test]
-fn a_source_can_lex_by_what_the_parser_demands() {
-    let grammar = read("S -> T '>>' T\nT -> 'n' | '<' T '>'");
-    let (mut session, budget) = (session(&grammar, Settings::default()), Budget::default());
-    let text = "<<n>>>>n";
-    assert!(!session.evaluate(text, Need::Verdict, budget).unwrap().is_accepted());
-
-    let mut source = ByContext { grammar: &grammar, text, offset: 0 };
-    assert!(session.stream(text, Some(&mut source), Need::Facts, budget).unwrap());
-    let tree = first_tree(&mut session.evaluation().unwrap(), text).unwrap();
-    assert_eq!(tree.to_string(), r#"(S (T "<" (T "<" (T "n") ">") ">") ">>" (T "n"))"#);
-}
 
 /// Gives uneven stretches, and is sometimes interrupted.
 struct Trickle<'a>(&'a [u8], Rng);

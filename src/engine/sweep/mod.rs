@@ -96,6 +96,6 @@ mod table;
 pub use columns::Keep;
 pub use ids::LabelSet;
 pub use index::{LinkIndex, Unsupported};
-pub use run::{Frontier, Sweep, Tuning, Work};
+pub use run::{Frontier, Sweep, Tuning, Verdicts, Work};
 pub use span_table::{SpanId, SpanKind, SpanTable};
 pub use table::MemoTable;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::agenda::{Agenda, Cause, PendingSpan};
 use super::columns::{Column, Columns, FEW_SPANS, Header, Keep, Record, Storage};
 use super::decoded::Decoded;
-use super::ids::{FinishedId, LabelSet, PredictionId, StateId};
+use super::ids::{FinishedId, LabelSet, Members, PredictionId, StateId};
 use super::index::{Effect, LinkIndex};
 use super::memo::Memo;
 use super::sets::SetId;
@@ -29,6 +29,8 @@ pub struct Sweep {
     pub(super) work: Work,
     pub(super) budget: Budget,
     agenda: Agenda,
+    /// The set of all labels, once it is needed.
+    any: Option<LabelSet>,
     /// The count of steps at which to look at the budget again.
     next_check: u64,
 }
@@ -50,6 +52,10 @@ impl Frontier {
         Frontier { scanned, seeds, first_column: 0 }
     }
 }
+
+/// What [`Sweep::all_here`] has found out about whole sets.
+#[derive(Debug, Default)]
+pub struct Verdicts(hashbrown::HashMap<Members, bool>);
 
 /// The sweep's optimisations. They change its speed, never its facts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,6 +117,7 @@ impl Sweep {
             tuning,
             work: Work::default(),
             agenda: Agenda::default(),
+            any: None,
             budget: Budget::default(),
             next_check: 0,
         }
@@ -235,8 +242,7 @@ impl Sweep {
 
     /// The labels that some span could read next, ascending.
     pub fn expected(&mut self) -> Result<Vec<Label>, LimitExceeded> {
-        let any = self.memo.lookahead((0..self.memo.index.label_count).map(Label::new));
-        let storage = self.evaluate(any)?;
+        let storage = self.evaluate_before_any()?;
         let memo = &self.memo;
         let mut closures: Vec<_> = self.spans.iter().map(|span| span.closure()).collect();
         closures.sort_unstable();
@@ -250,6 +256,29 @@ impl Sweep {
         labels.sort_unstable();
         labels.dedup();
         Ok(labels)
+    }
+
+    /// Whether every relation that holds up to here passes a test, whatever comes next. The test is
+    /// told whether the relation's span has a token in it. `known` is for one test and one sweep.
+    pub fn all_here(
+        &mut self,
+        known: &mut Verdicts,
+        test: impl Fn(RelationId, bool) -> bool,
+    ) -> Result<bool, LimitExceeded> {
+        let prediction = self.evaluate_before_any()?.prediction;
+        let memo = &self.memo;
+        let begun = self.spans.iter().map(|span| (memo.closure_members[span.closure()], true));
+        let mut sets = begun.chain([(memo.predictions[prediction].relations, false)]);
+        Ok(sets.all(|(set, is_begun)| {
+            let passes = || memo.relations(set).all(|relation| test(relation, is_begun));
+            *known.0.entry(set).or_insert_with(passes)
+        }))
+    }
+
+    fn evaluate_before_any(&mut self) -> Result<Storage, LimitExceeded> {
+        let labels = (0..self.memo.index.label_count).map(Label::new);
+        let any = *self.any.get_or_insert_with(|| self.memo.lookahead(labels));
+        self.evaluate(any)
     }
 
     /// What this input has cost so far.

@@ -117,7 +117,11 @@ fn a_partial_match_tells_how_far_a_token_got() {
     let grammar = grammar(Longest, &[r#"/"[^"\n]*"/"#, "true", "try", "tr"], &["/<<.*>>/"]);
     let lexer = Lexer::new(&grammar).unwrap();
     let partial = |text| {
-        let it = lexer.partial_match(&mut lexer.cache(), text, 1)?;
+        let it = lexer.partial_match(
+            &mut lexer.cache(),
+            text,
+            Stray { offset: 1, mode: ModeId::MAIN },
+        )?;
         Some((it.span.end, it.terminals.iter().map(|it| it.index()).collect(), it.ignored))
     };
     assert_eq!(partial(" \"é b\nc\""), Some((6, vec![0], false)));

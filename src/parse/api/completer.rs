@@ -62,6 +62,17 @@ impl Completer {
     /// [`Error::Limit`].
     pub fn push(&mut self, token: &str) -> Result<bool, Error> {
         let session = &mut self.session;
+        if !session.pipeline.lexer.is_plain() {
+            // Blanks may be all that the token is, as inside a string.
+            for word in [token, token.trim()] {
+                let session = &mut self.session;
+                let terminals = session.pipeline.lexer.terminals_of(&mut session.cache, word)?;
+                if self.read(&terminals)? {
+                    return Ok(true);
+                }
+            }
+            return Ok(false);
+        }
         let string = session.token_string(token, 0, &self.budget)?;
         let (&[class], None) = (&string.classes[..], string.unmatched) else { return Ok(false) };
         let terminals = match session.pipeline.reads_lattice() {

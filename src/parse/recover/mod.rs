@@ -10,21 +10,21 @@ mod panic;
 mod search;
 mod skip;
 mod stream;
-
-use std::ops::Range;
+mod trial;
 
 use super::pipeline::SideRoute;
-use super::recogniser::{Checkpoint, Keep, Recogniser};
+use super::recogniser::{Keep, Recogniser};
 use super::rejection::Found;
 use super::{Rejection, Session};
 use crate::engine::chain::Position;
 use crate::forest::InputEdges;
-use crate::grammar::TerminalId;
 use crate::grammar::analysis::Shortest;
-use crate::lex::LexerCache;
+use crate::grammar::{ModeId, TerminalId};
+use crate::lex::Stray;
 use crate::source::{Budget, Diagnostic, LimitExceeded, Problem, Span, quote};
 use crate::tree::Tree;
 use stream::Stream;
+use trial::Trial;
 
 /// A repair has worked once this many more tokens fit, or the input ends as a sentence. Yacc
 /// uses the same number.
@@ -35,6 +35,11 @@ const MAX_NAMED: usize = 6;
 /// stays linear.
 const PANIC_STEPS: usize = 1 << 16;
 const PANIC_STEPS_PER_TOKEN: usize = 8;
+/// So many live tokens are listed past an error. A repair that gets through them all is taken.
+const WINDOW: usize = 256;
+/// With live tokens, a repair may cause a token that is in error too. After so many errors at one
+/// place, recovery gives up.
+const MAX_STALLS: usize = 16;
 /// About what one error takes, with its words and the terminals that it expects.
 const ERROR_BYTES: usize = 512;
 
@@ -71,8 +76,10 @@ struct Changes {
 }
 
 struct Repairer<'a> {
+    session: &'a mut Session,
     recogniser: &'a mut Recogniser,
-    stream: &'a Stream,
+    stream: Stream<'a>,
+    trial: Trial,
     budget: Budget,
     /// The next token of the stream.
     next: usize,
@@ -94,9 +101,10 @@ impl Session {
     pub fn recover<'t>(&mut self, text: &'t str, budget: Budget) -> Result<Recovery<'t>, Problem> {
         let first = self.explain(text, budget)?;
         self.with_recogniser(SideRoute::Plain, |session, recogniser| {
-            let stream = Stream::new(session, recogniser, text, &budget)?;
-            let mut repairer = Repairer::new(recogniser, &stream, budget);
-            let (errors, is_sentence) = repairer.run(session, text, first)?;
+            let pipeline = session.pipeline.clone();
+            let stream = Stream::new(session, recogniser, (&pipeline.lexer, text), budget)?;
+            let mut repairer = Repairer::new(session, recogniser, stream, budget);
+            let (errors, is_sentence) = repairer.run(text, first)?;
             let Repairer { tokens, supplied, skipped, .. } = repairer;
             let steps = recogniser.steps();
             recogniser.finish(None)?;
@@ -114,13 +122,20 @@ impl Session {
 }
 
 impl<'a> Repairer<'a> {
-    fn new(recogniser: &'a mut Recogniser, stream: &'a Stream, budget: Budget) -> Self {
+    fn new(
+        session: &'a mut Session,
+        recogniser: &'a mut Recogniser,
+        stream: Stream<'a>,
+        budget: Budget,
+    ) -> Self {
         recogniser.begin(Keep::Facts, budget);
         let (tokens, supplied, skipped, shortest) = Default::default();
         let panic_allowance = PANIC_STEPS + PANIC_STEPS_PER_TOKEN * stream.len();
         Self {
+            session,
             recogniser,
             stream,
+            trial: Trial::default(),
             budget,
             next: 0,
             tokens,
@@ -136,27 +151,40 @@ impl<'a> Repairer<'a> {
     /// parse reports. Only it gets a search for its cause, which reads the whole input again.
     fn run(
         &mut self,
-        session: &mut Session,
         text: &str,
         first: Rejection,
     ) -> Result<(Vec<Rejection>, bool), LimitExceeded> {
         let (mut errors, mut first, mut quiet_until) = (Vec::new(), Some(first), 0);
+        let mut stalls = 0;
         loop {
-            let read = self.recogniser.feed(&self.stream.tokens[self.next..])?;
-            self.tokens.extend(&self.stream.spans[self.next..][..read]);
-            self.next += read;
-            if self.next == self.stream.len() && self.recogniser.is_sentence()? {
+            // A repair that finishes the sentence needs no last line end after it.
+            if !self.is_finished()? {
+                self.read_to_error()?;
+            }
+            if self.is_finished()? {
                 errors.extend(first);
                 return Ok((errors, true));
             }
-            let terminals = self.stream.terminals(self.next, &session.cache).to_vec();
-            let found = match self.stream.spans.get(self.next) {
-                Some(span) if terminals.is_empty() => Found::Stray(span.start as usize),
-                Some(&span) => Found::Token(&terminals, span),
-                None => Found::End(self.stream.spans.last().map_or(0, |it| it.end as usize)),
+            let found = match (self.stream.spans.get(self.next), self.stream.class(self.next)) {
+                (Some(&span), Some(class)) => Found::Token(class, span),
+                (Some(span), None) => {
+                    let live = self.stream.live.as_ref();
+                    let mode = live.map_or(ModeId::MAIN, |live| live.bookmarks[self.next + 1].mode);
+                    Found::Stray(Stray { offset: span.start as usize, mode })
+                }
+                (None, _) => Found::End(self.stream.spans.last().map_or(0, |it| it.end as usize)),
             };
-            let plain = session.rejection(self.recogniser, text, found)?;
+            let plain = self.session.rejection(self.recogniser, text, found)?;
             let mut error = first.take().filter(|first| first.span == plain.span).unwrap_or(plain);
+            stalls =
+                if errors.last().is_some_and(|it: &Rejection| it.span.start >= error.span.start) {
+                    stalls + 1
+                } else {
+                    0
+                };
+            if stalls > MAX_STALLS && self.stream.live.is_some() {
+                return Ok((errors, false));
+            }
             // As in yacc, an error right after panic mode is taken to follow from the last one,
             // and is not reported.
             let is_echo = self.next < quiet_until;
@@ -166,14 +194,16 @@ impl<'a> Repairer<'a> {
             } else if let Some(script) =
                 self.search()?.map_or_else(|| self.skip(), |it| Ok(Some(it)))?
             {
-                let changes = self.apply(&script, &session.cache)?;
+                let changes = self.apply(&script)?;
                 error.diagnostic = self.describe(error.diagnostic, &changes, text);
             } else {
                 errors.push(error);
                 return Ok((errors, false));
             }
             errors.extend((!is_echo).then_some(error));
-            self.budget.check(errors.len() * ERROR_BYTES + size_of_val(&self.tokens[..]))?;
+            self.budget.check(
+                errors.len() * ERROR_BYTES + size_of_val(&self.tokens[..]) + self.stream.bytes(),
+            )?;
         }
     }
 
@@ -186,52 +216,37 @@ impl<'a> Repairer<'a> {
         self.next - (self.position() - position) as usize
     }
 
-    /// Reads a script's edits on a branch. Gives the next token of the stream, if all fit.
-    fn rehearse(
-        &mut self,
-        from: &Checkpoint,
-        script: &Script,
-    ) -> Result<Option<usize>, LimitExceeded> {
-        self.recogniser.branch(from, self.position());
-        let mut next = self.token_at(script.at);
-        for &edit in &script.edits {
-            let fits = match (edit, self.stream.tokens.get(next)) {
-                (Edit::Insert(terminal), _) => self.recogniser.feed_any(&[terminal])?,
-                (Edit::Keep, Some(&token)) => self.recogniser.feed_one(token)?,
-                (Edit::Delete, Some(_)) => true,
-                (_, None) => false,
-            };
-            if !fits {
-                return Ok(None);
-            }
-            next += usize::from(!matches!(edit, Edit::Insert(_)));
+    fn is_finished(&mut self) -> Result<bool, LimitExceeded> {
+        Ok(self.stream.is_whole
+            && self.next == self.stream.len()
+            && self.recogniser.is_sentence()?)
+    }
+
+    fn read_to_error(&mut self) -> Result<(), LimitExceeded> {
+        let read = self.stream.feed(self.next, self.recogniser, &mut self.session.cache)?;
+        self.tokens.extend(&self.stream.spans[self.next..][..read]);
+        self.next += read;
+        if self.stream.live.is_some() {
+            self.panic_allowance += PANIC_STEPS_PER_TOKEN * read;
         }
-        Ok(Some(next))
+        self.has_token(self.next + WINDOW).map(drop)
     }
 
-    /// Reads these tokens of the stream. Gives the first that does not fit, or one past the stream
-    /// if it ends as a sentence.
-    fn read_on(&mut self, tokens: Range<usize>) -> Result<usize, LimitExceeded> {
-        let stream = &self.stream.tokens;
-        let within = &stream[tokens.start..tokens.end.min(stream.len())];
-        let reached = tokens.start + self.recogniser.feed(within)?;
-        let ends =
-            reached == stream.len() && tokens.end > reached && self.recogniser.is_sentence()?;
-        Ok(reached + usize::from(ends))
-    }
-
-    /// Whether a parse that went on at `resumed` and stopped at `reached` has shown itself sound.
-    fn proves(&self, resumed: usize, reached: usize) -> bool {
-        reached > self.stream.len() || reached >= resumed.max(self.next) + PROOF
+    /// Whether the stream has a token of this number. It then has enough more to prove a repair.
+    fn has_token(&mut self, token: usize) -> Result<bool, LimitExceeded> {
+        self.stream.reach(token + PROOF + 1, self.recogniser, &mut self.session.cache)?;
+        Ok(token < self.stream.len())
     }
 
     /// Makes a script part of the input.
-    fn apply(&mut self, script: &Script, cache: &LexerCache) -> Result<Changes, LimitExceeded> {
+    fn apply(&mut self, script: &Script) -> Result<Changes, LimitExceeded> {
         self.next = self.token_at(script.at);
         self.tokens.truncate(script.at as usize);
         self.recogniser.rewind(script.at);
+        self.trial = Trial::at(self.next);
         let (mut inserted, mut deleted) = (Vec::new(), Vec::new());
         for &edit in &script.edits {
+            self.note(edit, self.next);
             match edit {
                 Edit::Insert(terminal) => {
                     self.recogniser.feed_any(&[terminal])?;
@@ -246,7 +261,8 @@ impl<'a> Repairer<'a> {
                 }
                 Edit::Delete => {
                     let (position, span) = (self.position(), self.stream.spans[self.next]);
-                    deleted.push((self.stream.terminals(self.next, cache).first().copied(), span));
+                    let terminals = self.stream.terminals(self.next, &self.session.cache);
+                    deleted.push((terminals.first().copied(), span));
                     match self.skipped.last_mut() {
                         Some(last) if last.0 == position => last.1 = last.1.to(span),
                         _ => self.skipped.push((position, span)),
@@ -256,6 +272,10 @@ impl<'a> Repairer<'a> {
             self.next += 1;
         }
         self.floor = self.position();
+        self.resume_lexer(self.next);
+        if let Some(live) = &mut self.stream.live {
+            live.bookmarks[self.next] = live.scanner.progress.at;
+        }
         Ok(Changes { inserted, deleted })
     }
 

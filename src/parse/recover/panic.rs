@@ -1,7 +1,7 @@
 //! Yacc's panic mode: back out of phrases until the grammar's `error` token fits, let that stand
 //! for the text, and go on at the first token that can follow it.
 
-use super::Repairer;
+use super::{Repairer, Trial};
 use crate::engine::chain::Position;
 use crate::grammar::TerminalId;
 use crate::source::LimitExceeded;
@@ -55,10 +55,12 @@ impl Repairer<'_> {
 
     /// The first token from the error on that fits, or the end if that does.
     fn resumption(&mut self) -> Result<Option<usize>, LimitExceeded> {
-        for resumed in self.next..=self.stream.len() {
-            if !self.may_look_further() {
+        for resumed in self.next.. {
+            self.has_token(resumed)?;
+            if resumed > self.stream.len() || !self.may_look_further() {
                 break;
             }
+            self.trial = Trial::at(resumed);
             if self.read_on(resumed..resumed + 1)? > resumed {
                 return Ok(Some(resumed));
             }

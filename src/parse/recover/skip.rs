@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 
 use hashbrown::HashSet;
 
-use super::{Edit, PROOF, Repairer, Script};
+use super::{Edit, PROOF, Repairer, Script, Trial};
 use crate::compile::Meaning;
 use crate::datalog::RelationId;
 use crate::engine::chain::Position;
@@ -40,12 +40,14 @@ impl Repairer<'_> {
             checkpoints.push(self.recogniser.checkpoint(at + checkpoints.len() as Position));
         }
         let mut best: Option<(usize, usize)> = None;
-        for resumed in self.next..self.stream.len() {
+        let mut deleting = Trial::at(self.next);
+        for resumed in self.next.. {
             let skipped = resumed - self.next;
             let cheaper = best.map_or(usize::MAX, |best| (best.0 + best.1).saturating_sub(skipped));
-            if cheaper == 0 {
+            if cheaper == 0 || !self.has_token(resumed)? {
                 break;
             }
+            self.trial = deleting.clone();
             for (inserted, checkpoint) in checkpoints.iter().enumerate().take(cheaper) {
                 self.recogniser.branch(checkpoint, at + closing.len() as Position);
                 let reached = self.read_on(resumed..resumed + PROOF)?;
@@ -53,7 +55,13 @@ impl Repairer<'_> {
                     best = Some((skipped, inserted));
                     break;
                 }
+                if let Some(&terminal) = closing.get(inserted) {
+                    self.note(Edit::Insert(terminal), resumed);
+                }
             }
+            self.trial = deleting;
+            self.note(Edit::Delete, resumed);
+            deleting = std::mem::take(&mut self.trial);
         }
         self.recogniser.rewind(at);
         let (skipped, inserted) = match best {

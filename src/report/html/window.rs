@@ -122,7 +122,7 @@ impl<'a> InputWindow<'a> {
 fn pieces(session: &Session, tokens: &Tokens, text: &str) -> Vec<Span> {
     match tokens {
         Tokens::String(TokenString { spans, unmatched, .. }) => {
-            let stray = unmatched.map(|offset| session.pipeline().lexer.unmatched(text, offset));
+            let stray = unmatched.map(|it| session.pipeline().lexer.unmatched(text, it.offset));
             spans.iter().chain(stray).collect()
         }
         Tokens::Lattice(Lattice { offsets, .. }) => {

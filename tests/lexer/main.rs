@@ -1,0 +1,11 @@
+//! The lexer beyond the longest match: context, modes, joins, order, lines and the end of the input.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod errors;
+mod growth;
+mod indentation;
+mod plain_lexer;
+mod random;
+mod support;
