@@ -8,6 +8,7 @@ mod clauses;
 mod conflicts;
 mod layers;
 mod operators;
+mod shift;
 
 use dlparse::internal::compile::{CompileOptions, Compiled, Strategy, compile};
 use dlparse::internal::grammar::{Grammar, ReadOptions, read};

@@ -34,7 +34,7 @@ pub(super) fn split_by_state(
     let mut variant_of = index_vec![None; automaton.gotos.len()];
     variant_of[start] = Some(Variants::START);
 
-    let (mut variants, mut symbols) = (Variants::default(), SymbolCount::new(budget));
+    let (mut variants, mut symbols) = (Variants::default(), SymbolCount::new(grammar, budget));
     while let Some(goto) = gotos.get(variants.all.len()).map(|&id| automaton.gotos[id]) {
         let alternative = |&production: &ProductionId| {
             let mut state = goto.from;

@@ -36,7 +36,7 @@ pub(super) fn split_by_next_token(
         class: classes(grammar, bans),
         heeded: heeded(grammar, analysis, source, bans, &mut meter)?,
         meter,
-        symbols: SymbolCount::new(budget),
+        symbols: SymbolCount::new(grammar, budget),
         contexts: IndexSet::default(),
         variants: Variants::default(),
     };

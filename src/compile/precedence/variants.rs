@@ -9,7 +9,7 @@ use index_vec::{IndexVec, define_index_type, index_vec};
 use smallvec::SmallVec;
 
 use crate::grammar::analysis::derivable;
-use crate::grammar::{NonterminalId, Production, ProductionId};
+use crate::grammar::{Grammar, NonterminalId, Production, ProductionId};
 use crate::source::{Allowance, Budget, LimitExceeded, SizeLimit};
 
 /// Bounds the variants before merging. A production counts its left side and each symbol on its right.
@@ -53,8 +53,10 @@ pub(super) struct VariantProduction {
 pub(super) struct SymbolCount(Allowance);
 
 impl SymbolCount {
-    pub(super) fn new(budget: &Budget) -> Self {
-        Self(Allowance::new(SYMBOLS, budget))
+    pub(super) fn new(grammar: &Grammar, budget: &Budget) -> Self {
+        let what = "symbols in all contexts of `%prefer shift`";
+        let limit = if grammar.prefers_shift() { SizeLimit { what, ..SYMBOLS } } else { SYMBOLS };
+        Self(Allowance::new(limit, budget))
     }
 
     /// Counts one more copy of a production.

@@ -7,7 +7,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::options::CheckOptions;
 use crate::grammar::lr::LrActions;
-use crate::grammar::{Grammar, ProductionId};
+use crate::grammar::{Grammar, Production, ProductionId};
 use crate::parse::{Need, Pipeline, Session, Settings};
 use crate::source::{Budget, Diagnostic, Problem, json_string};
 use crate::tools::generate::Generator;
@@ -22,15 +22,21 @@ pub(super) fn lint_losers(
 ) -> Vec<Diagnostic> {
     let [before, after] = [open, settled].map(|actions| reduced(grammar, actions));
     let losers = grammar.productions.iter_enumerated().filter(|it| before[it.0] && !after[it.0]);
-    let mut spans: Vec<_> = losers.map(|(_, production)| production.span).collect();
+    let mut losers: Vec<_> = losers.map(|(_, production)| production).collect();
     // The productions that one piece of EBNF becomes share its place.
-    spans.dedup();
-    let warn = |span| {
-        Diagnostic::warning("under `%prefer shift`, a reading of this is in no tree")
-            .mark(span, "loses every conflict")
+    losers.dedup_by_key(|production| production.span);
+    let warn = |production: &Production| {
+        let is_helper = production.span == grammar.nonterminals[production.lhs].span;
+        let loss = match (is_helper, production.rhs.is_empty()) {
+            (false, _) => "no tree has this production",
+            (true, true) => "this is never empty",
+            (true, false) => "this has an alternative that no tree has",
+        };
+        Diagnostic::warning(format!("under `%prefer shift`, {loss}"))
+            .mark(production.span, "loses every conflict")
             .hint("a conflict goes to the shift, and then to the production that is written first")
     };
-    spans.into_iter().map(warn).collect()
+    losers.into_iter().map(warn).collect()
 }
 
 /// A warning with a short sentence that only the preference rejects, if random ones turn one up.
