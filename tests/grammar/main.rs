@@ -12,6 +12,7 @@ mod corpus;
 mod examples;
 mod formats;
 mod generate;
+mod lexer_notation;
 mod limits;
 mod notation;
 mod oracle;
