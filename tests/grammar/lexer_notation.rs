@@ -310,6 +310,7 @@ fn each_misuse_has_a_place_and_a_hint() {
         );
     }
     for (lines, start, hint) in [
+        ("%join 'a'", "'a': this never matches: 'a' is joined", "take it out"),
         ("%no-skip s", "%no-skip: %no-skip with a rule has no effect", "context"),
         ("%mode m 'b'\n%on 'b' push m", "m: the lexer never enters the mode `m`", "push m"),
         ("t -> 't' => label\n%token t", "'t' => label: a label", "remove"),
@@ -411,7 +412,7 @@ fn conversions_and_saved_forests_keep_what_the_lexer_is_told() {
         assert_eq!(rules_without_skipping(&converted), ["str"], "{converted}");
     }
     let sandbox = Sandbox::new().with("g.txt", text);
-    let forest = sandbox.run(&["g.txt", "-e", "(\"{}x\"", "--format", "forest"]).ok();
+    let forest = sandbox.run(&["g.txt", "-e", "(\"{}x\"", "--forest"]).ok();
     assert_eq!(rules_without_skipping(&forest), ["str_1_4"], "{forest}");
     assert!(accepts(&mut session("forest.txt", &forest), "( {} \"{}x\""), "{forest}");
 }

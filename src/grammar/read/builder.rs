@@ -5,7 +5,7 @@ use std::mem::take;
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 
-use super::declarations::{self, Declarations};
+use super::declarations::Declarations;
 use super::fields::Fields;
 use super::{Format, ReadGrammar, ReadOptions};
 pub(super) use crate::grammar::EbnfOperator;
@@ -296,7 +296,7 @@ impl Builder {
             tokens.apply(&mut self);
         }
         self.lexing.mode = options.lexer.unwrap_or(self.lexing.mode);
-        declarations::apply(&mut self);
+        super::declarer::apply(&mut self);
         self.prefer = options.prefer.or(self.prefer);
         if self.is_glr && self.prefer == Some(Preference::Shift) {
             self.prefer = Some(Preference::Longest);

@@ -9,6 +9,7 @@ mod bison;
 mod builder;
 mod cursor;
 mod declarations;
+mod declarer;
 mod detect;
 mod fields;
 mod fragments;

@@ -121,6 +121,9 @@ impl<'a> Resolver<'a> {
             match pattern {
                 Some(Pattern::Literal(_)) => drop(self.builder.literal(&name, span)),
                 Some(Pattern::Caseless(_)) => drop(self.builder.caseless(&name, span)),
+                None if self.textbook.is_some() && !self.defines(&name) => {
+                    self.builder.literal(&name, span);
+                }
                 None if !self.is_ignored(&name) => drop(self.token(&name)),
                 _ => {}
             }
