@@ -10,6 +10,7 @@ use crate::grammar::{
 };
 use crate::lex::char_dfa::CharDfa;
 use crate::lex::pattern;
+use crate::lex::stand_in::StandIn;
 use crate::source::{Diagnostic, Problem, Span};
 
 /// The same language, with every terminal one character long.
@@ -26,14 +27,17 @@ pub fn spell_out(grammar: &Grammar) -> Result<Grammar, Problem> {
     let mut symbols: IndexVec<TerminalId, Symbol> = IndexVec::new();
     for terminal in &grammar.terminals {
         let hir = pattern::parse(&terminal.pattern, terminal.span)?;
+        let stand_in = StandIn::new(&terminal.pattern, terminal.span)?;
         if !hir.properties().look_set().is_empty() {
             errors.push(anchor_in_chars(terminal));
+        } else if stand_in.as_ref().is_some_and(|it| !it.is_exact) {
+            errors.push(beyond_chars(terminal));
         }
-        symbols.push(if is_one_character(&hir) {
+        symbols.push(if stand_in.is_none() && is_one_character(&hir) {
             speller.keep(terminal)
         } else {
             let leaf = speller.nonterminal(terminal.to_string(), Role::Leaf, terminal.span);
-            long.push((terminal, hir, leaf));
+            long.push((terminal, hir, stand_in, leaf));
             Symbol::Nonterminal(leaf)
         });
     }
@@ -56,9 +60,10 @@ pub fn spell_out(grammar: &Grammar) -> Result<Grammar, Problem> {
             production.prec = precedence.or(Some(Precedence::NONE));
         }
     }
-    for (terminal, hir, leaf) in long {
-        match &terminal.pattern {
-            Pattern::Literal(text) => speller.spell_text(terminal, leaf, text),
+    for (terminal, hir, stand_in, leaf) in long {
+        match (&terminal.pattern, stand_in) {
+            (Pattern::Literal(text), _) => speller.spell_text(terminal, leaf, text),
+            (_, Some(exact)) => speller.spell_dfa(terminal, leaf, &exact.dfa),
             _ => speller.spell_dfa(terminal, leaf, &CharDfa::new(&hir)?),
         }
         check_size(speller.grammar.productions.len(), 0)?;
@@ -209,4 +214,13 @@ fn anchor_in_chars(terminal: &Terminal) -> Diagnostic {
     ))
     .at(terminal.span)
     .hint("remove it, or use `%lexer all`")
+}
+
+fn beyond_chars(terminal: &Terminal) -> Diagnostic {
+    let (fault, hint) = match terminal.pattern {
+        Pattern::Nested(_) => ("is recursive", "make it an ordinary rule, or use `%lexer all`"),
+        _ => ("looks outside its own text or has a back-reference", "use `%lexer all`"),
+    };
+    let message = format!("{terminal} {fault}, which lexer mode `chars` cannot match in a token");
+    Diagnostic::error(message).at(terminal.span).hint(hint)
 }

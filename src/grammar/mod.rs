@@ -7,6 +7,7 @@ mod lexing;
 pub mod lr;
 mod model;
 mod read;
+pub(crate) mod regex;
 mod show;
 mod write;
 

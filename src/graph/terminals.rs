@@ -24,7 +24,7 @@ impl<'g> Glossary<'g> {
         let mut glossary = Self { grammar, literals, names, lexer: None };
         for (id, terminal) in grammar.terminals.iter_enumerated() {
             match terminal.pattern {
-                Pattern::Regex(_) => _ = glossary.lexer()?,
+                Pattern::Regex(_) | Pattern::Nested(_) => _ = glossary.lexer()?,
                 Pattern::Error => continue,
                 _ => {}
             }
@@ -69,7 +69,9 @@ impl<'g> Glossary<'g> {
         let (mut offset, mut classes) = (0, Vec::new());
         loop {
             let batch = TokenBatch::new(&mut classes, None, text.len() + 1);
-            match lexer.scan(cache, text, &mut offset, batch) {
+            let stop = lexer.scan(cache, text, &mut offset, batch);
+            cache.check()?;
+            match stop {
                 Stop::Full => {}
                 Stop::NoMatch => return Ok(None),
                 Stop::End => break,

@@ -84,7 +84,7 @@ impl CharDfa {
 
     /// Drops the states that lead to no acceptance. The lazy DFA has them because it reports each
     /// match a byte late.
-    fn trimmed(self) -> Self {
+    pub(super) fn trimmed(self) -> Self {
         let distances = self.distances();
         let is_useful = |state: usize| distances[state].is_some();
         let kept: IndexSet<usize> =

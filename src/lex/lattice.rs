@@ -89,6 +89,7 @@ impl Lexer {
             survey.place_at[offset] = survey.places.len() as u32;
             let tokens = first as u32..survey.tokens.len() as u32;
             survey.places.push(Place { offset: offset as u32, tokens, skip, may_end: false });
+            cache.check()?;
         }
         survey.follow_skips();
         survey.into_lattice(&mut cache.classes, budget)

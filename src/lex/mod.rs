@@ -9,19 +9,27 @@
 //!   Mode `chars` takes every character as it is.
 
 mod alphabet;
+mod around;
+mod assembly;
 mod automaton;
+mod backtrack;
 pub(crate) mod char_dfa;
 mod chars;
 mod classes;
 mod context;
+mod effort;
 mod lanes;
 mod lattice;
 mod lines;
+mod nested;
+mod outline;
 pub(crate) mod pattern;
 mod progress;
 mod scan;
+mod signals;
 mod source;
 mod stacks;
+pub(crate) mod stand_in;
 mod stepper;
 mod stream;
 mod table;
@@ -180,6 +188,11 @@ impl Lexer {
         mode.index().checked_sub(1).map_or(&self.automaton, |other| &self.others[other])
     }
 
+    /// How many bytes before a token its patterns may look at.
+    fn look_behind(&self) -> usize {
+        self.others.iter().map(|it| it.look_behind).fold(self.automaton.look_behind, usize::max)
+    }
+
     /// Its modes.
     pub fn modes(&self) -> impl Iterator<Item = ModeId> + use<> {
         (0..=self.others.len()).map(ModeId::new)
@@ -202,7 +215,7 @@ impl Lexer {
     }
 
     /// As [`Lexer::scan`], for a text that may go on past the chunk: it then stops before a token
-    /// that the rest might change. Anchors look one character back, so keep that one in the next chunk.
+    /// that the rest might change. Keep [`Lexer::look_behind`] bytes before it in the next chunk.
     fn scan_chunk(
         &self,
         cache: &mut LexerCache,
@@ -293,6 +306,12 @@ impl Lexer {
 }
 
 impl LexerCache {
+    /// Fails, once, if a pattern has taken too much work. Nothing matches until this has been asked,
+    /// so ask after each scan, before believing [`Stop::NoMatch`].
+    pub fn check(&mut self) -> Result<(), LimitExceeded> {
+        self.walker.check()
+    }
+
     /// The terminals of each class met so far, sorted. Classes are only ever added.
     pub fn classes(&self) -> &IndexSlice<TokenClass, [Vec<TerminalId>]> {
         self.classes.terminals()
@@ -301,11 +320,6 @@ impl LexerCache {
     /// The class of a token that is just this terminal.
     pub fn class_of(&mut self, terminal: TerminalId) -> TokenClass {
         self.classes.of_terminal(terminal)
-    }
-
-    /// Takes the limit that a match has run into, if any has.
-    pub fn check(&mut self) -> Result<(), LimitExceeded> {
-        Ok(())
     }
 
     /// The bytes that the walkers have read, and the table in long tokens, for tests of growth.

@@ -35,8 +35,9 @@ impl<'a, R: Read> StreamScanner<'a, R> {
     /// Drops the text that has been lexed, and reads on into the same buffer.
     fn refill(&mut self) -> io::Result<()> {
         let is_first = self.piece.is_empty();
-        // One lexed character stays, because anchors such as `\b` look one back.
-        let done = self.piece.floor_char_boundary(self.progress.at.offset.saturating_sub(1));
+        // Some lexed text stays, for anchors and look-behind.
+        let kept = self.lexer.look_behind();
+        let done = self.piece.floor_char_boundary(self.progress.at.offset.saturating_sub(kept));
         let mut bytes = std::mem::take(&mut self.piece).into_bytes();
         bytes.drain(..done);
         bytes.append(&mut self.held);

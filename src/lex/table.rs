@@ -6,15 +6,18 @@
 //!
 //! That works only if a token ends at the byte where the DFA can go no further. With the tokens `.`
 //! and `...`, the text `..x` shows only at `x` that a token ended after the first dot. Such a cell
-//! stays empty, and leaves the token to the walker.
+//! stays empty, and leaves the token to the walker. So does a cell at which a pattern without a DFA
+//! has to be tried.
 
 use hashbrown::HashMap;
 use indexmap::IndexSet;
+use regex_automata::PatternID;
 use regex_automata::hybrid::LazyStateID;
 
 use super::TokenClass;
 use super::automaton::TokenAutomaton;
 use super::classes::TokenClasses;
+use super::signals::Signal;
 use super::vector::ByteSet;
 use super::walk::Walker;
 
@@ -239,16 +242,55 @@ impl ByteTable {
             RowKey::Lost | RowKey::Gap(_) => return None,
         };
         let next = self.step(filler, state, Some(byte))?;
+        let mut patterns: Vec<_> = filler.walker.matched(filler.automaton, next).collect();
         if !self.is_exhausted(filler, next)? {
-            return Some(Cell::new(Code::INSIDE, self.inside(filler, next, byte)?));
+            let late = self.only_late(filler, next, byte)?;
+            if late.is_empty() {
+                return Some(Cell::new(Code::INSIDE, self.inside(filler, next, byte)?));
+            }
+            patterns
+                .extend(late.into_iter().filter(|it| !patterns.contains(it)).collect::<Vec<_>>());
         }
-        let restart = restart.filter(|_| next.is_match())?;
-        let code = filler.settle(next).map_or(Some(Code::SKIP), Code::token)?;
+        let restart = restart.filter(|_| !patterns.is_empty())?;
+        let class = filler.classes.settle(filler.automaton, patterns.into_iter());
+        let code = class.map_or(Some(Code::SKIP), Code::token)?;
         let target = self.first_step(filler, restart, byte)?;
         // Each blank is a match of its own, since a token might start at the next. Where none can,
         // the cell says `INSIDE`, so that the whole run is skipped as one.
         let is_run = code == Code::SKIP && target == row && self.must_end(filler, state)?;
         Some(Cell::new(if is_run { Code::INSIDE } else { code }, target))
+    }
+
+    /// The patterns that end before `byte` by looking at it, as `if(?!\w)` does, provided that
+    /// nothing else can come of the `state` after it.
+    fn only_late(
+        &mut self,
+        filler: &mut Filler,
+        state: LazyStateID,
+        byte: u8,
+    ) -> Option<Vec<PatternID>> {
+        let automaton = filler.automaton;
+        let mut agreed: Option<Vec<PatternID>> = None;
+        if automaton.signals.is_empty() || !byte.is_ascii() {
+            return Some(Vec::new());
+        }
+        for unit in automaton.dfa.byte_classes().representatives(..) {
+            let next = filler.walker.step(automaton, state, unit.as_u8());
+            self.is_current(filler).then_some(())?;
+            let late = filler.walker.signalled(automaton, next).map(|signal| match signal {
+                Signal::Late(pattern, 1) => Some(pattern),
+                _ => None,
+            });
+            let late = late.collect::<Option<Vec<_>>>().unwrap_or_default();
+            if late.is_empty()
+                || *agreed.get_or_insert_with(|| late.clone()) != late
+                || filler.walker.matched(automaton, next).next().is_some()
+                || unit.as_u8().is_some() && !self.is_exhausted(filler, next)?
+            {
+                return Some(Vec::new());
+            }
+        }
+        agreed
     }
 
     /// The cell for mode `words`, or `None` if it must stay empty.
@@ -288,11 +330,13 @@ impl ByteTable {
         self.is_current(filler).then(|| self.row(RowKey::Inside { state, restart }))?
     }
 
-    /// Whether no byte at all can lengthen a match in this state.
+    /// Whether no byte at all can lengthen a match in this state, or make a token of it.
     fn must_end(&mut self, filler: &mut Filler, state: LazyStateID) -> Option<bool> {
         for unit in filler.automaton.dfa.byte_classes().representatives(..) {
             let next = self.step(filler, state, unit.as_u8())?;
-            if !next.is_match() || !self.is_exhausted(filler, next)? {
+            let is_skip = filler.walker.matched(filler.automaton, next).next().is_some()
+                && filler.settle(next).is_none();
+            if !is_skip || !self.is_exhausted(filler, next)? {
                 return Some(false);
             }
         }
@@ -300,7 +344,8 @@ impl ByteTable {
     }
 
     /// One step of the DFA. Like the other methods that ask the DFA, it gives `None` if that
-    /// cleared its cache to answer, since the states in `keys` are then invalid.
+    /// cleared its cache to answer, since the states in `keys` are then invalid. It also does at a
+    /// gate, where the DFA does not know all the matches.
     fn step(
         &self,
         filler: &mut Filler,
@@ -308,7 +353,9 @@ impl ByteTable {
         byte: Option<u8>,
     ) -> Option<LazyStateID> {
         let next = filler.walker.step(filler.automaton, state, byte);
-        self.is_current(filler).then_some(next)
+        let is_gate = |signal| matches!(signal, Signal::Gate(_));
+        let is_gate = filler.walker.signalled(filler.automaton, next).any(is_gate);
+        (self.is_current(filler) && !is_gate).then_some(next)
     }
 
     fn is_exhausted(&mut self, filler: &mut Filler, state: LazyStateID) -> Option<bool> {

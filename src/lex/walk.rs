@@ -19,11 +19,12 @@ use smallvec::SmallVec;
 
 use super::PartialMatch;
 use super::automaton::TokenAutomaton;
-use crate::source::Span;
+use super::signals::{MatcherCaches, Signal};
+use crate::source::{LimitExceeded, Span};
 
 /// Walks leave and look for notes at each multiple of this many bytes. Most tokens are shorter, and
 /// never touch the notes; a longer walk reads at most twice this before it can join another.
-const CHECKPOINT: usize = 32;
+pub(super) const CHECKPOINT: usize = 32;
 
 /// The most notes kept, beyond one for each [`CHECKPOINT`] bytes of the text. Walks may pass one
 /// offset in many states, so without a bound the notes could far outgrow the text.
@@ -45,9 +46,10 @@ pub(super) struct DfaWalk {
 pub(super) struct Walker {
     states: Cache,
     word_caches: Vec<pikevm::Cache>,
+    matchers: MatcherCaches,
     walk: DfaWalk,
     notes: Notes,
-    /// The bytes that walks have read.
+    /// The bytes that walks have read, and the steps of other matchers.
     pub(super) work: usize,
 }
 
@@ -80,7 +82,7 @@ impl DfaWalk {
         self.matches.iter().filter(move |it| it.1 == end).map(|it| it.0)
     }
 
-    fn record(&mut self, pattern: PatternID, end: usize) {
+    pub(super) fn record(&mut self, pattern: PatternID, end: usize) {
         match self.matches.iter_mut().find(|it| it.0 == pattern) {
             Some(shorter) => shorter.1 = end,
             None => self.matches.push((pattern, end)),
@@ -93,6 +95,7 @@ impl Walker {
         Self {
             states: automaton.dfa.create_cache(),
             word_caches: automaton.word_matchers.iter().map(|it| it.1.create_cache()).collect(),
+            matchers: MatcherCaches::new(&automaton.signals),
             walk: DfaWalk::default(),
             notes: Notes::default(),
             work: 0,
@@ -104,8 +107,14 @@ impl Walker {
         let identity = (text.as_ptr().addr(), text.len());
         if offset == 0 || offset < self.notes.offset || identity != self.notes.text {
             self.notes = Notes { text: identity, ..Notes::default() };
+            self.matchers.start_text(text);
         }
         self.notes.offset = offset;
+    }
+
+    /// See [`super::LexerCache::check`].
+    pub(super) fn check(&mut self) -> Result<(), LimitExceeded> {
+        self.matchers.failure.take().map_or(Ok(()), Err)
     }
 
     /// The offset up to which the table read without finding a token's end. Tokens that start
@@ -144,9 +153,12 @@ impl Walker {
         text: &str,
         start: usize,
     ) -> Option<PartialMatch> {
-        let patterns = automaton.dfa.get_nfa().patterns();
-        let ends: Vec<_> =
-            patterns.map(|it| (it, self.prefix_end(automaton, it, text, start))).collect();
+        let signals = &automaton.signals;
+        let end_of = |pattern| {
+            let end = self.prefix_end(automaton, pattern, text, start);
+            (pattern, self.matchers.prefix_end(signals, pattern, (text, start), end))
+        };
+        let ends: Vec<_> = (0..signals.first).map(PatternID::must).map(end_of).collect();
         let end = ends.iter().map(|it| it.1).max().filter(|&end| end > start)?;
         let furthest = ends.iter().filter(|it| it.1 == end).map(|it| automaton.terminal(it.0));
         Some(PartialMatch {
@@ -188,6 +200,23 @@ impl Walker {
         automaton: &TokenAutomaton,
         state: LazyStateID,
     ) -> impl Iterator<Item = PatternID> {
+        self.reported(automaton, state).filter(|it| it.as_usize() < automaton.signals.first)
+    }
+
+    /// As [`Walker::matched`], for the signals.
+    pub(super) fn signalled(
+        &self,
+        automaton: &TokenAutomaton,
+        state: LazyStateID,
+    ) -> impl Iterator<Item = Signal> {
+        self.reported(automaton, state).filter_map(|it| automaton.signals.of(it))
+    }
+
+    fn reported(
+        &self,
+        automaton: &TokenAutomaton,
+        state: LazyStateID,
+    ) -> impl Iterator<Item = PatternID> {
         let count = if state.is_match() { automaton.dfa.match_len(&self.states, state) } else { 0 };
         (0..count).map(move |index| automaton.dfa.match_pattern(&self.states, state, index))
     }
@@ -214,7 +243,8 @@ impl Walker {
         automaton.dfa.start_state(&mut self.states, &config).expect(NEVER_GIVES_UP)
     }
 
-    fn run(
+    /// Walks from `start`. Without `uses_notes`, the text may be any.
+    pub(super) fn run(
         &mut self,
         automaton: &TokenAutomaton,
         text: &str,
@@ -238,7 +268,7 @@ impl Walker {
             }
             state = self.step(automaton, state, bytes.get(at).copied());
             if state.is_match() && at > start {
-                self.matched(automaton, state).for_each(|pattern| walk.record(pattern, at));
+                self.reported(automaton, state).for_each(|pattern| walk.record(pattern, at));
             }
             if state.is_dead() || at == bytes.len() {
                 break at;
@@ -256,6 +286,10 @@ impl Walker {
         self.walk = walk;
         if !automaton.word_matchers.is_empty() {
             self.mend_word_boundaries(automaton, text, start);
+        }
+        if !automaton.signals.is_empty() {
+            self.matchers.resolve(&automaton.signals, &mut self.walk, (text, start), uses_notes);
+            self.work += std::mem::take(&mut self.matchers.effort.work);
         }
         &self.walk
     }

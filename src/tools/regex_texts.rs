@@ -10,7 +10,8 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 
 use crate::grammar::Pattern;
 use crate::lex::char_dfa::CharDfa;
-use crate::lex::pattern;
+use crate::lex::pattern::{self, contains};
+use crate::lex::stand_in::StandIn;
 use crate::source::{Allowance, LimitExceeded, Problem, Span};
 
 /// The characters that examples are made of, the plainest first.
@@ -21,6 +22,9 @@ pub(super) struct Texts {
     dfa: CharDfa,
     /// For each state, the fewest characters that lead to acceptance.
     distance: Vec<usize>,
+    /// If not, the pattern has look-around, back-references or recursion, and these texts are only
+    /// candidates for the lexer to judge.
+    pub(super) is_exact: bool,
 }
 
 impl Texts {
@@ -29,15 +33,18 @@ impl Texts {
             HirKind::Look(_) => Hir::empty(),
             _ => leaf.clone(),
         });
-        let dfa = CharDfa::new(&hir)?;
+        let StandIn { dfa, is_exact } = match StandIn::new(pattern, span)? {
+            Some(stand_in) => stand_in,
+            None => StandIn { dfa: CharDfa::new(&hir)?, is_exact: true },
+        };
         // Only the start of a pattern that matches nothing has no distance.
         let distance = dfa.distances().into_iter().map(|it| it.unwrap_or(0)).collect();
-        Ok(Self { distance, dfa })
+        Ok(Self { distance, dfa, is_exact })
     }
 
     /// Whether the pattern matches the empty text too.
     pub(super) fn matches_empty(&self) -> bool {
-        self.dfa.states[0].accepts
+        self.is_exact && self.dfa.states[0].accepts
     }
 
     pub(super) fn matches(&self, text: &str) -> bool {
@@ -45,7 +52,8 @@ impl Texts {
             let mut steps = self.dfa.states[state].steps.iter();
             steps.find(|(class, _)| contains(class, character)).map(|(_, to)| *to)
         };
-        text.chars().try_fold(0, step).is_some_and(|state| self.dfa.states[state].accepts)
+        self.is_exact
+            && text.chars().try_fold(0, step).is_some_and(|state| self.dfa.states[state].accepts)
     }
 
     /// Texts without the `banned` characters, shortest first, until `effort` prefixes have been tried.
@@ -153,7 +161,7 @@ impl Iterator for ShortestFirst<'_> {
     fn next(&mut self) -> Option<String> {
         // Enough for all of ASCII, where a Unicode class has a million characters.
         const MAX_BRANCHES: usize = 256;
-        let Texts { dfa, distance } = self.texts;
+        let Texts { dfa, distance, .. } = self.texts;
         loop {
             self.effort = self.effort.checked_sub(1)?;
             let Beginning { length, state, text, .. } = self.pending.pop()?;
@@ -193,13 +201,6 @@ fn plainest_first(class: &ClassUnicode) -> impl Iterator<Item = char> {
     let letters = all().enumerate().take(LOOKED_AT).filter(is_early_letter);
     let others = all().enumerate().filter(move |each| !is_early_letter(each));
     PLAIN.chars().filter(|&it| contains(class, it)).chain(letters.chain(others).map(|(_, it)| it))
-}
-
-fn contains(class: &ClassUnicode, character: char) -> bool {
-    let ranges = class.ranges();
-    ranges
-        .get(ranges.partition_point(|range| range.end() < character))
-        .is_some_and(|it| it.start() <= character)
 }
 
 /// A printable ASCII character if the class has any. Otherwise a letter or digit, if one turns up.

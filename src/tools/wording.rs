@@ -103,14 +103,14 @@ impl Wording {
         Ok(overlaps.map(|(terminals, text)| Overlap { terminals, text }).collect())
     }
 
-    /// Each pair of regexes that match one text.
+    /// Each pair of regexes that match one text, of those whose texts are known exactly.
     pub(super) fn overlapping_regexes(
         &self,
         budget: &Budget,
     ) -> Result<Vec<Overlap>, LimitExceeded> {
         let regexes =
             self.terminals.iter_enumerated().filter_map(|(id, it)| Some((id, it.regex.as_ref()?)));
-        let regexes: Vec<_> = regexes.collect();
+        let regexes: Vec<_> = regexes.filter(|it| it.1.is_exact).collect();
         let (mut overlaps, mut steps) = (Vec::new(), Allowance::new(COMPARISONS, budget));
         steps.spend(regexes.len().saturating_mul(regexes.len() * STEPS_OF_A_PAIR / 2), 0)?;
         for (index, &(second, texts)) in regexes.iter().enumerate() {
@@ -129,6 +129,8 @@ impl Wording {
         let mut spans = Vec::new();
         let batch = TokenBatch::new(&mut classes, Some(&mut spans), 1);
         self.lexer.scan(&mut self.cache, text, &mut 0, batch);
+        // A text that takes the lexer too much work is no example.
+        _ = self.cache.check();
         match (&classes[..], &spans[..]) {
             ([class], [span]) if span.range() == (0..text.len()) => &self.cache.classes()[*class],
             _ => &[],
@@ -140,7 +142,7 @@ impl Wording {
         id: TerminalId,
         terminal: &Terminal,
     ) -> Result<Spellings, Problem> {
-        if !matches!(terminal.pattern, Pattern::Regex(_)) {
+        if !matches!(terminal.pattern, Pattern::Regex(_) | Pattern::Nested(_)) {
             let texts = terminal.pattern.texts().iter().filter(|text| self.lexes_as(text, &[id]));
             return Ok(Spellings {
                 regex: None,
@@ -159,6 +161,11 @@ impl Wording {
             if known.is_some() {
                 break;
             }
+        }
+        if !regex.is_exact {
+            // It may match only beside other text. `join` puts each sentence through the lexer.
+            known = known.or_else(|| regex.shortest_first(|_| false, EFFORT).next());
+            is_certain = false;
         }
         Ok(Spellings { regex: Some(regex), known: known.into_iter().collect(), is_certain })
     }
@@ -194,10 +201,12 @@ impl Wording {
             let batch = TokenBatch::new(&mut classes, None, sentence.len() + 1);
             stop = self.lexer.scan(&mut self.cache, text, &mut offset, batch);
         }
+        let is_within_limits = self.cache.check().is_ok();
         let fits = |(&class, terminal): (&TokenClass, _)| {
             self.cache.classes()[class].binary_search(terminal).is_ok()
         };
-        stop == Stop::End
+        is_within_limits
+            && stop == Stop::End
             && classes.len() == sentence.len()
             && classes.iter().zip(sentence).all(fits)
     }

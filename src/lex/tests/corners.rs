@@ -61,9 +61,9 @@ fn a_lazy_quantifier_stops_at_the_first_chance() {
 }
 
 #[test]
-fn lazy_quantifiers_with_anchors_are_all_refused() {
-    let result = Lexer::new(&grammar(Longest, &["/a.*?$/", "b", r"/c+?\b/"], &[]));
-    assert!(matches!(result, Err(Problem::Invalid(errors)) if errors.len() == 2));
+fn a_lazy_quantifier_stops_at_the_first_anchor() {
+    let grammar = grammar(Longest, &["/(?m)a.*?$/", "b", r"/c.+?\b/"], &[]);
+    assert_eq!(show(&grammar, "cxé b abb\r\nb ab"), "cxé=2 b=1 abb=0 b=1 ab=0");
 }
 
 #[test]

@@ -1,12 +1,16 @@
 //! The lexer's corners, and a comparison with a naive oracle on random patterns.
 
+mod around;
 mod corners;
+mod nested;
 mod oracle;
 
 use index_vec::IndexVec;
 
 use super::*;
 use crate::grammar::{Lexing, Nonterminal, Pattern, Production, Role, Symbol, Terminal};
+
+const START: Stray = Stray { offset: 0, mode: ModeId::MAIN };
 
 /// `/regex/` or a literal.
 fn pattern(spec: &str) -> Pattern {

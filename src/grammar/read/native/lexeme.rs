@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::grammar::Pattern;
 use crate::grammar::read::builder::EbnfOperator;
 use crate::grammar::read::cursor::{Cursor, closing_quotes, control_character};
+use crate::grammar::regex::{self, RegexError};
 use crate::source::{Diagnostic, Span};
 
 /// The documented arrows, and what word processors make of them.
@@ -179,7 +180,7 @@ pub(super) fn scan_regex(cursor: &mut Cursor<'_>) -> Result<String, Diagnostic> 
         return Err(cursor.error(start, "this regex is empty", "a comment starts with `#`"));
     }
     let flags = if flags.is_empty() { String::new() } else { format!("(?{flags})") };
-    match regex_syntax::parse(&format!("{flags}{body}")) {
+    match regex::parse(&format!("{flags}{body}")) {
         Ok(_) => Ok(flags + &without_escaped_slashes(body)),
         Err(error) => Err(regex_error(&error, start + 1, flags.len())),
     }
@@ -241,13 +242,8 @@ fn without_escaped_slashes(body: &str) -> String {
 }
 
 /// Places the error of a regex that starts at `start`, and was parsed behind `prefix` bytes.
-fn regex_error(error: &regex_syntax::Error, start: usize, prefix: usize) -> Diagnostic {
-    let (cause, span) = match error {
-        regex_syntax::Error::Parse(error) => (error.kind().to_string(), Some(error.span())),
-        regex_syntax::Error::Translate(error) => (error.kind().to_string(), Some(error.span())),
-        other => (other.to_string(), None),
-    };
-    let (from, to) = span.map_or((0, 0), |span| (span.start.offset, span.end.offset));
+fn regex_error(error: &RegexError, start: usize, prefix: usize) -> Diagnostic {
+    let (cause, from, to) = (&error.cause, error.place.start, error.place.end);
     Diagnostic::error(format!("invalid regex: {cause}"))
         .at(Span::new(start + from.saturating_sub(prefix), start + to.saturating_sub(prefix)))
         .hint(r"regexes have the `regex` crate's syntax; `\` makes a special character plain")
