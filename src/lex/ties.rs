@@ -25,6 +25,12 @@ struct Entry {
     given_as: Option<TerminalId>,
 }
 
+impl Entry {
+    fn is_keyword(self) -> bool {
+        self.is_literal && self.standing != Standing::Soft
+    }
+}
+
 /// The least wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Standing {
@@ -76,6 +82,9 @@ impl Ties {
 
     /// Keeps the winners. So `let` is a keyword and no name, unless it is declared soft.
     pub(super) fn keep_best(&self, tied: &mut Tied) {
+        if tied.iter().any(|&it| self.entries[it].is_keyword()) {
+            tied.retain(|&mut it| !self.entries[it].reserves);
+        }
         let standing = |terminal: TerminalId| self.entries[terminal].standing;
         let Some(first) = tied.iter().copied().min_by_key(|&it| (standing(it), it)) else { return };
         let (best, conduct) = (standing(first), self.entries[first].conduct);
@@ -100,8 +109,7 @@ impl Ties {
     pub(super) fn reserve(&self, matches: &mut Matches) {
         let names = matches.iter().filter(|it| self.entries[it.0].reserves);
         let Some(longest) = names.map(|it| it.1).max() else { return };
-        let is_keyword = |it: Entry| it.is_literal && it.standing != Standing::Soft;
-        let keywords = matches.iter().filter(|it| is_keyword(self.entries[it.0]));
+        let keywords = matches.iter().filter(|it| self.entries[it.0].is_keyword());
         let keyword_ends: SmallVec<[usize; 4]> = keywords.map(|it| it.1).collect();
         matches.retain(|&mut (terminal, end)| match self.entries[terminal] {
             Entry { is_literal: true, .. } => end >= longest,

@@ -32,7 +32,7 @@ fn repairs(grammar: &str, text: &str) -> Vec<String> {
 #[test]
 fn an_inserted_bracket_makes_line_ends_count_again() {
     let text = "a = f(b\nc = d\nif e:\n  g = h\ni = = j\n";
-    assert_eq!(repairs(BLOCKS, text), ["2: inserting ')'", "5: skipping \"=\""]);
+    assert_eq!(repairs(BLOCKS, text), ["2: inserting ')'", "5: skipping '='"]);
 }
 
 #[test]
