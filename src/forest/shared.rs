@@ -66,11 +66,11 @@ impl<'a> SharedForest<'_, 'a> {
         }
     }
 
-    /// The nonterminal of a head, unless it stands only for the start of a production.
-    pub(super) fn whole(&self, number: usize) -> Option<NonterminalId> {
+    /// The nonterminal that a head stands for, or for a part of.
+    pub(super) fn owner(&self, number: usize) -> NonterminalId {
         match self.heads[number] {
-            Vertex::Whole(node) => Some(node.nonterminal),
-            Vertex::Prefix(_) => None,
+            Vertex::Whole(node) => node.nonterminal,
+            Vertex::Prefix(prefix) => self.grammar().productions[prefix.production].lhs,
         }
     }
 

@@ -71,13 +71,9 @@ pub fn write_forest(
         }
         head += 1;
     }
-    let no_skip = &grammar.lexing.no_skip;
-    for (head, name) in names.iter().enumerate().take_while(|_| !no_skip.is_empty()) {
-        match shared.whole(head) {
-            Some(rule) if no_skip.contains(&rule) => writeln!(out, "%no-skip {name}")?,
-            Some(rule) if grammar.nonterminals[rule].role != Role::Spliced => {}
-            _ => writeln!(out, "%splice {name}")?,
-        }
+    let unskipped = grammar.unskipped();
+    for head in (0..head).filter(|&head| unskipped[shared.owner(head)]) {
+        writeln!(out, "%no-skip {}", names[head])?;
     }
     if head > 0 {
         let used = terminals.indices().filter(|&terminal| terminals[terminal].is_some());

@@ -45,7 +45,8 @@ fn model(grammar: &Grammar) -> Vec<String> {
     }
     lines.sort();
     lines.extend(lexing.ignore.iter().map(|(pattern, _)| format!("ignore {}", show(pattern))));
-    lines.extend(lexing.no_skip.iter().map(|&id| format!("no-skip {}", nonterminals[id].name)));
+    let unskipped = nonterminals.iter().zip(grammar.unskipped()).filter(|it| it.1);
+    lines.extend(unskipped.map(|(rule, _)| format!("no-skip {}", rule.name)));
     lines.extend(lexing.at_end.map(|end| format!("end {}", names(&[end]))));
     if let Some(it) = &lexing.lines {
         let lists = [&it.after, it.indent.as_slice().as_flattened(), it.brackets.as_flattened()];
@@ -400,21 +401,22 @@ fn a_token_file_keeps_lexing_by_context_unless_it_names_a_lexer() {
 
 #[test]
 fn conversions_and_saved_forests_keep_what_the_lexer_is_told() {
-    let text = "idle -> 'z'\ne -> e '+' e | '(' str\nstr -> '\"' T* '\"'\nc -> '{' c* '}'\n\
+    let text = "idle -> 'z'\ne -> e '+' e | '(' str\nstr -> '\"' T+ '\"'\nc -> '{' c* '}'\n\
         T = /[^\"]+/\n%start e\n%left '+'\n%no-skip str idle\n%ignore c\n%order T '+'\n%lexer context";
-    let rules_without_skipping = |text: &str| {
-        let lines = model(&read("g.txt", text).grammar);
+    // Only outside the string is `{}` a comment.
+    let (input, empty_string) = (r#"( {} "{}""#, r#"("" "#);
+    let check = |written: &str| {
+        let lines = model(&read("g.txt", written).grammar);
         assert!(lines.contains(&"ignore [{ $0* }]".into()) && lines.contains(&"'+' #1".into()));
-        Vec::from_iter(lines.iter().filter_map(|it| it.strip_prefix("no-skip ")).map(String::from))
+        assert!(!lines.contains(&"no-skip e".into()), "{written}");
+        let mut session = session("g.txt", written);
+        assert!(accepts(&mut session, input) && !accepts(&mut session, empty_string), "{written}");
     };
-    for form in [Form::Cnf, Form::NoLeftRecursion] {
-        let converted = dlparse::Grammar::new(text).unwrap().convert(form).unwrap();
-        assert_eq!(rules_without_skipping(&converted), ["str"], "{converted}");
+    check(text);
+    for form in [Form::Bnf, Form::Cnf, Form::NoLeftRecursion] {
+        check(&dlparse::Grammar::new(text).unwrap().convert(form).unwrap());
     }
-    let sandbox = Sandbox::new().with("g.txt", text);
-    let forest = sandbox.run(&["g.txt", "-e", "(\"{}x\"", "--forest"]).ok();
-    assert_eq!(rules_without_skipping(&forest), ["str_1_4"], "{forest}");
-    assert!(accepts(&mut session("forest.txt", &forest), "( {} \"{}x\""), "{forest}");
+    check(&Sandbox::new().with("g.txt", text).run(&["g.txt", "-e", input, "--forest"]).ok());
 }
 
 /// An EBNF expression over these operands.

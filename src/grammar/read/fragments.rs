@@ -9,9 +9,9 @@ use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
 use smallvec::SmallVec;
 
-use super::joined::{self, Branch};
+use super::joined::Branch;
 use crate::datalog::components;
-use crate::grammar::{Nested, NestedRuleId, Pattern, Shape};
+use crate::grammar::{Nested, NestedRuleId, Pattern, Shape, regex};
 use crate::source::{Diagnostic, LimitExceeded, Problem, SizeLimit, Span};
 
 // Each of `a -> b b`, `b -> c c` and so on doubles the regex.
@@ -118,13 +118,12 @@ impl Fragments {
                 "a token has at least one character",
             ));
         }
-        match joined::fault(&regex) {
-            Some(fault) => {
-                let fault = format!("spells out a regex that is not valid: {fault}");
-                Err(self.error(root, &fault, "build it from fewer levels of rules"))
-            }
-            None => Ok(Pattern::Regex(regex)),
+        // Its parts are valid, but together they may nest too deeply, for example.
+        if let Err(error) = regex::parse(&regex) {
+            let fault = format!("spells out a regex that is not valid: {}", error.cause);
+            return Err(self.error(root, &fault, "build it from fewer parts"));
         }
+        Ok(Pattern::Regex(regex))
     }
 
     fn error(&self, rule: NestedRuleId, fault: &str, hint: &str) -> Problem {

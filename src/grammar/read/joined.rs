@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 use regex_syntax::hir::{Hir, HirKind};
 
 use crate::grammar::Pattern;
+use crate::grammar::regex::{self, Mark};
 
 /// One alternative of a regex under construction. It has no `|` and no flag outside brackets.
 #[derive(Clone, Debug, Default)]
@@ -135,10 +136,10 @@ impl Branch {
                 _ => regex += text,
             }
         }
-        let hir = regex_syntax::parse(&approximation(&parts));
+        let hir = regex::parse(written);
         Self {
             regex: if needs_brackets { format!("(?:{regex})") } else { regex },
-            width: hir.map_or(Width { least: 0, most: usize::MAX }, |hir| Width::of(&hir)),
+            width: hir.map_or(Width::ANY, |hir| Width::of(&hir)),
             source: None,
             groups: if refers { names.len() } else { 0 },
             is_atom: needs_brackets || parts.len() == 1,
@@ -168,12 +169,19 @@ impl Branch {
 }
 
 impl Width {
+    const ANY: Self = Self { least: 0, most: usize::MAX };
+
     fn of_text(text: &str) -> Self {
         let length = text.chars().count();
         Self { least: length, most: length }
     }
 
     fn of(hir: &Hir) -> Self {
+        match Mark::of(hir) {
+            Some((Mark::Ahead { .. } | Mark::Behind { .. }, _)) => return Self::default(),
+            Some((Mark::Reference(_), _)) => return Self::ANY,
+            _ => {}
+        }
         let parts = hir.kind().subs().iter().map(Self::of);
         match hir.kind() {
             HirKind::Literal(bytes) => Self::of_text(&String::from_utf8_lossy(&bytes.0)),
@@ -204,9 +212,7 @@ impl Width {
 enum Part<'r> {
     /// `(`, or `(?P<name>` with its name.
     Capture(&'r str),
-    /// `(?=` and its kin.
-    Look,
-    /// `(?:` or `(?i:`
+    /// `(?:`, `(?i:`, or `(?=` and its kin.
     Open,
     Close,
     /// `(?i)`
@@ -221,7 +227,7 @@ enum Part<'r> {
 impl Part<'_> {
     fn depth_change(self) -> isize {
         match self {
-            Self::Capture(_) | Self::Look | Self::Open => 1,
+            Self::Capture(_) | Self::Open => 1,
             Self::Close => -1,
             _ => 0,
         }
@@ -252,16 +258,13 @@ fn next_part(rest: &str) -> (Part<'_>, usize) {
     };
     let length_of = |count: usize| rest.chars().take(count).map(char::len_utf8).sum();
     if let Some(look) = ["(?=", "(?!", "(?<=", "(?<!"].iter().find(|it| rest.starts_with(**it)) {
-        return (Part::Look, look.len());
+        return (Part::Open, look.len());
     }
     if let Some((name, length)) = name_in("(?P<", '>').or_else(|| name_in("(?<", '>')) {
         return (Part::Capture(name), length);
     }
-    if let Some((name, length)) = name_in("(?P=", ')').or_else(|| name_in(r"\k<", '>')) {
+    if let Some((name, length)) = name_in("(?P=", ')') {
         return (Part::Reference(name), length);
-    }
-    if let Some((_, length)) = name_in("(?#", ')') {
-        return (Part::Other, length);
     }
     match rest.as_bytes() {
         [b'(', b'?', after @ ..] => {
@@ -298,27 +301,4 @@ fn class_length(class: &[u8]) -> usize {
         }
     }
     at.min(class.len())
-}
-
-/// A regex without look-around and back-references, which matches all that this one does.
-fn approximation(parts: &[(Part<'_>, &str)]) -> String {
-    let (mut plain, mut depth_in_look) = (String::new(), 0);
-    for &(part, text) in parts {
-        match part {
-            _ if depth_in_look > 0 => depth_in_look += part.depth_change(),
-            Part::Look => {
-                depth_in_look = 1;
-                plain += "(?:)";
-            }
-            Part::Reference(_) => plain += "(?s:.*)",
-            _ => plain += text,
-        }
-    }
-    plain
-}
-
-/// Why no matcher takes a joined regex, if so. Its parts were valid, but it may nest too deeply.
-pub(super) fn fault(regex: &str) -> Option<String> {
-    let plain = approximation(&parts(regex));
-    regex_syntax::ast::parse::Parser::new().parse(&plain).err().map(|it| it.kind().to_string())
 }

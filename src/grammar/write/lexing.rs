@@ -111,7 +111,9 @@ impl GrammarWriter<'_> {
         let those = |wanted: fn(&TokenRule) -> bool| {
             terminals.indices().filter(move |&id| wanted(&terminals[id].rule))
         };
-        let rules = lexing.no_skip.iter().map(|&id| quote_name(&nonterminals[id].name));
+        // The helpers of their EBNF are written as rules, and so must be listed too.
+        let rules = nonterminals.iter().zip(self.grammar.unskipped()).filter(|it| it.1);
+        let rules = rules.map(|(rule, _)| quote_name(&rule.name));
         write_list(out, "no-skip", rules)?;
         self.write_tokens(out, "ignore", those(|it| it.fate == Fate::Skipped))?;
         self.write_tokens(out, "reserve", those(|it| it.reserves))?;

@@ -30,6 +30,8 @@ impl Draft {
         let useful = useful(grammar, &productive(grammar));
         let nullable = nullable(grammar);
         let mut grammar = grammar.without_precedence();
+        let unskipped = grammar.unskipped();
+        grammar.lexing.no_skip = unskipped.indices().filter(|&id| unskipped[id]).collect();
         let mut right_sides = index_vec![RightSides::default(); grammar.nonterminals.len()];
         for (id, production) in std::mem::take(&mut grammar.productions).into_iter_enumerated() {
             if useful[id] {
@@ -76,12 +78,10 @@ impl Draft {
         self.right_sides.push(RightSides::default());
         self.nullable.push(nullable);
         self.origins.push(self.origins[origin]);
-        // `%no-skip` reaches into a new part of a rule only if that part is spliced.
-        let no_skip = &self.grammar.lexing.no_skip;
-        let is_part = no_skip.contains(&origin)
-            || !no_skip.is_empty() && self.grammar.nonterminals[origin].role == Role::Spliced;
-        let role = if is_part { Role::Spliced } else { Role::Node };
-        self.grammar.nonterminals.push(Nonterminal::new(name, role, span))
+        let new = self.grammar.nonterminals.push(Nonterminal::new(name, Role::Node, span));
+        let no_skip = &mut self.grammar.lexing.no_skip;
+        no_skip.extend(no_skip.binary_search(&origin).is_ok().then_some(new));
+        new
     }
 
     pub(super) fn add(
