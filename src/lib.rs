@@ -22,7 +22,8 @@
 //! | to | use |
 //! |---|---|
 //! | count trees, see an ambiguity, read facts or proofs | [`Parser::inspect`], which gives a [`Parse`] |
-//! | bring tokens of your own | [`Parser::inspect_tokens`] |
+//! | bring tokens of your own | [`Parser::inspect_tokens`], [`Parser::own_tokens`] |
+//! | see a text's tokens, or keep its comments | [`Parse::tokens`], [`Parser::keep_comments`] |
 //! | know what may come next | [`Parser::completer`] |
 //! | write a tree as JSON or DOT | [`TreeWriter`] |
 //! | see a grammar's warnings | [`Grammar::warnings`] |
@@ -60,8 +61,8 @@ pub use engine::Engine;
 pub use error::{Error, GrammarError, InvalidError, LimitError, SyntaxError, Terminal};
 pub use grammar::{Format, LexerMode, Preference};
 pub use parse::{
-    Ambiguity, Compilation, Completer, Completion, Grammar, Options, Parse, Parser, Question,
-    Recovered, Repaired, Stats,
+    Ambiguity, Compilation, Completer, Completion, Grammar, Options, OwnToken, OwnTokens, Parse,
+    Parser, Question, Recovered, Repaired, Stats, Token, TokenFormat, TokenList,
 };
 pub use source::{
     DecodeError, Encoding, Input, Limits, LineColumn, Message, Place, Setting, Severity, Source,

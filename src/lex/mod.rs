@@ -18,6 +18,7 @@ mod chars;
 mod classes;
 mod context;
 mod effort;
+mod gaps;
 mod lanes;
 mod lattice;
 mod lines;
@@ -46,6 +47,7 @@ use std::sync::Arc;
 use index_vec::{IndexSlice, IndexVec, define_index_type};
 
 pub use classes::Fault;
+pub(crate) use gaps::Gaps;
 pub use lattice::{Lattice, LatticeEdge, Lexeme};
 pub use progress::{Amendment, Amendments, Bookmark, Progress};
 pub use source::{Demand, Scanner, Stray, TokenSource, TokenString};
@@ -326,6 +328,11 @@ impl LexerCache {
     pub fn work(&self) -> usize {
         let parked = self.parked.iter().flatten().map(|it| it.0.work);
         self.walker.work + parked.sum::<usize>()
+    }
+
+    /// The class of a token that may be any of these terminals.
+    pub fn class_of_tie(&mut self, terminals: &[TerminalId]) -> TokenClass {
+        self.classes.intern(terminals.into())
     }
 
     /// What is wrong, if the class is that of a fault and so has no terminal.

@@ -13,6 +13,7 @@ mod causes;
 mod complete;
 mod drive;
 mod evaluation;
+mod listing;
 mod look_alike;
 mod no_skip;
 mod pipeline;
@@ -26,8 +27,8 @@ mod tokens;
 
 pub use ambiguity::AmbiguityContext;
 pub use api::{
-    Ambiguity, Compilation, Completer, Completion, Grammar, Options, Parse, Parser, Question,
-    Recovered, Repaired, Stats, steps_of,
+    Ambiguity, Compilation, Completer, Completion, Grammar, Options, OwnToken, OwnTokens, Parse,
+    Parser, Question, Recovered, Repaired, Stats, Token, TokenFormat, TokenList, steps_of,
 };
 pub use evaluation::{Costs, Evaluation, Need};
 pub use pipeline::Pipeline;

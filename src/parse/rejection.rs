@@ -130,7 +130,12 @@ impl Session {
         Ok(Rejection { span, expected, may_end, diagnostic })
     }
 
-    fn describe_stray(&mut self, text: &str, stray: Stray, wanted: &str) -> (Span, Diagnostic) {
+    pub(super) fn describe_stray(
+        &mut self,
+        text: &str,
+        stray: Stray,
+        wanted: &str,
+    ) -> (Span, Diagnostic) {
         let (lexer, grammar) = (&self.pipeline.lexer, &self.pipeline.grammar);
         let span = lexer.unmatched(text, stray.offset);
         let kind = if grammar.lexing.mode == LexerMode::Words { "word" } else { "character" };
@@ -196,7 +201,7 @@ fn expectation(grammar: &Grammar, expected: &[TerminalId], may_end: bool) -> Str
     }
 }
 
-fn describe_fault(fault: Fault, span: Span) -> Diagnostic {
+pub(super) fn describe_fault(fault: Fault, span: Span) -> Diagnostic {
     let (message, label, hint) = match fault {
         Fault::Dedent => (
             "this line's indentation matches no enclosing block",

@@ -32,6 +32,8 @@ pub struct Session {
     pub(super) cache: LexerCache,
     /// The caller's own tokens, which stand for the text in hand in place of the lexer's.
     pub(super) given: Option<TokenString>,
+    /// The same in mode `all`, where they may form a lattice.
+    pub(super) given_lattice: Option<Lattice>,
     /// Those that are not in use.
     recognisers: [Option<Recogniser>; OWN + 1],
     /// The one that the lexer asks while tokens are only listed. The others may be in use then.
@@ -46,7 +48,7 @@ impl Session {
     pub fn new(pipeline: Arc<Pipeline>) -> Self {
         let cache = pipeline.lexer.cache();
         let (given, recognisers, adviser, last, batch) = Default::default();
-        Self { pipeline, cache, given, recognisers, adviser, last, batch }
+        Self { pipeline, cache, given, given_lattice: None, recognisers, adviser, last, batch }
     }
 
     /// What it runs.
@@ -62,7 +64,9 @@ impl Session {
     /// Lexes a whole text.
     pub fn tokens(&mut self, text: &str, budget: &Budget) -> Result<Tokens, LimitExceeded> {
         check_length(text)?;
-        if self.reads_lattice() {
+        if let Some(given) = &self.given_lattice {
+            return Ok(Tokens::Lattice(given.clone()));
+        } else if self.reads_lattice() {
             return self.pipeline.lexer.lattice(&mut self.cache, text, budget).map(Tokens::Lattice);
         }
         self.token_string(text, 0, budget).map(Tokens::String)
@@ -203,7 +207,7 @@ impl Session {
 
     /// Forgets the input in hand, and gives back the memory of its chart if that is large.
     pub(super) fn release(&mut self) {
-        (self.last, self.given) = (None, None);
+        (self.last, self.given, self.given_lattice) = (None, None, None);
         self.recognisers.iter_mut().flatten().for_each(Recogniser::release);
     }
 

@@ -21,6 +21,8 @@ pub struct Source {
     pub(super) lines_before: usize,
     /// How many decoded bytes do.
     pub(super) bytes_before: usize,
+    /// For a text that was made up from tokens: offsets in it, each with its offset in the file.
+    anchors: Vec<(u32, usize)>,
     // Both indexes are built on first use: most texts never need them.
     lines: OnceLock<LineIndex>,
     file_bytes: OnceLock<RunningTotals>,
@@ -55,15 +57,45 @@ impl Source {
     /// Where a byte offset in the decoded text lies in the file that it was decoded from.
     #[inline]
     pub fn file_offset(&self, offset: usize) -> usize {
-        if self.encoding == Encoding::UTF_8 {
+        if self.encoding == Encoding::UTF_8 && self.anchors.is_empty() {
             return self.bom_len + offset;
         }
-        self.bom_len + self.encoded_len_before(offset)
+        match self.anchors[..self.anchors.partition_point(|it| it.0 as usize <= offset)].last() {
+            Some(&(anchor, in_file)) => in_file + (offset - anchor as usize),
+            None => self.bom_len + self.encoded_len_before(offset),
+        }
+    }
+
+    /// The other way round, unless no character starts or ends at that offset in the file.
+    pub(crate) fn text_offset(&self, file_offset: usize) -> Option<usize> {
+        let (mut low, mut high) = (0, self.text.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            if self.file_offset(middle) < file_offset { low = middle + 1 } else { high = middle }
+        }
+        (self.text.is_char_boundary(low) && self.file_offset(low) == file_offset).then_some(low)
+    }
+
+    /// The text, with these offsets in it known to lie at those in its file.
+    pub(crate) fn anchored(self, mut anchors: Vec<(u32, usize)>) -> Self {
+        anchors.sort_by_key(|anchor| anchor.0);
+        anchors.dedup_by_key(|&mut (offset, in_file)| in_file.wrapping_sub(offset as usize));
+        Self { anchors, ..self }
     }
 
     pub(super) fn decoded(name: String, text: String, encoding: Encoding, bom_len: usize) -> Self {
-        let (lines, file_bytes) = Default::default();
-        Self { name, text, encoding, bom_len, lines_before: 0, bytes_before: 0, lines, file_bytes }
+        let (lines_before, bytes_before, anchors, lines, file_bytes) = Default::default();
+        Self {
+            name,
+            text,
+            encoding,
+            bom_len,
+            lines_before,
+            bytes_before,
+            anchors,
+            lines,
+            file_bytes,
+        }
     }
 
     /// The text as a part of its file, after so many lines and decoded bytes.

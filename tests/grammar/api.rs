@@ -134,3 +134,11 @@ fn a_comparison_takes_any_input() -> Result<(), Error> {
     assert!(comparisons.iter().all(Comparison::agrees));
     Ok(())
 }
+
+#[test]
+fn a_check_has_notes_on_the_abstract_tree() -> Result<(), Error> {
+    let check = Grammar::new("s -> 'a' ('+' | '-') 'a'")?.check(&CheckOptions::new())?;
+    let notes: Vec<Message> = check.ast_notes();
+    assert_eq!((notes.len(), check.lints().len()), (1, 0));
+    Ok(())
+}

@@ -19,6 +19,8 @@ use dlparse::{
     Source, Stats, TextReader, TreeFormat, TreeWriter, UnknownEncoding,
 };
 
+use dlparse::{OwnToken, OwnTokens, Token, TokenFormat, TokenList};
+
 const SUM: &str = "sum -> sum '+' NUM => add | NUM\nNUM = /[0-9]+/";
 
 /// Compiles only if each of the types has the traits.
@@ -283,4 +285,43 @@ fn the_wording_helpers_stay() {
     );
     assert_eq!(dlparse::wording::json_string("\u{1b}"), r#""\u001b""#);
     assert!(show_time(Duration::from_millis(12)).ends_with(" ms"));
+}
+
+#[test]
+fn tokens_go_out_and_come_in() -> Result<(), Error> {
+    have!([Send + Sync + Unpin + Debug + Clone]: OwnToken, OwnTokens, TokenList, Token);
+    have!([Send + Sync + Debug + Copy + Eq + Hash + Default]: TokenFormat);
+    let parser = Parser::new(SUM)?;
+    let list: TokenList = parser.inspect(" 1").tokens()?.skipped(false);
+    let Token { kinds, text, span, edge, .. } = list.iter().next().unwrap();
+    let seen: (&[Terminal], &str, Range<usize>, Option<Range<usize>>) = (kinds, text, span, edge);
+    assert_eq!((seen.0[0].name(), seen.1, seen.2, seen.3), ("NUM", "1", 1..2, None));
+    let _: Option<&SyntaxError> = list.error();
+    let mut lines = Vec::new();
+    let (): () = list.write(&mut lines, TokenFormat::JsonLines)?;
+    assert_eq!(TokenFormat::default(), TokenFormat::Table);
+
+    let own: OwnToken = OwnToken::new("NUM", String::from("1")).at(1_usize, 2_usize);
+    let lines = String::from_utf8(lines).unwrap();
+    let all: [OwnTokens; 2] =
+        [parser.own_tokens("own", [own])?, parser.read_tokens(&lines, None::<&Source>)?];
+    for tokens in &all {
+        let parse: Parse = tokens.inspect();
+        assert_eq!(parse.into_tree()?.root().span(), 1..2);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_tree_has_fields_comments_and_details() -> Result<(), Error> {
+    let parser = Parser::new("s -> x='a'\n%ignore '#'")?;
+    let tree: Tree = parser.keep_comments(parser.parse("a#")?)?;
+    let child: Option<Node> = tree.root().child("x");
+    let named: Vec<Node> = tree.root().children_named("x").collect();
+    let field: Option<&str> = child.and_then(Node::field);
+    let comments: Vec<bool> = tree.comments().map(Node::is_comment).collect();
+    assert_eq!((field, named.len(), comments), (Some("x"), 1, vec![true]));
+    let flat = TreeWriter::new(TreeFormat::JsonLines).details(true).to_text(&tree);
+    assert_eq!(flat.lines().count(), 3);
+    Ok(())
 }

@@ -14,7 +14,7 @@ fn the_readme_is_true() {
 
 #[test]
 fn the_pages_on_parsing_are_true() {
-    replay(include_str!("../../docs/commands.md"), &[("--lines", 1)]);
+    replay(include_str!("../../docs/commands.md"), &[("--lines", 1), ("let.jsonl |", 1)]);
     replay(include_str!("../../docs/errors.md"), &[("(4 + ", 1), ("--recover", 1)]);
 }
 

@@ -15,7 +15,8 @@ use crate::source::{Diagnostic, Input, MAX_TEXT_BYTES, SizeLimit, Source, Span, 
 use crate::tree::Tree;
 
 /// As many as the longest text has characters, so that positions fit their type.
-const MAX_GIVEN_TOKENS: SizeLimit = SizeLimit { what: "tokens in one input", most: MAX_TEXT_BYTES };
+pub(super) const MAX_GIVEN_TOKENS: SizeLimit =
+    SizeLimit { what: "tokens in one input", most: MAX_TEXT_BYTES };
 
 /// A compiled grammar. Make it once, and parse with it from any number of threads.
 ///
@@ -34,7 +35,7 @@ const MAX_GIVEN_TOKENS: SizeLimit = SizeLimit { what: "tokens in one input", mos
 pub struct Parser {
     pub(crate) pipeline: Arc<Pipeline>,
     grammar: Grammar,
-    sessions: Pool,
+    pub(super) sessions: Pool,
     /// The same without `%prefer shift`, once that has been needed.
     pub(super) unsettled: OnceLock<Box<Parser>>,
 }

@@ -13,6 +13,7 @@ mod query;
 mod rules;
 mod run;
 mod table;
+mod tokens;
 mod trace;
 
 use crate::shell::{Outcome, Output};
@@ -23,6 +24,8 @@ use crate::shell::{Outcome, Output};
 pub enum Command {
     /// Print the Datalog program that a grammar becomes
     Rules(rules::Args),
+    /// Print the tokens of an input
+    Tokens(tokens::Args),
     /// Evaluate any stratified Datalog program, and print the answers to its queries
     Run(run::Args),
     /// Print an LL(1) or LR table, with its conflicts
@@ -53,6 +56,7 @@ impl Command {
     pub fn run(self, out: &mut Output) -> Outcome {
         match self {
             Self::Rules(args) => rules::run(args, out),
+            Self::Tokens(args) => tokens::run(args, out),
             Self::Query(args) => query::run(args, out),
             Self::Run(args) => run::run(args, out),
             Self::Table(args) => table::run(args, out),

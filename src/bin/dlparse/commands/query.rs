@@ -41,6 +41,9 @@ pub struct Args {
     /// Query the abstract tree: nodes named by their `=> label`, no punctuation or wrappers
     #[arg(long)]
     ast: bool,
+    /// Keep the comments in the tree, as leaves
+    #[arg(long)]
+    comments: bool,
     /// In place of the answers, all facts, the tree's included
     #[arg(long)]
     facts: bool,
@@ -101,6 +104,7 @@ impl PerInput for Querying<'_> {
             sink.show(&ambiguity.message.note("the first tree is queried"));
         }
         let tree = parse.into_tree()?;
+        let tree = if self.args.comments { self.parser.keep_comments(tree)? } else { tree };
         let root = if self.args.ast { tree.ast() } else { tree.root() };
         if self.args.facts {
             let facts = self.query.facts(root, input, self.limits)?;

@@ -34,6 +34,12 @@ pub struct Args {
     pub grammar: GrammarArgs,
     #[command(flatten)]
     pub inputs: InputsArgs,
+    /// Each input is another lexer's tokens, as JSON Lines; `dlparse tokens --format jsonl` shows how
+    #[arg(long, conflicts_with_all = ["lines", "compare", "html"])]
+    pub own_tokens: bool,
+    /// With --own-tokens, the text that they were cut from
+    #[arg(long, value_name = "FILE", requires = "own_tokens")]
+    pub original: Option<PathBuf>,
     /// Only recognise; print nothing on standard output
     #[arg(short, long, group = "view")]
     pub quiet: bool,
@@ -52,6 +58,9 @@ pub struct Args {
     /// Name nodes by their `=> label`, and drop punctuation and wrappers
     #[arg(long, help_heading = TREES)]
     pub ast: bool,
+    /// Keep the comments, as leaves
+    #[arg(long, conflicts_with_all = ["forest", "count"], help_heading = TREES)]
+    pub comments: bool,
     /// In JSON, add each node's label, line and column
     #[arg(long, help_heading = TREES)]
     pub details: bool,
@@ -111,6 +120,11 @@ impl Args {
         }
         if self.compare.is_some() && !matches!(self.format, TreeFormat::Tree | TreeFormat::Json) {
             return Err(Failure::new("--compare prints a table, or with --format json an object"));
+        }
+        if self.original.is_some() && self.inputs.are_many() {
+            let failure =
+                Failure::new("--original is the text of one input, and there are several");
+            return Err(failure.hint("run dlparse once for each"));
         }
         if self.details && !matches!(self.format, TreeFormat::Json | TreeFormat::JsonLines) {
             return Err(Failure::new("--details adds to JSON").hint("add --format json"));

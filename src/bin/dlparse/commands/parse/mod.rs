@@ -16,7 +16,7 @@ use dlparse::{Parser, Strategy};
 pub use args::Args;
 use parsing::Parsing;
 
-use crate::shell::{Failure, Outcome, Output, Progress, backstop, run_on_each};
+use crate::shell::{Failure, Outcome, Output, Progress, backstop, read_file, run_on_each};
 
 pub fn run(args: Args, out: &mut Output) -> Outcome {
     let options = args.options()?.limits(args.limits.enforce());
@@ -39,6 +39,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
             .transpose()
             .map_err(|it| lists(it.into()))?,
         question: args.why.as_deref().map(|fact| parser.question(fact)).transpose()?,
+        original: args.original.as_deref().map(|path| read_file(path, None)).transpose()?,
         is_one_of_many: args.inputs.are_many(),
     };
     if args.stats {

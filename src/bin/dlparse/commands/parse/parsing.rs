@@ -1,6 +1,6 @@
 //! What is done with one input.
 
-use dlparse::{Input, Parse, Parser, Question, Strategy, TreeFormat};
+use dlparse::{Input, Parse, Parser, Question, Source, Strategy, TreeFormat};
 
 use super::Args;
 use super::stats::Report;
@@ -18,6 +18,8 @@ pub struct Parsing<'a> {
     pub relation: Option<&'a str>,
     /// The fact after `--why`.
     pub question: Option<Question>,
+    /// The text after `--original`.
+    pub original: Option<Source>,
     pub is_one_of_many: bool,
 }
 
@@ -25,6 +27,9 @@ impl PerInput for Parsing<'_> {
     fn run(&self, input: Input, sink: &mut Sink) -> Outcome {
         let outcome = self.write_page(input).and_then(|()| match self.args.compare {
             Some(_) => self.compare(input, sink),
+            None if self.args.own_tokens => {
+                self.parse(self.parser.read_tokens(input, self.original.as_ref())?.inspect(), sink)
+            }
             None => self.parse(self.parser.inspect(input), sink),
         });
         let is_naive = self.args.strategy() == Strategy::Naive;
@@ -33,7 +38,8 @@ impl PerInput for Parsing<'_> {
 
     /// Whatever goes wrong here, reading the file whole will find it again and explain it.
     fn accepts_unread(&self, file: &Operand) -> bool {
-        let stream = self.args.wants_only_verdict().then(|| file.stream()).flatten();
+        let may_stream = self.args.wants_only_verdict() && !self.args.own_tokens;
+        let stream = may_stream.then(|| file.stream()).flatten();
         stream.is_some_and(|stream| self.parser.recognise_stream(stream).unwrap_or(false))
     }
 

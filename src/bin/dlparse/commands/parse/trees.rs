@@ -69,7 +69,8 @@ impl Parsing<'_> {
     ) -> Result<(), Failure> {
         let writer = TreeWriter::new(self.args.format).ast(self.args.ast).offsets_in(input);
         let writer = writer.details(self.args.details);
-        Ok(writer.write(sink, tree)?)
+        let commented = self.args.comments.then(|| self.parser.keep_comments(tree.clone()));
+        Ok(writer.write(sink, commented.transpose()?.as_ref().unwrap_or(tree))?)
     }
 
     fn write_all(&self, parse: &mut Parse, most: usize, sink: &mut Sink) -> Result<(), Failure> {
