@@ -182,7 +182,9 @@ fn a_bad_line_is_refused_with_its_number_and_cause() {
     }
     let error = parser.read_tokens(first, Some(&Source::new("text", "13"))).unwrap_err();
     assert!(error.to_string().contains("the text at 1:1 is '13', not '12'"), "{error}");
-    assert_eq!(parser.read_tokens(&"x\n".repeat(1000), None).unwrap_err().messages().len(), 11);
+    assert_eq!(parser.read_tokens(&"{}\n".repeat(1000), None).unwrap_err().messages().len(), 11);
+    let array = parser.read_tokens("[\n{},\n{}\n]", None).unwrap_err();
+    assert!(array.messages().len() == 1 && array.to_string().contains("array"), "{array}");
     let far = parser.read_tokens(r#"{"text":"+","line":4000000000}"#, None);
     assert!(matches!(far, Err(Error::Limit(_))));
 }
@@ -216,5 +218,5 @@ fn the_command_line_reads_what_it_prints() {
     files
         .run(&["g.txt", "--own-tokens", "in"])
         .exits(2)
-        .says("in:1:3: error: this line is not JSON");
+        .says("in:1:1: error: this is no list of tokens");
 }

@@ -6,8 +6,8 @@ use hashbrown::{HashMap, HashSet};
 use crate::grammar::{Grammar, NamingRow, NonterminalId, Production, Role, Symbol};
 use crate::source::{Diagnostic, Severity};
 
-/// A note for each choice that has two such alternatives.
-pub(super) fn find_lost_operators(grammar: &Grammar) -> Vec<Diagnostic> {
+/// A note for each choice that has two such alternatives. `text` is the grammar's.
+pub(super) fn find_lost_operators(grammar: &Grammar, text: &str) -> Vec<Diagnostic> {
     let (alternatives, mut notes) = (grammar.alternatives(), Vec::new());
     let rules = grammar.nonterminals.indices();
     let rules = rules.filter(|&id| grammar.nonterminals[id].role == Role::Node);
@@ -39,7 +39,7 @@ pub(super) fn find_lost_operators(grammar: &Grammar) -> Vec<Diagnostic> {
             }
             let first: &Production =
                 by_outline.entry((&production.label, outline)).or_insert(production);
-            clash = clash.or_else(|| note(grammar, first, production));
+            clash = clash.or_else(|| note(grammar, text, first, production));
         }
         notes.extend(clash);
     }
@@ -58,7 +58,12 @@ struct Choice {
 }
 
 /// None if the two productions have the same symbols.
-fn note(grammar: &Grammar, first: &Production, second: &Production) -> Option<Diagnostic> {
+fn note(
+    grammar: &Grammar,
+    text: &str,
+    first: &Production,
+    second: &Production,
+) -> Option<Diagnostic> {
     let (one, other) = first.rhs.iter().zip(&second.rhs).find(|(one, other)| one != other)?;
     let [one, other] = [one, other].map(|&symbol| grammar.quote_symbol(symbol));
     let message = format!("the abstract tree drops {one} and {other}, and shows these alike");
@@ -69,5 +74,8 @@ fn note(grammar: &Grammar, first: &Production, second: &Production) -> Option<Di
         note = note.at(second.span);
         format!("name each, as in op={one}, or give each alternative its own `=> label`")
     };
+    let is_textbook = text.get(first.span.range()).is_some_and(|it| !it.contains(['\'', '"']));
+    note.notes
+        .extend(is_textbook.then(|| "names and labels need quotes around all terminals".into()));
     Some(note.hint(advice))
 }

@@ -87,7 +87,8 @@ impl Check {
         if self.grammar.format() != crate::grammar::Format::Native {
             return Vec::new();
         }
-        let notes = lost_operators::find_lost_operators(&self.grammar.model);
+        let notes =
+            lost_operators::find_lost_operators(&self.grammar.model, self.grammar.source.text());
         notes.into_iter().map(|note| note.locate(&self.grammar.source)).collect()
     }
 

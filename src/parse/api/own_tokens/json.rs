@@ -22,6 +22,17 @@ const KEYS: [(&str, &[&str]); 10] = [
     ("to", &[]),
 ];
 
+/// Refuses a file of another kind by its first line, which spares an error for each of the rest.
+pub(super) fn check_start(text: &str, line: Span) -> Result<(), Diagnostic> {
+    let message = match text[line.range()].trim() {
+        "{" => "this object is spread over several lines",
+        written if written.starts_with('{') => return Ok(()),
+        written if written.starts_with('[') => "this is a JSON array, and not JSON Lines",
+        _ => "this is no list of tokens in JSON Lines",
+    };
+    Err(Diagnostic::error(message).at(line).hint(EXAMPLE))
+}
+
 /// The token on a line of `text`, and the file that it says it is from.
 pub(super) fn read(
     text: &str,

@@ -225,7 +225,11 @@ impl<'p, 's> Intake<'p, 's> {
             Span { start: line.end - rest.len() as u32, ..line }
         };
         let lines = (1..).zip(line_spans(text).map(unmarked));
-        for (number, line) in lines.filter(|(_, line)| !text[line.range()].trim().is_empty()) {
+        let lines = lines.filter(|(_, line)| !text[line.range()].trim().is_empty());
+        if let Some((_, first)) = lines.clone().next() {
+            json::check_start(text, first)?;
+        }
+        for (number, line) in lines {
             match json::read(text, line) {
                 Ok((token, file)) => {
                     name = name.or(file);
@@ -269,7 +273,8 @@ impl<'p, 's> Intake<'p, 's> {
 
     fn report(&mut self, error: Diagnostic) -> Result<(), Problem> {
         if self.errors.len() == MAX_ERRORS {
-            self.errors.push(Diagnostic::error(format!("only the first {MAX_ERRORS} are shown")));
+            self.errors
+                .push(Diagnostic::error(format!("only the first {MAX_ERRORS} errors are shown")));
             return Err(Problem::Invalid(std::mem::take(&mut self.errors)));
         }
         self.errors.push(error);
