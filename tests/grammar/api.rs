@@ -68,6 +68,7 @@ fn a_check_outlives_its_grammar() -> Result<(), Error> {
         (search.proof(), search.clear_below(), search.sampled(), search.left_out());
     assert_eq!((seen.0, seen.1, seen.2, seen.3.len()), (None, 5, 0, 0));
     let _ = [Unambiguity::NoConflict, Unambiguity::ConflictsSettled, Unambiguity::AllSearched];
+    let _ = Unambiguity::ShiftPreferred;
 
     let example: &AmbiguousSentence = search.example().unwrap();
     let (text, tokens, trees, cause): (&str, usize, &[Tree<'static>], &Message) =

@@ -212,6 +212,7 @@ fn a_parse_answers_every_question() -> Result<(), Error> {
 
     let Ambiguity { span, message, .. } = parse.ambiguity()?.unwrap();
     assert_eq!((span, message.severity()), (0_usize..5, Severity::Warning));
+    let _: Option<Ambiguity> = parse.ambiguity_without_preference()?;
     let has_more: bool = parse.for_each_tree(1_usize, |_: Tree<'static>| Ok::<(), Error>(()))?;
     let mut forest = Vec::new();
     let (): () = parse.write_forest(&mut forest, ForestFormat::Dot)?;

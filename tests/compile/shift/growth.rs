@@ -1,12 +1,13 @@
 //! Counted work, which is linear where the open conflicts would make it cubic.
 
-use dlparse::Grammar;
+use dlparse::internal::grammar::analysis::Shortest;
+use dlparse::internal::grammar::{Grammar, Symbol};
 use dlparse::internal::parse::Settings;
-use dlparse::tools::SentenceOptions;
+use fastrand::Rng;
 
 use super::support::{evaluate, session};
 use super::{rounds, with_conflicts};
-use crate::grammar;
+use crate::{grammar, naive};
 
 /// The steps of the engine, and those of the forest in building the tree.
 fn steps(text: &str, input: &str) -> [u64; 2] {
@@ -22,8 +23,12 @@ fn steps(text: &str, input: &str) -> [u64; 2] {
 #[track_caller]
 fn assert_linear(rules: &str, input: impl Fn(usize) -> String) {
     let text = format!("{rules}\n%prefer shift");
-    let [small, large] = [300, 3000].map(|size| steps(&text, &input(size)));
-    assert!((0..2).all(|it| large[it] <= small[it] * 11), "{small:?} steps, then {large:?}");
+    let [small, large] = [100, 1000].map(|size| steps(&text, &input(size)));
+    assert!(
+        (0..2).all(|it| large[it] <= small[it] * 11),
+        "{small:?} steps, then {large:?}\n{text}\n{}",
+        input(3)
+    );
 }
 
 #[test]
@@ -39,23 +44,41 @@ fn ten_times_the_input_is_ten_times_the_work() {
 }
 
 #[test]
-fn the_work_for_a_token_does_not_grow_under_random_grammars() {
+fn so_it_is_under_random_grammars() {
     let mut compared = 0;
-    for seed in 0..rounds(150) {
-        let text = with_conflicts(&mut fastrand::Rng::with_seed(seed)).text() + "%prefer shift";
-        let grammar = Grammar::new(&text).unwrap();
-        let sentence = |tokens| {
-            let drawn = grammar.sentences(&SentenceOptions::new().max_tokens(tokens)).unwrap();
-            drawn.take(4).map(Result::unwrap).max_by_key(String::len).unwrap_or_default()
-        };
-        let [short, long] = [60, 600].map(sentence);
-        if !short.is_empty() && long.len() > 6 * short.len() {
-            let [before, after] = [short, long]
-                .map(|input| steps(&text, &input).iter().sum::<u64>() as f64 / input.len() as f64);
-            // The two sentences differ in shape, so the bound is loose. Quadratic would be 6 or more.
-            assert!(after <= 3.0 * before, "{before} steps a byte, then {after}\n{text}");
+    for seed in 0..rounds(100) {
+        let rng = &mut Rng::with_seed(seed);
+        let rules = with_conflicts(rng).text();
+        let settled = naive(&grammar(&format!("{rules}%prefer shift"))).layout.grammar;
+        for [u, v, x, y, z] in (0..2).filter_map(|_| pumpable(&settled, rng)) {
+            assert_linear(&rules, |n| format!("{u}{}{x}{}{z}", v.repeat(n), y.repeat(n)));
             compared += 1;
         }
     }
-    assert!(compared > 30, "only {compared} grammars have long sentences");
+    assert!(compared > 30, "only {compared} families of sentences");
+}
+
+/// Texts such that `u v…v x y…y z` is a sentence for any number of `v` and as many `y`. They lie
+/// beside a random path down from the start symbol, between two visits to one nonterminal.
+fn pumpable(grammar: &Grammar, rng: &mut Rng) -> Option<[String; 5]> {
+    let (shortest, alternatives) = (Shortest::of(grammar), grammar.alternatives());
+    let text = |symbols: &[Symbol]| {
+        let mut terminals = Vec::new();
+        shortest.push_text(grammar, symbols, &mut terminals);
+        String::from_iter(terminals.iter().map(|&it| &*grammar.terminals[it].name))
+    };
+    let (mut path, mut last) = (Vec::new(), grammar.start);
+    for _ in 0..rng.usize(2..9) {
+        let sides = alternatives[last].iter().map(|&id| &grammar.productions[id].rhs);
+        let places = sides.flat_map(|rhs| {
+            (0..rhs.len()).filter_map(move |at| Some((rhs, at, rhs[at].nonterminal()?)))
+        });
+        let Some((rhs, at, child)) = rng.choice(Vec::from_iter(places)) else { break };
+        path.push((last, text(&rhs[..at]), text(&rhs[at + 1..])));
+        last = child;
+    }
+    let (outer, cycle) = path.split_at(path.iter().position(|step| step.0 == last)?);
+    let [u, v] = [outer, cycle].map(|steps| String::from_iter(steps.iter().map(|it| &*it.1)));
+    let [z, y] = [outer, cycle].map(|steps| String::from_iter(steps.iter().rev().map(|it| &*it.2)));
+    Some([u, v, text(&[Symbol::Nonterminal(last)]), y, z])
 }
