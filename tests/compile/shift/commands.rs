@@ -30,6 +30,12 @@ fn shift_wins() {
 }
 
 #[test]
+#[cfg(unix)]
+fn the_manual_shows_what_is_printed() {
+    crate::common::replay(include_str!("../../../docs/precedence.md"), &[("option.txt -e", 1)]);
+}
+
+#[test]
 fn precedence_comes_first_unless_it_is_ignored() {
     let left = format!("%left '-'\n{MINUS}");
     assert!(parse(&left, "N - N - N", &[]).ok().starts_with("(e (e (e"));
