@@ -18,7 +18,13 @@ impl Parsing<'_> {
             return Ok(true);
         };
         let error = ambiguity.message.with_severity(Severity::Error);
-        sink.show(&error.note("--strict rejects it; without that, --all lists the trees"));
+        let note = match self.parser.grammar().preference() {
+            Some(dlparse::Preference::Shift) => {
+                "--strict rejects it, though `%prefer shift` leaves one tree"
+            }
+            _ => "--strict rejects it; without that, --all lists the trees",
+        };
+        sink.show(&error.note(note));
         Ok(false)
     }
 
