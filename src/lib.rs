@@ -84,6 +84,7 @@ pub mod wording {
 #[doc = include_str!("../docs/library.md")]
 #[doc = include_str!("../docs/datalog.md")]
 #[doc = include_str!("../docs/graphs.md")]
+#[doc = include_str!("../docs/weights.md")]
 #[doc = include_str!("../docs/grammar-tools.md")]
 struct Manual;
 

@@ -101,7 +101,7 @@ impl<'a> Assembly<'a> {
         if self.folds_line_ends { pattern::fold_line_ends(&hir) } else { hir }
     }
 
-    fn next_pattern(&self) -> PatternID {
+    pub(super) fn next_pattern(&self) -> PatternID {
         PatternID::must(self.starts.len())
     }
 

@@ -1,4 +1,5 @@
-//! The DFA of one mode: a pattern for each terminal, then the `%ignore` patterns, then white space.
+//! The DFA of one mode: a pattern for each terminal, then the `%ignore` patterns, white space,
+//! and last the unknown word.
 
 use regex_automata::hybrid::dfa::DFA;
 use regex_automata::nfa::thompson::pikevm::PikeVM;
@@ -9,7 +10,7 @@ use super::pattern::{self, too_large};
 use super::signals::Signals;
 use super::ties::Ties;
 use crate::grammar::{Grammar, LexerMode, ModeId, Pattern, Terminal, TerminalId};
-use crate::source::Problem;
+use crate::source::{Problem, Span};
 
 /// The bytes of DFA states that a cache holds before it starts afresh. It may hold as many again
 /// for each MiB of NFA, since a grammar of 30,000 words kept clearing a cache of fixed size.
@@ -30,6 +31,10 @@ pub(super) struct TokenAutomaton {
     pub(super) splits_words: bool,
     pub(super) blanks: Blanks,
     pub(super) ties: Ties,
+    /// What a word that nothing else matches is read as.
+    pub(super) unknown: Option<TerminalId>,
+    /// The pattern of such a word, unless white space alone tells where words end.
+    pub(super) any_word: Option<PatternID>,
     ignore_count: usize,
 }
 
@@ -70,7 +75,18 @@ impl TokenAutomaton {
         if is_main && grammar.lexing.skip_white_space && !is_chars && mode != LexerMode::Words {
             assembly.add_plain(&pattern::white_space())?;
         }
-        Ok(Self { ignore_count: ignore.len(), ..Self::assembled(assembly, within, bytes)? })
+        let unknown = grammar.lexing.unknown.filter(|_| is_main && !is_chars);
+        let mut any_word = None;
+        if unknown.is_some() && mode != LexerMode::Words {
+            any_word = Some(assembly.next_pattern());
+            assembly.add_pattern(&Pattern::Regex(r"\w+".into()), Span::default())?;
+        }
+        Ok(Self {
+            ignore_count: ignore.len(),
+            unknown,
+            any_word,
+            ..Self::assembled(assembly, within, bytes)?
+        })
     }
 
     /// The automaton of the patterns that have been added.
@@ -93,6 +109,8 @@ impl TokenAutomaton {
             splits_words: grammar.lexing.mode == LexerMode::Words,
             blanks: Blanks::new(grammar, assembly.folds_line_ends),
             ties: Ties::new(grammar, within),
+            unknown: None,
+            any_word: None,
             ignore_count: 0,
         })
     }
@@ -101,6 +119,7 @@ impl TokenAutomaton {
     pub(super) fn terminal(&self, pattern: PatternID) -> Option<TerminalId> {
         (pattern.as_usize() < self.ties.terminal_count())
             .then(|| TerminalId::new(pattern.as_usize()))
+            .or_else(|| self.unknown.filter(|_| self.any_word == Some(pattern)))
     }
 
     /// Whether the pattern is the one for white space that nothing else matches.

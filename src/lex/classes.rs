@@ -40,6 +40,11 @@ impl TokenClasses {
         automaton: &TokenAutomaton,
         patterns: impl Iterator<Item = PatternID>,
     ) -> Option<TokenClass> {
+        let mut patterns = patterns.peekable();
+        // The unknown word loses every tie.
+        let word = patterns.next_if(|&pattern| Some(pattern) == automaton.any_word);
+        let word = word.filter(|_| patterns.peek().is_none());
+        let patterns = patterns.filter(|&pattern| Some(pattern) != automaton.any_word).chain(word);
         let mut tied: Tied = patterns.filter_map(|pattern| automaton.terminal(pattern)).collect();
         automaton.ties.keep_best(&mut tied);
         self.of_winners(automaton, tied)

@@ -158,7 +158,9 @@ impl Walker {
             let end = self.prefix_end(automaton, pattern, text, start);
             (pattern, self.matchers.prefix_end(signals, pattern, (text, start), end))
         };
-        let ends: Vec<_> = (0..signals.first).map(PatternID::must).map(end_of).collect();
+        let patterns = (0..signals.first).map(PatternID::must);
+        let ends: Vec<_> =
+            patterns.filter(|&it| Some(it) != automaton.any_word).map(end_of).collect();
         let end = ends.iter().map(|it| it.1).max().filter(|&end| end > start)?;
         let furthest = ends.iter().filter(|it| it.1 == end).map(|it| automaton.terminal(it.0));
         Some(PartialMatch {
@@ -290,6 +292,10 @@ impl Walker {
         if !automaton.signals.is_empty() {
             self.matchers.resolve(&automaton.signals, &mut self.walk, (text, start), uses_notes);
             self.work += std::mem::take(&mut self.matchers.effort.work);
+        }
+        if let Some(word) = automaton.any_word {
+            let known = self.walk.matches.iter().filter(|it| it.0 != word).map(|it| it.1).max();
+            self.walk.matches.retain(|it| it.0 != word || Some(it.1) > known);
         }
         &self.walk
     }

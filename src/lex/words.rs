@@ -2,7 +2,7 @@
 //!
 //! A white-space character that is itself a literal, like yacc's `'\n'`, is a word of its own.
 //! An `%ignore` pattern is tried where a word starts. It wins if it matches more than the word, as
-//! a comment does, or if the word is no terminal.
+//! a comment does, or if the word is no terminal. Any other such word is the `%unknown` token.
 
 use super::automaton::TokenAutomaton;
 use super::{Chunk, LexerCache, Stop, TokenBatch};
@@ -50,7 +50,11 @@ pub(super) fn step(
             end
         }
         (_, Some(ignored_end)) => ignored_end,
-        _ => return Some(Stop::NoMatch),
+        _ => {
+            let Some(unknown) = automaton.unknown else { return Some(Stop::NoMatch) };
+            batch.push(cache.classes.of_terminal(unknown), start, end);
+            end
+        }
     };
     None
 }

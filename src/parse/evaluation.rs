@@ -7,7 +7,7 @@ use super::tokens::{Tokens, spans_along};
 use crate::datalog::RelationId;
 use crate::engine::AnyChart;
 use crate::engine::chain::Position;
-use crate::forest::{Derivation, Forest, InputEdges, Recipes};
+use crate::forest::{Derivation, Forest, GainingCycle, InputEdges, Recipes};
 use crate::lex::LexerCache;
 use crate::source::{Budget, LimitExceeded, Span};
 use crate::tree::Tree;
@@ -160,6 +160,26 @@ impl<'s> Evaluation<'s> {
             visit(tree_over(&tokens, cache, derivation?, text))?;
         }
         Ok(trees.next().transpose()?.is_some())
+    }
+
+    /// Visits the `most` most probable trees, each with the logarithm of its probability.
+    pub fn for_each_likeliest<'t, E: From<LimitExceeded>>(
+        &mut self,
+        text: &'t str,
+        most: usize,
+        mut visit: impl FnMut(Tree<'t>, f64) -> Result<(), E>,
+    ) -> Result<Result<(), GainingCycle>, E> {
+        let (tokens, cache) = (self.outcome.tokens.clone(), self.cache);
+        let mut forest = self.forest();
+        let trees = match forest.likeliest()? {
+            Ok(trees) => trees,
+            Err(cycle) => return Ok(Err(cycle)),
+        };
+        for found in trees.take(most) {
+            let (derivation, log_probability) = found?;
+            visit(tree_over(&tokens, cache, derivation, text), log_probability)?;
+        }
+        Ok(Ok(()))
     }
 
     /// As [`Evaluation::tree`], without copying the tokens. The evaluation is spent.

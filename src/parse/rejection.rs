@@ -116,6 +116,13 @@ impl Session {
             let near = nearest_name(word, literals.map(|literal| literal.name.as_str()));
             diagnostic.hints.extend(near.map(|near| format!("did you mean {}?", quote(near))));
         }
+        if matches!(found, Found::Stray(_))
+            && grammar.lexing.mode == LexerMode::Words
+            && grammar.is_weighted()
+        {
+            diagnostic.setting = Some(Setting::Unknown);
+            diagnostic.hints.push("one of the grammar's tokens can stand for unknown words".into());
+        }
         if may_end && matches!(&text[span.start as usize..], "\n" | "\r\n" | "\r") {
             let hint =
                 "the grammar has no place for the last line end: remove it, or parse by lines";

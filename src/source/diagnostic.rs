@@ -61,6 +61,10 @@ pub enum Setting {
     Header,
     /// Which tree is preferred.
     Preference,
+    /// Whether weights choose the tree.
+    Best,
+    /// The token that words outside the lexicon are read as.
+    Unknown,
 }
 
 /// A stretch of the source line to underline.

@@ -69,6 +69,11 @@ impl<E> TreePrinter<'_, E> {
     #[inline]
     fn node_members(&mut self, node: Node<'_>, Places { input, details }: &Places) {
         push_json_string(&mut self.text, node.name());
+        if let Some(number) = self.log_probability.take() {
+            // JSON has no infinity.
+            let number = if number.is_finite() { number.to_string() } else { "null".into() };
+            self.text.extend([",\"log_probability\":", &number]);
+        }
         if let Some(field) = node.field() {
             self.string(",\"field\":", field);
         }

@@ -54,12 +54,13 @@ pub struct TreeWriter<'t> {
     is_ast: bool,
     has_details: bool,
     input: Option<Input<'t>>,
+    log_probability: Option<f64>,
 }
 
 impl<'t> TreeWriter<'t> {
     /// A writer of the concrete tree, with offsets into the parsed text.
     pub fn new(format: TreeFormat) -> Self {
-        Self { format, is_ast: false, has_details: false, input: None }
+        Self { format, is_ast: false, has_details: false, input: None, log_probability: None }
     }
 
     /// Whether to write the [abstract tree](Tree::ast).
@@ -79,6 +80,22 @@ impl<'t> TreeWriter<'t> {
     /// ```
     pub fn details(self, has_details: bool) -> Self {
         Self { has_details, ..self }
+    }
+
+    /// Writes this number with the tree, as [`Parse::for_each_best`](crate::Parse::for_each_best)
+    /// gives it. In JSON it is the root's `log_probability`, and in DOT the graph's label. In the
+    /// other formats it follows the root's line, after a tab.
+    ///
+    /// ```
+    /// use dlparse::{Parser, TreeFormat, TreeWriter};
+    ///
+    /// let tree = Parser::new("S -> a")?.parse("a")?;
+    /// let writer = TreeWriter::new(TreeFormat::Sexp).log_probability(-1.5);
+    /// assert_eq!(writer.to_text(&tree), "(S \"a\")\t-1.5\n");
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    pub fn log_probability(self, log_probability: f64) -> Self {
+        Self { log_probability: Some(log_probability), ..self }
     }
 
     /// Makes offsets count bytes of the file that this input, which was parsed, came from. They
@@ -112,7 +129,8 @@ impl<'t> TreeWriter<'t> {
         flush: &mut dyn FnMut(&str) -> Result<(), E>,
     ) -> Result<(), E> {
         let root = if self.is_ast { tree.ast() } else { tree.root() };
-        let mut printer = TreePrinter { text: String::new(), flush };
+        let mut printer =
+            TreePrinter { text: String::new(), flush, log_probability: self.log_probability };
         let input = self.input.unwrap_or((*tree.text).into());
         let places =
             |has_details: bool| Places { input, details: has_details.then(|| input.locator()) };
@@ -124,6 +142,7 @@ impl<'t> TreeWriter<'t> {
             TreeFormat::Dot => printer.dot(root)?,
             TreeFormat::Summary => printer.text = summary(tree, root, self.is_ast),
         }
+        printer.end_with_probability();
         printer.text.push('\n');
         printer.flush()
     }
@@ -131,8 +150,11 @@ impl<'t> TreeWriter<'t> {
 
 impl fmt::Display for Node<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut printer =
-            TreePrinter { text: String::new(), flush: &mut |text| out.write_str(text) };
+        let mut printer = TreePrinter {
+            text: String::new(),
+            flush: &mut |text| out.write_str(text),
+            log_probability: None,
+        };
         printer.sexp(*self)?;
         printer.flush()
     }
@@ -147,6 +169,8 @@ impl fmt::Display for Tree<'_> {
 pub(super) struct TreePrinter<'a, E> {
     pub text: String,
     flush: &'a mut dyn FnMut(&str) -> Result<(), E>,
+    /// Taken when it is written.
+    pub log_probability: Option<f64>,
 }
 
 impl<E> TreePrinter<'_, E> {
@@ -166,6 +190,7 @@ impl<E> TreePrinter<'_, E> {
                 self.text.push_str(": ");
             }
             push_caption(&mut self.text, node, text);
+            self.end_with_probability();
             self.flush_if_full()?;
         }
         Ok(())
@@ -196,6 +221,9 @@ impl<E> TreePrinter<'_, E> {
 
     fn dot(&mut self, root: Node<'_>) -> Result<(), E> {
         self.text.push_str("digraph tree {\n  ordering=out;\n  edge [arrowhead=none];\n");
+        if let Some(number) = self.log_probability.take() {
+            self.text += &format!("  label=\"log probability {number}\";\n");
+        }
         let (mut ancestors, mut caption) = (Vec::new(), String::new());
         for (id, (depth, node, text)) in outline(root).enumerate() {
             self.number("  n", id);
@@ -223,6 +251,12 @@ impl<E> TreePrinter<'_, E> {
         }
         self.text.push('}');
         Ok(())
+    }
+
+    fn end_with_probability(&mut self) {
+        if let Some(number) = self.log_probability.take() {
+            self.text += &format!("\t{number}");
+        }
     }
 
     pub(super) fn number(&mut self, before: &str, number: usize) {

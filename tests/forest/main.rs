@@ -11,3 +11,5 @@ mod random;
 mod strings;
 mod support;
 mod views;
+mod weights;
+mod weights_command;

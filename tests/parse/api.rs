@@ -326,3 +326,20 @@ fn a_tree_has_fields_comments_and_details() -> Result<(), Error> {
     assert_eq!(flat.lines().count(), 3);
     Ok(())
 }
+
+#[test]
+fn weights_stay() -> Result<(), Error> {
+    let options: Options = Options::new().unknown("UNK");
+    let parser = Parser::with_options("S -> 'a' [0.5] | 'UNK' [1]", &options)?;
+    let is_weighted: bool = parser.grammar().is_weighted();
+    let (mut parse, mut written) = (parser.inspect("b"), String::new());
+    let (): () = parse.for_each_best(2_usize, |tree: Tree<'_>, log_probability: f64| {
+        written +=
+            &TreeWriter::new(TreeFormat::Sexp).log_probability(log_probability).to_text(&tree);
+        Ok::<(), Error>(())
+    })?;
+    let inside: f64 = parse.inside()?;
+    assert_eq!((is_weighted, &*written, inside), (true, "(S \"b\")\t0\n", 0.0));
+    assert_ne!(Setting::Best, Setting::Unknown);
+    Ok(())
+}

@@ -297,6 +297,9 @@ impl Builder {
         }
         self.lexing.mode = options.lexer.unwrap_or(self.lexing.mode);
         super::declarer::apply(&mut self);
+        if let Some(name) = &options.unknown {
+            super::unknown::choose(&mut self, name);
+        }
         self.prefer = options.prefer.or(self.prefer);
         if self.is_glr && self.prefer == Some(Preference::Shift) {
             self.prefer = Some(Preference::Longest);

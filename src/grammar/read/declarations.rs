@@ -46,6 +46,7 @@ pub(super) enum Verb {
     Newline(Mention),
     Indent,
     Brackets,
+    Unknown,
 }
 
 /// A step of `%on`, as written.

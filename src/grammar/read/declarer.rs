@@ -110,6 +110,7 @@ impl<'b> Declarer<'b> {
         let ids: Vec<TerminalId> = ids.collect::<Result<_, _>>()?;
         let mut subjects = line.subjects.iter().zip(ids.iter().copied());
         match &line.verb {
+            Verb::Unknown => super::unknown::declare(self.builder, line, ids[0]),
             Verb::End => self.end(line, ids[0]),
             Verb::Indent => self.indent(line, [ids[0], ids[1]]),
             Verb::Brackets => self.brackets(line, &ids),

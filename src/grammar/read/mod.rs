@@ -18,6 +18,7 @@ mod modes;
 mod native;
 mod nltk;
 mod tokens;
+mod unknown;
 mod weight;
 
 use super::{Grammar, LexerMode, Preference};
@@ -50,6 +51,8 @@ pub struct ReadOptions {
     pub start: Option<String>,
     /// How text becomes tokens.
     pub lexer: Option<LexerMode>,
+    /// The token that words outside the lexicon are read as.
+    pub unknown: Option<String>,
     /// Which tree is printed.
     pub prefer: Option<Preference>,
     /// The text that the grammar's terminals match, where the grammar only names them.

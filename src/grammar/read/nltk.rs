@@ -5,8 +5,9 @@ use indexmap::map::Entry;
 
 use super::builder::Builder;
 use super::cursor::{Cursor, closing_quotes};
+use super::declarations::{Declaration, Mention, Verb};
 use super::weight::scan_weight;
-use crate::grammar::{LexerMode, NonterminalId, Production, Symbol};
+use crate::grammar::{LexerMode, NonterminalId, Pattern, Production, Symbol};
 use crate::source::{Diagnostic, LimitExceeded, Span, is_blank};
 
 pub(super) fn read(text: &str) -> Result<Builder, LimitExceeded> {
@@ -18,7 +19,7 @@ pub(super) fn read(text: &str) -> Result<Builder, LimitExceeded> {
         reader.cursor.skip_trivia('#');
         let line = match reader.cursor.peek() {
             None => break,
-            Some('%') => reader.start_directive().map(|name| start = Some(name)),
+            Some('%') => reader.directive().map(|name| start = name.or(start)),
             Some(_) => reader.rule(),
         };
         if let Err(error) = line {
@@ -50,22 +51,33 @@ struct Word<'a> {
 }
 
 impl<'a> RuleParser<'a> {
-    fn start_directive(&mut self) -> Result<Word<'a>, Diagnostic> {
+    /// Gives the name after `%start`. `%unknown` is our own addition.
+    fn directive(&mut self) -> Result<Option<Word<'a>>, Diagnostic> {
+        let start = self.cursor.position();
         self.cursor.bump();
         self.skip_blanks();
-        if !self.cursor.eat("start") {
-            return Err(
-                self.expected("`start`", "the only directive of NLTK's format is %start NAME")
-            );
+        let is_start = self.cursor.eat("start");
+        if !is_start && !self.cursor.eat("unknown") {
+            let hint = "the directives of this format are %start NAME and %unknown 'WORD'";
+            return Err(self.expected("`start`", hint));
         }
+        let span = self.cursor.span_from(start);
         self.skip_blanks();
-        let name = self.name()?;
+        let word = if is_start { self.name() } else { self.word() }?;
         self.skip_blanks();
-        if self.at_rule_end() {
-            Ok(name)
-        } else {
-            Err(self.expected("the end of the line", "%start takes one name"))
+        if !self.at_rule_end() {
+            let hint = if is_start { "%start takes one name" } else { "%unknown takes one word" };
+            return Err(self.expected("the end of the line", hint));
         }
+        if !is_start {
+            let pattern =
+                (word.quoted && !word.text.is_empty()).then(|| Pattern::Literal(word.text.into()));
+            let subjects =
+                vec![Mention { name: word.text.into(), pattern, is_loose: true, span: word.span }];
+            let line = Declaration { verb: Verb::Unknown, subjects, span, elsewhere: None };
+            self.builder.declarations.list.push(line);
+        }
+        Ok(is_start.then_some(word))
     }
 
     fn rule(&mut self) -> Result<(), Diagnostic> {
@@ -102,10 +114,14 @@ impl<'a> RuleParser<'a> {
                     self.builder.report(warning.at(self.cursor.span_from(start)).hint(hint));
                 }
             } else {
-                let is_quoted = self.cursor.peek().and_then(closing_quotes).is_some();
-                words.push(if is_quoted { self.terminal()? } else { self.name()? });
+                words.push(self.word()?);
             }
         }
+    }
+
+    fn word(&mut self) -> Result<Word<'a>, Diagnostic> {
+        let is_quoted = self.cursor.peek().and_then(closing_quotes).is_some();
+        if is_quoted { self.terminal() } else { self.name() }
     }
 
     fn name(&mut self) -> Result<Word<'a>, Diagnostic> {

@@ -116,6 +116,7 @@ impl GrammarWriter<'_> {
         let rules = rules.map(|(rule, _)| quote_name(&rule.name));
         write_list(out, "no-skip", rules)?;
         self.write_tokens(out, "ignore", those(|it| it.fate == Fate::Skipped))?;
+        self.write_tokens(out, "unknown", lexing.unknown.filter(|&it| self.used[it]))?;
         self.write_tokens(out, "reserve", those(|it| it.reserves))?;
         let mut ranked = Vec::from_iter(those(|it| it.rank.is_some()));
         ranked.sort_by_key(|&id| terminals[id].rule.rank);

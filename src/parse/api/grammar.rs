@@ -99,6 +99,17 @@ impl Grammar {
         self.model.prefer
     }
 
+    /// Whether any alternative has a weight, for [`Parse::for_each_best`](crate::Parse::for_each_best)
+    /// and [`Parse::inside`](crate::Parse::inside) to go by.
+    ///
+    /// ```
+    /// assert!(dlparse::Grammar::new("S -> 'a' [0.9] | 'b' [0.1]")?.is_weighted());
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    pub fn is_weighted(&self) -> bool {
+        self.model.is_weighted()
+    }
+
     /// The budget of one job on it.
     pub(crate) fn budget(&self) -> Budget {
         Budget::new(self.options.limits)

@@ -12,6 +12,7 @@ mod pool;
 mod results;
 mod token_list;
 mod unsettled;
+mod weights;
 mod why;
 
 pub use completer::{Completer, steps_of};

@@ -53,6 +53,21 @@ impl Options {
         self
     }
 
+    /// The token that words outside the lexicon are read as, in place of the grammar's `%unknown`:
+    /// a token's name, or a literal's text.
+    ///
+    /// ```
+    /// use dlparse::{Options, Parser};
+    ///
+    /// let parser = Parser::with_options("S -> 'hi' 'UNK'", &Options::new().unknown("UNK"))?;
+    /// assert_eq!(parser.parse("hi Kim")?.to_string(), r#"(S "hi" "Kim")"#);
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    pub fn unknown(mut self, token: &str) -> Self {
+        self.read.unknown = Some(token.into());
+        self
+    }
+
     /// Which tree an ambiguous input gets, in place of the grammar's own choice.
     pub fn prefer(mut self, preference: Preference) -> Self {
         self.read.prefer = Some(preference);

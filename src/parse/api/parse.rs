@@ -235,7 +235,7 @@ impl<'p, 't> Parse<'p, 't> {
         Ok(*self.verdict.insert(is_accepted))
     }
 
-    fn require_sentence(&mut self) -> Result<(), Error> {
+    pub(super) fn require_sentence(&mut self) -> Result<(), Error> {
         if self.is_accepted()? { Ok(()) } else { Err(self.explain()?.into()) }
     }
 
@@ -262,7 +262,7 @@ impl fmt::Debug for Parse<'_, '_> {
 }
 
 /// Why a listing of trees ended early.
-enum Halt<E> {
+pub(super) enum Halt<E> {
     Limit(LimitExceeded),
     Visitor(E),
 }

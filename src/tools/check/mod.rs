@@ -13,6 +13,7 @@ mod sets;
 mod shift_lints;
 mod token_lints;
 mod twice_derived;
+mod weight_lints;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -184,6 +185,7 @@ impl Check {
         let lalr = unless_too_large("all that needs the LALR(1) table", lalr, &mut left_out)?;
 
         let mut found = rule_lints::lint_rules(model);
+        found.extend(weight_lints::lint_weights(model));
         let of_tokens = token_lints::lint_tokens(model, &budget);
         found.extend(
             unless_too_large("the lints of tokens", of_tokens, &mut left_out)?.unwrap_or_default(),

@@ -10,7 +10,7 @@ use crate::parse::Grammar;
 
 /// The forms that [`Grammar::convert`] gives.
 ///
-/// All but [`Form::Bnf`] change the trees. They drop useless rules and labels, and turn precedence
+/// All but [`Form::Bnf`] change the trees. They drop useless rules, labels and weights, and turn precedence
 /// into layers of rules. Their size is polynomial in the grammar's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -5,7 +5,7 @@ use std::io::Write;
 use dlparse::Options;
 use dlparse::tools::Form;
 
-use crate::shell::{GrammarArgs, LimitArgs, Outcome, Output, Verdict};
+use crate::shell::{GrammarArgs, LimitArgs, Outcome, Output, Verdict, note_dropped_weights};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,6 +43,9 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         FormName::Cnf => Form::Cnf,
         FormName::NoLeftRecursion => Form::NoLeftRecursion,
     };
+    if form != Form::Bnf {
+        note_dropped_weights(&grammar, "the converted grammar");
+    }
     out.write_all(grammar.convert(form)?.as_bytes())?;
     Ok(Verdict::Accepted)
 }

@@ -9,7 +9,7 @@ use dlparse::{ForestFormat, Grammar, Options, Source, Strategy};
 
 use crate::shell::{
     EncodingArgs, Failure, GrammarArgs, LimitArgs, LocalEngineArgs, Outcome, Output, Progress,
-    StrategyArgs, Verdict, noted, read_file, show, to_stderr,
+    StrategyArgs, Verdict, note_dropped_weights, noted, read_file, show, to_stderr,
 };
 
 const EXAMPLES: &str = r#"A pattern is a regular expression over terminals: a quoted text, a token's name, `.` for any one,
@@ -73,6 +73,9 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
         let count = pattern.count()?;
         writeln!(out, "{count}")?;
         return Ok(Verdict::accepted_if(count.to_u128() != Some(0)));
+    }
+    if args.forest {
+        note_dropped_weights(&grammar, "the forest");
     }
     let has_match = match args.forest {
         true => pattern.write_forest(out, ForestFormat::Grammar)?,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use dlparse::wording::nearest_name;
-use dlparse::{Format, Grammar, LexerMode, Options, Preference};
+use dlparse::{Format, Grammar, LexerMode, Message, Options, Preference, Severity};
 
 use super::{Failure, read_file, show};
 
@@ -28,6 +28,9 @@ pub struct GrammarArgs {
     /// A file that defines the text of the grammar's tokens, as in NUM = /[0-9]+/
     #[arg(long, value_name = "FILE", help_heading = "Grammar")]
     tokens: Option<PathBuf>,
+    /// The token that words outside the lexicon are read as [default: by %unknown]
+    #[arg(long, value_name = "TOKEN", help_heading = "Grammar")]
+    unknown: Option<String>,
     /// Ignore all precedence declarations
     #[arg(long, help_heading = "Grammar")]
     no_precedence: bool,
@@ -61,6 +64,9 @@ impl GrammarArgs {
         if let Some(preference) = self.prefer {
             options = options.prefer(preference.into());
         }
+        if let Some(token) = &self.unknown {
+            options = options.unknown(token);
+        }
         if let Some(path) = &self.tokens {
             options = options.token_source(read_file(path, None)?);
         }
@@ -85,6 +91,13 @@ impl GrammarArgs {
             Some(command) => failure.hint(&format!("did you mean the command `{command}`?")),
             None => failure,
         }
+    }
+}
+
+/// For a result that is a grammar too, and so might be expected to keep the weights.
+pub fn note_dropped_weights(grammar: &Grammar, result: &str) {
+    if grammar.is_weighted() {
+        show(&Message::new(Severity::Note, format!("{result} has no weights; they are dropped")));
     }
 }
 

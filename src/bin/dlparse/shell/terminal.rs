@@ -33,6 +33,8 @@ fn flag_for(setting: Setting) -> Option<&'static str> {
         Setting::Columns => "--columns names them, as in --columns from,label,to",
         Setting::Header => "--header or --no-header says which",
         Setting::Preference => "--prefer longest leaves the conflicts open",
+        Setting::Best => "--best prints the most probable tree",
+        Setting::Unknown => "--unknown TOKEN names it",
         _ => return None,
     })
 }

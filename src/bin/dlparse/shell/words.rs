@@ -32,7 +32,7 @@ pub fn detached_value(words: &[OsString]) -> Option<String> {
     words.windows(2).find_map(|pair| {
         let (option, value) = (pair[0].to_str()?, pair[1].to_str()?);
         let fits = match option {
-            "--all" => value.parse::<u64>().is_ok(),
+            "--all" | "--best" => value.parse::<u64>().is_ok(),
             "--compare" => value == "all",
             "--facts" => value.chars().all(|it| it.is_alphanumeric() || it == '_'),
             _ => false,

@@ -37,6 +37,7 @@ const DIRECTIVES: &[(&str, &str)] = &[
     ("rename", "%rename HEX OCTAL as NUMBER"),
     ("newline", "%newline NEWLINE, or %newline ';' after NAME ')'"),
     ("indent", "%indent INDENT DEDENT"),
+    ("unknown", "%unknown 'UNK'"),
     ("brackets", "%brackets '(' ')' '[' ']'"),
 ];
 

@@ -13,7 +13,7 @@ pub(crate) const DIRECTIVE_WORDS: [&str; 6] = ["in", "push", "pop", "switch", "a
 
 impl Directive<'_> {
     pub(super) fn concerns_terminals(&self) -> bool {
-        let names = "reserve order end mode on join rename newline indent brackets";
+        let names = "reserve order end mode on join rename newline indent brackets unknown";
         names.split(' ').any(|name| name == self.name)
     }
 }
@@ -32,6 +32,7 @@ impl<'a> Resolver<'a> {
                 (Verb::NoSkip, arguments)
             }
             ("order", _) => (Verb::Order, arguments),
+            ("unknown", [_]) => (Verb::Unknown, arguments),
             ("join", _) => (Verb::Join, arguments),
             ("brackets", _) => (Verb::Brackets, arguments),
             ("end", [end]) => self.name(end).map(|_| (Verb::End, arguments))?,

@@ -71,6 +71,13 @@ pub struct Args {
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "100", group = "view", conflicts_with = "steps", help_heading = TREES)]
     pub all: Option<NonZeroUsize>,
+    /// Print the most probable tree, or the K best, each with the log of its probability
+    #[arg(long, value_name = "K", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "1", group = "view", conflicts_with = "steps", help_heading = TREES)]
+    pub best: Option<NonZeroUsize>,
+    /// Print the log of the input's probability, summed over all its trees
+    #[arg(long, group = "view", conflicts_with = "steps", help_heading = TREES)]
+    pub inside: bool,
     /// Print all trees as one grammar, or with --format dot as a graph
     #[arg(long, group = "view", conflicts_with_all = ["steps", "ast"], help_heading = TREES)]
     pub forest: bool,
@@ -79,7 +86,7 @@ pub struct Args {
     pub strict: bool,
     /// Report every error, and print the tree of the repaired input
     #[arg(long, help_heading = TREES)]
-    #[arg(conflicts_with_all = ["count", "all", "forest", "facts", "steps", "chart", "why", "compare"])]
+    #[arg(conflicts_with_all = ["count", "all", "best", "inside", "forest", "facts", "steps", "chart", "why", "compare"])]
     pub recover: bool,
 
     /// Print the derived facts, or those of one relation
@@ -155,6 +162,11 @@ impl Args {
     /// Whether nothing of an accepted input is looked at but that it is accepted.
     pub(super) fn wants_only_verdict(&self) -> bool {
         self.quiet && !self.stats && !self.strict && self.html.is_none()
+    }
+
+    /// Whether an input may print several trees.
+    pub(super) fn lists_trees(&self) -> bool {
+        self.all.is_some() || self.best.is_some_and(|most| most.get() > 1)
     }
 
     /// Whether facts are printed in place of trees.

@@ -7,6 +7,7 @@ mod inspect;
 mod parsing;
 mod stats;
 mod trees;
+mod weights;
 
 use std::mem::ManuallyDrop;
 use std::time::Instant;
@@ -26,6 +27,7 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     html::check(&args)?;
     let started = Instant::now();
     let grammar = args.grammar.open(options)?;
+    weights::remark_on(&grammar, &args);
     let reading = started.elapsed();
     // The process is about to end, which frees it all at once.
     let parser = &*ManuallyDrop::new(Parser::from_grammar(&grammar)?);

@@ -46,7 +46,7 @@ impl PerInput for Parsing<'_> {
     fn placeholder(&self) -> Option<&'static str> {
         let prints_trees = !self.args.quiet && !self.args.inspects();
         (self.is_one_of_many && prints_trees).then_some(match self.args.format {
-            _ if self.args.count => "unknown",
+            _ if self.args.count || self.args.inside => "unknown",
             TreeFormat::Json | TreeFormat::JsonLines => "null",
             TreeFormat::Dot => "digraph {}",
             _ => "no tree",

@@ -50,6 +50,12 @@ impl Parsing<'_> {
                 if is_dot { ForestFormat::Dot } else { ForestFormat::Grammar },
             )?;
             stage("forest");
+        } else if args.inside {
+            self.write_inside(&mut parse, sink)?;
+            stage("inside");
+        } else if let Some(most) = args.best {
+            self.write_best(&mut parse, most.get(), sink)?;
+            stage("best");
         } else if let Some(most) = args.all {
             self.write_all(&mut parse, most.get(), sink)?;
             stage("trees");
@@ -73,35 +79,60 @@ impl Parsing<'_> {
         input: Input,
         sink: &mut impl Write,
     ) -> Result<(), Failure> {
+        self.write_weighed(tree, None, input, sink)
+    }
+
+    pub fn write_weighed(
+        &self,
+        tree: &Tree,
+        log_probability: Option<f64>,
+        input: Input,
+        sink: &mut impl Write,
+    ) -> Result<(), Failure> {
         let writer = TreeWriter::new(self.args.format).ast(self.args.ast).offsets_in(input);
         let writer = writer.details(self.args.details);
+        let writer = log_probability.map_or(writer, |it| writer.log_probability(it));
         let commented = self.args.comments.then(|| self.parser.keep_comments(tree.clone()));
         Ok(writer.write(sink, commented.transpose()?.as_ref().unwrap_or(tree))?)
     }
 
-    fn write_all(&self, parse: &mut Parse, most: usize, sink: &mut Sink) -> Result<(), Failure> {
-        let input = parse.input();
+    /// Writes as one list all the trees that `list` gives to its argument.
+    pub fn write_list<T>(
+        &self,
+        input: Input,
+        sink: &mut Sink,
+        list: impl FnOnce(
+            &mut dyn FnMut(&Tree, Option<f64>) -> Result<(), Failure>,
+        ) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
         // JSON has no comment to head an input's trees with, so they make one array.
         let is_array = self.is_one_of_many && self.args.format == TreeFormat::Json;
         if !is_array {
             self.write_comment(input, sink)?;
         }
         let mut listed = 0;
-        let more = parse.for_each_tree(most, |tree| {
+        let result = list(&mut |tree, log_probability| {
             listed += 1;
             if is_array {
                 let mut line = vec![if listed == 1 { b'[' } else { b',' }];
-                self.write_tree(&tree, input, &mut line)?;
+                self.write_weighed(tree, log_probability, input, &mut line)?;
                 return Ok(sink.write_all(line.trim_ascii_end())?);
             }
             if listed > 1 && self.args.format == TreeFormat::Tree {
                 writeln!(sink)?;
             }
-            self.write_tree(&tree, input, sink)
+            self.write_weighed(tree, log_probability, input, sink)
         });
         if is_array && listed > 0 {
             writeln!(sink, "]")?;
         }
+        result
+    }
+
+    fn write_all(&self, parse: &mut Parse, most: usize, sink: &mut Sink) -> Result<(), Failure> {
+        let input = parse.input();
+        let more = self
+            .write_list(input, sink, |write| parse.for_each_tree(most, |tree| write(&tree, None)));
         if more? {
             let note = Message::new(Severity::Note, format!("there are more trees than {most}"));
             sink.show(&input.message(note.hint("--all=N lists up to N, and --count counts them")));
@@ -120,8 +151,10 @@ impl Parsing<'_> {
     pub fn write_no_trees(&self, input: Input, sink: &mut Sink) -> io::Result<()> {
         if self.args.count {
             writeln!(sink, "0")
+        } else if self.args.inside {
+            writeln!(sink, "{}", f64::NEG_INFINITY)
         } else if self.args.forest
-            || self.args.all.is_some() && self.args.format != TreeFormat::Json
+            || self.args.lists_trees() && self.args.format != TreeFormat::Json
         {
             self.write_comment(input, sink)
         } else {
