@@ -13,7 +13,7 @@ use crate::support::{Graph, USUAL, WAYS, Way, grammar};
 /// Gives each production a weight, and that weight's index as its label.
 fn weighted(random: &RandomGrammar, rng: &mut Rng) -> (String, Vec<f64>) {
     let (mut text, mut weights) = (String::new(), Vec::new());
-    let range = [0.0..0.5, 0.0..1.0, 0.6..1.0][rng.usize(..3)].clone();
+    let range = [0.0..0.5, 0.0..1.0, 0.8..1.0][rng.usize(..3)].clone();
     for line in random.text().lines() {
         text += line;
         if line.contains("->") {
@@ -92,11 +92,12 @@ fn greatest(oracle: &Oracle, weights: &[f64], most: usize) -> Vec<f64> {
     }
 }
 
-/// The sum over ever higher trees. `None` if it neither settles nor explodes soon.
+/// The sum over ever higher trees. `None` if it neither settles nor keeps growing fast.
 fn sum(oracle: &Oracle, weights: &[f64]) -> Option<f64> {
     let mut sums: BTreeMap<Node, f64> = oracle.readings.keys().map(|&it| (it, 0.0)).collect();
+    let mut growth = 1.0;
     for _ in 0..400 {
-        let mut has_settled = true;
+        let (mut has_settled, before) = (true, sums[&oracle.roots[0]]);
         for (node, readings) in &oracle.readings {
             let product = |(production, children): &(_, Vec<Node>)| {
                 let weight = weights[usize::from(*production)];
@@ -106,18 +107,19 @@ fn sum(oracle: &Oracle, weights: &[f64]) -> Option<f64> {
             let sum = readings.iter().map(product).sum::<f64>().min(1e100);
             has_settled &= sum <= sums.insert(*node, sum).unwrap() * (1.0 + 1e-14);
         }
+        growth = sums[&oracle.roots[0]] / before;
         if has_settled {
             return Some(sums[&oracle.roots[0]])
                 .map(|it| if it > 1e50 { f64::INFINITY } else { it });
         }
     }
-    None
+    (growth > 1.05).then_some(f64::INFINITY)
 }
 
 #[test]
 fn best_trees_and_sums_agree_with_brute_force() {
     let (mut rng, mut kinds) = (Rng::with_seed(15), [0; 3]);
-    for round in 0..500 {
+    for round in 0..700 {
         let random = RandomGrammar::generous(&mut rng, 2);
         let ((text, weights), input) = (weighted(&random, &mut rng), random.input(&mut rng, 4));
         let model = grammar(&text);
