@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::Write;
 
 use super::pool::Loan;
+use super::weights::point_to_best;
 use super::{Ambiguity, Completion, Parser, Repaired, Stats};
 use crate::error::{Error, SyntaxError, Terminal};
 use crate::forest::{Derivation, ForestError};
@@ -119,7 +120,9 @@ impl<'p, 't> Parse<'p, 't> {
             let context = AmbiguityContext { grammar, grammar_source, text, span };
             found.map(|found| Ambiguity {
                 span: span(found.from, found.to).range(),
-                message: input.locator().locate(context.describe(&found, Severity::Warning)),
+                message: input
+                    .locator()
+                    .locate(point_to_best(context.describe(&found, Severity::Warning), grammar)),
             })
         });
         self.first = Some(first);

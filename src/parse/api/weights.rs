@@ -4,7 +4,8 @@ use super::Parse;
 use super::parse::Halt;
 use crate::error::Error;
 use crate::forest::GainingCycle;
-use crate::source::Diagnostic;
+use crate::grammar::Grammar;
+use crate::source::{Diagnostic, Setting};
 use crate::tree::Tree;
 
 impl<'t> Parse<'_, 't> {
@@ -66,4 +67,13 @@ impl<'t> Parse<'_, 't> {
         let inside = self.evaluation()?.forest().inside();
         inside.map_err(|limit| self.failure(limit))
     }
+}
+
+/// A grammar with weights is meant to be ambiguous, so advice on how to mend it would mislead.
+pub(super) fn point_to_best(ambiguity: Diagnostic, grammar: &Grammar) -> Diagnostic {
+    if !grammar.is_weighted() {
+        return ambiguity;
+    }
+    let hints = vec!["the grammar has weights, which can choose among the trees".into()];
+    Diagnostic { hints, ..ambiguity }.changed_by(Setting::Best)
 }
