@@ -52,8 +52,15 @@ pub fn write_forest(
     }
     let mut terminals = index_vec![None; grammar.terminals.len()];
     let (mut head, mut line) = (0, String::new());
+    let (unskipped, mut no_skip) = (grammar.unskipped(), Vec::new());
     while head < shared.head_count() {
         let bodies = shared.expand(head)?;
+        // In `'{' expr '}'` the grammar skips blanks before `}`, where `expr` might go on. Here it cannot.
+        let is_inside = |head: usize| unskipped[shared.owner(head)];
+        let leaves = |part: &Part| matches!(*part, Part::Head(child) if !is_inside(child));
+        if is_inside(head) && !bodies.iter().flatten().any(leaves) {
+            no_skip.push(head);
+        }
         let unnamed = names.len()..shared.head_count();
         names.extend(unnamed.map(|number| new_name(shared.head(number, "_first"))));
         for body in bodies {
@@ -71,8 +78,7 @@ pub fn write_forest(
         }
         head += 1;
     }
-    let unskipped = grammar.unskipped();
-    for head in (0..head).filter(|&head| unskipped[shared.owner(head)]) {
+    for head in no_skip {
         writeln!(out, "%no-skip {}", names[head])?;
     }
     if head > 0 {

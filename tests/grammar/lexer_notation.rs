@@ -417,6 +417,11 @@ fn conversions_and_saved_forests_keep_what_the_lexer_is_told() {
         check(&dlparse::Grammar::new(text).unwrap().convert(form).unwrap());
     }
     check(&Sandbox::new().with("g.txt", text).run(&["g.txt", "-e", input, "--forest"]).ok());
+
+    let text = "e -> e '+' 'a' | 'a' | s\ns -> '<' (/[^{>]+/ | '{' e '}')* '>'\n%no-skip s\n%lexer context";
+    let forest =
+        Sandbox::new().with("g.txt", text).run(&["g.txt", "-e", "<x { a }>", "--forest"]).ok();
+    assert!(accepts(&mut session("forest.txt", &forest), "<x { a }>"), "{forest}");
 }
 
 /// An EBNF expression over these operands.
