@@ -72,7 +72,7 @@ impl Forest<'_> {
     }
 
     /// Whether the child might lead back to the node.
-    fn tied(&self, node: Constituent, child: Constituent) -> bool {
+    pub(super) fn tied(&self, node: Constituent, child: Constituent) -> bool {
         child.span() == node.span()
             && self.guide.loops().together(node.nonterminal, child.nonterminal)
     }

@@ -18,7 +18,7 @@
 //! | `fold`, `by_component`, `depth_first`, `best_first` | A value for each node, and the drivers that compute it. |
 //! | `numbers`, `count`, `shortest`, `inside` | The folds. |
 //! | `ways`, `choice` | The reading that the preference gives a fork. |
-//! | `first`, `trees`, `sentences`, `ambiguity` | The first tree, all trees, all sentences, and the smallest fork. |
+//! | `first`, `trees`, `sentences`, `rivals`, `ambiguity` | The first tree, all trees, all sentences, and the smallest fork. |
 //! | `likeliest` | The trees in order of probability. |
 //! | `shared`, `write` | The forest as a grammar. |
 //!
@@ -46,6 +46,7 @@ mod manner;
 mod numbers;
 mod reading;
 mod recipes;
+mod rivals;
 mod sentences;
 mod shared;
 mod shortest;
@@ -55,7 +56,7 @@ mod vertex;
 mod ways;
 mod write;
 
-pub use ambiguity::{Ambiguity, Rival};
+pub use ambiguity::Ambiguity;
 pub use count::Count;
 pub use derivation::Derivation;
 pub(crate) use derivation::Slot;
@@ -66,4 +67,5 @@ pub use input::InputEdges;
 pub use likeliest::GainingCycle;
 pub use reading::Forest;
 pub use recipes::Recipes;
+pub use rivals::{Rival, TokenClash};
 pub use write::{ForestError, write_forest, write_forest_dot};

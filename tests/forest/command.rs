@@ -36,6 +36,79 @@ fn one_tree_has_no_warning() {
     );
 }
 
+/// The first tree as an S-expression.
+fn first(grammar: &str, input: &str) -> String {
+    run(grammar, input, &["--format", "sexp"]).ok().trim_end().into()
+}
+
+#[test]
+fn repetitions_and_options_are_greedy_from_the_left() {
+    let words = "%lexer chars\nline -> (name space)*\nname -> /[a-z]/+\nspace -> ' '*";
+    assert_eq!(
+        first(&format!("{words}\n%leaf name\n%splice space"), "big cat"),
+        r#"(line "big" " " "cat")"#
+    );
+    for (grammar, tree) in [
+        ("list -> run*\nrun -> 'x'+", r#"(list (run "x" "x" "x"))"#),
+        ("s -> l\nl -> l r | r\nr -> 'x' 'x' | 'x'\n%splice l", r#"(s (r "x" "x") (r "x"))"#),
+        ("s -> 'x'? r\nr -> 'x'*", r#"(s "x" (r "x" "x"))"#),
+        // Precedence has the option written out as two productions.
+        ("s -> 'x'? r\nr -> 'x' r | 'x'\n%precedence 'x'", r#"(s "x" (r "x" (r "x")))"#),
+    ] {
+        assert_eq!(first(grammar, "xxx"), tree, "{grammar}");
+    }
+    // The first child is the longest, though the repetition could then have matched more.
+    assert_eq!(first("s -> p* 'x'?\np -> 'x' 'x' 'x'?", "xxxx"), r#"(s (p "x" "x" "x") "x")"#);
+}
+
+#[test]
+fn a_call_goes_on_the_statement_before_it() {
+    let lua = "block -> stat*\nstat -> NAME '=' exp | call\nexp -> NAME | call | '(' exp ')'\n\
+               call -> exp (':' NAME)? '(' exp? ')'\nNAME = /[a-z]+/";
+    assert_eq!(first(lua, "x = f(a):g()").matches("(stat").count(), 1);
+    assert_eq!(first(lua, "y = b x = f(a):g() z = f(a):g()").matches("(stat").count(), 3);
+}
+
+#[test]
+fn counted_repetitions_and_repaired_inputs_are_greedy_too() {
+    for count in ["*", "1*", "*3", "1*3"] {
+        let files = Sandbox::new().with("g.abnf", format!("s = {count}w\nw = 2*3%x78\n"));
+        let tree = files.run(&["g.abnf", "-e", "xxxxx", "--format", "sexp"]).ok();
+        assert_eq!(tree, "(s (w \"x\" \"x\" \"x\") (w \"x\" \"x\"))\n", "{count}");
+    }
+    let repaired = run("s -> w* ';'\nw -> 'x'+", "xxx", &["--recover", "--format", "sexp"]);
+    assert_eq!(repaired.exits(1).stdout, "(s (w \"x\" \"x\" \"x\") (!inserted \";\"))\n");
+}
+
+#[test]
+fn under_first_the_order_decides_and_lazy_operators_leave_early() {
+    let either = "s -> head tail\nhead -> 'y' | 'y' 'y'\ntail -> 'y'*";
+    assert_eq!(first(either, "yy"), r#"(s (head "y" "y") (tail))"#);
+    for (grammar, input, tree) in [
+        (either, "yy", r#"(s (head "y") (tail "y"))"#),
+        ("s -> a b\na -> ('x' | 'y')*?\nb -> 'x'+", "xyxx", r#"(s (a "x" "y") (b "x" "x"))"#),
+        ("s -> o?\no -> 'x'*", "", "(s (o))"),
+        ("e -> e '-' e | 'n'", "n-n-n", r#"(e (e (e "n") "-" (e "n")) "-" (e "n"))"#),
+        ("t -> 'i' t | 'i' t 'e' t | 'x'", "iixex", r#"(t "i" (t "i" (t "x") "e" (t "x")))"#),
+        ("x -> x | 'a'", "a", r#"(x "a")"#),
+        // A token takes all that it can, even when it is spelled out.
+        ("s -> W+\nW = /a+/\n%lexer chars", "aa", r#"(s "aa")"#),
+    ] {
+        assert_eq!(first(&format!("{grammar}\n%prefer first"), input), tree, "{grammar}");
+    }
+    assert_eq!(first("s -> 'x'+? r\nr -> 'x'*", "xxx"), r#"(s "x" (r "x" "x"))"#);
+}
+
+#[test]
+fn a_declared_preference_gives_no_warning_but_strict_rejects() {
+    for prefer in ["longest", "first", "shift"] {
+        let declared = format!("{SUM}\n%prefer {prefer}");
+        assert_eq!(run(&declared, "a+a+a", &[]).exits(0).stderr, "");
+        assert_eq!(run(SUM, "a+a+a", &["--prefer", prefer]).exits(0).stderr, "");
+        run(&declared, "a+a+a", &["--strict"]).exits(1).says("error: the input is ambiguous");
+    }
+}
+
 #[test]
 fn strict_rejects_whatever_is_printed() {
     for (view, printed) in

@@ -158,3 +158,39 @@ fn naive_refuses_a_large_input_and_suggests_magic() {
         .says("--magic");
     assert_eq!(run.stdout, "");
 }
+
+/// One statement in twenty can be read as two, and one in twenty has a dangling `else`.
+#[test]
+fn a_local_ambiguity_costs_a_tree_only_local_work() {
+    let rules = "block -> stat*\nstat -> 'x' '=' exp | call | 'if' exp stat ('else' stat)? | ';'\n\
+                 exp -> 'n' | 'f' | call | '(' exp ')'\ncall -> exp '(' exp? ')'\n";
+    let program = |doubtful: &'static str| {
+        move |count: usize| (";x=f(n)".repeat(18) + doubtful).repeat(count / 20)
+    };
+    let ambiguous = program(";x=f(n)(n);if n if n x=n else x=n");
+    let plain = program(";x=f(n);x=n;if n x=n else x=n;x=n");
+    for prefer in ["", "%prefer first"] {
+        let grammar = format!("{rules}{prefer}");
+        let steps = |input: String| {
+            let (costs, forest) = costs_and_tree_steps(&grammar, &input, Need::Facts);
+            costs.steps + forest
+        };
+        let (small, large, plain) =
+            (steps(ambiguous(400)), steps(ambiguous(4000)), steps(plain(4000)));
+        assert!(large <= 11 * small, "{prefer}: {small} steps, then {large}");
+        assert!(2 * large <= 3 * plain, "{prefer}: {large} steps against {plain}");
+    }
+}
+
+#[test]
+fn choosing_is_linear_where_the_doubt_runs_through_the_input() {
+    for prefer in ["longest", "first"] {
+        let declared = |rules: &str| format!("{rules}\n%prefer {prefer}");
+        assert_linear(&declared("s -> p*\np -> 'a' | 'a' 'a'"), |n| "a".repeat(n));
+        assert_linear(&declared("s -> p*\np -> 'a'?"), |n| "a".repeat(n));
+        assert_linear(&declared("s -> l 'a'?\nl -> 'a' l | 'a'"), |n| "a".repeat(n));
+        assert_linear(&declared("l -> l p | p\np -> 'a' | 'b' | 'a' 'b' | 'c'"), |n| {
+            "abcc".repeat(n)
+        });
+    }
+}

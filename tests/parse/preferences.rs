@@ -382,3 +382,19 @@ fn a_grammar_in_plain_productions_keeps_its_first_tree() {
         }
     }
 }
+
+#[test]
+fn no_warning_shows_the_name_of_a_helper() {
+    let (rng, mut seen) = (&mut Rng::with_seed(6), 0);
+    while seen < rounds(150) {
+        let mode = ["longest", "chars", "all"][seen % 3];
+        let grammar = format!("{}%lexer {mode}\n", Ebnf::random(rng).text());
+        let parser = dlparse::Parser::new(&grammar).unwrap();
+        if let Some(found) = parser.inspect(&word(rng)).ambiguity().unwrap() {
+            // Each has an underscore, as in `r0_star`, and nothing else does.
+            assert!(!found.message.to_string().contains('_'), "{grammar}\n{}", found.message);
+            assert!(!found.message.hints().is_empty());
+            seen += 1;
+        }
+    }
+}

@@ -1,4 +1,5 @@
-//! Holds the command line to the last release: the same standard output and exit code.
+//! Holds the command line to the last release: the same standard output and exit code, but for
+//! what `corrected` allows.
 //!
 //! `DLPARSE_RELEASE` names that release's binary. `.ci/run` builds it from the history.
 
@@ -6,6 +7,7 @@
 mod common;
 
 mod corpus;
+mod corrected;
 mod examples;
 mod random;
 
@@ -30,12 +32,23 @@ impl Twins {
     #[track_caller]
     fn agree(&self, options: &str, operands: &[&str]) -> Run {
         let args = Vec::from_iter(options.split_whitespace().chain(operands.iter().copied()));
-        let then = Run::of(self.files.command(&self.release).args(&args), b"");
-        let now = self.files.run(&args);
+        let [then, now] = self.run(options, operands);
+        if now.code == then.code
+            && now.stdout != then.stdout
+            && self.is_corrected(options, operands, [&then.stdout, &now.stdout])
+        {
+            return now;
+        }
         let grammar = std::fs::read_to_string(self.files.path("g.txt")).unwrap_or_default();
         let context = format!("{args:?}\n{grammar}\nthen: {}\nnow: {}", then.stderr, now.stderr);
         assert_eq!((now.code, &now.stdout), (then.code, &then.stdout), "{context}");
         now
+    }
+
+    /// What the release gives, and what is given now.
+    fn run(&self, options: &str, operands: &[&str]) -> [Run; 2] {
+        let args = Vec::from_iter(options.split_whitespace().chain(operands.iter().copied()));
+        [Run::of(self.files.command(&self.release).args(&args), b""), self.files.run(&args)]
     }
 
     /// Every command that takes a grammar and texts. `grammar` is its path with any options for it.

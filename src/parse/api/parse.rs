@@ -113,11 +113,12 @@ impl<'p, 't> Parse<'p, 't> {
     pub fn ambiguity(&mut self) -> Result<Option<Ambiguity>, Error> {
         let Some(first) = self.take_first()? else { return Ok(None) };
         let (input, grammar_source) = (self.input, self.parser.grammar().source());
+        let format = self.parser.grammar().format();
         let mut run = self.evaluation()?;
         let found = run.forest().ambiguity(&first).map(|found| {
             let span = &|from, to| run.span(from, to);
             let (grammar, text) = (&*run.route.written, input.text());
-            let context = AmbiguityContext { grammar, grammar_source, text, span };
+            let context = AmbiguityContext { grammar, grammar_source, format, text, span };
             found.map(|found| Ambiguity {
                 span: span(found.from, found.to).range(),
                 message: input

@@ -43,9 +43,9 @@ pub(super) fn search(
     };
     let outcome = Wording::new(&pipeline.grammar).and_then(|mut wording| {
         let (overlaps, outcome) = (&wording.overlaps(&budget)?, nothing.clone());
-        let (session, source) = (Session::new(pipeline), &*grammar.source);
+        let (session, written) = (Session::new(pipeline), grammar);
         let mut searcher =
-            Searcher { session, source, wording, overlaps, options, budget, outcome };
+            Searcher { session, written, wording, overlaps, options, budget, outcome };
         searcher.run(table)?;
         Ok(searcher.outcome)
     });
@@ -55,8 +55,8 @@ pub(super) fn search(
 
 struct Searcher<'a> {
     session: Session,
-    /// The grammar's text.
-    source: &'a Source,
+    /// The grammar as it was read.
+    written: &'a Grammar,
     wording: Wording,
     /// The tokens that are several terminals at once. In a sentence, they are numbered on from the
     /// grammar's terminals.
@@ -209,7 +209,8 @@ impl Searcher<'_> {
         let trees =
             derivations.into_iter().map(|it| evaluation.tree(it, &text).into_owned()).collect();
         let span = &|from, to| evaluation.span(from, to);
-        let context = AmbiguityContext { grammar, grammar_source: self.source, text: &text, span };
+        let (grammar_source, format) = (self.written.source(), self.written.format());
+        let context = AmbiguityContext { grammar, grammar_source, format, text: &text, span };
         let mut cause = context.describe(&ambiguity, Severity::Warning);
         cause.message = "this is where the two trees part".into();
         let cause = cause.locate(&Source::new("sentence", &text));

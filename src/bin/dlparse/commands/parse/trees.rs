@@ -64,7 +64,8 @@ impl Parsing<'_> {
                 && let Some(ambiguity) = parse.ambiguity()?
             {
                 let next = "the first tree is printed; --all lists them, --count counts them";
-                sink.show(&ambiguity.message.note(next));
+                let quiet = "--prefer longest prints the same tree without this warning";
+                sink.show(&ambiguity.message.note(next).note(quiet));
             }
             let tree = parse.into_tree()?;
             stage("tree");
