@@ -167,7 +167,8 @@ pub fn has_program(name: &str) -> bool {
     found
 }
 
-fn skip(reason: &str) {
+/// Says that the test is skipped, and why.
+pub fn skip(reason: &str) {
     let line = format!("skipped {}: {reason}\n", thread::current().name().unwrap_or("a test"));
     // Not `eprintln!`, which the test harness hides when a test passes.
     std::io::stderr().write_all(line.as_bytes()).expect("standard error is open");

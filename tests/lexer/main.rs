@@ -6,6 +6,7 @@ mod common;
 mod errors;
 mod growth;
 mod indentation;
+mod languages;
 mod plain_lexer;
 mod random;
 mod support;
