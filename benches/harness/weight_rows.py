@@ -25,7 +25,8 @@ def against_nltk(bench: Bench) -> Row:
     script = peers.PEERS / "python" / "nltk_viterbi.py"
     command = [peers.python("nltk"), script, treebank.grammar(), treebank.sentence(words)]
     theirs, ours = Contender("NLTK, ViterbiParser", command, log_probability), best(bench, words)
-    return Row(title(words), [theirs, ours], [Target(f"{title(words)}, against NLTK", ours.name, theirs.name, speedup=200)])
+    target = Target(f"{title(words)}, against NLTK", ours.name, theirs.name, speedup=200)
+    return Row(title(words), [theirs, ours], [target])
 
 
 def long_sentence(bench: Bench) -> Row:
