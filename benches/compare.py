@@ -13,11 +13,11 @@ from pathlib import Path
 
 sys.dont_write_bytecode = True
 
-from harness import WORK, choice_rows, datalog_rows, page, parsing_rows, peers, shift_rows, tables, weight_rows
+from harness import WORK, choice_rows, datalog_rows, language_rows, page, parsing_rows, peers, shift_rows, tables, weight_rows
 from harness.bench import Bench
 from harness.measure import Effort, measure
 
-ROWS = parsing_rows.ROWS | choice_rows.ROWS | datalog_rows.ROWS | shift_rows.ROWS | weight_rows.ROWS
+ROWS = parsing_rows.ROWS | language_rows.ROWS | choice_rows.ROWS | datalog_rows.ROWS | shift_rows.ROWS | weight_rows.ROWS
 FULL = Effort(allowance=1.5, limit=40)
 QUICK = Effort(allowance=0.15, limit=3)
 SAVED = WORK / "results.json"
