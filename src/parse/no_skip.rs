@@ -14,29 +14,20 @@ use index_vec::IndexVec;
 use super::route::Route;
 use crate::compile::{Compiled, Meaning};
 use crate::datalog::RelationId;
-use crate::engine::sweep::Verdicts;
 use crate::grammar::{NonterminalId, Symbol};
 
-/// What one recogniser knows about it.
-pub(super) struct NoSkip {
-    pub rules: NoSkipRules,
-    pub verdicts: Verdicts,
-}
-
 /// For each nonterminal as written, whether nothing is skipped in it.
-pub(super) struct NoSkipRules(IndexVec<NonterminalId, bool>);
+pub(super) struct NoSkip(IndexVec<NonterminalId, bool>);
 
 impl NoSkip {
     pub(super) fn new(route: &Route) -> Self {
-        Self { rules: NoSkipRules(route.written.unskipped()), verdicts: Verdicts::default() }
+        Self(route.written.unskipped())
     }
 
     pub(super) fn holds_start(&self, route: &Route) -> bool {
-        self.rules.0[route.written.start]
+        self.0[route.written.start]
     }
-}
 
-impl NoSkipRules {
     /// Whether a relation that holds up to here leaves it open that the parser is inside.
     pub(super) fn allow(&self, compiled: &Compiled, relation: RelationId, is_begun: bool) -> bool {
         let Meaning::Item { production, dot } = compiled.meaning(relation) else { return true };

@@ -13,7 +13,7 @@ use super::no_skip::NoSkip;
 use super::route::Route;
 use crate::datalog::RelationId;
 use crate::engine::chain::{Automaton, Label, Position};
-use crate::engine::sweep::{Frontier, LabelSet, Sweep};
+use crate::engine::sweep::{Frontier, LabelSet, Sweep, Verdicts};
 use crate::engine::{AnyChart, Evaluator, Tuning};
 use crate::forest::Recipes;
 use crate::grammar::{Pattern, TerminalId};
@@ -49,7 +49,7 @@ pub(super) struct Recogniser {
     /// Filled when first needed. Yacc's `error` is left out, since no text is one.
     terminal_of: IndexVec<Label, Option<TerminalId>>,
     /// Made when first needed.
-    no_skip: Option<NoSkip>,
+    no_skip: Option<(NoSkip, Verdicts)>,
 }
 
 impl Recogniser {
@@ -178,11 +178,12 @@ impl Recogniser {
 
     /// Whether the lexer may skip text here.
     pub(super) fn may_skip(&mut self) -> Result<bool, LimitExceeded> {
-        let no_skip = self.no_skip.get_or_insert_with(|| NoSkip::new(&self.route));
+        let new = || (NoSkip::new(&self.route), Verdicts::default());
+        let (no_skip, verdicts) = self.no_skip.get_or_insert_with(new);
         let (compiled, holds_start) = (&self.route.compiled, no_skip.holds_start(&self.route));
         let sweep = sweep(&mut self.chart);
-        let is_inside = |relation, is_begun| no_skip.rules.allow(compiled, relation, is_begun);
-        if !sweep.all_here(&mut no_skip.verdicts, is_inside)? {
+        let is_inside = |relation, is_begun| no_skip.allow(compiled, relation, is_begun);
+        if !sweep.all_here(verdicts, is_inside)? {
             return Ok(true);
         }
         // Before the first token and after the last, only the start symbol is around the gap.
