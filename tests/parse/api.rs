@@ -19,7 +19,7 @@ use dlparse::{
     Source, Stats, TextReader, TreeFormat, TreeWriter, UnknownEncoding,
 };
 
-use dlparse::{OwnToken, OwnTokens, Token, TokenFormat, TokenList};
+use dlparse::{OwnToken, OwnTokens, Preference, Token, TokenFormat, TokenList};
 
 const SUM: &str = "sum -> sum '+' NUM => add | NUM\nNUM = /[0-9]+/";
 
@@ -186,7 +186,7 @@ fn a_grammar_is_read_and_then_compiled() -> Result<(), Error> {
     let grammar: Grammar = Grammar::read(Source::new("g.y", "%token N\n%%\nl: N;"), &options)?;
     let seen: (Format, &str, &Source, &[Message]) =
         (grammar.format(), grammar.start(), grammar.source(), grammar.warnings());
-    let _: Option<dlparse::Preference> = grammar.preference();
+    let _: Option<Preference> = grammar.preference();
     assert_eq!((seen.0, seen.1, seen.2.name(), seen.3.len()), (Format::Bison, "l", "g.y", 0));
 
     let parser: Parser = Parser::from_grammar(&grammar)?;
