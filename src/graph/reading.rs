@@ -70,6 +70,7 @@ impl Graph {
         for (from, label, to) in edges {
             builder.add(labels.edge([from.as_ref(), label.as_ref(), to.as_ref()]))?;
         }
+        labels.check()?;
         let warnings = labels.into_warnings().map(|warning| warning.unplaced()).collect();
         Ok(Self { grammar: grammar.clone(), edges: builder.finish().into(), name: None, warnings })
     }

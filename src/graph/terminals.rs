@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use crate::grammar::{Grammar, Pattern, TerminalId};
 use crate::lex::{Lexer, LexerCache, Stop, TokenBatch};
-use crate::source::{Diagnostic, Problem, Span, escape_for_terminal, nearest_name};
+use crate::source::{Diagnostic, LimitExceeded, Problem, Span, escape_for_terminal, nearest_name};
 
 /// The terminals that one step may be read as.
 pub(super) type Terminals = SmallVec<[TerminalId; 2]>;
@@ -61,6 +61,11 @@ impl<'g> Glossary<'g> {
         };
         let matches = lexer.matches_at(cache, label, 0).into_iter();
         matches.filter(|&(_, length)| length == label.len()).map(|(id, _)| id).collect()
+    }
+
+    /// Fails if a label has taken the lexer too much work. None has matched a regex since.
+    pub(super) fn check(&mut self) -> Result<(), LimitExceeded> {
+        self.lexer.as_mut().map_or(Ok(()), |(_, cache)| cache.check())
     }
 
     /// The tokens that the grammar's lexer cuts the text into, if it matches all of it.

@@ -248,6 +248,8 @@ impl Session {
     /// Every terminal whose longest match is this token, those that lose a tie included.
     pub(super) fn tied_terminals(&mut self, text: &str, token: Span) -> Vec<TerminalId> {
         let matches = self.pipeline.lexer.matches_at(&mut self.cache, text, token.start as usize);
+        // A limit here only shortens the list, and must not fail the next input.
+        _ = self.cache.check();
         matches.into_iter().filter(|it| it.1 == token.range().len()).map(|it| it.0).collect()
     }
 

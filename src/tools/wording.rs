@@ -94,6 +94,7 @@ impl Wording {
                 }
                 _ => self.read_as_one(&text).to_vec(),
             };
+            self.cache.check()?;
             found.entry(terminals).or_insert(text);
         }
         for Overlap { terminals, text } in self.overlapping_regexes(budget)? {

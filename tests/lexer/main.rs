@@ -7,6 +7,7 @@ mod errors;
 mod growth;
 mod indentation;
 mod languages;
+mod patterns;
 mod plain_lexer;
 mod random;
 mod support;

@@ -46,7 +46,7 @@ impl<'a> EdgeList<'a> {
             let limit = layout.notation.for_each_edge(text, layout.start, |parts| {
                 visit(labels.edge(parts)).map_or_else(ControlFlow::Break, ControlFlow::Continue)
             })?;
-            limit.map_or(Ok(()), |limit| Err(limit.into()))
+            limit.or(labels.check().err()).map_or(Ok(()), |limit| Err(limit.into()))
         });
         read.map_err(|error| Error::of_scan(error, text))
     }

@@ -9,7 +9,7 @@ use crate::grammar::TerminalId;
 use crate::graph::options::GraphOptions;
 use crate::graph::terminals::Glossary;
 use crate::parse::Grammar;
-use crate::source::{Diagnostic, escape_for_terminal, is_hidden};
+use crate::source::{Diagnostic, LimitExceeded, escape_for_terminal, is_hidden};
 
 /// The cache of labels is cleared when it has this many. Most graphs have far fewer, but every edge
 /// may have a label of its own.
@@ -100,6 +100,11 @@ impl<'g> EdgeLabels<'g> {
         let crossings =
             &self.crossings[self.bounds[number] as usize..self.bounds[number + 1] as usize];
         WrittenEdge { from, label, to, crossings }
+    }
+
+    /// Fails if a label has taken the lexer too much work.
+    pub(crate) fn check(&mut self) -> Result<(), LimitExceeded> {
+        self.glossary.check()
     }
 
     /// What looks wrong about the edges so far.

@@ -30,6 +30,7 @@ impl Nfa {
                 None => break,
             }
         }
+        glossary.check()?;
         if lines.transitions.is_empty() {
             for start in &lines.starts {
                 builder.state(&start.text)?;

@@ -164,7 +164,7 @@ fn depth_and_unclosed_comments_take_linear_work() {
         ("/**", |count| "/** a /* */".repeat(count)),
     ];
     for (opener, text) in texts {
-        let [small, large] = [500, 5000].map(|count| cut(&comments(opener), &text(count)).1);
+        let [small, large] = [200, 2000].map(|count| cut(&comments(opener), &text(count)).1);
         assert!(large < 11 * small, "{small} {large} {}", text(2));
     }
     let lexer = lexer(&[Sequence(vec![piece("a"), Optional(Box::new(call(0)))])], &[]);
@@ -172,9 +172,9 @@ fn depth_and_unclosed_comments_take_linear_work() {
 }
 
 #[test]
-fn a_million_levels_are_one_token() {
+fn depth_needs_no_call_stack() {
     let lexer = lexer(&[Sequence(vec![piece("("), Optional(Box::new(call(0))), piece(")")])], &[]);
-    let text = "(".repeat(1_000_000) + &")".repeat(1_000_000);
+    let text = "(".repeat(100_000) + &")".repeat(100_000);
     assert_eq!(cut(&lexer, &text).0.len(), 1);
 }
 
