@@ -82,6 +82,12 @@ impl DfaWalk {
         self.matches.iter().filter(move |it| it.1 == end).map(|it| it.0)
     }
 
+    fn move_ends(&mut self, from: usize, to: usize) {
+        if from != to {
+            self.matches.iter_mut().filter(|it| it.1 == from).for_each(|it| it.1 = to);
+        }
+    }
+
     pub(super) fn record(&mut self, pattern: PatternID, end: usize) {
         match self.matches.iter_mut().find(|it| it.0 == pattern) {
             Some(shorter) => shorter.1 = end,
@@ -259,9 +265,13 @@ impl Walker {
         let generation = self.generation();
         let mut state = self.start(automaton, bytes[..start].last().copied());
         let mut at = start;
+        // The last match state, with its generation. In a run such as `[^"]+` it comes again at each
+        // byte, so its patterns are looked up once, at `recorded`, and moved on to `seen` later.
+        let (mut last, mut recorded, mut seen) = (None, start, start);
         walk.reach = loop {
             if uses_notes && at.is_multiple_of(CHECKPOINT) && at >= start + CHECKPOINT {
                 if let Some(earlier) = self.notes.find(self.generation(), at, state) {
+                    walk.move_ends(std::mem::replace(&mut recorded, seen), seen);
                     let ahead = earlier.matches.iter().filter(|it| it.1 >= at);
                     ahead.for_each(|&(pattern, end)| walk.record(pattern, end));
                     break earlier.reach;
@@ -270,13 +280,19 @@ impl Walker {
             }
             state = self.step(automaton, state, bytes.get(at).copied());
             if state.is_match() && at > start {
-                self.reported(automaton, state).for_each(|pattern| walk.record(pattern, at));
+                let now = Some((state, self.generation()));
+                if std::mem::replace(&mut last, now) != now {
+                    walk.move_ends(std::mem::replace(&mut recorded, at), seen);
+                    self.reported(automaton, state).for_each(|pattern| walk.record(pattern, at));
+                }
+                seen = at;
             }
             if state.is_dead() || at == bytes.len() {
                 break at;
             }
             at += 1;
         };
+        walk.move_ends(recorded, seen);
         self.work += at - start + 1;
         // Keep only the notes that a later walk could look up. The next one starts where the
         // shortest match ends, or further on.
