@@ -19,8 +19,8 @@ pub(super) struct Manner {
     pub is_plain: bool,
     /// As a child, it ends where the choices inside it lead. Otherwise it takes all that it can.
     pub is_open: bool,
-    /// It is spliced and left-recursive, as `x*` is. Each recursive production is a *round*, and
-    /// the others are its *base*.
+    /// It is left-recursive, and is read as a repetition: the recursive productions are its
+    /// *rounds*, and the others its *base*. Under `longest` it must be spliced, as `x*` is.
     pub is_loop: bool,
     pub is_lazy: bool,
     /// Whether it has several alternatives that are not ε: in its base, and among its rounds.
@@ -40,12 +40,21 @@ pub(super) fn manners(
     let mut first_alternative = index_vec![[None; 2]; count];
     let mut derives: IndexVec<NonterminalId, SmallVec<_>> = index_vec![SmallVec::new(); count];
     let nullable = nullable(shown);
+    // Under `first`, `e -> e '-' e` as a loop would let its right operand take all that follows.
+    let mut is_infix = index_vec![false; count];
+    for (id, production) in shown.productions.iter_enumerated() {
+        let last = production.rhs.last().and_then(|symbol| symbol.nonterminal());
+        is_infix[written[production.lhs]] |= layout.written_production[id].is_some()
+            && starts_with_itself(layout, id)
+            && last.is_some_and(|last| written[last] == written[production.lhs]);
+    }
     for (id, production) in shown.productions.iter_enumerated() {
         if layout.written_production[id].is_none() || production.rhs.is_empty() {
             continue;
         }
         let (lhs, nonterminal) = (written[production.lhs], &shown.nonterminals[production.lhs]);
-        let is_round = nonterminal.role == Role::Spliced && starts_with_itself(layout, id);
+        let may_loop = nonterminal.role == Role::Spliced || (by_order && !is_infix[lhs]);
+        let is_round = may_loop && starts_with_itself(layout, id);
         let (manner, part) = (&mut manners[lhs], usize::from(is_round));
         manner.is_loop |= is_round;
         let first = *first_alternative[lhs][part].get_or_insert(id);

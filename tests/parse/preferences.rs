@@ -75,11 +75,12 @@ impl Ebnf {
         "%quoted\n".to_owned() + &String::from_iter(self.rules.iter().enumerate().map(rule))
     }
 
-    /// A spliced rule's alternatives as a base, and what the left-recursive ones add to it.
-    fn base_and_rounds(&self, rule: usize) -> (Alternatives, Alternatives) {
-        let is_round = |items: &Vec<Item>| {
-            self.spliced[rule] && matches!(items.first(), Some(&Item::Rule(it)) if it == rule)
-        };
+    /// A rule's alternatives as a base, and if it counts as a repetition, what each round adds.
+    fn base_and_rounds(&self, rule: usize, by_order: bool) -> (Alternatives, Alternatives) {
+        let is_itself = |item: Option<&Item>| matches!(item, Some(&Item::Rule(it)) if it == rule);
+        let is_infix = |items: &Vec<Item>| is_itself(items.first()) && is_itself(items.last());
+        let is_loop = self.spliced[rule] || (by_order && !self.rules[rule].iter().any(is_infix));
+        let is_round = |items: &Vec<Item>| is_loop && is_itself(items.first());
         let (rounds, base): (Vec<_>, _) = self.rules[rule].iter().cloned().partition(is_round);
         (base, rounds.into_iter().map(|items| items[1..].to_vec()).collect())
     }
@@ -106,7 +107,7 @@ impl Ebnf {
         }
         let mut known = vec![(false, 0); self.rules.len()];
         for rule in (0..self.rules.len()).cycle().take(64) {
-            let (base, rounds) = self.base_and_rounds(rule);
+            let (base, rounds) = self.base_and_rounds(rule, false);
             known[rule] = facts(&[Item::Group(base, ""), Item::Group(rounds, "*")], &known);
         }
         known.iter().enumerate().any(|(rule, it)| it.1 & 1 << rule != 0)
@@ -152,13 +153,23 @@ impl Oracle<'_> {
     }
 
     fn rule(&self, rule: usize, span: Range) -> Option<Parses> {
-        let (base, rounds) = self.grammar.base_and_rounds(rule);
+        let (base, rounds) = self.grammar.base_and_rounds(rule, self.by_order);
         if self.grammar.spliced[rule] {
             let rest = |span| self.rounds(&rounds, rounds.len() > 1, false, span);
             return then(span, |span| self.choice(&base, span), rest);
         }
-        let parses = self.earliest(&base, true, span)?.into_iter();
-        Some(parses.map(|(key, inside)| (key, format!(" (r{rule}{inside})"))).collect())
+        // Each parse ends with the decision to stop, which another round takes back.
+        let shorter = |to: Range| {
+            let mut parses = self.item(&Item::Rule(rule), to).filter(|_| to != span);
+            parses.iter_mut().flatten().for_each(|parse| *parse.0.last_mut().unwrap() = 0);
+            Some(parses.unwrap_or_default())
+        };
+        let mut parses = self.earliest(&base, true, span)?;
+        if !rounds.is_empty() {
+            parses.extend(then(span, shorter, |span| self.earliest(&rounds, true, span))?);
+        }
+        let close = |(key, inside)| ([key, vec![1]].concat(), format!(" (r{rule}{inside})"));
+        Some(parses.into_iter().map(close).collect())
     }
 
     /// The earlier alternative wins. Under `longest`, one piece first takes all that it can.

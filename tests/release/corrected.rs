@@ -10,7 +10,7 @@ impl Twins {
     /// Whether two outputs, the release's first, differ in one of these ways alone.
     pub fn is_corrected(&self, options: &str, operands: &[&str], outputs: [&str; 2]) -> bool {
         if options.starts_with("check") {
-            // The release showed its helpers in the readings too.
+            // With helpers, the order of the trees and the words for their readings differ too.
             let has_helpers = self.splices(operands[0]);
             let [then, now] = outputs.map(|output| without_advice(output, has_helpers));
             return then == now;
@@ -40,10 +40,14 @@ impl Twins {
     }
 }
 
-/// The output of `check` without the hints of its last message; or with `whole`, without that message.
+/// The output of `check` without the hints of its last message; or with `whole`, up to the
+/// ambiguous sentence.
 fn without_advice(output: &str, whole: bool) -> String {
     let Some((before, cause)) = output.split_once("\nsentence:") else { return output.into() };
-    let kept = cause.lines().filter(|line| !whole && !line.starts_with("  = help: "));
+    if whole {
+        return before.rsplit_once("\n\n").expect("the trees follow a blank line").0.into();
+    }
+    let kept = cause.lines().filter(|line| !line.starts_with("  = help: "));
     before.to_owned() + &Vec::from_iter(kept).join("\n")
 }
 
