@@ -116,8 +116,7 @@ impl Pattern {
                 let (derivation, mut text, mut spans) =
                     (derivation?, String::new(), Spans::default());
                 for step in derivation.path() {
-                    let word =
-                        wording.plain(&[step.label]).unwrap_or_else(|| self.name(step.label));
+                    let word = wording.word(step.label).unwrap_or_else(|| self.name(step.label));
                     spans.extend(&[Span::new(text.len(), text.len() + word.len())]);
                     text.extend([&word, gap]);
                 }
@@ -194,7 +193,8 @@ impl Pattern {
 
     /// None if there is no sentence to put into words.
     fn wording(&self, forest: &Forest<'_>) -> Result<Option<Wording>, Error> {
-        let wording = (!forest.is_empty()).then(|| Wording::new(&self.grammar.model));
+        let wording =
+            (!forest.is_empty()).then(|| Wording::new(&self.grammar.model, &self.grammar.budget()));
         wording.transpose().map_err(|problem| self.grammar.error(problem))
     }
 

@@ -3,9 +3,11 @@
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use crate::grammar::{Grammar, Pattern, TerminalId};
+use crate::grammar::{Fate, Grammar, LexerMode, Pattern, TerminalId, TokenRule};
 use crate::lex::{Lexer, LexerCache, Stop, TokenBatch};
-use crate::source::{Diagnostic, LimitExceeded, Problem, Span, escape_for_terminal, nearest_name};
+use crate::source::{
+    Diagnostic, LimitExceeded, Problem, Span, escape_for_terminal, is_line_end, nearest_name,
+};
 
 /// The terminals that one step may be read as.
 pub(super) type Terminals = SmallVec<[TerminalId; 2]>;
@@ -16,12 +18,18 @@ pub(crate) struct Glossary<'g> {
     literals: HashMap<&'g str, Terminals>,
     names: HashMap<&'g str, TerminalId>,
     lexer: Option<(Lexer, LexerCache)>,
+    /// Whether some token has a mode, a rank or a new name, or is reserved against.
+    has_token_rules: bool,
+    /// A limit that a label has passed, until [`Glossary::check`] reports it.
+    passed: Option<LimitExceeded>,
 }
 
 impl<'g> Glossary<'g> {
     pub(super) fn new(grammar: &'g Grammar) -> Result<Self, Problem> {
         let (literals, names) = (HashMap::with_capacity(grammar.terminals.len()), HashMap::new());
-        let mut glossary = Self { grammar, literals, names, lexer: None };
+        let has_token_rules = grammar.terminals.iter().any(|it| it.rule != TokenRule::default());
+        let mut glossary =
+            Self { grammar, literals, names, lexer: None, has_token_rules, passed: None };
         for (id, terminal) in grammar.terminals.iter_enumerated() {
             match terminal.pattern {
                 Pattern::Regex(_) | Pattern::Nested(_) => _ = glossary.lexer()?,
@@ -29,7 +37,11 @@ impl<'g> Glossary<'g> {
                 _ => {}
             }
             let texts = terminal.pattern.texts();
-            texts.iter().for_each(|text| glossary.literals.entry(text).or_default().push(id));
+            let given = if let Fate::Renamed(other) = terminal.rule.fate { other } else { id };
+            for text in texts {
+                let known = glossary.literals.entry(text).or_default();
+                known.extend((!known.contains(&given)).then_some(given));
+            }
             if terminal.named {
                 glossary.names.insert(&terminal.name, id);
             }
@@ -59,17 +71,43 @@ impl<'g> Glossary<'g> {
         let Some((lexer, cache)) = self.lexer.as_mut().filter(|_| written.is_empty()) else {
             return written;
         };
+        if self.has_token_rules {
+            let terminals = lexer.terminals_of(cache, label);
+            return as_set(
+                terminals.map_err(|limit| self.passed = Some(limit)).unwrap_or_default(),
+            );
+        }
         let matches = lexer.matches_at(cache, label, 0).into_iter();
         matches.filter(|&(_, length)| length == label.len()).map(|(id, _)| id).collect()
     }
 
     /// Fails if a label has taken the lexer too much work. None has matched a regex since.
     pub(super) fn check(&mut self) -> Result<(), LimitExceeded> {
+        self.passed.take().map_or(Ok(()), Err)?;
         self.lexer.as_mut().map_or(Ok(()), |(_, cache)| cache.check())
     }
 
     /// The tokens that the grammar's lexer cuts the text into, if it matches all of it.
-    pub(super) fn tokens(&mut self, text: &str) -> Result<Option<Vec<Terminals>>, Problem> {
+    pub(super) fn tokens(
+        &mut self,
+        text: &str,
+        span: Span,
+    ) -> Result<Option<Vec<Terminals>>, Problem> {
+        let Grammar { lexing, terminals, .. } = self.grammar;
+        let has_steps = terminals.iter().any(|it| it.rule.modes.iter().any(|it| !it.1.is_empty()));
+        let breaks_line = lexing.lines.is_some() && text.contains(is_line_end);
+        if lexing.mode == LexerMode::Context
+            || has_steps
+            || self.grammar.joins_tokens()
+            || breaks_line
+        {
+            return self.single_token(text, span);
+        }
+        // A lexer that keeps track of lines renames tokens in a later step than the scan.
+        let given = |&id: &TerminalId| match terminals[id].rule.fate {
+            Fate::Renamed(other) if lexing.lines.is_some() => other,
+            _ => id,
+        };
         let (lexer, cache) = self.lexer()?;
         let (mut offset, mut classes) = (0, Vec::new());
         loop {
@@ -82,7 +120,30 @@ impl<'g> Glossary<'g> {
                 Stop::End => break,
             }
         }
-        Ok(Some(classes.iter().map(|&class| cache.classes()[class][..].into()).collect()))
+        Ok(Some(
+            classes.iter().map(|&class| as_set(cache.classes()[class].iter().map(given))).collect(),
+        ))
+    }
+
+    /// Where the cuts in a text depend on what comes before it, only a text that needs none has a
+    /// meaning of its own.
+    fn single_token(&mut self, text: &str, span: Span) -> Result<Option<Vec<Terminals>>, Problem> {
+        /// The first token of a longer text is sought in so many characters.
+        const MAX_FIRST_TOKEN: usize = 256;
+        let (lexer, cache) = self.lexer()?;
+        let whole = as_set(lexer.terminals_of(cache, text)?);
+        let mut is_cut = text.contains(is_line_end) && whole.is_empty();
+        for (end, _) in text.char_indices().skip(1).take(MAX_FIRST_TOKEN) {
+            is_cut |= lexer.terminals_of(cache, &text[..end])?.iter().any(|it| !whole.contains(it));
+        }
+        if !is_cut {
+            return Ok((!whole.is_empty()).then(|| vec![whole]));
+        }
+        let error =
+            Diagnostic::error("how this text is cut into tokens depends on what comes before it")
+                .note("the grammar lexes by context, or with modes, joined tokens or lines")
+                .hint("write its tokens one by one, each as a literal or by its name");
+        Err(error.at(span).into())
     }
 
     /// The literals of exactly this text.
@@ -130,4 +191,11 @@ impl<'g> Glossary<'g> {
             }
         })
     }
+}
+
+fn as_set(terminals: impl IntoIterator<Item = TerminalId>) -> Terminals {
+    let mut set = Terminals::from_iter(terminals);
+    set.sort_unstable();
+    set.dedup();
+    set
 }

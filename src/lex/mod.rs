@@ -271,22 +271,35 @@ impl Lexer {
         cache: &mut LexerCache,
         word: &str,
     ) -> Result<Vec<TerminalId>, LimitExceeded> {
-        let (mut terminals, mut checked) = (Vec::new(), Ok(()));
+        let settles_ties = !matches!(self.mode, LexerMode::Context | LexerMode::All);
+        let mut terminals = Vec::new();
         for mode in self.modes() {
-            let automaton = self.automaton_in(mode);
-            cache.enter(self, mode, word);
-            let whole = cache.walker.whole(automaton, word).filter_map(|it| automaton.terminal(it));
-            let mut matches: Matches = whole.map(|terminal| (terminal, word.len())).collect();
-            automaton.ties.reserve(&mut matches);
-            let mut tied: Tied = matches.iter().map(|it| it.0).collect();
-            if !matches!(self.mode, LexerMode::Context | LexerMode::All) {
-                automaton.ties.keep_best(&mut tied);
-            }
-            terminals.extend(tied.into_iter().filter_map(|it| self.rules.tokens[it].given_as(it)));
-            checked = checked.and(cache.check());
+            let matchers = self.matchers_in(cache, mode, word, settles_ties)?.into_iter();
+            terminals.extend(matchers.filter_map(|it| self.rules.tokens[it].given_as(it)));
         }
+        Ok(terminals)
+    }
+
+    /// The terminals of one mode that match all of a text, before any is renamed or skipped.
+    pub(crate) fn matchers_in(
+        &self,
+        cache: &mut LexerCache,
+        mode: ModeId,
+        word: &str,
+        settles_ties: bool,
+    ) -> Result<Vec<TerminalId>, LimitExceeded> {
+        let automaton = self.automaton_in(mode);
+        cache.enter(self, mode, word);
+        let whole = cache.walker.whole(automaton, word).filter_map(|it| automaton.terminal(it));
+        let mut matches: Matches = whole.map(|terminal| (terminal, word.len())).collect();
+        automaton.ties.reserve(&mut matches);
+        let mut tied: Tied = matches.iter().map(|it| it.0).collect();
+        if settles_ties {
+            automaton.ties.keep_best(&mut tied);
+        }
+        let checked = cache.check();
         cache.enter(self, ModeId::MAIN, "");
-        checked.map(|()| terminals)
+        checked.map(|()| tied.into_vec())
     }
 
     /// Every terminal that matches at `offset`, in order, with the length of its longest match.

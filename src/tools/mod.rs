@@ -12,6 +12,8 @@ mod check;
 mod compare;
 mod convert;
 mod generate;
+mod modes;
+mod reader;
 mod regex_texts;
 mod wording;
 

@@ -19,9 +19,9 @@ const PLAIN: &str = "abcdefghijklmnopqrstuvwxyz1234567890ABCDEFGHIJKLMNOPQRSTUVW
 
 /// The texts of one pattern, but for the empty one. Anchors count as always true.
 pub(super) struct Texts {
-    dfa: CharDfa,
+    pub(super) dfa: CharDfa,
     /// For each state, the fewest characters that lead to acceptance.
-    distance: Vec<usize>,
+    pub(super) distance: Vec<usize>,
     /// If not, the pattern has look-around, back-references or recursion, and these texts are only
     /// candidates for the lexer to judge.
     pub(super) is_exact: bool,
@@ -48,12 +48,15 @@ impl Texts {
     }
 
     pub(super) fn matches(&self, text: &str) -> bool {
-        let step = |state: usize, character| {
+        self.is_exact && self.after(0, text).is_some_and(|state| self.dfa.states[state].accepts)
+    }
+
+    /// The state that a text leads to from another.
+    pub(super) fn after(&self, state: usize, text: &str) -> Option<usize> {
+        text.chars().try_fold(state, |state, character| {
             let mut steps = self.dfa.states[state].steps.iter();
             steps.find(|(class, _)| contains(class, character)).map(|(_, to)| *to)
-        };
-        self.is_exact
-            && text.chars().try_fold(0, step).is_some_and(|state| self.dfa.states[state].accepts)
+        })
     }
 
     /// Texts without the `banned` characters, shortest first, until `effort` prefixes have been tried.
@@ -62,8 +65,22 @@ impl Texts {
         banned: fn(char) -> bool,
         effort: usize,
     ) -> ShortestFirst<'_> {
-        let pending = BinaryHeap::from([Beginning::default()]);
+        // A search for what is not there, such as `/#.*\n/` without a line end, would use up its effort.
+        let pending = BinaryHeap::from_iter(self.has_text_without(banned).then(Beginning::default));
         ShortestFirst { texts: self, banned, pending, effort, pushed: 0 }
+    }
+
+    fn has_text_without(&self, banned: fn(char) -> bool) -> bool {
+        let (mut pending, mut seen) = (vec![0], HashSet::new());
+        while let Some(state) = pending.pop() {
+            for (class, to) in &self.dfa.states[state].steps {
+                let mut characters = class.iter().flat_map(|range| range.start()..=range.end());
+                if characters.any(|it| !banned(it)) && seen.insert(*to) {
+                    pending.push(*to);
+                }
+            }
+        }
+        seen.iter().any(|&state| self.dfa.states[state].accepts)
     }
 
     /// A text of a few characters more than the shortest, mostly; none if it turned out empty.
@@ -89,6 +106,31 @@ impl Texts {
             state = *to;
         }
         (self.dfa.states[state].accepts && !text.is_empty()).then_some(text)
+    }
+
+    /// Whether it is known to match every text of the other.
+    pub(super) fn includes(&self, other: &Texts) -> bool {
+        const MAX_PAIRS: usize = 10_000;
+        let (mut pending, mut seen) = (vec![(0, 0)], HashSet::new());
+        while let Some((ours, theirs)) = pending.pop() {
+            for (their_class, their_next) in &other.dfa.states[theirs].steps {
+                let mut rest = ClassUnicode::clone(their_class);
+                for (our_class, our_next) in &self.dfa.states[ours].steps {
+                    let before = rest.clone();
+                    rest.difference(our_class);
+                    if rest != before && seen.insert((*our_next, *their_next)) {
+                        pending.push((*our_next, *their_next));
+                    }
+                }
+                if !rest.ranges().is_empty() || seen.len() > MAX_PAIRS {
+                    return false;
+                }
+            }
+        }
+        let agrees = |&(ours, theirs): &(usize, usize)| {
+            self.dfa.states[ours].accepts || !other.dfa.states[theirs].accepts
+        };
+        self.is_exact && other.is_exact && seen.iter().all(agrees)
     }
 
     /// A shortest text that both patterns match.
@@ -190,7 +232,7 @@ impl Iterator for ShortestFirst<'_> {
 }
 
 /// The characters of a class: the plain ones, a few other letters, and then the rest.
-fn plainest_first(class: &ClassUnicode) -> impl Iterator<Item = char> {
+pub(super) fn plainest_first(class: &ClassUnicode) -> impl Iterator<Item = char> {
     // Letters are sought only among the first characters, since a class may have a million.
     const LOOKED_AT: usize = 512;
     let all = || {

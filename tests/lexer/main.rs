@@ -4,6 +4,7 @@
 mod common;
 
 mod errors;
+mod faults;
 mod growth;
 mod indentation;
 mod languages;
@@ -11,3 +12,5 @@ mod patterns;
 mod plain_lexer;
 mod random;
 mod support;
+mod tools;
+mod traps;

@@ -196,7 +196,7 @@ impl<'a> PatternReader<'a> {
         if let Some(literal) = self.glossary.literal(text).filter(|_| !by_lexer) {
             return Ok(vec![literal.clone()]);
         }
-        self.glossary.tokens(text)?.ok_or_else(|| self.glossary.unknown(text, span).into())
+        self.glossary.tokens(text, span)?.ok_or_else(|| self.glossary.unknown(text, span).into())
     }
 
     /// Applies the operators that touch the operand just read.

@@ -12,6 +12,7 @@ mod search;
 mod sets;
 mod shift_lints;
 mod token_lints;
+mod traps;
 mod twice_derived;
 mod weight_lints;
 
@@ -187,9 +188,13 @@ impl Check {
         let mut found = rule_lints::lint_rules(model);
         found.extend(weight_lints::lint_weights(model));
         let of_tokens = token_lints::lint_tokens(model, &budget);
-        found.extend(
-            unless_too_large("the lints of tokens", of_tokens, &mut left_out)?.unwrap_or_default(),
-        );
+        if let Some((lints, wording)) =
+            unless_too_large("the lints of tokens", of_tokens, &mut left_out)?
+        {
+            found.extend(lints);
+            let traps = traps::find_traps(model, grammar.format(), wording, budget, &mut found);
+            unless_too_large("the search for traps in the lexer", traps, &mut left_out)?;
+        }
         if let Some(table) = &lalr {
             found.extend(precedence_lints::lint_precedence(table.grammar(), table.core()));
         }

@@ -5,7 +5,8 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::grammar::analysis::{nullable, productive, reachable, useful};
 use crate::grammar::{
-    Components, Grammar, NonterminalId, Production, ProductionId, Role, Symbol, Terminal,
+    Components, Fate, Grammar, LexerMode, NonterminalId, Pattern, Production, ProductionId, Role,
+    Symbol, Terminal, TerminalId,
 };
 use crate::source::{Diagnostic, Setting};
 
@@ -81,13 +82,25 @@ impl RuleLinter<'_> {
 
     fn unused_tokens(&self) -> Vec<Diagnostic> {
         let used = self.grammar.used_terminals();
-        let unused = self.grammar.terminals.iter_enumerated().filter(|(id, _)| !used[*id]);
-        let warn = |(_, token): (_, &Terminal)| {
-            let warning =
-                Diagnostic::warning(format!("the token `{token}` is unused")).at(token.span);
-            warning.hint(
-                "its text is a syntax error wherever it stands; to skip that text, use %ignore",
-            )
+        // The parser is not meant to get one that is skipped, joined or renamed.
+        let is_unused =
+            |&(id, token): &(TerminalId, &Terminal)| !used[id] && token.rule.fate == Fate::Token;
+        let unused = self.grammar.terminals.iter_enumerated().filter(is_unused);
+        let warn = |(id, token): (_, &Terminal)| {
+            let (lexing, message) =
+                (&self.grammar.lexing, format!("the token `{token}` is unused"));
+            Diagnostic::warning(message).at(token.span).hint(match token.pattern {
+                _ if lexing.at_end == Some(id) => "use it in a rule, or remove its %end",
+                Pattern::Supplied => {
+                    "it is a syntax error wherever the lexer gives it; use it in a rule"
+                }
+                _ if lexing.mode == LexerMode::Context => {
+                    "use it in a rule; to skip its text, use %ignore"
+                }
+                _ => {
+                    "its text is a syntax error wherever it stands; to skip that text, use %ignore"
+                }
+            })
         };
         unused.map(warn).collect()
     }

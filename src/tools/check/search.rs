@@ -41,7 +41,7 @@ pub(super) fn search(
         options,
         reads_lattice: pipeline.reads_lattice(),
     };
-    let outcome = Wording::new(&pipeline.grammar).and_then(|mut wording| {
+    let outcome = Wording::new(&pipeline.grammar, &budget).and_then(|mut wording| {
         let (overlaps, outcome) = (&wording.overlaps(&budget)?, nothing.clone());
         let (session, written) = (Session::new(pipeline), grammar);
         let mut searcher =

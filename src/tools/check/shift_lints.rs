@@ -49,7 +49,7 @@ pub(super) fn lint_lost_sentence(
     let pipeline = |grammar| Pipeline::new(grammar, Settings::default(), &budget).map(Arc::new);
     let open = pipeline(grammar.clone().without_shift())?;
     let mut settled = Session::new(pipeline(grammar.clone())?);
-    let mut wording = Wording::new(&open.grammar)?;
+    let mut wording = Wording::new(&open.grammar, &budget)?;
     let layered = &open.route.compiled.layout.grammar;
     let generator = Generator::new(layered.with_only_terminals(|id| wording.example(id).is_some()));
     let mut random = Rng::with_seed(0);

@@ -6,11 +6,11 @@ use super::draft::{Draft, RightSides};
 use crate::grammar::{
     Components, Grammar, NonterminalId, Production, Role, Symbol, Terminal, is_plain_name,
 };
-use crate::source::LimitExceeded;
+use crate::source::{LimitExceeded, Problem};
 
 /// An equivalent grammar in which each production is `A -> B C` or `A -> 'a'`. The start symbol is
 /// on no right side, and it alone may have an empty production.
-pub(super) fn chomsky_normal_form(grammar: &Grammar) -> Result<Grammar, LimitExceeded> {
+pub(super) fn chomsky_normal_form(grammar: &Grammar) -> Result<Grammar, Problem> {
     let mut draft = Draft::new(grammar);
     draft.grammar.nonterminals.iter_mut().for_each(|nonterminal| nonterminal.role = Role::Node);
     if draft.right_sides[grammar.start].is_empty() {
@@ -49,12 +49,12 @@ fn isolate_start(draft: &mut Draft) -> Result<(), LimitExceeded> {
 
 /// Makes each longer right side a pair of nonterminals. Equal endings share their helpers.
 fn split_into_pairs(draft: &mut Draft) -> Result<(), LimitExceeded> {
-    let mut helpers: HashMap<Vec<Symbol>, Symbol> = HashMap::new();
+    let mut helpers: HashMap<(Vec<Symbol>, bool), Symbol> = HashMap::new();
     for lhs in draft.nonterminals() {
-        let mut made = 0;
+        let (mut made, is_unskipped) = (0, draft.is_unskipped(lhs));
         let mut helper_for =
             |draft: &mut Draft, rhs: Vec<Symbol>| -> Result<Symbol, LimitExceeded> {
-                if let Some(&known) = helpers.get(&rhs) {
+                if let Some(&known) = helpers.get(&(rhs.clone(), is_unskipped)) {
                     return Ok(known);
                 }
                 let name = if let [Symbol::Terminal(terminal)] = rhs[..] {
@@ -66,7 +66,7 @@ fn split_into_pairs(draft: &mut Draft) -> Result<(), LimitExceeded> {
                 let helper =
                     draft.fresh(lhs, name, rhs.iter().all(|&symbol| draft.is_nullable(symbol)));
                 draft.add(helper, rhs.clone())?;
-                Ok(*helpers.entry(rhs).or_insert(Symbol::Nonterminal(helper)))
+                Ok(*helpers.entry((rhs, is_unskipped)).or_insert(Symbol::Nonterminal(helper)))
             };
         for mut rhs in draft.take(lhs) {
             if rhs.len() > 1 {
@@ -115,8 +115,9 @@ fn remove_empty_productions(draft: &mut Draft) -> Result<(), LimitExceeded> {
 }
 
 /// Gives each nonterminal the right sides of those it leads to by unit productions.
-fn remove_unit_productions(draft: &mut Draft) -> Result<(), LimitExceeded> {
+fn remove_unit_productions(draft: &mut Draft) -> Result<(), Problem> {
     let units = draft.edges(|rhs| if rhs.len() == 1 { rhs } else { &[] });
+    units.iter().try_for_each(|&unit| draft.allow_merging(unit.into()))?;
     let components = Components::new(draft.right_sides.len(), &units);
     for members in &components.members {
         let mut shared = RightSides::default();

@@ -5,8 +5,10 @@ use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
 
 use crate::grammar::analysis::{nullable, productive, useful};
-use crate::grammar::{Grammar, Nonterminal, NonterminalId, Production, Role, Symbol, check_size};
-use crate::source::LimitExceeded;
+use crate::grammar::{
+    Grammar, LexerMode, Nonterminal, NonterminalId, Production, Role, Symbol, check_size,
+};
+use crate::source::{Diagnostic, LimitExceeded};
 
 /// The right sides of one nonterminal, in order and without repeats.
 pub(super) type RightSides = IndexSet<Vec<Symbol>, hashbrown::DefaultHashBuilder>;
@@ -82,6 +84,27 @@ impl Draft {
         let no_skip = &mut self.grammar.lexing.no_skip;
         no_skip.extend(no_skip.binary_search(&origin).is_ok().then_some(new));
         new
+    }
+
+    /// Whether `%no-skip` applies to it.
+    pub(super) fn is_unskipped(&self, rule: NonterminalId) -> bool {
+        let lexing = &self.grammar.lexing;
+        lexing.mode == LexerMode::Context && lexing.no_skip.binary_search(&rule).is_ok()
+    }
+
+    /// Fails if moving the tokens of one rule into the other would change where text is skipped.
+    pub(super) fn allow_merging(&self, rules: [NonterminalId; 2]) -> Result<(), Diagnostic> {
+        let [inside, outside] = match rules.map(|rule| self.is_unskipped(rule)) {
+            [true, false] => rules,
+            [false, true] => [rules[1], rules[0]],
+            _ => return Ok(()),
+        };
+        let [inside, outside] =
+            [inside, outside].map(|it| &self.grammar.nonterminals[self.origins[it]]);
+        Err(Diagnostic::error(format!("this form cannot keep the %no-skip of `{}`", inside.name))
+            .at(inside.span)
+            .note(format!("it would merge the rule with `{}`, where text is skipped", outside.name))
+            .hint("use a %mode instead, which goes by tokens alone"))
     }
 
     pub(super) fn add(

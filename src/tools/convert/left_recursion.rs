@@ -7,11 +7,11 @@ use index_vec::IndexVec;
 
 use super::draft::{Draft, RightSides};
 use crate::grammar::{Components, Grammar, NonterminalId, Pattern, Production, Symbol, Terminal};
-use crate::source::LimitExceeded;
+use crate::source::{LimitExceeded, Problem};
 
 /// An equivalent grammar in which no nonterminal derives a form that starts with itself, be it
 /// directly, through others, or behind what may be empty.
-pub(super) fn without_left_recursion(grammar: &Grammar) -> Result<Grammar, LimitExceeded> {
+pub(super) fn without_left_recursion(grammar: &Grammar) -> Result<Grammar, Problem> {
     let mut draft = Draft::new(grammar);
     if draft.right_sides[grammar.start].is_empty() {
         return Ok(without_sentences(draft.finish()));
@@ -23,6 +23,7 @@ pub(super) fn without_left_recursion(grammar: &Grammar) -> Result<Grammar, Limit
         Components::new(count, &draft.edges(|rhs| if rhs.len() == 1 { rhs } else { &[] }));
     let entries = entries(&draft, &groups);
     for members in groups.members.iter().filter(|members| groups.on_cycle[members[0]]) {
+        members.iter().try_for_each(|&member| draft.allow_merging([members[0], member]))?;
         let goals: Vec<_> =
             members.iter().copied().filter(|member| entries.contains(member)).collect();
         let group = CornerGroup::take(&mut draft, members, &groups, goals.len() > 1)?;

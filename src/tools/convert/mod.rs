@@ -7,6 +7,7 @@ mod left_recursion;
 use crate::compile::in_layers;
 use crate::error::Error;
 use crate::parse::Grammar;
+use crate::source::Problem;
 
 /// The forms that [`Grammar::convert`] gives.
 ///
@@ -36,7 +37,8 @@ impl Grammar {
     /// ```
     ///
     /// # Errors
-    /// [`Error::Limit`], as when the result would be too large a grammar.
+    /// [`Error::Limit`], as when the result would be too large a grammar; or [`Error::Grammar`] if
+    /// the form would change where a `%no-skip` rule applies.
     pub fn convert(&self, form: Form) -> Result<String, Error> {
         let transform = match form {
             Form::Bnf => return Ok(self.model.to_string()),
@@ -44,7 +46,9 @@ impl Grammar {
             Form::NoLeftRecursion => left_recursion::without_left_recursion,
         };
         // Precedence can reject sentences, and would not survive a conversion, so it goes into the rules.
-        let converted = in_layers(&self.model, &self.budget()).and_then(|it| transform(&it));
-        Ok(converted.map_err(|limit| self.error(limit))?.to_string())
+        let converted = in_layers(&self.model, &self.budget())
+            .map_err(Problem::from)
+            .and_then(|it| transform(&it));
+        Ok(converted.map_err(|problem| self.error(problem))?.to_string())
     }
 }

@@ -10,11 +10,13 @@ use hashbrown::HashSet;
 
 pub(super) use generator::Generator;
 
-use super::wording::Wording;
+use super::wording::{Misfit, Wording};
 use crate::error::Error;
 use crate::grammar::{Pattern, TerminalId};
 use crate::parse::{Grammar, Pipeline, Settings};
-use crate::source::{Diagnostic, LimitExceeded, Message, Problem, Severity, counted, is_line_end};
+use crate::source::{
+    Diagnostic, LimitExceeded, Message, Problem, Severity, counted, is_line_end, json_excerpt,
+};
 
 /// The default bound on a sentence's tokens: about a line of text.
 const DEFAULT_MAX_TOKENS: usize = 30;
@@ -123,7 +125,7 @@ impl Sentences {
             Pipeline::new(grammar.model.clone(), Settings::default(), &grammar.budget())?;
         // Precedence is compiled into this grammar's productions, so the generator need not know it.
         let layered = &pipeline.route.compiled.layout.grammar;
-        let wording = Wording::new(&pipeline.grammar)?;
+        let wording = Wording::new(&pipeline.grammar, &grammar.budget())?;
         let is_used = layered.used_terminals();
         let list = |is_listed: &dyn Fn(TerminalId) -> bool| {
             let mut listed = layered.terminals.indices().filter(|&id| is_used[id] && is_listed(id));
@@ -182,15 +184,30 @@ impl Sentences {
         for attempt in 0..TRIES {
             budget.check(self.generator.bytes(self.max_tokens))?;
             let sentence = self.generator.sentence(self.max_tokens, &mut self.random);
-            let text = sentence.and_then(|it| self.wording.varied(&it, &mut self.random));
+            let text =
+                sentence.and_then(|it| self.wording.varied(&it, &mut self.random, self.one_line));
             if let Some(text) = text.filter(|text| !(self.one_line && has_line_break(text)))
                 && (self.is_new(&text) || attempt >= TRIES_FOR_A_NEW_TEXT)
             {
                 return Ok(Some(text));
             }
         }
-        let error = Diagnostic::error("no sentence that was tried lexes back to its tokens")
-            .hint("its tokens run together; let white space part them, or try `%lexer all`");
+        let (model, error) = (
+            &self.grammar.model,
+            Diagnostic::error("no sentence that was tried lexes back to its tokens"),
+        );
+        let error = match &self.wording.misfit {
+            Some(Misfit { terminal, text, lacking }) => {
+                let (token, text) = (&model.terminals[*terminal], json_excerpt(text, 200));
+                let error = error.note(format!("the lexer gives no {token} at the end of {text}"));
+                match lacking.map(|mode| &model.lexing.modes[mode]) {
+                    Some(mode) => error.note(format!("it is in the mode `{mode}` there")),
+                    None => error,
+                }
+            }
+            None => error
+                .hint("its tokens run together; let white space part them, or try `%lexer all`"),
+        };
         self.obstacle = Some(error.locate(&self.grammar.source));
         Ok(None)
     }

@@ -1,0 +1,163 @@
+//! Rules that look like tokens but are made of tokens, so that blanks may stand inside them.
+//!
+//! Such a rule is not recursive, but for repetition. It looks like a token if it has a name in
+//! capitals among rules that have none, or if it strings digits together one by one.
+
+use fastrand::Rng;
+use hashbrown::HashSet;
+use indexmap::IndexSet;
+
+use super::{Hunt, shown};
+use crate::grammar::analysis::nullable;
+use crate::grammar::{
+    Components, Grammar, NonterminalId, Origin, Pattern, Production, Symbol, TerminalId, quote_name,
+};
+use crate::source::{Diagnostic, Problem};
+use crate::tools::generate::Generator;
+use crate::tools::wording::Written;
+
+/// Each suspect costs a pass over the grammar.
+const MAX_SUSPECTS: usize = 50;
+/// A rule that takes in more symbols than this is no token.
+const MAX_SYMBOLS: usize = 100;
+const MAX_TOKENS: usize = 40;
+
+impl Hunt<'_> {
+    pub(super) fn loose_rules(&mut self) -> Result<(), Problem> {
+        let grammar = self.grammar;
+        let suspects = self.suspects()?;
+        let inner = suspects.iter().flat_map(|(_, parts)| parts.iter().skip(1));
+        let mut inner = HashSet::<Symbol>::from_iter(inner.copied());
+        // A token's parts are no mistake of their own, unless other rules use them too.
+        let lexical = HashSet::<Symbol>::from_iter(suspects.iter().flat_map(|it| &it.1).copied());
+        for production in &grammar.productions {
+            if !lexical.contains(&Symbol::Nonterminal(production.lhs)) {
+                production.rhs.iter().for_each(|symbol| _ = inner.remove(symbol));
+            }
+        }
+        for (rule, parts) in
+            suspects.iter().filter(|it| !inner.contains(&it.1[0])).take(MAX_SUSPECTS)
+        {
+            self.budget.check(0)?;
+            let Some(text) = self.text_with_blanks(*rule) else { continue };
+            let (nonterminal, name) =
+                (&grammar.nonterminals[*rule], quote_name(&grammar.nonterminals[*rule].name));
+            let message = format!("`{name}` looks like a token, but is a rule made of tokens");
+            let warning = Diagnostic::warning(message).at(nonterminal.span);
+            let warning =
+                warning.note(format!("blanks may stand inside it, as in {}", shown(&text)));
+            let mut warning = warning.hint(format!("make it one token: %token {name}"));
+            let is_left_recursive = |it: &&Production| {
+                let own = Symbol::Nonterminal(it.lhs);
+                it.rhs.first() == Some(&own)
+                    && parts.contains(&own)
+                    && grammar.nonterminals[it.lhs].operator().is_none()
+            };
+            if let Some(production) = grammar.productions.iter().find(is_left_recursive) {
+                let part = quote_name(&grammar.nonterminals[production.lhs].name);
+                warning = warning
+                    .hint(format!("first write the left recursion of `{part}` with `+` or `*`"));
+            }
+            self.found.push(match nullable(grammar)[*rule] {
+                true => {
+                    warning.hint("a token is never empty, so make it optional where it is used")
+                }
+                false => warning,
+            });
+        }
+        Ok(())
+    }
+
+    /// Each with the symbols that it takes in, itself first.
+    fn suspects(&mut self) -> Result<Vec<(NonterminalId, IndexSet<Symbol>)>, Problem> {
+        let grammar = self.grammar;
+        let (alternatives, cycles) =
+            (grammar.alternatives(), Components::of_parts(grammar, |rhs| rhs));
+        let is_capital = |name: &str| {
+            name.len() > 1
+                && name.contains(char::is_uppercase)
+                && !name.contains(char::is_lowercase)
+        };
+        let capitals_stand_out =
+            grammar.nonterminals[grammar.start].name.starts_with(char::is_lowercase);
+        let (zero, nine) = (self.probe.lengths("00")?, self.probe.lengths("99")?);
+        let is_regex = |id: TerminalId| matches!(grammar.terminals[id].pattern, Pattern::Regex(_));
+        let is_digit = |id: TerminalId| is_regex(id) && zero.of(id) == 1 && nine.of(id) == 1;
+        let is_one_character = |id: TerminalId| match &self.wording.terminals[id].regex {
+            Some(texts) => {
+                texts.dfa.states[0].steps.iter().all(|it| texts.dfa.states[it.1].steps.is_empty())
+            }
+            None => grammar.terminals[id].pattern.texts().iter().all(|it| it.chars().count() == 1),
+        };
+        let is_regular = |rule: NonterminalId| {
+            let productions = alternatives[rule].iter().map(|&id| &grammar.productions[id].rhs);
+            let mut middles = productions.flat_map(|rhs| rhs.iter().skip(1).rev().skip(1));
+            cycles.members[cycles.index[rule]].len() == 1
+                && middles.all(|&it| it != Symbol::Nonterminal(rule))
+        };
+        let is_regular = Vec::from_iter(grammar.nonterminals.indices().map(is_regular));
+        let parts_of = |rule: NonterminalId| {
+            let (mut parts, mut next) = (IndexSet::from([Symbol::Nonterminal(rule)]), 0);
+            while let Some(&part) = parts.get_index(next) {
+                next += 1;
+                let Some(part) = part.nonterminal() else { continue };
+                let symbols =
+                    alternatives[part].iter().flat_map(|&id| &grammar.productions[id].rhs);
+                for &symbol in symbols {
+                    parts.insert(symbol);
+                    if !is_regular[part.index()] || parts.len() > MAX_SYMBOLS {
+                        return None;
+                    }
+                }
+            }
+            Some(parts)
+        };
+        let mut suspects = Vec::new();
+        for (id, rule) in grammar.nonterminals.iter_enumerated() {
+            let Some(parts) =
+                parts_of(id).filter(|_| id != grammar.start && rule.origin == Origin::Rule)
+            else {
+                continue;
+            };
+            let terminals = || {
+                parts
+                    .iter()
+                    .filter_map(|it| if let Symbol::Terminal(id) = it { Some(*id) } else { None })
+            };
+            let is_spelled = terminals().all(is_one_character);
+            let is_named_so = capitals_stand_out
+                && is_capital(&rule.name)
+                && (is_spelled || terminals().any(is_regex));
+            // `DIGIT+` is `x -> DIGIT | x DIGIT`.
+            let repeats_digit = |part: NonterminalId| {
+                alternatives[part].iter().any(|&it| match grammar.productions[it].rhs[..] {
+                    [Symbol::Nonterminal(rest), Symbol::Terminal(digit)]
+                    | [Symbol::Terminal(digit), Symbol::Nonterminal(rest)] => {
+                        rest == part && is_digit(digit)
+                    }
+                    _ => false,
+                })
+            };
+            if is_named_so
+                || is_spelled && parts.iter().filter_map(|it| it.nonterminal()).any(repeats_digit)
+            {
+                suspects.push((id, parts));
+            }
+        }
+        Ok(suspects)
+    }
+
+    /// A text of the rule with a gap in it, as the lexer takes it in some sentence.
+    fn text_with_blanks(&mut self, rule: NonterminalId) -> Option<String> {
+        let generator = Generator::new(Grammar { start: rule, ..self.grammar.clone() });
+        let mut random = Rng::with_seed(0);
+        let mut phrases =
+            (8..4 * MAX_TOKENS).filter_map(|it| generator.sentence(it / 4, &mut random));
+        let phrase = phrases.find(|phrase| phrase.len() > 1)?;
+        let (sentence, index) = self.tour.around(rule, &phrase)?;
+        let Written { text, spans } = self.wording.written(&sentence)?;
+        let spans = &spans[index..index + phrase.len()];
+        let has_gap = spans.windows(2).any(|pair| pair[0].end < pair[1].start);
+        has_gap.then(|| text[spans[0].start..spans[spans.len() - 1].end].into())
+    }
+}
