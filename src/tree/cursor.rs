@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::node::NodeKind;
 use super::{Node, Tree};
-use crate::grammar::{FieldId, Naming, NamingRow, Role, Symbol};
+use crate::grammar::{FieldId, Naming, NamingRow, Pattern, Role, Symbol};
 use crate::source::Span;
 
 /// A place among the children of a node, and of each of its ancestors that was entered.
@@ -174,9 +174,13 @@ impl Node<'_> {
         kept.or(last.filter(|_| children == 1))
     }
 
-    /// Whether it is a literal with no letter or digit, has no name, and is not the work of recovery.
+    /// Whether it is a literal with no letter or digit, or layout such as `INDENT`; has no name; and is
+    /// not the work of recovery.
     fn is_punctuation(self) -> bool {
         let is_punctuation = match self.terminal() {
+            Some(terminal) if terminal.pattern == Pattern::Supplied => {
+                self.text().trim().is_empty()
+            }
             Some(terminal) => terminal.is_punctuation(),
             None => self.is_anonymous() && !self.text().chars().any(char::is_alphanumeric),
         };

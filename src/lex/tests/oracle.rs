@@ -152,7 +152,8 @@ impl<'a> Oracle<'a> {
         let tokens = self.tokens(text, start);
         let skip = self.skip(text, start, !tokens.is_empty());
         let mut paths = skip.map(|end| self.paths(text, end)).unwrap_or_default();
-        for (terminal, end) in tokens {
+        let is_outrun = tokens.iter().all(|token| Some(token.1) < skip);
+        for (terminal, end) in tokens.into_iter().filter(|_| !is_outrun) {
             let first = [(terminal, Span::new(start, end))];
             paths.extend(self.paths(text, end).iter().map(|rest| [&first[..], rest].concat()));
         }

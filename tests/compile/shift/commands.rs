@@ -86,13 +86,13 @@ fn an_error_names_the_preference_if_that_is_its_cause() {
 }
 
 #[test]
-fn the_type_of_table_counts_only_with_the_preference() {
+fn the_type_of_table_counts_with_and_without_the_preference() {
     parse(TWO_CONTEXTS, "b a a b", &[]).exits(1);
     for value in ["ielr", "{canonical-lr}", "\"ielr\""] {
         let grammar = format!("%define lr.type {value}\n{TWO_CONTEXTS}");
         parse(&grammar, "b a a b", &[]).exits(0);
         let sandbox = Sandbox::new().with("g.y", grammar);
-        sandbox.run(&["g.y", "-e", "b a a b"]).exits(1);
+        sandbox.run(&["g.y", "-e", "b a a b"]).exits(0);
         sandbox.write(
             "native",
             sandbox.run(&["convert", "g.y", "--prefer", "shift", "--to", "bnf"]).ok(),

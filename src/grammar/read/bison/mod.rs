@@ -20,9 +20,7 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Builder, LimitEx
     let mut builder = Builder::default();
     builder.lexing.mode = LexerMode::Words;
     let file = syntax::parse(&scan::scan(text, &mut builder), &mut builder);
-    if options.prefer == Some(Preference::Shift) {
-        shift::read_table(text, &file, &mut builder);
-    }
+    shift::read_table(text, &file, options.prefer == Some(Preference::Shift), &mut builder);
     let (tokens, token_index, productions, actions, final_rule) = Default::default();
     let mut resolver = Resolver {
         file: &file,
