@@ -56,6 +56,7 @@ class Entry:
 
 def measure(row, effort):
     """The row's results, as plain data."""
+    effort = Effort(effort.allowance, effort.limit * row.patience)
     entries = [Entry(contender) for contender in row.contenders]
     faults = [fault for entry in entries for fault in first_run(entry, row, effort)]
     faults += disagreements([entry for entry in entries if not entry.setback], row.same_work)

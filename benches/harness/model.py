@@ -62,3 +62,5 @@ class Row:
     # An input, and a broken one that every contender must reject in its place.
     spoiled: dict[Path, Path] = field(default_factory=dict)
     shows_wall_time: bool = False
+    # How many times the usual limit on time one run may take, where a peer is known to be that slow.
+    patience: int = 1

@@ -20,13 +20,13 @@ def best(bench: Bench, words: int) -> Contender:
 
 
 def against_nltk(bench: Bench) -> Row:
-    """On a longer sentence NLTK would pass the harness's limit on time."""
-    words = 6 if bench.quick else 16
+    """Twenty words are a little under a treebank's average."""
+    words = 6 if bench.quick else 20
     script = peers.PEERS / "python" / "nltk_viterbi.py"
     command = [peers.python("nltk"), script, treebank.grammar(), treebank.sentence(words)]
     theirs, ours = Contender("NLTK, ViterbiParser", command, log_probability), best(bench, words)
     target = Target(f"{title(words)}, against NLTK", ours.name, theirs.name, speedup=200)
-    return Row(title(words), [theirs, ours], [target])
+    return Row(title(words), [theirs, ours], [target], patience=8)
 
 
 def long_sentence(bench: Bench) -> Row:
