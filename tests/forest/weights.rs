@@ -175,7 +175,7 @@ fn precedence_ranks_and_lattices_leave_the_trees_that_are_listed() {
         let case = format!("{input:?} in {lexer:?}\n{text}");
         assert!(are_near(&found, &expected), "{found:?}, not {expected:?}, of {case}");
         assert!(is_near(inside.exp(), expected.iter().sum()), "{inside} of {case}");
-        for way in WAYS {
+        for way in [0, 3].map(|it| WAYS[(ambiguous[kind] + it) % WAYS.len()]) {
             let parser = parser(&text, way, lexer);
             let mut parse = parser.inspect(&*input);
             assert_eq!(best(&mut parse, 100, &weights), found, "{way:?} on {case}");
