@@ -64,8 +64,6 @@ impl Fold for Numbers {
     type Sum = Sum;
 
     const ONE: Number = Number { start: NonZeroU32::MIN, len: 1 };
-    /// Every vertex that is met is in some tree, so one cycle makes the trees infinitely many.
-
     #[inline]
     fn add_product(&mut self, Sum { words, only }: &mut Sum, left: Number, right: Number) {
         if words.is_empty() {
