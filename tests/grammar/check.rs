@@ -117,6 +117,8 @@ fn no_two_trees_are_printed_that_look_the_same() {
     let repetitions = check("s -> 'a'* 'a'*", &[]);
     assert!(repetitions.contains("a\n\n(s \"a\")\nboth trees look like this"), "{repetitions}");
     let group = check("s -> (A | B)\nA = /[ax]/\nB = /[bx]/", &[]);
+    assert!(group.contains("`%order A B` gives it to the first"), "{group}");
+    let group = check("s -> (a | 'a')\na -> 'a'", &[]);
     assert!(group.contains("give the group a rule of its own"), "{group}");
 }
 

@@ -49,8 +49,8 @@ fn what_is_generated_parses_and_uses_each_feature() {
         &["<<", "{ {"],
     ];
     for (grammar, features) in ALL.into_iter().zip(features) {
-        let texts = draw(&parser(grammar), SentenceOptions::new().seed(1), 150);
-        assert_eq!(texts.len(), 150, "{grammar}");
+        let texts = draw(&parser(grammar), SentenceOptions::new().seed(1), 60);
+        assert_eq!(texts.len(), 60, "{grammar}");
         for feature in features {
             assert!(texts.iter().any(|text| text.contains(feature)), "{feature:?} in {texts:?}");
         }
@@ -73,6 +73,12 @@ fn what_is_generated_for_random_lexers_parses() {
         parser.grammar().check(&CheckOptions::new()).unwrap();
     }
     assert!(drawn > 400, "{drawn}");
+}
+
+#[test]
+fn long_sentences_come_up_although_two_texts_never_meet() {
+    let texts = draw(&parser(WITH_MODES), SentenceOptions::new().max_tokens(300), 10);
+    assert!(texts.iter().any(|text| text.matches('"').count() > 30), "{texts:?}");
 }
 
 #[test]

@@ -237,6 +237,13 @@ fn strictly_a_trap_fails_the_check() {
 }
 
 #[test]
+fn a_pattern_of_a_token_file_is_spelled_out() {
+    let sandbox = Sandbox::new().with("g.y", "%%\ns: 'x';").with("t", "%ignore /<.*>/");
+    let report = sandbox.run(&["check", "g.y", "--tokens", "t"]).ok();
+    assert!(report.starts_with("g.y: warning: %ignore /<.*>/ runs to the last '>'"), "{report}");
+}
+
+#[test]
 fn sound_grammars_get_no_lint() {
     for grammar in [
         // Comments may hold tokens and line ends, and a backslash is meant to join lines.

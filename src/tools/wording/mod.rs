@@ -127,7 +127,42 @@ impl Wording {
         let words = sentence.iter().map(|&terminal| self.random_word(terminal, random));
         let words = words.collect::<Option<Vec<_>>>()?;
         let written = self.place(&words, sentence, Style::Varied { random, one_line });
-        written.map(|written| written.text).or_else(|| self.plain(sentence))
+        match written {
+            Some(written) => Some(written.text),
+            None => self
+                .without_twins(words, sentence.to_vec(), random, one_line)
+                .or_else(|| self.plain(sentence)),
+        }
+    }
+
+    /// Few long sentences of `'"' (TEXT | ESCAPE)* '"'` are free of `TEXT TEXT`, which no text lexes
+    /// as. So this drops the second of such twins, and keeps the result if it still parses.
+    fn without_twins(
+        &mut self,
+        mut words: Vec<String>,
+        mut sentence: Vec<TerminalId>,
+        random: &mut Rng,
+        one_line: bool,
+    ) -> Option<String> {
+        loop {
+            let twin = self.misfit.as_ref()?.terminal;
+            let mut tokens = Vec::from_iter(words.into_iter().zip(sentence.iter().copied()));
+            tokens.dedup_by(|second, first| [first.1, second.1] == [twin; 2]);
+            if tokens.len() == sentence.len() {
+                return None;
+            }
+            (words, sentence) = tokens.into_iter().unzip();
+            if let Some(Written { text, .. }) =
+                self.place(&words, &sentence, Style::Varied { random, one_line })
+            {
+                return self
+                    .reader
+                    .as_mut()?
+                    .accepts(&text, &Budget::default())
+                    .ok()?
+                    .then_some(text);
+            }
+        }
     }
 
     /// The terminal that takes a text in a mode, if the text is one token.

@@ -1,6 +1,7 @@
 //! Strings and comments that do not end at their closer.
 
 use super::enclosure::{BODY, Enclosure};
+use super::probe::THIS_IGNORE;
 use super::{Hunt, escaped, shown};
 use crate::grammar::{LexerMode, Pattern, TerminalId, quote_regex};
 use crate::source::{Diagnostic, Problem};
@@ -57,7 +58,7 @@ impl Hunt<'_> {
             for (text, start) in texts {
                 let Some(rival) = self.outrunner(id, &text, !closed.is_empty())? else { continue };
                 let (entry, rival) = (&self.probe.entries[id], &self.probe.entries[rival]);
-                let victim = entry.name.replace("this %ignore", "another pattern");
+                let victim = entry.name.replace(THIS_IGNORE, "another pattern");
                 let message = format!("{} runs past the end of {victim}", rival.name);
                 let warning = Diagnostic::warning(message).at(rival.span);
                 let warning = warning.mark(entry.span, format!("this matches {}", shown(&text)));

@@ -11,10 +11,11 @@ mod modes;
 mod overruns;
 mod probe;
 mod skipping;
+mod strings;
 mod tour;
 
 use crate::grammar::{Format, Grammar, LexerMode, Pattern, quote_literal};
-use crate::source::{Budget, Diagnostic, Problem};
+use crate::source::{Budget, Diagnostic, Problem, Span};
 use crate::tools::reader::Reader;
 use crate::tools::wording::Wording;
 use probe::Probe;
@@ -39,22 +40,20 @@ pub(super) fn find_traps(
         return Ok(());
     }
     let probe = Probe::new(grammar, &wording, &budget)?;
-    let mut hunt =
-        Hunt { grammar, wording, probe, budget, found, tour: Tour::new(grammar), reader: None };
-    hunt.swallowed_tokens()?;
-    hunt.joined_lines()?;
-    hunt.greedy_patterns()?;
-    hunt.outrun_closers()?;
-    hunt.eaten_followers()?;
-    hunt.modes()?;
-    if format == Format::Native {
-        hunt.loose_rules()?;
-    }
-    match lexing.mode {
-        LexerMode::Longest => hunt.catch_alls(),
-        LexerMode::Context => hunt.cut_keywords().and_then(|()| hunt.skips_in_strings()),
-        _ => Ok(()),
-    }
+    let mut hunt = Hunt {
+        grammar,
+        wording,
+        probe,
+        budget,
+        found: Vec::new(),
+        tour: Tour::new(grammar),
+        reader: None,
+    };
+    let outcome = hunt.run(format);
+    // What a token file defines has no place in the grammar.
+    hunt.found.iter_mut().for_each(|it| it.marks.retain(|mark| mark.span != Span::default()));
+    found.append(&mut hunt.found);
+    outcome
 }
 
 /// What the lints share. Each file of this module adds its own as methods.
@@ -65,10 +64,27 @@ struct Hunt<'a> {
     tour: Tour<'a>,
     reader: Option<Reader>,
     budget: Budget,
-    found: &'a mut Vec<Diagnostic>,
+    found: Vec<Diagnostic>,
 }
 
 impl Hunt<'_> {
+    fn run(&mut self, format: Format) -> Result<(), Problem> {
+        self.swallowed_tokens()?;
+        self.joined_lines()?;
+        self.greedy_patterns()?;
+        self.outrun_closers()?;
+        self.eaten_followers()?;
+        self.modes()?;
+        if format == Format::Native {
+            self.loose_rules()?;
+        }
+        match self.grammar.lexing.mode {
+            LexerMode::Longest => self.catch_alls(),
+            LexerMode::Context => self.cut_keywords().and_then(|()| self.skips_in_strings()),
+            _ => Ok(()),
+        }
+    }
+
     /// It is compiled when a lint first has a suspect.
     fn reader(&mut self) -> Result<&mut Reader, Problem> {
         Ok(match &mut self.reader {

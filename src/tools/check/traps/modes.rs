@@ -2,10 +2,10 @@
 //!
 //! The readers warn of a mode that is never entered.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
 
-use super::{Hunt, MAX_TRIED, shown};
+use super::{Hunt, shown};
 use crate::grammar::{Grammar, ModeId, ModeStep, Symbol, TerminalId, quote_name};
 use crate::source::{Diagnostic, Problem};
 use crate::tools::modes::out_of_reach;
@@ -18,31 +18,30 @@ impl Hunt<'_> {
         }
         let (can_leave, mut dead_ends) = (ways_out(grammar), HashSet::new());
         let sentences = self.tour.sentences();
+        // For each token, the shortest start of a sentence that ends with it in a mode that lacks it.
+        let mut examples = HashMap::new();
         for sentence in sentences.iter() {
             self.budget.check(0)?;
             // A mode may well be meant for the rest of the input, so it takes a sentence to tell.
             let Some((index, mode)) = self.wording.first_lacking(sentence) else { continue };
+            examples.entry(sentence[index]).or_insert((&sentence[..=index], mode));
             if index > 0 && !can_leave[mode] && dead_ends.insert(mode) {
                 let warning = self.never_left(mode, &sentence[..=index]);
                 self.found.push(warning);
             }
         }
-        for (token, modes) in out_of_reach(grammar).into_iter().take(MAX_TRIED) {
+        for (token, modes) in out_of_reach(grammar) {
             let Some(&mode) = modes.iter().find(|it| !dead_ends.contains(*it)) else { continue };
-            let is_stuck_at = |it: &&Vec<TerminalId>| {
-                self.wording.first_lacking(it).is_some_and(|(index, _)| it[index] == token)
-            };
-            let example = sentences.iter().find(is_stuck_at);
-            let example = example.and_then(|it| Some((it, self.wording.first_lacking(it)?)));
+            let example = examples.get(&token);
             let (terminal, written) = (&grammar.terminals[token], self.written(token));
             let message = format!(
                 "the lexer is never in a mode with the token {terminal} where a rule wants it"
             );
             let mut warning = Diagnostic::warning(message).at(terminal.span);
-            let mode = example.map_or(mode, |it| it.1.1);
+            let mode = example.map_or(mode, |it| it.1);
             let name = quote_name(&grammar.lexing.modes[mode]);
             warning = warning.note(match example {
-                Some((sentence, (index, _))) => self.stuck(&sentence[..=index], mode),
+                Some((start, _)) => self.stuck(start, mode),
                 None => format!("it may be in the mode `{name}` there, which lacks the token"),
             });
             let hint =

@@ -5,6 +5,7 @@ use index_vec::{IndexVec, index_vec};
 use super::enclosure::{Enclosure, enclosures};
 use crate::grammar::{
     Fate, Grammar, LexerMode, Lexing, ModeId, Pattern, Symbol, Terminal, TerminalId, TokenRule,
+    quote_regex,
 };
 use crate::lex::{Lexer, LexerCache};
 use crate::source::{Allowance, Budget, LimitExceeded, Problem, SizeLimit, Span};
@@ -12,6 +13,8 @@ use crate::tools::regex_texts::Texts;
 use crate::tools::wording::Wording;
 
 const STEPS: SizeLimit = SizeLimit { what: "steps in trying texts on patterns", most: 20_000_000 };
+
+pub(super) const THIS_IGNORE: &str = "this %ignore";
 
 /// A token that matches one of these is a catch-all.
 const PROSE: [&str; 3] = ["a b", "A b", "1 a"];
@@ -85,7 +88,13 @@ impl Probe {
                 .or_else(|| terminal.pattern.texts().first().cloned())
                 .or_else(|| texts?.shortest_first(|_| false, 10_000).next());
             entries.push(Entry {
-                name: spellings.map_or("this %ignore".into(), |_| format!("the token {terminal}")),
+                name: match &terminal.pattern {
+                    _ if spellings.is_some() => format!("the token {terminal}"),
+                    _ if terminal.span != Span::default() => THIS_IGNORE.into(),
+                    // It is in a token file, and so has no place in the grammar.
+                    Pattern::Regex(regex) => format!("%ignore {}", quote_regex(regex)),
+                    _ => "an %ignore".into(),
+                },
                 span: terminal.span,
                 rule: std::mem::take(&mut terminal.rule),
                 sample,
