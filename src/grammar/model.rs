@@ -279,7 +279,8 @@ pub enum Associativity {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Preference {
-    /// At each node the earlier production, then the longest first child.
+    /// At each node the earlier production, then the longest first child as the tree shows it. So
+    /// repetitions and options are greedy from the left.
     Longest,
     /// The first complete parse in depth-first order, as ANTLR has it. Length plays no part.
     First,

@@ -98,7 +98,8 @@ impl Ebnf {
                         (empty || sign.starts_with(['?', '*']), alone)
                     }
                 };
-                (empty && next_empty, alone * u32::from(next_empty) | next_alone * u32::from(empty))
+                let alone = (alone * u32::from(next_empty)) | (next_alone * u32::from(empty));
+                (empty && next_empty, alone)
             })
         }
         fn either(alternatives: &Alternatives, known: &[(bool, u32)]) -> (bool, u32) {

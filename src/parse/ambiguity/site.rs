@@ -102,6 +102,9 @@ impl<'a> Site<'a> {
         let start = text[..at].rfind('\n').map_or(0, |end| end + 1);
         let end = text[at..].find(['\r', '\n']).map_or(text.len(), |end| at + end);
         let (before, after) = (tail(&text[start..at], MAX_SHOWN), head(&text[at..end], MAX_SHOWN));
+        let ellipsis = |is_cut| if is_cut { "…" } else { "" };
+        let (opening, closing) =
+            (ellipsis(start + before.len() < at), ellipsis(at + after.len() < end));
         let (start, end) = (at - before.trim_start().len(), at + after.len());
         let shown = |from, to| escape_for_terminal(&text[from..to].replace('\t', " ")).into_owned();
         let mut marks = String::new();
@@ -110,7 +113,9 @@ impl<'a> Site<'a> {
             marks += &" ".repeat(shown(start, sign.start).width().saturating_sub(marks.len()));
             marks += &"^".repeat(shown(sign.start, sign.end.min(end)).width());
         }
-        Some(format!("in the grammar, at {}:\n{}\n{marks}", self.place(first), shown(start, end)))
+        let (place, line, indent) =
+            (self.place(first), shown(start, end), " ".repeat(opening.width()));
+        Some(format!("in the grammar, at {place}:\n{opening}{line}{closing}\n{indent}{marks}"))
     }
 
     /// The operator of an expression: the `*` of `item*`, or in ABNF the `1*` of `1*item`. A group
