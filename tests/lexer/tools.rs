@@ -116,8 +116,11 @@ fn an_ambiguous_sentence_is_real_text() {
             Grammar::new(grammar).unwrap().check(&CheckOptions::new()).unwrap().ambiguity();
         assert_eq!(search.unwrap().example().map(|it| &*it.text), Some(text), "{grammar}");
     }
-    let ordered = Grammar::new("s -> A | B\nA = /[ax]/\nB = /[bx]/\n%order A B").unwrap();
-    assert!(ordered.check(&CheckOptions::new()).unwrap().ambiguity().unwrap().proof().is_some());
+    for lexer in ["longest", "context", "all"] {
+        let ordered = format!("s -> A | B\nA = /[ab]/\nB = /[bx]/\n%order B A\n%lexer {lexer}");
+        let check = Grammar::new(&ordered).unwrap().check(&CheckOptions::new());
+        assert!(check.unwrap().ambiguity().unwrap().proof().is_some(), "{lexer}");
+    }
 }
 
 #[test]

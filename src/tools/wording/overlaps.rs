@@ -94,7 +94,12 @@ impl Wording {
     fn readings(&mut self, text: &str) -> Vec<Vec<TerminalId>> {
         if self.lexer.mode == LexerMode::All {
             let matches = self.lexer.matches_at(&mut self.cache, text, 0).into_iter();
-            return vec![self.given(matches.filter(|it| it.1 == text.len()).map(|it| it.0))];
+            let whole = Vec::from_iter(matches.filter(|it| it.1 == text.len()).map(|it| it.0));
+            let rank = |&id: &TerminalId| self.grammar.terminals[id].rule.rank;
+            let best = whole.iter().filter_map(rank).min();
+            return vec![
+                self.given(whole.into_iter().filter(|it| rank(it).is_none() || rank(it) == best)),
+            ];
         } else if self.scans() {
             return vec![self.read_as_one(text).to_vec()];
         }
