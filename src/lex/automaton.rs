@@ -40,12 +40,22 @@ pub(super) struct TokenAutomaton {
 
 impl TokenAutomaton {
     pub(super) fn new(grammar: &Grammar, within: ModeId) -> Result<Self, Problem> {
-        Self::with_cache_size(grammar, within, CACHE_BYTES)
+        Self::of_some(grammar, within, &|_| true)
+    }
+
+    /// With only the terminals that `competes` picks.
+    pub(super) fn of_some(
+        grammar: &Grammar,
+        within: ModeId,
+        competes: &dyn Fn(TerminalId) -> bool,
+    ) -> Result<Self, Problem> {
+        Self::with_cache_size(grammar, within, competes, CACHE_BYTES)
     }
 
     pub(super) fn with_cache_size(
         grammar: &Grammar,
         within: ModeId,
+        competes: &dyn Fn(TerminalId) -> bool,
         bytes: usize,
     ) -> Result<Self, Problem> {
         let mode = grammar.lexing.mode;
@@ -57,8 +67,9 @@ impl TokenAutomaton {
         let names_return = patterns.clone().any(|it| pattern::names_carriage_return(it.0));
 
         // What the mode lacks matches nothing, so that patterns have the same numbers in every mode.
-        let has = |terminal: &Terminal| terminal.rule.steps_in(within).is_some();
-        let is_present = grammar.terminals.iter().map(has).chain(std::iter::repeat(is_main));
+        let has = |(id, it): (_, &Terminal)| it.rule.steps_in(within).is_some() && competes(id);
+        let is_present =
+            grammar.terminals.iter_enumerated().map(has).chain(std::iter::repeat(is_main));
 
         let mut assembly = Assembly::new(grammar, !is_chars && !names_return);
         let mut errors = Vec::new();

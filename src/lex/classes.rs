@@ -27,6 +27,8 @@ pub(super) struct TokenClasses {
     terminals: IndexVec<TokenClass, Vec<TerminalId>>,
     ids: HashMap<Tied, TokenClass>,
     faults: Vec<(Fault, TokenClass)>,
+    /// Whether any has several terminals.
+    pub(super) has_ties: bool,
 }
 
 impl TokenClasses {
@@ -64,6 +66,7 @@ impl TokenClasses {
     pub(super) fn intern(&mut self, mut tied: Tied) -> TokenClass {
         tied.sort_unstable();
         tied.dedup();
+        self.has_ties |= tied.len() > 1;
         *self.ids.entry(tied).or_insert_with_key(|tied| self.terminals.push(tied.to_vec()))
     }
 

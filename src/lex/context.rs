@@ -1,6 +1,6 @@
 //! Mode `context`: only the terminals that the parser can take next compete.
 //!
-//! The set in demand is never worked out. The matches at a place are *offered* to the parser, the
+//! The exact set in demand is never worked out. The matches at a place are *offered* to the parser, the
 //! best first, and a token that it refuses changes nothing. The first that it takes is thus the best
 //! of those in demand. With `TEXT = /.+/`, in a log line:
 //!
@@ -12,15 +12,18 @@
 //!
 //! In most text the longest match of all is taken. While that goes on, ever longer runs of tokens
 //! are lexed ahead as in mode `longest`, and offered at once. The lexer then goes back to the first
-//! that is refused.
+//! that is refused. Where refusals are the rule, as above, [`outlook`](super::outlook) narrows the
+//! search instead.
+//!
+//! Whichever way a token is found, it bears only terminals of the outlook. So the facts are the same.
 
 use std::cmp::Reverse;
 
 use super::scan::{self, Match};
 use super::stepper::{Step, Stepper};
 use super::ties::{Matches, Tied};
-use super::{Stop, TokenClass};
-use crate::grammar::Fate;
+use super::{Outlook, Stop, TokenClass};
+use crate::grammar::{Fate, TerminalId};
 use crate::source::LimitExceeded;
 
 /// After so many longest matches in a row were taken, lex as many again ahead. A run that is cut
@@ -40,11 +43,11 @@ struct Rivals {
 
 impl Stepper<'_, '_> {
     pub(super) fn step_by_context(&mut self) -> Step {
-        if self.demand.is_none() {
+        let (rules, offset) = (self.rules(), self.progress.at.offset);
+        let Some(demand) = &mut self.demand else {
             let found = self.likeliest();
             return self.take(found, false);
-        }
-        let (rules, offset) = (self.rules(), self.progress.at.offset);
+        };
         // Going back is simple only without a state. And a run says nothing of the gaps in it.
         if self.progress.streak >= MIN_STREAK
             && offset >= self.progress.wasted_to
@@ -52,17 +55,25 @@ impl Stepper<'_, '_> {
         {
             return self.run_ahead();
         }
-        if let Some(found) = scan::by_table(self.automaton(), self.cache, self.chunk, offset) {
-            if self.offer(found)? {
+        let outlook = demand.outlook(self.cache)?;
+        let quick = match self.cache.longest_within(outlook, self.chunk, offset)? {
+            None => scan::by_table(self.automaton(), self.cache, self.chunk, offset),
+            found => found,
+        };
+        if let Some(found @ (Match::Token(_, end) | Match::Skip(end))) = quick {
+            if self.is_within(found, outlook) && self.offer(found)? {
                 self.progress.streak += 1;
                 return self.take(found, true);
-            } else if let Match::Token(_, end) | Match::Skip(end) = found {
-                // The table would read up to there again for each token on the way.
-                self.cache.walker.note_table_failure(end);
             }
+            // The table would read up to there again for each token on the way.
+            self.cache.note_refusal(outlook, end);
+        }
+        self.progress.streak = 0;
+        if let Some(grammar) = &rules.grammar {
+            self.cache.outlooks.note_slow_step(grammar, outlook, self.progress.at.mode);
         }
         let Some(rivals) = self.rivals() else { return Ok(Some(Stop::End)) };
-        match self.offer_each(&rivals)? {
+        match self.offer_each(&rivals, outlook)? {
             Some(found) => self.take(found, true),
             None => {
                 // The parser refuses this too, and the error names it.
@@ -80,7 +91,11 @@ impl Stepper<'_, '_> {
         let most = self.progress.streak.min(self.batch.room);
         let stop = self.scan_plainly(most);
         let (run, demand) = (&self.batch.classes[known..], self.demand.as_mut());
-        let taken = demand.map_or(Ok(0), |demand| demand.take(run, self.cache))?;
+        // A token of several terminals has to be held against the outlook, so it ends the run.
+        let is_tied = |&class: &TokenClass| self.cache.classes()[class].len() > 1;
+        let tied = self.cache.classes.has_ties.then(|| run.iter().position(is_tied)).flatten();
+        let offered = &run[..tied.unwrap_or(run.len())];
+        let taken = demand.map_or(Ok(0), |demand| demand.take(offered, self.cache))?;
         let found = run.len();
         if taken == found {
             self.progress.streak += taken;
@@ -105,6 +120,14 @@ impl Stepper<'_, '_> {
         Ok(None)
     }
 
+    #[inline]
+    fn is_within(&mut self, found: Match, outlook: Outlook) -> bool {
+        let Match::Token(class, _) = found else { return true };
+        let effect = self.effect(class);
+        let has = |&terminal: &TerminalId| self.cache.outlooks.has(outlook, terminal);
+        effect.fate != Fate::Token || self.cache.classes()[effect.class].iter().all(has)
+    }
+
     /// Whether the parser takes a match. It has then read the token, if it is one.
     #[inline]
     fn offer(&mut self, found: Match) -> Result<bool, LimitExceeded> {
@@ -122,31 +145,32 @@ impl Stepper<'_, '_> {
     }
 
     /// Offers all the matches, the best first, and gives the one that is taken.
-    fn offer_each(&mut self, rivals: &Rivals) -> Result<Option<Match>, LimitExceeded> {
-        let (mut skip, streak) = (rivals.skip, std::mem::take(&mut self.progress.streak));
-        let mut is_longest = true;
+    fn offer_each(
+        &mut self,
+        rivals: &Rivals,
+        outlook: Outlook,
+    ) -> Result<Option<Match>, LimitExceeded> {
+        let (mut skip, rules) = (rivals.skip, &self.rules().tokens);
         for same_end in rivals.tokens.chunk_by(|first, second| first.1 == second.1) {
             let end = same_end[0].1;
             if let Some(further) = skip.take_if(|skip| *skip > end)
                 && self.offer(Match::Skip(further))?
             {
-                self.progress.streak = if is_longest { streak } else { 0 };
                 return Ok(Some(Match::Skip(further)));
             }
-            let mut left: Tied = same_end.iter().map(|it| it.0).collect();
+            let has = |given| self.cache.outlooks.has(outlook, given);
+            let competes = |&id: &TerminalId| rules[id].given_as(id).is_none_or(has);
+            let mut left: Tied = same_end.iter().map(|it| it.0).filter(competes).collect();
             while !left.is_empty() {
                 let mut best = left.clone();
                 self.automaton().ties.keep_best(&mut best);
                 left.retain(|terminal| !best.contains(terminal));
                 let found = Match::of(self.class_of(best), end);
                 if self.offer(found)? {
-                    self.progress.streak = if is_longest { streak + 1 } else { 0 };
                     return Ok(Some(found));
                 }
-                is_longest = false;
             }
         }
-        self.progress.streak = if is_longest { streak } else { 0 };
         let Some(skip) = skip.map(Match::Skip) else { return Ok(None) };
         Ok(self.offer(skip)?.then_some(skip))
     }
@@ -184,6 +208,8 @@ impl Stepper<'_, '_> {
         let mut rivals = Rivals { tokens: Matches::new(), skip: None };
         for &(pattern, end) in &walk.matches {
             match automaton.terminal(pattern) {
+                // The unknown word loses every tie.
+                _ if Some(pattern) == automaton.any_word && walk.ending_at(end).count() > 1 => {}
                 Some(terminal) => rivals.tokens.push((terminal, end)),
                 None => rivals.skip = rivals.skip.max(Some(end)),
             }

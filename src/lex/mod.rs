@@ -24,6 +24,7 @@ mod lattice;
 mod lines;
 mod nested;
 mod outline;
+mod outlook;
 pub(crate) mod pattern;
 mod progress;
 mod scan;
@@ -49,6 +50,7 @@ use index_vec::{IndexSlice, IndexVec, define_index_type};
 pub use classes::Fault;
 pub(crate) use gaps::Gaps;
 pub use lattice::{Lattice, LatticeEdge, Lexeme};
+pub use outlook::Outlook;
 pub use progress::{Amendment, Amendments, Bookmark, Progress};
 pub use source::{Demand, Scanner, Stray, TokenSource, TokenString};
 pub(crate) use stream::StreamScanner;
@@ -91,6 +93,7 @@ pub struct LexerCache {
     parked: IndexVec<ModeId, Option<(Box<Walker>, Box<table::ByteTable>)>>,
     classes: TokenClasses,
     effects: IndexVec<TokenClass, Option<Effect>>,
+    outlooks: outlook::Outlooks,
     lanes: lanes::Lanes,
     chars: chars::CharMemo,
 }
@@ -141,6 +144,7 @@ impl Lexer {
             parked: IndexVec::new(),
             classes: TokenClasses::default(),
             effects: IndexVec::new(),
+            outlooks: outlook::Outlooks::default(),
             lanes: lanes::Lanes::new(),
             chars: chars::CharMemo::default(),
         }
@@ -177,7 +181,10 @@ impl Lexer {
         if !replace(&mut progress.is_begun, true) {
             // Another text may have had the same address and length.
             let parked = cache.parked.iter_mut().flatten().map(|it| &mut it.0);
-            parked.chain([&mut cache.walker]).for_each(|walker| walker.resume("", 0));
+            parked
+                .chain(cache.outlooks.walkers())
+                .chain([&mut cache.walker])
+                .for_each(|walker| walker.resume("", 0));
         }
         let batch = TokenBatch::new(batch.classes, batch.spans, batch.room);
         let stop = Stepper { lexer: self, cache, progress, chunk, demand, batch }.run();

@@ -18,6 +18,8 @@ pub(super) struct Rules {
     pub(super) has_state: bool,
     /// Whether the parser has a say in what is skipped.
     pub(super) has_no_skip: bool,
+    /// In mode `context`, what narrower lexers are built from.
+    pub(super) grammar: Option<Grammar>,
 }
 
 impl Rules {
@@ -29,6 +31,7 @@ impl Rules {
             at_end: lexing.at_end,
             has_state: grammar.lexes_with_state(),
             has_no_skip: lexing.mode == LexerMode::Context && !lexing.no_skip.is_empty(),
+            grammar: (lexing.mode == LexerMode::Context).then(|| grammar.clone()),
         }
     }
 

@@ -5,7 +5,7 @@
 //! the [`Demand`] at once, to learn whether the parser can take it.
 
 use super::{
-    Amendments, Bookmark, Chunk, Lexer, LexerCache, Progress, Stop, TokenBatch, TokenClass,
+    Amendments, Bookmark, Chunk, Lexer, LexerCache, Outlook, Progress, Stop, TokenBatch, TokenClass,
 };
 use crate::grammar::ModeId;
 use crate::source::{LimitExceeded, Spans};
@@ -29,6 +29,9 @@ pub trait TokenSource {
 pub trait Demand {
     /// Has it read tokens until one does not fit, and says how many did. That one changes nothing.
     fn take(&mut self, tokens: &[TokenClass], cache: &LexerCache) -> Result<usize, LimitExceeded>;
+
+    /// The terminals that can come next, and perhaps a few more.
+    fn outlook(&mut self, cache: &mut LexerCache) -> Result<Outlook, LimitExceeded>;
 
     /// Whether text may be skipped here: it may, unless the parser is inside a `%no-skip` rule.
     fn may_skip(&mut self) -> Result<bool, LimitExceeded>;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::recogniser::{BATCH, Recogniser, Token};
-use crate::lex::{Demand, LexerCache, Stop, TokenBatch, TokenClass, TokenSource};
+use crate::lex::{Demand, LexerCache, Outlook, Stop, TokenBatch, TokenClass, TokenSource};
 use crate::source::{Budget, LimitExceeded, Spans};
 
 /// Where the tokens go.
@@ -92,11 +92,13 @@ pub(super) struct Reader<'a> {
     /// How many of the batch's tokens it has read.
     pub taken: usize,
     time: Duration,
+    /// The last answer, after how many tokens it was given.
+    may_skip: Option<(usize, bool)>,
 }
 
 impl<'a> Reader<'a> {
     pub(super) fn new(recogniser: &'a mut Recogniser, budget: &'a Budget) -> Self {
-        Self { recogniser, budget, taken: 0, time: Duration::ZERO }
+        Self { recogniser, budget, taken: 0, time: Duration::ZERO, may_skip: None }
     }
 }
 
@@ -109,8 +111,16 @@ impl Demand for Reader<'_> {
         Ok(fitted)
     }
 
+    fn outlook(&mut self, cache: &mut LexerCache) -> Result<Outlook, LimitExceeded> {
+        self.recogniser.outlook(cache)
+    }
+
     fn may_skip(&mut self) -> Result<bool, LimitExceeded> {
-        self.recogniser.may_skip()
+        // Each blank of a gap is asked about.
+        let known = self.may_skip.filter(|it| it.0 == self.taken).map(|it| it.1);
+        let may_skip = known.map_or_else(|| self.recogniser.may_skip(), Ok)?;
+        self.may_skip = Some((self.taken, may_skip));
+        Ok(may_skip)
     }
 
     fn is_sentence(&mut self) -> Result<bool, LimitExceeded> {

@@ -17,7 +17,7 @@ use crate::engine::sweep::{Frontier, LabelSet, Sweep, Verdicts};
 use crate::engine::{AnyChart, Evaluator, Tuning};
 use crate::forest::Recipes;
 use crate::grammar::{Pattern, TerminalId};
-use crate::lex::{LexerCache, TokenClass};
+use crate::lex::{LexerCache, Outlook, TokenClass};
 use crate::source::{Budget, LimitExceeded};
 
 pub(super) use crate::engine::sweep::Keep;
@@ -50,6 +50,8 @@ pub(super) struct Recogniser {
     terminal_of: IndexVec<Label, Option<TerminalId>>,
     /// Made when first needed.
     no_skip: Option<(NoSkip, Verdicts)>,
+    /// By the number of the sweep's situation.
+    outlooks: Vec<Option<Outlook>>,
 }
 
 impl Recogniser {
@@ -58,9 +60,9 @@ impl Recogniser {
         let Evaluator::Sweep(index) = &route.choice.evaluator else { return None };
         let mut sweep = Box::new(Sweep::new(index.clone(), tuning));
         let end = sweep.lookahead(route.compiled.layout.end_label);
-        let (recipes, of_class, batch, terminal_of, no_skip) = Default::default();
+        let (recipes, of_class, batch, terminal_of, no_skip, outlooks) = Default::default();
         let chart = AnyChart::Sweep(sweep);
-        Some(Self { route, chart, recipes, end, of_class, batch, terminal_of, no_skip })
+        Some(Self { route, chart, recipes, end, of_class, batch, terminal_of, no_skip, outlooks })
     }
 
     pub(super) fn of_side_route(route: Arc<Route>, tuning: Tuning) -> Self {
@@ -161,6 +163,25 @@ impl Recogniser {
 
     /// The terminals that may come next, in the grammar's order.
     pub(super) fn expected(&mut self) -> Result<Vec<TerminalId>, LimitExceeded> {
+        let labels = sweep(&mut self.chart).expected()?;
+        Ok(self.terminals_of(&labels))
+    }
+
+    /// Those and perhaps a few more, at the cost of a look-up.
+    #[inline]
+    pub(super) fn outlook(&mut self, cache: &mut LexerCache) -> Result<Outlook, LimitExceeded> {
+        let situation = sweep(&mut self.chart).situation();
+        if let Some(&Some(known)) = self.outlooks.get(situation) {
+            return Ok(known);
+        }
+        let labels = sweep(&mut self.chart).admitted()?;
+        let outlook =
+            cache.outlook_of(&self.terminals_of(&labels), self.route.written.terminals.len());
+        self.outlooks.resize(self.outlooks.len().max(situation + 1), None);
+        Ok(*self.outlooks[situation].insert(outlook))
+    }
+
+    fn terminals_of(&mut self, labels: &[Label]) -> Vec<TerminalId> {
         let compiled = &self.route.compiled;
         if self.terminal_of.is_empty() {
             self.terminal_of = index_vec![None; compiled.plan.labels.len()];
@@ -170,10 +191,9 @@ impl Recogniser {
                 }
             }
         }
-        let labels = sweep(&mut self.chart).expected()?;
         let mut terminals: Vec<_> = labels.iter().filter_map(|&it| self.terminal_of[it]).collect();
         terminals.sort_unstable();
-        Ok(terminals)
+        terminals
     }
 
     /// Whether the lexer may skip text here.

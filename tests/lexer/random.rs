@@ -151,6 +151,30 @@ fn by_context_only_the_terminals_that_can_come_next_compete() {
     );
 }
 
+/// A session that has lexed much has narrower lexers for the outlooks that needed them.
+#[test]
+fn a_warm_lexer_gives_the_tokens_of_a_cold_one() {
+    let mut saved = 0;
+    for seed in 0..60 {
+        let rng = &mut Rng::with_seed(seed);
+        let language = Language::random(rng, "context");
+        let parser = parser(&language.grammar);
+        let texts = Vec::from_iter((0..6).map(|length| language.text(rng, length) + " "));
+        let (mut warm, mut work) = (session(&parser), Vec::new());
+        for _ in 0..270 {
+            let before = warm.lexer_cache().work();
+            texts.iter().take(3).for_each(|text| drop(lex(&mut warm, text)));
+            work.push(warm.lexer_cache().work() - before);
+        }
+        saved += usize::from(work[269] < work[1]);
+        for text in &texts {
+            let cold = lex(&mut session(&parser), text);
+            assert_eq!(lex(&mut warm, text), cold, "seed {seed}: {text:?}\n{}", language.grammar);
+        }
+    }
+    assert!(saved > 10, "only {saved} lexers got quicker");
+}
+
 /// Long runs of longest matches are lexed ahead, and cut short where a shorter token is needed.
 #[test]
 fn lexing_ahead_goes_back_to_the_token_that_does_not_fit() {

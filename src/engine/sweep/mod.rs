@@ -66,8 +66,9 @@
 //! # Where to read on
 //!
 //! `run` is the loop over columns, `closure` the operations, `columns` the storage, and `chart`
-//! reads facts back from it. `lattice` reads input whose edges fork and skip ahead, and `branch`
-//! rewinds, or tries several continuations. Four optimisations change the cost, never the answers:
+//! reads facts back from it. `lattice` reads input whose edges fork and skip ahead, `ahead` says
+//! what may come next, and `branch` rewinds, or tries several continuations.
+//! Four optimisations change the cost, never the answers:
 //!
 //! | where | applies when | does |
 //! |---|---|---|
@@ -77,6 +78,7 @@
 //! | [`Keep::Waiting`] | Only the verdict is wanted. | Keeps just the columns in which something waits, as a stack. |
 
 mod agenda;
+mod ahead;
 mod branch;
 mod chart;
 mod closure;
@@ -93,9 +95,10 @@ mod single;
 mod span_table;
 mod table;
 
+pub use ahead::Verdicts;
 pub use columns::Keep;
 pub use ids::LabelSet;
 pub use index::{LinkIndex, Unsupported};
-pub use run::{Frontier, Sweep, Tuning, Verdicts, Work};
+pub use run::{Frontier, Sweep, Tuning, Work};
 pub use span_table::{SpanId, SpanKind, SpanTable};
 pub use table::MemoTable;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::agenda::{Agenda, Cause, PendingSpan};
 use super::columns::{Column, Columns, FEW_SPANS, Header, Keep, Record, Storage};
 use super::decoded::Decoded;
-use super::ids::{FinishedId, LabelSet, Members, PredictionId, StateId};
-use super::index::{Effect, LinkIndex};
+use super::ids::{FinishedId, LabelSet, PredictionId, StateId};
+use super::index::LinkIndex;
 use super::memo::Memo;
 use super::sets::SetId;
 use super::shortcuts::Shortcuts;
@@ -30,7 +30,7 @@ pub struct Sweep {
     pub(super) budget: Budget,
     agenda: Agenda,
     /// The set of all labels, once it is needed.
-    any: Option<LabelSet>,
+    pub(super) any: Option<LabelSet>,
     /// The count of steps at which to look at the budget again.
     next_check: u64,
 }
@@ -52,10 +52,6 @@ impl Frontier {
         Frontier { scanned, seeds, first_column: 0 }
     }
 }
-
-/// What [`Sweep::all_here`] has found out about whole sets.
-#[derive(Debug, Default)]
-pub struct Verdicts(hashbrown::HashMap<Members, bool>);
 
 /// The sweep's optimisations. They change its speed, never its facts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -238,47 +234,6 @@ impl Sweep {
             self.store(storage);
         }
         Ok(reached)
-    }
-
-    /// The labels that some span could read next, ascending.
-    pub fn expected(&mut self) -> Result<Vec<Label>, LimitExceeded> {
-        let storage = self.evaluate_before_any()?;
-        let memo = &self.memo;
-        let mut closures: Vec<_> = self.spans.iter().map(|span| span.closure()).collect();
-        closures.sort_unstable();
-        closures.dedup();
-        let sets = closures.into_iter().map(|closure| memo.closure_members[closure]);
-        let sets = sets.chain([memo.predictions[storage.prediction].relations]);
-        let uses = sets.flat_map(|set| memo.relations(set)).flat_map(|r| memo.index.uses(r));
-        let mut labels: Vec<Label> = uses
-            .filter_map(|used| if let Effect::Steps(label, _) = used { Some(*label) } else { None })
-            .collect();
-        labels.sort_unstable();
-        labels.dedup();
-        Ok(labels)
-    }
-
-    /// Whether every relation that holds up to here passes a test, whatever comes next. The test is
-    /// told whether the relation's span has a token in it. `known` is for one test and one sweep.
-    pub fn all_here(
-        &mut self,
-        known: &mut Verdicts,
-        test: impl Fn(RelationId, bool) -> bool,
-    ) -> Result<bool, LimitExceeded> {
-        let prediction = self.evaluate_before_any()?.prediction;
-        let memo = &self.memo;
-        let begun = self.spans.iter().map(|span| (memo.closure_members[span.closure()], true));
-        let mut sets = begun.chain([(memo.predictions[prediction].relations, false)]);
-        Ok(sets.all(|(set, is_begun)| {
-            let passes = || memo.relations(set).all(|relation| test(relation, is_begun));
-            *known.0.entry(set).or_insert_with(passes)
-        }))
-    }
-
-    fn evaluate_before_any(&mut self) -> Result<Storage, LimitExceeded> {
-        let labels = (0..self.memo.index.label_count).map(Label::new);
-        let any = *self.any.get_or_insert_with(|| self.memo.lookahead(labels));
-        self.evaluate(any)
     }
 
     /// What this input has cost so far.

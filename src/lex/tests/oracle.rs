@@ -163,7 +163,7 @@ impl<'a> Oracle<'a> {
 
 /// The lexer as it is built, and with a cache so small that it is cleared all the time.
 fn lexers(grammar: &Grammar) -> [Lexer; 2] {
-    let automaton = TokenAutomaton::with_cache_size(grammar, ModeId::MAIN, 0).unwrap();
+    let automaton = TokenAutomaton::with_cache_size(grammar, ModeId::MAIN, &|_| true, 0).unwrap();
     let lexer = Lexer::new(grammar).unwrap();
     [lexer.clone(), Lexer { automaton, ..lexer }]
 }
