@@ -90,13 +90,15 @@ pub struct LexerCache {
     walker: Box<Walker>,
     table: Box<table::ByteTable>,
     /// Those of each other mode that has been entered.
-    parked: IndexVec<ModeId, Option<(Box<Walker>, Box<table::ByteTable>)>>,
+    parked: IndexVec<ModeId, Option<Parked>>,
     classes: TokenClasses,
     effects: IndexVec<TokenClass, Option<Effect>>,
     outlooks: outlook::Outlooks,
     lanes: lanes::Lanes,
     chars: chars::CharMemo,
 }
+
+type Parked = (Box<Walker>, Box<table::ByteTable>);
 
 /// Why a scan returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

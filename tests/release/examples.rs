@@ -5,6 +5,10 @@ use std::fs;
 use crate::Twins;
 use crate::common::project;
 
+/// The cases on which the release went against its manual.
+const CORRECTED: [&str; 1] = ["a-longer-comment-wins-in-a-lattice"];
+
+/// Those in a notation that the release lacks are left out.
 #[test]
 fn every_data_case() {
     let Some(twins) = Twins::new() else { return };
@@ -13,6 +17,10 @@ fn every_data_case() {
         let file: toml::Table = fs::read_to_string(file.unwrap().path()).unwrap().parse().unwrap();
         for case in file["case"].as_array().unwrap() {
             twins.files.write("g.txt", case["grammar"].as_str().unwrap());
+            let is_readable = twins.run("rules g.txt", &[])[0].code == 0;
+            if !is_readable || CORRECTED.contains(&case["name"].as_str().unwrap()) {
+                continue;
+            }
             twins.agree_on_parsing(&["g.txt"], &[case["input"].as_str().unwrap()]);
             seen += 1;
         }

@@ -157,7 +157,8 @@ fn the_longest_piece_wins_so_a_closer_closes() {
 
 #[test]
 fn depth_and_unclosed_comments_take_linear_work() {
-    let texts: [(&str, fn(usize) -> String); 4] = [
+    type Text = fn(usize) -> String;
+    let texts: [(&str, Text); 4] = [
         ("/*", |count| "/*".repeat(count) + &" */".repeat(count)),
         ("/*", |count| "/* ".repeat(count)),
         ("/*", |count| "/* ".repeat(count) + &"*/ ".repeat(count / 2)),
