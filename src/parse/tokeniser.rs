@@ -52,11 +52,13 @@ pub(super) fn list(
         let (classes, spans) = (&mut classes, Some(&mut spans));
         drive(source, cache, Destination { recogniser, classes, lists: true, spans }, budget)
     };
+    let mut is_stuck = false;
     if let Some(adviser) = adviser {
         adviser.begin(Keep::Waiting, *budget);
-        go_on(Some(adviser))?;
+        // It may be stuck at a blank that the adviser does not let it skip.
+        is_stuck = go_on(Some(adviser))?.is_stuck;
         adviser.release();
     }
-    let is_stuck = go_on(None)?.is_stuck;
+    let is_stuck = is_stuck || go_on(None)?.is_stuck;
     Ok(TokenString { classes, spans, unmatched: is_stuck.then(|| source.stray()) })
 }
