@@ -40,7 +40,9 @@ def local_ambiguity(bench: Bench) -> Row:
     for prefer in PREFERENCES:
         for amount, ambiguous in (("one", 1), ("one in 100", count // 100)):
             contenders.append(tree(bench, f"{amount} ambiguous, `{prefer}`", prefer, statements(count, ambiguous)))
-    targets = [Target(f"{title}, {it.name}, against none", it.name, "unambiguous", at_most=1.5) for it in contenders[1:]]
+    targets = [
+        Target(f"{title}, {it.name}, against none", it.name, "unambiguous", at_most=1.5) for it in contenders[1:]
+    ]
     return Row(title, contenders, targets, same_work=False)
 
 
