@@ -23,8 +23,11 @@ use crate::grammar::ProductionId;
 use crate::source::LimitExceeded;
 
 /// The units in 1 of a logarithm. Whole numbers add up to the same in any order, so trees with the
-/// same productions tie exactly, and no rounding makes a cycle look like a gain.
+/// same productions tie exactly.
 const UNITS: f64 = (1u64 << 60) as f64;
+
+/// About 10⁻¹³, in [`UNITS`], which is more than rounding takes from the logarithm of any weight.
+const TOLL: i128 = 1 << 17;
 
 /// What a tree costs. The fields are compared in order, and the less the better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,7 +35,7 @@ const UNITS: f64 = (1u64 << 60) as f64;
 struct Cost {
     /// How many of its productions weigh 0, which has no logarithm.
     zeros: i32,
-    /// Minus the logarithm of the product of the other weights, in [`UNITS`].
+    /// Minus the logarithm of the product of the other weights, in [`UNITS`], plus any tolls.
     surprise: i128,
     /// With this, going round a cycle of weight 1 costs something, and so a best tree is finite.
     nodes: i32,
@@ -40,6 +43,8 @@ struct Cost {
 
 struct Viterbi<'a> {
     weights: &'a IndexSlice<ProductionId, [f64]>,
+    /// What each node costs besides its weight: 0 or [`TOLL`].
+    toll: i128,
     /// A production on a cycle that makes a tree better each time round.
     gaining: Option<ProductionId>,
 }
@@ -84,8 +89,14 @@ impl<'a> Forest<'a> {
     /// Lists every tree that `%dprec` leaves, the most probable first. Of equals, one with fewer
     /// nodes comes first.
     pub fn likeliest(&mut self) -> Result<Result<Likeliest<'_, 'a>, GainingCycle>, LimitExceeded> {
-        let mut fold = Viterbi { weights: self.guide.log_weights(), gaining: None };
-        let values = self.values(&mut fold)?;
+        let mut fold = Viterbi { weights: self.guide.log_weights(), toll: 0, gaining: None };
+        let mut values = self.values(&mut fold)?;
+        // Rounded, the logarithms of 0.1 and 10 sum to a little over 0. A true gain outweighs a toll.
+        if fold.gaining.take().is_some() {
+            drop(values);
+            fold.toll = TOLL;
+            values = self.values(&mut fold)?;
+        }
         if let Some(production) = fold.gaining {
             let written = self.layout.written_production[production];
             return Ok(Err(GainingCycle(written.expect("no join is a pass-through"))));
@@ -110,7 +121,7 @@ impl Iterator for Likeliest<'_, '_> {
         let Reverse((cost, tree)) = self.queue.pop()?;
         let built = self.build(tree);
         self.last = built.is_ok().then_some((cost, tree));
-        Some(built.map(|derivation| (derivation, cost.log_probability())))
+        Some(built.map(|derivation| (derivation, cost.log_probability(self.choices.fold.toll))))
     }
 }
 
@@ -222,8 +233,8 @@ impl Fold for Viterbi<'_> {
 
     fn production(&self, production: ProductionId) -> Cost {
         match self.weights[production] {
-            f64::NEG_INFINITY => Cost { zeros: 1, surprise: 0, nodes: 1 },
-            log => Cost { zeros: 0, surprise: (-log * UNITS) as i128, nodes: 1 },
+            f64::NEG_INFINITY => Cost { zeros: 1, surprise: self.toll, nodes: 1 },
+            log => Cost { zeros: 0, surprise: (-log * UNITS) as i128 + self.toll, nodes: 1 },
         }
     }
 
@@ -267,11 +278,11 @@ impl Cost {
         self.plus(Self { zeros: -zeros, surprise: surprise.saturating_neg(), nodes: -nodes })
     }
 
-    fn log_probability(self) -> f64 {
+    fn log_probability(self, toll: i128) -> f64 {
         if self.zeros > 0 {
             f64::NEG_INFINITY
         } else {
-            self.surprise.saturating_neg() as f64 / UNITS
+            (toll * i128::from(self.nodes)).saturating_sub(self.surprise) as f64 / UNITS
         }
     }
 }

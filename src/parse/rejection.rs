@@ -65,7 +65,10 @@ impl Session {
             diagnostic.setting = setting;
             diagnostic.notes.push(note);
         } else if let Ok(hints) = self.suggest_tokens(text, &string, fitted, budget) {
-            diagnostic.hints.extend(hints);
+            // The hint on unknown words stays last, where the way to name one is added.
+            let is_last_kept = diagnostic.setting == Some(Setting::Unknown);
+            let at = diagnostic.hints.len() - usize::from(is_last_kept);
+            diagnostic.hints.splice(at..at, hints);
         }
         Ok(rejection)
     }

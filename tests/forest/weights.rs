@@ -16,6 +16,9 @@ fn weighted(random: &RandomGrammar, rng: &mut Rng) -> (String, Vec<f64>) {
     let range = [0.0..0.5, 0.0..1.0, 0.8..1.0][rng.usize(..3)].clone();
     for line in random.text().lines() {
         text += line;
+        if line.trim_end().ends_with("->") {
+            text += " ε";
+        }
         if line.contains("->") {
             let weight = [0.0, 1.0, 0.5]
                 .get(rng.usize(..20))
@@ -201,7 +204,7 @@ fn cycles_have_their_closed_forms() {
     for diverging in ["S -> S S [0.5] | ε [0.501]", "S -> S [0.3] | A [0.7] | ε\nA -> S"] {
         assert_eq!(inside(diverging, ""), f64::INFINITY, "{diverging}");
     }
-    assert!(is_near(inside("S -> A [0] | 'a' [0.5]\nA -> A | 'a'", "a").exp(), 0.5));
+    assert!(is_near(inside("S -> A [0.0] | 'a' [0.5]\nA -> A | 'a'", "a").exp(), 0.5));
 }
 
 #[test]
@@ -224,7 +227,7 @@ fn listed(text: &str, input: &str, most: usize) -> Result<Vec<String>, Error> {
 
 #[test]
 fn ties_go_to_fewer_nodes_then_the_earlier_production_then_the_shorter_last_child() {
-    let trees = listed("S -> S [1] | B [0.5] | A [0.5]\nA -> 'a'\nB -> 'a'", "a", 3).unwrap();
+    let trees = listed("S -> S [1.0] | B [0.5] | A [0.5]\nA -> 'a'\nB -> 'a'", "a", 3).unwrap();
     assert_eq!(trees[..2], [r#"(S (B "a"))"#, r#"(S (A "a"))"#]);
     assert!(trees[2].starts_with("(S (S ("));
     let trees = listed("E -> E E [0.3] | 'a' [0.7]", "aaaa", 1).unwrap();
@@ -232,13 +235,32 @@ fn ties_go_to_fewer_nodes_then_the_earlier_production_then_the_shorter_last_chil
 }
 
 #[test]
+fn a_cycle_of_weight_one_is_no_gain_however_it_is_rounded() {
+    let cycle = |there, back| format!("%quoted\nS -> A [{there}] | 'a' [0.5]\nA -> S [{back}]");
+    for (there, back) in [("0.1", "10.0"), ("0.4", "2.5"), ("0.8", "1.25"), ("2e-300", "5e299")] {
+        let (parser, mut found) = (Parser::new(&cycle(there, back)).unwrap(), Vec::new());
+        let listing = parser.inspect("a").for_each_best(2, |tree, log| {
+            found.push((tree.to_string(), log));
+            Ok::<(), Error>(())
+        });
+        listing.unwrap();
+        assert_eq!(found[0], (r#"(S "a")"#.into(), 0.5f64.ln()), "{there}");
+        assert!(
+            found[1].0 == r#"(S (A (S "a")))"# && is_near(found[1].1, 0.5f64.ln()),
+            "{found:?}"
+        );
+    }
+    assert!(listed("S -> A [0.1] | 'a'\nA -> S [10.0000000001]", "a", 1).is_err());
+}
+
+#[test]
 fn a_cycle_that_gains_leaves_no_best_tree() {
-    for text in ["S -> A [3] | 'a'\nA -> S [0.5]", "S -> S E | 'a'\nE -> ε [1.5]"] {
+    for text in ["S -> A [3.0] | 'a'\nA -> S [0.5]", "S -> S E | 'a'\nE -> ε [1.5]"] {
         let error = listed(text, "a", 1).unwrap_err();
         assert!(matches!(error, Error::Grammar(_)), "{error}");
         assert_eq!(error.messages()[0].text(), "no tree is the most probable");
     }
-    let trees = listed("S -> A [3] | 'a'\nA -> S [0.25] | 'a' [0.5]", "a", 1).unwrap();
+    let trees = listed("S -> A [3.0] | 'a'\nA -> S [0.25] | 'a' [0.5]", "a", 1).unwrap();
     assert_eq!(trees, [r#"(S (A "a"))"#]);
 }
 

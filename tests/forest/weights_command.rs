@@ -78,7 +78,7 @@ fn weights_are_read_and_written_back() {
         folder.write("g", text);
         folder.run(&["convert", "g", "--to", form])
     };
-    let text = "s -> 'a'+ [2.5e-7] => many | 'b' %dprec 1 [ .5 ] | [3]\n";
+    let text = "s -> 'a'+ [2.5e-7] => many | 'b' %dprec 1 [ .5 ] | ε [3e0]\n";
     let written = convert(text, "bnf").ok();
     assert!(
         written.starts_with("s -> a_plus [2.5e-7] => many | 'b' %dprec 1 [0.5] | ε [3.0]\n"),
@@ -99,6 +99,13 @@ fn weights_are_read_and_written_back() {
         ("s -> 'a' [0.5] [0.5]", "already has a weight"),
         ("s -> ('a' [0.5] | 'b')", "applies to a whole alternative"),
         ("s -> 'a' [0-9]", "a class of characters"),
+        ("num -> '0b' bit+\nbit -> [01]", "a class of characters is a regex: /[01]/"),
+        ("s -> 'a'+ [1]", "in front: [1.0]"),
+        ("s -> 'a' [123] | 'b'", "`[123]` is not a weight"),
+        ("s -> 'a'+ [01.5]", "`[01.5]` is not a weight"),
+        ("s -> 'a'+ [1234567890.]", "is not a weight"),
+        ("s -> 'a'+ [0123456789abcdef]", "a class of characters"),
+        ("s -> 'a'+ | [0.5]", "this weight stands alone"),
     ] {
         convert(text, "bnf").exits(2).says(error);
     }
@@ -112,6 +119,27 @@ fn a_weighted_text_that_nltk_reads_keeps_its_lexer() {
     run(text, &["-q", "-e", "aa"]).exits(1);
     run(text, &["-q", "--from=native", "-e", "aa"]).exits(0);
     run(&format!("%quoted\n{text}"), &["-q", "-e", "aa"]).exits(0);
+    for text in
+        ["S -> 'a' 'b' [0.5] # c", "S -> 'a' 'b' [1.0] | 'c'", "S -> 'a' 'b' [0.5] | [0.5] # c"]
+    {
+        run(text, &["-q", "-e", "a b"]).exits(0);
+        run(text, &["-q", "-e", "ab"]).exits(1);
+    }
+}
+
+#[test]
+fn a_repeated_production_counts_once_only_in_nltks_format() {
+    let text = "S -> 'a' [0.25] | 'a' [0.5]";
+    let sum: f64 = run(text, &["--inside", "-e", "a"]).ok().trim().parse().unwrap();
+    assert!((sum.exp() - 0.75).abs() < 1e-12, "{sum}");
+    let nltk = run(text, &["--from=nltk", "--inside", "-e", "a"]).says("counts only once");
+    assert_eq!(nltk.ok().trim(), HALF);
+}
+
+#[test]
+fn the_flag_for_unknown_words_follows_its_hint() {
+    let rejected = run("S -> 'a' X\nX -> 'b' [0.5] | 'c' [0.5]", &["-e", "ab"]).exits(1);
+    rejected.says("try `%lexer longest`").says("unknown words\n  = help: --unknown TOKEN");
 }
 
 #[test]

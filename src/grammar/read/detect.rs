@@ -30,7 +30,8 @@ pub(super) fn read_in_likeliest_format(
             Ok(native) if !native.grammar.is_weighted() => Ok(native),
             Err(limit @ Problem::Limit(_)) => Err(limit),
             native => {
-                read_as(Format::Nltk).ok().filter(|nltk| needs_nltk(text, nltk)).map_or(native, Ok)
+                let nltk = read_as(Format::Nltk).ok();
+                nltk.filter(|nltk| needs_nltk(text, nltk, native.is_ok())).map_or(native, Ok)
             }
         },
     }
@@ -81,10 +82,13 @@ fn choose_abnf(
 }
 
 /// Whether a text is sound NLTK, and has what is typical of it: `S/NP`, `[0.5]` or a joined line.
-fn needs_nltk(text: &str, nltk: &ReadGrammar) -> bool {
+fn needs_nltk(text: &str, nltk: &ReadGrammar, has_native_weights: bool) -> bool {
     let has_category = nltk.grammar.nonterminals.iter().any(|it| it.name.contains(['/', '^', '<']));
     let has_mark = text.split(is_line_end).any(|line| line.trim_end().ends_with(['\\', ']']));
-    has_no_warnings(nltk) && (has_category || has_mark)
+    // A whole number in brackets may be a class of characters, as `[01]` is.
+    let mut weights = nltk.grammar.productions.iter().filter_map(|it| it.weight);
+    let has_weights = has_native_weights || weights.any(|weight| weight.fract() != 0.0);
+    has_no_warnings(nltk) && (has_category || has_mark || has_weights)
 }
 
 fn has_no_warnings(reading: &ReadGrammar) -> bool {

@@ -9,7 +9,7 @@ use super::lexeme::{
 use crate::grammar::EbnfOperator::{LazyOptional, LazyPlus, LazyStar, Optional, Plus, Star};
 use crate::grammar::read::builder::{Builder, EbnfOperator};
 use crate::grammar::read::cursor::{Cursor, closing_quotes};
-use crate::grammar::read::weight::scan_weight;
+use crate::grammar::read::weight::scan_quoted_weight;
 use crate::source::{Diagnostic, is_blank};
 
 /// Scans all that the cursor sees. What is in error is reported and left out.
@@ -75,7 +75,7 @@ fn scan_lexeme<'a>(
     if let Some(keyword) = scan_keyword(cursor) {
         return Ok(keyword);
     }
-    if let Some(weight) = scan_weight(cursor) {
+    if let Some(weight) = scan_quoted_weight(cursor) {
         return weight.map(Kind::Weight);
     }
     match next {

@@ -66,6 +66,9 @@ impl<'a> RuleParser<'a, '_> {
                 Some(Kind::Weight(weight)) => {
                     if alternative.weight.replace(weight).is_some() {
                         self.error("this alternative already has a weight", "keep only one");
+                    } else if self.last == start {
+                        let hint = "write an empty alternative as ε [0.5], and a class of characters as /[a-z]/";
+                        self.error("this weight stands alone", hint);
                     }
                 }
                 Some(annotation) => self.annotation(&annotation, &mut alternative),
