@@ -58,6 +58,14 @@ fn what_is_generated_parses_and_uses_each_feature() {
 }
 
 #[test]
+fn no_blank_is_written_where_none_is_skipped() {
+    let tags = parser("%lexer context\ns -> tag+\ntag -> '@' NAME\nNAME = /[a-z]+/\n%no-skip tag");
+    assert_eq!(draw(&tags, SentenceOptions::new().seed(1), 30).len(), 30);
+    let shortest = Pattern::new(tags.grammar(), ".*").unwrap().shortest().unwrap().unwrap();
+    assert_eq!(shortest.text.as_deref(), Some("@a"));
+}
+
+#[test]
 fn what_is_generated_for_random_lexers_parses() {
     let mut drawn = 0;
     for seed in 0..60 {

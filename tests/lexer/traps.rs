@@ -89,14 +89,14 @@ fn a_rule_that_looks_like_a_token() {
     for (grammar, name, example, text) in [
         ("price -> '$' SUM\nSUM = D+ (',' D D)?\nD = /[0-9]/", "SUM", "'1 1'", "$1 2 ,50"),
         (
-            "price -> '$' sum\nsum -> digits ',' digits\ndigits -> D | D digits\nD = /\\d/",
-            "sum",
+            "price -> '$' number\nnumber -> digits ',' digits\ndigits -> D | D digits\nD = /\\d/",
+            "number",
             "'1 ",
             "$1 ,5",
         ),
         (
-            "price -> '$' SUM\nSUM = INT ',' INT\nINT = /\\d+/\n%lexer context",
-            "SUM",
+            "price -> '$' REAL\nREAL = INT ',' INT\nINT = /\\d+/\n%lexer context",
+            "REAL",
             "'1 , 1'",
             "$1 ,5",
         ),
@@ -107,9 +107,25 @@ fn a_rule_that_looks_like_a_token() {
 }
 
 #[test]
+fn a_rule_that_may_be_meant_as_one_gets_no_warning() {
+    for grammar in [
+        "sudoku -> row+\nrow -> CELL+ ';'\nCELL = /[0-9]/",
+        "sudoku -> (ROW '/')+\nROW -> CELL+\nCELL = /[0-9]/",
+        "sudoku -> ROW+\nROW -> DIGIT+ ';'\nDIGIT = /[0-9]/",
+        "stmt -> 'SELECT' COLS 'FROM' ID\nCOLS -> ID (',' ID)*\nID = /[a-z]+/",
+        "call -> '(' ARGS ')'\nARGS -> LETTER (',' LETTER)*\nLETTER = /[a-z]/",
+        "s -> '@' POINT\nPOINT -> INT ',' INT\nINT = /[0-9]+/",
+    ] {
+        assert_quiet(&warnings(grammar), grammar);
+    }
+    let found = warnings("s -> '@' point\npoint -> int ',' int\nint -> D+\nD = /[0-9]/");
+    assert!(found.len() == 1 && found[0].hints()[0].ends_with("%token int"), "{found:?}");
+}
+
+#[test]
 fn a_left_recursive_rule_has_to_be_rewritten_to_be_a_token() {
-    let found = warnings("price -> '$' sum\nsum -> D | sum D\nD = /[0-9]/");
-    assert!(found[0].hints()[1].contains("left recursion of `sum`"), "{found:?}");
+    let found = warnings("price -> '$' int\nint -> D | int D\nD = /[0-9]/");
+    assert!(found[0].hints()[1].contains("left recursion of `int`"), "{found:?}");
 }
 
 #[test]
@@ -129,6 +145,49 @@ fn one_pattern_outruns_the_closer_of_another() {
         let text = (text, !grammar.contains("%order"));
         let trap = Trap { grammar, says: ["runs past the end of", " c'"], text };
         trap.is_mended_as(guard, &grammar.replace("/#.*/", &format!("/{guard}#.*/")));
+    }
+}
+
+#[test]
+fn a_guard_covers_each_opener_and_each_alternative() {
+    let lua = r"/--\[(=*)\[(?s:.)*?\]\1\]/";
+    for (line, block, advice, text) in [
+        ("/--.*/", lua, r"/(?!--\[=*\[)--.*/", "a --[==[ x ]==] b"),
+        (r"/(?!--\[\[)--.*/", lua, r"/(?!--\[=*\[)(?!--\[\[)--.*/", "a --[=[ x ]=] b"),
+        ("/#.*|;.*/", r"/;\[(?s:.)*?\];/", r"/(?!;\[)(?:#.*|;.*)/", "a ;[ x ]; b"),
+        ("/#.*/", r"/#<[^>]*>|#\([^)]*\)/", r"/(?!#\(|#<)#.*/", "a #<x> #(y) b"),
+        ("/#.*/", "/#[:=][^!]*!/", "/(?!#[:=])#.*/", "a #:x! #=y! b"),
+    ] {
+        let grammar = &format!("s -> W W\nW = /[a-z]+/\n%ignore {line} {block}");
+        let trap = Trap { grammar, says: ["runs past the end of", " c'"], text: (text, true) };
+        trap.is_mended_by(advice, Some(line));
+    }
+}
+
+#[test]
+fn a_greedy_pattern_keeps_its_prefixes_and_escapes() {
+    for (greedy, text) in
+        [(r#"/[rb]?".*"|'.*'/"#, r#"r"x", "y""#), (r#"/"(\\.|.)*"/"#, r#""\"x", "y""#)]
+    {
+        let grammar = &format!("pair -> ITEM ',' ITEM\nITEM = {greedy}");
+        let trap =
+            Trap { grammar, says: ["runs to the last", "keep the rest"], text: (text, true) };
+        trap.is_mended_as("lazy, with *?", &grammar.replace('*', "*?"));
+    }
+}
+
+#[test]
+fn a_catch_all_takes_its_closer_through_other_rules() {
+    for rules in
+        ["TEXT? ']'", "TEXT* ']'", "t ']'\nt -> TEXT", "TEXT N? end\nend -> ']'\nN = /\\n/"]
+    {
+        let grammar = &format!("%lexer context\nf -> '[' {rules}\nTEXT = /.+/\n%no-skip");
+        let trap = Trap { grammar, says: ["takes the ']'", "'a]'"], text: ("[a]", true) };
+        trap.is_mended_as("leave ']' out", &grammar.replace("/.+/", r"/[^\]\n]+/"));
+    }
+    for rules in ["'{' ('-' TEXT)* '}'", "(TEXT | '---')*"] {
+        let grammar = &format!("%lexer context\nf -> {rules}\nTEXT = /.+/");
+        assert_quiet(&warnings(grammar), grammar);
     }
 }
 
@@ -264,6 +323,7 @@ fn sound_grammars_get_no_lint() {
         "s -> W* ('!end' DATA)?\nW = /[a-z]+/\nDATA = /(?s).+/\n%mode data DATA\n%on '!end' switch data",
         "s -> S+\nS = /'/\nO = /'/\nC = /[^']/\n%mode q C S\n%on O push q\n%on S pop\n%join O C",
         "s -> 'x'+\nO = /<!/\nC = /!>/\nA = /./\n%mode c C A\n%on O push c\n%on C pop\n%ignore O C A",
+        "%lexer context\ne -> s+\ns -> '\"' TEXT* '\"'\nTEXT = /[^\"\\n]+/\n%no-skip s",
         "s -> N+ EOF\nN = /[0-9]+/\nH = /0x[0-9]+/\n%rename H 'one' as N\n%end EOF",
         "s -> (N | W)+\nN = /[0-9]+/\nW = /\\w+/\n%order N W",
         "b -> (W NL | W ':' NL IN b OUT)+\nW = /[a-z]+/\n%newline NL\n%indent IN OUT",

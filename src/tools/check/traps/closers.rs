@@ -3,7 +3,7 @@
 use super::enclosure::{BODY, Enclosure};
 use super::probe::THIS_IGNORE;
 use super::{Hunt, escaped, shown};
-use crate::grammar::{LexerMode, Pattern, TerminalId, quote_regex};
+use crate::grammar::{LexerMode, TerminalId, quote_regex};
 use crate::source::{Diagnostic, Problem};
 
 /// What follows a closer in an example.
@@ -18,7 +18,7 @@ impl Hunt<'_> {
                 if !self.probe.takes(id, &witness)? {
                     continue;
                 }
-                let Enclosure { opener, closer } = &enclosure;
+                let Enclosure { opener, closer, .. } = &enclosure;
                 let spans_lines =
                     self.probe.takes(id, &format!("{opener}{BODY}\n{BODY}{closer}"))?;
                 let body = match (closer.chars().count(), spans_lines) {
@@ -33,7 +33,10 @@ impl Hunt<'_> {
                     format!("{} runs to the last {}, not the first", entry.name, shown(closer));
                 let warning = Diagnostic::warning(message).at(entry.span);
                 let warning = warning.note(format!("all of {} is one match", shown(&witness)));
-                self.found.push(warning.hint(format!("make it stop at the first: {regex}")));
+                self.found.push(warning.hint(format!(
+                    "make the repetition before it lazy, with *? or +?, and keep the rest; \
+                     a pattern with no prefix, escape or other alternative can be {regex}"
+                )));
                 break;
             }
         }
@@ -44,34 +47,39 @@ impl Hunt<'_> {
     pub(super) fn outrun_closers(&mut self) -> Result<(), Problem> {
         for id in self.probe.entries.indices() {
             let closed = self.closed_enclosures(id)?;
-            let entry = &self.probe.entries[id];
-            let mut texts =
-                Vec::from_iter(closed.iter().map(|it| (it.text(), escaped(&it.opener))));
-            // A token such as `/#[0-9a-f]{6}/` is lost to a comment in the same way.
-            if let Some(Pattern::Regex(regex)) =
-                self.grammar.terminals.get(id).map(|it| &it.pattern)
-                && entry.enclosures.is_empty()
-                && !entry.is_skipped()
-            {
-                texts.extend(entry.sample.clone().map(|sample| (sample, regex.clone())));
+            let (entry, mut texts) = (&self.probe.entries[id], Vec::new());
+            for enclosure in &closed {
+                let all = [enclosure.text()].into_iter().chain(enclosure.variants.clone());
+                texts.extend(all.map(|text| (text, enclosure.openers.clone())));
             }
+            // A token such as `/#[0-9a-f]{6}/` is lost to a comment in the same way.
+            if entry.enclosures.is_empty() && !entry.is_skipped() {
+                texts.extend(entry.sample.clone().zip(entry.regex.clone()));
+            }
+            // The first rival and the text that shows it, and the starts of all the texts that it takes.
+            let (mut first, mut starts) = (None, Vec::new());
             for (text, start) in texts {
                 let Some(rival) = self.outrunner(id, &text, !closed.is_empty())? else { continue };
-                let (entry, rival) = (&self.probe.entries[id], &self.probe.entries[rival]);
-                let victim = entry.name.replace(THIS_IGNORE, "another pattern");
-                let message = format!("{} runs past the end of {victim}", rival.name);
-                let warning = Diagnostic::warning(message).at(rival.span);
-                let warning = warning.mark(entry.span, format!("this matches {}", shown(&text)));
-                let note =
-                    format!("the longer match wins, so it takes all of {}", shown(&(text + REST)));
-                let guard = quote_regex(&format!("(?!{start})"));
-                let hint = format!(
-                    "keep it from starting there: put {} at its front",
-                    &guard[1..guard.len() - 1]
-                );
-                self.found.push(warning.note(note).hint(hint));
-                break;
+                if first.get_or_insert((rival, text)).0 == rival && !starts.contains(&start) {
+                    starts.push(start);
+                }
             }
+            let Some((rival, text)) = first else { continue };
+            let (entry, rival) = (&self.probe.entries[id], &self.probe.entries[rival]);
+            let victim = entry.name.replace(THIS_IGNORE, "another pattern");
+            let message = format!("{} runs past the end of {victim}", rival.name);
+            let warning = Diagnostic::warning(message).at(rival.span);
+            let warning = warning.mark(entry.span, format!("this matches {}", shown(&text)));
+            let note =
+                format!("the longer match wins, so it takes all of {}", shown(&(text + REST)));
+            let guard = format!("(?!{})", starts.join("|"));
+            let advice = match &rival.regex {
+                Some(regex) if regex.contains('|') => quote_regex(&format!("{guard}(?:{regex})")),
+                Some(regex) => quote_regex(&(guard + regex)),
+                None => format!("put {} before each of its alternatives", quote_regex(&guard)),
+            };
+            let hint = format!("keep it from starting there: {advice}");
+            self.found.push(warning.note(note).hint(hint));
         }
         Ok(())
     }

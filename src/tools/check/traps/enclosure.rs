@@ -3,7 +3,10 @@
 use std::collections::VecDeque;
 
 use hashbrown::HashSet;
+use regex_syntax::hir::{Class, ClassUnicode, Hir};
 
+use super::escaped;
+use crate::lex::pattern::contains;
 use crate::tools::regex_texts::{Texts, plainest_first};
 
 /// What stands between opener and closer in an example.
@@ -13,6 +16,7 @@ pub(super) const BODY: &str = "a b";
 const MAX_STATES: usize = 1_000;
 const MAX_ENCLOSURES: usize = 8;
 const MAX_CLOSER: usize = 32;
+const MAX_VARIANTS: usize = 64;
 
 /// A form of text that has free prose after an opener, as `/* a b */` and `# a b` do.
 #[derive(Clone)]
@@ -20,9 +24,53 @@ pub(super) struct Enclosure {
     pub(super) opener: String,
     /// Empty if the text may end anywhere, or ends with its line.
     pub(super) closer: String,
+    /// A regex for the opener and its kin: `--\[=*\[` for Lua's `--[[`.
+    pub(super) openers: String,
+    /// Candidates for texts that start with those kin, such as `--[=[a b]=]`.
+    pub(super) variants: Vec<String>,
 }
 
 impl Enclosure {
+    /// Finds the openers that differ from this one by one character, or by one more.
+    fn new(texts: &Texts, opener: String, closer: String) -> Self {
+        let mut enclosure =
+            Self { opener: opener.clone(), closer, openers: String::new(), variants: Vec::new() };
+        if opener.len() > MAX_CLOSER {
+            return Self { openers: escaped(&opener), ..enclosure };
+        }
+        let opens = |text: &str| texts.after(0, &[text, BODY].concat()).is_some();
+        for (at, own) in opener.char_indices() {
+            let (before, rest) = opener.split_at(at);
+            let state = texts.after(0, before).expect("the opener was read off the automaton");
+            let mut step = escaped(&own.to_string());
+            for (class, _) in &texts.dfa.states[state].steps {
+                let Some(other) = plainest_first(class).find(|&it| it != own) else { continue };
+                let longer = format!("{before}{other}{rest}");
+                if contains(class, own) {
+                    step = class_regex(class);
+                    enclosure.vary(&format!("{before}{other}{}", &rest[own.len_utf8()..]), other);
+                } else if opens(&longer) && !opens(&format!("{before}{other}")) {
+                    let repeats = opens(&format!("{before}{other}{other}{rest}"));
+                    enclosure.openers += &(class_regex(class) + if repeats { "*" } else { "?" });
+                    enclosure.vary(&longer, other);
+                }
+            }
+            enclosure.openers += &step;
+        }
+        enclosure
+    }
+
+    /// A back-reference may want the opener's new character in the closer too, at any place.
+    fn vary(&mut self, opener: &str, new: char) {
+        let closer = &self.closer;
+        let changed = closer.char_indices().flat_map(|(at, old)| {
+            [at, at + old.len_utf8()].map(|end| format!("{}{new}{}", &closer[..at], &closer[end..]))
+        });
+        let closers = [closer.clone(), format!("{closer}{new}")].into_iter().chain(changed);
+        self.variants.extend(closers.map(|closer| [opener, BODY, &closer].concat()));
+        self.variants.truncate(MAX_VARIANTS);
+    }
+
     pub(super) fn text(&self) -> String {
         [&self.opener, BODY, &self.closer].concat()
     }
@@ -38,9 +86,8 @@ pub(super) fn enclosures(texts: &Texts) -> Vec<Enclosure> {
             Some(_)
                 if opener.is_empty()
                     || opener.len() == 1 && opener.contains(char::is_alphanumeric) => {}
-            Some(inside) => {
-                found.extend(closer(texts, inside).map(|closer| Enclosure { opener, closer }))
-            }
+            Some(inside) => found
+                .extend(closer(texts, inside).map(|closer| Enclosure::new(texts, opener, closer))),
             None => {
                 for (class, next) in &texts.dfa.states[state].steps {
                     if seen.len() < MAX_STATES && seen.insert(*next) {
@@ -64,4 +111,14 @@ fn closer(texts: &Texts, mut state: usize) -> Option<String> {
         state = *next;
     }
     Some(if closer.trim().is_empty() { String::new() } else { closer })
+}
+
+/// A class as large as `\w` would fill the screen, so it is widened.
+fn class_regex(class: &ClassUnicode) -> String {
+    const MAX_RANGES: usize = 8;
+    match class.ranges() {
+        [only] if only.len() == 1 => escaped(&only.start().to_string()),
+        ranges if ranges.len() > MAX_RANGES => r"\S".into(),
+        _ => Hir::class(Class::Unicode(class.clone())).to_string(),
+    }
 }

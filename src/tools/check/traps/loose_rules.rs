@@ -1,12 +1,13 @@
 //! Rules that look like tokens but are made of tokens, so that blanks may stand inside them.
 //!
-//! Such a rule is not recursive, but for repetition. It looks like a token if it has a name in
-//! capitals among rules that have none, or if it strings digits together one by one.
+//! Such a rule is not recursive, but for repetition. Its shape alone proves nothing: `row -> CELL+`
+//! and `number -> DIGIT+` are alike. So its names have to say that it is a token, too.
 
 use fastrand::Rng;
 use hashbrown::HashSet;
 use indexmap::IndexSet;
 
+use super::lone::Lone;
 use super::{Hunt, shown};
 use crate::grammar::analysis::nullable;
 use crate::grammar::{
@@ -21,6 +22,12 @@ const MAX_SUSPECTS: usize = 50;
 /// A rule that takes in more symbols than this is no token.
 const MAX_SYMBOLS: usize = 100;
 const MAX_TOKENS: usize = 40;
+
+const NUMBER_NAMES: [&str; 10] =
+    ["num", "number", "numeral", "int", "integer", "nat", "natural", "float", "real", "decimal"];
+/// How the name of a class of characters ends, as in `HEX_DIGIT`.
+const CHARACTER_NAMES: [&str; 9] =
+    ["digit", "letter", "char", "character", "alpha", "alnum", "hex", "lower", "upper"];
 
 impl Hunt<'_> {
     pub(super) fn loose_rules(&mut self) -> Result<(), Problem> {
@@ -112,7 +119,18 @@ impl Hunt<'_> {
             }
             Some(parts)
         };
-        let mut suspects = Vec::new();
+        let names_character = |name: &str| {
+            let name = name.to_ascii_lowercase();
+            matches!(&*name, "d" | "l") || CHARACTER_NAMES.iter().any(|it| name.ends_with(it))
+        };
+        let is_character = |symbol: &Symbol| match *symbol {
+            Symbol::Terminal(id) if grammar.terminals[id].named => {
+                names_character(&grammar.terminals[id].name)
+            }
+            Symbol::Terminal(id) => is_regex(id),
+            Symbol::Nonterminal(id) => names_character(&grammar.nonterminals[id].name),
+        };
+        let (lone, mut suspects) = (Lone::new(grammar), Vec::new());
         for (id, rule) in grammar.nonterminals.iter_enumerated() {
             let Some(parts) =
                 parts_of(id).filter(|_| id != grammar.start && rule.origin == Origin::Rule)
@@ -124,23 +142,29 @@ impl Hunt<'_> {
                     .iter()
                     .filter_map(|it| if let Symbol::Terminal(id) = it { Some(*id) } else { None })
             };
-            let is_spelled = terminals().all(is_one_character);
-            let is_named_so = capitals_stand_out
-                && is_capital(&rule.name)
-                && (is_spelled || terminals().any(is_regex));
             // `DIGIT+` is `x -> DIGIT | x DIGIT`.
-            let repeats_digit = |part: NonterminalId| {
-                alternatives[part].iter().any(|&it| match grammar.productions[it].rhs[..] {
-                    [Symbol::Nonterminal(rest), Symbol::Terminal(digit)]
-                    | [Symbol::Terminal(digit), Symbol::Nonterminal(rest)] => {
-                        rest == part && is_digit(digit)
-                    }
-                    _ => false,
-                })
+            let strings_together = |is_piece: &dyn Fn(&Symbol) -> bool| {
+                let ids =
+                    parts.iter().filter_map(|it| it.nonterminal()).flat_map(|it| &alternatives[it]);
+                let mut pairs = ids.flat_map(|&it| grammar.productions[it].rhs.windows(2));
+                pairs.any(|pair| pair.iter().all(|&it| lone.of(it).iter().any(is_piece)))
             };
-            if is_named_so
-                || is_spelled && parts.iter().filter_map(|it| it.nonterminal()).any(repeats_digit)
-            {
+            let is_spelled = terminals().all(is_one_character);
+            let is_row =
+                || terminals().any(|it| matches!(&*grammar.terminals[it].name, ";" | "\n"));
+            let is_number = NUMBER_NAMES.iter().any(|it| rule.name.eq_ignore_ascii_case(it));
+            let looks_like_token = match (capitals_stand_out && is_capital(&rule.name), is_number) {
+                (true, true) => is_spelled || terminals().any(is_regex),
+                (true, false) => is_spelled && !is_row() && strings_together(&is_character),
+                (false, true) => {
+                    is_spelled
+                        && strings_together(
+                            &|it| matches!(*it, Symbol::Terminal(id) if is_digit(id)),
+                        )
+                }
+                (false, false) => false,
+            };
+            if looks_like_token {
                 suspects.push((id, parts));
             }
         }

@@ -6,6 +6,7 @@
 mod closers;
 mod enclosure;
 mod keywords;
+mod lone;
 mod loose_rules;
 mod modes;
 mod overruns;

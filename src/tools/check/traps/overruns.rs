@@ -2,26 +2,29 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::lone::Lone;
 use super::{Hunt, MAX_TRIED, shown};
-use crate::grammar::{LexerMode, Symbol, TerminalId};
+use crate::grammar::{LexerMode, Production, Symbol, TerminalId};
 use crate::source::{Diagnostic, Problem};
 use crate::tools::wording::{Wording, Written};
+
+/// How many symbols after a catch-all are looked at, while they can be empty.
+const MAX_FOLLOWERS: usize = 8;
 
 impl Hunt<'_> {
     /// `'[' TEXT ']'`, where TEXT matches a `]` too. No choice of lexer mends that.
     pub(super) fn eaten_followers(&mut self) -> Result<(), Problem> {
-        let (grammar, mut reported) = (self.grammar, HashSet::new());
+        if !self.has_catch_all() {
+            return Ok(());
+        }
+        let (grammar, lone, mut tried) = (self.grammar, Lone::new(self.grammar), HashSet::new());
+        let mut reported = HashSet::new();
         for production in &grammar.productions {
-            for pair in production.rhs.windows(2) {
-                let [Symbol::Terminal(token), Symbol::Terminal(next)] = *pair else { continue };
+            self.budget.check(0)?;
+            for (token, next) in self.followed_catch_alls(production, &lone) {
+                let is_new = !reported.contains(&token) && tried.insert((token, next));
                 let (entry, closer) = (&self.probe.entries[token], &grammar.terminals[next]);
-                let is_suspect =
-                    entry.is_catch_all && closer.is_punctuation() && !closer.name.contains('\n');
-                let Some(word) =
-                    entry.sample.as_ref().filter(|_| is_suspect && !reported.contains(&token))
-                else {
-                    continue;
-                };
+                let Some(word) = entry.sample.as_ref().filter(|_| is_new) else { continue };
                 let [tight, loose] = ["", " "].map(|gap| [word, gap, &closer.name].concat());
                 if self.probe.takes(token, &tight)? && self.probe.takes(token, &loose)? {
                     reported.insert(token);
@@ -39,10 +42,52 @@ impl Hunt<'_> {
         Ok(())
     }
 
+    /// Each catch-all that is all of a symbol, with the punctuation that is all of the next. One that
+    /// only ends a phrase, as in `'{' (KEY '=' TEXT)* '}'`, is mostly meant to end with its line.
+    fn followed_catch_alls(
+        &self,
+        production: &Production,
+        lone: &Lone,
+    ) -> Vec<(TerminalId, TerminalId)> {
+        let terminals = |symbol| {
+            Vec::from_iter(lone.of(symbol).into_iter().filter_map(|it| match it {
+                Symbol::Terminal(id) => Some(id),
+                Symbol::Nonterminal(_) => None,
+            }))
+        };
+        let is_closer = |&id: &TerminalId| {
+            let terminal = &self.grammar.terminals[id];
+            terminal.is_punctuation() && !terminal.name.contains('\n')
+        };
+        let mut pairs = Vec::new();
+        for (index, &symbol) in production.rhs.iter().enumerate() {
+            let mut tokens = terminals(symbol);
+            tokens.retain(|&it| self.probe.entries[it].is_catch_all);
+            let later = production.rhs[index + 1..].iter().take(MAX_FOLLOWERS);
+            for &next in later.filter(|_| !tokens.is_empty()) {
+                // The next item of a list such as `(TEXT | '---')*` closes nothing.
+                let closers = terminals(next);
+                if closers.iter().all(is_closer) {
+                    pairs.extend(
+                        tokens.iter().flat_map(|&token| closers.iter().map(move |&it| (token, it))),
+                    );
+                }
+                if !lone.is_nullable(next) {
+                    break;
+                }
+            }
+        }
+        pairs
+    }
+
+    fn has_catch_all(&self) -> bool {
+        self.probe.entries.iter().any(|it| it.is_catch_all && !it.is_skipped())
+    }
+
     /// Under `longest`, a sentence that is rejected as a catch-all runs over its tokens, and that
     /// `context` would parse.
     pub(super) fn catch_alls(&mut self) -> Result<(), Problem> {
-        if !self.probe.entries.iter().any(|it| it.is_catch_all && !it.is_skipped()) {
+        if !self.has_catch_all() {
             return Ok(());
         }
         let sentences = self.tour.sentences();

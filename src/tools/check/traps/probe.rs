@@ -34,6 +34,7 @@ pub(super) struct Entry {
     pub(super) name: String,
     pub(super) span: Span,
     pub(super) rule: TokenRule,
+    pub(super) regex: Option<String>,
     /// A shortest text, even if another token would take it.
     pub(super) sample: Option<String>,
     pub(super) enclosures: Vec<Enclosure>,
@@ -97,6 +98,10 @@ impl Probe {
                 },
                 span: terminal.span,
                 rule: std::mem::take(&mut terminal.rule),
+                regex: match &terminal.pattern {
+                    Pattern::Regex(regex) => Some(regex.clone()),
+                    _ => None,
+                },
                 sample,
                 enclosures: texts.map(enclosures).unwrap_or_default(),
                 is_catch_all: false,
