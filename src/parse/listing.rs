@@ -27,7 +27,13 @@ pub(super) struct Entry {
 }
 
 impl Session {
-    pub(super) fn list_tokens(&mut self, text: &str, budget: Budget) -> Result<Listing, Problem> {
+    /// `given_skips` is what the caller's own lexer skipped.
+    pub(super) fn list_tokens(
+        &mut self,
+        text: &str,
+        given_skips: &[Span],
+        budget: Budget,
+    ) -> Result<Listing, Problem> {
         let tokens = self.tokens(text, &budget)?;
         budget.check(3 * tokens.count() * size_of::<Entry>())?;
         let entry = |class, span, from, to| Entry { class: Some(class), span, from, to };
@@ -50,12 +56,16 @@ impl Session {
 
         let (mut entries, mut reached) = (Vec::with_capacity(listed.len()), 0);
         let mut gaps =
-            Gaps::new(&self.pipeline.lexer, &self.pipeline.grammar, &mut self.cache, budget);
+            Gaps::new(&self.pipeline.lexer, &self.pipeline.grammar, &mut self.cache, budget)
+                .given(given_skips);
         for token in listed.into_iter().map(Some).chain([None]) {
             let next = token.map_or(Span::new(end, end), |token| token.span);
             let mut skip = |span| entries.push(Entry { class: None, span, from: 0, to: 0 });
             if reached < next.start {
                 gaps.pieces(text, Span { start: reached, end: next.start }, &mut skip)?;
+            }
+            if let Some(class) = token.and_then(|token| token.class) {
+                gaps.pass_class(text, next, class)?;
             }
             entries.extend(token);
             reached = reached.max(next.end);

@@ -67,6 +67,11 @@ impl TreeRelations {
         RELATIONS.iter().zip(self.0).filter_map(|(&(name, ..), id)| id.map(|_| name)).collect()
     }
 
+    /// That of the comments.
+    pub(super) fn comment(&self) -> Option<RelationId> {
+        self.0[TreeRelation::Comment as usize]
+    }
+
     /// The arguments of the program that hold nodes.
     pub(super) fn node_arguments(&self, program: &Program) -> ArgumentSet {
         let relations = RELATIONS.iter().zip(self.0).filter_map(|(it, id)| Some((id?, it.2)));

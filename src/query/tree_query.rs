@@ -7,10 +7,14 @@ use std::sync::Arc;
 use super::facts::{Fact, Facts, Names};
 use super::program::Program;
 use super::tree_facts::{TreeRelations, add_tree_facts, nodes, tree_relations};
-use crate::datalog::{ArgumentSet, FactList, Literal, RelationId, Value, read_more};
+use crate::datalog::{
+    ArgumentSet, FactList, Literal, RelationId, Value, read_more, undefined_relations,
+};
 use crate::engine::general::{Model, evaluate};
 use crate::error::Error;
-use crate::source::{Budget, Diagnostic, Input, Limits, LineColumn, Locator, Message, Source};
+use crate::source::{
+    Budget, Diagnostic, Input, Limits, LineColumn, Locator, Message, Setting, Source,
+};
 use crate::tree::Node;
 
 /// A Datalog program over a tree. Read it once, and ask it of any number of trees.
@@ -94,9 +98,17 @@ impl TreeQuery {
         })
     }
 
-    /// As [`Program::warnings`].
+    /// As [`Program::warnings`]. A use of `comment` gets one with [`Setting::Comments`], to be passed
+    /// over if your trees [keep their comments](crate::Parser::keep_comments).
     pub fn warnings(&self) -> Vec<Message> {
-        self.program.warnings(&self.relations.names())
+        let mut warnings = self.program.warnings(&self.relations.names());
+        let is_other = |id| Some(id) != self.relations.comment();
+        for warning in undefined_relations(&self.program.inner, is_other) {
+            let hints = vec!["a tree has no comments unless it is asked to keep them".into()];
+            let warning = Diagnostic { hints, ..warning }.changed_by(Setting::Comments);
+            warnings.push(warning.locate(&self.program.source));
+        }
+        warnings
     }
 
     /// How many queries it has.

@@ -65,6 +65,8 @@ pub enum Setting {
     Best,
     /// The token that words outside the lexicon are read as.
     Unknown,
+    /// Whether a tree keeps its comments.
+    Comments,
 }
 
 /// A stretch of the source line to underline.

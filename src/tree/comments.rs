@@ -1,8 +1,12 @@
 //! The comments of a tree, and the gaps between its tokens in which they lie.
 
+use std::sync::Arc;
+
 use super::node::NodeKind;
 use super::{Node, Tree};
-use crate::source::Span;
+use crate::grammar::{Symbol, TerminalId};
+use crate::lex::Gaps;
+use crate::source::{LimitExceeded, Span};
 
 impl Tree<'_> {
     /// Its comments in order, if [`Parser::keep_comments`](crate::Parser::keep_comments) has kept
@@ -11,26 +15,53 @@ impl Tree<'_> {
         self.comments.iter().map(|&comment| self.comment(comment))
     }
 
-    /// Keeps the comments that `find` adds to its list for each gap in the text, in order.
-    pub(crate) fn find_comments<E>(
-        &mut self,
-        mut find: impl FnMut(&str, Span, &mut Vec<Span>) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let (mut comments, mut found, mut reached) = (Vec::new(), Vec::new(), 0);
-        let mut skipped = self.skipped.iter().peekable();
+    /// The same tree, knowing what the caller's own lexer skipped.
+    pub(crate) fn with_given_skips(mut self, given_skips: Option<Arc<[Span]>>) -> Self {
+        self.given_skips = given_skips;
+        self
+    }
+
+    /// Keeps the comments in the gaps between its tokens.
+    pub(crate) fn find_comments(&mut self, gaps: Gaps) -> Result<(), LimitExceeded> {
+        let mut gaps = gaps.given(self.given_skips.as_deref().unwrap_or_default());
+        let (mut comments, mut reached) = (Vec::new(), 0);
+        let (mut skipped, terminals) = (self.skipped.iter().peekable(), self.terminals());
         let end = Span::new(self.text.len(), self.text.len());
         for (index, token) in (0..).zip(self.tokens.iter().chain([end])) {
             let before = std::iter::from_fn(|| skipped.next_if(|skip| skip.0 == index));
             for taken in before.map(|skip| skip.1).chain([token]) {
                 if reached < taken.start {
-                    find(&self.text, Span { start: reached, end: taken.start }, &mut found)?;
-                    comments.extend(found.drain(..).map(|comment| (index, comment)));
+                    let gap = Span { start: reached, end: taken.start };
+                    gaps.comments(&self.text, gap, &mut |found| comments.push((index, found)))?;
                 }
                 reached = reached.max(taken.end);
+            }
+            if let Some(&terminal) = terminals.get(index as usize) {
+                gaps.pass_token(&self.text, token, terminal)?;
             }
         }
         self.comments = comments;
         Ok(())
+    }
+
+    /// What each token is read as, inside a leaf too.
+    fn terminals(&self) -> Vec<TerminalId> {
+        let mut terminals = vec![TerminalId::new(0); self.tokens.len()];
+        let mut pending = vec![(0, 0)];
+        while let Some((slot, mut position)) = pending.pop() {
+            let mut child = self.slots[slot as usize].children;
+            for &symbol in &self.production(slot).rhs {
+                if let Symbol::Terminal(terminal) = symbol {
+                    terminals[position as usize] = terminal;
+                    position += 1;
+                } else {
+                    let end = self.slots[child as usize].end;
+                    pending.extend((position < end).then_some((child, position)));
+                    (child, position) = (child + 1, end);
+                }
+            }
+        }
+        terminals
     }
 
     /// The first comment that lies within these bytes.

@@ -175,13 +175,17 @@ impl Node<'_> {
     }
 
     /// Whether it is a literal with no letter or digit, or layout such as `INDENT`; has no name; and is
-    /// not the work of recovery.
+    /// neither the work of recovery nor an unknown word.
     fn is_punctuation(self) -> bool {
         let is_punctuation = match self.terminal() {
             Some(terminal) if terminal.pattern == Pattern::Supplied => {
                 self.text().trim().is_empty()
             }
-            Some(terminal) => terminal.is_punctuation(),
+            Some(terminal) => {
+                let unknown = self.tree.grammar.lexing.unknown;
+                let may_be_word = matches!(self.kind, NodeKind::Token(id) if Some(id) == unknown);
+                terminal.is_punctuation() && (!may_be_word || self.text() == terminal.name)
+            }
             None => self.is_anonymous() && !self.text().chars().any(char::is_alphanumeric),
         };
         is_punctuation && self.field.is_none() && self.repair().is_none()

@@ -36,6 +36,8 @@ pub struct Tree<'t> {
     pub(super) skipped: Vec<(u32, Span)>,
     /// Likewise.
     pub(super) comments: Vec<(u32, Span)>,
+    /// What the caller's own lexer says that it skipped.
+    pub(super) given_skips: Option<Arc<[Span]>>,
     /// The indices of the tokens that recovery supplied.
     supplied: Vec<u32>,
     is_repaired: bool,
@@ -136,6 +138,7 @@ impl<'t> Tree<'t> {
             tokens,
             skipped,
             comments,
+            given_skips,
             supplied,
             is_repaired,
             is_ambiguous,
@@ -150,6 +153,7 @@ impl<'t> Tree<'t> {
             tokens,
             skipped,
             comments,
+            given_skips,
             supplied,
             is_repaired,
             is_ambiguous,
@@ -206,7 +210,7 @@ impl Derivation {
         let is_ambiguous = self.is_ambiguous();
         let Derivation { grammar, slots, nodes, depth, .. } = self;
         assert_eq!(slots[0].end as usize, tokens.len(), "a span for each token");
-        let (skipped, comments, supplied) = Default::default();
+        let (skipped, comments, given_skips, supplied) = Default::default();
         let (depth, is_repaired) = (depth as usize, false);
         Tree {
             grammar,
@@ -214,6 +218,7 @@ impl Derivation {
             tokens,
             skipped,
             comments,
+            given_skips,
             supplied,
             is_repaired,
             is_ambiguous,

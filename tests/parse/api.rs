@@ -343,3 +343,17 @@ fn weights_stay() -> Result<(), Error> {
     assert_ne!(Setting::Best, Setting::Unknown);
     Ok(())
 }
+
+#[test]
+fn preferences_and_their_settings_stay() -> Result<(), Error> {
+    have!([Send + Sync + Debug + Copy + Eq + Hash]: Preference);
+    for preference in [Preference::Longest, Preference::First, Preference::Shift] {
+        let options: Options = Options::new().prefer(preference).lexer(LexerMode::Context);
+        let parser = Parser::with_options(SUM, &options)?;
+        assert_eq!(parser.grammar().preference(), Some(preference));
+        let hidden: Option<Ambiguity> = parser.inspect("1+2").ambiguity_without_preference()?;
+        assert!(hidden.is_none());
+    }
+    let _ = [Setting::Preference, Setting::Best, Setting::Unknown, Setting::Comments];
+    Ok(())
+}

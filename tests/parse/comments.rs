@@ -112,11 +112,35 @@ fn every_kind_of_skipping_gives_whole_comments() {
 }
 
 #[test]
+fn a_gap_is_read_in_the_mode_that_the_lexer_was_in() {
+    let tags = "s -> (N | '<' W* '>')*\nN = /[a-z]+/\nW = /[A-Z]+/\nC = /#[^#]*#/
+%ignore /#.*/ C\n%mode tag W C\n%on '<' push tag\n%on '>' in tag pop";
+    for (more, open) in [
+        ("", "<"),
+        ("%lexer context", "<"),
+        ("%leaf s", "<"),
+        ("OPEN = /@/\n%rename OPEN as '<'\n%on OPEN push tag", "@"),
+        ("OPEN = /@/\n%join OPEN\n%on OPEN push tag", "<@Z"),
+    ] {
+        let joins = more.contains("%join");
+        let tags = if joins { tags.replace("%on '<' push tag", "") } else { tags.into() };
+        let (grammar, text) = (format!("{tags}\n{more}"), format!("a#1#2\n{open}A#x\ny##z#B>#3#4"));
+        let expected = ["#1#2", "#x\ny#", "#z#", "#3#4"];
+        assert_eq!(texts(&commented(&grammar, &text)), expected, "{more}");
+        let list = Parser::new(&grammar).unwrap().inspect(&text).tokens().unwrap().skipped(true);
+        let skipped = list.iter().filter(|it| it.kinds.is_empty() && it.text != "\n");
+        assert_eq!(Vec::from_iter(skipped.map(|it| it.text)), expected, "{more}");
+    }
+}
+
+#[test]
 fn the_command_line_keeps_comments_for_trees_and_queries() {
     let files =
         Sandbox::new().with("g.txt", LISTS).with("q.dl", "c(T) :- comment(N), text(N,T). ?- c(T).");
     let tree = files.run(&["g.txt", "-e", "(#x\n)", "--comments", "--format", "sexp"]).ok();
     assert_eq!(tree, "(list \"(\" (!comment \"#x\") \")\")\n");
-    let answers = files.run(&["query", "g.txt", "q.dl", "-e", "(#x\n)", "--comments"]).ok();
-    assert_eq!(answers, "<text>: c('#x')\n");
+    let query = ["query", "g.txt", "q.dl", "-e", "(#x\n)", "--comments"];
+    let run = files.run(&query).exits(0);
+    assert_eq!((&*run.stdout, &*run.stderr), ("<text>: c('#x')\n", ""));
+    files.run(&query[..5]).exits(1).says("never holds").says("--comments");
 }

@@ -154,6 +154,7 @@ fn a_misplaced_name_is_explained() {
         ("s -> 'a' x=ε", "`x=` names nothing"),
         ("s -> 'a' x=y='b'", "`x=` names nothing"),
         ("s -> 'a' x = 'b'", "leave out the spaces"),
+        ("s -> l='a' PLUS 'a'\n  PLUS='+'", "joined to the rule above"),
     ] {
         let error = Parser::new(text).unwrap_err().to_string();
         assert!(error.contains(words), "{error}");
@@ -194,6 +195,18 @@ fn check_points_out_operators_that_the_abstract_tree_drops() {
         ("e op 'n'\nop -> '+' | '-'", 0),
         ("e op 'n'\nop -> ('+' | '-')", 0),
         ("e ('and' | 'or') 'n'", 0),
+        ("'-' e", 1),
+        ("e '!'", 1),
+        ("neg\nneg -> '-' e", 1),
+        ("'-'? 'm'", 1),
+        ("'-'* 'm'", 1),
+        ("'-'? 'm' => number", 1),
+        ("'m' '*' e | 'm' e", 1),
+        ("'-' e => neg", 0),
+        ("op='-' e", 0),
+        ("sign='-'? 'm'", 0),
+        ("sign 'm'\nsign -> '-'?", 0),
+        ("'(' e ')' | '[' e ','? ']' => list | 'm' ';'", 0),
     ] {
         assert_eq!(notes(&format!("e -> 'n' | {rule}")), count, "{rule}");
     }
@@ -237,4 +250,16 @@ fn the_flat_form_takes_any_depth() {
     let flat = TreeWriter::new(TreeFormat::JsonLines).to_text(&tree);
     let one: Value = serde_json::from_str(flat.lines().nth(40_001).unwrap()).unwrap();
     assert_eq!((one["text"].as_str(), one["depth"].as_u64()), (Some("1"), Some(20_001)));
+}
+
+#[test]
+fn the_abstract_tree_drops_layout_and_keeps_unknown_words() {
+    let ast =
+        |grammar: &str, text| Parser::new(grammar).unwrap().parse(text).unwrap().ast().to_string();
+    let lexing = "%newline NEWLINE\n%indent INDENT DEDENT\n%end END";
+    let blocks = format!("s -> 'a' NEWLINE INDENT 'b' NEWLINE DEDENT END\n{lexing}");
+    assert_eq!(ast(&blocks, "a\n b\n"), r#"(s "a" "b")"#);
+    let named = blocks.replacen("NEWLINE", "end=NEWLINE", 1);
+    assert_eq!(ast(&named, "a\n b\n"), r#"(s "a" "\n" "b")"#);
+    assert_eq!(ast("s -> 'hi' '?' '?'\n%unknown '?'", "hi Kim ?"), r#"(s "hi" "Kim")"#);
 }

@@ -3,7 +3,7 @@
 use dlparse::{Error, OwnToken, Parse, Parser, Source, TokenFormat, TreeFormat, TreeWriter};
 use fastrand::Rng;
 
-use crate::common::Sandbox;
+use crate::common::{Run, Sandbox, has_program, project, skip};
 
 const SUM: &str = "sum -> sum '+' NUMBER | NUMBER\nNUMBER = /[0-9]+/\n%ignore /#.*/";
 const BLOCKS: &str = "block -> (WORD NL (INDENT block DEDENT)?)+\nWORD = /[a-z]+/
@@ -219,4 +219,133 @@ fn the_command_line_reads_what_it_prints() {
         .run(&["g.txt", "--own-tokens", "in"])
         .exits(2)
         .says("in:1:1: error: this is no list of tokens");
+}
+
+#[test]
+fn shifting_hides_no_ambiguity_of_tied_tokens() {
+    let grammar = "s -> A | e\ne -> e '-' e | B\nA = /a/\nB = /[ab]/\n%prefer shift";
+    for lexer in ["longest", "all"] {
+        let parser = Parser::new(&format!("{grammar}\n%lexer {lexer}")).unwrap();
+        let mut lines = Vec::new();
+        let list = parser.inspect("a-a-a").tokens().unwrap();
+        list.write(&mut lines, TokenFormat::JsonLines).unwrap();
+        // The grammar's own lexer makes nothing of this text.
+        let lines = String::from_utf8(lines).unwrap().replace(r#""a""#, r#""z""#);
+        let tokens = parser.read_tokens(&lines, None).unwrap();
+        let hidden = tokens.inspect().ambiguity_without_preference().unwrap();
+        assert_eq!(hidden.map(|it| it.span), Some(0..5), "{lexer}");
+    }
+}
+
+/// The text and the start of each token.
+fn placed(grammar: &str, lines: &str, original: Option<&str>) -> Vec<(String, usize)> {
+    let (parser, original) =
+        (Parser::new(grammar).unwrap(), original.map(|it| Source::new("o", it)));
+    let tokens = parser.read_tokens(&lines.replace("} ", "}\n"), original.as_ref()).unwrap();
+    let list = tokens.inspect().tokens().unwrap();
+    list.iter().map(|token| (token.text.into(), token.span.start)).collect()
+}
+
+#[test]
+fn only_a_literal_without_a_name_has_a_text_by_default() {
+    let lines = r#"{"kind":"OP"} {"kind":"*"} {"kind":["*","/"]}"#;
+    let tokens = placed("s -> OP '*' '/'\n%token OP '+' '-'", lines, None);
+    assert_eq!(Vec::from_iter(tokens.iter().map(|it| &*it.0)), ["", "*", ""]);
+    let lines =
+        r#"{"kind":"INDENT","line":1,"column":1} {"kind":"NAME","text":"x","line":1,"column":3}"#;
+    let tokens = placed("%token INDENT NAME\n%%\ns: INDENT NAME;", lines, None);
+    assert_eq!(tokens, [("".into(), 0), ("x".into(), 2)]);
+}
+
+#[test]
+fn a_token_without_a_place_is_not_found_in_a_comment() {
+    let grammar = "s -> ('x' | '/' | NL)*\n%newline NL\n%ignore /#.*/ /\\/\\*[^*]*\\*\\//";
+    let lines = r##"{"text":"x"} {"kind":"NL","text":"\n"} {"text":"/"} {"skipped":true,"text":"# x"} {"text":"x"}"##;
+    let tokens = placed(grammar, lines, Some("# x\nx /*\n*/ \n /* / */ / # x\n? x"));
+    assert_eq!(Vec::from_iter(tokens.iter().map(|it| it.1)), [4, 12, 22, 30]);
+}
+
+#[test]
+fn each_skipped_token_is_one_comment() {
+    let skipped = ["/* a\n b */", "# c", "# d"];
+    let [a, c, d] = skipped.map(|text| format!(r#"{{"skipped":true,"text":{text:?}}}"#));
+    let lines = [r#"{"kind":"NUMBER","text":"1","line":1}"#, &a, &c, &d].join("\n");
+    let (parser, original) = (Parser::new(SUM).unwrap(), Source::new("o", "1 /* a\n b */# c # d"));
+    for original in [None, Some(&original)] {
+        let tokens = parser.read_tokens(&lines, original).unwrap();
+        let mut trees = vec![tokens.inspect().into_tree().unwrap()];
+        let mut keep = |tree| {
+            trees.push(tree);
+            Ok::<_, Error>(())
+        };
+        tokens.inspect().for_each_tree(1, &mut keep).unwrap();
+        tokens.inspect().for_each_best(1, |tree, _| keep(tree)).unwrap();
+        for tree in trees {
+            let tree = parser.keep_comments(tree).unwrap();
+            assert_eq!(Vec::from_iter(tree.comments().map(|it| it.text())), skipped);
+        }
+    }
+}
+
+#[test]
+fn offsets_must_run_forward() {
+    let parser = Parser::new(SUM).unwrap();
+    let read = |first: &str, second: &str| {
+        let lines =
+            format!("{{\"kind\":\"NUMBER\",\"text\":\"12\",{first}}}\n{{\"kind\":\"+\",{second}}}");
+        parser.read_tokens(&lines, None).err().map(|error| error.to_string())
+    };
+    for first in [r#""start":10,"end":12"#, r#""start":10"#] {
+        for second in [r#""start":2,"end":3"#, r#""start":11"#] {
+            assert!(read(first, second).unwrap().contains("the last one reaches byte 12"));
+        }
+        assert_eq!(read(first, r#""start":12"#), None);
+        assert_eq!(read(first, r#""start":2,"text":"""#), None);
+    }
+}
+
+#[test]
+fn a_query_takes_own_tokens() {
+    let line = r#"{"kind":"NUMBER","text":"x","line":2,"column":3,"file":"a.c"}"#;
+    let files = Sandbox::new()
+        .with("g", SUM)
+        .with("q", "?- text(N,T).")
+        .with("in", line)
+        .with("o", "\n  x");
+    let query = ["query", "g", "q", "in", "--own-tokens", "--original", "o"];
+    assert_eq!(files.run(&query[..5]).ok(), "a.c:2:3: text(2:3,x)\n");
+    assert_eq!(files.run(&query).ok(), "o:2:3: text(2:3,x)\n");
+}
+
+#[test]
+fn a_grammar_may_be_called_tokens() {
+    let files = Sandbox::new().with("tokens", "S -> n").with("g", SUM);
+    assert_eq!(files.run(&["tokens", "-e", "n", "--format", "sexp"]).ok(), "(S \"n\")\n");
+    assert_eq!(files.run(&["--format", "sexp", "tokens", "-e", "n"]).ok(), "(S \"n\")\n");
+    for no_grammar in ["NUMBER = /[0-9]+/", ""] {
+        files.write("tokens", no_grammar);
+        assert!(files.run(&["tokens", "g", "-e", "1"]).ok().starts_with("place"));
+    }
+}
+
+#[test]
+fn the_manuals_recipe_gives_the_tree_of_the_python_grammar() {
+    let files = Sandbox::new();
+    let python = |args: &[&str]| Run::of(files.command("python3").args(args), b"").ok();
+    if !has_program("python3") {
+        return;
+    } else if !python(&["--version"]).starts_with("Python 3.11.") {
+        return skip("the recipe is for Python 3.11");
+    }
+    let manual = std::fs::read_to_string(project().join("docs/commands.md")).unwrap();
+    files
+        .write("recipe.py", manual.split("```python").nth(1).unwrap().split("```").next().unwrap());
+    files.write("soft.py", "match match:  # c\n  case [_, x, 1+2j]: case = Rb'' b''");
+    files.link_examples();
+    let parse = ["examples/languages/python.txt", "--ast", "--comments"];
+    for input in ["examples/languages/python.input", "soft.py"] {
+        files.write("own", python(&["recipe.py", input]));
+        let own = files.run(&[&parse[..], &["own", "--own-tokens", "--original", input]].concat());
+        assert_eq!(own.ok(), files.run(&[&parse[..], &[input]].concat()).ok());
+    }
 }

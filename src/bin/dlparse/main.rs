@@ -34,6 +34,10 @@ fn main() -> ExitCode {
 /// Describing the named commands to clap is a good part of a short run, so a plain parse does
 /// without them. Help and errors come from the whole interface.
 fn read_arguments(words: &[OsString]) -> Result<ArgMatches, clap::Error> {
+    // A grammar of this name ran before there was such a command, and still does.
+    if words.get(1).is_some_and(|word| word == "tokens" && shell::is_grammar(word.as_ref())) {
+        return parse_command().try_get_matches_from(words);
+    }
     let is_named =
         |word: &OsString| word == "help" || word.to_str().is_some_and(Command::has_subcommand);
     let plain = (!words.iter().any(is_named)).then(|| parse_command().try_get_matches_from(words));

@@ -52,6 +52,8 @@ pub(super) struct Builder {
     names: HashMap<String, Symbol>,
     /// The names that have been reported as not defined.
     pub(super) undefined: HashSet<String>,
+    /// The names that start a line which was joined to the rule above it, as `op=` may.
+    pub(super) joined_lines: HashMap<String, Span>,
     reserved: HashSet<String>,
     literals: HashMap<String, TerminalId>,
     caseless: HashMap<String, TerminalId>,

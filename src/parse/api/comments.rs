@@ -25,8 +25,8 @@ impl Parser {
     pub fn keep_comments<'t>(&self, mut tree: Tree<'t>) -> Result<Tree<'t>, Error> {
         let (mut session, pipeline) = (self.sessions.lend(&self.pipeline), &self.pipeline);
         let budget = self.grammar().budget();
-        let mut gaps = Gaps::new(&pipeline.lexer, &pipeline.grammar, &mut session.cache, budget);
-        tree.find_comments(|text, gap, found| gaps.comments(text, gap, &mut |it| found.push(it)))?;
+        let gaps = Gaps::new(&pipeline.lexer, &pipeline.grammar, &mut session.cache, budget);
+        tree.find_comments(gaps)?;
         Ok(tree)
     }
 }

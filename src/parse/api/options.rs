@@ -69,6 +69,15 @@ impl Options {
     }
 
     /// Which tree an ambiguous input gets, in place of the grammar's own choice.
+    ///
+    /// ```
+    /// use dlparse::{Options, Parser, Preference};
+    ///
+    /// let options = Options::new().prefer(Preference::Shift);
+    /// let tree = Parser::with_options("E -> E - E | n", &options)?.parse("n-n-n")?;
+    /// assert_eq!(tree.root().children().last().unwrap().text(), "n-n");
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
     pub fn prefer(mut self, preference: Preference) -> Self {
         self.read.prefer = Some(preference);
         self

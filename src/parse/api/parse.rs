@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::Write;
+use std::sync::Arc;
 
 use super::pool::Loan;
 use super::weights::point_to_best;
@@ -9,7 +10,7 @@ use super::{Ambiguity, Completion, Parser, Repaired, Stats};
 use crate::error::{Error, SyntaxError, Terminal};
 use crate::forest::{Derivation, ForestError};
 use crate::parse::{AmbiguityContext, Evaluation, Need, Rejection};
-use crate::source::{Budget, Input, LimitExceeded, Limits, Problem, Severity};
+use crate::source::{Budget, Input, LimitExceeded, Limits, Problem, Severity, Span};
 use crate::tree::{Count, ForestFormat, Tree};
 
 /// One input under a [`Parser`], open for questions. [`Parser::inspect`] makes it.
@@ -32,6 +33,8 @@ pub struct Parse<'p, 't> {
     pub(super) input: Input<'t>,
     pub(super) session: Loan<'p>,
     pub(super) budget: Budget,
+    /// What the caller's own lexer skipped. Each tree gets it, to find its comments by.
+    pub(super) given_skips: Option<Arc<[Span]>>,
     verdict: Option<bool>,
     /// The first tree, once a question has needed it.
     first: Option<Derivation>,
@@ -40,7 +43,7 @@ pub struct Parse<'p, 't> {
 impl<'p, 't> Parse<'p, 't> {
     pub(super) fn new(parser: &'p Parser, input: Input<'t>, session: Loan<'p>) -> Self {
         let budget = parser.grammar().budget();
-        Self { parser, input, session, budget, verdict: None, first: None }
+        Self { parser, input, session, budget, given_skips: None, verdict: None, first: None }
     }
 
     /// Other limits than the parser's, for the questions from now on.
@@ -75,9 +78,9 @@ impl<'p, 't> Parse<'p, 't> {
     /// # Errors
     /// [`Error::Syntax`] if the input is no sentence.
     pub fn into_tree(mut self) -> Result<Tree<'t>, Error> {
-        let text = self.input.text();
+        let (text, skips) = (self.input.text(), self.given_skips.take());
         match self.take_first()? {
-            Some(first) => Ok(self.evaluation()?.into_tree(first, text)),
+            Some(first) => Ok(self.evaluation()?.into_tree(first, text).with_given_skips(skips)),
             None => Err(self.explain()?.into()),
         }
     }
@@ -93,8 +96,9 @@ impl<'p, 't> Parse<'p, 't> {
         mut visit: impl FnMut(Tree<'t>) -> Result<(), E>,
     ) -> Result<bool, E> {
         self.require_sentence()?;
-        let text = self.input.text();
-        let visit = |tree| visit(tree).map_err(Halt::Visitor);
+        let (text, skips) = (self.input.text(), self.given_skips.clone());
+        let visit =
+            |tree: Tree<'t>| visit(tree.with_given_skips(skips.clone())).map_err(Halt::Visitor);
         match self.evaluation()?.for_each_tree(text, most, visit) {
             Ok(has_more) => Ok(has_more),
             Err(Halt::Visitor(error)) => Err(error),
@@ -165,7 +169,7 @@ impl<'p, 't> Parse<'p, 't> {
         let (grammar, input) = (&self.parser.pipeline.grammar, self.input.locator());
         let located = |error: Rejection| error.into_error(grammar, &input);
         Ok(Repaired {
-            tree: recovery.tree,
+            tree: recovery.tree.map(|tree| tree.with_given_skips(self.given_skips.clone())),
             errors: recovery.errors.into_iter().map(located).collect(),
         })
     }

@@ -76,8 +76,12 @@ impl<'t> Parse<'_, 't> {
     /// assert_eq!(list.error().unwrap().span(), 7..8);
     /// # Ok::<(), dlparse::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// [`Error::Limit`]. An error in lexing is none: [`TokenList::error`] has it.
     pub fn tokens(&mut self) -> Result<TokenList<'t>, Error> {
-        let listing = self.session.list_tokens(self.input.text(), self.budget);
+        let skips = self.given_skips.as_deref().unwrap_or_default();
+        let listing = self.session.list_tokens(self.input.text(), skips, self.budget);
         let Listing { entries, rejection, is_lattice } = listing.map_err(|it| self.failure(it))?;
         let (grammar, known) = (&self.parser.pipeline.grammar, self.session.cache.classes());
         let (kinds, mut classes) =

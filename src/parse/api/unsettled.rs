@@ -18,18 +18,22 @@ impl Parse<'_, '_> {
     /// assert_eq!(parse.ambiguity_without_preference()?.unwrap().span, 0..5);
     /// # Ok::<(), dlparse::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// [`Error::Limit`], in compiling the second parser or in parsing.
     pub fn ambiguity_without_preference(&mut self) -> Result<Option<Ambiguity>, Error> {
         if !self.parser.pipeline.grammar.prefers_shift() {
             return self.ambiguity();
         }
         let mut open = self.parser.without_shift()?.inspect(self.input);
         open.budget = self.budget;
-        if let Some(mut given) = self.session.given.clone() {
-            // Each session numbers its classes itself. A caller's token bears one terminal.
-            for class in &mut given.classes {
-                *class = open.session.cache.class_of(self.session.cache.classes()[*class][0]);
-            }
-            open.session.given = Some(given);
+        let (own, other) = (&*self.session, &mut *open.session);
+        (other.given, other.given_lattice) = (own.given.clone(), own.given_lattice.clone());
+        // Each session numbers its classes itself.
+        let in_string = other.given.iter_mut().flat_map(|string| &mut string.classes);
+        let edges = other.given_lattice.iter_mut().flat_map(|lattice| &mut lattice.edges);
+        for class in in_string.chain(edges.map(|edge| &mut edge.label.class)) {
+            *class = other.cache.class_of_tie(&own.cache.classes()[*class]);
         }
         open.ambiguity()
     }

@@ -36,7 +36,10 @@ impl<'t> Parse<'_, 't> {
     ) -> Result<(), E> {
         self.require_sentence()?;
         let (text, grammar) = (self.input.text(), self.parser.grammar());
-        let visit = |tree, log_probability| visit(tree, log_probability).map_err(Halt::Visitor);
+        let skips = self.given_skips.clone();
+        let visit = |tree: Tree<'t>, log_probability| {
+            visit(tree.with_given_skips(skips.clone()), log_probability).map_err(Halt::Visitor)
+        };
         let mut run = self.evaluation()?;
         match run.for_each_likeliest(text, most, visit) {
             Ok(Ok(())) => Ok(()),
@@ -63,6 +66,9 @@ impl<'t> Parse<'_, 't> {
     /// assert_eq!(parser.inspect("x x").inside()?, f64::NEG_INFINITY);
     /// # Ok::<(), dlparse::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// [`Error::Limit`].
     pub fn inside(&mut self) -> Result<f64, Error> {
         let inside = self.evaluation()?.forest().inside();
         inside.map_err(|limit| self.failure(limit))

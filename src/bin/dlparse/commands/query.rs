@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use dlparse::query::TreeQuery;
-use dlparse::{Input, Limits, Message, Options, Parser, Severity, Source};
+use dlparse::{Input, Limits, Message, Options, Parser, Setting, Severity, Source};
 
 use crate::shell::{
     Failure, GrammarArgs, InputsArgs, LimitArgs, Outcome, Output, PerInput, Progress, QueryArgs,
@@ -36,6 +36,12 @@ pub struct Args {
     rules: PathBuf,
     #[command(flatten)]
     inputs: InputsArgs,
+    /// Each input is another lexer's tokens, as JSON Lines; `dlparse tokens --format jsonl` shows how
+    #[arg(long, conflicts_with = "lines")]
+    own_tokens: bool,
+    /// With --own-tokens, the text that they were cut from
+    #[arg(long, value_name = "FILE", requires = "own_tokens")]
+    original: Option<PathBuf>,
     #[command(flatten)]
     queries: QueryArgs,
     /// Query the abstract tree: nodes named by their `=> label`, no punctuation or wrappers
@@ -58,7 +64,8 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     let limits = args.limits.enforce();
     let parser = Parser::from_grammar(&args.grammar.open(Options::new().limits(limits))?)?;
     let (query, is_answered) = (args.read_query()?, AtomicBool::new(false));
-    let querying = Querying { args: &args, parser, query, limits, is_answered };
+    let original = args.original.as_deref().map(|path| read_file(path, None)).transpose()?;
+    let querying = Querying { args: &args, parser, query, original, limits, is_answered };
     let _progress = Progress::start("querying");
     let verdict = run_on_each(&querying, &args.inputs, out)?;
     Ok(verdict.max(Verdict::accepted_if(args.facts || querying.is_answered.into_inner())))
@@ -70,7 +77,8 @@ impl Args {
         let source = read_file(&self.rules, None)?;
         let file = Source::new(source.name(), "");
         let mut query = TreeQuery::read(source)?;
-        query.warnings().iter().for_each(show);
+        let applies = |it: &&Message| !self.comments || it.setting() != Some(Setting::Comments);
+        query.warnings().iter().filter(applies).for_each(show);
         self.queries.given().map(|queries| query.set_queries(&queries)).transpose()?;
         if query.query_count() == 0 && !self.facts {
             let error = Message::new(Severity::Error, "there is no query").about(&file, None);
@@ -87,13 +95,19 @@ struct Querying<'a> {
     args: &'a Args,
     parser: Parser,
     query: TreeQuery,
+    /// The text after `--original`.
+    original: Option<Source>,
     limits: Limits,
     is_answered: AtomicBool,
 }
 
 impl PerInput for Querying<'_> {
     fn run(&self, input: Input, sink: &mut Sink) -> Outcome {
-        let mut parse = self.parser.inspect(input);
+        let read = || self.parser.read_tokens(input, self.original.as_ref());
+        let tokens = self.args.own_tokens.then(read).transpose()?;
+        let mut parse =
+            tokens.as_ref().map_or_else(|| self.parser.inspect(input), |it| it.inspect());
+        let input = parse.input();
         if !parse.is_accepted()? {
             parse.error()?.iter().for_each(|error| sink.show(error.message()));
             return Ok(Verdict::Rejected);

@@ -94,6 +94,12 @@ impl GrammarArgs {
     }
 }
 
+/// Whether there is such a file, and it reads as a grammar. One that only defines tokens does not.
+pub fn is_grammar(path: &Path) -> bool {
+    let reads = |source| Grammar::read(source, &Options::new()).is_ok();
+    path.is_file() && read_file(path, None).is_ok_and(reads)
+}
+
 /// For a result that is a grammar too, and so might be expected to keep the weights.
 pub fn note_dropped_weights(grammar: &Grammar, result: &str) {
     if grammar.is_weighted() {

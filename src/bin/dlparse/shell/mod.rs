@@ -27,7 +27,7 @@ pub use batch::{PerInput, run_on_each};
 pub use datalog::{QueryArgs, show_statistics};
 pub use engine::{EngineArgs, LocalEngineArgs};
 pub use format::tree_format;
-pub use grammar::{GrammarArgs, note_dropped_weights};
+pub use grammar::{GrammarArgs, is_grammar, note_dropped_weights};
 pub use input::{EncodingArgs, InputArgs, InputsArgs, Operand, open_table, read_file};
 pub use limits::LimitArgs;
 pub use outcome::{Failure, Outcome, Verdict, explain_usage};

@@ -35,6 +35,7 @@ fn flag_for(setting: Setting) -> Option<&'static str> {
         Setting::Preference => "--prefer longest leaves the conflicts open",
         Setting::Best => "--best prints the most probable tree",
         Setting::Unknown => "--unknown TOKEN names it",
+        Setting::Comments => "--comments keeps them",
         _ => return None,
     })
 }

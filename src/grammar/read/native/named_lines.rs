@@ -55,10 +55,18 @@ pub(super) fn join<'a>(outline: &mut FileOutline<'a>, text: &'a str, builder: &m
         match rules.last_mut() {
             Some(above) if rule.arrow == "=" && may_continue(above, &rule) => {
                 above.body.end = rule.body.end;
+                builder.joined_lines.entry(rule.name.to_string()).or_insert(rule.name_span);
             }
             _ => rules.push(rule),
         }
     }
+}
+
+/// Adds to the error that a name is not defined, where the line that would define it was joined.
+pub(super) fn explain_join(error: Diagnostic, name: Span) -> Diagnostic {
+    error
+        .mark(name, "this line is joined to the rule above, and names a child of it")
+        .hint("to make that line a definition, put spaces around its `=`, or do not indent it")
 }
 
 fn taken_for_a_rule(rule: &Rule) -> Diagnostic {

@@ -356,7 +356,9 @@ impl<'a> Resolver<'a> {
         tokens.sort_unstable();
         let nearest = suggest(name, self.builder.rule_names().chain(tokens));
         let stem = name.trim_end_matches('\'');
-        if stem != name
+        if let Some(&line) = self.builder.joined_lines.get(name) {
+            error = super::named_lines::explain_join(error, line);
+        } else if stem != name
             && self.text[span.end as usize..].starts_with(|next: char| !next.is_whitespace())
         {
             error = error

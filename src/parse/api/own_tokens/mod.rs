@@ -7,6 +7,7 @@ mod page;
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use smallvec::{SmallVec, smallvec};
@@ -18,7 +19,7 @@ use super::{Parse, Parser};
 use crate::engine::chain::{Edge, Position};
 use crate::error::Error;
 use crate::grammar::{Fate, TerminalId};
-use crate::lex::{Lattice, Lexeme, TokenString};
+use crate::lex::{Gaps, Lattice, Lexeme, TokenString};
 use crate::source::{
     Budget, Diagnostic, Input, LimitExceeded, Problem, Source, Span, check_length, line_spans,
 };
@@ -30,7 +31,7 @@ type KindNames<'a> = SmallVec<[Cow<'a, str>; 1]>;
 type Tied = SmallVec<[TerminalId; 2]>;
 
 /// A token from a lexer of your own, for [`Parser::own_tokens`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct OwnToken<'a> {
     /// With none, it is the literal that its text spells.
@@ -55,6 +56,8 @@ pub struct OwnTokens<'p> {
     classes: IndexSet<Tied>,
     /// Each with its index in `classes`. In a string, a token's positions are its own index and the next.
     tokens: Vec<Edge<(usize, Span)>>,
+    /// The text of those that are skipped.
+    skips: Arc<[Span]>,
     is_lattice: bool,
 }
 
@@ -62,7 +65,9 @@ impl<'a> OwnToken<'a> {
     /// A token of this kind, which is the name of a token or the text of a literal. Its text may be
     /// empty, as that of one which marks indentation is.
     pub fn new(kind: impl Into<Cow<'a, str>>, text: impl Into<Cow<'a, str>>) -> Self {
-        Self { kinds: smallvec![kind.into()], text: Some(text.into()), ..Self::default() }
+        let (kinds, text) = (smallvec![kind.into()], Some(text.into()));
+        let (line, column, start, end, edge, is_skipped) = Default::default();
+        Self { kinds, text, line, column, start, end, edge, is_skipped }
     }
 
     /// Where it starts: its line, and its column in characters, both from 1.
@@ -117,7 +122,7 @@ impl Parser {
     /// | key | value |
     /// |---|---|
     /// | `kind` | The name of a token or the text of a literal, or a list of those that tie. By default, the literal that `text` spells. |
-    /// | `text` | By default, the literal's text, or the original's from `start` to `end`, or none. |
+    /// | `text` | By default, the original's from `start` to `end`, or that of a literal which has no name, or none. |
     /// | `line`, `column` | Where it starts, from 1. A column counts characters. |
     /// | `start`, `end` | Its bytes in its file. |
     /// | `skipped` | If true, it is no token, but a comment or white space. |
@@ -142,7 +147,12 @@ impl Parser {
         original: Option<&Source>,
     ) -> Result<OwnTokens<'_>, Error> {
         let input = json_lines.into();
-        Intake::new(self, original).read(input).map_err(|problem| Error::of_input(problem, input))
+        let (pipeline, mut session) = (&self.pipeline, self.sessions.lend(&self.pipeline));
+        let budget = self.grammar().budget();
+        let gaps = Gaps::new(&pipeline.lexer, &pipeline.grammar, &mut session.cache, budget);
+        Intake::new(self, original.map(|text| (text, gaps)))
+            .read(input)
+            .map_err(|problem| Error::of_input(problem, input))
     }
 }
 
@@ -151,6 +161,7 @@ impl OwnTokens<'_> {
     /// otherwise the tokens at their places, with blanks between them.
     pub fn inspect(&self) -> Parse<'_, '_> {
         let mut parse = self.parser.inspect(&self.source);
+        parse.given_skips = Some(self.skips.clone());
         let session = &mut *parse.session;
         let classes: Vec<_> =
             self.classes.iter().map(|it| session.cache.class_of_tie(it)).collect();
@@ -191,6 +202,7 @@ struct Intake<'p, 's> {
     budget: Budget,
     classes: IndexSet<Tied>,
     tokens: Vec<Edge<(usize, Span)>>,
+    skips: Vec<Span>,
     is_lattice: bool,
     /// Whether a token has given its line.
     has_lines: bool,
@@ -198,9 +210,10 @@ struct Intake<'p, 's> {
 }
 
 impl<'p, 's> Intake<'p, 's> {
-    fn new(parser: &'p Parser, original: Option<&'s Source>) -> Self {
-        let (kinds, page) = (Kinds::new(&parser.pipeline.grammar), Page::new(original));
-        let (classes, tokens, is_lattice, has_lines, errors) = Default::default();
+    fn new(parser: &'p Parser, known: Option<(&'s Source, Gaps<'s>)>) -> Self {
+        let original = known.as_ref().map(|known| known.0);
+        let (kinds, page) = (Kinds::new(&parser.pipeline.grammar), Page::new(known));
+        let (classes, tokens, skips, is_lattice, has_lines, errors) = Default::default();
         let budget = parser.grammar().budget();
         Self {
             parser,
@@ -210,6 +223,7 @@ impl<'p, 's> Intake<'p, 's> {
             budget,
             classes,
             tokens,
+            skips,
             is_lattice,
             has_lines,
             errors,
@@ -294,15 +308,23 @@ impl<'p, 's> Intake<'p, 's> {
             (&self.parser.pipeline.grammar.terminals, self.terminals_of(&token)?);
         let is_cut_out = self.original.is_some() && token.start.and(token.end).is_some();
         if token.text.is_none() && !is_cut_out {
-            let literal = tied.first().and_then(|&id| terminals[id].pattern.texts().first());
-            token.text = literal.map(|text| text.clone().into());
+            // A named token may have several texts, and a Bison token has its name for one.
+            let literal = |&id: &TerminalId| {
+                terminals[id].pattern.texts().first().filter(|_| !terminals[id].named)
+            };
+            let first = tied.first().and_then(literal);
+            let agreed = first.filter(|_| tied.iter().all(|id| literal(id) == first));
+            token.text = agreed.map(|text| text.clone().into());
         }
+        token.is_skipped = tied.iter().all(|&id| terminals[id].rule.fate == Fate::Skipped);
         self.has_lines |= token.line.is_some();
         let span = self.page.put(&token, if self.has_lines { 1 } else { number })?;
         if !self.is_lattice {
-            self.page.pass(span.end as usize);
+            self.page.pass_token(&token, span, tied.first().copied())?;
         }
-        if tied.iter().any(|&id| terminals[id].rule.fate != Fate::Skipped) {
+        if token.is_skipped {
+            self.skips.extend((span.start < span.end).then_some(span));
+        } else {
             let edge = match (token.edge, self.is_lattice) {
                 (Some(edge), true) => edge,
                 (None, false) => self.tokens.len()..self.tokens.len() + 1,
@@ -340,7 +362,8 @@ impl<'p, 's> Intake<'p, 's> {
     fn check_size(&self) -> Result<(), LimitExceeded> {
         super::parser::MAX_GIVEN_TOKENS.check(self.tokens.len())?;
         check_length(self.page.text())?;
-        self.budget.check(self.page.bytes() + size_of_val(&self.tokens[..]))
+        self.budget
+            .check(self.page.bytes() + size_of_val(&self.tokens[..]) + size_of_val(&self.skips[..]))
     }
 
     fn finish(mut self, name: &str) -> Result<OwnTokens<'p>, Problem> {
@@ -351,9 +374,10 @@ impl<'p, 's> Intake<'p, 's> {
             self.errors.sort_by_key(|error| error.marks.first().map(|mark| mark.span));
             return Err(Problem::Invalid(self.errors));
         }
-        let Self { parser, original, page, classes, tokens, is_lattice, .. } = self;
+        let Self { parser, original, page, classes, tokens, mut skips, is_lattice, .. } = self;
+        skips.sort_unstable();
         let source = original.cloned().unwrap_or_else(|| page.into_source(name));
-        Ok(OwnTokens { parser, source, classes, tokens, is_lattice })
+        Ok(OwnTokens { parser, source, classes, tokens, skips: skips.into(), is_lattice })
     }
 }
 

@@ -7,6 +7,8 @@
 use std::borrow::Cow;
 
 use super::OwnToken;
+use crate::grammar::TerminalId;
+use crate::lex::Gaps;
 use crate::source::{Diagnostic, LineColumn, Problem, SizeLimit, Source, Span, quote};
 
 /// One number in a file can ask for any amount of them.
@@ -16,19 +18,33 @@ const BLANKS: SizeLimit = SizeLimit { what: "blanks and line ends between tokens
 pub(super) struct Page<'s> {
     /// The text that the tokens were cut from, if it is known.
     original: Option<&'s Source>,
+    /// Finds the original's comments.
+    gaps: Option<Gaps<'s>>,
     text: Cow<'s, str>,
     offset: usize,
     place: LineColumn,
     blanks: usize,
     /// Offsets in a made-up text, each with the one that a token gave for it.
     anchors: Vec<(u32, usize)>,
+    /// The offset in their file that the tokens have reached, by what they say.
+    file_offset: usize,
 }
 
 impl<'s> Page<'s> {
-    pub(super) fn new(original: Option<&'s Source>) -> Self {
+    pub(super) fn new(known: Option<(&'s Source, Gaps<'s>)>) -> Self {
+        let (original, gaps) = known.unzip();
         let text = original.map_or("", Source::text).into();
         let place = LineColumn { line: 1, column: 1 };
-        Self { original, text, offset: 0, place, blanks: 0, anchors: Vec::new() }
+        Self {
+            original,
+            gaps,
+            text,
+            offset: 0,
+            place,
+            blanks: 0,
+            anchors: Vec::new(),
+            file_offset: 0,
+        }
     }
 
     /// The text that was made up.
@@ -51,7 +67,20 @@ impl<'s> Page<'s> {
         if let Some(original) = self.original {
             return self.find(original, token);
         }
-        let follows = token.start.is_some_and(|it| self.anchors.last() == Some(&(self.end(), it)));
+        // One that has no text may have any place, as in `seek`.
+        let start = token.start.filter(|&start| start >= self.file_offset);
+        if let (Some(given), None) = (token.start, start)
+            && (!text.is_empty() || token.end.is_some_and(|end| given < end))
+        {
+            let reached = self.file_offset;
+            let message = format!(
+                "this token starts at byte {given}, but the last one reaches byte {reached}"
+            );
+            return Err(Diagnostic::error(message)
+                .note("tokens come in the order of their text")
+                .into());
+        }
+        let follows = start.is_some_and(|it| self.anchors.last() == Some(&(self.end(), it)));
         let is_apart = !(text.is_empty() || follows || self.place.column == 1);
         let next = LineColumn { column: self.place.column + usize::from(is_apart), ..self.place };
         let target = match (token.line, token.column) {
@@ -68,13 +97,36 @@ impl<'s> Page<'s> {
             self.text.to_mut().push_str(rest);
         }
         let span = Span::new(self.offset, self.offset + text.len());
-        self.anchors.extend(token.start.map(|start| (span.start, start)));
-        self.anchors.extend(token.start.and(token.end).map(|end| (span.end, end)));
+        self.anchors.extend(start.map(|start| (span.start, start)));
+        self.anchors.extend(start.and(token.end).map(|end| (span.end, end)));
+        self.file_offset = start.unwrap_or(self.file_offset);
         Ok(span)
     }
 
+    /// Moves the cursor past the token that was just put.
+    pub(super) fn pass_token(
+        &mut self,
+        token: &OwnToken,
+        span: Span,
+        terminal: Option<TerminalId>,
+    ) -> Result<(), Problem> {
+        self.pass(span.end as usize);
+        // In any encoding, a character takes a byte at least.
+        let least = |start: usize| start.saturating_add(self.text[span.range()].chars().count());
+        let end = token.start.map(|start| token.end.unwrap_or_else(|| least(start)));
+        self.file_offset = self.file_offset.max(end.unwrap_or(0));
+        match (&mut self.gaps, terminal) {
+            (Some(gaps), Some(terminal)) if !token.is_skipped => {
+                gaps.pass_token(&self.text, span, terminal)?
+            }
+            (Some(gaps), _) => gaps.comments(&self.text, span, &mut |_| {})?,
+            (None, _) => {}
+        }
+        Ok(())
+    }
+
     /// Moves the cursor on to an offset.
-    pub(super) fn pass(&mut self, offset: usize) {
+    fn pass(&mut self, offset: usize) {
         while self.offset < offset && self.step() {}
     }
 
@@ -103,9 +155,8 @@ impl<'s> Page<'s> {
                 if let Some(line) = line.filter(|&line| line > self.place.line) {
                     self.seek(LineColumn { line, column: 1 }, text)?;
                 }
-                let missing = || format!("the text has no {} after {}", quote(text), self.place);
-                let ahead = self.text[self.offset..].find(text);
-                self.pass(self.offset + ahead.ok_or_else(|| Diagnostic::error(missing()))?);
+                let start = self.search(text, token.is_skipped)?;
+                self.pass(start);
             }
         }
         let end = match (&token.text, token.start.and(token.end)) {
@@ -116,6 +167,35 @@ impl<'s> Page<'s> {
             }
         };
         Ok(Span::new(self.offset, end))
+    }
+
+    /// The next occurrence of a token's text that is not in a comment.
+    fn search(&mut self, token: &str, is_skipped: bool) -> Result<usize, Problem> {
+        let (mut at, mut follows_blank) = (self.offset, false);
+        let is_layout = token.trim().is_empty();
+        loop {
+            let rest = &self.text[at..];
+            let (length, is_blank) =
+                (matched_length(rest, token), rest.starts_with(char::is_whitespace));
+            // A comment may start as a token does, as `/*` and `/` do. Then the longer wins.
+            let is_sure = length.is_some() && (is_skipped || is_layout);
+            let is_passed = is_sure || is_blank && (follows_blank || is_layout);
+            let comment = match self.gaps.as_mut().filter(|_| !is_passed) {
+                Some(gaps) => gaps.pass_comment(&self.text, at, length.unwrap_or(0))?,
+                None => None,
+            };
+            (at, follows_blank) = match (comment, length) {
+                (Some(end), _) => (end, false),
+                (None, Some(_)) => return Ok(at),
+                (None, None) if rest.is_empty() => break,
+                (None, None) => (self.text.ceil_char_boundary(at + 1), is_blank),
+            };
+        }
+        let error =
+            Diagnostic::error(format!("the text has no {} after {}", quote(token), self.place));
+        Err(error
+            .note("what the grammar ignores is passed over, unless the token has a place")
+            .into())
     }
 
     /// Moves to where a token starts. Lexers give tokens that have no text, such as `DEDENT`, all
