@@ -282,7 +282,8 @@ pub enum Preference {
     /// At each node the earlier production, then the longest first child as the tree shows it. So
     /// repetitions and options are greedy from the left.
     Longest,
-    /// The first complete parse in depth-first order, as ANTLR has it. Length plays no part.
+    /// The first complete parse in depth-first order. Length plays no part, and the order of
+    /// alternatives is no precedence for operators.
     First,
     /// Yacc's: a conflict goes to the shift, then to the earlier production. It may lose sentences.
     Shift,

@@ -28,6 +28,7 @@ fn declarations(hint: &str) -> String {
 #[test]
 fn pasting_the_declarations_of_the_advice_leaves_one_tree() {
     let branches = "s -> 'if' 'c' 'then' s | 'if' 'c' 'then' s 'else' s | 'x'";
+    let chain = "s -> 'if' s ('elif' s)* ('else' s)? | 'x'";
     let nested = "if c then if c then x else x";
     for (grammar, input, declared) in [
         ("e -> e '+' e | 'n'", "n+n+n", "%left '+'\n"),
@@ -41,6 +42,17 @@ fn pasting_the_declarations_of_the_advice_leaves_one_tree() {
         (branches, nested, "%right 'then' 'else'\n"),
         ("s -> 'if' 'c' 'then' s ('else' s)? | 'x'", nested, "%right 'then' 'else'\n"),
         ("s -> i | 'x'\ni -> 'if' s ('else' s)?", "if if x else x", "%right 'if' 'else'\n"),
+        (chain, "if if x else x", "%right 'if' 'elif' 'else'\n"),
+        (chain, "if if x elif x", "%right 'if' 'elif' 'else'\n"),
+        (chain, "if x elif if x else x", "%right 'if' 'elif' 'else'\n"),
+        (chain, "if x elif if x elif x", "%right 'if' 'elif' 'else'\n"),
+        ("s -> 'if' s ('elif' s)* | 'x'", "if if x elif x", "%right 'if' 'elif'\n"),
+        (
+            "s -> 'if' s ('a' 'b' s)? ('c' s)? | 'x'",
+            "if if x a b x c x",
+            "%right 'if' 'a' 'b' 'c'\n",
+        ),
+        ("s -> 'if' s ('else' s)? ('or' s)* | 'x'", "if if x else x", "%prefer shift\n"),
         ("s -> 'if' s e? | 'x'\ne -> 'else' s", "if if x else x", "%prefer shift\n"),
         ("s -> A | B\nA = /[a-c]/\nB = /[c-e]/", "c", "%order A B\n"),
         ("s -> a | b\na -> 'x' A\nb -> 'x' B\nA = /[a-c]/\nB = /[c-e]/", "x c", "%order A B\n"),
@@ -81,6 +93,13 @@ fn rewriting_the_grammar_as_advised_leaves_one_tree() {
             "give the group a rule of its own",
             ["(x | 'a')", "g\ng -> x %dprec 2 | 'a' %dprec 1"],
         ),
+        (
+            "e -> e '-' e ';'? | 'n'",
+            "n-n-n",
+            "give one side a rule",
+            ["e ';'? | 'n'", "t ';'? | t\nt -> 'n'"],
+        ),
+        ("s -> w w\nw -> 'a'+", "aaa", "where one `w` ends and the next begins", ["w w", "w 'a'"]),
         ("e -> e e | 'n'", "nnn", "give one side a rule", ["e e | 'n'", "e t | t\nt -> 'n'"]),
         (
             "e -> e op e | 'n'\nop -> '+' | '-'",
@@ -160,4 +179,59 @@ fn in_a_repetition_only_the_rounds_in_doubt_are_marked() {
     assert_eq!((place.span(), place.label()), (6..9, "`stat*` matches this in more than one way"));
     let readings = [r#"one reading, in 1 round: "a b""#, r#"another, in 2 rounds: "a" "b""#];
     assert_eq!(message.notes()[..2], readings);
+}
+
+#[test]
+fn the_advice_names_what_prec_names() {
+    for (file, rules, input, declared) in [
+        ("g.txt", "e -> e '+' e %prec X | 'n'", "n+n+n", "%left '+' X\n"),
+        ("g.txt", "e -> '-' e %prec X | e '!' | 'n'", "-n!", "%left X\n%left '!'\n"),
+        ("g.txt", "s -> 'i' s %prec X | 'i' s 'e' s | 'n'", "iinen", "%right X 'e'\n"),
+        ("g.y", "%%\ne: 'n' | e '+' e %prec X;", "n + n + n", "%left '+' X\n"),
+    ] {
+        let message = warning(file, &format!("%precedence X\n{rules}"), input);
+        assert!(message.hints()[0].contains("in place of any other precedence"), "{message}");
+        assert_eq!(declarations(&message.hints()[0]), declared);
+        assert_one_tree(file, &format!("{declared}{rules}"), input);
+    }
+    let rules = "%no-default-prec\n%left '+'\n%%\ne: 'n' | e '+' e";
+    assert!(warning("g.y", rules, "n + n + n").hints()[0].contains("name it after `%prec`"));
+    assert_one_tree("g.y", &format!("{rules} %prec '+'"), "n + n + n");
+}
+
+#[test]
+fn alternatives_that_overlap_are_neither_operators_nor_the_same() {
+    for declared in ["", "%left '+' '-'\n"] {
+        let grammar = format!("{declared}e -> e ('+' | '-') e | e '+' e | 'n'");
+        assert_eq!(
+            declarations(&warning("g.txt", &grammar, "n+n").hints()[0]),
+            "%dprec 2\n%dprec 1\n"
+        );
+        let ranked = format!("{declared}e -> e ('+' | '-') e %dprec 1 | e '+' e %dprec 2 | 'n'");
+        assert_one_tree("g.txt", &ranked, "n+n");
+    }
+}
+
+#[test]
+fn actions_are_left_out() {
+    for (alternative, declared) in
+        [("e '-' {a} e", "%left '-'\n"), ("e {a} '-' e", ""), ("e '-' e {a} {b}", "")]
+    {
+        let grammar = format!("%token N\n%%\ne: {alternative} | N;");
+        let message = warning("g.y", &grammar, "N - N - N");
+        let reading = r#"one reading, by `e -> e '-' e` (g.y:3:4): (e (e "N - N") "-" (e "N"))"#;
+        assert_eq!(message.notes()[0], reading);
+        assert_eq!(declarations(&message.hints()[0]), declared);
+        // Precedence settles only the first.
+        let settled = parser("g.y", &format!("%left '-'\n{grammar}"));
+        let count = settled.inspect("N - N - N").count().unwrap().to_u128();
+        assert_eq!(count == Some(1), !declared.is_empty());
+    }
+}
+
+#[test]
+fn a_count_in_abnf_is_quoted_as_written() {
+    let message = warning("g.abnf", "s = 3w\nw = 1*\"a\"\n", "aaaa");
+    assert!(message.notes()[0].contains("by `s -> 3w`"), "{message}");
+    assert!(message.hints()[0].contains("where one `w` ends and the next begins"), "{message}");
 }

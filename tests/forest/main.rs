@@ -8,6 +8,7 @@ mod automata;
 mod command;
 mod folds;
 mod oracle;
+mod order;
 mod random;
 mod strings;
 mod support;

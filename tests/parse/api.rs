@@ -357,3 +357,10 @@ fn preferences_and_their_settings_stay() -> Result<(), Error> {
     let _ = [Setting::Preference, Setting::Best, Setting::Unknown, Setting::Comments];
     Ok(())
 }
+
+#[test]
+fn lazy_operators_stay() -> Result<(), Error> {
+    let is_lazy: bool = Grammar::new("s -> 'a'??")?.has_lazy_operators();
+    assert!(is_lazy && !Grammar::new("s -> 'a'?")?.has_lazy_operators());
+    Ok(())
+}

@@ -4,6 +4,7 @@
 //! expression that it stands for, and `advice` tells what kind of ambiguity it is.
 
 mod advice;
+mod nesting;
 mod site;
 
 use crate::engine::chain::Position;
@@ -35,7 +36,7 @@ pub struct AmbiguityContext<'a> {
 impl AmbiguityContext<'_> {
     /// Marks the span in the input, and gives each reading with its production.
     pub fn describe(&self, ambiguity: &Ambiguity, severity: Severity) -> Diagnostic {
-        let site = Site::of(self.grammar, self.grammar_source, ambiguity);
+        let site = Site::of(self, ambiguity);
         let span = (self.span)(ambiguity.from, ambiguity.to);
         let what = if span.start == span.end { "nothing here" } else { "this" };
         let label = format!("`{}` matches {what} in more than one way", site.name());
@@ -57,8 +58,9 @@ impl AmbiguityContext<'_> {
     fn reading(&self, which: &str, rival: &Rival, site: &Site) -> String {
         // In a repetition the readings agree up to the last round.
         let is_round = site.is_round(rival.production);
-        let dots = usize::from(is_round)..rival.parts.len();
-        let parts = listed(dots.map(|dot| self.part(rival, dot, site)));
+        let mut dots = Vec::from_iter(usize::from(is_round)..rival.parts.len());
+        dots.retain(|&dot| !site.is_action(rival.parts[dot].0));
+        let parts = listed(dots.into_iter().map(|dot| self.part(rival, dot, site)));
         if site.operator().is_some() {
             return format!("{which}:{}", if parts.is_empty() { " nothing" } else { &parts });
         }

@@ -2,8 +2,13 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::forest::Ambiguity;
-use crate::grammar::{EbnfOperator, Grammar, NonterminalId, Origin, ProductionId, Symbol};
+use super::AmbiguityContext;
+use crate::engine::chain::Position;
+use crate::forest::{Ambiguity, Rival};
+use crate::grammar::{
+    EbnfOperator, Format, Grammar, NonterminalId, Origin, Precedence, Production, ProductionId,
+    Signs, Symbol,
+};
 use crate::source::{Source, Span, escape_for_terminal};
 
 /// Of a longer expression or line, only so many characters are shown.
@@ -13,15 +18,17 @@ const MAX_SHOWN: usize = 60;
 pub(super) struct Site<'a> {
     grammar: &'a Grammar,
     source: &'a Source,
+    format: Format,
     pub nonterminal: NonterminalId,
     /// For an expression, the use of it that is in question.
     pub written: Option<Span>,
 }
 
 impl<'a> Site<'a> {
-    pub(super) fn of(grammar: &'a Grammar, source: &'a Source, ambiguity: &Ambiguity) -> Self {
+    pub(super) fn of(context: &AmbiguityContext<'a>, ambiguity: &Ambiguity) -> Self {
+        let AmbiguityContext { grammar, grammar_source: source, format, .. } = *context;
         let nonterminal = grammar.productions[ambiguity.readings[0].production].lhs;
-        let mut site = Self { grammar, source, nonterminal, written: None };
+        let mut site = Self { grammar, source, format, nonterminal, written: None };
         let outer = ambiguity.holder.and_then(|(production, dot)| site.expression(production, dot));
         let uses = site.uses(Symbol::Nonterminal(nonterminal));
         let held = uses.iter().find(|&&it| outer.is_some_and(|outer| holds(outer, it)));
@@ -69,13 +76,45 @@ impl<'a> Site<'a> {
         self.expression(production, dot).map_or_else(name, |span| self.text(span))
     }
 
-    /// One of a rule's productions. If it has EBNF, its text is quoted.
+    /// Whether it is the empty rule that stands for an action in the middle of a Bison rule.
+    pub(super) fn is_action(&self, symbol: Symbol) -> bool {
+        let is_made_up = |id: NonterminalId| self.grammar.nonterminals[id].name.starts_with("$@");
+        self.format == Format::Bison && symbol.nonterminal().is_some_and(is_made_up)
+    }
+
+    /// A reading's parts, without actions.
+    pub(super) fn parts(
+        &self,
+        rival: &Rival,
+    ) -> impl Iterator<Item = (Symbol, Position, Position)> {
+        rival.parts.iter().copied().filter(|part| !self.is_action(part.0))
+    }
+
+    /// One of a rule's productions, without actions. If it has EBNF, its text is quoted.
     pub(super) fn production(&self, id: ProductionId) -> String {
-        let production = &self.grammar.productions[id];
-        if production.rhs.iter().all(|&symbol| self.uses(symbol).is_empty()) {
-            return self.grammar.show_production(id, None);
+        let Production { lhs, rhs, span, .. } = &self.grammar.productions[id];
+        // ABNF's `3w` has no helper: it becomes `w w w`.
+        let mut words =
+            self.source.text().get(span.range()).unwrap_or_default().split([' ', '\t', '(']);
+        let has_count = self.format == Format::Abnf
+            && words.any(|word| word.starts_with(|it: char| it.is_ascii_digit()));
+        if has_count || rhs.iter().any(|&symbol| !self.uses(symbol).is_empty()) {
+            return format!("{} -> {}", self.name(), self.text(*span));
         }
-        format!("{} -> {}", self.name(), self.text(production.span))
+        let rhs = Vec::from_iter(rhs.iter().copied().filter(|&symbol| !self.is_action(symbol)));
+        let name = &self.grammar.nonterminals[*lhs].name;
+        Signs::PLAIN.show(name, &rhs, None, |&symbol| self.grammar.show_symbol(symbol).into())
+    }
+
+    /// The name after a production's `%prec`, if that gives it a precedence. The grammar keeps only
+    /// the level, so this is the longest word of the level's declaration that stands there.
+    pub(super) fn prec_name(&self, production: &Production) -> Option<String> {
+        let declaration = production.prec.filter(|&it| it != Precedence::NONE)?.span;
+        let text = self.source.text();
+        let (_, after) = text.get(production.span.start as usize..)?.split_once("%prec")?;
+        let declared = text.get(declaration.range())?.split_whitespace();
+        let fitting = declared.filter(|word| after.trim_start().starts_with(word));
+        fitting.max_by_key(|word| word.len()).map(String::from)
     }
 
     /// A stretch of the grammar, on one short line.

@@ -110,6 +110,17 @@ impl Grammar {
         self.model.is_weighted()
     }
 
+    /// Whether a rule has a lazy `??`, `*?` or `+?` that plain productions cannot express, so that
+    /// [`Grammar::convert`] drops it.
+    ///
+    /// ```
+    /// assert!(dlparse::Grammar::new("s -> 'a'*? 'a'*")?.has_lazy_operators());
+    /// # Ok::<(), dlparse::Error>(())
+    /// ```
+    pub fn has_lazy_operators(&self) -> bool {
+        self.model.nonterminals.iter().filter_map(|it| it.operator()).any(|it| it.is_lazy())
+    }
+
     /// The budget of one job on it.
     pub(crate) fn budget(&self) -> Budget {
         Budget::new(self.options.limits)

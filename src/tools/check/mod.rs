@@ -187,6 +187,7 @@ impl Check {
 
         let mut found = rule_lints::lint_rules(model);
         found.extend(weight_lints::lint_weights(model));
+        found.extend(precedence_lints::lint_bare_operators(model));
         let of_tokens = token_lints::lint_tokens(model, &budget);
         if let Some((lints, wording)) =
             unless_too_large("the lints of tokens", of_tokens, &mut left_out)?

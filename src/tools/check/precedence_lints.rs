@@ -1,11 +1,12 @@
-//! Precedence declarations that settle no conflict.
+//! Precedence declarations that settle no conflict, and operators that need one.
 
 use std::collections::BTreeMap;
 
 use hashbrown::HashSet;
 
+use crate::grammar::analysis::nullable;
 use crate::grammar::lr::LrActions;
-use crate::grammar::{Grammar, Precedence, Production, Symbol, TerminalId};
+use crate::grammar::{Grammar, Precedence, Preference, Production, Symbol, TerminalId};
 use crate::source::Diagnostic;
 
 /// A warning for each declaration with symbols whose precedence settles nothing in the grammar's
@@ -26,6 +27,30 @@ pub(super) fn lint_precedence(grammar: &Grammar, lalr: &LrActions) -> Vec<Diagno
         }
     }
     compared.unused(grammar).into_values().map(warn).collect()
+}
+
+/// Under `first`, which gives no warning of ambiguity, a warning for each rule that has an infix
+/// operator with no precedence.
+pub(super) fn lint_bare_operators(grammar: &Grammar) -> Vec<Diagnostic> {
+    if grammar.prefer != Some(Preference::First) {
+        return Vec::new();
+    }
+    let (nullable, mut seen) = (nullable(grammar), HashSet::new());
+    let is_bare = |production: &&Production| {
+        let itself = Symbol::Nonterminal(production.lhs);
+        let is_required = |symbol: &&Symbol| {
+            **symbol == itself || !symbol.nonterminal().is_some_and(|it| nullable[it])
+        };
+        let rest = production.rhs.strip_prefix(&[itself]).unwrap_or_default();
+        rest.iter().rfind(is_required) == Some(&itself)
+            && grammar.precedence_of(production).is_none()
+    };
+    let warn = |production: &Production| {
+        Diagnostic::warning("under `%prefer first`, this operator has no precedence")
+            .mark(production.span, "a chain of these takes cubic time, and may group wrongly")
+            .hint("declare it with %left or %right: the order of alternatives is no precedence")
+    };
+    grammar.productions.iter().filter(is_bare).filter(|it| seen.insert(it.lhs)).map(warn).collect()
 }
 
 /// The precedences that have met in a conflict.

@@ -17,7 +17,7 @@ use crate::source::Problem;
 #[non_exhaustive]
 pub enum Form {
     /// Plain productions, without EBNF. The trees stay the same, and so does the first, unless a
-    /// lazy operator or an option that holds an operator with a precedence chose it.
+    /// lazy operator chose it, or a group or an option that holds an operator with a precedence.
     Bnf,
     /// Chomsky normal form: each production is `A -> B C` or `A -> 'a'`. The start symbol is on no
     /// right side, and only it may be empty.

@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use dlparse::Options;
 use dlparse::tools::Form;
+use dlparse::{Message, Options, Severity};
 
-use crate::shell::{GrammarArgs, LimitArgs, Outcome, Output, Verdict, note_dropped_weights};
+use crate::shell::{GrammarArgs, LimitArgs, Outcome, Output, Verdict, note_dropped_weights, show};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,6 +45,10 @@ pub fn run(args: Args, out: &mut Output) -> Outcome {
     };
     if form != Form::Bnf {
         note_dropped_weights(&grammar, "the converted grammar");
+    }
+    if grammar.has_lazy_operators() {
+        let note = "the converted grammar has no lazy operators, so its first tree may be another";
+        show(&Message::new(Severity::Note, note));
     }
     out.write_all(grammar.convert(form)?.as_bytes())?;
     Ok(Verdict::Accepted)

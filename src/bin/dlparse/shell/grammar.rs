@@ -163,7 +163,7 @@ impl From<LexerName> for LexerMode {
 enum PreferenceName {
     /// The earlier production, then the longest first child
     Longest,
-    /// The first parse in depth-first order, as in ANTLR
+    /// The first parse in depth-first order
     First,
     /// Conflicts go to the shift, then to the earlier production, as in yacc
     Shift,
