@@ -122,7 +122,7 @@ impl Stepper<'_, '_> {
 
     #[inline]
     fn is_within(&mut self, found: Match, outlook: Outlook) -> bool {
-        let Match::Token(class, _) = found else { return true };
+        let Match::Token(class, _) = self.unless_line_end(found) else { return true };
         let effect = self.effect(class);
         let has = |&terminal: &TerminalId| self.cache.outlooks.has(outlook, terminal);
         effect.fate != Fate::Token || self.cache.classes()[effect.class].iter().all(has)
@@ -131,6 +131,7 @@ impl Stepper<'_, '_> {
     /// Whether the parser takes a match. It has then read the token, if it is one.
     #[inline]
     fn offer(&mut self, found: Match) -> Result<bool, LimitExceeded> {
+        let found = self.unless_line_end(found);
         let effect =
             if let Match::Token(class, _) = found { Some(self.effect(class)) } else { None };
         let Some(demand) = &mut self.demand else { return Ok(true) };
@@ -176,7 +177,7 @@ impl Stepper<'_, '_> {
     }
 
     /// The match that a person would see here, for where the parser has no say. That is the longest,
-    /// except that a catch-all counts only if nothing else matches.
+    /// except that a catch-all counts only if nothing else matches, and it takes just one word.
     pub(super) fn likeliest(&mut self) -> Match {
         self.rivals().map_or(Match::Starved, |rivals| self.likeliest_of(rivals))
     }
@@ -187,9 +188,10 @@ impl Stepper<'_, '_> {
             let patterns = self.cache.walker.whole(automaton, prose);
             catch_alls.extend(patterns.filter_map(|pattern| automaton.terminal(pattern)));
         }
-        if skip.is_some() || tokens.iter().any(|it| !catch_alls.contains(&it.0)) {
-            tokens.retain(|it| !catch_alls.contains(&it.0));
-        }
+        let has_other = skip.is_some() || tokens.iter().any(|it| !catch_alls.contains(&it.0));
+        let rest = &self.chunk.text[self.progress.at.offset..];
+        let is_word = |end| !rest[..end - self.progress.at.offset].contains(char::is_whitespace);
+        tokens.retain(|it| !catch_alls.contains(&it.0) || !has_other && is_word(it.1));
         let Some(end) = tokens.first().map(|it| it.1).filter(|&end| Some(end) >= skip) else {
             return skip.map_or(Match::Nothing, Match::Skip);
         };

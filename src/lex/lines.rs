@@ -70,33 +70,32 @@ impl Line {
     }
 
     /// Goes on measuring the indentation, and gives the number of bytes that belong to it.
-    pub(super) fn measure(&mut self, bytes: &[u8]) -> usize {
-        for (length, byte) in bytes.iter().enumerate() {
+    pub(super) fn measure(&mut self, text: &str) -> usize {
+        for (length, character) in text.char_indices() {
             let Width { columns, characters } = self.width;
             let characters = characters.wrapping_add(1);
-            self.width = match byte {
-                b' ' => Width { columns: columns.saturating_add(1), characters },
-                b'\t' => Width { columns: (columns | 7).saturating_add(1), characters },
+            self.width = match character {
+                ' ' => Width { columns: columns.saturating_add(1), characters },
+                '\t' => Width { columns: (columns | 7).saturating_add(1), characters },
                 // Some editors part pages by a form feed, which takes no room.
-                b'\x0C' => Width::default(),
+                '\x0C' => Width::default(),
+                // Such as the no-break space, which text that is copied from a page is indented with.
+                other if !other.is_ascii() && other.is_whitespace() => {
+                    Width { columns: columns.saturating_add(1), characters }
+                }
                 _ => {
                     self.phase = Phase::Measured;
                     return length;
                 }
             };
         }
-        bytes.len()
-    }
-
-    /// The characters that the line is indented by.
-    pub(super) fn indentation(&self) -> usize {
-        self.width.characters as usize
+        text.len()
     }
 
     /// Takes note of skipped text. If a line ends in it, gives the bytes that a token for that takes.
     #[inline]
-    pub(super) fn skip(&mut self, text: &[u8], piece: Range<usize>) -> Option<Range<usize>> {
-        let bytes = &text[piece.clone()];
+    pub(super) fn skip(&mut self, text: &str, piece: Range<usize>) -> Option<Range<usize>> {
+        let bytes = &text.as_bytes()[piece.clone()];
         let first = match bytes {
             [b' '] => return None,
             [b'\n'] => 0,
@@ -104,15 +103,14 @@ impl Line {
         };
         // A line end at the end of other text, as after a backslash, joins two lines. The text
         // before it may still hold some, as a comment does.
-        let solid = bytes.trim_ascii_end();
-        let is_blank =
-            solid.is_empty() || str::from_utf8(solid).is_ok_and(|it| it.trim().is_empty());
+        let solid = text[piece.clone()].trim_end().as_bytes();
+        let is_blank = solid.is_empty();
         let last = memchr::memrchr2(b'\n', b'\r', if is_blank { bytes } else { solid })?;
         (self.phase, self.width) = (Phase::Measuring, Width::default());
-        self.measure(&bytes[last + 1..]);
+        self.measure(&text[piece.start + last + 1..piece.end]);
         let start = piece.start + first;
         Some(match is_blank {
-            true => start..start + if text[start..].starts_with(b"\r\n") { 2 } else { 1 },
+            true => start..start + if text[start..].starts_with("\r\n") { 2 } else { 1 },
             false => piece.start..piece.start,
         })
     }

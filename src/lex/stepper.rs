@@ -24,6 +24,7 @@ pub(super) struct Effect {
     stepping: Option<TerminalId>,
     bracket: i8,
     awaits_line_end: bool,
+    is_newline: bool,
 }
 
 /// `Some` ends the scan.
@@ -81,9 +82,9 @@ impl<'a> Stepper<'a, '_> {
             && let Some(blocks) = self.lexer.rules.lines.as_ref().and_then(|lines| lines.indent)
         {
             if at.line.is_measuring() {
-                at.offset += at.line.measure(&self.chunk.text.as_bytes()[at.offset..]);
+                at.offset += at.line.measure(&self.chunk.text[at.offset..]);
                 return Ok(None);
-            } else if at.line.differs(&self.progress.levels) {
+            } else if self.progress.by_context || at.line.differs(&self.progress.levels) {
                 return self.start_line(blocks);
             }
         }
@@ -114,11 +115,11 @@ impl<'a> Stepper<'a, '_> {
         scan::longest(self.automaton(), self.cache, self.chunk, self.progress.at.offset)
     }
 
-    /// At the first thing on a line that is not indented as its block is. A comment changes nothing,
-    /// but before a token the blocks have to be put right.
+    /// At the first thing on a line. A comment changes nothing, but before a token the blocks have to
+    /// be put right. The parser cannot be asked which it is, since it has yet to be told of the blocks.
     fn start_line(&mut self, [indent, dedent]: [TerminalId; 2]) -> Step {
         let found = if self.progress.by_context { self.likeliest() } else { self.longest() };
-        match found {
+        match self.unless_line_end(found) {
             Match::Token(class, _) if self.effect(class).fate != Fate::Skipped => {}
             Match::Nothing => {}
             _ => return self.take(found, false),
@@ -131,20 +132,29 @@ impl<'a> Stepper<'a, '_> {
             // Here, the block that it closes does not take in the comments that follow it.
             Some(Change::Dedent) => self.supply(dedent, last_end, last_end),
             Some(Change::Fault(fault)) => {
-                let before = &self.chunk.text.as_bytes()[last_end..offset];
-                let blanks =
-                    before.iter().rev().take_while(|it| matches!(it, b' ' | b'\t')).count();
-                let start = offset - blanks.min(at.line.indentation());
-                self.fault(fault, start, offset)
+                let is_indentation = |it: char| it.is_whitespace() && !matches!(it, '\n' | '\r');
+                let before = self.chunk.text[last_end..offset].trim_end_matches(is_indentation);
+                self.fault(fault, last_end + before.len(), offset)
             }
         }
+    }
+
+    /// The token of `%newline` may match a line end itself, as `'\n'` does. That is skipped like any
+    /// other, so that blank lines, brackets and indentation count as they should.
+    #[inline]
+    pub(super) fn unless_line_end(&mut self, found: Match) -> Match {
+        let Match::Token(class, end) = found else { return found };
+        let is_line_end = |text: &str| text.trim().is_empty() && text.contains(['\n', '\r']);
+        let is_skipped = self.effect(class).is_newline
+            && is_line_end(&self.chunk.text[self.progress.at.offset..end]);
+        if is_skipped { Match::Skip(end) } else { found }
     }
 
     /// Does what a match at the offset calls for. `is_read` says whether the parser has it already.
     #[inline]
     pub(super) fn take(&mut self, found: Match, is_read: bool) -> Step {
         let (start, joined) = (self.progress.at.offset, self.progress.at.joined);
-        let (class, end) = match (found, joined) {
+        let (class, end) = match (self.unless_line_end(found), joined) {
             (Match::Token(class, end), _) => (class, end),
             (Match::Starved, _) => return Ok(Some(Stop::End)),
             (_, Some(joined)) => return self.fault(Fault::Unfinished, joined, start),
@@ -179,7 +189,7 @@ impl<'a> Stepper<'a, '_> {
         let at = &mut self.progress.at;
         at.offset = end;
         if let Some(lines) = self.lexer.rules.lines.as_ref().filter(|_| at.brackets == 0)
-            && let Some(line_end) = at.line.skip(self.chunk.text.as_bytes(), start..end)
+            && let Some(line_end) = at.line.skip(self.chunk.text, start..end)
             && std::mem::take(&mut at.line.awaits_end)
         {
             // The LF of a CRLF may lie past the skipped piece.
@@ -282,6 +292,7 @@ impl<'a> Stepper<'a, '_> {
                 [] => !is_newline,
                 _ => given.iter().any(|terminal| after.contains(terminal)),
             },
+            is_newline,
             class: classes.intern(given),
         };
         let effects = &mut self.cache.effects;

@@ -4,8 +4,8 @@ use super::pipeline::SideRoute;
 use super::recogniser::{Keep, Recogniser};
 use super::{Session, Tokens};
 use crate::engine::chain::Position;
-use crate::grammar::TerminalId;
-use crate::lex::{PartialMatch, Stray, TokenString};
+use crate::grammar::{Fate, ModeId, TerminalId, TokenRule};
+use crate::lex::{Fault, PartialMatch, Stray, TokenString};
 use crate::source::{Budget, LimitExceeded, Problem, Span};
 
 /// An unfinished token may have been lexed as up to this many shorter ones: `1.e` as `1`, `.`
@@ -57,8 +57,35 @@ impl Session {
             if session.given.is_some() {
                 return Ok(None);
             }
+            let fault = string.classes.get(fitted).and_then(|&it| session.cache.fault(it));
+            if fault == Some(Fault::Unfinished)
+                && string.spans.at(fitted).end as usize == text.len()
+            {
+                return Ok(session.complete_joined(recogniser, string.spans.at(fitted))?);
+            }
             Ok(session.complete_unfinished(recogniser, text, &string, fitted)?)
         })
+    }
+
+    /// Joined pieces may become any token. If they have a mode to themselves, it is one of that mode's.
+    fn complete_joined(
+        &self,
+        recogniser: &mut Recogniser,
+        pieces: Span,
+    ) -> Result<Option<Continuations>, LimitExceeded> {
+        let all = &self.pipeline.grammar.terminals;
+        let joining =
+            all.iter().filter(|it| it.rule.fate == Fate::Joined).flat_map(|it| &it.rule.modes);
+        let modes = Vec::from_iter(joining.map(|it| it.0).filter(|&mode| mode != ModeId::MAIN));
+        let can_end = |rule: &TokenRule| {
+            modes.is_empty() || modes.iter().any(|&it| rule.steps_in(it).is_some())
+        };
+        let ends = all.iter_enumerated().filter(|it| can_end(&it.1.rule));
+        let ends = Vec::from_iter(ends.filter_map(|(id, it)| it.rule.given_as(id)));
+        let mut terminals = recogniser.expected()?;
+        terminals.retain(|terminal| ends.contains(terminal));
+        let next = Continuations { terminals, unfinished: Some(pieces), is_sentence: false };
+        Ok((!next.terminals.is_empty()).then_some(next))
     }
 
     /// Looks back from the first misfit for a token that starts there and runs past the text's end.

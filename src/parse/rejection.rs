@@ -152,6 +152,13 @@ impl Session {
         let found = quote(&text[span.range()]);
         let error = Diagnostic::error(format!("unexpected {kind} {found}, {wanted}"));
         let partial = lexer.partial_match(&mut self.cache, text, stray);
+        if let Some(partial) =
+            partial.as_ref().filter(|_| grammar.lexing.mode == LexerMode::Context)
+            && let Ok(whole) = lexer.terminals_of(&mut self.cache, &text[partial.span.range()])
+            && partial.terminals.iter().any(|terminal| whole.contains(terminal))
+        {
+            return (span, error.mark(span, "no token that can come next matches here"));
+        }
         let Some(partial) = partial.filter(|it| it.span.end > span.end || it.span == span) else {
             return (span, error.mark(span, "no token matches here"));
         };

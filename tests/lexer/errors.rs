@@ -52,6 +52,30 @@ fn after_a_repair_the_rest_is_lexed_in_its_context() {
 }
 
 #[test]
+fn a_stray_character_is_skipped_without_the_text_that_a_catch_all_would_take() {
+    let text = "a = \"b\"; ? c = \"d\";\ne ? = \"f\";";
+    assert_eq!(repairs(STRINGS, text), ["1: skipping '?'", "2: skipping '?'"]);
+}
+
+#[test]
+fn panic_mode_forgets_the_blocks_that_it_skips() {
+    let parser = parser(&format!("{BLOCKS}\nstmt -> error NL"));
+    let recovered = parser.recover("a b:\n  c = d\n  e = f\ng = h\n").unwrap();
+    let message = |error: &dlparse::SyntaxError| error.to_string();
+    assert!(!recovered.errors.iter().any(|it| message(it).contains("unexpected DEDENT")));
+    assert!(recovered.tree.to_string().ends_with(r#"(stmt "g" "=" (expr "h") "\n"))"#));
+}
+
+#[test]
+fn joined_pieces_are_an_unfinished_token() {
+    let grammar = "s -> (STRING | 'x')+\nOPEN = /</\nPIECE = /[^>]/\nSTRING = />/
+%mode inside PIECE STRING\n%join OPEN PIECE\n%on OPEN push inside\n%on STRING pop";
+    let next = parser(grammar).inspect("x <ab").complete().unwrap();
+    assert_eq!((next.terminals.len(), next.terminals[0].name()), (1, "STRING"));
+    assert_eq!(next.unfinished, Some(2..5));
+}
+
+#[test]
 fn a_prefix_is_not_closed_for_completion() {
     let next = |grammar, text| {
         let next = parser(grammar).inspect(text).complete().unwrap();

@@ -208,7 +208,8 @@ fn every_strategy_a_stream_and_recovery_agree_on_any_lexer() {
     let (mut accepted, mut repaired) = (0, 0);
     for seed in 0..120 {
         let rng = &mut Rng::with_seed(seed);
-        let language = Language::random(rng, if seed % 3 == 0 { "longest" } else { "context" });
+        let mut language = Language::random(rng, if seed % 3 == 0 { "longest" } else { "context" });
+        language.grammar += if seed % 3 == 1 { "%no-skip A" } else { "" };
         let usual = parser(&language.grammar);
         let naive = Options::new().strategy(Strategy::Naive);
         let others = [naive, Options::new().textbook(true), Options::new().engine(Engine::General)];

@@ -272,10 +272,7 @@ impl<'a> Repairer<'a> {
             self.next += 1;
         }
         self.floor = self.position();
-        self.resume_lexer(self.next);
-        if let Some(live) = &mut self.stream.live {
-            live.bookmarks[self.next] = live.scanner.progress.at;
-        }
+        self.settle_lexer();
         Ok(Changes { inserted, deleted })
     }
 

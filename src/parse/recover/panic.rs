@@ -1,7 +1,7 @@
 //! Yacc's panic mode: back out of phrases until the grammar's `error` token fits, let that stand
 //! for the text, and go on at the first token that can follow it.
 
-use super::{Repairer, Trial};
+use super::{Edit, Repairer, Trial};
 use crate::engine::chain::Position;
 use crate::grammar::TerminalId;
 use crate::source::LimitExceeded;
@@ -13,7 +13,7 @@ impl Repairer<'_> {
             return Ok(false);
         };
         let resumption = match self.back_out(error)? {
-            Some(at) => self.resumption()?.map(|resumed| (at, resumed)),
+            Some(at) => self.resumption(at)?.map(|resumed| (at, resumed)),
             None => None,
         };
         let Some((at, resumed)) = resumption else {
@@ -25,6 +25,7 @@ impl Repairer<'_> {
         let given_up = self.tokens.get(at as usize).copied();
         let first = given_up.or((resumed > self.next).then(|| self.stream.spans[self.next]));
         self.next = resumed;
+        self.settle_lexer();
         self.tokens.truncate(at as usize);
         let span = first.map_or(self.gap(), |first| first.to(self.gap()));
         self.tokens.push(span);
@@ -53,17 +54,20 @@ impl Repairer<'_> {
         Ok(None)
     }
 
-    /// The first token from the error on that fits, or the end if that does.
-    fn resumption(&mut self) -> Result<Option<usize>, LimitExceeded> {
+    /// The first token from the error on that fits, or the end if that does. `error` stands at `at`.
+    fn resumption(&mut self, at: Position) -> Result<Option<usize>, LimitExceeded> {
+        let first = self.token_at(at.max(self.floor));
+        self.trial = Trial::at(first);
+        (first..self.next).for_each(|token| self.note(Edit::Delete, token));
         for resumed in self.next.. {
             self.has_token(resumed)?;
             if resumed > self.stream.len() || !self.may_look_further() {
                 break;
             }
-            self.trial = Trial::at(resumed);
             if self.read_on(resumed..resumed + 1)? > resumed {
                 return Ok(Some(resumed));
             }
+            self.note(Edit::Delete, resumed);
         }
         Ok(None)
     }

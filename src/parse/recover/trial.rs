@@ -41,10 +41,18 @@ impl Repairer<'_> {
     }
 
     /// Has a live lexer stand before a token of the stream, in the state that the trial leaves.
-    pub(super) fn resume_lexer(&mut self, token: usize) {
+    fn resume_lexer(&mut self, token: usize) {
         if let Some(live) = &mut self.stream.live {
             let (from, to) = (live.bookmarks[self.trial.from], live.bookmarks[token]);
             live.scanner.amend(from, to, &self.trial.amendments);
+        }
+    }
+
+    /// Has a live lexer go on for good from the stream's next token, after the repair on trial.
+    pub(super) fn settle_lexer(&mut self) {
+        self.resume_lexer(self.next);
+        if let Some(live) = &mut self.stream.live {
+            live.bookmarks[self.next] = live.scanner.progress.at;
         }
     }
 
