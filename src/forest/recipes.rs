@@ -60,7 +60,7 @@ use super::guide::{Guide, item};
 use crate::compile::Layout;
 use crate::engine::chain::Position;
 use crate::engine::{MemoTable, SpanId, SpanKind, SpanTable};
-use crate::grammar::{NonterminalId, ProductionId, Symbol};
+use crate::grammar::{Grammar, NonterminalId, Origin, ProductionId, Role, Symbol};
 
 /// The recipes learnt so far. A sweep keeps its kinds from one input to the next, so they hold for
 /// all its charts.
@@ -80,7 +80,9 @@ pub struct Recipes {
 pub(super) struct Recipe {
     top: ProductionId,
     foot: ProductionId,
-    /// A slot for each production under the top. Each one's `children` is an offset from where
+    /// The highest production that leaves a trace in the tree. Only those get slots.
+    first: ProductionId,
+    /// A slot for each such production under the first. Each one's `children` is an offset from where
     /// `below[0]` will be put.
     below: Box<[Slot]>,
     /// The foot's nonterminals, from the right.
@@ -263,7 +265,7 @@ impl Recipes {
         let recipe = self.recipes.get(number as usize).ok_or(Setback::Unsettled)?;
 
         let base = slots.len() as u32;
-        slots[slot as usize] = Slot { production: recipe.top, end: to, children: base };
+        slots[slot as usize] = Slot { production: recipe.first, end: to, children: base };
         for &Slot { production, children, .. } in &recipe.below {
             slots.push(Slot { production, end: to, children: base + children });
         }
@@ -369,13 +371,27 @@ impl Recipe {
         }
         let slot = |(&production, children)| Slot { production, end: 0, children };
         let roles = chain.iter().map(|&it| grammar.nonterminals[grammar.productions[it].lhs].role);
+        let mut kept = Vec::from_iter(chain.iter().copied());
+        kept.retain(|&it| it == foot || !only_passes_on(grammar, it));
         Some(Self {
             top,
             foot,
-            below: chain[1..].iter().zip(1..).map(slot).collect(),
-            slots: (chain.len() - 1 + children.len()) as u32,
+            first: kept[0],
+            below: kept[1..].iter().zip(1..).map(slot).collect(),
+            slots: (kept.len() - 1 + children.len()) as u32,
             children: children.into(),
             adds: roles.fold(Shown::default(), Shown::and),
         })
     }
+}
+
+/// Whether a unit production does nothing but lead from a spliced rule to another rule, as a level
+/// of precedence does. The child can then stand in its slot.
+fn only_passes_on(grammar: &Grammar, unit: ProductionId) -> bool {
+    let production = &grammar.productions[unit];
+    let is_rule = |id: NonterminalId| grammar.nonterminals[id].origin == Origin::Rule;
+    grammar.nonterminals[production.lhs].role == Role::Spliced
+        && production.namings.is_empty()
+        && is_rule(production.lhs)
+        && production.nonterminals().all(is_rule)
 }

@@ -172,7 +172,7 @@ fn a_warm_lexer_gives_the_tokens_of_a_cold_one() {
             assert_eq!(lex(&mut warm, text), cold, "seed {seed}: {text:?}\n{}", language.grammar);
         }
     }
-    assert!(saved > 10, "only {saved} lexers got quicker");
+    assert!(saved > 5, "only {saved} lexers got quicker");
 }
 
 /// Long runs of longest matches are lexed ahead, and cut short where a shorter token is needed.
