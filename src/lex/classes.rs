@@ -26,6 +26,8 @@ pub enum Fault {
 pub(super) struct TokenClasses {
     terminals: IndexVec<TokenClass, Vec<TerminalId>>,
     ids: HashMap<Tied, TokenClass>,
+    /// A quicker way to those of one terminal, since layout asks for some on every line.
+    singles: IndexVec<TerminalId, Option<TokenClass>>,
     faults: Vec<(Fault, TokenClass)>,
     /// Whether any has several terminals.
     pub(super) has_ties: bool,
@@ -71,7 +73,12 @@ impl TokenClasses {
     }
 
     pub(super) fn of_terminal(&mut self, terminal: TerminalId) -> TokenClass {
-        self.intern([terminal].into_iter().collect())
+        if let Some(&Some(known)) = self.singles.get(terminal) {
+            return known;
+        }
+        let class = self.intern([terminal].into_iter().collect());
+        self.singles.resize(self.singles.len().max(terminal.index() + 1), None);
+        *self.singles[terminal].insert(class)
     }
 
     pub(super) fn of_fault(&mut self, fault: Fault) -> TokenClass {

@@ -6,13 +6,15 @@ use super::Lexer;
 use super::lines::{Level, Line};
 use super::source::Stray;
 use super::stacks::{Stack, Stacks};
-use crate::grammar::{Grammar, LexerMode, Lines, ModeId, ModeStep, TerminalId, TokenRule};
+use crate::grammar::{Grammar, LexerMode, Lines, ModeId, ModeStep, Pattern, TerminalId, TokenRule};
 
 /// What a grammar asks of the lexer beyond the longest match.
 #[derive(Debug)]
 pub(super) struct Rules {
     pub(super) tokens: IndexVec<TerminalId, TokenRule>,
     pub(super) lines: Option<Lines>,
+    /// Whether some text is a token of `%newline` itself.
+    pub(super) newline_has_text: bool,
     pub(super) at_end: Option<TerminalId>,
     /// Whether a token depends on those before it, through modes, joins or lines.
     pub(super) has_state: bool,
@@ -25,9 +27,15 @@ pub(super) struct Rules {
 impl Rules {
     pub(super) fn new(grammar: &Grammar) -> Self {
         let lexing = &grammar.lexing;
+        let has_text = |wanted| {
+            let mut written =
+                grammar.terminals.iter_enumerated().filter(|it| it.1.pattern != Pattern::Supplied);
+            written.any(|(id, terminal)| terminal.rule.given_as(id) == Some(wanted))
+        };
         Self {
             tokens: grammar.terminals.iter().map(|terminal| terminal.rule.clone()).collect(),
             lines: lexing.lines.clone(),
+            newline_has_text: lexing.lines.as_ref().is_some_and(|lines| has_text(lines.newline)),
             at_end: lexing.at_end,
             has_state: grammar.lexes_with_state(),
             has_no_skip: lexing.mode == LexerMode::Context && !lexing.no_skip.is_empty(),

@@ -141,8 +141,12 @@ impl<'a> Stepper<'a, '_> {
 
     /// The token of `%newline` may match a line end itself, as `'\n'` does. That is skipped like any
     /// other, so that blank lines, brackets and indentation count as they should.
-    #[inline]
+    #[inline(always)]
     pub(super) fn unless_line_end(&mut self, found: Match) -> Match {
+        if self.lexer.rules.newline_has_text { self.skip_if_line_end(found) } else { found }
+    }
+
+    fn skip_if_line_end(&mut self, found: Match) -> Match {
         let Match::Token(class, end) = found else { return found };
         let is_line_end = |text: &str| text.trim().is_empty() && text.contains(['\n', '\r']);
         let is_skipped = self.effect(class).is_newline
