@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs dlparse side by side with its peers, checks that their answers agree, and prints the figures.
 
-A full run also writes them into docs/performance.md. Exits with 1 if an answer is wrong or a
+A full run also writes them into docs/. Exits with 1 if an answer is wrong or a
 command fails; a missed target is only reported.
 """
 
@@ -17,7 +17,11 @@ from harness import WORK, choice_rows, datalog_rows, language_rows, page, parsin
 from harness.bench import Bench
 from harness.measure import Effort, measure
 
-ROWS = parsing_rows.ROWS | language_rows.ROWS | choice_rows.ROWS | datalog_rows.ROWS | shift_rows.ROWS | weight_rows.ROWS
+PAGES = {
+    "performance.md": parsing_rows.ROWS | datalog_rows.ROWS,
+    "performance-languages.md": language_rows.ROWS | choice_rows.ROWS | shift_rows.ROWS | weight_rows.ROWS,
+}
+ROWS = {name: row for rows in PAGES.values() for name, row in rows.items()}
 FULL = Effort(allowance=1.5, limit=40)
 QUICK = Effort(allowance=0.15, limit=3)
 SAVED = WORK / "results.json"
@@ -41,7 +45,9 @@ def main():
     if options.write:
         saved = (json.loads(SAVED.read_text()) if SAVED.exists() else {}) | results
         SAVED.write_text(json.dumps(saved, indent=1))
-        page.write({name: saved[name] for name in ROWS if name in saved})
+        for file_name, rows in PAGES.items():
+            if rows.keys() & results.keys():
+                page.write({name: saved[name] for name in rows if name in saved}, file_name)
     return 1 if faults else 0
 
 

@@ -1,4 +1,4 @@
-"""Writes the results into docs/performance.md, between its markers."""
+"""Writes the results into a page of docs/, between its markers."""
 
 import os
 import platform
@@ -11,7 +11,7 @@ DOCS = PROJECT / "docs"
 PLOTTED = ("json-recognise", "json-tree", "c-recognise", "c-tree")
 
 
-def write(results, docs=DOCS):
+def write(results, file_name, docs=DOCS):
     """`results` maps the names of rows to their results, in the order to show them."""
     pictures = {}
     if plotted := [results[name] for name in PLOTTED if name in results]:
@@ -28,7 +28,9 @@ def write(results, docs=DOCS):
         "rows": "\n".join(map(tables.row_table, results.values())),
         "setting": setting(results.values()),
     }
-    page = docs / "performance.md"
+    if not pictures:
+        del parts["plots"]
+    page = docs / file_name
     text = page.read_text()
     for name, part in parts.items():
         before, start, rest = text.partition(f"<!-- {name} -->\n")
