@@ -165,7 +165,8 @@ impl Pattern {
 }
 
 /// A recursive pattern. It is read piece by piece: of the pieces that can come next, the longest
-/// match wins. So `*/` closes a comment, although `*` and `/` may each stand inside one.
+/// match wins, and on a tie a literal. So `*/` closes a comment, although `*` and `/` may each stand
+/// inside one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Nested {
     /// Each rule's name and body. The first is the whole pattern. None is left-recursive.

@@ -88,6 +88,34 @@ impl RegexError {
 
 /// The tree of a regex. It has marks only if the regex has look-around or a back-reference.
 pub(crate) fn parse(regex: &str) -> Result<Hir, RegexError> {
+    let (plain, ast) = marked(regex)?;
+    let hir = Translator::new().translate(&plain, &ast);
+    hir.map_err(|error| RegexError::new(error.kind(), error.span()))
+}
+
+/// The regex with a `?` after each quantifier that has none, except in look-around.
+pub(crate) fn made_lazy(regex: &str) -> String {
+    let Ok((_, mut ast)) = marked(regex) else { return regex.into() };
+    let (mut ends, mut pending) = (Vec::new(), vec![&mut ast]);
+    while let Some(ast) = pending.pop() {
+        match &*ast {
+            Ast::Repetition(it) if it.greedy => ends.push(it.span.end.offset),
+            Ast::Group(it) => match &it.kind {
+                GroupKind::CaptureName { name, .. } if matches!(&*name.name, "=" | "<") => continue,
+                _ => {}
+            },
+            _ => {}
+        }
+        pending.extend(children(ast));
+    }
+    ends.sort_unstable();
+    let mut lazy = regex.to_string();
+    ends.into_iter().rev().for_each(|end| lazy.insert(end, '?'));
+    lazy
+}
+
+/// The regex with its covers, and the syntax tree with its marks.
+fn marked(regex: &str) -> Result<(String, Ast), RegexError> {
     let mut plain = regex.to_string();
     let mut marker = Marker::default();
     let mut ast = loop {
@@ -96,7 +124,16 @@ pub(crate) fn parse(regex: &str) -> Result<Hir, RegexError> {
             Err(error) => error,
         };
         let Some((start, cover, written)) = extension(&plain, &error) else {
-            return Err(RegexError::new(error.kind(), error.span()));
+            let cause = match error.kind() {
+                ErrorKind::UnsupportedBackreference => {
+                    r"octal escapes are not supported; write the code in hex, as in `\x00`".into()
+                }
+                ErrorKind::UnsupportedLookAround => {
+                    "a look-around cannot have a blank after its `(`".into()
+                }
+                other => other.to_string(),
+            };
+            return Err(RegexError::new(cause, error.span()));
         };
         if marker.covered.len() == MAX_MARKS {
             let cause = format!("it has more than {MAX_MARKS} look-arounds and back-references");
@@ -113,8 +150,7 @@ pub(crate) fn parse(regex: &str) -> Result<Hir, RegexError> {
             return Err(RegexError { cause, place: start..start + length });
         }
     }
-    let hir = Translator::new().translate(&plain, &ast);
-    hir.map_err(|error| RegexError::new(error.kind(), error.span()))
+    Ok((plain, ast))
 }
 
 /// Syntax that the `regex` crate lacks.
@@ -195,6 +231,14 @@ impl Marker {
         match ast {
             Ast::Repetition(it) if is_behind && !is_bounded(&it.op.kind) => {
                 return Err(RegexError::new("a look-behind cannot repeat without bound", &it.span));
+            }
+            // The `regex` crate reads `c*+` as `(?:c*)+`, which to Python is another regex.
+            Ast::Repetition(it)
+                if it.op.kind == ast::RepetitionKind::OneOrMore
+                    && matches!(*it.ast, Ast::Repetition(_)) =>
+            {
+                let cause = "possessive quantifiers are not supported; for `c*+`, write `c*(?!c)`";
+                return Err(RegexError::new(cause, &it.op.span));
             }
             // A flag holds in the later alternatives too, so its own cannot become a group.
             Ast::Alternation(it) => {

@@ -5,6 +5,8 @@
 //! read the same characters. When the check comes out, it is dropped, or the thread is. For a
 //! look-behind, the state also has the NFA's places for each offset at which it could have begun.
 //!
+//! Threads are in the order in which backtracking would try them, and a match ends those after it.
+//!
 //! A check may outlast the token. In `\.(?!\.)` only the character after the dot shows that the dot
 //! was a match. The DFA reads that character too, and then reports a [`Late`] match.
 //!
@@ -53,8 +55,7 @@ impl AroundDfa {
     /// Determinises a pattern whose anchors are written as look-around.
     pub(super) fn new(hir: &Hir) -> Option<Self> {
         let alphabet = Alphabet::of(&Hir::concat(vec![hir.clone(), Hir::dot(Dot::AnyChar)]));
-        let is_lazy = pattern::is_lazy(hir);
-        let mut nfa = Nfa { nodes: vec![Node::Done], behinds: Vec::new(), is_lazy };
+        let mut nfa = Nfa { nodes: vec![Node::Done], behinds: Vec::new() };
         let start = nfa.add(&alphabet.translate(hir), DONE)?;
         let mut subsets = Subsets { nfa: &nfa, behind: Vec::new(), steps: 0 };
         let mut found = IndexSet::from([subsets.first(start)?]);
@@ -116,7 +117,6 @@ struct Nfa {
     nodes: Vec<Node>,
     /// The start and the nodes of each look-behind.
     behinds: Vec<(NodeId, Range<NodeId>)>,
-    is_lazy: bool,
 }
 
 impl Nfa {
@@ -162,7 +162,7 @@ impl Nfa {
                 self.push(fork(more))
             })?,
             // After an empty round, subsets and backtracking prefer different ways to go on.
-            None if self.is_lazy && outline::may_be_empty(sub) => return None,
+            None if outline::may_be_empty(sub) => return None,
             None => {
                 let again = self.push(Node::Done)?;
                 self.nodes[again] = fork(self.add(sub, again)?);
@@ -266,9 +266,6 @@ impl Subsets<'_> {
 
     /// Drops the threads that a match has beaten, and reports that match.
     fn settle(&mut self, mut threads: Vec<Thread>) -> Option<Subset> {
-        if !self.nfa.is_lazy {
-            threads.sort_unstable_by(|a, b| (a.node == DONE, a).cmp(&(b.node == DONE, b)));
-        }
         let mut report = None;
         if let Some(first) = threads.iter().position(Thread::is_match) {
             threads.truncate(first + 1);

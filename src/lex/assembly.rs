@@ -20,8 +20,8 @@ use super::nested::{NestedMatcher, Network};
 use super::outline::Outliner;
 use super::pattern::{self, NFA_BYTES, compile, too_large};
 use super::signals::{Matcher, Signal, Signals};
-use crate::grammar::{Grammar, ModeId, Nested, Pattern};
-use crate::source::{Diagnostic, LimitExceeded, Problem, Span};
+use crate::grammar::{Grammar, ModeId, Nested, Pattern, TerminalId};
+use crate::source::{LimitExceeded, Problem, Span};
 
 /// The NFA of all patterns, under construction.
 pub(super) struct Assembly<'a> {
@@ -62,7 +62,7 @@ impl<'a> Assembly<'a> {
         let hir = pattern::parse(pattern, span)?;
         let (is_extended, hir) = (pattern::is_extended(&hir), self.folded(hir));
         if is_extended {
-            return self.add_extended(&pattern::without_anchors(&hir), span);
+            return Ok(self.add_extended(&pattern::without_anchors(&hir))?);
         }
         if pattern::is_lazy(&hir) {
             // It prefers some matches to others, which the combined DFA cannot express, so it comes
@@ -106,17 +106,13 @@ impl<'a> Assembly<'a> {
     }
 
     /// Adds a pattern with look-around or back-references.
-    fn add_extended(&mut self, hir: &Hir, span: Span) -> Result<(), Problem> {
+    fn add_extended(&mut self, hir: &Hir) -> Result<(), LimitExceeded> {
         let Some(AroundDfa { dfa, late, outline }) = AroundDfa::new(hir) else {
             self.look_behind = self.look_behind.max(pattern::look_behind(hir));
             let outliner = Outliner::new(hir);
-            // This comes first, since it refuses a pattern that is too large.
-            let outline = outliner.outline(hir);
-            self.add_plain(&outline)?;
-            let matcher = Backtracker::new(hir).map_err(|error| {
-                Diagnostic::error("this regex cannot be compiled").at(span).note(error.to_string())
-            })?;
-            return Ok(self.put_behind(&outliner.gate(hir), Matcher::Regex(Box::new(matcher)))?);
+            let matcher = Matcher::Regex(Box::new(Backtracker::new(hir)?));
+            self.add_plain(&outliner.outline(hir))?;
+            return self.put_behind(&outliner.gate(hir), matcher);
         };
         let pattern = self.next_pattern();
         let mut hubs = Vec::new();
@@ -158,6 +154,10 @@ impl<'a> Assembly<'a> {
         let pattern = PatternID::must(self.starts.len() - 1);
         let sender = self.sender(Signal::Gate(self.signals.matchers.len()))?;
         self.signals.matchers.push((pattern, matcher));
+        let terminal = self.grammar.terminals.get(TerminalId::new(pattern.as_usize()));
+        self.signals
+            .names
+            .push(terminal.map_or("a pattern of %ignore".into(), |it| it.to_string()));
         self.starts[pattern] = self.regex(gate, sender)?;
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use crate::source::{LimitExceeded, SizeLimit};
 
-/// About a second's work. A text may take [`STEPS_OF_A_BYTE`] more for each of its bytes.
+/// Up to about a second's work. A text may take [`STEPS_OF_A_BYTE`] more for each of its bytes.
 pub(super) const STEPS: SizeLimit =
     SizeLimit { what: "steps in matching tokens by backtracking or recursion", most: 1 << 26 };
 
@@ -32,6 +32,17 @@ pub(super) struct Effort {
 impl Effort {
     pub(super) fn new(text_length: usize) -> Self {
         Self { text_length, spent: 0, work: 0 }
+    }
+
+    /// Allows for one more text, such as a word that is matched alone.
+    pub(super) fn allow(&mut self, text_length: usize) {
+        self.text_length = self.text_length.saturating_add(text_length);
+    }
+
+    /// How many more steps may be taken.
+    pub(super) fn left(&self) -> usize {
+        let for_bytes = self.text_length.saturating_mul(STEPS_OF_A_BYTE);
+        for_bytes.saturating_add(STEPS.most).saturating_sub(self.spent)
     }
 
     #[inline]

@@ -141,6 +141,11 @@ impl NestedCache {
         Self { walker: Walker::new(&matcher.pieces), stack, dead_ends }
     }
 
+    /// See [`Effort::allow`].
+    pub(super) fn allow(&mut self, text_length: usize) {
+        self.walker.allow(text_length);
+    }
+
     /// Drops what is known about the last text.
     pub(super) fn start_text(&mut self, text: &str) {
         self.walker.resume(text, 0);
@@ -168,7 +173,7 @@ impl NestedMatcher {
             let before = walker.work;
             let walk = walker.run(&self.pieces, text, at, uses_notes);
             reach = reach.max(walk.reach);
-            let end = stack.shift(&walk.matches);
+            let end = stack.shift(&self.network, &walk.matches);
             effort.work += walker.work - before;
             walker.check()?;
             let Some(end) = end else { break };
@@ -270,12 +275,14 @@ impl Stack {
         self.threads.extend(frame.ended.map(|_| caller));
     }
 
-    /// Reads the longest of the pieces that can come next, and gives its end.
-    fn shift(&mut self, matches: &[(PatternID, usize)]) -> Option<usize> {
-        let end_of = |piece| matches.iter().find(|it| it.0 == piece).map(|it| it.1);
-        let end = self.ready.iter().filter_map(|it| end_of(it.0)).max()?;
-        self.threads
-            .extend(self.ready.iter().filter(|it| end_of(it.0) == Some(end)).map(|it| it.1));
+    /// Reads the longest of the pieces that can come next, and gives its end. Literals win a tie.
+    fn shift(&mut self, network: &Network, matches: &[(PatternID, usize)]) -> Option<usize> {
+        let rank = |piece: PatternID| {
+            let end = matches.iter().find(|it| it.0 == piece)?.1;
+            Some((end, !network.pieces[piece.as_usize()].texts().is_empty()))
+        };
+        let best @ (end, _) = self.ready.iter().filter_map(|it| rank(it.0)).max()?;
+        self.threads.extend(self.ready.iter().filter(|it| rank(it.0) == Some(best)).map(|it| it.1));
         self.threads.sort_unstable();
         self.threads.dedup();
         if self.threads.iter().all(|it| it.1 < self.fresh) {

@@ -33,6 +33,8 @@ pub(super) struct Signals {
     pub(super) first: usize,
     pub(super) meanings: Vec<Signal>,
     pub(super) matchers: Vec<(PatternID, Matcher)>,
+    /// What an error calls the token of each matcher.
+    pub(super) names: Vec<String>,
 }
 
 impl Signals {
@@ -70,6 +72,12 @@ impl MatcherCaches {
         self.effort = Effort::new(text.len());
     }
 
+    /// See [`Effort::allow`].
+    pub(super) fn allow(&mut self, text_length: usize) {
+        self.nested.iter_mut().flatten().for_each(|cache| cache.allow(text_length));
+        self.effort.allow(text_length);
+    }
+
     /// Replaces the signals of a walk from `start` by the matches that they stand for.
     pub(super) fn resolve(
         &mut self,
@@ -88,6 +96,8 @@ impl MatcherCaches {
                 }
                 Some(Signal::Gate(index)) if self.failure.is_none() => {
                     let found = self.find(signals, index, (text, start), uses_notes);
+                    let found =
+                        found.map_err(|it| blame(it, &signals.names[index], &text[start..]));
                     let Ok((found, _)) = found.map_err(|it| self.failure = Some(it)) else { break };
                     walk.reach = walk.reach.max(found.reach);
                     (signals.matchers[index].0, found.end)
@@ -146,4 +156,17 @@ impl MatcherCaches {
             (Matcher::Nested(_), None) => unreachable!("each recursive matcher has a cache"),
         }
     }
+}
+
+/// Names the token that passed a limit. The text may be a word or part of a stream, whose offsets
+/// would mean nothing to the user, so the place is shown by what stands there.
+fn blame(limit: LimitExceeded, token: &str, rest: &str) -> LimitExceeded {
+    const SHOWN: usize = 30;
+    let limit = match limit {
+        // That named a piece of this token.
+        LimitExceeded::Token { limit, .. } => limit,
+        other => Box::new(other),
+    };
+    let shown = &rest[..rest.floor_char_boundary(SHOWN)];
+    LimitExceeded::Token { limit, place: format!("{token} at {shown:?}").into() }
 }

@@ -149,7 +149,13 @@ impl Walker {
         automaton: &TokenAutomaton,
         word: &str,
     ) -> impl Iterator<Item = PatternID> {
+        self.allow(word.len());
         self.run(automaton, word, 0, false).ending_at(word.len())
+    }
+
+    /// Lets the matchers take the steps that one more text of this length may need.
+    pub(super) fn allow(&mut self, text_length: usize) {
+        self.matchers.allow(text_length);
     }
 
     /// See [`super::Lexer::partial_match`].

@@ -100,6 +100,14 @@ pub enum LimitExceeded {
         /// The most that is allowed.
         limit: u64,
     },
+    /// One of the fixed limits, passed in matching a token.
+    #[error("{limit}, in trying {place}")]
+    Token {
+        /// The limit.
+        limit: Box<Self>,
+        /// The token, and the text at which it was tried.
+        place: Box<str>,
+    },
 }
 
 impl LimitExceeded {
@@ -110,6 +118,10 @@ impl LimitExceeded {
             Self::Memory { .. } | Self::Forecast { .. } => error.changed_by(Setting::MaxMemory),
             Self::Time { .. } => error.changed_by(Setting::Timeout),
             Self::Size { .. } => error,
+            Self::Token { .. } => error.hint(
+                "look for a token that is never closed, or give the pattern only one way to match a \
+                 text: `(a|b)*`, not `(a+|b)*`",
+            ),
         }
     }
 }

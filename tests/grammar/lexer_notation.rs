@@ -200,7 +200,7 @@ fn a_token_rule_is_the_regex_that_it_spells_out() {
         ("t -> '<' | '<=' | /!.*?!/", "/!.*?!|<=|</"),
         ("t -> '<' /./*? '>'", "/<.*?>/"),
         (r"t -> ' ' '\n'+ ' '", r"/\x20\n+\x20/"),
-        ("t -> '<' b* '->'\nb -> /./ | '\\\\' /./", r"/<(?:\\.|(?!\->).)*\->/"),
+        ("t -> '<' b* '->'\nb -> /./ | '\\\\' /./", r"/<(?:\\.|.)*?\->/"),
         ("t -> u u '0'\nu = /(?P<n>a)(b)\\2(?P=n)/", r"/(a)(b)(?:\2)(?:\1)(a)(b)(?:\4)(?:\3)0/"),
         ("t -> '(' (t | u)* ')'\nu -> W? 'x'\n%token W 'v' 'w'", "[( ($0 | $1)* )]; [(v | w)? x]"),
     ] {
@@ -271,6 +271,8 @@ fn each_misuse_has_a_place_and_a_hint() {
         ("%newline L\n%indent I I", "I: one token cannot both", "different"),
         ("%newline L\n%indent I D\n%indent I D", "%indent: the tokens for indentation", "keep one"),
         ("%newline L\n%newline M", "M: the token for a line end is declared twice", "same"),
+        ("%newline L\n%newline L after N", "L: one %newline has `after`", "keep one"),
+        ("%newline L after N\n%newline L", "L: one %newline has `after`", "keep one"),
         ("%newline L after", "%newline L after: %newline cannot", "after NAME"),
         ("%end N", "N: `N` has a text of its own", "empty token"),
         ("%end E\n%end F", "%end: the token for the end", "keep one"),

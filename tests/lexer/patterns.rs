@@ -1,6 +1,7 @@
 //! Look-around, back-references and recursive tokens, as the commands show them.
 
 use crate::common::Sandbox;
+use crate::support::{lex, parser, session};
 
 const GRAMMAR: &str = r#"
 s -> LONG DOLLAR NAME block
@@ -25,6 +26,9 @@ fn a_bad_regex_is_reported_at_its_place() {
         (r"(a)[\1]", 11, "a back-reference cannot stand in a class"),
         (r"(?<=a+)b", 11, "a look-behind cannot repeat without bound"),
         (r"(a)(?<=\1)", 14, "a back-reference cannot stand in a look-behind"),
+        (r"a\0", 8, r"octal escapes are not supported; write the code in hex, as in `\x00`"),
+        (r"(?x)( ?=c)c", 11, "a look-around cannot have a blank after its `(`"),
+        (r"c*+c(?!x)", 9, "possessive quantifiers are not supported"),
         (r"a(?=b", 8, "unclosed group"),
     ] {
         let run = with(&format!("s -> TT\nTT = /{regex}/\n")).run(&["g.txt", "-e", "a"]);
@@ -43,7 +47,49 @@ fn too_much_work_is_a_limit_in_every_mode() {
     let sandbox = with("s -> (LONG | '[')*\nLONG = /\\[(=*)\\[(?s:.)*?\\]\\1\\]/\n");
     sandbox.write("in", "[[ ".repeat(10_000));
     for options in [["--lexer=longest", "-q"], ["--lexer=context", "-q"], ["--lexer=all", "-q"]] {
-        sandbox.run(&[&["g.txt", "in"], &options[..]].concat()).exits(3).says("backtracking");
+        let run = sandbox.run(&[&["g.txt", "in"], &options[..]].concat()).exits(3);
+        run.says("backtracking").says("in trying LONG at \"[[ [[").says("never closed");
+    }
+}
+
+#[test]
+fn a_huge_look_around_is_refused() {
+    for sign in ["<=", "!"] {
+        let grammar = "s -> T\nT = /(?@(?:(?:(?:a{0,100}){100}){100}){100})a/".replace('@', sign);
+        with(&grammar).run(&["g.txt", "-e", "a"]).exits(3).says("250000 parts in a regex");
+    }
+}
+
+#[test]
+fn a_rule_between_literals_stops_at_its_first_closer() {
+    let comments = ["/* x */", "/**/", "/* **/", "/*! a/b\n */"];
+    let braces = ["{x}", "{ {y} }"];
+    for (rules, closed) in [
+        ("'/*' body '*/'\nbody -> (/[^*]/ | '*')*", &comments[..]),
+        ("'/*' '!'? /(?s:.)/* '*/'", &comments),
+        ("'/*' '*'? /(?s:.*)/ '*/'", &comments),
+        (r"'/*' (/[^\/]+/ | '/')* '*/'", &comments),
+        (r"'/*' /(?s)(?!\/\*)./* '*/'", &comments),
+        ("open rest\nopen -> '/*'\nrest -> /(?s:.)/* '*/'", &comments),
+        (r"'/*' (/[^*]/ | '*'+ /[^*\/]/)* '*'+ '/'", &comments),
+        (r"'/*' (c | /[^\/]+/ | '/')* '*/'", &comments),
+        ("'{' (c | /(?s:.)/)* '}'", &braces),
+        ("'{' (c | /.+/)* '}'", &braces),
+        ("'BEGIN' (c | /[A-Z]+/ | ' ')* 'END'", &["BEGIN BENDING END"]),
+        (r#"'"' ('\\' /./ | /[^"\\]/)* '"'"#, &[r#""x\"y\\""#]),
+        (r#"'"' (/./ | '\\' /./)* '"'"#, &[r#""x\"y\\""#]),
+        (r#"'"' (/[^"]/ | /(?<=\\)"/)* '"'"#, &[r#""x\"y""#]),
+        (r#""'" ("''" | /[^']/)* "'""#, &["'x''y'", "''", "''''"]),
+        (r#""'" /([^']|'')*/ "'""#, &["'x''y'", "''", "''''"]),
+        (r#""'" ("''" | /./)* "'""#, &["'x''y'", "''", "''''"]),
+    ] {
+        let parser = parser(&format!("s -> N*\nN = /[a-z]+/\n%ignore c\nc -> {rules}"));
+        for closed in closed {
+            let text = format!("a {closed} b {closed} c ").repeat(200);
+            let (tokens, unmatched) = lex(&mut session(&parser), &text);
+            let names = String::from_iter(tokens.into_iter().map(|it| &text[it.0]));
+            assert!(unmatched.is_none() && names == "abc".repeat(200), "{rules} on {closed}");
+        }
     }
 }
 

@@ -95,6 +95,12 @@ impl<'b> Declarer<'b> {
         }
         let named = line.supplied().first().map(|it| self.terminal(line, it)).transpose()?;
         if let (Verb::Newline(mention), Some(newline)) = (&line.verb, named) {
+            let earlier = self.builder.lexing.lines.as_ref().filter(|it| it.newline == newline);
+            if earlier.is_some_and(|it| it.after.is_empty() != line.subjects.is_empty()) {
+                let message = "one %newline has `after`, and another has not".into();
+                let hint = "without `after` it follows every token: keep one of the two";
+                return Err(line.error(mention.span, message, hint));
+            }
             let (after, brackets) = Default::default();
             let lines = Lines { newline, after, indent: None, brackets };
             if self.builder.lexing.lines.get_or_insert(lines).newline != newline {

@@ -9,6 +9,7 @@ use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
 use smallvec::SmallVec;
 
+use super::delimited;
 use super::joined::Branch;
 use crate::datalog::components;
 use crate::grammar::{Nested, NestedRuleId, Pattern, Shape, regex};
@@ -157,7 +158,7 @@ impl Fragments {
         {
             return Err(self.error(rule, fault, hint));
         }
-        let mut rules = IndexVec::new();
+        let (mut rules, delimiters) = (IndexVec::new(), self.delimiter_starts(&reached));
         for Fragment { name, shape, .. } in reached.iter().map(|&rule| &self.rules[rule]) {
             self.bytes += name.len();
             for_each_leaf(shape, &mut |leaf| {
@@ -166,7 +167,7 @@ impl Fragments {
                 self.bytes += size_of::<Shape>() + text;
             });
             ALL_BYTES.check(self.bytes)?;
-            rules.push((name.clone(), renumbered(shape, &reached)));
+            rules.push((name.clone(), renumbered(shape, &reached, &delimiters)));
         }
         Ok(Pattern::Nested(Arc::new(Nested { rules })))
     }
@@ -180,7 +181,17 @@ impl Fragments {
                 let each = shapes.iter().map(|shape| self.spell(shape));
                 return Ok(each.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect());
             }
-            Shape::Sequence(shapes) => vec![Branch::sequence(&self.spell_parts(shapes)?)],
+            Shape::Sequence(shapes) => {
+                let parts = shapes.iter().map(|shape| self.spell(shape).map(Branch::choice));
+                let mut sequence = Branch::sequence(&parts.collect::<Result<Vec<_>, _>>()?);
+                REGEX_BYTES.check(sequence.regex.len())?;
+                if let Some([_, closer]) = self.delimiters(shape)
+                    && sequence.width.least < sequence.width.most
+                {
+                    delimited::stop_at_closer(&mut sequence, closer);
+                }
+                vec![sequence]
+            }
             Shape::Optional(inner) => vec![Branch::choice(self.spell(inner)?).repeated('?')],
             Shape::Star(inner) => vec![Branch::choice(self.spell(inner)?).repeated('*')],
             Shape::Plus(inner) => vec![Branch::choice(self.spell(inner)?).repeated('+')],
@@ -193,23 +204,35 @@ impl Fragments {
         Ok(branches)
     }
 
-    fn spell_parts(&mut self, shapes: &[Shape]) -> Result<Vec<Branch>, LimitExceeded> {
-        let [opener, repetition @ (Shape::Star(body) | Shape::Plus(body)), closer] = shapes else {
-            return shapes.iter().map(|shape| self.spell(shape).map(Branch::choice)).collect();
+    /// The literals that a sequence begins and ends with.
+    fn delimiters<'s>(&'s self, sequence: &'s Shape) -> Option<[&'s Pattern; 2]> {
+        const MAX_DEPTH: usize = 100;
+        let literal = |end: fn(&[Shape]) -> Option<&Shape>| {
+            let inner = |shape: &&'s Shape| match shape {
+                Shape::Sequence(parts) => end(parts),
+                Shape::Call(rule) => Some(&self.rules[*rule].shape),
+                _ => None,
+            };
+            match std::iter::successors(Some(sequence), inner).take(MAX_DEPTH).last()? {
+                Shape::Piece(piece) if piece.texts().len() == 1 => Some(piece),
+                _ => None,
+            }
         };
-        let opener = Branch::choice(self.spell(opener)?);
-        let closer = Branch::choice(self.spell(closer)?);
-        // `'/*' ('*' | /[^*]/)* '*/'` ends at the first `*/`, as it would if it were recursive.
-        let is_delimited = opener.is_literal() && closer.is_literal() && closer.width.least > 1;
-        let mut branches = Vec::new();
-        for branch in self.spell(body)? {
-            let is_guarded = is_delimited && branch.width.most == 1;
-            self.bytes += if is_guarded { closer.regex.len() } else { 0 };
-            ALL_BYTES.check(self.bytes)?;
-            branches.push(if is_guarded { branch.unless(&closer) } else { branch });
+        Some([literal(<[Shape]>::first)?, literal(<[Shape]>::last)?])
+    }
+
+    /// The first characters of the rules' openers and closers, but for words such as `end`.
+    fn delimiter_starts(&self, rules: &IndexSet<NestedRuleId>) -> Vec<char> {
+        let mut pending = Vec::from_iter(rules.iter().map(|&rule| &self.rules[rule].shape));
+        let mut starts = IndexSet::new();
+        while let Some(shape) = pending.pop() {
+            if matches!(shape, Shape::Sequence(_)) {
+                let literals = self.delimiters(shape).into_iter().flatten();
+                starts.extend(literals.filter_map(|it| it.texts()[0].chars().next()));
+            }
+            pending.extend(parts(shape));
         }
-        let quantifier = if matches!(repetition, Shape::Star(_)) { '*' } else { '+' };
-        Ok(vec![opener, Branch::choice(branches).repeated(quantifier), closer])
+        starts.into_iter().filter(|it| !it.is_alphanumeric()).collect()
     }
 
     fn find_faults(&mut self, order: &[NestedRuleId]) {
@@ -306,12 +329,15 @@ fn add_first_calls(
     }
 }
 
-/// `shape`, with each callee numbered by its place among `kept`.
-fn renumbered(shape: &Shape, kept: &IndexSet<NestedRuleId>) -> Shape {
-    let all = |parts: &[Shape]| parts.iter().map(|part| renumbered(part, kept)).collect();
-    let one = |part: &Shape| Box::new(renumbered(part, kept));
+/// `shape`, with each callee numbered by its place among `kept`, and no run that hides a delimiter.
+fn renumbered(shape: &Shape, kept: &IndexSet<NestedRuleId>, delimiters: &[char]) -> Shape {
+    let all =
+        |parts: &[Shape]| parts.iter().map(|part| renumbered(part, kept, delimiters)).collect();
+    let one = |part: &Shape| Box::new(renumbered(part, kept, delimiters));
     match shape {
-        Shape::Piece(_) => shape.clone(),
+        Shape::Piece(piece) => {
+            delimited::by_characters(piece, delimiters).unwrap_or_else(|| shape.clone())
+        }
         Shape::Call(callee) => Shape::Call(kept.get_index_of(callee).unwrap_or(0).into()),
         Shape::Sequence(parts) => Shape::Sequence(all(parts)),
         Shape::Choice(parts) => Shape::Choice(all(parts)),

@@ -96,16 +96,6 @@ impl Branch {
         }
     }
 
-    /// The same, but not where the literal `other` starts.
-    pub(super) fn unless(self, other: &Self) -> Self {
-        let regex = format!("(?!{}){}", other.regex, self.regex);
-        Self { regex, source: None, is_atom: false, ..self }
-    }
-
-    pub(super) fn is_literal(&self) -> bool {
-        matches!(self.source, Some(Pattern::Literal(_) | Pattern::Caseless(_)))
-    }
-
     fn of_text(text: &str) -> Self {
         // A grammar file cannot hold these as they are, or not at the ends of a regex.
         let regex = [("\n", r"\n"), ("\r", r"\r"), ("\t", r"\t"), (" ", r"\x20")]

@@ -10,6 +10,7 @@ mod builder;
 mod cursor;
 mod declarations;
 mod declarer;
+mod delimited;
 mod detect;
 mod fields;
 mod fragments;

@@ -156,10 +156,9 @@ impl Tree {
         found
     }
 
-    /// The end of the token at `at`: of the first match if the regex is lazy, else of the longest.
-    fn end(&self, regex: &str, text: &str, at: usize) -> Option<usize> {
-        let mut ends = self.matches(text, at, Groups::default()).into_iter().map(|it| it.0);
-        if regex.contains("}?") { ends.next() } else { ends.max() }.filter(|&end| end > at)
+    /// The end of the token at `at`, which is that of the first match.
+    fn end(&self, text: &str, at: usize) -> Option<usize> {
+        self.matches(text, at, Groups::default()).first().map(|it| it.0).filter(|&end| end > at)
     }
 }
 
@@ -215,7 +214,7 @@ fn the_dfa_and_the_fallback_match_what_plain_backtracking_does() {
         let mut cache = lexer.cache();
         for text in (0..25).map(|_| random_text(rng)) {
             for (at, _) in text.char_indices() {
-                let expected = tree.end(&regex, &text, at);
+                let expected = tree.end(&text, at);
                 let found = lexer.matches_at(&mut cache, &text, at).pop().map(|it| at + it.1);
                 assert_eq!(found, expected, "{regex} on {text:?} at {at}");
                 let found = fallback.find(&text, at, &mut Effort::default()).unwrap().end;
@@ -237,7 +236,7 @@ fn scans_in_pieces_and_with_any_line_ends_give_the_longest_matches() {
         for text in (0..20).map(|_| random_text(rng)) {
             let (mut expected, mut at) = (Vec::new(), 0);
             while at < text.len() {
-                let mut ends = trees.each_ref().map(|it| it.0.end(&it.1, &text, at)).to_vec();
+                let mut ends = trees.each_ref().map(|it| it.0.end(&text, at)).to_vec();
                 ends.push(Some(text.ceil_char_boundary(at + 1)));
                 let end = ends.iter().flatten().copied().max().unwrap();
                 let tied = (0..3).filter(|&it| ends[it] == Some(end)).map(TerminalId::new);
@@ -323,9 +322,51 @@ fn a_long_bracket_may_be_long() {
 #[test]
 fn too_much_backtracking_is_an_error_and_no_mismatch() {
     let (_, end) = work(&[LUA_STRING, "["], &"[[ ".repeat(100_000));
-    assert!(matches!(end, Err(LimitExceeded::Size { .. })), "{end:?}");
-    let (_, end) = work(&[r"/(a)(?:(?!\1).)*\1/"], &format!("a{}a", "b".repeat(1_100_000)));
-    assert!(matches!(end, Err(LimitExceeded::Size { limit: 1_000_000, .. })), "{end:?}");
+    let message = end.unwrap_err().to_string();
+    assert!(message.contains("67108864 steps") && message.contains("at \"[[ [[ "), "{message}");
+    let (_, end) = work(&[r"/(a)(?:b|\1c)*\1/"], &format!("a{}a", "b".repeat(4_100_000)));
+    assert!(end.unwrap_err().to_string().contains("8000000 open choices"));
+}
+
+#[test]
+fn a_greedy_repetition_can_go_a_million_rounds() {
+    let text = format!("'{}'", "b".repeat(1_000_000));
+    assert_eq!(cut(&[r#"/(["'])(?:(?!\1)[^\\]|\\.)*\1/"#], &text), [&text]);
+}
+
+#[test]
+fn a_first_match_that_is_easy_to_find_takes_linear_work() {
+    let long = "a".repeat(2000);
+    for (regex, text) in [
+        (r#"/(["'])(?:[^"'\\]+|\\.)*\1/"#, format!(r#""{long}"'{long}'"{long}""#)),
+        (r#"/(?<![a-z])"(?:[^"\\]+|\\.)*"/"#, format!(r#""{long}" "{long}""#)),
+        (r"/\b[a-z]+(?:_?[a-z0-9]+)*(?=\s*\()/", format!("{long}_{long} (")),
+        (r"/(?<!\w)[a-z]+\w*/", long.clone()),
+        (r"/(?<![a-z])(?:[a-z]+_?)+/", format!("{} ", &long[..22]).repeat(8)),
+        (r"/(?<!a)(?=(?:a+_?)+ )a+/", format!("{long} (")),
+        (r"/((?:a+_?)+)-(?:\1|a+)/", format!("{long}-{} (", &long[..99])),
+    ] {
+        let (work, end) = work(&[regex, "("], &text);
+        assert!(end == Ok(None) && work < 20 * text.len(), "{regex}: {work} {end:?}");
+    }
+}
+
+#[test]
+fn the_first_match_counts_and_an_empty_round_is_the_last() {
+    assert_eq!(cut(&["/(?:a|ab)(?!x)/", "b"], "ab"), ["a", "b"]);
+    assert_eq!(cut(&["/(?<!x)(?:a|ab)/", "b"], "ab"), ["a", "b"]);
+    assert_eq!(cut(&["/a(?:b*|c)*(?!x)/", "c"], "abbc"), ["abb", "c"]);
+    assert_eq!(cut(&["/(?<=^|ab|c)d/", "/[abc]/"], "dabdcd").len(), 6);
+}
+
+#[test]
+fn the_steps_of_all_attempts_count_towards_the_bound() {
+    let hir = crate::grammar::regex::parse("(?<!a)(?:a+_?)+!").unwrap();
+    let (matcher, mut effort) = (Backtracker::new(&hir).unwrap(), Effort::default());
+    effort.spend(effort.left() - 10_000).unwrap();
+    let attempts = (0..10_000).take_while(|_| matcher.find("aaaa ", 0, &mut effort).is_ok());
+    assert!((10..1000).contains(&attempts.count()));
+    assert!(effort.work <= 10_001, "{}", effort.work);
 }
 
 #[test]

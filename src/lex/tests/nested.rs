@@ -82,7 +82,9 @@ fn plain_end(rules: &[Shape], text: &str, mut at: usize) -> Option<usize> {
                     continue;
                 }
                 Some(Piece(piece)) => {
-                    read.extend(piece_length(&piece, &text[at..]).map(|length| (length, stack)));
+                    let is_literal = matches!(piece, Pattern::Literal(_));
+                    let length = piece_length(&piece, &text[at..]);
+                    read.extend(length.map(|length| ((length, is_literal), stack)));
                     continue;
                 }
                 Some(Shape::Call(rule)) => vec![vec![rules[rule.index()].clone()]],
@@ -96,7 +98,7 @@ fn plain_end(rules: &[Shape], text: &str, mut at: usize) -> Option<usize> {
         }
         let Some(longest) = read.iter().map(|it| it.0).max() else { return end };
         stacks = read.into_iter().filter(|it| it.0 == longest).map(|it| it.1).collect();
-        at += longest;
+        at += longest.0;
     }
 }
 
