@@ -54,6 +54,8 @@ pub(super) struct MatcherCaches {
     /// For each matcher that is recursive.
     nested: Vec<Option<NestedCache>>,
     pub(super) effort: Effort,
+    /// The steps taken for partial matches. All the errors in a text share one more such bound.
+    spent_on_errors: usize,
     /// The limit that one has passed, until someone asks.
     pub(super) failure: Option<LimitExceeded>,
 }
@@ -69,7 +71,7 @@ impl MatcherCaches {
 
     pub(super) fn start_text(&mut self, text: &str) {
         self.nested.iter_mut().flatten().for_each(|cache| cache.start_text(text));
-        self.effort = Effort::new(text.len());
+        (self.effort, self.spent_on_errors) = (Effort::new(text.len()), 0);
     }
 
     /// See [`Effort::allow`].
@@ -128,7 +130,10 @@ impl MatcherCaches {
             return stand_in_end;
         };
         let effort = std::mem::replace(&mut self.effort, Effort::new(text.len()));
-        let found = self.find(signals, index, (text, start), false);
+        let allowed = self.effort.left();
+        let spent = self.effort.spend(self.spent_on_errors);
+        let found = spent.and_then(|()| self.find(signals, index, (text, start), false));
+        self.spent_on_errors = allowed - self.effort.left();
         self.effort = effort;
         let Ok((Found { end, .. }, open_to)) = found else { return start };
         match (&signals.matchers[index].1, end) {
