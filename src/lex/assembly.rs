@@ -62,7 +62,7 @@ impl<'a> Assembly<'a> {
         let hir = pattern::parse(pattern, span)?;
         let (is_extended, hir) = (pattern::is_extended(&hir), self.folded(hir));
         if is_extended {
-            return Ok(self.add_extended(&pattern::without_anchors(&hir))?);
+            return self.add_extended(&pattern::without_anchors(&hir), span);
         }
         if pattern::is_lazy(&hir) {
             // It prefers some matches to others, which the combined DFA cannot express, so it comes
@@ -106,13 +106,13 @@ impl<'a> Assembly<'a> {
     }
 
     /// Adds a pattern with look-around or back-references.
-    fn add_extended(&mut self, hir: &Hir) -> Result<(), LimitExceeded> {
+    fn add_extended(&mut self, hir: &Hir, span: Span) -> Result<(), Problem> {
         let Some(AroundDfa { dfa, late, outline }) = AroundDfa::new(hir) else {
             self.look_behind = self.look_behind.max(pattern::look_behind(hir));
             let outliner = Outliner::new(hir);
-            let matcher = Matcher::Regex(Box::new(Backtracker::new(hir)?));
+            let matcher = Matcher::Regex(Box::new(Backtracker::new(hir, span)?));
             self.add_plain(&outliner.outline(hir))?;
-            return self.put_behind(&outliner.gate(hir), matcher);
+            return Ok(self.put_behind(&outliner.gate(hir), matcher)?);
         };
         let pattern = self.next_pattern();
         let mut hubs = Vec::new();

@@ -1,84 +1,64 @@
-//! Matches a regex that has no DFA, by backtracking.
+//! Matches a regex that has no DFA, with `fancy-regex`. It takes the first match, as Python does.
 //!
-//! It tries the ways through the pattern in Python's order, and stops at the first match. The lexer
-//! needs two things that crates for this do not tell: how many steps an attempt took, and whether
-//! it looked at the end of the text, past which a stream may go on.
+//! That crate tells neither how much work a match took, nor whether it looked at the end of the
+//! text, past which a stream may go on. Both are found out here.
+//!
+//! Each character `x` of the pattern is written `(?:\z|x)`. An attempt that gets to the end of the
+//! text then matches up to there, whatever is left of the pattern. Only in that case is the pattern
+//! matched again, with `\z` switched off. It also makes each character that is read one step of
+//! backtracking, and the steps are counted by trying ever higher limits on them.
 
-use std::sync::Arc;
+use std::sync::OnceLock;
 
-use hashbrown::HashMap;
-use regex_syntax::hir::{ClassUnicode, Hir, HirKind, Repetition};
-use smallvec::{SmallVec, smallvec};
+use fancy_regex::{Error, Regex, RegexBuilder, RegexInput, RuntimeError};
+use regex_syntax::hir::{Class, ClassUnicode, Hir, HirKind, Repetition};
 
 use super::effort::{Effort, Found, STEPS};
-use super::{outline, pattern};
+use super::outline::{self, Outliner};
+use super::pattern;
 use crate::grammar::regex::Mark;
-use crate::source::{LimitExceeded, SizeLimit};
+use crate::source::{Diagnostic, LimitExceeded, Problem, SizeLimit, Span};
 
-/// Counted repetitions are written out, which can make a short pattern huge.
-const NODES: SizeLimit =
+/// The limits on steps that are tried in turn are this one, and then each [`GROWTH`] times the last,
+/// up to [`STEPS`]. So the steps of a match are known to within that factor.
+const FIRST_LIMIT: usize = 1 << 6;
+const GROWTH: usize = 4;
+const TIERS: usize = 1 + (STEPS.most / FIRST_LIMIT).ilog(GROWTH) as usize;
+
+/// Counted repetitions may be written out, which can make a short pattern huge.
+const PARTS: SizeLimit =
     SizeLimit { what: "parts in a regex that is matched by backtracking", most: 250_000 };
 
-/// Each takes 16 bytes.
-const CHOICES: SizeLimit = SizeLimit { what: "open choices in backtracking", most: 8_000_000 };
+/// A fixed limit of `fancy-regex`. Each round of a greedy repetition leaves one or more.
+const CHOICES: SizeLimit = SizeLimit { what: "open choices in backtracking", most: 1_000_000 };
 
 /// What is charged for each byte of an attempt that runs to the end of the text in vain. It is above
 /// the true cost, so that a text of many unclosed brackets is soon refused.
 const STEPS_OF_A_WASTED_BYTE: usize = 32;
 
-type NodeId = u32;
-/// A place for an offset: where a group starts or ends, or where a round of a repetition began.
-type Slot = u32;
-const DONE: NodeId = 0;
-const UNSET: usize = usize::MAX;
-
-#[derive(Clone, Debug)]
-enum Node {
-    /// The end of the pattern, or of a look-around.
-    Done,
-    Jump(NodeId),
-    Literal(char, NodeId),
-    Class(Arc<ClassUnicode>, NodeId),
-    /// Two ways to go on, the preferred first.
-    Fork(NodeId, NodeId),
-    Save(Slot, NodeId),
-    /// The end of a round that may be empty. An empty one is the last.
-    Round {
-        began: Slot,
-        again: NodeId,
-        next: NodeId,
-    },
-    /// The text between this slot and the one after it.
-    Reference {
-        group: Slot,
-        ignores_case: bool,
-        next: NodeId,
-    },
-    /// A look-behind has the fewest and the most characters that it matches.
-    Around {
-        behind: Option<(usize, usize)>,
-        negated: bool,
-        start: NodeId,
-        next: NodeId,
-    },
-}
-
 /// One regex, compiled.
 #[derive(Clone, Debug)]
 pub(super) struct Backtracker {
-    nodes: Vec<Node>,
-    start: NodeId,
-    slots: Slot,
+    source: String,
     pub(super) is_lazy: bool,
+    /// For each limit, compiled when first needed.
+    regexes: [OnceLock<Regex>; TIERS],
 }
 
 impl Backtracker {
     /// Compiles a pattern whose anchors are written as look-around.
-    pub(super) fn new(hir: &Hir) -> Result<Self, LimitExceeded> {
-        let mut compiler = Compiler { nodes: vec![Node::Done], ..Compiler::default() };
-        let start = compiler.add(hir, DONE)?;
-        let Compiler { nodes, slots, .. } = compiler;
-        Ok(Self { nodes, start, slots, is_lazy: pattern::is_lazy(hir) })
+    pub(super) fn new(hir: &Hir, span: Span) -> Result<Self, Problem> {
+        PARTS.check(parts(hir))?;
+        let mut writer =
+            Writer { out: String::new(), outliner: Outliner::new(hir), groups: Vec::new() };
+        writer.write(hir, Part::Ahead);
+        let (source, is_lazy) = (writer.out, pattern::is_lazy(hir));
+        let mut matcher = Self { source, is_lazy, regexes: Default::default() };
+        let first = matcher.compile(FIRST_LIMIT).map_err(|error| {
+            Diagnostic::error("this regex cannot be compiled").at(span).note(error.to_string())
+        })?;
+        matcher.regexes[0] = first.into();
+        Ok(matcher)
     }
 
     pub(super) fn find(
@@ -87,279 +67,198 @@ impl Backtracker {
         start: usize,
         effort: &mut Effort,
     ) -> Result<Found, LimitExceeded> {
-        let mut attempt = Attempt {
-            nodes: &self.nodes,
-            text,
-            slots: smallvec![UNSET; self.slots as usize],
-            trail: SmallVec::new(),
-            steps: 0,
-            most_steps: effort.left(),
-            saw_end: false,
-        };
-        let end = attempt.run(self.start, start, None);
-        effort.work += attempt.steps;
-        effort.spend(attempt.steps)?;
-        let end = end?;
-        let read_to = end.unwrap_or(start);
-        let reach = if attempt.saw_end { text.len() } else { read_to };
-        effort.spend((reach - read_to).saturating_mul(STEPS_OF_A_WASTED_BYTE))?;
-        Ok(Found { end, reach })
+        let input = RegexInput::new(text).from_pos(start).anchored(true);
+        let mut tier = 0;
+        let end = self.run(&input, &mut tier, effort)?;
+        if end != Some(text.len()) {
+            return Ok(Found { end, reach: end.unwrap_or(start) });
+        }
+        let end = self.run(&input.end_text(false), &mut tier, effort)?;
+        effort.spend((text.len() - end.unwrap_or(start)).saturating_mul(STEPS_OF_A_WASTED_BYTE))?;
+        Ok(Found { end, reach: text.len() })
+    }
+
+    fn run(
+        &self,
+        input: &RegexInput<str>,
+        tier: &mut usize,
+        effort: &mut Effort,
+    ) -> Result<Option<usize>, LimitExceeded> {
+        while *tier < TIERS {
+            let limit = FIRST_LIMIT * GROWTH.pow(*tier as u32);
+            let compile = || self.compile(limit).expect("it has compiled with another limit");
+            match self.regexes[*tier].get_or_init(compile).find_input(input.clone()) {
+                Ok(found) => {
+                    return charge(effort, limit / GROWTH).map(|()| found.map(|it| it.end()));
+                }
+                Err(Error::RuntimeError(RuntimeError::StackOverflow)) => {
+                    return Err(CHOICES.exceeded());
+                }
+                Err(_) => charge(effort, limit)?,
+            }
+            *tier += 1;
+        }
+        Err(STEPS.exceeded())
+    }
+
+    fn compile(&self, limit: usize) -> Result<Regex, Error> {
+        RegexBuilder::new(&self.source)
+            .allow_input_assertion_overrides(true)
+            .optimize(false)
+            .backtrack_limit(limit)
+            .build()
     }
 }
 
-#[derive(Default)]
-struct Compiler {
-    nodes: Vec<Node>,
-    slots: Slot,
-    /// The first of each group's two slots.
-    groups: HashMap<u32, Slot>,
-    /// The copies of a repeated part share its classes, and the slot of a repetition in it.
-    classes: HashMap<*const Hir, Arc<ClassUnicode>>,
-    rounds: HashMap<*const Repetition, Slot>,
+fn charge(effort: &mut Effort, steps: usize) -> Result<(), LimitExceeded> {
+    effort.work += steps;
+    effort.spend(steps)
 }
 
-impl Compiler {
-    /// Adds the nodes that match `hir` and then go to `next`, and gives the first.
-    fn add(&mut self, hir: &Hir, next: NodeId) -> Result<NodeId, LimitExceeded> {
-        let node = match (Mark::of(hir), hir.kind()) {
-            (Some((Mark::Ahead { negated }, sub)), _) => {
-                Node::Around { behind: None, negated, start: self.add(sub, DONE)?, next }
-            }
-            (Some((Mark::Behind { negated }, sub)), _) => {
-                let start = self.add(sub, DONE)?;
-                Node::Around { behind: Some(width(sub)), negated, start, next }
-            }
-            (Some((Mark::Group(group), sub)), _) => {
-                let slot = self.group(group);
-                let end = self.push(Node::Save(slot + 1, next))?;
-                Node::Save(slot, self.add(sub, end)?)
-            }
-            (Some((Mark::Reference(group), letter)), _) => {
-                let ignores_case = outline::ignores_case(letter);
-                Node::Reference { group: self.group(group), ignores_case, next }
-            }
-            // This makes a node too, so that the limit on nodes bounds all repeating.
-            (_, HirKind::Empty | HirKind::Look(_)) => Node::Jump(next),
-            (_, HirKind::Capture(capture)) => return self.add(&capture.sub, next),
-            (_, HirKind::Class(class)) => {
-                let shared = self.classes.entry(hir);
-                Node::Class(
-                    shared.or_insert_with(|| pattern::characters(class).into()).clone(),
-                    next,
-                )
-            }
-            (_, HirKind::Literal(literal)) => {
-                let text = String::from_utf8_lossy(&literal.0);
-                return text
+/// The size of a pattern with its counted repetitions written out.
+fn parts(hir: &Hir) -> usize {
+    let below = hir.kind().subs().iter().map(parts).fold(1, usize::saturating_add);
+    match hir.kind() {
+        HirKind::Repetition(it) => below.saturating_mul(it.max.unwrap_or(it.min).max(1) as usize),
+        _ => below,
+    }
+}
+
+/// Any run of the characters that a pattern has, up to its greatest length.
+fn run_of_characters(hir: &Hir) -> Hir {
+    let (mut all, mut pending) = (ClassUnicode::empty(), vec![hir]);
+    while let Some(part) = pending.pop() {
+        match part.kind() {
+            HirKind::Literal(literal) => {
+                String::from_utf8_lossy(&literal.0)
                     .chars()
-                    .rev()
-                    .try_fold(next, |to, it| self.push(Node::Literal(it, to)));
+                    .for_each(|it| all.union(&pattern::only(it)));
             }
-            (_, HirKind::Concat(subs)) => {
-                return subs.iter().rev().try_fold(next, |next, sub| self.add(sub, next));
+            HirKind::Class(class) => all.union(&pattern::characters(class)),
+            other => pending.extend(other.subs()),
+        }
+    }
+    let max = hir.properties().maximum_len().and_then(|bytes| bytes.try_into().ok());
+    let sub = Hir::class(Class::Unicode(all)).into();
+    Hir::repetition(Repetition { min: 0, max, greedy: true, sub })
+}
+
+/// How a part of the pattern is written.
+#[derive(Clone, Copy, PartialEq)]
+enum Part {
+    /// So that it also matches if the text ends within it.
+    Ahead,
+    /// As it is, within a look-behind.
+    Behind,
+    /// As `Ahead`, but only to see whether it could get to the end. It may match too much.
+    Probe,
+}
+
+/// Writes a pattern in the syntax of `fancy-regex`.
+struct Writer<'a> {
+    out: String,
+    outliner: Outliner<'a>,
+    /// The groups written so far.
+    groups: Vec<u32>,
+}
+
+impl Writer<'_> {
+    fn write(&mut self, hir: &Hir, part: Part) {
+        if let Some((mark, sub)) = Mark::of(hir) {
+            return self.marked(hir, mark, sub, part);
+        }
+        match hir.kind() {
+            HirKind::Empty | HirKind::Look(_) => {}
+            HirKind::Literal(literal) => {
+                for character in String::from_utf8_lossy(&literal.0).chars() {
+                    self.character(&pattern::only(character), part);
+                }
             }
-            (_, HirKind::Alternation(subs)) => {
-                let (last, earlier) = subs.split_last().expect("an alternation has two or more");
-                let last = self.add(last, next)?;
-                return earlier.iter().rev().try_fold(last, |rest, sub| {
-                    let way = self.add(sub, next)?;
-                    self.push(Node::Fork(way, rest))
-                });
+            HirKind::Class(class) => self.character(&pattern::characters(class), part),
+            HirKind::Capture(capture) => self.write(&capture.sub, part),
+            HirKind::Concat(subs) => subs.iter().for_each(|sub| self.write(sub, part)),
+            HirKind::Alternation(subs) => {
+                for (index, sub) in subs.iter().enumerate() {
+                    self.out += if index == 0 { "(?:" } else { "|" };
+                    self.write(sub, part);
+                }
+                self.out += ")";
             }
-            (_, HirKind::Repetition(repetition)) => return self.repeat(repetition, next),
+            HirKind::Repetition(it) => {
+                // The crate refuses to repeat a bare look-around, or nothing.
+                let is_solid = !outline::may_be_empty(&it.sub);
+                self.group(
+                    &if is_solid { "(?:".into() } else { format!("(?:{NOTHING}|") },
+                    &it.sub,
+                    part,
+                );
+                let max = it.max.map(|max| max.to_string()).unwrap_or_default();
+                let is_greedy = it.greedy || it.max == Some(it.min);
+                self.out += &format!("{{{},{max}}}{}", it.min, if is_greedy { "" } else { "?" });
+            }
+        }
+    }
+
+    fn marked(&mut self, hir: &Hir, mark: Mark, sub: &Hir, part: Part) {
+        let opener = match mark {
+            Mark::Group(group) if part != Part::Probe => {
+                self.groups.push(group);
+                return self.group("(", sub, part);
+            }
+            Mark::Group(_) | Mark::Branch(_) => return self.write(sub, part),
+            Mark::Reference(_) if part == Part::Probe => {
+                return self.write(&run_of_characters(&self.outliner.outline(hir)), part);
+            }
+            Mark::Reference(group) => {
+                // The probe comes second, since it may match more than the group did.
+                let number = self.groups.iter().position(|&it| it == group);
+                let flag = if outline::ignores_case(sub) { "i" } else { "" };
+                let same = number.map_or(NOTHING.into(), |it| format!(r"(?{flag}:\{})", it + 1));
+                self.out += &format!("(?:{same}|(?!{same})");
+                self.group("(?>", hir, Part::Probe);
+                return self.out += r"\z)";
+            }
+            Mark::Ahead { negated } => ["(?=", "(?!"][usize::from(negated)],
+            Mark::Behind { negated } => ["(?<=", "(?<!"][usize::from(negated)],
         };
-        self.push(node)
-    }
-
-    fn repeat(&mut self, it: &Repetition, next: NodeId) -> Result<NodeId, LimitExceeded> {
-        let fork = |more| if it.greedy { Node::Fork(more, next) } else { Node::Fork(next, more) };
-        let mut first = next;
-        if let Some(max) = it.max {
-            for _ in it.min..max {
-                let more = self.add(&it.sub, first)?;
-                first = self.push(fork(more))?;
-            }
-        } else {
-            first = self.push(Node::Done)?;
-            self.nodes[first as usize] = fork(self.round(it, first, next)?);
+        if part == Part::Behind {
+            return self.group(opener, sub, part);
         }
-        (0..it.min).try_fold(first, |after, _| self.add(&it.sub, after))
-    }
-
-    fn group(&mut self, group: u32) -> Slot {
-        *self.groups.entry(group).or_insert_with(|| {
-            self.slots += 2;
-            self.slots - 2
-        })
-    }
-
-    fn push(&mut self, node: Node) -> Result<NodeId, LimitExceeded> {
-        self.nodes.push(node);
-        NODES.check(self.nodes.len()).map(|()| self.nodes.len() as NodeId - 1)
-    }
-
-    /// Adds a round of a repetition without bound, which must not go round for ever on no text.
-    fn round(
-        &mut self,
-        it: &Repetition,
-        again: NodeId,
-        next: NodeId,
-    ) -> Result<NodeId, LimitExceeded> {
-        if !outline::may_be_empty(&it.sub) {
-            return self.add(&it.sub, again);
+        // A look-around that could see the end of the text goes there.
+        self.out += "(?:";
+        let is_ahead = matches!(mark, Mark::Ahead { .. });
+        if is_ahead {
+            // A probe that matches no more than the look-ahead goes the same way, so its first match
+            // tells. Trying its others too could take exponential time.
+            let is_exact = !Mark::any(sub, |it| !matches!(it, Mark::Group(_) | Mark::Branch(_)));
+            self.group(if is_exact { "(?>" } else { "(?:" }, sub, Part::Probe);
+        } else if Mark::any(sub, |it| matches!(it, Mark::Ahead { .. })) {
+            self.out += &format!("(?s:.){{0,{}}}", sub.properties().maximum_len().unwrap_or(0));
         }
-        let began = *self.rounds.entry(it).or_insert(self.slots);
-        self.slots = self.slots.max(began + 1);
-        let end = self.push(Node::Round { began, again, next })?;
-        let start = self.add(&it.sub, end)?;
-        self.push(Node::Save(began, start))
-    }
-}
-
-/// The fewest and the most characters that a look-behind matches.
-fn width(hir: &Hir) -> (usize, usize) {
-    let parts = hir.kind().subs().iter().map(width);
-    match (Mark::of(hir), hir.kind()) {
-        (Some((Mark::Ahead { .. } | Mark::Behind { .. }, _)), _) => (0, 0),
-        (_, HirKind::Class(_)) => (1, 1),
-        (_, HirKind::Literal(literal)) => {
-            let length = String::from_utf8_lossy(&literal.0).chars().count();
-            (length, length)
+        self.out += r"\z|";
+        if part == Part::Ahead {
+            self.group(opener, sub, if is_ahead { Part::Ahead } else { Part::Behind });
         }
-        (_, HirKind::Repetition(it)) => {
-            let (least, most) = width(&it.sub);
-            (least * it.min as usize, most * it.max.unwrap_or(0) as usize)
-        }
-        (_, HirKind::Alternation(_)) => {
-            parts.fold((usize::MAX, 0), |all, it| (all.0.min(it.0), all.1.max(it.1)))
-        }
-        _ => parts.fold((0, 0), |all, it| (all.0 + it.0, all.1 + it.1)),
-    }
-}
-
-/// What to do on the way back from a failure.
-#[derive(Clone, Copy)]
-enum Undo {
-    /// Go on from this node and offset.
-    Try(NodeId, usize),
-    /// Give the slot its old offset.
-    Restore(Slot, usize),
-}
-
-struct Attempt<'a> {
-    nodes: &'a [Node],
-    text: &'a str,
-    slots: SmallVec<[usize; 8]>,
-    trail: SmallVec<[Undo; 32]>,
-    steps: usize,
-    most_steps: usize,
-    saw_end: bool,
-}
-
-/// The end of a match, if there is one.
-type End = Result<Option<usize>, LimitExceeded>;
-
-impl Attempt<'_> {
-    /// The first match from a node, or the first that ends at `goal`. It recurs only for look-around.
-    fn run(&mut self, mut node: NodeId, mut at: usize, goal: Option<usize>) -> End {
-        let base = self.trail.len();
-        loop {
-            self.steps += 1;
-            if self.steps > self.most_steps {
-                return Err(STEPS.exceeded());
-            }
-            let next = match self.nodes[node as usize] {
-                Node::Done if goal.is_none_or(|goal| goal == at) => return Ok(Some(at)),
-                Node::Done => None,
-                Node::Jump(next) => Some(next),
-                Node::Literal(wanted, next) => {
-                    (self.read(&mut at, goal) == Some(wanted)).then_some(next)
-                }
-                Node::Class(ref class, next) => self
-                    .read(&mut at, goal)
-                    .filter(|&it| pattern::contains(class, it))
-                    .map(|_| next),
-                Node::Fork(first, second) => {
-                    self.note(Undo::Try(second, at))?;
-                    Some(first)
-                }
-                Node::Save(slot, next) => {
-                    let old = std::mem::replace(&mut self.slots[slot as usize], at);
-                    self.note(Undo::Restore(slot, old))?;
-                    Some(next)
-                }
-                Node::Round { began, again, next } => {
-                    Some(if self.slots[began as usize] == at { next } else { again })
-                }
-                Node::Reference { group, ignores_case, next } => {
-                    self.read_again(group as usize, ignores_case, &mut at).then_some(next)
-                }
-                Node::Around { behind, negated, start, next } => {
-                    (self.looks(start, at, behind)? != negated).then_some(next)
-                }
-            };
-            let Some(way) = next.map(|next| (next, at)).or_else(|| self.back(base)) else {
-                return Ok(None);
-            };
-            (node, at) = way;
-        }
+        self.out += ")";
     }
 
-    fn note(&mut self, undo: Undo) -> Result<(), LimitExceeded> {
-        self.trail.push(undo);
-        CHOICES.check(self.trail.len())
+    fn group(&mut self, opener: &str, sub: &Hir, part: Part) {
+        self.out += opener;
+        self.write(sub, part);
+        self.out += ")";
     }
 
-    /// Goes back to the last open choice, unless the trail has none after `base`.
-    fn back(&mut self, base: usize) -> Option<(NodeId, usize)> {
-        while self.trail.len() > base {
-            match self.trail.pop()? {
-                Undo::Try(node, at) => return Some((node, at)),
-                Undo::Restore(slot, old) => self.slots[slot as usize] = old,
-            }
-        }
-        None
-    }
-
-    fn read(&mut self, at: &mut usize, goal: Option<usize>) -> Option<char> {
-        if goal == Some(*at) {
-            return None;
-        }
-        let character = self.text[*at..].chars().next();
-        self.saw_end |= character.is_none();
-        character.inspect(|it| *at += it.len_utf8())
-    }
-
-    /// Reads what a group has matched. One that has not matched fails.
-    fn read_again(&mut self, group: usize, ignores_case: bool, at: &mut usize) -> bool {
-        let Some(earlier) = self.text.get(self.slots[group]..self.slots[group + 1]) else {
-            return false;
+    fn character(&mut self, class: &ClassUnicode, part: Part) {
+        let show = |it: char| format!(r"\x{{{:x}}}", it as u32);
+        let ranges = class.iter().map(|it| format!("{}-{}", show(it.start()), show(it.end())));
+        let class = match class.ranges() {
+            [] => NOTHING.into(),
+            [only] if only.start() == only.end() => show(only.start()),
+            [all] if (all.start(), all.end()) == (char::MIN, char::MAX) => "(?s:.)".into(),
+            _ => format!("[{}]", ranges.collect::<String>()),
         };
-        earlier.chars().all(|wanted| {
-            self.steps += 1;
-            let is_same = |it: char| it.to_lowercase().eq(wanted.to_lowercase());
-            self.read(at, None).is_some_and(|it| it == wanted || ignores_case && is_same(it))
-        })
-    }
-
-    /// Whether a look-around's own pattern matches. Its groups stay set, but its choices are closed.
-    fn looks(
-        &mut self,
-        start: NodeId,
-        at: usize,
-        behind: Option<(usize, usize)>,
-    ) -> Result<bool, LimitExceeded> {
-        let (base, (least, most)) = (self.trail.len(), behind.unwrap_or_default());
-        let earlier = self.text[..at].char_indices().rev().map(|it| it.0);
-        self.steps += least;
-        for from in std::iter::once(at).chain(earlier).take(most + 1).skip(least) {
-            if self.run(start, from, behind.map(|_| at))?.is_some() {
-                let is_kept = |it: &Undo| matches!(it, Undo::Restore(..));
-                let kept: SmallVec<[_; 8]> = self.trail.drain(base..).filter(is_kept).collect();
-                self.trail.extend(kept);
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        self.out += &if part == Part::Behind { class } else { format!(r"(?:\z|{class})") };
     }
 }
+
+const NOTHING: &str = r"[^\s\S]";

@@ -25,7 +25,7 @@ pub(super) struct Effort {
     text_length: usize,
     /// The steps that are known to have been taken.
     spent: usize,
-    /// The most that may have been taken since the walker last asked. It says when to read the clock.
+    /// Those taken since the walker last asked. It says when to read the clock.
     pub(super) work: usize,
 }
 
