@@ -60,7 +60,6 @@ pub use ambiguity::Ambiguity;
 pub use count::Count;
 pub use derivation::Derivation;
 pub(crate) use derivation::Slot;
-#[cfg(feature = "cli")]
 pub use fold::{Cycle, Fold, Spend};
 pub use guide::Guide;
 pub use input::InputEdges;
