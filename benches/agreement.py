@@ -2,8 +2,8 @@
 """Holds the grammars in examples/languages to the real compilers: `ast.parse` and `luac5.4 -p`.
 
 Each file that the compiler takes must have exactly one tree, and in Python as many functions and
-classes as `ast` finds; if not, the exit code is 1. Then one token is deleted from files drawn at
-random, and the verdicts are compared. Needs Python 3.11, and Debian's lua5.4, nmap-common and
+classes as `ast` finds. Then one token is deleted from files drawn at random, and the verdicts must
+agree. Otherwise the exit code is 1. Needs Python 3.11, and Debian's lua5.4, nmap-common and
 lua-penlight.
 """
 
@@ -129,7 +129,8 @@ class Comparison:
             line = before.count(b"\n") + 1
             yield f"{path}:{line} without {texts[path][start:end].decode()[:20]!r}", before + gap + after
 
-    def deletions(self, files: list[Path], count: int, seed: int) -> None:
+    def deletions(self, files: list[Path], count: int, seed: int) -> bool:
+        """Whether the verdicts agree, but for what no context-free grammar can tell."""
         cases = list(self.spoiled(files, count, Random(seed)))
         with tempfile.TemporaryDirectory() as folder:
             paths = [Path(folder, str(number)) for number in range(count)]
@@ -147,6 +148,7 @@ class Comparison:
         print(f"  one token deleted: {agreed} of {count} verdicts agree; the compiler rejects {rejected}")
         for cause, places in sorted(causes.items()):
             print(f"  {len(places):5} {cause}, as in {places[0]}")
+        return all("outside a vararg function" in cause for cause in causes)
 
 
 def main() -> int:
@@ -168,7 +170,7 @@ def main() -> int:
         files = comparison.valid_files()
         passed &= comparison.whole_files(files)
         if options.deletions:
-            comparison.deletions(files, options.deletions, options.seed)
+            passed &= comparison.deletions(files, options.deletions, options.seed)
     return 0 if passed else 1
 
 

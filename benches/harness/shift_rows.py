@@ -32,6 +32,7 @@ def statements(tokens: int) -> str:
 
 
 def shift(bench: Bench) -> Row:
+    """The two grammars build trees of different shapes, so only their tokens are compared."""
     count = bench.size(1_000_000)
     title = f"Dangling `else` and operators, {in_tokens(count)}, with tree"
     plain, settled = (

@@ -2,7 +2,7 @@
 
 use crate::source::{LimitExceeded, SizeLimit};
 
-/// Up to about a second's work. A text may take [`STEPS_OF_A_BYTE`] more for each of its bytes.
+/// Up to a few seconds' work. A text may take [`STEPS_OF_A_BYTE`] more for each of its bytes.
 pub(super) const STEPS: SizeLimit =
     SizeLimit { what: "steps in matching tokens by backtracking or recursion", most: 1 << 26 };
 

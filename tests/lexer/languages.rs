@@ -131,6 +131,7 @@ fn python_groups_as_python_does() {
         ("a < b is not c", r#"(compare "a" "<" "b" (is_not "is" "not") "c")"#),
         ("with (a, b): c", r#"(with "with" (with_item "a") (with_item "b") "#),
         ("with (a, b) as c: d", r#"(with "with" (with_item (tuple "a" "b") "as" "c") "#),
+        ("del (a), (b,)", r#"(del "del" "a" (tuple "b"))"#),
         ("match (a)", r#"(call "match" (arguments "a"))"#),
     ] {
         let printed = ast(PYTHON, text);
@@ -149,6 +150,7 @@ fn lua_groups_as_lua_does() {
             "x = f(a):g()",
             r#"(assign "x" (method_call (call "f" (arguments "a")) "g" (arguments)))"#,
         ),
+        ("# first\nx = #y", r#"(assign "x" (length "y"))"#),
         ("x = 1 (g)()", r#"(assign "x" "1") (call (group "g") (arguments))"#),
         (
             "x = -a ^ b .. c .. d",

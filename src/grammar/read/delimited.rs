@@ -11,6 +11,10 @@ use crate::grammar::{Pattern, Shape};
 /// Makes all repetitions of a sequence lazy, if one of them can match its closer.
 pub(super) fn stop_at_closer(sequence: &mut Branch, closer: &Pattern) {
     let (Ok(hir), [text]) = (regex::parse(&sequence.regex), closer.texts()) else { return };
+    // In `'a' /[a-z]*/ 's'`, the `s` is the end of a word and closes nothing.
+    if text.parse::<char>().is_ok_and(char::is_alphanumeric) {
+        return;
+    }
     let characters = text.chars().take(u64::BITS as usize - 1).collect();
     let mut search = Search { text, characters, overruns: false, longer: Vec::new() };
     search.spans(&hir, false);

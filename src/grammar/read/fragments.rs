@@ -339,7 +339,14 @@ fn renumbered(shape: &Shape, kept: &IndexSet<NestedRuleId>, delimiters: &[char])
             delimited::by_characters(piece, delimiters).unwrap_or_else(|| shape.clone())
         }
         Shape::Call(callee) => Shape::Call(kept.get_index_of(callee).unwrap_or(0).into()),
-        Shape::Sequence(parts) => Shape::Sequence(all(parts)),
+        Shape::Sequence(parts) => Shape::Sequence(match &parts[..] {
+            // A line comment, `'#' /.*/`, has no closer to give way to, and hides those in it.
+            [Shape::Piece(opener), .., last @ Shape::Piece(_)] if !opener.texts().is_empty() => {
+                let before: Vec<_> = all(&parts[..parts.len() - 1]);
+                [before, vec![last.clone()]].concat()
+            }
+            _ => all(parts),
+        }),
         Shape::Choice(parts) => Shape::Choice(all(parts)),
         Shape::Optional(part) => Shape::Optional(one(part)),
         Shape::Star(part) => Shape::Star(one(part)),

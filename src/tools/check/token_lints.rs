@@ -1,8 +1,11 @@
 //! Tokens that match nothing, match the empty text, or get in each other's way.
 
+use regex_syntax::hir::Look;
+
 use crate::grammar::{
     Fate, Grammar, LexerMode, ModeId, Pattern, Terminal, TerminalId, quote_literal,
 };
+use crate::lex::pattern::parse as parse_pattern;
 use crate::source::{Budget, Diagnostic, Problem, Severity};
 use crate::tools::regex_texts::Texts;
 use crate::tools::wording::{Overlap, Wording};
@@ -26,6 +29,10 @@ pub(super) fn lint_tokens(
         findings.extend(linter.lost(id, terminal));
     }
     for (pattern, span) in &grammar.lexing.ignore {
+        // One that matches only at the start of the text, as a `#!` line does, leaves the rest alone.
+        if parse_pattern(pattern, *span)?.properties().look_set_prefix().contains(Look::Start) {
+            continue;
+        }
         findings.extend(
             linter.swallowed(&Texts::new(pattern, *span)?).map(|it| it.mark(*span, "by this")),
         );
