@@ -61,7 +61,7 @@ impl TokenClasses {
         winners: Tied,
     ) -> Option<TokenClass> {
         let given: Tied =
-            winners.into_iter().filter_map(|it| automaton.ties.given_as(it)).collect();
+            winners.into_iter().filter_map(|it| automaton.ties.reported_as(it)).collect();
         (!given.is_empty()).then(|| self.intern(given))
     }
 

@@ -48,7 +48,8 @@ impl Stepper<'_, '_> {
             let found = self.likeliest();
             return self.take(found, false);
         };
-        // Going back is simple only without a state. And a run says nothing of the gaps in it.
+        // Lexing ahead would have to undo changes of mode and indentation after a refusal, and it
+        // skips blanks without asking whether `%no-skip` allows that.
         if self.progress.streak >= MIN_STREAK
             && offset >= self.progress.wasted_to
             && !(rules.has_state || rules.has_no_skip)
@@ -91,7 +92,8 @@ impl Stepper<'_, '_> {
         let most = self.progress.streak.min(self.batch.room);
         let stop = self.scan_plainly(most);
         let (run, demand) = (&self.batch.classes[known..], self.demand.as_mut());
-        // A token of several terminals has to be held against the outlook, so it ends the run.
+        // A token of several terminals ends the run: a single step has to drop those of them that are
+        // not in the outlook.
         let is_tied = |&class: &TokenClass| self.cache.classes()[class].len() > 1;
         let tied = self.cache.classes.has_ties.then(|| run.iter().position(is_tied)).flatten();
         let offered = &run[..tied.unwrap_or(run.len())];
@@ -120,6 +122,7 @@ impl Stepper<'_, '_> {
         Ok(None)
     }
 
+    /// Whether all the terminals of a match are in the outlook. Skipped and joined text always is.
     #[inline]
     fn is_within(&mut self, found: Match, outlook: Outlook) -> bool {
         let Match::Token(class, _) = self.unless_line_end(found) else { return true };

@@ -39,9 +39,7 @@ impl<'a> Gaps<'a> {
         cache: &'a mut LexerCache,
         budget: Budget,
     ) -> Self {
-        // Another text may have had the same address and length.
-        let parked = cache.parked.iter_mut().flatten().map(|it| &mut it.0);
-        parked.chain([&mut cache.walker]).for_each(|walker| walker.resume("", 0));
+        cache.forget_text();
         Self { lexer, grammar, cache, budget, matches: 0, progress: lexer.begin(), given: &[] }
     }
 

@@ -68,7 +68,7 @@ impl Lexer {
             for &(pattern, end) in matches {
                 match automaton
                     .terminal(pattern)
-                    .filter(|&it| automaton.ties.given_as(it).is_some())
+                    .filter(|&it| automaton.ties.reported_as(it).is_some())
                 {
                     Some(terminal) => tokens.push((terminal, end)),
                     None if matches.len() > 1 && automaton.is_white_space(pattern) => {}
@@ -81,7 +81,7 @@ impl Lexer {
                 for (terminal, end) in tokens {
                     survey
                         .tokens
-                        .extend(automaton.ties.given_as(terminal).map(|it| (it, end as u32)));
+                        .extend(automaton.ties.reported_as(terminal).map(|it| (it, end as u32)));
                     pending.push(Reverse(end));
                 }
             }

@@ -181,13 +181,9 @@ impl Lexer {
             return cache.check().map(|()| stop);
         }
         if !replace(&mut progress.is_begun, true) {
-            // Another text may have had the same address and length.
-            let parked = cache.parked.iter_mut().flatten().map(|it| &mut it.0);
-            parked
-                .chain(cache.outlooks.walkers())
-                .chain([&mut cache.walker])
-                .for_each(|walker| walker.resume("", 0));
+            cache.forget_text();
         }
+        // Made again so that it borrows for no longer than the stepper's other parts.
         let batch = TokenBatch::new(batch.classes, batch.spans, batch.room);
         let stop = Stepper { lexer: self, cache, progress, chunk, demand, batch }.run();
         let checked = cache.check();
@@ -362,6 +358,13 @@ impl LexerCache {
         self.classes.fault(class)
     }
 
+    /// Drops every walker's notes. They know a text by its address and length, which a new one may share.
+    fn forget_text(&mut self) {
+        let parked = self.parked.iter_mut().flatten().map(|it| &mut it.0);
+        let walkers = parked.chain(self.outlooks.walkers()).chain([&mut self.walker]);
+        walkers.for_each(|walker| walker.resume("", 0));
+    }
+
     /// Puts a mode's walker and table in place, for work anywhere in a text.
     fn enter(&mut self, lexer: &Lexer, mode: ModeId, text: &str) {
         if mode != self.mode {
@@ -372,7 +375,8 @@ impl LexerCache {
             let left = (replace(&mut self.walker, walker), replace(&mut self.table, table));
             self.parked[replace(&mut self.mode, mode)] = Some(left);
         }
-        // The stepper goes back in the text, and that must not drop the notes.
+        // A walker drops its notes when the offset goes back, as the stepper's may. The greatest
+        // offset never has.
         self.walker.resume(text, usize::MAX);
     }
 }

@@ -98,7 +98,7 @@ impl<'a> Stepper<'a, '_> {
         self.take(found, false)
     }
 
-    /// Takes up to `most` longest matches at once, and asks nobody.
+    /// Adds up to `most` longest matches to the batch, without offering them to the parser.
     pub(super) fn scan_plainly(&mut self, most: usize) -> Stop {
         let (automaton, known) = (self.automaton(), self.batch.classes.len());
         let part = TokenBatch::new(self.batch.classes, self.batch.spans.as_deref_mut(), most);
@@ -129,7 +129,8 @@ impl<'a> Stepper<'a, '_> {
         match at.line.change(&mut self.progress.levels) {
             None => Ok(None),
             Some(Change::Indent) => self.supply(indent, offset, offset),
-            // Here, the block that it closes does not take in the comments that follow it.
+            // It stands right after the last token, so that a block's span leaves out the comments
+            // and blank lines after it.
             Some(Change::Dedent) => self.supply(dedent, last_end, last_end),
             Some(Change::Fault(fault)) => {
                 let is_indentation = |it: char| it.is_whitespace() && !matches!(it, '\n' | '\r');
@@ -203,7 +204,8 @@ impl<'a> Stepper<'a, '_> {
         Ok(None)
     }
 
-    /// At the end of the chunk: closes the last line and the open blocks, and supplies the end.
+    /// At the end of the chunk: closes the last line and the open blocks, and supplies the `%end` token.
+    /// `has_given` says whether the batch holds tokens already.
     fn finish(&mut self, has_given: bool) -> Step {
         let at = &mut self.progress.at;
         let (offset, last_end) = (at.offset, at.last_end);

@@ -22,7 +22,7 @@ struct Entry {
     conduct: u32,
     is_literal: bool,
     reserves: bool,
-    given_as: Option<TerminalId>,
+    reported_as: Option<TerminalId>,
 }
 
 impl Entry {
@@ -58,7 +58,7 @@ impl Ties {
                 None if is_literal => Standing::Literal,
                 None => Standing::Regex,
             };
-            let given_as = match rule.fate {
+            let reported_as = match rule.fate {
                 Fate::Skipped if steps.is_empty() && !joins => None,
                 // The stepper has to know which terminal matched, and renames it itself.
                 Fate::Renamed(other) if !has_state => Some(other),
@@ -66,7 +66,7 @@ impl Ties {
             };
             let kind = if let Fate::Renamed(_) = rule.fate { Fate::Token } else { rule.fate };
             let conduct = conducts.insert_full((kind, steps.to_vec())).0 as u32;
-            Entry { standing, conduct, is_literal, reserves: rule.reserves, given_as }
+            Entry { standing, conduct, is_literal, reserves: rule.reserves, reported_as }
         };
         Self { entries: grammar.terminals.iter_enumerated().map(entry).collect() }
     }
@@ -75,9 +75,10 @@ impl Ties {
         self.entries.len()
     }
 
-    /// What a match of the terminal is a token of; `None` if it is just skipped.
-    pub(super) fn given_as(&self, terminal: TerminalId) -> Option<TerminalId> {
-        self.entries[terminal].given_as
+    /// The terminal that a scan reports for a match of this one; `None` if the scan skips it. In a
+    /// grammar with modes, joins or lines, renaming and joining are left to the stepper.
+    pub(super) fn reported_as(&self, terminal: TerminalId) -> Option<TerminalId> {
+        self.entries[terminal].reported_as
     }
 
     /// Keeps the winners. So `let` is a keyword and no name, unless it is declared soft.
